@@ -1,0 +1,3 @@
+using System.CommandLine;
+
+return new RootCommand("Algebraic CT reconstruction by valiant projections.").Parse(args).Invoke();

@@ -1,0 +1,91 @@
+using System.Collections.Immutable;
+
+namespace Reconstruct.Geometry;
+
+/// <summary>
+/// The rays of one slice: a parallel beam, or a fan beam if there is a <see cref="Source"/>. At angle θ the detector
+/// runs along (cos θ, sin θ) and the source stands in the direction (sin θ, −cos θ). A sinogram is [view, cell].
+/// </summary>
+public sealed class ScanGeometry
+{
+    private readonly (double Sin, double Cos)[] directions;
+
+    /// <summary>Creates a geometry with one view for each angle, in radians.</summary>
+    public ScanGeometry(ReadOnlySpan<double> angles, Detector detector, PointSource? source = null)
+    {
+        ArgumentNullException.ThrowIfNull(detector);
+        Require.InRange(angles.Length, 1, Array.MaxLength / detector.Cells, "The number of views");
+        Require.AllFinite(angles, "The angles");
+        Angles = [.. angles];
+        Detector = detector;
+        Source = source;
+        directions = new (double, double)[angles.Length];
+        for (int view = 0; view < angles.Length; view++)
+            directions[view] = Direction(angles[view]);
+    }
+
+    /// <summary>The angle of each view, in radians.</summary>
+    public ImmutableArray<double> Angles { get; }
+
+    /// <summary>The detector row.</summary>
+    public Detector Detector { get; }
+
+    /// <summary>The source of a fan beam; null for a parallel beam.</summary>
+    public PointSource? Source { get; }
+
+    /// <summary>The number of views.</summary>
+    public int Views => Angles.Length;
+
+    /// <summary>The number of rays, which is the length of a sinogram.</summary>
+    public int Rays => Views * Detector.Cells;
+
+    internal int Cells => Detector.Cells;
+
+    internal double Magnification => Source is null ? 1 : Source.ToDetector / Source.ToOrigin;
+
+    /// <summary>Angles in radians, evenly spread over an arc whose end is left out.</summary>
+    public static double[] EvenAngles(int views, double arc = Math.PI, double start = 0)
+    {
+        var angles = new double[Require.InRange(views, 1, 1 << 24, "The number of views")];
+        for (int view = 0; view < views; view++)
+            angles[view] = start + arc * view / views;
+        return angles;
+    }
+
+    /// <summary>A grid with one pixel for each cell, as large as a cell appears at the rotation axis.</summary>
+    public ImageGrid DefaultGrid() => new(Cells, Detector.CellSize / Magnification);
+
+    internal ScanGeometry WithCenter(double center) =>
+        new(Angles.AsSpan(), new Detector(Cells, Detector.CellSize, center), Source);
+
+    /// <summary>The ray that meets the detector at a cell coordinate.</summary>
+    internal Ray RayAt(int view, double cell)
+    {
+        var (sin, cos) = directions[view];
+        double offset = Detector.Offset(cell);
+        if (Source is null)
+            return new Ray(cos, sin, offset);
+
+        // A fan ray is the parallel ray of a view turned back by the ray's angle from the central one.
+        double length = Math.Sqrt(offset * offset + Source.ToDetector * Source.ToDetector);
+        double fanSin = offset / length, fanCos = Source.ToDetector / length;
+        return new Ray(cos * fanCos + sin * fanSin, sin * fanCos - cos * fanSin, Source.ToOrigin * fanSin);
+    }
+
+    /// <summary>The cell coordinate onto which a view projects a point; the inverse of <see cref="RayAt"/>.</summary>
+    internal double CellAt(int view, double x, double y)
+    {
+        var (sin, cos) = directions[view];
+        double offset = x * cos + y * sin;
+        if (Source is not null)
+            offset *= Source.ToDetector / (Source.ToOrigin - x * sin + y * cos);
+        return Detector.Center + offset / Detector.CellSize;
+    }
+
+    /// <summary>Makes right angles exact, so that their rays do not gain weights of 1e-16 in a second pixel.</summary>
+    private static (double Sin, double Cos) Direction(double angle)
+    {
+        var (sin, cos) = Math.SinCos(angle);
+        return (Math.Abs(sin) < 1e-12 ? 0 : sin, Math.Abs(cos) < 1e-12 ? 0 : cos);
+    }
+}

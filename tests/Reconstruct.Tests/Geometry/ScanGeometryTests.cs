@@ -1,0 +1,38 @@
+using Reconstruct.Geometry;
+
+namespace Reconstruct.Tests.Geometry;
+
+public class ScanGeometryTests
+{
+    [Test]
+    public void AParallelRayMeasuresTheLineAtItsCell()
+    {
+        var scan = new ScanGeometry([Math.PI / 2], new Detector(5, cellSize: 2, center: 1));
+        Assert.That(scan.RayAt(0, 4), Is.EqualTo(new Ray(0, 1, 6)));
+    }
+
+    [Test]
+    public void AFanRayJoinsTheSourceToItsCell()
+    {
+        // At angle 0 the source is at (0, −3) and cell 3 at (3, 1).
+        var ray = new ScanGeometry([0], new Detector(4, center: 0), new PointSource(3, 4)).RayAt(0, 3);
+        Assert.That(new[] { -3 * ray.Sin, 3 * ray.Cos + ray.Sin }, Is.All.EqualTo(ray.Offset).Within(1e-12));
+    }
+
+    [Test]
+    public void APointLiesOnTheRayOfItsCell([Values] bool fan)
+    {
+        var scan = new ScanGeometry([2.1], new Detector(9, 0.7, 3.2), fan ? new PointSource(30, 44) : null);
+        var ray = scan.RayAt(0, scan.CellAt(0, 2, -5));
+        Assert.That(2 * ray.Cos - 5 * ray.Sin, Is.EqualTo(ray.Offset).Within(1e-12));
+    }
+
+    [Test]
+    public void ImpossibleGeometriesAreRefused()
+    {
+        Assert.Throws<InputException>(() => _ = new ScanGeometry([double.NaN], new Detector(4)));
+        Assert.Throws<InputException>(() => _ = new ScanGeometry([], new Detector(4)));
+        Assert.Throws<InputException>(() => _ = new PointSource(5, 4));
+        Assert.Throws<InputException>(() => _ = new ImageGrid(4, 0));
+    }
+}
