@@ -15,6 +15,12 @@ internal static class Require
     public static int InRange(int value, int least, int most, string what) =>
         value >= least && value <= most ? value : throw Refuse($"{what} must be from {least} to {most}, not {value}.");
 
+    public static void Ordered(double lower, double upper)
+    {
+        if (!(lower <= upper) || double.IsPositiveInfinity(lower) || double.IsNegativeInfinity(upper))
+            throw Refuse($"No value lies between the lower bound {lower:G7} and the upper bound {upper:G7}. Change one of them.");
+    }
+
     public static void Length(long actual, long expected, string what)
     {
         if (actual != expected)

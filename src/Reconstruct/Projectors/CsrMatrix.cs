@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Reconstruct.Projectors;
 
 /// <summary>
@@ -47,11 +49,37 @@ internal sealed class CsrMatrix
         return new CsrMatrix(columnCount, starts, sortedColumns, sortedWeights);
     }
 
-    public ReadOnlySpan<int> ColumnsOf(int row) => columns.AsSpan(RangeOf(row));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<int> ColumnsOf(int row) => new(columns, (int)rowStarts[row], (int)(rowStarts[row + 1] - rowStarts[row]));
 
-    public ReadOnlySpan<float> WeightsOf(int row) => weights.AsSpan(RangeOf(row));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<float> WeightsOf(int row) => new(weights, (int)rowStarts[row], (int)(rowStarts[row + 1] - rowStarts[row]));
 
-    private Range RangeOf(int row) => (int)rowStarts[row]..(int)rowStarts[row + 1];
+    public float SquaredNorm(int row)
+    {
+        double sum = 0;
+        foreach (double weight in WeightsOf(row))
+            sum += weight * weight;
+        if (sum is > 0 and (< 1e-36 or > 1e36))
+            throw Require.Refuse($"Row {row} (counted from 0) has a norm of {Math.Sqrt(sum):G3}, beyond float32 arithmetic. Scale that equation nearer to 1.");
+        return (float)sum;
+    }
+
+    /// <summary>Over all rows, the number of aligned runs of columns that hold an entry.</summary>
+    public long CountRuns(int length)
+    {
+        long runs = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            int end = 0;
+            foreach (int column in ColumnsOf(row))
+            {
+                if (column >= end)
+                    (runs, end) = (runs + 1, (column / length + 1) * length);
+            }
+        }
+        return runs;
+    }
 
     private void Check()
     {

@@ -1,0 +1,28 @@
+namespace Reconstruct.Feasibility;
+
+/// <summary>One entry in the list that the solver sweeps: a <see cref="ConvexSet"/>, or a matrix's <see cref="Hyperslabs"/>.</summary>
+public abstract class Constraint
+{
+    private protected Constraint()
+    {
+    }
+
+    /// <summary>The length of the vectors that it constrains.</summary>
+    public abstract int Dimension { get; }
+
+    /// <summary>The constraint's working state for one run, which already has the <paramref name="earlier"/> stages.</summary>
+    internal abstract Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier);
+}
+
+/// <summary>A constraint as one run applies it.</summary>
+internal abstract class Stage
+{
+    /// <summary>Null for a stage that has no say in when the run has settled.</summary>
+    public virtual bool? IsSettled => null;
+
+    /// <summary>Moves the iterate, and counts the violations met on the way.</summary>
+    public abstract void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation);
+
+    /// <summary>Counts the violations of an iterate without moving it.</summary>
+    public abstract void Check(Iterate x, ref Tally tally);
+}

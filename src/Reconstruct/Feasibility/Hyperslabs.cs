@@ -1,0 +1,62 @@
+using Reconstruct.Kernels;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Feasibility;
+
+/// <summary>
+/// The sets |bᵢ − aᵢ·x| ≤ εᵢ, one for each row of a matrix: hyperplanes enlarged by βᵢ = εᵢ/‖aᵢ‖. They are swept in
+/// float32 by the matrix's SIMD kernels. Empty rows, and rows with an infinite ε, are left out.
+/// </summary>
+public sealed class Hyperslabs : Constraint
+{
+    /// <summary>Creates hyperslabs with one tolerance ε for all rows, in the units of the measurements.</summary>
+    public Hyperslabs(SystemMatrix matrix, ReadOnlySpan<float> measurements, float tolerance)
+        : this(matrix, measurements.ToArray(), [.. Enumerable.Repeat(tolerance, measurements.Length)], PixelBounds.None)
+    {
+    }
+
+    /// <summary>Creates hyperslabs with a tolerance ε for each row, in the units of the measurements.</summary>
+    public Hyperslabs(SystemMatrix matrix, ReadOnlySpan<float> measurements, ReadOnlySpan<float> tolerances)
+        : this(matrix, measurements.ToArray(), tolerances.ToArray(), PixelBounds.None)
+    {
+    }
+
+    /// <summary>Takes over the arrays.</summary>
+    internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        Require.Length(sums.Length, matrix.Rows, "The list of measurements, one for each row,");
+        Require.Length(tolerances.Length, matrix.Rows, "The list of tolerances, one for each row,");
+        (Matrix, Sums, Tolerances, Bounds) = (matrix, sums, tolerances, bounds);
+        for (int row = 0; row < sums.Length; row++)
+        {
+            if (!(tolerances[row] >= 0))
+                throw Require.Refuse($"A tolerance must be zero or more, but that of row {row} (counted from 0) is {tolerances[row]}.");
+            if (float.IsPositiveInfinity(tolerances[row]))
+                sums[row] = 0;
+            if (!float.IsFinite(sums[row]))
+                throw Require.Refuse($"The measurement of row {row} (counted from 0) is {sums[row]}. Correct it, or give that row an infinite tolerance.");
+            Scale = Math.Max(Scale, Math.Abs(sums[row]));
+        }
+    }
+
+    /// <inheritdoc/>
+    public override int Dimension => Matrix.Columns;
+
+    internal SystemMatrix Matrix { get; }
+
+    internal float[] Sums { get; }
+
+    internal float[] Tolerances { get; }
+
+    internal PixelBounds Bounds { get; }
+
+    /// <summary>The largest measurement.</summary>
+    internal float Scale { get; }
+
+    /// <summary>The same hyperslabs, with the iterate clamped after each view of a scan or each sweep of another matrix.</summary>
+    public Hyperslabs Bounded(float min = float.NegativeInfinity, float max = float.PositiveInfinity) =>
+        new(Matrix, Sums, Tolerances, new PixelBounds(Interval.Checked(min, max)));
+
+    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new HyperslabStage(this, options);
+}

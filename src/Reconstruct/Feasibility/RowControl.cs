@@ -1,0 +1,95 @@
+using Reconstruct.Geometry;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Feasibility;
+
+/// <summary>Turns a <see cref="RowOrder"/> into each sweep's itinerary, which depends on the sweep's number alone.</summary>
+internal sealed class RowControl
+{
+    private static readonly double GoldenSection = (Math.Sqrt(5) - 1) / 2;
+
+    private readonly RowOrder order;
+    private readonly int seed;
+    private readonly int[] groups;
+
+    public RowControl(SystemMatrix matrix, RowOrder order, int seed)
+    {
+        (this.order, this.seed) = (order, seed);
+        groups = new int[matrix.Rows / matrix.GroupSize];
+        Count(backward: false);
+        if (order == RowOrder.Spread)
+            groups = matrix.Scan is { } scan ? SpreadViews(scan) : Spread(groups);
+    }
+
+    /// <summary>The itinerary of a sweep, counted from 1. It is valid until the next call.</summary>
+    public Itinerary For(int sweep)
+    {
+        bool backward = order == RowOrder.Symmetric && sweep % 2 == 0;
+        if (order is RowOrder.Symmetric or RowOrder.Random)
+            Count(backward);
+        if (order == RowOrder.Random)
+            Shuffle((ulong)seed << 32 | (uint)sweep);
+        return new Itinerary(groups, backward);
+    }
+
+    /// <summary>Takes the items at the ranks of the fractional parts of 0, φ, 2φ and so on.</summary>
+    private static int[] Spread(int[] items)
+    {
+        var (phases, turns, spread) = (new double[items.Length], new int[items.Length], new int[items.Length]);
+        for (int turn = 0; turn < items.Length; turn++)
+            (phases[turn], turns[turn]) = (turn * GoldenSection % 1, turn);
+        Array.Sort(phases, turns);
+        for (int rank = 0; rank < items.Length; rank++)
+            spread[turns[rank]] = items[rank];
+        return spread;
+    }
+
+    /// <summary>
+    /// Spreads the steep and the shallow views each over their own quarter turn, and takes a few of each kind in
+    /// alternation: every change of kind costs the views engine a transposition.
+    /// </summary>
+    private static int[] SpreadViews(ScanGeometry scan)
+    {
+        var (directions, views) = (new double[scan.Views], new int[scan.Views]);
+        int steepCount = 0;
+        for (int view = 0; view < scan.Views; view++)
+        {
+            double halfTurns = scan.Angles[view] / Math.PI + 0.25;
+            // Rounded, so that opposite views are ordered alike on every platform.
+            (directions[view], views[view]) = (Math.Round(halfTurns - Math.Floor(halfTurns), 9) + 1e-15 * view, view);
+            steepCount += directions[view] < 0.5 ? 1 : 0;
+        }
+        Array.Sort(directions, views);
+
+        int[][] kinds = [Spread(views[..steepCount]), Spread(views[steepCount..])];
+        int rounds = Math.Max(Math.Min((scan.Views + 1) / 2, 12), scan.Views / 32), taken = 0;
+        for (int round = 0; round < rounds; round++)
+        {
+            foreach (int[] kind in kinds)
+            {
+                for (long i = (long)kind.Length * round / rounds; i < (long)kind.Length * (round + 1) / rounds; i++)
+                    views[taken++] = kind[i];
+            }
+        }
+        return views;
+    }
+
+    private void Count(bool backward)
+    {
+        for (int i = 0; i < groups.Length; i++)
+            groups[i] = backward ? groups.Length - 1 - i : i;
+    }
+
+    /// <summary>Fisher and Yates's shuffle on SplitMix64, whose stream no runtime update can change.</summary>
+    private void Shuffle(ulong state)
+    {
+        for (int i = groups.Length - 1; i > 0; i--)
+        {
+            ulong z = state += 0x9E3779B97F4A7C15;
+            z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+            z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+            int other = (int)Math.BigMul(z ^ (z >> 31), (ulong)i + 1, out _);
+            (groups[i], groups[other]) = (groups[other], groups[i]);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Feasibility;
+
+/// <summary>Seeks a point in every one of a list of constraints, by stepping toward each in turn.</summary>
+public static class Solver
+{
+    /// <summary>Sweeps the constraints until the iterate is feasible, has settled, or has used up its sweeps.</summary>
+    /// <remarks>Cancelling does not throw: the solution then holds the iterate reached, and says so.</remarks>
+    public static Solution Solve(
+        IReadOnlyList<Constraint> constraints,
+        SolverOptions? options = null,
+        IProgress<SweepRecord>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(constraints);
+        return SolveTogether([new SolverRun(constraints, options ?? new SolverOptions(), progress)], cancellation)[0];
+    }
+
+    /// <summary>Solves several problems in step, so that those on one stored matrix can share its SIMD lanes.</summary>
+    internal static Solution[] SolveTogether(SolverRun[] runs, CancellationToken cancellation)
+    {
+        Require.InRange(runs.Length, 1, LaneSweeper.Lanes, "The number of problems solved together");
+        var lanes = new LaneBatch();
+        var active = new List<SolverRun>(runs);
+        while (KeepUnfinished(active) && !cancellation.IsCancellationRequested)
+        {
+            foreach (var run in active)
+                run.BeginSweep();
+
+            if (!lanes.TrySweepFirstStages(active, cancellation))
+            {
+                foreach (var run in active)
+                    run.Apply(0, cancellation);
+            }
+            if (cancellation.IsCancellationRequested)
+                break;
+
+            // A sweep that has got this far is finished, so that a cancelled run ends between two sweeps.
+            foreach (var run in active)
+            {
+                for (int stage = 1; stage < run.Stages.Count; stage++)
+                    run.Apply(stage, CancellationToken.None);
+                run.EndSweep();
+            }
+        }
+        return Array.ConvertAll(runs, run => run.Finish());
+    }
+
+    private static bool KeepUnfinished(List<SolverRun> runs)
+    {
+        runs.RemoveAll(run => run.Reason is not null);
+        return runs.Count > 0;
+    }
+}

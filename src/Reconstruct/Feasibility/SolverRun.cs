@@ -1,0 +1,118 @@
+using System.Diagnostics;
+
+namespace Reconstruct.Feasibility;
+
+/// <summary>One problem on its way through the solver: its iterate, its log, and the decision to stop.</summary>
+internal sealed class SolverRun
+{
+    private readonly SolverOptions options;
+    private readonly IProgress<SweepRecord>? progress;
+    private readonly List<Stage> stages = [];
+    private readonly List<SweepRecord> history = [];
+    private Tally met;
+    private Tally? exact;
+    private double seconds;
+
+    public SolverRun(IReadOnlyList<Constraint> constraints, SolverOptions options, IProgress<SweepRecord>? progress = null)
+    {
+        Require.InRange(constraints.Count, 1, int.MaxValue, "The number of constraints");
+        int dimension = constraints[0].Dimension;
+        options.Check(dimension);
+        (this.options, this.progress, X) = (options, progress, new Iterate(dimension, options.Start.Span));
+        foreach (var constraint in constraints)
+        {
+            if (constraint.Dimension != dimension)
+                throw Require.Refuse($"Constraint {stages.Count} has dimension {constraint.Dimension}, but the first has {dimension}.");
+            stages.Add(constraint.CreateStage(options, stages));
+        }
+        Reason = LimitReached();
+    }
+
+    public Iterate X { get; }
+
+    public IReadOnlyList<Stage> Stages => stages;
+
+    /// <summary>The sweep under way, counted from 1.</summary>
+    public int Sweep => history.Count + 1;
+
+    /// <summary>Null while the run goes on.</summary>
+    public StopReason? Reason { get; private set; }
+
+    /// <summary>The violations met so far in this sweep.</summary>
+    public ref Tally Met => ref met;
+
+    public double RelaxationOf(int stage) =>
+        options.Schedule is { } schedule ? SolverOptions.CheckRelaxation(schedule(Sweep, stage)) : options.Relaxation;
+
+    public void Charge(TimeSpan time) => seconds += time.TotalSeconds;
+
+    public void BeginSweep()
+    {
+        long start = Stopwatch.GetTimestamp();
+        (met, exact) = (default, null);
+        X.Mark();
+        Charge(Stopwatch.GetElapsedTime(start));
+    }
+
+    public void Apply(int stage, CancellationToken cancellation)
+    {
+        long start = Stopwatch.GetTimestamp();
+        stages[stage].Apply(X, Sweep, RelaxationOf(stage), ref met, cancellation);
+        Charge(Stopwatch.GetElapsedTime(start));
+    }
+
+    public void EndSweep()
+    {
+        long start = Stopwatch.GetTimestamp();
+        var (step, norm) = X.Movement();
+        if (!double.IsFinite(norm))
+            throw Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data nearer to 1.");
+        Charge(Stopwatch.GetElapsedTime(start));
+
+        history.Add(new SweepRecord
+        {
+            Sweep = Sweep,
+            Seconds = seconds,
+            Misfit = met.Misfit,
+            StepNorm = step,
+            Rmse = options.Truth.IsEmpty ? null : X.DistanceTo(options.Truth.Span) / Math.Sqrt(X.Length),
+        });
+        Reason = (options.Sweeps is null ? Converged(step, norm) : null) ?? LimitReached();
+        progress?.Report(history[^1]);
+    }
+
+    public Solution Finish() => new(X, Reason ?? StopReason.Cancelled, Reason is null ? null : Exact(), history);
+
+    private StopReason? LimitReached() =>
+        history.Count < (options.Sweeps ?? options.MaxSweeps) ? null
+        : options.Sweeps is null ? StopReason.SweepLimit
+        : StopReason.SweepsDone;
+
+    private StopReason? Converged(double step, double norm)
+    {
+        // A stage that steers the run, as total variation does, goes on improving a feasible iterate.
+        foreach (var stage in stages)
+        {
+            if (stage.IsSettled is { } settled)
+                return settled ? StopReason.Settled : null;
+        }
+        if (met.IsFeasible && Exact().IsFeasible)
+            return StopReason.Feasible;
+
+        double stillness = Math.Max(1e-4 * options.FeasibilityTolerance, X.IsRounded ? 2e-7 : 1e-15);
+        if (met.IsPartial || step > stillness * norm)
+            return null;
+        return Exact().IsFeasible ? StopReason.Feasible : StopReason.Settled;
+    }
+
+    private Tally Exact()
+    {
+        if (exact is { } known)
+            return known;
+        Tally tally = default;
+        foreach (var stage in stages)
+            stage.Check(X, ref tally);
+        exact = tally;
+        return tally;
+    }
+}

@@ -1,0 +1,23 @@
+namespace Reconstruct.Kernels;
+
+/// <summary>
+/// Projects and back-projects a sheaf over a band of image lines, with Joseph's weights. A sheaf is a run of
+/// neighbouring rays of one view that all cross the lines steeply.
+/// </summary>
+internal abstract class BandKernel
+{
+    /// <summary>The most lines to take at once, so that a band is still in cache when the next view projects it.</summary>
+    public abstract int BandLines { get; }
+
+    /// <summary>The working space that one thread needs.</summary>
+    public virtual int ScratchLength => 0;
+
+    /// <summary>Adds the band's share of each ray sum to <paramref name="sums"/>.</summary>
+    public abstract void Project(int sheaf, Band band, Span<float> sums);
+
+    /// <summary>Adds a multiple of each ray to the band, then clamps it.</summary>
+    public abstract void BackProject(int sheaf, Band band, ReadOnlySpan<float> steps, Interval bounds);
+}
+
+/// <summary>The lines from <paramref name="Start"/> to before <paramref name="End"/>, and a thread's working space.</summary>
+internal readonly record struct Band(LineImage Image, int Start, int End, AlignedFloats Scratch);

@@ -1,0 +1,25 @@
+namespace Reconstruct.Kernels;
+
+/// <summary>A ray that crosses line y at start + y·slope, in fixed point, over lines that keep it within the margins.</summary>
+internal readonly struct FanRay
+{
+    public readonly long Start, Slope;
+    public readonly ushort FirstLine, EndLine;
+
+    /// <summary>The length of the ray between two lines.</summary>
+    public readonly float Length;
+
+    public FanRay(double start, double slope, double length, int firstLine, int endLine, int size)
+    {
+        if (firstLine >= endLine)
+            return;
+        (Start, Slope, Length) = (FixedPoint.From(start), FixedPoint.From(slope), (float)length);
+        // Whole groups of lines spare the kernel a remainder loop; the ray then ends in the zeros of a margin.
+        FirstLine = checked((ushort)(firstLine / LineImage.Grain * LineImage.Grain));
+        EndLine = checked((ushort)((endLine + LineImage.Grain - 1) / LineImage.Grain * LineImage.Grain));
+
+        long first = FixedPoint.Whole(Start + FirstLine * Slope), last = FixedPoint.Whole(Start + (EndLine - 1) * Slope);
+        ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(first, last), -LineImage.Margin);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(first, last) + 1, size + LineImage.Margin);
+    }
+}

@@ -1,0 +1,56 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Reconstruct.Kernels;
+
+/// <summary>512 bits: AVX-512.</summary>
+internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Floats16>
+{
+    public readonly Vector512<float> Lanes = lanes;
+
+    public static int Count => 16;
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 operator +(Floats16 a, Floats16 b) => new(a.Lanes + b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 operator -(Floats16 a, Floats16 b) => new(a.Lanes - b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 operator *(Floats16 a, Floats16 b) => new(a.Lanes * b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 operator /(Floats16 a, Floats16 b) => new(a.Lanes / b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Splat(float value) => new(Vector512.Create(value));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Load(float* source) => new(Vector512.Load(source));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Expand(float* packed, uint mask, byte* shuffles) =>
+        new(Vector512.Create(
+            Floats8.Expand(packed, mask, shuffles).Lanes,
+            Floats8.Expand(packed + BitOperations.PopCount(mask & 255), mask >> 8, shuffles).Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 MultiplyAdd(Floats16 a, Floats16 b, Floats16 c) =>
+        new(Vector512.MultiplyAddEstimate(a.Lanes, b.Lanes, c.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Min(Floats16 a, Floats16 b) => new(Vector512.MinNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Max(Floats16 a, Floats16 b) => new(Vector512.MaxNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Sqrt(Floats16 a) => new(Vector512.Sqrt(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static float Sum(Floats16 a) => Vector512.Sum(a.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static void Store(float* target, Floats16 value) => value.Lanes.Store(target);
+}

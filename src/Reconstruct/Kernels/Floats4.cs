@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Reconstruct.Kernels;
+
+/// <summary>128 bits: NEON on Arm, SSE on x86.</summary>
+internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats4>
+{
+    public readonly Vector128<float> Lanes = lanes;
+
+    public static int Count => 4;
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 operator +(Floats4 a, Floats4 b) => new(a.Lanes + b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 operator -(Floats4 a, Floats4 b) => new(a.Lanes - b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 operator *(Floats4 a, Floats4 b) => new(a.Lanes * b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 operator /(Floats4 a, Floats4 b) => new(a.Lanes / b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Splat(float value) => new(Vector128.Create(value));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Load(float* source) => new(Vector128.Load(source));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Expand(float* packed, uint mask, byte* shuffles) =>
+        new(Vector128.ShuffleNative(Vector128.Load((byte*)packed), Vector128.Load(shuffles + (mask & 15) * 32)).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 MultiplyAdd(Floats4 a, Floats4 b, Floats4 c) =>
+        new(Vector128.MultiplyAddEstimate(a.Lanes, b.Lanes, c.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Min(Floats4 a, Floats4 b) => new(Vector128.MinNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Max(Floats4 a, Floats4 b) => new(Vector128.MaxNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Sqrt(Floats4 a) => new(Vector128.Sqrt(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static float Sum(Floats4 a) => Vector128.Sum(a.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static void Store(float* target, Floats4 value) => value.Lanes.Store(target);
+}

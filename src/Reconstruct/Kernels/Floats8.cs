@@ -1,0 +1,62 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Reconstruct.Kernels;
+
+/// <summary>256 bits: AVX2.</summary>
+internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats8>
+{
+    public readonly Vector256<float> Lanes = lanes;
+
+    public static int Count => 8;
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 operator +(Floats8 a, Floats8 b) => new(a.Lanes + b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 operator -(Floats8 a, Floats8 b) => new(a.Lanes - b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 operator *(Floats8 a, Floats8 b) => new(a.Lanes * b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 operator /(Floats8 a, Floats8 b) => new(a.Lanes / b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Splat(float value) => new(Vector256.Create(value));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Load(float* source) => new(Vector256.Load(source));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Expand(float* packed, uint mask, byte* shuffles)
+    {
+        // Two in-lane byte shuffles also zero the unused lanes, and cost a quarter of one cross-lane permute on Zen.
+        float* upper = packed + BitOperations.PopCount(mask & 15);
+        if (!Avx2.IsSupported)
+            return new(Vector256.Create(Floats4.Expand(packed, mask, shuffles).Lanes, Floats4.Expand(upper, mask >> 4, shuffles).Lanes));
+        var halves = Vector128.Load((byte*)packed).ToVector256Unsafe().WithUpper(Vector128.Load((byte*)upper));
+        return new(Avx2.Shuffle(halves, Vector256.Load(shuffles + (mask & 255) * 32)).AsSingle());
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 MultiplyAdd(Floats8 a, Floats8 b, Floats8 c) =>
+        new(Vector256.MultiplyAddEstimate(a.Lanes, b.Lanes, c.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Min(Floats8 a, Floats8 b) => new(Vector256.MinNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Max(Floats8 a, Floats8 b) => new(Vector256.MaxNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Sqrt(Floats8 a) => new(Vector256.Sqrt(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static float Sum(Floats8 a) => Vector256.Sum(a.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static void Store(float* target, Floats8 value) => value.Lanes.Store(target);
+}

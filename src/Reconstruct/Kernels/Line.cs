@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+
+namespace Reconstruct.Kernels;
+
+/// <summary>The 16 floats of a cache line in one, two or four vectors. The compiler drops the unused ones.</summary>
+internal readonly unsafe struct Line<T>
+    where T : struct, IFloats<T>
+{
+    private readonly T a, b, c, d;
+
+    [MethodImpl(Hot.Inline)]
+    private Line(T a, T b, T c, T d)
+    {
+        this.a = a;
+        this.b = b;
+        this.c = c;
+        this.d = d;
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public static Line<T> Load(float* source) => new(
+        T.Load(source),
+        T.Count < 16 ? T.Load(source + T.Count) : default,
+        T.Count < 8 ? T.Load(source + 8) : default,
+        T.Count < 8 ? T.Load(source + 12) : default);
+
+    /// <summary>This line plus a multiple of another.</summary>
+    [MethodImpl(Hot.Inline)]
+    public Line<T> Plus(T factor, Line<T> other) => new(
+        T.MultiplyAdd(factor, other.a, a),
+        T.Count < 16 ? T.MultiplyAdd(factor, other.b, b) : default,
+        T.Count < 8 ? T.MultiplyAdd(factor, other.c, c) : default,
+        T.Count < 8 ? T.MultiplyAdd(factor, other.d, d) : default);
+
+    [MethodImpl(Hot.Inline)]
+    public Line<T> Clamp(T min, T max) => new(
+        T.Min(T.Max(a, min), max),
+        T.Count < 16 ? T.Min(T.Max(b, min), max) : default,
+        T.Count < 8 ? T.Min(T.Max(c, min), max) : default,
+        T.Count < 8 ? T.Min(T.Max(d, min), max) : default);
+
+    [MethodImpl(Hot.Inline)]
+    public void Store(float* target)
+    {
+        T.Store(target, a);
+        if (T.Count < 16)
+            T.Store(target + T.Count, b);
+        if (T.Count < 8)
+        {
+            T.Store(target + 8, c);
+            T.Store(target + 12, d);
+        }
+    }
+}

@@ -1,0 +1,220 @@
+using System.Runtime.CompilerServices;
+
+namespace Reconstruct.Kernels;
+
+/// <summary>Joseph's projection of a parallel view by running sums: plain vector adds, with no gather or permute.</summary>
+/// <remarks>
+/// Ray i crosses line y at (n + α) + (m + φ): the first term belongs to the ray and the second to the line, with α and
+/// φ in [0, 1). So the ray interpolates pixels n + m and n + m + 1 if α + φ &lt; 1, and the next two otherwise, with
+/// weights linear in φ. Add up the lines, each shifted by its m, in order of ascending φ: A = Σ x and B = Σ φ·x. A ray
+/// then reads its exact sum off A and B at two moments: when φ passes 1 − α, and at the end. The back-projection is
+/// the same walk, transposed. The ratio of cell to pixel does not enter.
+/// </remarks>
+internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, VectorWidth width) : BandKernel
+{
+    // Enough for a ray's three columns and for a vector's overhang, on either side of the sheared band.
+    private const int Overhang = 32;
+
+    private const int BandBytes = 2 << 20;
+
+    public override int BandLines { get; } = Math.Max(128, BandBytes / sizeof(float) / size / 16 * 16);
+
+    public override int ScratchLength => 2 * Columns;
+
+    // A and B must not be a multiple of 4 kB apart, or their loads and stores are mistaken for each other.
+    private int Columns => (2 * size + 2 * Overhang + 1023) / 1024 * 1024 + 512;
+
+    public override void Project(int sheaf, Band band, Span<float> sums)
+    {
+        if (!TryShear(sheaves[sheaf], band, out var shear))
+            return;
+        fixed (float* sum = sums[..sheaves[sheaf].Rays])
+        {
+            switch (width)
+            {
+                case VectorWidth.Bits512: Project<Floats16>(sheaves[sheaf], shear, sum); break;
+                case VectorWidth.Bits256: Project<Floats8>(sheaves[sheaf], shear, sum); break;
+                default: Project<Floats4>(sheaves[sheaf], shear, sum); break;
+            }
+        }
+    }
+
+    public override void BackProject(int sheaf, Band band, ReadOnlySpan<float> steps, Interval bounds)
+    {
+        if (!TryShear(sheaves[sheaf], band, out var shear))
+            return;
+        fixed (float* step = steps[..sheaves[sheaf].Rays])
+        {
+            switch (width)
+            {
+                case VectorWidth.Bits512: BackProject<Floats16>(sheaves[sheaf], shear, step, bounds); break;
+                case VectorWidth.Bits256: BackProject<Floats8>(sheaves[sheaf], shear, step, bounds); break;
+                default: BackProject<Floats4>(sheaves[sheaf], shear, step, bounds); break;
+            }
+        }
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private static void Project<T>(ParallelSheaf sheaf, Shear shear, float* sums)
+        where T : struct, IFloats<T>
+    {
+        float* a = shear.A, b = shear.B;
+        int ray = sheaf.Order.First, raysLeft = sheaf.Rays, line = shear.Order.First;
+        for (int linesLeft = shear.Lines; ; linesLeft--)
+        {
+            long shift = shear.Shift(line), phase = linesLeft > 0 ? (uint)shift : long.MaxValue;
+            for (; raysLeft > 0 && (uint)~sheaf.Position(ray) < phase; raysLeft--, ray = sheaf.Order.After(ray))
+            {
+                if (shear.Holds(sheaf.Position(ray), out nint n))
+                {
+                    float rest = FixedPoint.Fraction(~sheaf.Position(ray));
+                    float bend = rest * (a[n] - a[n + 1] + (a[n + 2] - a[n + 1])) - (b[n] - b[n + 1] + (b[n + 2] - b[n + 1]));
+                    sums[ray] += sheaf.Length * bend;
+                }
+            }
+            if (linesLeft == 0)
+                break;
+            int next = shear.Order.After(line);
+            Accumulate<T>(shear, shear.Pixels(line), shift, shear.Pixels(next));
+            line = next;
+        }
+
+        for (ray = 0; ray < sheaf.Rays; ray++)
+        {
+            if (shear.Holds(sheaf.Position(ray), out nint n))
+            {
+                float rest = FixedPoint.Fraction(~sheaf.Position(ray));
+                sums[ray] += sheaf.Length * (a[n + 1] + rest * (a[n + 1] - a[n + 2]) + (b[n + 2] - b[n + 1]));
+            }
+        }
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private static void BackProject<T>(ParallelSheaf sheaf, Shear shear, float* steps, Interval bounds)
+        where T : struct, IFloats<T>
+    {
+        float* a = shear.A, b = shear.B;
+        for (int i = 0; i < sheaf.Rays; i++)
+        {
+            if (shear.Holds(sheaf.Position(i), out nint n))
+            {
+                float step = sheaf.Length * steps[i], first = step * FixedPoint.Fraction(~sheaf.Position(i));
+                a[n] += first;
+                a[n + 1] += step - first;
+                b[n] -= step;
+                b[n + 1] += step;
+            }
+        }
+
+        int ray = sheaf.Order.First, raysLeft = sheaf.Rays, line = shear.Order.First;
+        for (int linesLeft = shear.Lines; linesLeft > 0; linesLeft--)
+        {
+            long shift = shear.Shift(line);
+            for (; raysLeft > 0 && (uint)~sheaf.Position(ray) < (uint)shift; raysLeft--, ray = sheaf.Order.After(ray))
+            {
+                if (shear.Holds(sheaf.Position(ray), out nint n))
+                {
+                    float step = sheaf.Length * steps[ray], first = step * FixedPoint.Fraction(~sheaf.Position(ray));
+                    a[n] -= first;
+                    a[n + 1] += first + first;
+                    a[n + 2] -= first;
+                    b[n] += step;
+                    b[n + 1] -= step + step;
+                    b[n + 2] += step;
+                }
+            }
+            int next = shear.Order.After(line);
+            Spread<T>(shear, shear.Pixels(line), shift, shear.Pixels(next), bounds);
+            line = next;
+        }
+    }
+
+    /// <summary>Adds a line to A and B. The sums stay aligned; the line's margins pad it to whole vectors.</summary>
+    [MethodImpl(Hot.Loop)]
+    private static void Accumulate<T>(in Shear shear, float* pixels, long shift, float* upcoming)
+        where T : struct, IFloats<T>
+    {
+        nint first = shear.ColumnOfFirstPixel(shift), lead = first & 15, count = shear.Size + lead;
+        float* a = shear.A + first - lead, b = shear.B + first - lead, x = pixels - lead;
+        T one = T.Splat(1), phase = T.Splat(FixedPoint.Fraction(shift));
+        for (nint k = 0; k < count; k += 16)
+        {
+            Hot.Prefetch(upcoming + k);
+            var values = Line<T>.Load(x + k);
+            Line<T>.Load(a + k).Plus(one, values).Store(a + k);
+            Line<T>.Load(b + k).Plus(phase, values).Store(b + k);
+        }
+    }
+
+    /// <summary>Adds A + φ·B to a line.</summary>
+    [MethodImpl(Hot.Loop)]
+    private static void Spread<T>(in Shear shear, float* x, long shift, float* upcoming, Interval bounds)
+        where T : struct, IFloats<T>
+    {
+        nint first = shear.ColumnOfFirstPixel(shift), count = shear.Size;
+        float* a = shear.A + first, b = shear.B + first;
+        T one = T.Splat(1), phase = T.Splat(FixedPoint.Fraction(shift)), min = T.Splat(bounds.Min), max = T.Splat(bounds.Max);
+        for (nint k = 0; k < count; k += 16)
+        {
+            Hot.Prefetch(upcoming + k);
+            Line<T>.Load(x + k).Plus(one, Line<T>.Load(a + k).Plus(phase, Line<T>.Load(b + k))).Clamp(min, max).Store(x + k);
+        }
+        if ((count & 15) != 0)
+            default(Line<T>).Store(x + count);
+    }
+
+    private bool TryShear(in ParallelSheaf sheaf, Band band, out Shear shear)
+    {
+        band.Image.CheckBand(band.Start, band.End);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(band.Image.Size, size);
+        ArgumentOutOfRangeException.ThrowIfLessThan(band.Scratch.Length, ScratchLength);
+        shear = band.Start < Math.Min(band.End, size) ? new Shear(sheaf.Slope, band, Columns) : default;
+        return shear.Lines > 0;
+    }
+
+    /// <summary>A band seen along the rays: its lines, their shifts, and the zeroed sums A and B that cover them all.</summary>
+    private readonly struct Shear
+    {
+        public readonly float* A, B;
+        public readonly int Lines, Size;
+        public readonly PhaseOrder Order;
+
+        private readonly float* firstLine;
+        private readonly long firstShift, slope;
+        private readonly nint stride, origin, columns;
+
+        public Shear(long slope, Band band, int capacity)
+        {
+            (Size, stride, this.slope) = (band.Image.Size, band.Image.Stride, slope);
+            Lines = Math.Min(band.End, Size) - band.Start;
+            firstLine = band.Image.Origin + band.Start * stride;
+            firstShift = band.Start * slope;
+            Order = new PhaseOrder((uint)firstShift, (uint)slope, Lines);
+
+            long first = FixedPoint.Whole(firstShift), last = FixedPoint.Whole(Shift(Lines - 1));
+            origin = (nint)Math.Max(first, last) + Overhang;
+            columns = (nint)Math.Abs(last - first) + Size + 2 * Overhang;
+            band.Scratch.Span[..capacity][..(int)columns].Clear();
+            band.Scratch.Span[capacity..][..(int)columns].Clear();
+            A = band.Scratch.Pointer;
+            B = A + capacity;
+        }
+
+        [MethodImpl(Hot.Inline)]
+        public long Shift(int line) => firstShift + line * slope;
+
+        [MethodImpl(Hot.Inline)]
+        public float* Pixels(int line) => firstLine + line * stride;
+
+        [MethodImpl(Hot.Inline)]
+        public nint ColumnOfFirstPixel(long shift) => origin - (nint)FixedPoint.Whole(shift);
+
+        /// <summary>Finds a ray's first column in A and B, unless it misses the band.</summary>
+        [MethodImpl(Hot.Inline)]
+        public bool Holds(long position, out nint column)
+        {
+            column = origin + (nint)FixedPoint.Whole(position);
+            return (nuint)column < (nuint)(columns - 2);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using System.Runtime.CompilerServices;
+
+namespace Reconstruct.Kernels;
+
+/// <summary>A parallel view in pixel units: ray i crosses line y at start + i·spacing + y·slope.</summary>
+internal readonly struct ParallelSheaf
+{
+    public readonly int Rays;
+    public readonly long Slope;
+
+    /// <summary>The length of a ray between two lines.</summary>
+    public readonly float Length;
+
+    /// <summary>The rays by descending fractional position, which is when the lines' phase passes them.</summary>
+    public readonly PhaseOrder Order;
+
+    private readonly long start, spacing;
+
+    public ParallelSheaf(int rays, double start, double spacing, double slope, double length)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rays);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Math.Abs(slope), 1);
+        (Rays, Length, this.start) = (rays, (float)length, FixedPoint.From(start));
+        // The odd steps that PhaseOrder needs move a ray by at most 2⁻³² pixels a step.
+        this.spacing = FixedPoint.From(spacing) | 1;
+        Slope = FixedPoint.From(slope) | 1;
+        Order = new PhaseOrder((uint)~this.start, (uint)-this.spacing, rays);
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public long Position(int ray) => start + ray * spacing;
+}

@@ -1,0 +1,17 @@
+using System.Globalization;
+
+namespace Reconstruct;
+
+/// <summary>How much memory there is, and how to say so.</summary>
+internal static class Memory
+{
+    /// <summary>Three quarters of the machine's memory, or of its container's.</summary>
+    public static long SafeShare => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
+
+    public static string Format(long bytes)
+    {
+        string[] units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+        int power = Math.Min((int)Math.Log(Math.Max(bytes, 1), 1000), units.Length - 1);
+        return string.Create(CultureInfo.InvariantCulture, $"{bytes / Math.Pow(1024, power):G3} {units[power]}");
+    }
+}

@@ -1,0 +1,57 @@
+using System.Runtime.CompilerServices;
+using Reconstruct.Kernels;
+
+namespace Reconstruct.Projectors;
+
+/// <summary>Sweeps up to 16 problems at once over a scan's <see cref="TileMatrix"/>, one in each SIMD lane.</summary>
+internal sealed class LaneSweeper
+{
+    public const int Lanes = TileRows.LaneRow.Lanes;
+
+    private readonly TileMatrix matrix;
+    private readonly TileImage images;
+    private readonly TileRows.LaneRow selected;
+
+    public LaneSweeper(TileMatrix matrix, PixelBounds bounds)
+    {
+        this.matrix = matrix;
+        images = new TileImage(matrix.Layout, Lanes, bounds, matrix.Width);
+        selected = new TileRows.LaneRow(matrix.Width);
+        foreach (var segment in matrix.Segments)
+            selected.Reserve(segment[0]);
+    }
+
+    /// <summary>Lanes need a scan's matrix whose rows are not split among threads.</summary>
+    public static bool Takes(SystemMatrix matrix) => matrix is TileMatrix { Scan: not null, Layout.Parts: 1 };
+
+    public void Load(ReadOnlySpan<float> image, int lane) => images.Load(image, lane);
+
+    public void Store(Span<float> image, int lane) => images.Store(image, lane);
+
+    /// <summary>Sweeps each lane with its own steps.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void Sweep(Itinerary itinerary, ReadOnlySpan<RowSteps> lanes, CancellationToken cancellation)
+    {
+        Span<float> values = stackalloc float[Lanes];
+        foreach (int view in itinerary.Groups)
+        {
+            if (cancellation.IsCancellationRequested)
+                return;
+            for (int turn = 0; turn < matrix.GroupSize; turn++)
+            {
+                int cell = itinerary.Pick(turn, matrix.GroupSize), row = view * matrix.GroupSize + cell;
+                selected.Select(matrix.Segments[view][0], cell);
+                values.Clear();
+                selected.Dot(images.Values, values);
+
+                bool moves = false;
+                for (int lane = 0; lane < lanes.Length; lane++)
+                    moves |= (values[lane] = lanes[lane].Step(row, values[lane])) != 0;
+                values[lanes.Length..].Clear();
+                if (moves)
+                    selected.Add(values, images.Values);
+            }
+            images.EnforceBounds(0);
+        }
+    }
+}

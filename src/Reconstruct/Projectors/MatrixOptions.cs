@@ -1,0 +1,49 @@
+using Reconstruct.Kernels;
+
+namespace Reconstruct.Projectors;
+
+/// <summary>How a ray weighs the pixels that it meets.</summary>
+public enum RayModel
+{
+    /// <summary>Joseph's method: linear interpolation between two pixels on each row or column crossed.</summary>
+    Joseph,
+
+    /// <summary>The exact length of the ray within each pixel.</summary>
+    Line,
+}
+
+/// <summary>How a matrix is held and swept. All engines give the same iterates, to rounding.</summary>
+public enum Engine
+{
+    /// <summary>The fastest engine that takes the problem and fits in memory.</summary>
+    Auto,
+
+    /// <summary>Stored compressed rows.</summary>
+    Csr,
+
+    /// <summary>No stored matrix: each view is projected and back-projected whole. Needs <see cref="RayModel.Joseph"/>.</summary>
+    Views,
+}
+
+/// <summary>How to build the matrix of a scan.</summary>
+public sealed record MatrixOptions
+{
+    /// <summary>The weights of a ray.</summary>
+    public RayModel Model { get; init; }
+
+    /// <summary>The engine.</summary>
+    public Engine Engine { get; init; }
+
+    /// <summary>The most threads that build and sweep the matrix. A small problem uses fewer.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>The most bytes that the matrix may take; by default three quarters of the memory available.</summary>
+    public long? MemoryLimit { get; init; }
+
+    internal VectorWidth Width { get; init; } = Simd.Widest;
+
+    /// <summary>The image lines that make another thread worth its synchronisation.</summary>
+    internal int LinesPerThread { get; init; } = 64;
+
+    internal int PartsFor(int size) => Math.Clamp(size / LinesPerThread, 1, Require.InRange(Threads, 1, 4096, "The number of threads"));
+}

@@ -1,0 +1,110 @@
+using Reconstruct.Geometry;
+using Reconstruct.Kernels;
+
+namespace Reconstruct.Projectors;
+
+/// <summary>
+/// The matrix A of a linear system, in float32. It does not change once built, and any number of threads may use it.
+/// </summary>
+public abstract class SystemMatrix
+{
+    private protected SystemMatrix(ScanGeometry scan, ImageGrid grid)
+    {
+        (Scan, Rows, Columns, GroupSize) = (scan, scan.Rays, grid.Pixels, scan.Cells);
+        SquaredNorms = new float[Rows];
+    }
+
+    private protected SystemMatrix(CsrMatrix source)
+    {
+        (Rows, Columns, GroupSize) = (source.Rows, source.Columns, 1);
+        SquaredNorms = new float[Rows];
+        for (int row = 0; row < Rows; row++)
+            SquaredNorms[row] = source.SquaredNorm(row);
+    }
+
+    /// <summary>The number of rows. For a scan they are its rays, as [view, cell].</summary>
+    public int Rows { get; }
+
+    /// <summary>The number of columns. For a scan they are the pixels, row by row.</summary>
+    public int Columns { get; }
+
+    /// <summary>The engine in use; never <see cref="Engine.Auto"/>.</summary>
+    public abstract Engine Engine { get; }
+
+    /// <summary>Null for a matrix that the user brought.</summary>
+    internal ScanGeometry? Scan { get; }
+
+    /// <summary>The number of rows that are ordered as one: a view's cells, or 1 for a bare matrix.</summary>
+    internal int GroupSize { get; }
+
+    /// <summary>‖a‖² for each row; 0 for an empty one.</summary>
+    internal float[] SquaredNorms { get; }
+
+    /// <summary>Counted if the matrix is stored, and otherwise estimated to about 1 %.</summary>
+    internal abstract long NonZeros { get; }
+
+    internal abstract long Bytes { get; }
+
+    /// <summary>Builds the matrix that takes an image to its ray sums.</summary>
+    /// <exception cref="InputException">The matrix does not fit in memory, or no ray meets the image.</exception>
+    public static SystemMatrix ForScan(
+        ScanGeometry scan, ImageGrid grid, MatrixOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(scan);
+        ArgumentNullException.ThrowIfNull(grid);
+        options ??= new MatrixOptions();
+        return MatrixPlan.For(scan, grid, options).Engine == Engine.Views
+            ? new ViewMatrix(scan, grid, options, cancellation)
+            : new TileMatrix(scan, grid, options, cancellation);
+    }
+
+    /// <summary>Copies a matrix in compressed-row form. Columns count from 0, in any order; repeats add up.</summary>
+    public static SystemMatrix FromRows(
+        int columnCount, ReadOnlySpan<long> rowStarts, ReadOnlySpan<int> columns, ReadOnlySpan<float> weights) =>
+        From(new CsrMatrix(columnCount, [.. rowStarts], [.. columns], [.. weights]), Simd.Widest);
+
+    /// <summary>Computes A·x: for a scan, the ray sums of an image.</summary>
+    public float[] Project(ReadOnlySpan<float> image)
+    {
+        Require.Length(image.Length, Columns, "The image");
+        var (sweeper, sums) = (CreateSweeper(PixelBounds.None), new float[Rows]);
+        sweeper.Load(image);
+        sweeper.Project(sums);
+        return sums;
+    }
+
+    /// <summary>Computes Aᵀ·y, with the exact transpose of <see cref="Project"/>.</summary>
+    public float[] BackProject(ReadOnlySpan<float> sums)
+    {
+        Require.Length(sums.Length, Rows, "The sinogram");
+        var (sweeper, image) = (CreateSweeper(PixelBounds.None), new float[Columns]);
+        sweeper.BackProject(sums);
+        sweeper.Store(image);
+        return image;
+    }
+
+    internal static SystemMatrix From(CsrMatrix source, VectorWidth width)
+    {
+        // A tile costs about as much as this many plain entries, and a tiled row a fixed amount besides.
+        int breakEven = width == VectorWidth.Bits128 ? 8 : 5;
+        bool fillsTiles = source.NonZeros >= breakEven * (source.CountRuns(TileRows.TileSize) + 2L * source.Rows);
+        return fillsTiles ? new TileMatrix(source, width) : new PlainMatrix(source);
+    }
+
+    /// <summary>A workspace with a blank image, for one thread to drive.</summary>
+    internal abstract Sweeper CreateSweeper(PixelBounds bounds);
+
+    /// <summary>Hands the views out to threads, each of which has a workspace of its own.</summary>
+    private protected static void ForEachView<TWorkspace>(
+        int views, int threads, Func<TWorkspace> create, Action<int, TWorkspace> work, CancellationToken cancellation)
+    {
+        int taken = -1;
+        new Team(Math.Min(threads, Environment.ProcessorCount)).Run(_ =>
+        {
+            var workspace = create();
+            for (int view; !cancellation.IsCancellationRequested && (view = Interlocked.Increment(ref taken)) < views;)
+                work(view, workspace);
+        });
+        cancellation.ThrowIfCancellationRequested();
+    }
+}
