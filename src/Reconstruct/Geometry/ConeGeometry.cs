@@ -1,0 +1,103 @@
+namespace Reconstruct.Geometry;
+
+/// <summary>
+/// A cone beam: a source on a circle in the plane z = 0, facing a flat detector. Projections are [view, row, cell], and
+/// z grows with the row.
+/// </summary>
+public sealed class ConeGeometry
+{
+    private readonly double tiltSin, tiltCos;
+
+    /// <summary>Adds rows to a fan beam. By default they are as tall as a cell is wide, and the orbit is level with their middle.</summary>
+    public ConeGeometry(ScanGeometry fan, int rows, double? rowSize = null, double? centerRow = null, double tilt = 0)
+    {
+        ArgumentNullException.ThrowIfNull(fan);
+        Fan = fan;
+        Source = fan.Source ?? throw new InputException("A cone beam needs a source. Give the source-origin and source-detector distances.");
+        Rows = Require.InRange(rows, 1, Detector.MostCells, "The number of detector rows");
+        RowSize = Require.Positive(rowSize ?? fan.Detector.CellSize, "The row size");
+        CenterRow = Require.Finite(centerRow ?? (rows - 1) / 2.0, "The central row");
+        Tilt = Require.Finite(tilt, "The detector's tilt");
+        if (Math.Abs(tilt) > Math.PI / 4)
+            throw Require.Refuse($"The detector's tilt must be within 45 degrees, not {tilt * 180 / Math.PI:G6}. Transpose or flip the projections first.");
+        (tiltSin, tiltCos) = Math.SinCos(tilt);
+    }
+
+    /// <summary>The angles, the cells and the source: the fan beam in the plane of the orbit.</summary>
+    public ScanGeometry Fan { get; }
+
+    /// <summary>The number of detector rows.</summary>
+    public int Rows { get; }
+
+    /// <summary>The distance between neighbouring rows.</summary>
+    public double RowSize { get; }
+
+    /// <summary>The row coordinate met by the central ray, which crosses the axis at right angles. Rows are centred on 0, 1, 2 and so on.</summary>
+    public double CenterRow { get; }
+
+    /// <summary>The detector's rotation about the central ray, in radians. If it is positive, z grows along a row.</summary>
+    public double Tilt { get; }
+
+    /// <summary>The number of rays, which is the length of a stack of projections.</summary>
+    public long Rays => (long)Fan.Rays * Rows;
+
+    internal PointSource Source { get; }
+
+    internal int Views => Fan.Views;
+
+    internal int Cells => Fan.Cells;
+
+    /// <summary>
+    /// A slice for each detector row, centred on the height at which the detector's middle sees the axis. Voxels are
+    /// cubes if the detector's pixels are square, and otherwise have their proportions.
+    /// </summary>
+    public VolumeGrid DefaultVolume(ImageGrid? plane = null)
+    {
+        plane ??= Fan.DefaultGrid();
+        double elevation = Offset((Rows - 1) / 2.0, Fan.Detector.Center).Up / Fan.Magnification;
+        return new VolumeGrid(plane, Rows, plane.PixelSize * (RowSize / Fan.Detector.CellSize), elevation);
+    }
+
+    /// <summary>
+    /// The slices to add so that no ray leaves through the volume's bottom or top. Without them, whatever a long object
+    /// absorbs beyond the volume is blamed on the end slices. Solve on <see cref="VolumeGrid.Extended"/>, then crop.
+    /// </summary>
+    /// <param name="volume">The slices wanted.</param>
+    /// <param name="radius">How far the object reaches from the axis; by default, to the corners of a slice.</param>
+    public (int Below, int Above) ExtraSlices(VolumeGrid volume, double? radius = null)
+    {
+        ArgumentNullException.ThrowIfNull(volume);
+        double reach = Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius");
+        double near = Math.Max(Source.ToOrigin - reach, 0) / Source.ToDetector, far = (Source.ToOrigin + reach) / Source.ToDetector;
+        double bottom = Math.Min(Offset(0, 0).Up, Offset(0, Cells - 1).Up);
+        double top = Math.Max(Offset(Rows - 1, 0).Up, Offset(Rows - 1, Cells - 1).Up);
+        return (
+            Count(-volume.SliceAt(Math.Min(bottom * near, bottom * far))),
+            Count(volume.SliceAt(Math.Max(top * near, top * far)) - (volume.Slices - 1)));
+
+        static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, 1 << 20);
+    }
+
+    internal ConeGeometry WithCenter(double center) => new(Fan.WithCenter(center), Rows, RowSize, CenterRow, Tilt);
+
+    /// <summary>Where a point of the detector lies from the central ray: along (cos θ, sin θ, 0), and along z.</summary>
+    internal (double Across, double Up) Offset(double row, double cell)
+    {
+        double along = Fan.Detector.Offset(cell), up = (row - CenterRow) * RowSize;
+        return (along * tiltCos - up * tiltSin, along * tiltSin + up * tiltCos);
+    }
+
+    /// <summary>The inverse of <see cref="Offset"/>.</summary>
+    internal (double Row, double Cell) PixelAt(double across, double up) => (
+        CenterRow + (up * tiltCos - across * tiltSin) / RowSize,
+        Fan.Detector.Center + (across * tiltCos + up * tiltSin) / Fan.Detector.CellSize);
+
+    /// <summary>The ray that meets the detector at a row and cell coordinate.</summary>
+    internal ConeRay RayAt(int view, double row, double cell)
+    {
+        var (across, up) = Offset(row, cell);
+        var shadow = Fan.RayAt(view, Tilt == 0 ? cell : Fan.Detector.Center + across / Fan.Detector.CellSize);
+        double run = Math.Sqrt(across * across + Source.ToDetector * Source.ToDetector), rise = up / run;
+        return new ConeRay(shadow, rise * Source.ToOrigin * Source.ToDetector / run, rise);
+    }
+}
