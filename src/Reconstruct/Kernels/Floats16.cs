@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Reconstruct.Kernels;
 
@@ -53,4 +54,26 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
 
     [MethodImpl(Hot.Inline)]
     public static void Store(float* target, Floats16 value) => value.Lanes.Store(target);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 SplatBits(uint bits) => new(Vector512.Create(bits).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 RampBits(uint step) => new((Vector512<uint>.Indices * step).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 AddBits(Floats16 a, Floats16 b) => new((a.Lanes.AsUInt32() + b.Lanes.AsUInt32()).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 AndBits(Floats16 a, Floats16 b) => new(a.Lanes & b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 FromBits(Floats16 a) => new(Vector512.ConvertToSingle(a.Lanes.AsInt32()));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 Select(Floats16 values, Floats16 positions)
+    {
+        var indices = positions.Lanes.AsInt32() >>> 28;
+        return new(Avx512F.IsSupported ? Avx512F.PermuteVar16x32(values.Lanes, indices) : Vector512.Shuffle(values.Lanes, indices));
+    }
 }

@@ -50,4 +50,23 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
 
     [MethodImpl(Hot.Inline)]
     public static void Store(float* target, Floats4 value) => value.Lanes.Store(target);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 SplatBits(uint bits) => new(Vector128.Create(bits).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 RampBits(uint step) => new((Vector128<uint>.Indices * step).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 AddBits(Floats4 a, Floats4 b) => new((a.Lanes.AsUInt32() + b.Lanes.AsUInt32()).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 AndBits(Floats4 a, Floats4 b) => new(a.Lanes & b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 FromBits(Floats4 a) => new(Vector128.ConvertToSingle(a.Lanes.AsInt32()));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Select(Floats4 values, Floats4 positions) =>
+        new(Vector128.ShuffleNative(values.Lanes, positions.Lanes.AsInt32() >>> 30));
 }

@@ -59,4 +59,26 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
 
     [MethodImpl(Hot.Inline)]
     public static void Store(float* target, Floats8 value) => value.Lanes.Store(target);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 SplatBits(uint bits) => new(Vector256.Create(bits).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 RampBits(uint step) => new((Vector256<uint>.Indices * step).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 AddBits(Floats8 a, Floats8 b) => new((a.Lanes.AsUInt32() + b.Lanes.AsUInt32()).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 AndBits(Floats8 a, Floats8 b) => new(a.Lanes & b.Lanes);
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 FromBits(Floats8 a) => new(Vector256.ConvertToSingle(a.Lanes.AsInt32()));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Select(Floats8 values, Floats8 positions)
+    {
+        var indices = positions.Lanes.AsInt32() >>> 29;
+        return new(Avx2.IsSupported ? Avx2.PermuteVar8x32(values.Lanes, indices) : Vector256.Shuffle(values.Lanes, indices));
+    }
 }

@@ -34,4 +34,20 @@ internal unsafe interface IFloats<TSelf>
     static abstract float Sum(TSelf a);
 
     static abstract void Store(float* target, TSelf value);
+
+    /// <summary>The same 32 bits in each lane. This and the next few members treat lanes as integers that wrap around.</summary>
+    static abstract TSelf SplatBits(uint bits);
+
+    /// <summary>The integers 0, step, 2·step and so on.</summary>
+    static abstract TSelf RampBits(uint step);
+
+    static abstract TSelf AddBits(TSelf a, TSelf b);
+
+    static abstract TSelf AndBits(TSelf a, TSelf b);
+
+    /// <summary>Signed integers as floats.</summary>
+    static abstract TSelf FromBits(TSelf a);
+
+    /// <summary>Gives each lane the value that the top log₂ <see cref="Count"/> bits of its position select.</summary>
+    static abstract TSelf Select(TSelf values, TSelf positions);
 }

@@ -1,4 +1,4 @@
-namespace Reconstruct.Projectors;
+namespace Reconstruct.Kernels;
 
 /// <summary>A mask as stretches of indices, so that the pixels outside a support are zeroed without a test for each.</summary>
 internal sealed class Runs
