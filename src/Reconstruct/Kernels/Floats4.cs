@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -29,8 +30,14 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
     public static Floats4 Load(float* source) => new(Vector128.Load(source));
 
     [MethodImpl(Hot.Inline)]
-    public static Floats4 Expand(float* packed, uint mask, byte* shuffles) =>
-        new(Vector128.ShuffleNative(Vector128.Load((byte*)packed), Vector128.Load(shuffles + (mask & 15) * 32)).AsSingle());
+    public static Floats4 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles)
+    {
+        uint bits = ((byte*)mask)[lane / 8];
+        var values = Vector128.ShuffleNative(Vector128.Load((byte*)packed), Vector128.Load(shuffles + (nuint)bits * 32 + lane % 8 * 4));
+        if (lane % 8 != 0)
+            packed += (uint)BitOperations.PopCount(bits);
+        return new(values.AsSingle());
+    }
 
     [MethodImpl(Hot.Inline)]
     public static Floats4 MultiplyAdd(Floats4 a, Floats4 b, Floats4 c) =>
@@ -41,6 +48,23 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
 
     [MethodImpl(Hot.Inline)]
     public static Floats4 Max(Floats4 a, Floats4 b) => new(Vector128.MaxNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Abs(Floats4 a) => new(Vector128.Abs(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Floor(Floats4 a) => new(Vector128.Floor(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 SplatConverted(int value) => new(Vector128.ConvertToSingle(Vector128.Create(value)));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 ToIndices(Floats4 a) =>
+        new(((Vector128.ConvertToInt32Native(a.Lanes) & Vector128.Create(3)) * 0x04040404 + Vector128.Create(0x03020100)).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 Permute(Floats4 values, Floats4 indices) =>
+        new(Vector128.ShuffleNative(values.Lanes.AsByte(), indices.Lanes.AsByte()).AsSingle());
 
     [MethodImpl(Hot.Inline)]
     public static Floats4 Sqrt(Floats4 a) => new(Vector128.Sqrt(a.Lanes));

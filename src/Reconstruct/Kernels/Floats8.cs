@@ -31,14 +31,16 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
     public static Floats8 Load(float* source) => new(Vector256.Load(source));
 
     [MethodImpl(Hot.Inline)]
-    public static Floats8 Expand(float* packed, uint mask, byte* shuffles)
+    public static Floats8 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles)
     {
-        // Two in-lane byte shuffles also zero the unused lanes, and cost a quarter of one cross-lane permute on Zen.
-        float* upper = packed + BitOperations.PopCount(mask & 15);
         if (!Avx2.IsSupported)
-            return new(Vector256.Create(Floats4.Expand(packed, mask, shuffles).Lanes, Floats4.Expand(upper, mask >> 4, shuffles).Lanes));
-        var halves = Vector128.Load((byte*)packed).ToVector256Unsafe().WithUpper(Vector128.Load((byte*)upper));
-        return new(Avx2.Shuffle(halves, Vector256.Load(shuffles + (mask & 255) * 32)).AsSingle());
+            return new(Vector256.Create(Floats4.Expand(ref packed, mask, lane, shuffles).Lanes, Floats4.Expand(ref packed, mask, lane + 4, shuffles).Lanes));
+
+        // An in-lane byte shuffle also zeroes the unused lanes, and costs a fraction of a cross-lane permute on Zen.
+        uint bits = ((byte*)mask)[lane / 8];
+        var values = Avx2.Shuffle(Avx2.BroadcastVector128ToVector256((byte*)packed), Vector256.Load(shuffles + (nuint)bits * 32));
+        packed += (uint)BitOperations.PopCount(bits);
+        return new(values.AsSingle());
     }
 
     [MethodImpl(Hot.Inline)]
@@ -50,6 +52,22 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
 
     [MethodImpl(Hot.Inline)]
     public static Floats8 Max(Floats8 a, Floats8 b) => new(Vector256.MaxNative(a.Lanes, b.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Abs(Floats8 a) => new(Vector256.Abs(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Floor(Floats8 a) => new(Vector256.Floor(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 SplatConverted(int value) => new(Vector256.ConvertToSingle(Vector256.Create(value)));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 ToIndices(Floats8 a) => new(Vector256.ConvertToInt32Native(a.Lanes).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 Permute(Floats8 values, Floats8 indices) =>
+        new(Vector256.ShuffleNative(values.Lanes, indices.Lanes.AsInt32()));
 
     [MethodImpl(Hot.Inline)]
     public static Floats8 Sqrt(Floats8 a) => new(Vector256.Sqrt(a.Lanes));

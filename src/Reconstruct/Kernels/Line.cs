@@ -24,6 +24,29 @@ internal readonly unsafe struct Line<T>
         T.Count < 8 ? T.Load(source + 8) : default,
         T.Count < 8 ? T.Load(source + 12) : default);
 
+    /// <summary>Spreads packed values over the lanes whose bit is set in the mask; the rest are 0.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static Line<T> Expand(ref float* packed, ushort* mask, byte* shuffles) => new(
+        T.Expand(ref packed, mask, 0, shuffles),
+        T.Count < 16 ? T.Expand(ref packed, mask, T.Count, shuffles) : default,
+        T.Count < 8 ? T.Expand(ref packed, mask, 8, shuffles) : default,
+        T.Count < 8 ? T.Expand(ref packed, mask, 12, shuffles) : default);
+
+    [MethodImpl(Hot.Inline)]
+    public float Sum() => T.Sum(T.Count == 16 ? a : T.Count == 8 ? a + b : a + b + (c + d));
+
+    [MethodImpl(Hot.Inline)]
+    public Line<T> Plus(Line<T> other) => new(
+        a + other.a, T.Count < 16 ? b + other.b : default, T.Count < 8 ? c + other.c : default, T.Count < 8 ? d + other.d : default);
+
+    /// <summary>This line plus the product of two others, lane by lane.</summary>
+    [MethodImpl(Hot.Inline)]
+    public Line<T> Plus(Line<T> factors, Line<T> other) => new(
+        T.MultiplyAdd(factors.a, other.a, a),
+        T.Count < 16 ? T.MultiplyAdd(factors.b, other.b, b) : default,
+        T.Count < 8 ? T.MultiplyAdd(factors.c, other.c, c) : default,
+        T.Count < 8 ? T.MultiplyAdd(factors.d, other.d, d) : default);
+
     /// <summary>This line plus a multiple of another.</summary>
     [MethodImpl(Hot.Inline)]
     public Line<T> Plus(T factor, Line<T> other) => new(

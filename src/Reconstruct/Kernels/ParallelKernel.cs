@@ -136,12 +136,12 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     {
         nint first = shear.ColumnOfFirstPixel(shift), lead = first & 15, count = shear.Size + lead;
         float* a = shear.A + first - lead, b = shear.B + first - lead, x = pixels - lead;
-        T one = T.Splat(1), phase = T.Splat(FixedPoint.Fraction(shift));
+        T phase = T.Splat(FixedPoint.Fraction(shift));
         for (nint k = 0; k < count; k += 16)
         {
             Hot.Prefetch(upcoming + k);
             var values = Line<T>.Load(x + k);
-            Line<T>.Load(a + k).Plus(one, values).Store(a + k);
+            Line<T>.Load(a + k).Plus(values).Store(a + k);
             Line<T>.Load(b + k).Plus(phase, values).Store(b + k);
         }
     }
@@ -153,11 +153,11 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     {
         nint first = shear.ColumnOfFirstPixel(shift), count = shear.Size;
         float* a = shear.A + first, b = shear.B + first;
-        T one = T.Splat(1), phase = T.Splat(FixedPoint.Fraction(shift)), min = T.Splat(bounds.Min), max = T.Splat(bounds.Max);
+        T phase = T.Splat(FixedPoint.Fraction(shift)), min = T.Splat(bounds.Min), max = T.Splat(bounds.Max);
         for (nint k = 0; k < count; k += 16)
         {
             Hot.Prefetch(upcoming + k);
-            Line<T>.Load(x + k).Plus(one, Line<T>.Load(a + k).Plus(phase, Line<T>.Load(b + k))).Clamp(min, max).Store(x + k);
+            Line<T>.Load(x + k).Plus(Line<T>.Load(a + k).Plus(phase, Line<T>.Load(b + k))).Clamp(min, max).Store(x + k);
         }
         if ((count & 15) != 0)
             default(Line<T>).Store(x + count);

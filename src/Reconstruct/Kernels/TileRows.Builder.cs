@@ -1,76 +1,117 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Reconstruct.Kernels;
 
-internal sealed partial class TileRows
+internal sealed unsafe partial class TileRows
 {
-    /// <summary>Collects rows entry by entry. It is the only way to make rows, so every slot in them is in range.</summary>
+    /// <summary>Collects rows tile by tile. It is the only way to make rows, so every slot in them is in range.</summary>
     internal sealed class Builder(int tileCount)
     {
-        private readonly List<int> tileStarts = [0], weightStarts = [0], tiles = [];
-        private readonly List<ushort> masks = [];
-        private readonly List<float> weights = [];
+        private readonly List<int> tileStarts = [0], weightStarts = [0];
+        private readonly Vector128<byte>[] packings = ListPackings();
+        private int[] tiles = new int[64];
+        private ushort[] masks = new ushort[64];
+        private float[] weights = new float[64 * TileSize];
+        private int tilesUsed, weightsUsed;
 
-        // The row under way: each tile's place in it, counted from 1, and its weights before packing.
-        private readonly int[] places = new int[tileCount];
-        private ushort[] openMasks = new ushort[64];
-        private float[] openWeights = new float[64 * TileSize];
-
-        /// <summary>Sets one weight of the row under way.</summary>
-        [MethodImpl(Hot.Inline)]
-        public void Set(int slot, float weight)
+        /// <summary>Adds a tile's non-zero weights, if any, to the row under way, and zeroes them. Each half may have four.</summary>
+        [MethodImpl(Hot.Loop)]
+        public void Append(int tile, Span<float> values)
         {
-            int place = places[slot >> 4];
-            if (place == 0)
-                place = Open(slot >> 4);
-            openMasks[place] |= (ushort)(1 << (slot & 15));
-            openWeights[place * TileSize + (slot & 15)] = weight;
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)tile, (uint)tileCount);
+            if (tilesUsed == tiles.Length || weightsUsed + TileSize > weights.Length)
+                Grow();
+
+            uint mask;
+            fixed (float* source = values[..TileSize], start = weights)
+            {
+                float* target = start + weightsUsed;
+                mask = Pack(source, ref target) | Pack(source + 4, ref target) << 4 | Pack(source + 8, ref target) << 8 | Pack(source + 12, ref target) << 12;
+                weightsUsed = (int)(target - start);
+            }
+            if (BitOperations.PopCount(mask & 255) > MostInHalf || BitOperations.PopCount(mask >> 8) > MostInHalf)
+                throw new ArgumentException("Half of the tile has too many weights.", nameof(values));
+            (tiles[tilesUsed], masks[tilesUsed]) = (tile * TileSize, (ushort)mask);
+            tilesUsed += mask != 0 ? 1 : 0;
         }
 
+        /// <summary>Adds weights to the row under way. Those that follow each other in one tile share its entries.</summary>
         [MethodImpl(Hot.Loop)]
+        public void Append(ReadOnlySpan<int> columns, ReadOnlySpan<float> values, ReadOnlySpan<int> slotOfColumn)
+        {
+            Span<float> open = stackalloc float[TileSize];
+            Span<int> inHalf = stackalloc int[2];
+            int tile = 0;
+            for (int k = 0; k < columns.Length; k++)
+            {
+                var (next, lane) = Math.DivRem(slotOfColumn[columns[k]], TileSize);
+                if (next != tile || inHalf[lane / 8] == MostInHalf)
+                {
+                    Append(tile, open);
+                    (tile, inHalf[0], inHalf[1]) = (next, 0, 0);
+                }
+                open[lane] += values[k];
+                inHalf[lane / 8]++;
+            }
+            Append(tile, open);
+        }
+
         public void EndRow()
         {
-            for (int t = tileStarts[^1], place = 1; t < tiles.Count; t++, place++)
-            {
-                masks.Add(openMasks[place]);
-                for (uint bits = openMasks[place]; bits != 0; bits &= bits - 1)
-                    weights.Add(openWeights[place * TileSize + BitOperations.TrailingZeroCount(bits)]);
-                openMasks[place] = 0;
-                places[tiles[t] >> 4] = 0;
-            }
-            tileStarts.Add(tiles.Count);
-            weightStarts.Add(weights.Count);
+            tileStarts.Add(tilesUsed);
+            weightStarts.Add(weightsUsed);
         }
 
         /// <summary>Hands over the rows ended so far, and starts afresh.</summary>
         public TileRows Take()
         {
             // Expanding the last tile reads a whole vector.
-            var padded = GC.AllocateUninitializedArray<float>(weights.Count + TileSize);
-            weights.CopyTo(padded);
-            padded.AsSpan(weights.Count).Clear();
-            var rows = new TileRows(tileCount * TileSize, [.. tileStarts], [.. weightStarts], [.. tiles], [.. masks], padded);
+            var padded = GC.AllocateUninitializedArray<float>(weightsUsed + TileSize);
+            weights.AsSpan(0, weightsUsed).CopyTo(padded);
+            padded.AsSpan(weightsUsed).Clear();
+            var rows = new TileRows(tileCount * TileSize, [.. tileStarts], [.. weightStarts], tiles[..tilesUsed], masks[..tilesUsed], padded);
 
             tileStarts.RemoveRange(1, tileStarts.Count - 1);
             weightStarts.RemoveRange(1, weightStarts.Count - 1);
-            tiles.Clear();
-            masks.Clear();
-            weights.Clear();
+            (tilesUsed, weightsUsed) = (0, 0);
             return rows;
         }
 
-        [MethodImpl(Hot.Loop)]
-        private int Open(int tile)
+        /// <summary>Moves the non-zeros among four values to the target, and returns their mask.</summary>
+        [MethodImpl(Hot.Inline)]
+        private uint Pack(float* source, ref float* target)
         {
-            tiles.Add(tile * TileSize);
-            int place = tiles.Count - tileStarts[^1];
-            if (place == openMasks.Length)
+            var values = Vector128.Load(source);
+            uint mask = Vector128.Equals(values, Vector128<float>.Zero).ExtractMostSignificantBits() ^ 15;
+            Vector128.ShuffleNative(values.AsByte(), packings[mask]).Store((byte*)target);
+            Vector128<float>.Zero.Store(source);
+            target += (uint)BitOperations.PopCount(mask);
+            return mask;
+        }
+
+        private void Grow()
+        {
+            static int Larger(int used) => (int)Math.Min(2L * used + TileSize, Array.MaxLength);
+            Array.Resize(ref tiles, Math.Max(tiles.Length, Larger(tilesUsed)));
+            Array.Resize(ref masks, tiles.Length);
+            Array.Resize(ref weights, Math.Max(weights.Length, Larger(weightsUsed)));
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(weightsUsed, weights.Length - TileSize);
+        }
+
+        /// <summary>For each 4-bit mask, the byte shuffle that gathers the lanes of its set bits at the front.</summary>
+        private static Vector128<byte>[] ListPackings()
+        {
+            var packings = new Vector128<byte>[16];
+            for (int mask = 0; mask < 16; mask++)
             {
-                Array.Resize(ref openMasks, 2 * place);
-                Array.Resize(ref openWeights, 2 * place * TileSize);
+                var lanes = Vector128<int>.Zero;
+                for (int bits = mask, next = 0; bits != 0; bits &= bits - 1)
+                    lanes = lanes.WithElement(next++, 0x03020100 + 0x04040404 * BitOperations.TrailingZeroCount(bits));
+                packings[mask] = lanes.AsByte();
             }
-            return places[tile] = place;
+            return packings;
         }
     }
 }

@@ -30,52 +30,57 @@ internal sealed unsafe partial class TileRows
                 slots = new int[longest + TileSize];
         }
 
-        /// <summary>Unpacks a row's masks into a list of slots, without a branch that depends on them.</summary>
+        /// <summary>Unpacks a row's masks into a list of offsets, without a branch that depends on them.</summary>
         [MethodImpl(Hot.Loop)]
         public void Select(TileRows source, int row)
         {
             int first = source.weightStarts[row], length = source.weightStarts[row + 1] - first;
             ArgumentOutOfRangeException.ThrowIfLessThan(slots.Length, length + TileSize);
             (rows, firstWeight, count) = (source, first, length);
-            fixed (int* list = slots, positions = BitPositions)
+            fixed (int* list = slots, positions = BitPositions, tiles = source.tiles)
+            fixed (ushort* masks = source.masks)
+            fixed (float* weights = source.weights)
             {
                 int* next = list;
-                for (int t = source.tileStarts[row], end = source.tileStarts[row + 1]; t < end; t++)
+                for (nint t = source.tileStarts[row], end = source.tileStarts[row + 1]; t < end; t++)
                 {
-                    uint mask = source.masks[t];
-                    var tile = Vector128.Create(source.tiles[t]);
-                    next = Append(next, tile, positions, mask & 255);
-                    next = Append(next, tile + Vector128.Create(8), positions, mask >> 8);
+                    Hot.Prefetch(weights + first + (next - list));
+                    var tile = Vector128.Create(tiles[t] * Lanes);
+                    next = Append(next, tile, positions, (uint)masks[t] & 255);
+                    next = Append(next, tile + Vector128.Create(8 * Lanes), positions, (uint)masks[t] >> 8);
                 }
             }
         }
 
         /// <summary>Adds the selected row's inner product with each image to <paramref name="sums"/>.</summary>
-        public void Dot(ReadOnlySpan<float> images, Span<float> sums)
+        /// <remarks>Sixteen images seldom fit in the cache, so this and <see cref="Add"/> each ask for half of the next row's pixels.</remarks>
+        [MethodImpl(Hot.Loop)]
+        public void Dot(ReadOnlySpan<float> images, Span<float> sums, LaneRow next)
         {
             fixed (float* x = Checked(images), w = &rows!.weights[firstWeight], sum = sums[..Lanes])
-            fixed (int* slot = slots)
+            fixed (int* slot = slots, upcoming = next.slots.AsSpan(0, slots.Length))
             {
                 switch (width)
                 {
-                    case VectorWidth.Bits512: Dot<Floats16>(x, slot, w, count, sum); break;
-                    case VectorWidth.Bits256: Dot<Floats8>(x, slot, w, count, sum); break;
-                    default: Dot<Floats4>(x, slot, w, count, sum); break;
+                    case VectorWidth.Bits512: Dot<Floats16>(x, slot, w, count, sum, upcoming); break;
+                    case VectorWidth.Bits256: Dot<Floats8>(x, slot, w, count, sum, upcoming); break;
+                    default: Dot<Floats4>(x, slot, w, count, sum, upcoming); break;
                 }
             }
         }
 
         /// <summary>Adds to each image its own multiple of the selected row.</summary>
-        public void Add(ReadOnlySpan<float> steps, Span<float> images)
+        [MethodImpl(Hot.Loop)]
+        public void Add(ReadOnlySpan<float> steps, Span<float> images, LaneRow next)
         {
             fixed (float* x = Checked(images), w = &rows!.weights[firstWeight], step = steps[..Lanes])
-            fixed (int* slot = slots)
+            fixed (int* slot = slots, upcoming = next.slots.AsSpan(0, slots.Length))
             {
                 switch (width)
                 {
-                    case VectorWidth.Bits512: Add<Floats16>(x, slot, w, count, step); break;
-                    case VectorWidth.Bits256: Add<Floats8>(x, slot, w, count, step); break;
-                    default: Add<Floats4>(x, slot, w, count, step); break;
+                    case VectorWidth.Bits512: Add<Floats16>(x, slot, w, count, step, upcoming); break;
+                    case VectorWidth.Bits256: Add<Floats8>(x, slot, w, count, step, upcoming); break;
+                    default: Add<Floats4>(x, slot, w, count, step, upcoming); break;
                 }
             }
         }
@@ -85,46 +90,55 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Inline)]
         private static int* Append(int* list, Vector128<int> firstSlot, int* positions, uint mask)
         {
-            (firstSlot + Vector128.Load(positions + mask * 8)).Store(list);
-            (firstSlot + Vector128.Load(positions + mask * 8 + 4)).Store(list + 4);
+            (firstSlot + Vector128.Load(positions + mask * MostInHalf)).Store(list);
             return list + (uint)BitOperations.PopCount(mask);
         }
 
         [MethodImpl(Hot.Loop)]
-        private static void Dot<T>(float* images, int* slots, float* weights, nint count, float* sums)
+        private static void Dot<T>(float* images, int* slots, float* weights, nint count, float* sums, int* upcoming)
             where T : struct, IFloats<T>
         {
             Line<T> even = Line<T>.Load(sums), odd = default;
             nint k = 0;
             for (; k + 1 < count; k += 2)
             {
-                even = even.Plus(T.Splat(weights[k]), Line<T>.Load(images + (nint)slots[k] * Lanes));
-                odd = odd.Plus(T.Splat(weights[k + 1]), Line<T>.Load(images + (nint)slots[k + 1] * Lanes));
+                Hot.Prefetch(images + upcoming[k]);
+                even = even.Plus(T.Splat(weights[k]), Line<T>.Load(images + slots[k]));
+                odd = odd.Plus(T.Splat(weights[k + 1]), Line<T>.Load(images + slots[k + 1]));
             }
             if (k < count)
-                even = even.Plus(T.Splat(weights[k]), Line<T>.Load(images + (nint)slots[k] * Lanes));
-            even.Plus(T.Splat(1), odd).Store(sums);
+                even = even.Plus(T.Splat(weights[k]), Line<T>.Load(images + slots[k]));
+            even.Plus(odd).Store(sums);
         }
 
         [MethodImpl(Hot.Loop)]
-        private static void Add<T>(float* images, int* slots, float* weights, nint count, float* steps)
+        private static void Add<T>(float* images, int* slots, float* weights, nint count, float* steps, int* upcoming)
             where T : struct, IFloats<T>
         {
             var step = Line<T>.Load(steps);
-            for (nint k = 0; k < count; k++)
+            // Last to first: the pixels just projected are the freshest in the cache.
+            nint k = count - 1;
+            if (count % 2 != 0)
+                AddTo(images + slots[k], weights[k--], step);
+            for (; k > 0; k -= 2)
             {
-                float* x = images + (nint)slots[k] * Lanes;
-                Line<T>.Load(x).Plus(T.Splat(weights[k]), step).Store(x);
+                Hot.Prefetch(images + upcoming[k]);
+                AddTo(images + slots[k], weights[k], step);
+                AddTo(images + slots[k - 1], weights[k - 1], step);
             }
         }
 
+        [MethodImpl(Hot.Inline)]
+        private static void AddTo<T>(float* pixel, float weight, Line<T> step)
+            where T : struct, IFloats<T> => Line<T>.Load(pixel).Plus(T.Splat(weight), step).Store(pixel);
+
         private static int[] ListBitPositions()
         {
-            var positions = new int[256 * 8];
+            var positions = new int[256 * MostInHalf];
             for (int mask = 0; mask < 256; mask++)
             {
-                for (int bits = mask, next = mask * 8; bits != 0; bits &= bits - 1)
-                    positions[next++] = BitOperations.TrailingZeroCount(bits);
+                for (int bits = mask, next = mask * MostInHalf; bits != 0 && next < (mask + 1) * MostInHalf; bits &= bits - 1)
+                    positions[next++] = BitOperations.TrailingZeroCount(bits) * Lanes;
             }
             return positions;
         }

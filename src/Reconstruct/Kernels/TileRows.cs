@@ -6,15 +6,19 @@ namespace Reconstruct.Kernels;
 /// <summary>
 /// Sparse rows over tiles of 16 values, one cache line each. A row is a list of (tile, 16-bit mask) and the weights of
 /// the set bits, so a sweep needs no gather and no scatter, and a ray costs about 5.2 bytes a non-zero.
+/// Each half of a mask has at most four bits set, so that one 128-bit load and one byte shuffle unpack it.
 /// </summary>
 internal sealed unsafe partial class TileRows
 {
     public const int TileSize = 16;
 
-    // Rows are streamed once from main memory, faster than the hardware prefetcher follows.
-    private const int WeightsAhead = 512;
+    private const int MostInHalf = 4;
 
-    private static readonly AlignedFloats Shuffles = ExpansionShuffles();
+    // Rows are streamed once from main memory, faster than the hardware prefetcher follows. Asking for the weights while
+    // projecting and for the rest while adding keeps the memory busy all the time.
+    private const int WeightsAhead = 1024, TilesAhead = 512;
+
+    private static readonly AlignedFloats Shuffles = ListShuffles();
 
     private readonly int[] tileStarts, weightStarts, tiles;
     private readonly ushort[] masks;
@@ -32,6 +36,7 @@ internal sealed unsafe partial class TileRows
     public ReadOnlySpan<float> WeightsOf(int row) => weights.AsSpan(weightStarts[row]..weightStarts[row + 1]);
 
     /// <summary>The inner product of a row with an image.</summary>
+    [MethodImpl(Hot.Loop)]
     public float Dot(int row, ReadOnlySpan<float> image, VectorWidth width)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
@@ -50,6 +55,7 @@ internal sealed unsafe partial class TileRows
     }
 
     /// <summary>Adds a multiple of a row to an image.</summary>
+    [MethodImpl(Hot.Loop)]
     public void Add(int row, float step, Span<float> image, VectorWidth width)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
@@ -72,23 +78,16 @@ internal sealed unsafe partial class TileRows
         where T : struct, IFloats<T>
     {
         byte* shuffles = (byte*)Shuffles.Pointer;
-        T sum0 = default, sum1 = default;
-        for (nint t = 0; t < count; t++)
+        Line<T> even = default, odd = default;
+        for (; count > 1; count -= 2, tiles += 2, masks += 2)
         {
-            float* x = image + tiles[t];
-            uint mask = masks[t];
             Hot.Prefetch(weights + WeightsAhead);
-            sum0 = T.MultiplyAdd(Piece<T>(0, weights, mask, shuffles), T.Load(x), sum0);
-            if (T.Count < 16)
-                sum1 = T.MultiplyAdd(Piece<T>(T.Count, weights, mask, shuffles), T.Load(x + T.Count), sum1);
-            if (T.Count < 8)
-            {
-                sum0 = T.MultiplyAdd(Piece<T>(8, weights, mask, shuffles), T.Load(x + 8), sum0);
-                sum1 = T.MultiplyAdd(Piece<T>(12, weights, mask, shuffles), T.Load(x + 12), sum1);
-            }
-            weights += (uint)BitOperations.PopCount(mask);
+            even = even.Plus(Line<T>.Expand(ref weights, masks, shuffles), Line<T>.Load(image + tiles[0]));
+            odd = odd.Plus(Line<T>.Expand(ref weights, masks + 1, shuffles), Line<T>.Load(image + tiles[1]));
         }
-        return T.Sum(sum0 + sum1);
+        if (count > 0)
+            even = even.Plus(Line<T>.Expand(ref weights, masks, shuffles), Line<T>.Load(image + tiles[0]));
+        return even.Plus(odd).Sum();
     }
 
     [MethodImpl(Hot.Loop)]
@@ -97,34 +96,20 @@ internal sealed unsafe partial class TileRows
     {
         byte* shuffles = (byte*)Shuffles.Pointer;
         var factor = T.Splat(step);
-        for (nint t = 0; t < count; t++)
+        for (nint t = 0; t < count; t += 16)
         {
-            float* x = image + tiles[t];
-            uint mask = masks[t];
-            AddTo(x, factor, Piece<T>(0, weights, mask, shuffles));
-            if (T.Count < 16)
-                AddTo(x + T.Count, factor, Piece<T>(T.Count, weights, mask, shuffles));
-            if (T.Count < 8)
-            {
-                AddTo(x + 8, factor, Piece<T>(8, weights, mask, shuffles));
-                AddTo(x + 12, factor, Piece<T>(12, weights, mask, shuffles));
-            }
-            weights += (uint)BitOperations.PopCount(mask);
+            Hot.Prefetch(tiles + t + TilesAhead);
+            Hot.Prefetch(masks + t + TilesAhead);
+        }
+        for (int* end = tiles + count; tiles < end; tiles++, masks++)
+        {
+            float* x = image + *tiles;
+            Line<T>.Load(x).Plus(factor, Line<T>.Expand(ref weights, masks, shuffles)).Store(x);
         }
     }
 
-    /// <summary>One vector of a tile's weights, from <paramref name="lane"/> on.</summary>
-    [MethodImpl(Hot.Inline)]
-    private static T Piece<T>(int lane, float* weights, uint mask, byte* shuffles)
-        where T : struct, IFloats<T> =>
-        T.Expand(weights + (uint)BitOperations.PopCount(mask & ((1u << lane) - 1)), mask >> lane, shuffles);
-
-    [MethodImpl(Hot.Inline)]
-    private static void AddTo<T>(float* x, T factor, T weights)
-        where T : struct, IFloats<T> => T.Store(x, T.MultiplyAdd(factor, weights, T.Load(x)));
-
-    /// <summary>For each 8-bit mask, the byte shuffle that expands each half of four lanes; 0xFF selects zero.</summary>
-    private static AlignedFloats ExpansionShuffles()
+    /// <summary>The table that <see cref="IFloats{TSelf}.Expand"/> takes; 0xFF selects zero.</summary>
+    private static AlignedFloats ListShuffles()
     {
         var table = new AlignedFloats(256 * 8);
         var lanes = (uint*)table.Pointer;
@@ -132,7 +117,7 @@ internal sealed unsafe partial class TileRows
         {
             for (int lane = 0; lane < 8; lane++)
             {
-                uint source = (uint)BitOperations.PopCount((mask >> (lane & 4)) & ((1u << (lane & 3)) - 1));
+                uint source = (uint)BitOperations.PopCount(mask & ((1u << lane) - 1));
                 *lanes++ = (mask >> lane & 1) == 0 ? uint.MaxValue : 0x03020100 + 0x04040404 * source;
             }
         }

@@ -10,15 +10,18 @@ internal sealed class LaneSweeper
 
     private readonly TileMatrix matrix;
     private readonly TileImage images;
-    private readonly TileRows.LaneRow selected;
+    private TileRows.LaneRow selected, upcoming;
 
     public LaneSweeper(TileMatrix matrix, PixelBounds bounds)
     {
         this.matrix = matrix;
         images = new TileImage(matrix.Layout, Lanes, bounds, matrix.Width);
-        selected = new TileRows.LaneRow(matrix.Width);
+        (selected, upcoming) = (new TileRows.LaneRow(matrix.Width), new TileRows.LaneRow(matrix.Width));
         foreach (var segment in matrix.Segments)
+        {
             selected.Reserve(segment[0]);
+            upcoming.Reserve(segment[0]);
+        }
     }
 
     /// <summary>Lanes need a scan's matrix whose rows are not split among threads.</summary>
@@ -37,19 +40,23 @@ internal sealed class LaneSweeper
         {
             if (cancellation.IsCancellationRequested)
                 return;
+            var rows = matrix.Segments[view][0];
+            upcoming.Select(rows, itinerary.Pick(0, matrix.GroupSize));
             for (int turn = 0; turn < matrix.GroupSize; turn++)
             {
-                int cell = itinerary.Pick(turn, matrix.GroupSize), row = view * matrix.GroupSize + cell;
-                selected.Select(matrix.Segments[view][0], cell);
+                int row = view * matrix.GroupSize + itinerary.Pick(turn, matrix.GroupSize);
+                (selected, upcoming) = (upcoming, selected);
+                if (turn + 1 < matrix.GroupSize)
+                    upcoming.Select(rows, itinerary.Pick(turn + 1, matrix.GroupSize));
                 values.Clear();
-                selected.Dot(images.Values, values);
+                selected.Dot(images.Values, values, upcoming);
 
                 bool moves = false;
                 for (int lane = 0; lane < lanes.Length; lane++)
                     moves |= (values[lane] = lanes[lane].Step(row, values[lane])) != 0;
                 values[lanes.Length..].Clear();
                 if (moves)
-                    selected.Add(values, images.Values);
+                    selected.Add(values, images.Values, upcoming);
             }
             images.EnforceBounds(0);
         }

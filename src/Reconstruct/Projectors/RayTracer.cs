@@ -4,11 +4,15 @@ using Reconstruct.Kernels;
 
 namespace Reconstruct.Projectors;
 
+/// <summary>Where a ray crosses one image line: its weights in a pixel and in the next, 0 outside the image.</summary>
+internal readonly record struct Crossing(int Pixel, float Weight, float NextWeight);
+
 /// <summary>Lists the pixels and weights of one ray at a time. It defines the matrix that every engine applies.</summary>
 internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel model)
 {
     private readonly int[] pixels = new int[2 * grid.Size];
     private readonly float[] weights = new float[2 * grid.Size];
+    private readonly Crossing[] crossings = new Crossing[grid.Size];
     private int count;
 
     /// <summary>Row-major indices, in the order met.</summary>
@@ -48,35 +52,56 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         return (int)Math.Clamp(Math.Ceiling(2 * grid.PixelSize / spacing - 1e-9) - 1, 0, scan.Cells - 1);
     }
 
+    /// <summary>Fills <see cref="Pixels"/>, <see cref="Weights"/> and <see cref="SquaredNorm"/>.</summary>
     [MethodImpl(Hot.Loop)]
     public void Trace(int ray)
     {
-        var path = RayPath.Of(scan.RayAt(ray / scan.Cells, ray % scan.Cells), grid);
-        int size = grid.Size, found = 0;
-        var (lineStride, stride) = path.IsSteep ? (size, 1) : (1, size);
-        var (line, end) = path.Lines(size);
-        double sum = 0, sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6);
-        for (; line < end; line++)
+        var crossed = Cross(ray, out bool isSteep, out int line);
+        var (lineStride, stride) = isSteep ? (grid.Size, 1) : (1, grid.Size);
+        count = 0;
+        foreach (var (pixel, weight, nextWeight) in crossed)
         {
-            double position = path.At(line), floor = Math.Floor(position), share = position - floor;
-            // Within a line the ray moves sideways by its slope, and only that stretch can straddle two pixels.
-            if (model == RayModel.Line)
-                share = Math.Clamp(0.5 + (share - 0.5) * sharpness, 0, 1);
-            int left = (int)floor;
-            Add(left, 1 - share);
-            Add(left + 1, share);
+            int index = line++ * lineStride + pixel * stride;
+            if (weight != 0)
+                (pixels[count], weights[count++]) = (index, weight);
+            if (nextWeight != 0)
+                (pixels[count], weights[count++]) = (index + stride, nextWeight);
         }
-        bool grazes = sum < RayPath.LeastSquaredNorm;
-        (count, SquaredNorm) = grazes ? (0, 0) : (found, (float)(sum * path.Length * path.Length));
+    }
 
-        [MethodImpl(Hot.Inline)]
-        void Add(int pixel, double share)
+    /// <summary>
+    /// The ray's crossings of consecutive rows, if it is steep, or else columns; each is at most one pixel aside from the
+    /// last. Fills <see cref="SquaredNorm"/>.
+    /// </summary>
+    [MethodImpl(Hot.Loop)]
+    public ReadOnlySpan<Crossing> Cross(int ray, out bool isSteep, out int firstLine)
+    {
+        var path = RayPath.Of(scan.RayAt(ray / scan.Cells, ray % scan.Cells), grid);
+        var (first, end) = path.Lines(grid.Size);
+        var crossed = crossings.AsSpan(first..end);
+        long position = FixedPoint.From(path.At(first)), slope = FixedPoint.From(path.Slope);
+        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6), sum = 0;
+        float length = (float)path.Length;
+        uint size = (uint)grid.Size;
+        bool exact = model == RayModel.Line;
+        for (int i = 0; i < crossed.Length; i++, position += slope)
         {
-            if ((uint)pixel >= (uint)size || share < 1e-9)
-                return;
-            pixels[found] = line * lineStride + pixel * stride;
-            weights[found++] = (float)(share * path.Length);
-            sum += share * share;
+            int pixel = (int)FixedPoint.Whole(position);
+            float next = FixedPoint.Fraction(position), own = 1 - next;
+            if (exact)
+            {
+                // Within a line the ray moves sideways by its slope, and only that stretch can straddle two pixels.
+                double share = double.ClampNative(0.5 + ((uint)position / FixedPoint.One - 0.5) * sharpness, 0, 1);
+                (own, next) = ((float)(1 - share), (float)share);
+            }
+            if ((uint)pixel >= size - 1)
+                (own, next) = ((uint)pixel < size ? own : 0, (uint)(pixel + 1) < size ? next : 0);
+            crossed[i] = new Crossing(pixel, own * length, next * length);
+            sum += own * own + next * next;
         }
+
+        bool grazes = sum < RayPath.LeastSquaredNorm;
+        (isSteep, firstLine, SquaredNorm) = (path.IsSteep, first, grazes ? 0 : (float)(sum * length * length));
+        return grazes ? [] : crossed;
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Reconstruct.Geometry;
 using Reconstruct.Kernels;
 
@@ -19,7 +18,7 @@ internal sealed class TileMatrix : SystemMatrix
         (Layout, Width) = (new TileLayout(grid.Size, options.PartsFor(grid.Size)), options.Width);
         Gram = new BandedGram(Rows, Layout.Parts == 1 ? 0 : Math.Min(RayTracer.Reach(scan, grid), BlockRows - 1));
         Segments = new TileRows[scan.Views][];
-        ForEachView(scan.Views, options.Threads, () => new ViewBuilder(this, new RayTracer(scan, grid, options.Model)), (view, builder) => builder.Build(view), cancellation);
+        ForEachView(scan.Views, options.Threads, () => new TileViewBuilder(this, new RayTracer(scan, grid, options.Model)), (view, builder) => builder.Build(view), cancellation);
     }
 
     public TileMatrix(CsrMatrix source, VectorWidth width)
@@ -29,9 +28,7 @@ internal sealed class TileMatrix : SystemMatrix
         var builder = new TileRows.Builder(Layout.Tiles);
         for (int row = 0; row < Rows; row++)
         {
-            var weights = source.WeightsOf(row);
-            for (int k = 0; k < weights.Length; k++)
-                builder.Set(source.ColumnsOf(row)[k], weights[k]);
+            builder.Append(source.ColumnsOf(row), source.WeightsOf(row), Layout.Slots);
             builder.EndRow();
         }
         Segments = [[builder.Take()]];
@@ -57,49 +54,4 @@ internal sealed class TileMatrix : SystemMatrix
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) =>
         Layout.Parts == 1 ? new TileSweeper(this, bounds) : new SplitTileSweeper(this, bounds);
-
-    private sealed class ViewBuilder(TileMatrix matrix, RayTracer tracer)
-    {
-        private readonly TileRows.Builder[] parts = [.. Enumerable.Range(0, matrix.Layout.Parts).Select(_ => new TileRows.Builder(matrix.Layout.Tiles))];
-        private readonly float[] image = new float[matrix.Gram.Reach > 0 ? matrix.Layout.Length : 0];
-
-        public void Build(int view)
-        {
-            int firstRow = view * matrix.GroupSize;
-            for (int cell = 0; cell < matrix.GroupSize; cell++)
-                AddRow(firstRow + cell);
-            var segment = matrix.Segments[view] = [.. parts.Select(part => part.Take())];
-            for (int cell = 0; cell < matrix.GroupSize && matrix.Gram.Reach > 0; cell++)
-                FindOverlaps(segment, cell, firstRow + cell);
-        }
-
-        [MethodImpl(Hot.Loop)]
-        private void AddRow(int row)
-        {
-            tracer.Trace(row);
-            matrix.SquaredNorms[row] = tracer.SquaredNorm;
-            var pixels = tracer.Pixels;
-            var weights = tracer.Weights;
-            var (slots, owners) = (matrix.Layout.Slots, matrix.Layout.Owners);
-            for (int k = 0; k < pixels.Length; k++)
-            {
-                int slot = slots[pixels[k]];
-                parts[owners[(uint)slot / TileRows.TileSize]].Set(slot, weights[k]);
-            }
-            foreach (var part in parts)
-                part.EndRow();
-        }
-
-        /// <summary>Draws the ray into a blank image, projects its neighbours, and takes it out again.</summary>
-        private void FindOverlaps(TileRows[] segment, int cell, int row)
-        {
-            foreach (var rows in segment)
-            {
-                rows.Add(cell, 1, image, matrix.Width);
-                for (int back = 1; back <= Math.Min(cell % BlockRows, matrix.Gram.Reach); back++)
-                    matrix.Gram[row, back] += rows.Dot(cell - back, image, matrix.Width);
-                rows.Add(cell, -1, image, matrix.Width);
-            }
-        }
-    }
 }
