@@ -67,18 +67,36 @@ public sealed class ConeGeometry
     public (int Below, int Above) ExtraSlices(VolumeGrid volume, double? radius = null)
     {
         ArgumentNullException.ThrowIfNull(volume);
-        double reach = Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius");
-        double near = Math.Max(Source.ToOrigin - reach, 0) / Source.ToDetector, far = (Source.ToOrigin + reach) / Source.ToDetector;
-        double bottom = Math.Min(Offset(0, 0).Up, Offset(0, Cells - 1).Up);
-        double top = Math.Max(Offset(Rows - 1, 0).Up, Offset(Rows - 1, Cells - 1).Up);
-        return (
-            Count(-volume.SliceAt(Math.Min(bottom * near, bottom * far))),
-            Count(volume.SliceAt(Math.Max(top * near, top * far)) - (volume.Slices - 1)));
+        var (bottom, top) = HeightsWithin(Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius"));
+        return (Count(-volume.SliceAt(bottom)), Count(volume.SliceAt(top) - (volume.Slices - 1)));
 
         static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, 1 << 20);
     }
 
+    /// <summary>
+    /// Resamples projections, in place, onto the same detector without its tilt, and returns that geometry. A value that
+    /// is not finite counts as missing. The result is NaN where it would rest mostly on missing values or lie off the detector.
+    /// </summary>
+    public ConeGeometry Straighten(Span<float> projections)
+    {
+        Require.Length(projections.Length, Rays, "The stack of projections");
+        if (Tilt == 0)
+            return this;
+        var upright = new ConeGeometry(Fan, Rows, RowSize, CenterRow);
+        ConeResampling.Apply(this, upright, projections);
+        return upright;
+    }
+
     internal ConeGeometry WithCenter(double center) => new(Fan.WithCenter(center), Rows, RowSize, CenterRow, Tilt);
+
+    /// <summary>The least and the greatest z of any ray within a distance of the axis.</summary>
+    internal (double Bottom, double Top) HeightsWithin(double radius)
+    {
+        double near = Math.Max(Source.ToOrigin - radius, 0) / Source.ToDetector, far = (Source.ToOrigin + radius) / Source.ToDetector;
+        double bottom = Math.Min(Offset(0, 0).Up, Offset(0, Cells - 1).Up);
+        double top = Math.Max(Offset(Rows - 1, 0).Up, Offset(Rows - 1, Cells - 1).Up);
+        return (Math.Min(bottom * near, bottom * far), Math.Max(top * near, top * far));
+    }
 
     /// <summary>Where a point of the detector lies from the central ray: along (cos θ, sin θ, 0), and along z.</summary>
     internal (double Across, double Up) Offset(double row, double cell)

@@ -47,6 +47,10 @@ internal readonly unsafe struct Line<T>
         T.Count < 8 ? T.MultiplyAdd(factors.c, other.c, c) : default,
         T.Count < 8 ? T.MultiplyAdd(factors.d, other.d, d) : default);
 
+    [MethodImpl(Hot.Inline)]
+    public Line<T> Times(T factor) =>
+        new(factor * a, T.Count < 16 ? factor * b : default, T.Count < 8 ? factor * c : default, T.Count < 8 ? factor * d : default);
+
     /// <summary>This line plus a multiple of another.</summary>
     [MethodImpl(Hot.Inline)]
     public Line<T> Plus(T factor, Line<T> other) => new(

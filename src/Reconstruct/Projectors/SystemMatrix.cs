@@ -14,6 +14,12 @@ public abstract class SystemMatrix
         SquaredNorms = new float[Rows];
     }
 
+    private protected SystemMatrix(ConeGeometry cone, VolumeGrid volume)
+    {
+        (Scan, Rows, Columns, GroupSize) = (cone.Fan, checked((int)cone.Rays), checked((int)volume.Voxels), cone.Rows * cone.Cells);
+        SquaredNorms = new float[Rows];
+    }
+
     private protected SystemMatrix(CsrMatrix source)
     {
         (Rows, Columns, GroupSize) = (source.Rows, source.Columns, 1);
@@ -22,19 +28,19 @@ public abstract class SystemMatrix
             SquaredNorms[row] = source.SquaredNorm(row);
     }
 
-    /// <summary>The number of rows. For a scan they are its rays, as [view, cell].</summary>
+    /// <summary>The number of rows. For a scan they are its rays, as [view, cell] or [view, detector row, cell].</summary>
     public int Rows { get; }
 
-    /// <summary>The number of columns. For a scan they are the pixels, row by row.</summary>
+    /// <summary>The number of columns. For a scan they are the pixels, row by row, and for a cone beam slice by slice.</summary>
     public int Columns { get; }
 
     /// <summary>The engine in use; never <see cref="Engine.Auto"/>.</summary>
     public abstract Engine Engine { get; }
 
-    /// <summary>Null for a matrix that the user brought.</summary>
+    /// <summary>Null for a matrix that the user brought. For a cone beam, its central fan.</summary>
     internal ScanGeometry? Scan { get; }
 
-    /// <summary>The number of rows that are ordered as one: a view's cells, or 1 for a bare matrix.</summary>
+    /// <summary>The number of rows that are ordered as one: a view's rays, or 1 for a bare matrix.</summary>
     internal int GroupSize { get; }
 
     /// <summary>‖a‖² for each row; 0 for an empty one.</summary>
@@ -56,6 +62,20 @@ public abstract class SystemMatrix
         return MatrixPlan.For(scan, grid, options).Engine == Engine.Views
             ? new ViewMatrix(scan, grid, options, cancellation)
             : new TileMatrix(scan, grid, options, cancellation);
+    }
+
+    /// <summary>Builds the matrix that takes a volume to its cone-beam projections.</summary>
+    /// <remarks>A tilted detector needs a stored matrix; for a large scan, <see cref="ConeGeometry.Straighten"/> it first.</remarks>
+    /// <exception cref="InputException">The matrix does not fit in memory, or no ray meets the volume.</exception>
+    public static SystemMatrix ForScan(
+        ConeGeometry cone, VolumeGrid volume, MatrixOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(cone);
+        ArgumentNullException.ThrowIfNull(volume);
+        options ??= new MatrixOptions();
+        return ConePlan.For(cone, volume, options).Engine == Engine.Views
+            ? new ConeMatrix(cone, volume, options, cancellation)
+            : new ConeCsrMatrix(cone, volume, options, cancellation);
     }
 
     /// <summary>Copies a matrix in compressed-row form. Columns count from 0, in any order; repeats add up.</summary>

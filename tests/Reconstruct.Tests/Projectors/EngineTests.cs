@@ -146,11 +146,11 @@ public class EngineTests(int bits)
         return (new ScanGeometry(angles, detector, source), grid);
     }
 
-    private static PixelBounds RandomBounds(Random random, int pixels) => new(
+    internal static PixelBounds RandomBounds(Random random, int pixels) => new(
         random.Pick(Interval.Everything, new Interval(0, float.PositiveInfinity), new Interval(0.1f, 0.8f)),
         random.Next(3) > 0 ? null : [.. Enumerable.Range(0, pixels).Select(_ => random.Next(5) > 0)]);
 
-    private static SolverOptions RandomOptions(Random random) => new()
+    internal static SolverOptions RandomOptions(Random random) => new()
     {
         Method = random.Pick(Methods),
         Relaxation = random.Between(0.1, 1.6),
@@ -159,7 +159,7 @@ public class EngineTests(int bits)
     };
 
     /// <summary>Noisy slabs of all depths, a few of them masked.</summary>
-    private static Hyperslabs RandomSlabs(Random random, SystemMatrix matrix, ReferenceSystem reference, PixelBounds bounds)
+    internal static Hyperslabs RandomSlabs(Random random, SystemMatrix matrix, ReferenceSystem reference, PixelBounds bounds)
     {
         double[] clean = reference.Project(random.Vector(matrix.Columns, 0, 1).ToSingles());
         return new Hyperslabs(

@@ -9,6 +9,9 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
 {
     public List<(int Column, double Weight)>[] Rows => rows;
 
+    /// <summary>The rows of a group in the order of a forward sweep.</summary>
+    public Func<int, IEnumerable<int>> Members { get; init; } = group => Enumerable.Range(group * groupSize, groupSize);
+
     /// <summary>Weighs every pixel by its distance from the ray.</summary>
     public static ReferenceSystem Of(ScanGeometry scan, ImageGrid grid, RayModel model)
     {
@@ -49,7 +52,7 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
             var (groups, backward) = control.For(sweep);
             foreach (int group in groups)
             {
-                var members = Enumerable.Range(group * groupSize, groupSize);
+                var members = Members(group);
                 foreach (int i in backward ? members.Reverse() : members)
                     Step(x, rows[i], slabs.Sums[i], slabs.Tolerances[i], options);
                 if (boundsEachGroup || group == groups[^1])

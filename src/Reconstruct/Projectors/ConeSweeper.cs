@@ -1,0 +1,102 @@
+using Reconstruct.Kernels;
+
+namespace Reconstruct.Projectors;
+
+/// <summary>
+/// Sweeps a <see cref="ConeMatrix"/> in its <see cref="ConeOrder"/>: project a detector column, find its steps,
+/// back-project them. Each strip is one thread's from start to end, so no result depends on the number of threads.
+/// </summary>
+internal sealed class ConeSweeper : Sweeper
+{
+    private readonly ConeMatrix matrix;
+    private readonly ConeVolume volume;
+    private readonly ConeBounds bounds;
+    private readonly Team team;
+    private readonly ConeStrips strips;
+    private readonly Action<int> settle;
+    private readonly (ConeKernel Kernel, ConeColumn Column)[] workers;
+    private readonly float[] projection;
+
+    // The pass under way. It is a sweep if it has steps.
+    private (RowSteps? Steps, bool Backward, bool Adds, CancellationToken Cancellation) pass;
+    private int view;
+
+    public ConeSweeper(ConeMatrix matrix, PixelBounds limits)
+    {
+        (this.matrix, team, projection) = (matrix, new Team(matrix.Parts), new float[matrix.GroupSize]);
+        volume = new ConeVolume(matrix.Frame.Size, matrix.Frame.Slices);
+        bounds = new ConeBounds(volume, limits.Range, limits.Support);
+        strips = new ConeStrips(matrix.Order.Strips, team, Work);
+        workers = new (ConeKernel, ConeColumn)[matrix.Parts];
+        for (int part = 0; part < workers.Length; part++)
+            workers[part] = (new ConeKernel(matrix.Frame, volume, bounds, matrix.Width), new ConeColumn(matrix));
+        settle = part =>
+        {
+            var (start, end) = team.Share(part, volume.Size);
+            bounds.Settle(start, end);
+        };
+    }
+
+    public override void Load(ReadOnlySpan<float> image) => volume.Load(image, team);
+
+    public override void Store(Span<float> image) => volume.Store(image, team);
+
+    public override void Sweep(Itinerary itinerary, RowSteps steps, CancellationToken cancellation)
+    {
+        pass = (steps, itinerary.Backward, Adds: true, cancellation);
+        for (int turn = 0; turn < itinerary.Groups.Length && !cancellation.IsCancellationRequested; turn++)
+        {
+            view = itinerary.Groups[turn];
+            strips.Run(itinerary.Backward);
+            bounds.EndView();
+        }
+        team.Run(settle);
+    }
+
+    public override void Project(Span<float> sums)
+    {
+        for (pass = default, view = 0; view < matrix.Views; view++)
+        {
+            strips.Run(isBackward: false);
+            projection.CopyTo(sums[(view * projection.Length)..]);
+        }
+    }
+
+    public override void BackProject(ReadOnlySpan<float> values)
+    {
+        for (pass = (null, Backward: false, Adds: true, default), view = 0; view < matrix.Views; view++)
+        {
+            values.Slice(view * projection.Length, projection.Length).CopyTo(projection);
+            strips.Run(isBackward: false);
+        }
+    }
+
+    private void Work(int part, int strip)
+    {
+        var (kernel, column) = workers[part];
+        var (start, end) = matrix.Order.CellsOf(view, strip);
+        ConeSheet done = default;
+        for (int turn = 0; turn < end - start && !pass.Cancellation.IsCancellationRequested; turn++)
+        {
+            int cell = pass.Backward ? end - 1 - turn : start + turn;
+            column.Select(view, cell);
+            if (pass.Steps is { } steps)
+            {
+                kernel.Exchange(done, column.Sheet, column.Values);
+                column.Solve(steps, pass.Backward);
+                done = column.Sheet;
+            }
+            else if (pass.Adds)
+            {
+                column.Read(projection.AsSpan(cell));
+                kernel.Exchange(column.Sheet, default, column.Values);
+            }
+            else
+            {
+                kernel.Exchange(default, column.Sheet, column.Values);
+                column.Write(projection.AsSpan(cell));
+            }
+        }
+        kernel.Exchange(done, default, column.Values);
+    }
+}
