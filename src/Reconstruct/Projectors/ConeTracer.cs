@@ -7,7 +7,7 @@ namespace Reconstruct.Projectors;
 /// <summary>Lists the voxels and weights of one cone-beam ray at a time. It defines the matrix that both engines apply.</summary>
 internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel model)
 {
-    // A ray along a boundary is taken to cross it this slowly, which shares it evenly between the two sides.
+    // A ray flatter than this runs along the voxels, and one that lies in a face is shared between its two sides.
     private const double LeastSlope = 1e-6;
 
     private readonly int[] voxels = new int[4 * volume.Plane.Size + volume.Slices];
@@ -55,7 +55,7 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
                 if (model == RayModel.Joseph)
                     Interpolate(path, line, line * lineStride + pixel * stride, 1 - Math.Abs(across - pixel));
                 else
-                    Intersect(path, line, line * lineStride + pixel * stride, Within(across - pixel, path.Shadow.Slope, (-0.5, 0.5)));
+                    Intersect(path, line, line * lineStride + pixel * stride, Within(across - pixel, path.Shadow.Slope, (-0.5, 0.5, 1)));
             }
         }
         bool grazes = squares < RayPath.LeastSquaredNorm;
@@ -64,10 +64,12 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
 
     /// <summary>The part of a stretch of t in which offset + t·slope is within half a voxel of 0.</summary>
     [MethodImpl(Hot.Inline)]
-    private static (double From, double To) Within(double offset, double slope, (double From, double To) stretch)
+    private static (double From, double To, double Share) Within(double offset, double slope, (double From, double To, double Share) stretch)
     {
-        double inverse = 1 / Math.CopySign(Math.Max(Math.Abs(slope), LeastSlope), slope), half = Math.Abs(inverse) / 2;
-        return (Math.Max(stretch.From, -offset * inverse - half), Math.Min(stretch.To, -offset * inverse + half));
+        if (Math.Abs(slope) < LeastSlope)
+            return stretch with { Share = stretch.Share * Math.Clamp(0.5 + (0.5 - Math.Abs(offset)) / LeastSlope, 0, 1) };
+        double middle = -offset / slope, half = 0.5 / Math.Abs(slope);
+        return (Math.Max(stretch.From, middle - half), Math.Min(stretch.To, middle + half), stretch.Share);
     }
 
     [MethodImpl(Hot.Inline)]
@@ -79,16 +81,14 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
         Add(pixel, below + 1, share * (height - below), path.Length);
     }
 
-    private void Intersect(in ConePath path, int line, int pixel, (double From, double To) stretch)
+    private void Intersect(in ConePath path, int line, int pixel, (double From, double To, double Share) stretch)
     {
         double height = path.At(line), reach = Math.Abs(path.Climb) / 2 + LeastSlope;
         int last = ConeMath.Floor(height + reach + 0.5, -1, volume.Slices - 1);
         for (int slice = ConeMath.Floor(height - reach + 0.5, 0, volume.Slices); slice <= last; slice++)
         {
-            // A level ray is shared between two slices all along its stretch, so that an edge gives four voxels a quarter each.
-            bool isLevel = Math.Abs(path.Climb) < LeastSlope;
-            var (from, to) = Within(height - slice, path.Climb, isLevel ? (-0.5, 0.5) : stretch);
-            Add(pixel, slice, Math.Max(to - from, 0) * (isLevel ? stretch.To - stretch.From : 1), path.Length);
+            var (from, to, share) = Within(height - slice, path.Climb, stretch);
+            Add(pixel, slice, (to - from) * share, path.Length);
         }
     }
 
