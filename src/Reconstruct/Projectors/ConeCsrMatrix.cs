@@ -41,7 +41,7 @@ internal sealed class ConeCsrMatrix : SystemMatrix
         for (int ray = detectorRow * cells; ray < (detectorRow + 1) * cells; ray++)
         {
             tracer.Trace(ray);
-            (rays[ray], SquaredNorms[ray]) = ((tracer.Voxels.ToArray(), tracer.Weights.ToArray()), tracer.SquaredNorm);
+            (rays[ray], SquaredNorms[ray]) = ((tracer.Columns.ToArray(), tracer.Weights.ToArray()), tracer.SquaredNorm);
         }
     }
 

@@ -5,7 +5,7 @@ using Reconstruct.Kernels;
 namespace Reconstruct.Projectors;
 
 /// <summary>Lists the voxels and weights of one cone-beam ray at a time. It defines the matrix that both engines apply.</summary>
-internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel model)
+internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel model) : IRayTracer
 {
     // A ray flatter than this runs along the voxels, and one that lies in a face is shared between its two sides.
     private const double LeastSlope = 1e-6;
@@ -16,9 +16,9 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
     private int count;
 
     /// <summary>Indices in [slice, row, column] order, line by line.</summary>
-    public ReadOnlySpan<int> Voxels => voxels.AsSpan(0, count);
+    public Span<int> Columns => voxels.AsSpan(0, count);
 
-    public ReadOnlySpan<float> Weights => weights.AsSpan(0, count);
+    public Span<float> Weights => weights.AsSpan(0, count);
 
     public float SquaredNorm { get; private set; }
 

@@ -8,7 +8,7 @@ namespace Reconstruct.Projectors;
 internal readonly record struct Crossing(int Pixel, float Weight, float NextWeight);
 
 /// <summary>Lists the pixels and weights of one ray at a time. It defines the matrix that every engine applies.</summary>
-internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel model)
+internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel model) : IRayTracer
 {
     private readonly int[] pixels = new int[2 * grid.Size];
     private readonly float[] weights = new float[2 * grid.Size];
@@ -16,9 +16,9 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
     private int count;
 
     /// <summary>Row-major indices, in the order met.</summary>
-    public ReadOnlySpan<int> Pixels => pixels.AsSpan(0, count);
+    public Span<int> Columns => pixels.AsSpan(0, count);
 
-    public ReadOnlySpan<float> Weights => weights.AsSpan(0, count);
+    public Span<float> Weights => weights.AsSpan(0, count);
 
     public float SquaredNorm { get; private set; }
 
@@ -52,7 +52,7 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         return (int)Math.Clamp(Math.Ceiling(2 * grid.PixelSize / spacing - 1e-9) - 1, 0, scan.Cells - 1);
     }
 
-    /// <summary>Fills <see cref="Pixels"/>, <see cref="Weights"/> and <see cref="SquaredNorm"/>.</summary>
+    /// <summary>Fills <see cref="Columns"/>, <see cref="Weights"/> and <see cref="SquaredNorm"/>.</summary>
     [MethodImpl(Hot.Loop)]
     public void Trace(int ray)
     {

@@ -90,7 +90,7 @@ public class ConeEngineTests
             for (var (cell, end) = order.CellsOf(view, strip); cell < end; cell++)
             {
                 tracer.Trace(view * cone.Cells + cell);
-                foreach (int pixel in tracer.Pixels)
+                foreach (int pixel in tracer.Columns)
                 {
                     if (!firstStrips.TryAdd(pixel, strip) && strip > firstStrips[pixel] + 1)
                         Assert.Fail($"Strips {firstStrips[pixel]} and {strip} share pixel {pixel}.");

@@ -1,0 +1,64 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+using Reconstruct.IO.Formats;
+
+namespace Reconstruct.IO;
+
+/// <summary>Reads and writes vectors, images and volumes as float32, with the last axis varying fastest.</summary>
+public static class ArrayFile
+{
+    /// <summary>Reads a TIFF, HDF5, NumPy, MATLAB, MRC, PNG or text file, or a folder or pattern of images.</summary>
+    /// <param name="path">The path; FILE:NAME picks one of several arrays.</param>
+    /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
+    public static (float[] Values, ImmutableArray<int> Shape) Read(string path)
+    {
+        var (file, name) = DataFile.Split(path);
+        using var archive = DataFile.Open(file);
+        var array = archive.Pick(name, rank: 2);
+        return (array.ReadAll<float>(), [.. array.Shape]);
+    }
+
+    /// <summary>Writes .tif, .npy or .h5, as the path's extension says. The file appears whole or not at all.</summary>
+    /// <param name="path">The path. A file there is replaced.</param>
+    /// <param name="values">The values.</param>
+    /// <param name="shape">The lengths of one to three axes.</param>
+    public static void Write(string path, ReadOnlyMemory<float> values, params ReadOnlySpan<int> shape)
+    {
+        Require.InRange(shape.Length, 1, 3, "The number of axes");
+        long count = 1;
+        foreach (int length in shape)
+            count = Math.Min(count * Require.InRange(length, 1, int.MaxValue, "The length of an axis"), uint.MaxValue);
+        Require.Length(values.Length, count, "An array of that shape");
+        int frameLength = values.Length / (shape.Length == 3 ? shape[0] : 1);
+        Write(path, shape.ToArray(), frame => values.Slice(frame * frameLength, frameLength));
+    }
+
+    /// <summary>Reads a list of numbers in full precision, whatever its shape.</summary>
+    internal static (double[] Values, int[] Shape) ReadList(string path)
+    {
+        var (file, name) = DataFile.Split(path);
+        using var archive = DataFile.Open(file, isVector: true);
+        var array = archive.Pick(name, rank: 1);
+        return (array.ReadAll<double>(), array.Shape);
+    }
+
+    /// <summary>Writes frame by frame, so that a volume need not fit in memory.</summary>
+    internal static void Write(string path, int[] shape, Func<int, ReadOnlyMemory<float>> frame)
+    {
+        int frames = shape.Length == 3 ? shape[0] : 1, rows = shape.Length > 1 ? shape[^2] : 1, columns = shape[^1];
+        AtomicFile.Write(path, Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".tif" or ".tiff" => stream => TiffWriter.Write(stream, frames, rows, columns, frame),
+            ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, frames, rows, columns, frame),
+            ".npy" => WriteNpy,
+            _ => throw new InputException($"{path}: The name must end in .tif, .npy or .h5."),
+        });
+
+        void WriteNpy(Stream stream)
+        {
+            Npy.WriteHeader(stream, "<f4", Array.ConvertAll(shape, length => (long)length));
+            for (int i = 0; i < frames; i++)
+                stream.Write(MemoryMarshal.AsBytes(frame(i).Span));
+        }
+    }
+}

@@ -1,0 +1,93 @@
+namespace Reconstruct.IO.Arrays;
+
+/// <summary>
+/// An open file of any format, as named arrays and texts. Names are paths without the leading slash, and a file that
+/// holds just one array calls it "".
+/// </summary>
+internal sealed class Archive(string path, string format) : IDisposable
+{
+    private readonly Dictionary<string, (double Count, int Rank, Func<StoredArray> Open)> arrays = [];
+    private readonly Dictionary<string, Func<string?>> texts = [];
+    private readonly List<IDisposable> resources = [];
+
+    public string Path => path;
+
+    public string Format { get; set; } = format;
+
+    /// <summary>The files that the data come from.</summary>
+    public IReadOnlyList<string> Files { get; init; } = [path];
+
+    public List<string> Warnings { get; } = [];
+
+    public IEnumerable<string> Names => arrays.Keys;
+
+    /// <summary>Looks up an attribute of an array or group, as text.</summary>
+    public Func<string, string, string?> Attribute { get; set; } = (_, _) => null;
+
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        resources.Add(resource);
+        return resource;
+    }
+
+    public void Add(string name, StoredArray array) => Add(name, Array.ConvertAll(array.Shape, length => (long)length), () => array);
+
+    /// <summary>Lists an array that is only examined if it is asked for, so that an odd one does not spoil the file.</summary>
+    public void Add(string name, long[] lengths, Func<StoredArray> open)
+    {
+        (double count, int rank) = (1, 0);
+        foreach (long length in lengths)
+            (count, rank) = (count * length, rank + (length > 1 ? 1 : 0));
+        arrays[name] = (count, rank, open);
+        if (arrays.Count > Limits.Entries)
+            throw new InvalidDataException($"It has more than {Limits.Entries} arrays. Save the data in a file of their own.");
+    }
+
+    public void AddText(string name, Func<string?> read) => texts[name] = read;
+
+    public StoredArray? Find(string name) => arrays.TryGetValue(name, out var entry) ? Reading.Of(path, entry.Open) : null;
+
+    public string? Text(string name) => texts.TryGetValue(name, out var read) ? Reading.Of(path, read) : null;
+
+    public double? Number(string name) => Find(name) is { Count: 1 } array ? array.ReadAll<double>()[0] : null;
+
+    /// <summary>The name given, or else that of the one array which stands out by having at least <paramref name="rank"/> axes.</summary>
+    public string Choose(string? name, int rank)
+    {
+        if (arrays.ContainsKey(""))
+            return name is null ? "" : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
+        if (name is not null)
+        {
+            // MATLAB writes a struct's field with a dot.
+            return new[] { name.Trim('/'), name.Replace('.', '/') }.FirstOrDefault(arrays.ContainsKey)
+                ?? throw Reading.Refuse(path, $"It has no array of numbers named '{name}'. {Listing()}");
+        }
+
+        var fitting = arrays.Where(entry => rank == 1 ? entry.Value is { Rank: 1 } : entry.Value.Rank >= rank).Select(entry => entry.Key).ToList();
+        return fitting.Count == 1 ? fitting[0]
+            : arrays.Count == 1 ? arrays.Keys.First()
+            : throw Reading.Refuse(path, $"It is not plain which array to read. {Listing()}");
+    }
+
+    /// <summary>The array that <see cref="Choose"/> picks, which must not be empty.</summary>
+    public StoredArray Pick(string? name, int rank) => Find(Choose(name, rank)) is { Count: > 0 } array
+        ? array
+        : throw Reading.Refuse(path, "The array is empty. Export the data again.");
+
+    public void Dispose()
+    {
+        for (int i = resources.Count - 1; i >= 0; i--)
+            resources[i].Dispose();
+        resources.Clear();
+    }
+
+    private string Listing()
+    {
+        var largest = arrays.OrderByDescending(entry => entry.Value.Count).Take(8).Select(entry => $"{entry.Key} ({entry.Value.Count:G15} values)");
+        string listing = arrays.Count == 0
+            ? "It holds no numbers."
+            : $"The largest are {string.Join(", ", largest)}. Name one with --dataset NAME, or as FILE:NAME.";
+        return string.Join(' ', [listing, .. Warnings]);
+    }
+}

@@ -1,0 +1,81 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Reconstruct.IO.Arrays;
+
+internal enum NumberKind
+{
+    Unsigned,
+    Signed,
+    Float,
+}
+
+/// <summary>How a file stores one number.</summary>
+internal readonly record struct ElementType
+{
+    public ElementType(NumberKind kind, int size, bool isBigEndian = false)
+    {
+        if (size is not (1 or 2 or 4 or 8) || (kind, size) == (NumberKind.Float, 1))
+            throw new InvalidDataException($"Numbers of {8L * size} bits cannot be read. Save the data as float32 or uint16.");
+        (Kind, Size, IsBigEndian) = (kind, size, isBigEndian);
+    }
+
+    public static ElementType Float32 => new(NumberKind.Float, 4, !BitConverter.IsLittleEndian);
+
+    public static ElementType Float64 => new(NumberKind.Float, 8, !BitConverter.IsLittleEndian);
+
+    public NumberKind Kind { get; }
+
+    public int Size { get; }
+
+    public bool IsBigEndian { get; }
+
+    /// <summary>Converts stored numbers. The bytes are left in this machine's order.</summary>
+    public void Decode<T>(Span<byte> bytes, Span<T> values)
+        where T : struct, INumberBase<T>
+    {
+        if (IsBigEndian == BitConverter.IsLittleEndian)
+            Swap(bytes);
+        switch (Kind, Size)
+        {
+            case (NumberKind.Unsigned, 1): Convert<byte, T>(bytes, values); break;
+            case (NumberKind.Unsigned, 2): Convert<ushort, T>(bytes, values); break;
+            case (NumberKind.Unsigned, 4): Convert<uint, T>(bytes, values); break;
+            case (NumberKind.Unsigned, _): Convert<ulong, T>(bytes, values); break;
+            case (NumberKind.Signed, 1): Convert<sbyte, T>(bytes, values); break;
+            case (NumberKind.Signed, 2): Convert<short, T>(bytes, values); break;
+            case (NumberKind.Signed, 4): Convert<int, T>(bytes, values); break;
+            case (NumberKind.Signed, _): Convert<long, T>(bytes, values); break;
+            case (_, 2): Convert<Half, T>(bytes, values); break;
+            case (_, 4): Convert<float, T>(bytes, values); break;
+            default: Convert<double, T>(bytes, values); break;
+        }
+    }
+
+    public override string ToString() => $"{(Kind == NumberKind.Float ? "float" : Kind == NumberKind.Signed ? "int" : "uint")}{8 * Size}";
+
+    private static void Convert<TStored, T>(Span<byte> bytes, Span<T> values)
+        where TStored : struct, INumberBase<TStored>
+        where T : struct, INumberBase<T>
+    {
+        if (typeof(TStored) == typeof(T))
+        {
+            MemoryMarshal.Cast<byte, T>(bytes).CopyTo(values);
+            return;
+        }
+        var stored = MemoryMarshal.Cast<byte, TStored>(bytes);
+        for (int i = 0; i < stored.Length; i++)
+            values[i] = T.CreateSaturating(stored[i]);
+    }
+
+    private void Swap(Span<byte> bytes)
+    {
+        if (Size == 2)
+            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<byte, short>(bytes));
+        else if (Size == 4)
+            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(bytes), MemoryMarshal.Cast<byte, int>(bytes));
+        else if (Size == 8)
+            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(bytes), MemoryMarshal.Cast<byte, long>(bytes));
+    }
+}

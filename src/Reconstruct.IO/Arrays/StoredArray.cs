@@ -1,0 +1,125 @@
+using System.Numerics;
+
+namespace Reconstruct.IO.Arrays;
+
+/// <summary>Whole rows of consecutive frames, in the order in which a file stores them.</summary>
+internal readonly record struct Box(int FirstFrame, int Frames, int FirstRow, int Rows);
+
+/// <summary>
+/// An array in a file, read piece by piece and by one thread at a time. Whatever its shape, it is stored as
+/// [frame, row, column].
+/// </summary>
+internal abstract class StoredArray
+{
+    private const int BoxValues = 1 << 21;
+
+    private byte[] buffer = [];
+
+    /// <param name="path">The file, for messages.</param>
+    /// <param name="lengths">The length of each axis, the slowest in storage first.</param>
+    /// <param name="type">How a number is stored.</param>
+    /// <param name="isColumnMajor">Whether the user sees the axes in reverse, as in MATLAB.</param>
+    protected StoredArray(string path, ReadOnlySpan<long> lengths, ElementType type, bool isColumnMajor = false)
+    {
+        List<int> axes = [];
+        foreach (long length in lengths)
+        {
+            if (length is < 0 or > int.MaxValue)
+                throw new InvalidDataException($"It claims an axis of length {length}, so it is damaged. Copy or export it again.");
+            axes.Add((int)length);
+        }
+        while (axes.Count > 3 && axes.Remove(1))
+            continue;
+        if (axes.Count > 3)
+            throw new InvalidDataException($"The array has {axes.Count} dimensions, and the most is 3. Save one scan or volume by itself.");
+
+        (Path, Type, IsColumnMajor) = (path, type, isColumnMajor);
+        (Frames, Rows, Columns) = (Length(3), Length(2), Length(1));
+        if (isColumnMajor)
+            axes.Reverse();
+        Shape = [.. axes];
+
+        int Length(int fromEnd) => axes.Count >= fromEnd ? axes[^fromEnd] : 1;
+    }
+
+    public string Path { get; }
+
+    /// <summary>The shape as NumPy or MATLAB shows it.</summary>
+    public int[] Shape { get; }
+
+    public ElementType Type { get; }
+
+    public bool IsColumnMajor { get; }
+
+    public int Frames { get; }
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    public double Count => (double)Frames * Rows * Columns;
+
+    public string ShapeText => Shape.Length == 0 ? "1" : string.Join(" x ", Shape);
+
+    /// <summary>The frames and rows that can only be decoded together.</summary>
+    public virtual (int Frames, int Rows) Chunk => (1, 1);
+
+    /// <summary>The type that <see cref="ReadBytes"/> delivers.</summary>
+    protected virtual ElementType BytesType => Type;
+
+    /// <summary>Cuts a box into pieces of a few megabytes, along the seams of the chunks.</summary>
+    public IEnumerable<Box> Pieces(Box box)
+    {
+        var (frames, rows) = Chunk;
+        rows *= (int)Math.Max(1, BoxValues / Math.Max((double)frames * rows * Columns, 1));
+        for (int frame = box.FirstFrame, frameEnd; frame < box.FirstFrame + box.Frames; frame = frameEnd)
+        {
+            frameEnd = (int)Math.Min((frame / frames + 1L) * frames, box.FirstFrame + box.Frames);
+            for (int row = box.FirstRow, rowEnd; row < box.FirstRow + box.Rows; row = rowEnd)
+            {
+                rowEnd = (int)Math.Min((row / rows + 1L) * rows, box.FirstRow + box.Rows);
+                yield return new Box(frame, frameEnd - frame, row, rowEnd - row);
+            }
+        }
+    }
+
+    /// <summary>Reads one of the <see cref="Pieces"/>, into <paramref name="values"/> if that is long enough.</summary>
+    public T[] Read<T>(Box piece, T[] values)
+        where T : struct, INumberBase<T> => Reading.Of(Path, () =>
+    {
+        double bytes = (double)piece.Frames * piece.Rows * Columns * BytesType.Size;
+        if (bytes > Limits.PieceBytes)
+            throw new InvalidDataException($"It can only be decoded in pieces of {Memory.Format((long)bytes)}. Save it in smaller chunks.");
+        if (buffer.Length < bytes)
+            buffer = GC.AllocateUninitializedArray<byte>((int)bytes);
+        if (values.Length < bytes / BytesType.Size)
+            values = GC.AllocateUninitializedArray<T>((int)bytes / BytesType.Size);
+        ReadBytes(piece, buffer.AsSpan(0, (int)bytes));
+        BytesType.Decode<T>(buffer.AsSpan(0, (int)bytes), values);
+        return values;
+    });
+
+    /// <summary>All the values, with the last axis of <see cref="Shape"/> varying fastest.</summary>
+    public T[] ReadAll<T>()
+        where T : struct, INumberBase<T>
+    {
+        if (Count > Math.Min(Array.MaxLength, Memory.SafeShare / 8))
+            throw Reading.Refuse(Path, $"An array of {ShapeText} is too large to hold in memory. Save only the part that is needed.");
+        T[] all = new T[(int)Count], values = [];
+        var (frameStride, rowStride, stride) = IsColumnMajor ? (1, Frames, Frames * Rows) : (Rows * Columns, Columns, 1);
+        foreach (var piece in Count == 0 ? [] : Pieces(new Box(0, Frames, 0, Rows)))
+        {
+            values = Read(piece, values);
+            for (int line = 0, from = 0; line < piece.Frames * piece.Rows; line++)
+            {
+                int to = (piece.FirstFrame + line / piece.Rows) * frameStride + (piece.FirstRow + line % piece.Rows) * rowStride;
+                for (int column = 0; column < Columns; column++)
+                    all[to + column * stride] = values[from++];
+            }
+        }
+        return all;
+    }
+
+    /// <summary>Fills <paramref name="bytes"/> with a box as it is stored, but uncompressed.</summary>
+    protected abstract void ReadBytes(Box box, Span<byte> bytes);
+}

@@ -1,0 +1,68 @@
+using System.Globalization;
+using PureHDF;
+using PureHDF.VOL.Native;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>HDF5 files, which include NeXus and MATLAB 7.3.</summary>
+internal static class Hdf5
+{
+    public static ReadOnlySpan<byte> Magic => [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
+
+    public static void Read(Archive archive, bool isMatlab)
+    {
+        Hdf5Inflater.Register();
+        var root = archive.Own(H5File.OpenRead(Path.GetFullPath(archive.Path)));
+        Dictionary<string, IH5Object> objects = new() { [""] = root };
+        archive.Attribute = (name, attribute) => Reading.Of(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
+        Walk(root, "", []);
+
+        void Walk(IH5Group group, string prefix, string[] ancestors)
+        {
+            if (ancestors.Length > Limits.Depth)
+                throw new InvalidDataException($"Its groups are nested more than {Limits.Depth} deep. Save the data in a file of their own.");
+            foreach (var child in group.Children())
+            {
+                string name = prefix + child.Name;
+                if (!objects.TryAdd(name, child) || objects.Count > Limits.Entries)
+                    throw new InvalidDataException($"It repeats a name or has more than {Limits.Entries} objects. Save the data in a file of their own.");
+                if (child is NativeDataset dataset)
+                    Add(archive, name, dataset, isMatlab);
+                else if (child is IH5UnresolvedLink link)
+                    archive.Warnings.Add($"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); a linked file must lie beside this one.");
+                // A link back to an ancestor shows as a name that keeps recurring.
+                else if (child is IH5Group inner && name != "#refs#" && ancestors.Count(inner.Name.Equals) < 2)
+                    Walk(inner, name + "/", [.. ancestors, inner.Name]);
+            }
+        }
+    }
+
+    private static void Add(Archive archive, string name, NativeDataset dataset, bool isMatlab)
+    {
+        long[] lengths = Array.ConvertAll(dataset.Space.Dimensions, length => (long)length);
+        bool isNumeric = dataset.Type.Class is H5DataTypeClass.FixedPoint or H5DataTypeClass.FloatingPoint or H5DataTypeClass.Enumerated;
+        if (dataset.Space.Type == H5DataspaceType.Null || (isMatlab && dataset.AttributeExists("MATLAB_empty")))
+            return;
+        if (isMatlab && Attribute(dataset, "MATLAB_class") == "char")
+            archive.AddText(name, () => string.Concat(Open().ReadAll<int>().Select(code => (char)code)));
+        else if (isNumeric)
+            archive.Add(name, lengths, Open);
+
+        StoredArray Open() => new Hdf5Array(archive.Path, dataset, lengths, isMatlab);
+    }
+
+    private static string? Attribute(IH5Object? owner, string name)
+    {
+        if (owner is null or IH5UnresolvedLink || !owner.AttributeExists(name))
+            return null;
+        var attribute = owner.Attribute(name);
+        if (attribute.Space.Type == H5DataspaceType.Null || attribute.Space.Dimensions.Any(length => length is 0 or > 16))
+            return null;
+        if (attribute.Type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength)
+            return string.Join(':', attribute.Read<string[]>()).TrimEnd('\0', ' ');
+        var number = new double[16];
+        Hdf5Array.TypeOf(attribute.Type, isBigEndian: false).Decode<double>(attribute.Read<byte[]>(), number);
+        return number[0].ToString(CultureInfo.InvariantCulture);
+    }
+}

@@ -1,0 +1,83 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+using PureHDF;
+using PureHDF.Selections;
+using PureHDF.VOL.Native;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>A numeric HDF5 dataset, in any layout.</summary>
+internal sealed class Hdf5Array : StoredArray
+{
+    private readonly NativeDataset dataset;
+
+    // The dataset's axis for frames, rows and columns, or −1. Any other axis has length 1.
+    private readonly int[] axes;
+
+    public Hdf5Array(string path, NativeDataset dataset, long[] lengths, bool isColumnMajor)
+        : base(path, lengths, TypeOf(dataset.Type, Hidden(dataset, "InternalDataType", "BitField", "ByteOrder")?.ToString() == "BigEndian"), isColumnMajor)
+    {
+        this.dataset = dataset;
+        List<int> kept = [-1, -1, -1, .. Enumerable.Range(0, lengths.Length)];
+        while (kept.Count > 6)
+            kept.Remove(kept.First(axis => axis >= 0 && lengths[axis] == 1));
+        axes = [.. kept[^3..]];
+
+        // A virtual dataset is only a list of others, and the rest may lie in a linked file.
+        long stored = new FileInfo(Hidden(dataset, "Context", "File", "Path") as string ?? path).Length;
+        if (dataset.Layout.Class == H5DataLayoutClass.Chunked)
+        {
+            ulong[] chunk = dataset.Layout.Chunks;
+            Limits.CheckExpansion(Math.Max(Count, chunk.Take(lengths.Length).Aggregate(1.0, (product, length) => product * length)), stored);
+            Chunk = (Extent(0, Frames), Extent(1, Rows));
+
+            int Extent(int axis, int whole) => axes[axis] < 0 ? 1 : (int)Math.Clamp(chunk[axes[axis]], 1, (ulong)Math.Max(whole, 1));
+        }
+        else if (dataset.Layout.Class != H5DataLayoutClass.VirtualStorage && Hidden(dataset, "InternalExternalFileList") is null && Count * Type.Size > stored)
+        {
+            throw Reading.CutShort(Count * Type.Size, stored);
+        }
+    }
+
+    public override (int Frames, int Rows) Chunk { get; } = (1, 1);
+
+    public static ElementType TypeOf(IH5DataType type, bool isBigEndian) => new(
+        type.Class == H5DataTypeClass.FloatingPoint ? NumberKind.Float
+            : type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned ? NumberKind.Signed : NumberKind.Unsigned,
+        type.Size,
+        isBigEndian);
+
+    protected override void ReadBytes(Box box, Span<byte> bytes)
+    {
+        int rank = dataset.Space.Dimensions.Length;
+        ulong[] starts = new ulong[rank], counts = [.. dataset.Space.Dimensions];
+        if (axes[0] >= 0)
+            (starts[axes[0]], counts[axes[0]]) = ((ulong)box.FirstFrame, (ulong)box.Frames);
+        if (axes[1] >= 0)
+            (starts[axes[1]], counts[axes[1]]) = ((ulong)box.FirstRow, (ulong)box.Rows);
+        var selection = rank == 0 ? null : new HyperslabSelection(rank, starts, counts);
+
+        // The cache holds every chunk of the box, which would otherwise be decompressed once for each row.
+        var access = new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(1 << 20, Limits.PieceBytes));
+        try
+        {
+            // Only bytes can be read in the other order, and only whole numbers from a virtual dataset.
+            switch (dataset.Layout.Class == H5DataLayoutClass.VirtualStorage ? Type.Size : 1)
+            {
+                case 2: dataset.Read(access, MemoryMarshal.Cast<byte, ushort>(bytes), selection); break;
+                case 4: dataset.Read(access, MemoryMarshal.Cast<byte, uint>(bytes), selection); break;
+                case 8: dataset.Read(access, MemoryMarshal.Cast<byte, ulong>(bytes), selection); break;
+                default: dataset.Read(access, bytes, selection); break;
+            }
+        }
+        catch (Exception failure) when (failure.Message.Split('\'') is ["Could not find filter ", var name, _, var id, ..])
+        {
+            throw new InvalidDataException($"The HDF5 filter '{name}' (id {id}) cannot be decoded. Rewrite the file with: h5repack -f GZIP=4 IN OUT");
+        }
+    }
+
+    /// <summary>Follows properties that PureHDF keeps to itself. The tests notice if an update renames one.</summary>
+    private static object? Hidden(object? owner, params string[] properties) => properties.Aggregate(owner, (current, name) =>
+        current?.GetType().GetProperty(name, BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)?.GetValue(current));
+}

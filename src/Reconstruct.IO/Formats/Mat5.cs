@@ -1,0 +1,129 @@
+using System.Buffers.Binary;
+using System.IO.Compression;
+using System.Text;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>
+/// MATLAB's level 5 files (-v6 and -v7), named as version 7.3 names things: a struct's field is NAME/FIELD, and a sparse
+/// matrix is NAME/ir, NAME/jc and NAME/data with its height in the attribute MATLAB_sparse.
+/// </summary>
+internal sealed class Mat5(Archive archive, bool isBigEndian)
+{
+    private const int HeaderSize = 128, Matrix = 14, Compressed = 15, Utf8 = 16;
+    private const int StructClass = 2, CharClass = 4, SparseClass = 5, DoubleClass = 6, UInt64Class = 15, ComplexFlag = 0x800;
+
+    private readonly Dictionary<string, string> sparseHeights = [];
+    private double inflated;
+
+    public static void Read(Archive archive, FileStream file)
+    {
+        if (file.Length > Array.MaxLength)
+            throw new InvalidDataException("A MAT file of this version is read whole, and may not exceed 2 GiB. Save it with -v7.3.");
+        var bytes = GC.AllocateUninitializedArray<byte>((int)file.Length);
+        file.ReadExactly(bytes);
+        var reader = new Mat5(archive, isBigEndian: bytes[126] == 'M');
+        archive.Attribute = (name, attribute) => attribute == "MATLAB_sparse" ? reader.sparseHeights.GetValueOrDefault(name) : null;
+        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8;)
+        {
+            var element = reader.Next(ref rest);
+            reader.Add(element.Type == Compressed ? reader.Inflate(element.Data, bytes.Length) : element, null, depth: 0);
+        }
+    }
+
+    private int Word(ReadOnlySpan<byte> bytes) =>
+        isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
+
+    private Element Next(ref ReadOnlyMemory<byte> rest)
+    {
+        int tag = Word(rest.Span);
+        // Up to four bytes share their tag's eight.
+        var (type, start, length) = tag >> 16 != 0 ? (tag & 0xFFFF, 4, (long)(tag >>> 16)) : (tag, 8, (uint)Word(rest.Span[4..]));
+        if (start + length > rest.Length)
+            throw Reading.CutShort(start + length, rest.Length);
+        var data = rest.Slice(start, (int)length);
+        rest = rest[(int)Math.Min(type == Compressed ? start + length : (start + length + 7) / 8 * 8, rest.Length)..];
+        return new Element(type, data);
+    }
+
+    private Element Inflate(ReadOnlyMemory<byte> packed, long fileSize)
+    {
+        using var zlib = new ZLibStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
+        var tag = new byte[8];
+        zlib.ReadExactly(tag);
+        uint length = (uint)Word(tag.AsSpan(4));
+        Limits.CheckExpansion((inflated += length) / sizeof(double), fileSize / sizeof(double));
+        var data = GC.AllocateUninitializedArray<byte>(checked((int)length));
+        zlib.ReadExactly(data);
+        return new Element(Word(tag), data);
+    }
+
+    /// <summary>Lists a variable or, if it has a <paramref name="field"/> name, a struct's field. Cells and objects are passed over.</summary>
+    private void Add(Element element, string? field, int depth)
+    {
+        if (depth > Limits.Depth)
+            throw new InvalidDataException($"Its structs are nested more than {Limits.Depth} deep. Save the data as a plain variable.");
+        var rest = element.Data;
+        if (element.Type != Matrix || rest.IsEmpty)
+            return;
+        int flags = Word(Next(ref rest).Data.Span), kind = flags & 0xFF;
+        if (kind is not (StructClass or CharClass or (>= SparseClass and <= UInt64Class)) || (flags & ComplexFlag) != 0)
+            return;
+
+        var dimensions = Next(ref rest);
+        long[] lengths = dimensions.Data.Length <= 4 * Limits.Depth ? Open(dimensions).ReadAll<long>() : throw new FormatException("too many axes");
+        string own = Encoding.ASCII.GetString(Next(ref rest).Data.Span), name = field ?? own;
+        if (kind == StructClass && lengths.All(length => length == 1))
+            AddFields(name, rest, depth);
+        else if (kind == SparseClass)
+            AddSparse(name, rest, lengths[0]);
+        else if (kind == CharClass)
+            AddText(name, Next(ref rest));
+        else if (kind >= DoubleClass && name.Length > 0)
+            AddNumbers(name, Next(ref rest), [.. Enumerable.Reverse(lengths)]);
+    }
+
+    private void AddFields(string name, ReadOnlyMemory<byte> rest, int depth)
+    {
+        int width = Word(Next(ref rest).Data.Span);
+        for (var names = Next(ref rest).Data; width > 0 && !names.IsEmpty; names = names[width..])
+            Add(Next(ref rest), $"{name}/{Encoding.ASCII.GetString(names.Span[..width]).Split('\0')[0]}", depth + 1);
+    }
+
+    private void AddSparse(string name, ReadOnlyMemory<byte> rest, long height)
+    {
+        sparseHeights[name] = $"{height}";
+        foreach (string part in new[] { "ir", "jc", "data" })
+            archive.Add($"{name}/{part}", Open(Next(ref rest)));
+    }
+
+    private void AddText(string name, Element text) => archive.AddText(name, () =>
+        text.Type == Utf8 ? Encoding.UTF8.GetString(text.Data.Span) : string.Concat(Open(text).ReadAll<int>().Select(code => (char)code)));
+
+    private void AddNumbers(string name, Element values, long[] lengths) => archive.Add(name, lengths, () => Open(values, lengths));
+
+    private DecodedArray Open(Element element, long[]? lengths = null)
+    {
+        // MATLAB stores doubles in the smallest type that holds them, so the element's type counts and not the class.
+        var (kind, size) = element.Type switch
+        {
+            1 => (NumberKind.Signed, 1),
+            2 => (NumberKind.Unsigned, 1),
+            3 => (NumberKind.Signed, 2),
+            4 or 17 => (NumberKind.Unsigned, 2),
+            5 => (NumberKind.Signed, 4),
+            6 or 18 => (NumberKind.Unsigned, 4),
+            7 => (NumberKind.Float, 4),
+            9 => (NumberKind.Float, 8),
+            12 => (NumberKind.Signed, 8),
+            13 => (NumberKind.Unsigned, 8),
+            _ => throw new FormatException($"it has numbers of the unknown type {element.Type}"),
+        };
+        var array = new DecodedArray(
+            archive.Path, lengths ?? [element.Data.Length / size], new ElementType(kind, size, isBigEndian), () => element.Data, isColumnMajor: true);
+        return array.Count * size == element.Data.Length ? array : throw Reading.CutShort(array.Count * size, element.Data.Length);
+    }
+
+    private readonly record struct Element(int Type, ReadOnlyMemory<byte> Data);
+}

@@ -1,0 +1,111 @@
+using System.Buffers.Binary;
+using System.Globalization;
+using System.IO.Compression;
+using System.Text;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>NumPy's .npy files, versions 1 to 3, and the .npz archives of them.</summary>
+internal static class Npy
+{
+    private const int LongestHeader = 1 << 16;
+
+    public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
+
+    public static void Read(Archive archive, FileStream file)
+    {
+        var header = Header.Read(file);
+        archive.Add("", new RawArray(archive.Path, file.SafeFileHandle, file.Position, header.Lengths, header.Type, header.IsFortran));
+    }
+
+    public static void ReadZip(Archive archive, FileStream file)
+    {
+        foreach (var entry in archive.Own(new ZipArchive(file)).Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal)))
+        {
+            using var stream = entry.Open();
+            var header = Header.Read(stream);
+            if (header.Descriptor is [_, 'S' or 'U', ..] && entry.Length < LongestHeader)
+                archive.AddText(entry.FullName[..^4], () => Encoding.ASCII.GetString(Unpack(entry, null)).Replace("\0", ""));
+            else
+                archive.Add(entry.FullName[..^4], header.Lengths, () => Open(entry, header));
+        }
+
+        StoredArray Open(ZipArchiveEntry entry, Header header)
+        {
+            double count = header.Lengths.Aggregate(1.0, (product, length) => product * length), bytes = count * header.Type.Size;
+            Limits.CheckExpansion(count, Math.Min(entry.CompressedLength, file.Length));
+            if (bytes > Array.MaxLength)
+                throw new InvalidDataException($"Its array {entry.Name} exceeds 2 GiB. Save it as .npy or HDF5, which are read in pieces.");
+            return new DecodedArray(archive.Path, header.Lengths, header.Type, () => Unpack(entry, (int)bytes), header.IsFortran);
+        }
+    }
+
+    /// <summary>Writes the header of a C-ordered array. The values follow it.</summary>
+    public static void WriteHeader(Stream stream, string descriptor, params long[] shape)
+    {
+        string lengths = shape.Length == 1 ? $"{shape[0]}," : string.Join(", ", shape);
+        string text = $"{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({lengths}), }}";
+        text = text.PadRight((text.Length + 11 + 63) / 64 * 64 - 11) + '\n';
+        stream.Write([.. Magic, 1, 0, (byte)text.Length, (byte)(text.Length >> 8), .. Encoding.ASCII.GetBytes(text)]);
+    }
+
+    private static byte[] Unpack(ZipArchiveEntry entry, int? length)
+    {
+        using var stream = entry.Open();
+        int offset = Header.Read(stream).Size;
+        if (length is { } wanted && offset + (long)wanted > entry.Length)
+            throw Reading.CutShort(offset + (long)wanted, entry.Length);
+        var bytes = GC.AllocateUninitializedArray<byte>(length ?? (int)entry.Length - offset);
+        stream.ReadExactly(bytes);
+        return bytes;
+    }
+
+    /// <summary><paramref name="Lengths"/> are in storage order, and <paramref name="Size"/> is the header's own in bytes.</summary>
+    private sealed record Header(string Descriptor, long[] Lengths, bool IsFortran, int Size)
+    {
+        public ElementType Type
+        {
+            get
+            {
+                if (Descriptor is not ['<' or '>' or '|' or '=', 'b' or 'u' or 'i' or 'f', ..] || !int.TryParse(Descriptor.AsSpan(2), out int size))
+                    throw new InvalidDataException("The array does not hold real numbers. Convert it with astype('float32') before saving.");
+                var kind = Descriptor[1] switch { 'f' => NumberKind.Float, 'i' => NumberKind.Signed, _ => NumberKind.Unsigned };
+                return new ElementType(kind, size, Descriptor[0] == '>');
+            }
+        }
+
+        public static Header Read(Stream stream)
+        {
+            Span<byte> start = stackalloc byte[12];
+            stream.ReadExactly(start[..10]);
+            if (!start.StartsWith(Magic) || start[6] is < 1 or > 3)
+                throw new InvalidDataException("It is not a .npy file of version 1, 2 or 3. Save it again with numpy.save.");
+            int prefix = start[6] == 1 ? 10 : 12;
+            stream.ReadExactly(start[10..prefix]);
+            uint length = BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
+            var bytes = new byte[length <= LongestHeader ? length : throw new FormatException($"its header claims {length} bytes")];
+            stream.ReadExactly(bytes);
+
+            string text = Encoding.Latin1.GetString(bytes).Replace('"', '\'').Replace(" ", "");
+            bool isFortran = Field(text, "'fortran_order':", ',', '}') switch
+            {
+                "True" => true,
+                "False" => false,
+                _ => throw new FormatException("its header gives no memory order"),
+            };
+            long[] lengths = Array.ConvertAll(
+                Field(text, "'shape':(", ')').Split(',', StringSplitOptions.RemoveEmptyEntries),
+                item => long.Parse(item.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture));
+            if (isFortran)
+                Array.Reverse(lengths);
+            return new Header(Field(text, "'descr':", ',', '}').Trim('\''), lengths, isFortran, prefix + bytes.Length);
+        }
+
+        private static string Field(string text, string key, params char[] ends)
+        {
+            int start = text.IndexOf(key, StringComparison.Ordinal), end = start < 0 ? -1 : text.IndexOfAny(ends, start + key.Length);
+            return end < 0 ? throw new FormatException($"its header lacks {key}") : text[(start + key.Length)..end];
+        }
+    }
+}

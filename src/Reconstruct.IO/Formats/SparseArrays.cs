@@ -1,0 +1,100 @@
+using System.Globalization;
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+using Reconstruct.IO.Arrays;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>Sparse matrices that are stored as several arrays: SciPy's .npz and MATLAB's sparse variables.</summary>
+internal static class SparseArrays
+{
+    /// <summary>Null if the archive has no sparse matrix, or none of that name.</summary>
+    public static CsrMatrix? Read(Archive archive, string? name)
+    {
+        if (archive.Text("format") is { } format && archive.Find("shape") is { Count: 2 } shape)
+            return ReadSciPy(archive, format, shape.ReadAll<long>());
+
+        string[] found = [.. archive.Names
+            .Where(entry => entry.EndsWith("/jc", StringComparison.Ordinal))
+            .Select(entry => entry[..^3])
+            .Where(matrix => archive.Attribute(matrix, "MATLAB_sparse") is not null && (name is null || matrix == name.Trim('/').Replace('.', '/')))];
+        if (found.Length > 1)
+            throw new InvalidDataException($"It holds the sparse matrices {string.Join(", ", found)}. Name one as FILE:NAME.");
+        if (found.Length == 0)
+            return null;
+        int[] starts = Indices(archive, found[0] + "/jc"), columns = Expand(starts, archive.Find(found[0] + "/ir")?.Count ?? 0);
+        long height = long.Parse(archive.Attribute(found[0], "MATLAB_sparse")!, CultureInfo.InvariantCulture);
+        return Gather([height, starts.Length - 1], Indices(archive, found[0] + "/ir").AsSpan(0, columns.Length), columns, Values(archive, found[0] + "/data").AsSpan(0, columns.Length));
+    }
+
+    /// <summary>Writes what scipy.sparse.load_npz reads.</summary>
+    public static void WriteSciPy(Stream stream, RowSource matrix)
+    {
+        using var zip = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
+        Entry("format", "|S3", [], entry => entry.Write("csr"u8));
+        Entry("shape", "<i8", [2], entry => entry.Write(MemoryMarshal.AsBytes<long>([matrix.Rows, matrix.Columns])));
+        Entry("indptr", "<i8", [matrix.Rows + 1], entry => entry.Write(MemoryMarshal.AsBytes(matrix.RowStarts.AsSpan())));
+        Entry("indices", "<i4", [matrix.RowStarts[^1]], entry => Rows(entry, wantsColumns: true));
+        Entry("data", "<f4", [matrix.RowStarts[^1]], entry => Rows(entry, wantsColumns: false));
+
+        void Entry(string name, string descriptor, long[] shape, Action<Stream> write)
+        {
+            using var entry = new BufferedStream(zip.CreateEntry(name + ".npy", CompressionLevel.Fastest).Open(), 1 << 16);
+            Npy.WriteHeader(entry, descriptor, shape);
+            write(entry);
+        }
+
+        void Rows(Stream entry, bool wantsColumns)
+        {
+            for (int row = 0; row < matrix.Rows; row++)
+            {
+                matrix.Read(row, out var columns, out var weights);
+                entry.Write(wantsColumns ? MemoryMarshal.AsBytes(columns) : MemoryMarshal.AsBytes(weights));
+            }
+        }
+    }
+
+    private static CsrMatrix ReadSciPy(Archive archive, string format, long[] shape)
+    {
+        float[] values = Values(archive, "data");
+        Limits.CheckMatrix(shape[0], shape[1], values.Length);
+        switch (format)
+        {
+            case "csr":
+                Require.Length((long)(archive.Find("indptr")?.Count ?? 0), shape[0] + 1, "Its indptr");
+                return new CsrMatrix((int)shape[1], archive.Find("indptr")!.ReadAll<long>(), Indices(archive, "indices"), values);
+            case "csc":
+                return Gather(shape, Indices(archive, "indices"), Expand(Indices(archive, "indptr"), values.Length), values);
+            case "coo" when archive.Find("coords")?.ReadAll<int>() is { } both:
+                return Gather(shape, both.AsSpan(0, both.Length / 2), both.AsSpan(both.Length / 2), values);
+            case "coo":
+                return Gather(shape, Indices(archive, "row"), Indices(archive, "col"), values);
+            default:
+                throw new InvalidDataException($"SciPy's {TextFile.Quote(format)} format cannot be read. Save matrix.tocsr() instead.");
+        }
+    }
+
+    private static CsrMatrix Gather(long[] shape, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<float> values)
+    {
+        Limits.CheckMatrix(shape[0], shape[1], values.Length);
+        Require.Length(rows.Length, values.Length, "Its list of rows");
+        Require.Length(columns.Length, values.Length, "Its list of columns");
+        return CsrMatrix.FromEntries((int)shape[0], (int)shape[1], rows, columns, values);
+    }
+
+    /// <summary>The column of each entry, from where each column starts.</summary>
+    private static int[] Expand(int[] starts, double entries)
+    {
+        if (starts is not [0, ..] || starts[^1] > entries || starts.Zip(starts.Skip(1)).Any(pair => pair.First > pair.Second))
+            throw new FormatException("its column offsets do not ascend from 0 to the number of entries");
+        var columns = new int[starts[^1]];
+        for (int column = 0; column + 1 < starts.Length; column++)
+            columns.AsSpan(starts[column]..starts[column + 1]).Fill(column);
+        return columns;
+    }
+
+    private static int[] Indices(Archive archive, string name) => archive.Find(name)?.ReadAll<int>() ?? [];
+
+    private static float[] Values(Archive archive, string name) => archive.Find(name)?.ReadAll<float>() ?? [];
+}

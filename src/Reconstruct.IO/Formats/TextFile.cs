@@ -1,0 +1,41 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>Opens text as people save it: UTF-8, UTF-16 or UTF-32 with or without a mark, or a Western code page.</summary>
+internal static class TextFile
+{
+    public static StreamReader Open(Stream stream)
+    {
+        Span<byte> start = stackalloc byte[4096];
+        start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        stream.Position = 0;
+
+        // Digits in UTF-16 have a zero in every other byte. The last few bytes may be half a UTF-8 character.
+        var encoding = start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
+            : start is [0, not 0, 0, not 0, ..] ? Encoding.BigEndianUnicode
+            : Utf8.IsValid(start) || (start.Length == 4096 && Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)])) ? Encoding.UTF8
+            : Encoding.Latin1;
+        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16, leaveOpen: true);
+    }
+
+    /// <summary>The lines with their numbers, counted from 1.</summary>
+    public static IEnumerable<(int Number, string Text)> Lines(Stream stream)
+    {
+        using var reader = Open(stream);
+        // A binary file need not have a line end in gigabytes, so it is caught by its first characters.
+        var start = new char[1024];
+        if (start.AsSpan(0, reader.ReadBlock(start)).IndexOfAnyInRange('\0', '\b') >= 0)
+            throw new InvalidDataException("It is not text, nor TIFF, HDF5, NumPy, MATLAB, MRC or PNG. Export it in one of these formats.");
+
+        stream.Position = 0;
+        using var lines = Open(stream);
+        for (int number = 1; lines.ReadLine() is { } line; number++)
+            yield return (number, line.TrimEnd('\u001A'));
+    }
+
+    /// <summary>The start of a user's text, fit to quote in a message.</summary>
+    public static string Quote(string text) =>
+        $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(text.Length > 40 ? "..." : "")}'";
+}

@@ -1,0 +1,44 @@
+using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Formats;
+using Reconstruct.Kernels;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.IO;
+
+/// <summary>Reads the matrix of a linear system.</summary>
+public static class MatrixFile
+{
+    /// <summary>Reads Matrix Market, SciPy's .npz, a sparse MATLAB variable, or a dense table in any format of <see cref="ArrayFile"/>.</summary>
+    /// <param name="path">The path; FILE:NAME picks one of several matrices.</param>
+    /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
+    public static SystemMatrix Read(string path) => Reading.Of(path, () => SystemMatrix.From(ReadRows(path), Simd.Widest));
+
+    internal static CsrMatrix ReadRows(string path) => Reading.Of(path, () =>
+    {
+        var (file, name) = DataFile.Split(path);
+        using (var stream = DataFile.OpenStream(file))
+        {
+            if (DataFile.IsMatrixMarket(stream))
+                return new MatrixMarket(stream).ToSparse();
+        }
+        using var archive = DataFile.Open(file);
+        return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
+    });
+
+    /// <summary>The writer for a path's extension.</summary>
+    internal static Action<Stream, RowSource> WriterFor(string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    {
+        ".mtx" => MatrixMarket.Write,
+        ".npz" => SparseArrays.WriteSciPy,
+        _ => throw new InputException($"{path}: The name must end in .mtx (Matrix Market) or .npz (SciPy)."),
+    };
+
+    private static CsrMatrix FromDense(StoredArray array)
+    {
+        if (array.Shape is not [var rows, var columns])
+            throw new InvalidDataException($"An array of {array.ShapeText} is not a matrix. Save one with two axes.");
+        float[] values = array.ReadAll<float>();
+        return new CsrMatrix(
+            columns, [.. Enumerable.Range(0, rows + 1).Select(row => (long)row * columns)], [.. Enumerable.Range(0, values.Length).Select(k => k % columns)], values);
+    }
+}
