@@ -20,6 +20,17 @@ internal abstract class Stage
     /// <summary>Null for a stage that has no say in when the run has settled.</summary>
     public virtual bool? IsSettled => null;
 
+    /// <summary>The share of the last sweep's move that a sweep starts with.</summary>
+    public virtual double Momentum(int sweep) => 0;
+
+    /// <summary>Prepares a sweep, before any stage is applied.</summary>
+    public virtual void Begin(Iterate x, int sweep)
+    {
+    }
+
+    /// <summary>Saves or restores whatever the stage carries from sweep to sweep.</summary>
+    public abstract void Exchange(RunState state);
+
     /// <summary>Moves the iterate, and counts the violations met on the way.</summary>
     public abstract void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation);
 

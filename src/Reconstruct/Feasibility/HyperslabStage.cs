@@ -2,12 +2,22 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Feasibility;
 
+/// <summary>A stage that applies a matrix.</summary>
+internal interface IRowStage
+{
+    /// <summary>b − a·x for each row, which is exact after a check.</summary>
+    float[] Residuals { get; }
+}
+
 /// <summary>Sweeps a matrix's hyperslabs.</summary>
-internal sealed class HyperslabStage : Stage
+internal sealed class HyperslabStage : Stage, IRowStage
 {
     private readonly SolverOptions options;
     private readonly RowControl control;
     private readonly double slack;
+
+    // The matrix's squared norms; for ART3+, a copy with 0 for each row that is off the list.
+    private readonly float[] norms;
     private Sweeper? sweeper;
     private bool hasDroppedRows;
 
@@ -15,14 +25,16 @@ internal sealed class HyperslabStage : Stage
     {
         (Slabs, this.options) = (slabs, options);
         control = new RowControl(slabs.Matrix, options.Order, options.Seed);
-        slack = options.FeasibilityTolerance * (slabs.Scale > 0 ? slabs.Scale : 1);
-        Steps = new RowSteps(slabs.Sums, options.Method.IgnoresDepth ? new float[slabs.Sums.Length] : slabs.Tolerances, options.Method.Rule.Factor);
-        TakeAllRows();
+        slack = slabs.Slack(options);
+        norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;
+        Steps = new RowSteps(slabs.Sums, slabs.Spreads, options.Method.IgnoresDepth ? 0 : slabs.Width, norms, options.Method.Rule.Factor);
     }
 
     public Hyperslabs Slabs { get; }
 
     public RowSteps Steps { get; }
+
+    public float[] Residuals => Steps.Residuals;
 
     private Sweeper Sweeper => sweeper ??= Slabs.Matrix.CreateSweeper(Slabs.Bounds);
 
@@ -36,7 +48,10 @@ internal sealed class HyperslabStage : Stage
         Review(ref met);
     }
 
-    public override void Check(Iterate x, ref Tally tally)
+    public override void Check(Iterate x, ref Tally tally) => tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, slack);
+
+    /// <summary>The exact b − a·x of every row, valid until the next sweep.</summary>
+    public float[] FindResiduals(Iterate x)
     {
         // Through the residuals' buffer: a second one would be as large as the sinogram.
         float[] residuals = Steps.Residuals;
@@ -44,7 +59,14 @@ internal sealed class HyperslabStage : Stage
         Sweeper.Project(residuals);
         for (int row = 0; row < residuals.Length; row++)
             residuals[row] = Slabs.Sums[row] - residuals[row];
-        tally.AddRows(residuals, Slabs.Tolerances, hasDroppedRows ? FullGains(new float[residuals.Length]) : Steps.Gains, slack);
+        return residuals;
+    }
+
+    public override void Exchange(RunState state)
+    {
+        state.Exchange(ref hasDroppedRows);
+        if (options.Method.DropsSatisfiedRows)
+            state.Exchange(norms.AsSpan());
     }
 
     /// <summary>Whether two stages can be swept in the lanes of one kernel.</summary>
@@ -61,7 +83,7 @@ internal sealed class HyperslabStage : Stage
     /// <summary>Takes stock after a whole sweep.</summary>
     public void Review(ref Tally met)
     {
-        met.AddRows(Steps.Residuals, Slabs.Tolerances, Steps.Gains, slack);
+        met.AddRows(Steps.Residuals, Slabs, norms, slack);
         met.IsPartial |= hasDroppedRows;
         if (options.Method.DropsSatisfiedRows)
             DropSatisfiedRows();
@@ -69,30 +91,15 @@ internal sealed class HyperslabStage : Stage
 
     private void DropSatisfiedRows()
     {
-        bool anyLeft = false;
-        for (int row = 0; row < Steps.Gains.Length; row++)
+        hasDroppedRows = false;
+        for (int row = 0; row < norms.Length; row++)
         {
             // With slack, or rounding could keep a row with ε = 0 on the list for ever.
-            if (Math.Abs(Steps.Residuals[row]) <= Math.Max(Slabs.Tolerances[row], slack))
-                Steps.Gains[row] = 0;
-            anyLeft |= !Steps.Skips(row);
+            if (Math.Abs(Steps.Residuals[row]) <= Math.Max(Slabs.Width * Slabs.Spreads[row], slack))
+                norms[row] = 0;
+            hasDroppedRows |= !Steps.Skips(row);
         }
-        hasDroppedRows = true;
-        if (!anyLeft)
-            TakeAllRows();
-    }
-
-    private void TakeAllRows()
-    {
-        FullGains(Steps.Gains);
-        hasDroppedRows = false;
-    }
-
-    private float[] FullGains(float[] gains)
-    {
-        float[] norms = Slabs.Matrix.SquaredNorms;
-        for (int row = 0; row < gains.Length; row++)
-            gains[row] = norms[row] > 0 && float.IsFinite(Slabs.Tolerances[row]) ? 1 / norms[row] : 0;
-        return gains;
+        if (!hasDroppedRows)
+            Slabs.Matrix.SquaredNorms.CopyTo(norms, 0);
     }
 }

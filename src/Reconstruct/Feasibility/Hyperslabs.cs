@@ -21,13 +21,13 @@ public sealed class Hyperslabs : Constraint
     {
     }
 
-    /// <summary>Takes over the arrays.</summary>
-    internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds)
+    /// <summary>Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.</summary>
+    internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds, float width = 1)
     {
         ArgumentNullException.ThrowIfNull(matrix);
         Require.Length(sums.Length, matrix.Rows, "The list of measurements, one for each row,");
         Require.Length(tolerances.Length, matrix.Rows, "The list of tolerances, one for each row,");
-        (Matrix, Sums, Tolerances, Bounds) = (matrix, sums, tolerances, bounds);
+        (Matrix, Sums, Spreads, Bounds, Width) = (matrix, sums, tolerances, bounds, width);
         for (int row = 0; row < sums.Length; row++)
         {
             if (!(tolerances[row] >= 0))
@@ -47,7 +47,10 @@ public sealed class Hyperslabs : Constraint
 
     internal float[] Sums { get; }
 
-    internal float[] Tolerances { get; }
+    /// <summary>Each row's ε over the <see cref="Width"/>, so that one array can serve as σ too.</summary>
+    internal float[] Spreads { get; }
+
+    internal float Width { get; }
 
     internal PixelBounds Bounds { get; }
 
@@ -56,7 +59,10 @@ public sealed class Hyperslabs : Constraint
 
     /// <summary>The same hyperslabs, with the iterate clamped after each view of a scan or each sweep of another matrix.</summary>
     public Hyperslabs Bounded(float min = float.NegativeInfinity, float max = float.PositiveInfinity) =>
-        new(Matrix, Sums, Tolerances, new PixelBounds(Interval.Checked(min, max)));
+        new(Matrix, Sums, Spreads, new PixelBounds(Interval.Checked(min, max)), Width);
+
+    /// <summary>The violation that still counts as feasible.</summary>
+    internal double Slack(SolverOptions options) => options.FeasibilityTolerance * (Scale > 0 ? Scale : 1);
 
     internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new HyperslabStage(this, options);
 }

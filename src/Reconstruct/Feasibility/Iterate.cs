@@ -43,10 +43,16 @@ internal sealed class Iterate
         return doubles;
     }
 
-    /// <summary>Remembers the point, for <see cref="Movement"/>.</summary>
-    public void Mark()
+    /// <summary>Remembers the point, for <see cref="Movement"/>, and carries on a share of its move since the last mark.</summary>
+    public void Mark(double momentum)
     {
-        if (isDouble)
+        if (momentum != 0 && singlesBefore is { } before)
+        {
+            float[] values = Singles();
+            for (int i = 0; i < values.Length; i++)
+                (values[i], before[i]) = (values[i] + (float)momentum * (values[i] - before[i]), values[i]);
+        }
+        else if (isDouble)
         {
             doubles!.CopyTo(doublesBefore ??= new double[Length], 0);
             singlesBefore = null;
@@ -58,11 +64,33 @@ internal sealed class Iterate
         }
     }
 
+    /// <summary>The marked point, which shares its storage.</summary>
+    public Iterate Marked() => new(Length, []) { singles = singlesBefore, doubles = doublesBefore, isDouble = doublesBefore is not null };
+
+    public void Exchange(RunState state)
+    {
+        state.Exchange(ref isDouble);
+        state.Exchange(ref singles, Length);
+        state.Exchange(ref singlesBefore, Length);
+        state.Exchange(ref doubles, Length);
+        state.Exchange(ref doublesBefore, Length);
+    }
+
     /// <summary>The distance from the marked point, and the norm.</summary>
     public (double Step, double Norm) Movement() =>
         doublesBefore is not null ? Measure<double>(doublesBefore) : Measure<float>(singlesBefore);
 
-    public double DistanceTo(ReadOnlySpan<float> other) => Measure(other).Distance;
+    /// <summary>The root-mean-square distance from a truth, over the places where that is not NaN.</summary>
+    public double ErrorAgainst(ReadOnlySpan<float> truth)
+    {
+        double squares = 0, count = 0;
+        for (int i = 0; i < truth.Length; i++)
+        {
+            double error = (isDouble ? doubles![i] : singles?[i] ?? 0) - (double)truth[i];
+            (squares, count) = double.IsNaN(error) ? (squares, count) : (squares + error * error, count + 1);
+        }
+        return Math.Sqrt(squares / count);
+    }
 
     private (double Distance, double Norm) Measure<TOther>(ReadOnlySpan<TOther> other)
         where TOther : INumberBase<TOther> =>

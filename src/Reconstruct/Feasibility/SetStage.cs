@@ -26,6 +26,8 @@ internal sealed class SetStage : Stage
 
     public override void Check(Iterate x, ref Tally tally) => Visit(x.Doubles(), null, ref tally);
 
+    public override void Exchange(RunState state) => state.Exchange(ref scale);
+
     private void Visit(double[] x, double? relaxation, ref Tally tally)
     {
         // Borrowed, since a list may hold thousands of sets.

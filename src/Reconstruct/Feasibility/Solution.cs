@@ -28,6 +28,8 @@ public readonly record struct Misfit(double ResidualRms, double MaxViolation, do
 /// <summary>One line of a convergence log.</summary>
 public sealed record SweepRecord
 {
+    internal const int Fields = 6;
+
     internal SweepRecord()
     {
     }
@@ -46,6 +48,17 @@ public sealed record SweepRecord
 
     /// <summary>The root-mean-square error against the truth, if one was given.</summary>
     public double? Rmse { get; internal init; }
+
+    internal static SweepRecord FromFields(int sweep, ReadOnlySpan<double> fields) => new()
+    {
+        Sweep = sweep,
+        Seconds = fields[0],
+        Misfit = new Misfit(fields[1], fields[2], fields[3]),
+        StepNorm = fields[4],
+        Rmse = fields[5] < 0 ? null : fields[5],
+    };
+
+    internal double[] ToFields() => [Seconds, Misfit.ResidualRms, Misfit.MaxViolation, Misfit.ViolatedFraction, StepNorm, Rmse ?? -1];
 }
 
 /// <summary>The end of a run.</summary>

@@ -12,6 +12,7 @@ internal sealed class SolverRun
     private Tally met;
     private Tally? exact;
     private double seconds;
+    private bool hasBegun;
 
     public SolverRun(IReadOnlyList<Constraint> constraints, SolverOptions options, IProgress<SweepRecord>? progress = null)
     {
@@ -50,7 +51,16 @@ internal sealed class SolverRun
     {
         long start = Stopwatch.GetTimestamp();
         (met, exact) = (default, null);
-        X.Mark();
+        if (!hasBegun)
+        {
+            double momentum = 0;
+            foreach (var stage in stages)
+                momentum += stage.Momentum(Sweep);
+            X.Mark(momentum);
+            foreach (var stage in stages)
+                stage.Begin(X, Sweep);
+        }
+        hasBegun = true;
         Charge(Stopwatch.GetElapsedTime(start));
     }
 
@@ -65,6 +75,7 @@ internal sealed class SolverRun
     {
         long start = Stopwatch.GetTimestamp();
         var (step, norm) = X.Movement();
+        hasBegun = false;
         if (!double.IsFinite(norm))
             throw Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data nearer to 1.");
         Charge(Stopwatch.GetElapsedTime(start));
@@ -75,13 +86,34 @@ internal sealed class SolverRun
             Seconds = seconds,
             Misfit = met.Misfit,
             StepNorm = step,
-            Rmse = options.Truth.IsEmpty ? null : X.DistanceTo(options.Truth.Span) / Math.Sqrt(X.Length),
+            Rmse = options.Truth.IsEmpty ? null : X.ErrorAgainst(options.Truth.Span),
         });
         Reason = (options.Sweeps is null ? Converged(step, norm) : null) ?? LimitReached();
         progress?.Report(history[^1]);
     }
 
-    public Solution Finish() => new(X, Reason ?? StopReason.Cancelled, Reason is null ? null : Exact(), history);
+    public Solution Finish() => Reason is { } reason
+        ? new(X, reason, Exact(), history)
+        : new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
+
+    /// <summary>Saves an unfinished run, or restores one into a new run of the same problem. It then gives the same iterates.</summary>
+    public void Exchange(RunState state)
+    {
+        int sweeps = history.Count;
+        state.Exchange(ref sweeps);
+        state.Exchange(ref seconds);
+        state.Exchange(ref hasBegun);
+        for (int i = 0; i < sweeps; i++)
+        {
+            Span<double> fields = state.IsSaving ? history[i].ToFields() : new double[SweepRecord.Fields];
+            state.Exchange(fields);
+            if (!state.IsSaving)
+                history.Add(SweepRecord.FromFields(i + 1, fields));
+        }
+        X.Exchange(state);
+        foreach (var stage in stages)
+            stage.Exchange(state);
+    }
 
     private StopReason? LimitReached() =>
         history.Count < (options.Sweeps ?? options.MaxSweeps) ? null
@@ -94,7 +126,7 @@ internal sealed class SolverRun
         foreach (var stage in stages)
         {
             if (stage.IsSettled is { } settled)
-                return settled ? StopReason.Settled : null;
+                return !settled ? null : Exact().IsFeasible ? StopReason.Feasible : StopReason.Settled;
         }
         if (met.IsFeasible && Exact().IsFeasible)
             return StopReason.Feasible;

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Reconstruct.Feasibility;
 
 /// <summary>Adds up residuals and violations over rows and sets.</summary>
@@ -20,17 +18,17 @@ internal struct Tally
 
     private readonly double Count => Math.Max(rows + sets, 1);
 
-    /// <summary>Counts the rows whose gain is not zero. A violation up to <paramref name="slack"/> is forgiven.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddRows(ReadOnlySpan<float> residuals, ReadOnlySpan<float> tolerances, ReadOnlySpan<float> gains, double slack)
+    /// <summary>Counts the rows that have a norm and are not masked. A violation up to <paramref name="slack"/> is forgiven.</summary>
+    public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double slack)
     {
+        var (spreads, width) = (slabs.Spreads, slabs.Width);
         double squares = 0, most = largest, sum = 0;
         long counted = 0, beyond = 0;
         for (int row = 0; row < residuals.Length; row++)
         {
-            if (gains[row] == 0)
+            if (norms[row] == 0 || float.IsPositiveInfinity(spreads[row]))
                 continue;
-            double residual = residuals[row], violation = double.MaxNative(Math.Abs(residual) - tolerances[row], 0);
+            double residual = residuals[row], violation = double.MaxNative(Math.Abs(residual) - width * spreads[row], 0);
             squares += residual * residual;
             sum += violation;
             most = double.MaxNative(most, violation);

@@ -11,10 +11,10 @@ internal sealed unsafe partial class AlignedFloats
     private readonly float[] storage;
     private readonly int offset;
 
-    public AlignedFloats(int length)
+    public AlignedFloats(int length, bool mayUseHugePages = true)
     {
         // Rays cross a large image page by page, so its cost is mostly TLB misses unless the pages are huge.
-        bool huge = OperatingSystem.IsLinux() && length >= HugePage / sizeof(float);
+        bool huge = mayUseHugePages && OperatingSystem.IsLinux() && length >= HugePage / sizeof(float);
         int alignment = huge ? HugePage : CacheLine;
         storage = GC.AllocateUninitializedArray<float>(checked(length + alignment / sizeof(float)), pinned: true);
         offset = (int)(-(nint)Unsafe.AsPointer(ref storage[0]) & (alignment - 1)) / sizeof(float);

@@ -27,6 +27,8 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     private readonly AlignedFloats vectors = new(16 * samples);
     private int lanes;
 
+    public int Length => length;
+
     /// <summary>Adds the samples at start + i·step, while fetching the same stretch of the pair that comes later.</summary>
     [MethodImpl(Hot.Loop)]
     public void Add<T>(in ConePair pair, double start, double step, in ConePair later)

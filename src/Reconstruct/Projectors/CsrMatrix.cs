@@ -28,6 +28,8 @@ internal sealed class CsrMatrix
 
     public long NonZeros => rowStarts[^1];
 
+    public bool HasNegativeEntries => Array.FindIndex(weights, 0, (int)NonZeros, weight => weight < 0) >= 0;
+
     /// <summary>Gathers entries given in any order; indices count from 0.</summary>
     public static CsrMatrix FromEntries(
         int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<float> weights)

@@ -5,29 +5,43 @@ namespace Reconstruct.Projectors;
 
 /// <summary>Decides how far the image moves along each row. It is all that an engine knows of the method.</summary>
 /// <param name="sums">Each row's measurement b.</param>
-/// <param name="tolerances">Each row's ε.</param>
+/// <param name="spreads">Each row's ε over the <paramref name="width"/>; infinite for a masked row.</param>
+/// <param name="width">The factor from a spread to ε.</param>
+/// <param name="squaredNorms">Each row's ‖a‖², or 0 to leave it out.</param>
 /// <param name="factor">The step rule: γ from ε/|r| and the relaxation.</param>
-internal sealed class RowSteps(float[] sums, float[] tolerances, Func<double, double, double> factor)
+internal sealed class RowSteps(float[] sums, float[] spreads, float width, float[] squaredNorms, Func<double, double, double> factor)
 {
-    /// <summary>1/‖a‖² for a full step, less for a damped one, and 0 for a row that is left out.</summary>
-    public float[] Gains { get; } = new float[sums.Length];
-
     /// <summary>b − a·x as each row met it.</summary>
     public float[] Residuals { get; } = new float[sums.Length];
 
     public double Relaxation { get; set; }
 
-    public bool Skips(int row) => Gains[row] == 0;
+    /// <summary>The noise level of each row, if steps are to be damped.</summary>
+    public float[]? Sigmas { get; set; }
+
+    /// <summary>(σ·Damping)² is added to ‖a‖², so that a noisy or a short ray takes a short step.</summary>
+    public float Damping { get; set; }
+
+    /// <summary>A damped row pulls no harder for a residual beyond this many σ, as under Huber's loss.</summary>
+    public float Outlier { get; set; } = float.PositiveInfinity;
+
+    public bool Skips(int row) => squaredNorms[row] == 0 || float.IsPositiveInfinity(spreads[row]);
 
     /// <summary>The multiple of the row to add to the image, given its inner product with the image.</summary>
     [MethodImpl(Hot.Inline)]
     public float Step(int row, float product)
     {
         float residual = Residuals[row] = sums[row] - product;
-        float distance = Math.Abs(residual), depth = tolerances[row];
-        if (distance <= depth)
+        float distance = Math.Abs(residual), depth = width * spreads[row], norm = squaredNorms[row];
+        // A masked row's depth is infinite, or NaN if the width is 0.
+        if (!(distance > depth) || norm == 0)
             return 0;
-        float full = residual * Gains[row];
-        return full * (float)factor(depth / distance, Relaxation);
+        if (Sigmas is { } sigmas)
+        {
+            float damping = sigmas[row] * Damping, limit = sigmas[row] * Outlier;
+            norm += damping * damping;
+            residual = float.ClampNative(residual, -limit, limit);
+        }
+        return residual * (1 / norm) * (float)factor(depth / distance, Relaxation);
     }
 }

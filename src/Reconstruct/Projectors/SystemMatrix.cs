@@ -26,6 +26,7 @@ public abstract class SystemMatrix
         SquaredNorms = new float[Rows];
         for (int row = 0; row < Rows; row++)
             SquaredNorms[row] = source.SquaredNorm(row);
+        HasNegativeEntries = source.HasNegativeEntries;
     }
 
     /// <summary>The number of rows. For a scan they are its rays, as [view, cell] or [view, detector row, cell].</summary>
@@ -45,6 +46,8 @@ public abstract class SystemMatrix
 
     /// <summary>‖a‖² for each row; 0 for an empty one.</summary>
     internal float[] SquaredNorms { get; }
+
+    internal bool HasNegativeEntries { get; }
 
     /// <summary>Counted if the matrix is stored, and otherwise estimated to about 1 %.</summary>
     internal abstract long NonZeros { get; }

@@ -42,7 +42,7 @@ public class ConeEngineTests
 
         foreach (var matrix in matrices)
         {
-            var solution = Solver.Solve([new Hyperslabs(matrix, slabs.Sums, slabs.Tolerances, slabs.Bounds)], options);
+            var solution = Solver.Solve([new Hyperslabs(matrix, slabs.Sums, slabs.Spreads, slabs.Bounds)], options);
             Assert.That(RelativeError(solution.X.Span, expected), Is.LessThan(1e-4));
         }
     });

@@ -54,7 +54,7 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
             {
                 var members = Members(group);
                 foreach (int i in backward ? members.Reverse() : members)
-                    Step(x, rows[i], slabs.Sums[i], slabs.Tolerances[i], options);
+                    Step(x, rows[i], slabs.Sums[i], slabs.Spreads[i], options);
                 if (boundsEachGroup || group == groups[^1])
                     Enforce(slabs.Bounds, x);
             }

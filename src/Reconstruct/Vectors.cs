@@ -1,6 +1,6 @@
-namespace Reconstruct.Feasibility;
+namespace Reconstruct;
 
-/// <summary>The Euclidean geometry that sets need.</summary>
+/// <summary>Euclidean geometry in float64.</summary>
 internal static class Vectors
 {
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

@@ -1,0 +1,69 @@
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.IO.Scans;
+
+/// <summary>The way from a scan's readings to clean ray sums. It is settled once, on the samples, for every slice.</summary>
+internal sealed class Correction(FrameStack? flats, FrameStack? darks, ScanContents contents, ScanOptions options, Action<string> note)
+{
+    private readonly int cells = contents.Projections.Cells;
+    private readonly bool isMeasured = contents.Noise is null && !options.Plain;
+    private float openBeam = 1;
+    private NoiseLevel noise;
+
+    public InputKind Kind { get; private set; }
+
+    public bool RemovesRings => options.RemoveRings ?? isMeasured;
+
+    /// <summary>Decides what the readings are, and turns the <paramref name="samples"/> into sums.</summary>
+    public void Calibrate(float[][] samples, int[] rows, CancellationToken cancellation)
+    {
+        float[] all = samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)];
+        if (options.Kind is { } stated && stated != InputKind.Counts && (options.Flats ?? options.Darks) is not null)
+            throw new InputException("Flat and dark fields apply to counts alone. Leave them out, or give --input-kind counts.");
+        Kind = options.Kind ?? (flats is not null || darks is not null ? InputKind.Counts : contents.Kind ?? Guess(all));
+        if (Kind == InputKind.Counts && flats is null)
+        {
+            openBeam = Readings.OpenBeam(all, cells);
+            note(FormattableString.Invariant($"There is no flat field, so the open beam is taken as {openBeam:G5} counts (--flats)."));
+        }
+
+        ToSums(samples, rows, cancellation);
+        noise = NoiseLevel.Estimate(samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)], cells, cells);
+        if (double.IsNaN(noise.Top))
+            throw new InputException($"{contents.Projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. Check --input-kind, and that the flats are brighter than the darks.");
+    }
+
+    public void ToSums(float[][] sinograms, int[] rows, CancellationToken cancellation)
+    {
+        if (Kind == InputKind.Sums)
+            return;
+        bool isCounts = Kind == InputKind.Counts;
+        float[][]? open = isCounts ? flats?.ReadMeans(rows, cancellation) : null, closed = isCounts ? darks?.ReadMeans(rows, cancellation) : null;
+        float[] level = new float[cells], zeros = new float[cells];
+        Array.Fill(level, openBeam);
+        for (int i = 0; i < rows.Length; i++)
+            Readings.ToSums(sinograms[i], open?[i] ?? level, closed?[i] ?? zeros);
+    }
+
+    public void Clean(float[] sums, double center)
+    {
+        if (isMeasured)
+        {
+            BadReadings.MaskDeadCells(sums, cells);
+            BadReadings.MaskSpecks(sums, cells, noise);
+        }
+        if (RemovesRings)
+        {
+            BadReadings.MaskErraticCells(sums, cells, center);
+            Stripes.Remove(sums, cells, center, noise);
+        }
+    }
+
+    private InputKind Guess(float[] readings)
+    {
+        var kind = Readings.Classify(readings, cells) ?? (options.Plain ? InputKind.Sums : throw Require.Refuse(
+            $"{contents.Projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. Give --input-kind sums, transmission or counts; if the axes are swapped, give --transpose."));
+        note($"The data are taken as {(kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind.ToString().ToLowerInvariant()}, since air is bright")} (--input-kind).");
+        return kind;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Runtime.InteropServices;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Scans;
+
+/// <summary>Some frames of a stored array, seen as [frame, detector row, cell] whatever the order of its axes.</summary>
+internal sealed record FrameStack
+{
+    // The stored axis of the frames, the rows and the cells.
+    private readonly int[] axes;
+
+    private FrameStack(StoredArray array, int[] axes) => (Array, this.axes, Frames) = (array, axes, [.. Enumerable.Range(0, Length(array, axes[0]))]);
+
+    public StoredArray Array { get; private init; }
+
+    /// <summary>The frames in use.</summary>
+    public int[] Frames { get; init; }
+
+    public int Rows => Length(Array, axes[1]);
+
+    public int Cells => Length(Array, axes[2]);
+
+    /// <summary>How many detector rows have to be decoded to get at one.</summary>
+    public int RowsDecodedTogether => axes[1] == 0 ? Array.Chunk.Frames : axes[1] == 1 ? Array.Chunk.Rows : Rows;
+
+    /// <summary>Projections: a sinogram [view, cell] or a stack [view, row, cell].</summary>
+    public static FrameStack OfProjections(StoredArray array, bool transpose)
+    {
+        int[] user = UserAxes(array);
+        return array.Shape.Length == 3
+            ? new(array, transpose ? [user[1], user[0], user[2]] : user)
+            : new(array, transpose ? [user[2], user[0], user[1]] : [user[1], user[0], user[2]]);
+    }
+
+    /// <summary>Flat or dark fields: frames like the projections', or a single one.</summary>
+    public static FrameStack OfFields(StoredArray array, FrameStack projections, bool transpose)
+    {
+        int[] user = UserAxes(array);
+        FrameStack[] readings = [OfProjections(array, transpose), new(array, user), OfProjections(array, !transpose)];
+        return readings.FirstOrDefault(fields => (fields.Rows, fields.Cells) == (projections.Rows, projections.Cells))
+            ?? throw Reading.Refuse(array.Path, $"Its frames of {array.ShapeText} do not match the projections' {projections.Rows} x {projections.Cells}. Give fields from the same detector.");
+    }
+
+    /// <summary>For each of some detector rows, in ascending order, its [frame, cell].</summary>
+    public float[][] Read(int[] rows, CancellationToken cancellation)
+    {
+        var sinograms = new float[rows.Length][];
+        for (int i = 0; i < rows.Length; i++)
+            sinograms[i] = GC.AllocateUninitializedArray<float>(checked(Frames.Length * Cells));
+        // For each stored axis, where each index goes; −1 if it is not wanted.
+        int[][] places = new int[3][];
+        (places[axes[0]], places[axes[1]], places[axes[2]]) = (Places(Frames, axes[0]), Places(rows, axes[1]), Places([.. Enumerable.Range(0, Cells)], axes[2]));
+        float[] values = [];
+        foreach (var piece in Pieces(places))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            values = Array.Read(piece, values);
+            Scatter(piece, values, places, sinograms);
+        }
+        return sinograms;
+    }
+
+    /// <summary>The mean frame's line for each row. Readings that are not finite are left out.</summary>
+    public float[][] ReadMeans(int[] rows, CancellationToken cancellation) => System.Array.ConvertAll(Read(rows, cancellation), frames =>
+    {
+        float[] means = new float[Cells], column = new float[Frames.Length];
+        for (int cell = 0; cell < means.Length; cell++)
+        {
+            for (int frame = 0; frame < column.Length; frame++)
+                column[frame] = frames[frame * means.Length + cell];
+            means[cell] = Order.MeanWithoutSpecks(column);
+        }
+        return means;
+    });
+
+    /// <summary>Copies some rows into a plain file, in one pass over the source, and reads them from there in future.</summary>
+    public FrameStack Spooled(FileStream file, int[] rows, CancellationToken cancellation)
+    {
+        // The other rows are holes in the file, which take no space on most file systems.
+        long rowBytes = 4L * Array.Columns;
+        file.SetLength(rowBytes * Array.Rows * Array.Frames);
+        int[][] places = new int[3][];
+        (places[axes[0]], places[axes[1]], places[axes[2]]) = (Places(Frames, axes[0]), Places(rows, axes[1]), new int[Cells]);
+        float[] values = [];
+        foreach (var piece in Pieces(places))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            values = Array.Read(piece, values);
+            for (int frame = 0, length = piece.Rows * Array.Columns; frame < piece.Frames; frame++)
+            {
+                long offset = ((long)(piece.FirstFrame + frame) * Array.Rows + piece.FirstRow) * rowBytes;
+                RandomAccess.Write(file.SafeFileHandle, MemoryMarshal.AsBytes(values.AsSpan(frame * length, length)), offset);
+            }
+        }
+        return this with { Array = new RawArray(file.Name, file.SafeFileHandle, 0, [Array.Frames, Array.Rows, Array.Columns], ElementType.Float32) };
+    }
+
+    /// <summary>The stored axis of each of the user's, after padding the shape to three.</summary>
+    private static int[] UserAxes(StoredArray array) => !array.IsColumnMajor || array.Shape.Length < 2 ? [0, 1, 2] : array.Shape.Length == 3 ? [2, 1, 0] : [0, 2, 1];
+
+    private static int Length(StoredArray array, int axis) => axis == 0 ? array.Frames : axis == 1 ? array.Rows : array.Columns;
+
+    /// <summary>Stretches that cover the wanted indices. Gaps within a chunk are read over.</summary>
+    private static List<(int First, int Count)> Stretches(int[] places, int chunk)
+    {
+        List<(int First, int Count)> stretches = [];
+        for (int index = 0; index < places.Length; index++)
+        {
+            if (places[index] < 0)
+                continue;
+            if (stretches is [.., var (first, count)] && (index == first + count || index / chunk == (first + count - 1) / chunk))
+                stretches[^1] = (first, index + 1 - first);
+            else
+                stretches.Add((index, 1));
+        }
+        return stretches;
+    }
+
+    private int[] Places(int[] wanted, int axis)
+    {
+        var places = new int[Length(Array, axis)];
+        System.Array.Fill(places, -1);
+        for (int i = 0; i < wanted.Length; i++)
+            places[wanted[i]] = i;
+        return places;
+    }
+
+    private IEnumerable<Box> Pieces(int[][] places)
+    {
+        var rows = Stretches(places[1], Array.Chunk.Rows);
+        foreach (var (first, count) in Stretches(places[0], Array.Chunk.Frames))
+        {
+            // A chunk of frames at a time, so that a file of a series or a page is visited once.
+            for (int frame = first, end; frame < first + count; frame = end)
+            {
+                end = Math.Min((frame / Array.Chunk.Frames + 1) * Array.Chunk.Frames, first + count);
+                foreach (var (firstRow, rowCount) in rows)
+                {
+                    foreach (var piece in Array.Pieces(new Box(frame, end - frame, firstRow, rowCount)))
+                        yield return piece;
+                }
+            }
+        }
+    }
+
+    private void Scatter(Box piece, float[] values, int[][] places, float[][] sinograms)
+    {
+        Span<int> at = stackalloc int[3];
+        for (int line = 0, columns = Array.Columns, cells = Cells; line < piece.Frames * piece.Rows; line++)
+        {
+            (at[0], at[1]) = (places[0][piece.FirstFrame + line / piece.Rows], places[1][piece.FirstRow + line % piece.Rows]);
+            if (at[0] < 0 || at[1] < 0)
+                continue;
+            if (axes[2] == 2)
+                values.AsSpan(line * columns, columns).CopyTo(sinograms[at[axes[1]]].AsSpan(at[axes[0]] * cells));
+            for (int column = 0; axes[2] != 2 && column < columns; column++)
+            {
+                if ((at[2] = places[2][column]) >= 0)
+                    sinograms[at[axes[1]]][at[axes[0]] * cells + at[axes[2]]] = values[line * columns + column];
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+using Reconstruct.Geometry;
+using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Formats;
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.IO.Scans;
+
+/// <summary>
+/// An open scan that gives ray sums slice by slice. Opening it reads a few sample rows, and settles from them the kind
+/// of data and the rotation centre. One thread may use it at a time.
+/// </summary>
+public sealed class Scan : IDisposable
+{
+    private const int SampleCount = 5;
+
+    private readonly List<IDisposable> resources = [];
+    private readonly List<string> notes = [], warnings = [], files = [];
+    private readonly ScanOptions options;
+    private readonly Correction correction;
+    private FrameStack projections;
+
+    private Scan(string path, ScanOptions options, Action<Beam>? check, CancellationToken cancellation)
+    {
+        try
+        {
+            this.options = options;
+            var (file, name) = DataFile.Split(path);
+            Archive = OpenArchive(file);
+            Contents = Reading.Of(file, () => ScanContents.Of(Archive, options.Dataset ?? name, options.Transpose));
+            (projections, double[] angles) = ScanAngles.Resolve(Contents, options, notes.Add);
+            Stated = (options.Geometry with { Center = options.Center }).Over(Contents.Geometry);
+            if (Stated.Cells is { } cells && cells != projections.Cells)
+                throw Require.Refuse($"{path} has {projections.Cells} cells, not {cells}. Leave out --cells, or try --transpose.");
+            Beam = Stated.ToBeam(angles, projections.Rows, projections.Cells);
+            Rows = options.Slices?.Pick(projections.Rows, "detector rows") ?? [.. Enumerable.Range(0, projections.Rows)];
+            check?.Invoke(Beam);
+
+            int[] sampled = SampleRows();
+            Samples = projections.Read(sampled, cancellation);
+            correction = new Correction(Fields(options.Flats) ?? Contents.Flats, Fields(options.Darks) ?? Contents.Darks, Contents, options, notes.Add);
+            correction.Calibrate(Samples, sampled, cancellation);
+            Beam = Beam.WithCenter(FindCenter());
+            Array.ForEach(Samples, sums => correction.Clean(sums, Beam.Scan.Detector.Center));
+            warnings.AddRange(ScanAngles.Doubts(Contents, options, Samples[Samples.Length / 2], projections.Cells));
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The rays of a slice, with the rotation centre given, stored or found.</summary>
+    public ScanGeometry Geometry => Beam.Scan;
+
+    /// <summary>The number of detector rows.</summary>
+    public int Slices => Rows.Length;
+
+    /// <summary>What was assumed and what is in doubt, in sentences for the user.</summary>
+    public IReadOnlyList<string> Messages => [.. notes, .. warnings];
+
+    internal Archive Archive { get; }
+
+    internal ScanContents Contents { get; }
+
+    /// <summary>The geometry as the user and the file stated it.</summary>
+    internal GeometryChoices Stated { get; }
+
+    internal Beam Beam { get; private set; }
+
+    /// <summary>The detector rows in use.</summary>
+    internal int[] Rows { get; }
+
+    /// <summary>The ray sums of a few rows. Which ones depends on the detector alone, and not on the rows in use.</summary>
+    internal float[][] Samples { get; }
+
+    internal InputKind Kind => correction.Kind;
+
+    internal bool RemovesRings => correction.RemovesRings;
+
+    internal bool CenterWasFound { get; private set; }
+
+    internal IReadOnlyList<string> Notes => notes;
+
+    internal IReadOnlyList<string> Warnings => warnings;
+
+    /// <summary>Every file that the ray sums come from.</summary>
+    internal IReadOnlyList<string> Files => files;
+
+    internal FrameStack Projections => projections;
+
+    /// <summary>Opens a file, a folder or a pattern of projections.</summary>
+    /// <exception cref="InputException">The files are damaged, or it is not plain what they hold.</exception>
+    public static Scan Open(string path, ScanOptions? options = null, CancellationToken cancellation = default) =>
+        new(path, options ?? new ScanOptions(), null, cancellation);
+
+    /// <summary>The ray sums of a detector row, as [view, cell]. A reading that cannot be used is NaN.</summary>
+    public float[] ReadSinogram(int slice, CancellationToken cancellation = default)
+    {
+        float[] sums = ReadUncleaned([Rows[Require.InRange(slice, 0, Slices - 1, "The slice")]], cancellation)[0];
+        Clean(sums);
+        return sums;
+    }
+
+    /// <inheritdoc/>
+    public void Dispose() => resources.ForEach(resource => resource.Dispose());
+
+    /// <summary><paramref name="check"/> sees the geometry before any projection is read.</summary>
+    internal static Scan Open(string path, ScanOptions options, Action<Beam> check, CancellationToken cancellation) => new(path, options, check, cancellation);
+
+    /// <summary>The ray sums of some detector rows, which still need <see cref="Clean"/>.</summary>
+    internal float[][] ReadUncleaned(int[] rows, CancellationToken cancellation)
+    {
+        float[][] sinograms = projections.Read(rows, cancellation);
+        correction.ToSums(sinograms, rows, cancellation);
+        return sinograms;
+    }
+
+    /// <summary>Masks bad readings and removes stripes. Any thread may call it.</summary>
+    internal void Clean(float[] sums) => correction.Clean(sums, Beam.Scan.Detector.Center);
+
+    /// <summary>Decodes some rows once into a temporary file, from which each slab is then read.</summary>
+    internal void Spool(string path, int[] rows, CancellationToken cancellation)
+    {
+        var file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        resources.Add(file);
+        projections = projections.Spooled(file, rows, cancellation);
+    }
+
+    private Archive OpenArchive(string path)
+    {
+        var archive = DataFile.Open(path);
+        resources.Add(archive);
+        files.AddRange(archive.Files);
+        // A broken link matters only if the data are missing, and then the refusal names it.
+        warnings.AddRange(archive.Files.Count > 1 ? archive.Warnings : []);
+        return archive;
+    }
+
+    private FrameStack? Fields(string? path)
+    {
+        if (path is null)
+            return null;
+        var (file, name) = DataFile.Split(path);
+        return FrameStack.OfFields(OpenArchive(file).Pick(name, rank: 2), projections, options.Transpose);
+    }
+
+    /// <summary>Spread over the detector or, for a cone, around the row in the plane of the orbit.</summary>
+    private int[] SampleRows()
+    {
+        SortedSet<int> rows = [];
+        for (int i = 0; i < SampleCount; i++)
+        {
+            double row = Beam.Cone is { } cone ? Math.Round(cone.CenterRow) + i - SampleCount / 2 : (i + 0.5) * projections.Rows / SampleCount;
+            rows.Add((int)Math.Clamp(row, 0, projections.Rows - 1));
+        }
+        return [.. rows];
+    }
+
+    private double FindCenter()
+    {
+        double middle = (projections.Cells - 1) / 2.0;
+        if (options.Center is { } given)
+            return given;
+        if (options.CenterChoice != CenterChoice.Auto && (options.CenterChoice == CenterChoice.Middle || options.Plain || Stated.Center is not null))
+            return options.CenterChoice == CenterChoice.Middle || options.Plain ? middle : Stated.Center!.Value;
+
+        // Stripes stand still while the object turns, and would draw the centre toward themselves.
+        float[][] cleaned = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
+        Array.ForEach(cleaned, sums => correction.Clean(sums, double.NaN));
+        var (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
+        CenterWasFound = true;
+        if (doubt is not null)
+            warnings.Add(doubt);
+        return center;
+    }
+}

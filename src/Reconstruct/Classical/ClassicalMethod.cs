@@ -1,0 +1,71 @@
+using Reconstruct.Feasibility;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Classical;
+
+/// <summary>The methods that take all rays at once, for comparison.</summary>
+public enum ClassicalMethod
+{
+    /// <summary>Filtered back-projection; for a cone beam, that of Feldkamp, Davis and Kress.</summary>
+    Fbp,
+
+    /// <summary>Simultaneous iterations, scaled by the row sums and the column sums.</summary>
+    Sirt,
+
+    /// <summary>Conjugate gradients on the normal equations.</summary>
+    Cgls,
+}
+
+/// <summary>Puts a classical method in the place of a sweep over hyperslabs, which then only judge the result.</summary>
+internal sealed class ClassicalRows(Hyperslabs slabs, Func<SolverOptions, Stage> create) : Constraint
+{
+    public override int Dimension => slabs.Dimension;
+
+    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => create(options);
+}
+
+/// <summary>The projections that the classical methods are made of.</summary>
+internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) : Stage, IRowStage
+{
+    private readonly Sweeper sweeper = slabs.Matrix.CreateSweeper(PixelBounds.None);
+
+    public float[] Residuals { get; } = new float[slabs.Sums.Length];
+
+    protected Hyperslabs Slabs => slabs;
+
+    public sealed override void Check(Iterate x, ref Tally tally)
+    {
+        FindResiduals(x.Singles());
+        Count(ref tally);
+    }
+
+    public override void Exchange(RunState state)
+    {
+    }
+
+    protected void Count(ref Tally tally) => tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, slabs.Slack(options));
+
+    protected void FindResiduals(float[] image)
+    {
+        Project(image, Residuals);
+        for (int ray = 0; ray < Residuals.Length; ray++)
+            Residuals[ray] = slabs.Sums[ray] - Residuals[ray];
+    }
+
+    /// <summary>A masked ray gets 0, as its measurement has.</summary>
+    protected void Project(float[] image, float[] sums)
+    {
+        sweeper.Load(image);
+        sweeper.Project(sums);
+        for (int ray = 0; ray < sums.Length; ray++)
+            sums[ray] = float.IsFinite(slabs.Spreads[ray]) ? sums[ray] : 0;
+    }
+
+    protected void BackProject(float[] sums, float[] image)
+    {
+        Array.Clear(image);
+        sweeper.Load(image);
+        sweeper.BackProject(sums);
+        sweeper.Store(image);
+    }
+}

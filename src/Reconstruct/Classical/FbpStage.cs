@@ -1,0 +1,85 @@
+using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
+using Reconstruct.Kernels;
+using Reconstruct.Preprocessing;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Classical;
+
+/// <summary>
+/// Filtered back-projection for any arc and any centre. Each pixel interpolates the filtered views: the transpose of a
+/// ray model would draw moiré wherever cells and pixels differ.
+/// </summary>
+internal sealed class FbpStage(Hyperslabs slabs, SolverOptions options, Beam beam, ImageGrid grid, FbpFilter window, MatrixOptions matrix)
+    : ClassicalStage(slabs, options)
+{
+    private readonly ScanGeometry scan = beam.Scan;
+    private readonly Orbit orbit = new(beam.Scan);
+
+    public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
+    {
+        if (beam.Cone is { Tilt: not 0 })
+            throw new InputException("The method fbp needs an upright detector. Resample the projections onto one first.");
+        float[] image = x.Singles();
+        Array.Clear(image);
+        var filter = new RampFilter(scan.Cells, Margin(), window);
+        var team = new Team(Math.Min(matrix.Threads, Environment.ProcessorCount));
+        int viewLength = beam.Rows * filter.Length, batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
+        var filtered = new float[batch * viewLength];
+        for (int first = 0; first < scan.Views && !cancellation.IsCancellationRequested; first += batch)
+        {
+            int[] views = orbit.Views[first..Math.Min(first + batch, scan.Views)];
+            team.Run(part =>
+            {
+                var (start, end) = team.Share(part, views.Length);
+                float[] lines = [.. Enumerable.Range(first + start, end - start).SelectMany(Weighted)];
+                filter.Apply(lines, filtered.AsSpan(start * viewLength));
+            });
+            var projector = new PixelProjector(beam, grid, views, filtered, filter.Length, filter.Margin, matrix.Width);
+            team.Run(part => projector.AddTo(image, team.Share(part, grid.Size)));
+        }
+        Slabs.Bounds.Apply(image);
+        Check(x, ref met);
+    }
+
+    /// <summary>How far beyond the detector the pixels project. The filtered view has tails there.</summary>
+    private int Margin()
+    {
+        double reach = Math.Sqrt(2) * grid.HalfWidth * scan.Magnification / scan.Detector.CellSize, center = scan.Detector.Center;
+        return (int)Math.Clamp(1.2 * reach - Math.Min(center, scan.Cells - 1 - center), 2, 2 * scan.Cells);
+    }
+
+    /// <summary>The i-th view of the arc, times its share of the circle, its share of each line, and the cosine weight.</summary>
+    private float[] Weighted(int i)
+    {
+        int cells = scan.Cells, start = orbit.Views[i] * beam.Rows * cells;
+        float[] lines = Slabs.Sums.AsSpan(start, beam.Rows * cells).ToArray();
+        for (int ray = 0; ray < lines.Length; ray++)
+            lines[ray] = float.IsFinite(Slabs.Spreads[start + ray]) ? lines[ray] : float.NaN;
+        for (int row = 0; row < beam.Rows; row++)
+            Sinogram.Bridge(lines.AsSpan(row * cells, cells));
+
+        for (int cell = 0; cell < cells; cell++)
+        {
+            double own = Presence(orbit.Angles[i], cell), opposite = Presence(orbit.Angles[i] + Orbit.ToOpposite(scan, cell), 2 * scan.Detector.Center - cell);
+            double weight = own / (own + opposite) * orbit.Share(i) * scan.Magnification / scan.Detector.CellSize;
+            double across = scan.Detector.Offset(cell) / (scan.Source?.ToDetector ?? double.PositiveInfinity);
+            for (int row = 0; row < beam.Rows; row++)
+            {
+                double up = beam.Cone is { } cone ? cone.Offset(row, cell).Up / cone.Source.ToDetector : 0;
+                lines[row * cells + cell] *= (float)(weight / Math.Sqrt(1 + across * across + up * up));
+            }
+        }
+        return lines;
+    }
+
+    /// <summary>Fades toward the ends of the arc and of the detector, so that two rays along one line share it smoothly.</summary>
+    private double Presence(double angle, double cell)
+    {
+        double along = Orbit.Wrap(angle + orbit.Step / 2), center = scan.Detector.Center;
+        double overlap = Math.Max(Math.Min(center, scan.Cells - 1 - center), 1);
+        return (orbit.IsFull ? 1 : Fade(Math.Min(along, orbit.Span + orbit.Step - along) / 0.3)) * Fade(Math.Min(cell + 0.5, scan.Cells - 0.5 - cell) / overlap);
+
+        static double Fade(double share) => Math.Pow(double.SinPi(Math.Clamp(share, 0, 1) / 2), 2);
+    }
+}

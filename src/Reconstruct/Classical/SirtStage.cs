@@ -1,0 +1,38 @@
+using Reconstruct.Feasibility;
+
+namespace Reconstruct.Classical;
+
+/// <summary>x ← x + λ·C·Aᵀ·R·(b − A·x), where R and C hold the inverse row and column sums.</summary>
+internal sealed class SirtStage : ClassicalStage
+{
+    private readonly float[] rowSums, columnSums, update;
+
+    public SirtStage(Hyperslabs slabs, SolverOptions options)
+        : base(slabs, options)
+    {
+        if (slabs.Matrix.HasNegativeEntries)
+            throw new InputException("The method sirt divides by row and column sums, so it needs a matrix without negative entries. Use cgls or art.");
+        (rowSums, columnSums, update) = (new float[slabs.Sums.Length], new float[slabs.Dimension], new float[slabs.Dimension]);
+        Array.Fill(update, 1);
+        Project(update, rowSums);
+        BackProject(Array.ConvertAll(slabs.Spreads, spread => float.IsFinite(spread) ? 1f : 0), columnSums);
+    }
+
+    public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
+    {
+        float[] image = x.Singles(), norms = Slabs.Matrix.SquaredNorms;
+        FindResiduals(image);
+        Count(ref met);
+        for (int ray = 0; ray < rowSums.Length; ray++)
+            Residuals[ray] = rowSums[ray] > 0 && norms[ray] > 0 ? Residuals[ray] / rowSums[ray] : 0;
+        BackProject(Residuals, update);
+        if (cancellation.IsCancellationRequested)
+            return;
+
+        // The views engine leaves rounding errors in the pixels that no ray meets.
+        float least = 1e-5f * Order.SampledQuantile(Slabs.Matrix.Scan is null ? [0] : columnSums, 1);
+        for (int pixel = 0; pixel < image.Length; pixel++)
+            image[pixel] += columnSums[pixel] > least ? (float)relaxation * update[pixel] / columnSums[pixel] : 0;
+        Slabs.Bounds.Apply(image);
+    }
+}

@@ -1,0 +1,58 @@
+namespace Reconstruct.Geometry;
+
+/// <summary>A scan's views by their place on the circle, whatever their order and however many turns they took.</summary>
+internal sealed class Orbit
+{
+    public Orbit(ScanGeometry scan)
+    {
+        int count = scan.Views;
+        (Angles, Views) = (new double[count], new int[count]);
+        for (int view = 0; view < count; view++)
+            (Angles[view], Views[view]) = (Wrap(scan.Angles[view]), view);
+        Array.Sort(Angles, Views);
+
+        // The arc starts after the widest gap. It is a full circle unless that gap stands out.
+        double widest = 0, second = 0;
+        int first = 0;
+        for (int i = 0; i < count; i++)
+        {
+            double gap = Angles[i] - (i > 0 ? Angles[i - 1] : Angles[^1] - Math.Tau);
+            (widest, second, first) = gap > widest ? (gap, widest, i) : (widest, Math.Max(second, gap), first);
+        }
+        (Start, IsFull, Span) = (Angles[first], widest < 2.5 * second && widest < 3, Math.Tau - widest);
+        Views = [.. Views.AsSpan(first), .. Views.AsSpan(0, first)];
+        for (int i = 0; i < count; i++)
+            Angles[i] = Wrap(scan.Angles[Views[i]] - Start + 1e-9) - 1e-9;
+        Step = Span > 0 ? Span / (count - 1) : Math.PI;
+    }
+
+    /// <summary>The views from the arc's start to its end.</summary>
+    public int[] Views { get; }
+
+    /// <summary>Their angles from the start, in radians.</summary>
+    public double[] Angles { get; }
+
+    public double Start { get; }
+
+    /// <summary>From the first view to the last.</summary>
+    public double Span { get; }
+
+    /// <summary>The mean gap between views.</summary>
+    public double Step { get; }
+
+    public bool IsFull { get; }
+
+    /// <summary>Brings an angle into [0, 2π).</summary>
+    public static double Wrap(double angle) => angle - Math.Tau * Math.Floor(angle / Math.Tau);
+
+    /// <summary>The angle from a view to the one that sees its ray at a cell coordinate from the other side.</summary>
+    public static double ToOpposite(ScanGeometry scan, double cell) =>
+        Math.PI - (scan.Source is { } source ? 2 * Math.Atan2(scan.Detector.Offset(cell), source.ToDetector) : 0);
+
+    /// <summary>The share of the circle that the i-th view of the arc stands for.</summary>
+    public double Share(int i)
+    {
+        double end = IsFull ? Math.Tau - Span : Step;
+        return ((i > 0 ? Angles[i] - Angles[i - 1] : end) + (i + 1 < Angles.Length ? Angles[i + 1] - Angles[i] : end)) / 2;
+    }
+}

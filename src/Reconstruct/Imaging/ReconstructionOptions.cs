@@ -1,0 +1,124 @@
+using Reconstruct.Classical;
+using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Imaging;
+
+/// <summary>How the pixels outside the object are found.</summary>
+public enum SupportFit
+{
+    /// <summary>They are not.</summary>
+    None,
+
+    /// <summary>They lie outside the object's shadow in some view.</summary>
+    Shadow,
+
+    /// <summary>They lie outside a disc fitted to the shadow.</summary>
+    Disc,
+}
+
+/// <summary>How to reconstruct a scan. Whatever is left out is chosen from the data, to give the best image.</summary>
+public sealed record ReconstructionOptions
+{
+    /// <summary>The pixels of a slice; by default, one for each cell.</summary>
+    public ImageGrid? Grid { get; init; }
+
+    /// <summary>The ray model, the engine and the threads.</summary>
+    public MatrixOptions Matrix { get; init; } = new();
+
+    /// <summary>The row-action method.</summary>
+    public Method Method { get; init; } = Method.Vpm;
+
+    /// <summary>If given, this replaces the row-action method, the slabs and total variation.</summary>
+    public ClassicalMethod? Classical { get; init; }
+
+    /// <summary>The filter of <see cref="ClassicalMethod.Fbp"/>.</summary>
+    public FbpFilter Filter { get; init; }
+
+    /// <summary>Makes the defaults those of the textbook: stored order, hyperplanes, and no bounds, damping, padding or TV.</summary>
+    public bool Plain { get; init; }
+
+    /// <summary>τ or λ, between 0 and 2.</summary>
+    public double? Relaxation { get; init; }
+
+    /// <summary>The order of the views.</summary>
+    public RowOrder? Order { get; init; }
+
+    /// <summary>The seed of <see cref="RowOrder.Random"/>.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>If given, exactly this many sweeps are done.</summary>
+    public int? Sweeps { get; init; }
+
+    /// <summary>Otherwise, the most sweeps to do.</summary>
+    public int? MaxSweeps { get; init; }
+
+    /// <summary>The first image; zero if empty.</summary>
+    public ReadOnlyMemory<float> Start { get; init; }
+
+    /// <summary>The noise's standard deviation σ: one value, or one for each ray. If empty, it is estimated.</summary>
+    public ReadOnlyMemory<float> Sigma { get; init; }
+
+    /// <summary>K, where a ray's tolerance ε is K·σ.</summary>
+    public double? Width { get; init; }
+
+    /// <summary>The tolerance ε itself, in place of the width: one value, or one for each ray.</summary>
+    public ReadOnlyMemory<float> Tolerance { get; init; }
+
+    /// <summary>The least value of a pixel. It is 0 by default, unless the ray sums are plainly negative.</summary>
+    public float? Min { get; init; }
+
+    /// <summary>The greatest value of a pixel.</summary>
+    public float? Max { get; init; }
+
+    /// <summary>If not empty, true for each pixel that may differ from zero.</summary>
+    public ReadOnlyMemory<bool> Support { get; init; }
+
+    /// <summary>Otherwise, how to find such a mask.</summary>
+    public SupportFit SupportFit { get; init; }
+
+    /// <summary>If not empty, an earlier image to step toward after each sweep.</summary>
+    public ReadOnlyMemory<float> Prior { get; init; }
+
+    /// <summary>The Euclidean distance from the prior within which an image is left alone.</summary>
+    public double PriorDistance { get; init; }
+
+    /// <summary>The weight of total variation, in units of a pixel's noise: 0 is none, and about 1 is usual.</summary>
+    public double? TotalVariation { get; init; }
+
+    /// <summary>Whether the object is of one material in air, so that its value and its beam hardening can be estimated.</summary>
+    public bool SingleMaterial { get; init; }
+
+    /// <summary>If not empty, each sweep's record has the error against this image.</summary>
+    public ReadOnlyMemory<float> Truth { get; init; }
+
+    /// <summary>Asks for a steered weight in spite of <see cref="Plain"/>.</summary>
+    internal bool SteersVariation { get; init; }
+
+    /// <summary>Asks for slabs from the estimated noise in spite of <see cref="Plain"/>.</summary>
+    internal bool EstimatesNoise { get; init; }
+
+    internal bool UsesVariation => Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || SteersVariation);
+
+    internal string MethodName => Classical?.ToString().ToLowerInvariant() ?? Method.Name;
+
+    /// <summary>Checks whatever does not depend on the data.</summary>
+    internal void Check()
+    {
+        SolverOptions.CheckRelaxation(Relaxation ?? 1);
+        Require.InRange(Sweeps ?? MaxSweeps ?? 1, 0, int.MaxValue, "The number of sweeps");
+        Require.NonNegative(Width ?? 0, "The width of the slabs");
+        Require.NonNegative(TotalVariation ?? 0, "The weight of total variation");
+        Require.NonNegative(PriorDistance, "The distance from the prior");
+        Require.Ordered(Min ?? float.NegativeInfinity, Max ?? float.PositiveInfinity);
+        if (!Tolerance.IsEmpty && Width is not null)
+            throw new InputException("The tolerance and the width both set the depth of the slabs. Give one of them.");
+        if (Classical is not null && (TotalVariation > 0 || SteersVariation || !Prior.IsEmpty))
+            throw new InputException($"The method {MethodName} takes neither total variation nor a prior. Use vpm for those.");
+        if (Classical is ClassicalMethod.Cgls && (Min > float.NegativeInfinity || Max is not null || !Support.IsEmpty || SupportFit != SupportFit.None))
+            throw new InputException("The method cgls takes neither bounds nor a support. Use sirt or vpm for those.");
+        if (Method.TakesOnlyHyperslabs && !Prior.IsEmpty)
+            throw new InputException($"The method {Method} is defined on hyperslabs alone. Use vpm, which can also step toward a prior.");
+    }
+}

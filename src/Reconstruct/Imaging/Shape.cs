@@ -1,0 +1,41 @@
+namespace Reconstruct.Imaging;
+
+/// <summary>The lengths of an image or a volume.</summary>
+internal readonly record struct Shape(int Slices, int Rows, int Columns)
+{
+    public int Length => checked(Slices * Rows * Columns);
+}
+
+/// <summary>The pixels that were asked for, within the larger grid that is solved because the object reaches beyond them.</summary>
+/// <param name="Wanted">The image or volume asked for.</param>
+/// <param name="Border">The pixels added on each side of a slice.</param>
+/// <param name="Below">The slices added before the first.</param>
+/// <param name="Above">The slices added after the last.</param>
+internal sealed record Field(Shape Wanted, int Border = 0, int Below = 0, int Above = 0)
+{
+    public Shape Solved => new(Wanted.Slices + Below + Above, Wanted.Rows + 2 * Border, Wanted.Columns + 2 * Border);
+
+    public bool IsPadded => Solved != Wanted;
+
+    public T[] Pad<T>(ReadOnlySpan<T> values, T fill, string what)
+    {
+        Require.Length(values.Length, Wanted.Length, what);
+        var padded = new T[Solved.Length];
+        Array.Fill(padded, fill);
+        for (int line = 0; line < Wanted.Slices * Wanted.Rows; line++)
+            values.Slice(line * Wanted.Columns, Wanted.Columns).CopyTo(padded.AsSpan(Start(line)));
+        return padded;
+    }
+
+    public float[] Crop(float[] values)
+    {
+        if (!IsPadded)
+            return values;
+        var cropped = new float[Wanted.Length];
+        for (int line = 0; line < Wanted.Slices * Wanted.Rows; line++)
+            values.AsSpan(Start(line), Wanted.Columns).CopyTo(cropped.AsSpan(line * Wanted.Columns));
+        return cropped;
+    }
+
+    private int Start(int line) => ((line / Wanted.Rows + Below) * Solved.Rows + line % Wanted.Rows + Border) * Solved.Columns + Border;
+}

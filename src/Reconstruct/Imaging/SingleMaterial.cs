@@ -1,0 +1,98 @@
+using Reconstruct.Geometry;
+using Reconstruct.Preprocessing;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Imaging;
+
+/// <summary>A ray through a length L of the material reads b, where Value·L = u + Hardening·u² and u = b − Air.</summary>
+internal sealed record Material(double Air, double Hardening, double Value)
+{
+    public float Linear(float sum) => (float)((sum - Air) * (1 + Hardening * Math.Max(sum - Air, 0)));
+
+    /// <summary>Makes the sums proportional to length, in place, and scales their noise with them.</summary>
+    public void Correct(Span<float> sums, Span<float> sigmas)
+    {
+        for (int ray = 0; ray < sums.Length; ray++)
+        {
+            if (float.IsFinite(sums[ray]))
+                (sums[ray], sigmas[ray]) = (Linear(sums[ray]), sigmas[ray] * (float)(1 + 2 * Hardening * Math.Max(sums[ray] - Air, 0)));
+        }
+    }
+}
+
+/// <summary>
+/// Estimates a <see cref="Material"/> on a coarse grid: reconstruct, threshold, project the shape found, and fit the
+/// sums to those lengths. A few rounds settle it.
+/// </summary>
+internal static class SingleMaterial
+{
+    private const int CoarseSize = 128;
+
+    public static Material Estimate(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
+    {
+        var (scan, sums) = CentralSlice(survey);
+        double air = new Shadow(scan, sums, 1, survey.Noise).Air(sums);
+        int bin = Math.Max(1, survey.SolvedGrid.Size / (int)K.G("cs", CoarseSize));
+        (scan, sums) = Bin(scan, sums, bin);
+        var grid = new ImageGrid(survey.SolvedGrid.Size / bin, survey.Grid.PixelSize * bin);
+        var coarse = new ReconstructionOptions { Grid = grid, SupportFit = options.SupportFit, Matrix = new MatrixOptions { Threads = 1 }, Min = 0 };
+        var setup = new Setup(Survey.Of(new Beam(scan), [sums], coarse), coarse, cancellation);
+
+        var material = new Material(air, 0, float.PositiveInfinity);
+        for (int round = 0; round < K.G("rounds", 5); round++)
+        {
+            var result = new Problem(setup with { Material = material }, [.. sums], coarse).Solve(cancellation);
+            cancellation.ThrowIfCancellationRequested();
+            material = Fit(sums, setup.Matrix.Project(Segment(result.Solution.Image)), air);
+            if (K.G("v", 0) > 0)
+                Console.Error.WriteLine($"{material} {result.Solution.History.Count}");
+        }
+        return material;
+    }
+
+    private static (ScanGeometry, float[]) CentralSlice(Survey survey)
+    {
+        var (scan, cone) = survey.Beam;
+        int row = cone is null ? 0 : (int)Math.Clamp(Math.Round(cone.CenterRow), 0, cone.Rows - 1);
+        return (scan, Sinogram.OfRow(survey.Typical, row, survey.Beam.Rows, scan.Cells));
+    }
+
+    private static (ScanGeometry, float[]) Bin(ScanGeometry scan, float[] sums, int bin)
+    {
+        bin = Math.Min(bin, scan.Cells);
+        var detector = new Detector(scan.Cells / bin, scan.Detector.CellSize * bin, (scan.Detector.Center - (bin - 1) / 2.0) / bin);
+        return (new ScanGeometry(scan.Angles.AsSpan(), detector, scan.Source), Sinogram.Bin(sums, scan.Cells, bin));
+    }
+
+    /// <summary>1 in the material and 0 in the air, with a ramp between them for the pixels on an edge.</summary>
+    private static float[] Segment(float[] image)
+    {
+        float top = Order.SampledQuantile(image, 0.998), level = Order.Median([.. image.Where(value => value > top / 2)]);
+        return level > 0
+            ? Array.ConvertAll(image, value => (float)Math.Clamp(0.5 + (value / level - 0.5) * K.G("ramp", 2), 0, 1))
+            : throw new InputException("No object stands out from the air, so its material cannot be estimated. Check the kind of input.");
+    }
+
+    /// <summary>Least squares for L = p·u + q·u², with the rays that fit worst counting less in each pass.</summary>
+    private static Material Fit(float[] sums, float[] lengths, double air)
+    {
+        double p = 0, q = 0, spread = double.PositiveInfinity;
+        for (int pass = 0; pass < 6; pass++)
+        {
+            double uu = 0, uuu = 0, uuuu = 0, ul = 0, uul = 0, misses = 0, count = 0;
+            for (int ray = 0; ray < sums.Length; ray++)
+            {
+                double u = sums[ray] - air, miss = Math.Abs(lengths[ray] - u * (p + q * u)), w = 1 / (1 + Math.Pow(miss / spread, 2));
+                if (!(u > 0 && lengths[ray] > 0))
+                    continue;
+                (uu, uuu, uuuu) = (uu + w * u * u, uuu + w * u * u * u, uuuu + w * u * u * u * u);
+                (ul, uul, misses, count) = (ul + w * u * lengths[ray], uul + w * u * u * lengths[ray], misses + w * miss, count + w);
+            }
+            q = Math.Max((uu * uul - uuu * ul) / (uu * uuuu - uuu * uuu), 0);
+            (p, spread) = ((ul - q * uuu) / uu, pass == 0 ? spread : misses / count + 1e-30);
+        }
+        return p > 0
+            ? new Material(air, q / p, 1 / p)
+            : throw new InputException("The ray sums do not grow with the length of one material. Leave out the single-material option.");
+    }
+}

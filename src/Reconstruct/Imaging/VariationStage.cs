@@ -1,0 +1,149 @@
+using Reconstruct.Feasibility;
+using Reconstruct.Kernels;
+
+namespace Reconstruct.Imaging;
+
+internal static class K
+{
+    public static double G(string name, double value) => double.Parse(Environment.GetEnvironmentVariable(name) ?? $"{value}");
+}
+
+/// <summary>
+/// Applies <see cref="TotalVariation"/> as an incremental proximal method. One number, the pace, scales both the damped
+/// steps along the rays and the proximal step. It falls as the image comes to rest, and the run ends at its last value.
+/// </summary>
+/// <remarks>The constants were fitted together on 24 scans of a dozen objects, with 20 to 360 views and all levels of noise.</remarks>
+internal sealed class VariationStage : Stage
+{
+    private const double FirstPace = 1.5, LastPace = 0.1, FullMomentum = 0.85;
+    private const int Passes = 4, SweepsPerReview = 3;
+
+    // In units of σ: the residual that a good image leaves, and the one beyond which a ray counts as an outlier.
+    private const double UsualMisfit = 0.9, Outlier = 6;
+
+    private readonly TotalVariation settings;
+    private readonly HyperslabStage rays;
+    private readonly VariationKernel kernel;
+    private readonly HeldBounds bounds;
+    private readonly int lastSweep;
+
+    // What the rays' noise would leave in one pixel if all the others were known, and the rule's γ for a usual residual.
+    private readonly double pixelNoise, stepShare;
+    private double pace = FirstPace * K.G("T", 1), previousPace, weight, misfit = UsualMisfit, roughness = 1;
+
+    public VariationStage(TotalVariation settings, HyperslabStage rays, VariationKernel kernel, SolverOptions options)
+    {
+        (this.settings, this.rays, this.kernel, lastSweep) = (settings, rays, kernel, options.Sweeps ?? options.MaxSweeps);
+        bounds = new HeldBounds(settings.Dimension, settings.Bounds.Range, settings.Bounds.Support);
+        (rays.Steps.Sigmas, weight, pixelNoise) = (settings.Sigmas, settings.Weight ?? 1.5, PixelNoise());
+        stepShare = options.Method.Rule.Factor(0.15, options.Relaxation);
+    }
+
+    /// <summary>The weight of the last sweep, in units of a pixel's noise.</summary>
+    public double Weight => settings.Weight ?? weight * Level;
+
+    public override bool? IsSettled => pace < LastPace;
+
+    /// <summary>The noise as the residual shows it, over the estimate. It covers correlated noise and model error.</summary>
+    private double Level => Math.Sqrt(Math.Clamp(misfit / UsualMisfit, 0.6, 4));
+
+    public override double Momentum(int sweep) => K.G("mom", FullMomentum) * Math.Max(sweep - 2, 0) / (sweep + 1);
+
+    public override void Begin(Iterate x, int sweep)
+    {
+        // A run with a fixed number of sweeps slows down in time for its end.
+        pace = Math.Max(Math.Min(pace, LastPace * Math.Pow(1.25, lastSweep - sweep + 3.0)), LastPace);
+        rays.Steps.Damping = (float)(1 / (pixelNoise * Math.Sqrt(pace)));
+        rays.Steps.Outlier = sweep > SweepsPerReview ? (float)(Outlier * Math.Max(misfit, 1)) : float.PositiveInfinity;
+        if (sweep > 1)
+        {
+            // The rays then meet the pull that they have to balance, and not only its result.
+            kernel.Repeat(x.Singles(), (float)(pace / previousPace));
+            bounds.Repeat(x.Singles(), (float)(pace / previousPace));
+        }
+        previousPace = pace;
+    }
+
+    public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
+    {
+        float[] image = x.Singles();
+        // An object with detail everywhere gets less smoothing than one of flat regions.
+        if (sweep > 1)
+            weight = Math.Sqrt(weight * 0.7 * Math.Pow(roughness, -0.4));
+        double unit = pixelNoise * Level, strength = Weight * pixelNoise * pace * stepShare, variation = 0;
+        if (settings.FavoursBounds && sweep > K.G("k0", 10))
+            Separate(image, strength * K.G("sep", 0));
+        for (int pass = 0; pass < Passes; pass++)
+        {
+            variation = kernel.Improve(image, (float)strength, (float)(2 * unit));
+            bounds.Enforce(image);
+        }
+        roughness = Math.Clamp(variation / (ObjectArea(image) * unit), 0.01, 2);
+        if (sweep % SweepsPerReview == 0)
+            misfit = ExactMisfit(x);
+
+        double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (K.G("c", 0.08) * unit * pace);
+        pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, K.G("cool", 0.97));
+    }
+
+    public override void Check(Iterate x, ref Tally tally)
+    {
+    }
+
+    public override void Exchange(RunState state)
+    {
+        Span<double> fields = [pace, previousPace, weight, misfit, roughness, rays.Steps.Damping, rays.Steps.Outlier];
+        state.Exchange(fields);
+        (pace, previousPace, weight, misfit, roughness) = (fields[0], fields[1], fields[2], fields[3], fields[4]);
+        (rays.Steps.Damping, rays.Steps.Outlier) = ((float)fields[5], (float)fields[6]);
+        state.Exchange(bounds.Moves.AsSpan());
+        for (int slice = 0; slice < settings.Shape.Slices; slice++)
+            state.Exchange(kernel.DualsOf(slice));
+    }
+
+    /// <summary>The number of pixels that the object fills, if it were uniform.</summary>
+    private static double ObjectArea(float[] image)
+    {
+        double mass = 0, energy = double.Epsilon;
+        for (int i = 0; i < image.Length; i += 7)
+            (mass, energy) = (mass + Math.Abs(image[i]), energy + (double)image[i] * image[i]);
+        return 7 * mass * mass / energy + 1;
+    }
+
+    /// <summary>A step down the concave penalty (x − min)·(max − x).</summary>
+    private void Separate(float[] image, double strength)
+    {
+        var (min, max) = settings.Bounds.Range;
+        float middle = (min + max) / 2, factor = (float)Math.Min(strength / (max - min), 0.5);
+        foreach (ref float value in image.AsSpan())
+            value += factor * (float.ClampNative(value, min, max) - middle);
+    }
+
+    /// <summary>The rays that cross the object count most, since the noise in the air says little about it.</summary>
+    private double PixelNoise()
+    {
+        float[] norms = rays.Slabs.Matrix.SquaredNorms, sums = rays.Slabs.Sums, sigmas = settings.Sigmas;
+        double total = 0, shares = 0, precision = 0, steepness = 6.0 / (rays.Slabs.Scale + float.Epsilon);
+        for (int ray = 0; ray < norms.Length; ray++)
+        {
+            if (rays.Steps.Skips(ray))
+                continue;
+            double share = norms[ray] * double.ClampNative(steepness * Math.Abs(sums[ray]), 1e-6, 1);
+            (total, shares, precision) = (total + norms[ray], shares + share, precision + share / ((double)sigmas[ray] * sigmas[ray]));
+        }
+        return total > 0 ? Math.Sqrt(settings.Dimension * shares / (precision * total)) : 1;
+    }
+
+    /// <summary>The residual in units of σ, by its mean size. Those met during a sweep are too large by the proximal step.</summary>
+    private double ExactMisfit(Iterate x)
+    {
+        float[] residuals = rays.FindResiduals(x), sigmas = settings.Sigmas;
+        double sum = 0, count = 0;
+        for (int ray = 0; ray < residuals.Length; ray++)
+        {
+            if (!rays.Steps.Skips(ray))
+                (sum, count) = (sum + Math.Abs(residuals[ray] / sigmas[ray]), count + 1);
+        }
+        return Math.Sqrt(Math.PI / 2) * sum / Math.Max(count, 1);
+    }
+}

@@ -1,0 +1,67 @@
+using Reconstruct.Geometry;
+
+namespace Reconstruct.Phantoms;
+
+/// <summary>A sum of solids, in coordinates that run from −1 to 1 across the grid.</summary>
+internal sealed class ShapePhantom(List<Solid> solids) : Phantom
+{
+    internal override bool IsSolid { get; } = solids.Exists(solid => double.IsFinite(solid.Half.Z));
+
+    /// <summary>Exact along x, and sampled along y and z.</summary>
+    internal override float[] RenderSlice(VolumeGrid volume, int slice)
+    {
+        var grid = volume.Plane;
+        var (across, layers) = IsSolid && volume.Slices > 1 ? (4, 4) : (16, 1);
+        var (image, line) = (new float[grid.Pixels], new double[grid.Size]);
+        for (int row = 0; row < grid.Size; row++)
+        {
+            Array.Clear(line);
+            foreach (var solid in solids)
+            {
+                for (int i = 0; i < across * layers && Math.Abs(grid.Y(row) / grid.HalfWidth - solid.Center.Y) <= solid.Reach + 2.0 / grid.Size; i++)
+                {
+                    double y = grid.Y(row + (i % across + 0.5) / across - 0.5), z = volume.Z(slice + (i / across + 0.5) / layers - 0.5);
+                    var (from, to) = solid.Chord(new(-1, y / grid.HalfWidth, z / grid.HalfWidth), new(2.0 / grid.Size, 0, 0));
+                    for (int column = (int)Math.Clamp(from, 0, grid.Size); from < to && column < Math.Min(to, grid.Size); column++)
+                        line[column] += solid.Value * (double.MinNative(to, column + 1) - double.MaxNative(from, column));
+                }
+            }
+            // Values that cancel leave no dust.
+            for (int column = 0; column < grid.Size; column++)
+                image[row * grid.Size + column] = Math.Abs(line[column]) < 1e-13 * Math.Abs(solids[0].Value) ? 0 : (float)(line[column] / (across * layers));
+        }
+        return image;
+    }
+
+    internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
+    {
+        int cells = beam.Scan.Cells, rows = beam.Cone?.Rows ?? volume.Slices;
+        double scale = volume.Plane.HalfWidth;
+        var sums = new float[rows * cells];
+        for (int row = 0; row < rows; row++)
+        {
+            for (int cell = 0; cell < cells; cell++)
+            {
+                sums[row * cells + cell] = row > 0 && !IsSolid && beam.Cone is null
+                    ? sums[cell]
+                    : (float)(scale * Sum(beam.Cone?.RayAt(view, row, cell) ?? new ConeRay(beam.Scan.RayAt(view, cell), volume.Z(row), 0), scale));
+            }
+        }
+        return sums;
+    }
+
+    private double Sum(ConeRay ray, double scale)
+    {
+        var ((x, y, z), (dx, dy, dz), shadow) = (ray.Point, ray.Direction, ray.Shadow);
+        double sum = 0, offset = shadow.Offset / scale;
+        Triple point = new(x / scale, y / scale, z / scale);
+        foreach (var solid in solids)
+        {
+            if (Math.Abs(solid.Center.X * shadow.Cos + solid.Center.Y * shadow.Sin - offset) > solid.Reach)
+                continue;
+            var (from, to) = solid.Chord(point, new(dx, dy, dz));
+            sum += solid.Value * Math.Max(to - from, 0);
+        }
+        return sum;
+    }
+}

@@ -1,0 +1,96 @@
+using Reconstruct.Geometry;
+
+namespace Reconstruct.Preprocessing;
+
+/// <summary>
+/// Finds the centre of a parallel scan from Helgason and Ludwig's conditions: about the true axis, the k-th moment of a
+/// view has only the harmonics k, k − 2 and so on in the angle. Any angles will do, but the whole object must be in view.
+/// </summary>
+internal static class MomentConditions
+{
+    private const int HighestOrder = 20, MostViews = 256;
+
+    /// <summary>The centre and its standard error, by Gauss–Newton steps from a guess.</summary>
+    public static (double Center, double Error) Fit(ScanGeometry scan, float[] sums, Shadow shadow, double center)
+    {
+        var orbit = new Orbit(scan);
+        var views = new int[Math.Min(scan.Views, MostViews)];
+        for (int i = 0; i < views.Length; i++)
+            views[i] = orbit.Views[(int)((long)i * (scan.Views - 1) / (views.Length - 1))];
+        int orders = Math.Clamp(views.Length / 3, 1, HighestOrder);
+        double air = shadow.Air(sums), error = double.PositiveInfinity;
+        for (int round = 0; round < 8; round++)
+        {
+            double radius = shadow.Radius / scan.Detector.CellSize + Math.Abs(center - (scan.Cells - 1) / 2.0) + 3;
+            (double shift, error) = Step(Moments(sums, scan.Cells, views, orders, center, radius, air), Array.ConvertAll(views, view => scan.Angles[view]));
+            if (!(Math.Abs(shift) < 1))
+                break;
+            (center, error) = (center + shift * radius, error * radius);
+            if (Math.Abs(shift * radius) < 0.3)
+                return (center, error);
+        }
+        return (center, double.PositiveInfinity);
+    }
+
+    /// <summary>As [order][view], against Legendre's polynomials, in which white noise stays white.</summary>
+    private static double[][] Moments(float[] sums, int cells, int[] views, int orders, double center, double radius, double air)
+    {
+        var moments = new double[orders + 1][];
+        int first = (int)Math.Clamp(Math.Ceiling(center - radius), 0, cells), count = (int)Math.Clamp(Math.Floor(center + radius) + 1, first, cells) - first;
+        double[] polynomial = new double[count], lower = new double[count];
+        Array.Fill(polynomial, 1);
+        for (int k = 0; k <= orders; k++)
+        {
+            moments[k] = new double[views.Length];
+            for (int i = 0; i < views.Length; i++)
+            {
+                var line = sums.AsSpan(views[i] * cells + first, count);
+                double moment = 0;
+                for (int cell = 0; cell < line.Length; cell++)
+                    moment += polynomial[cell] * (line[cell] - air);
+                moments[k][i] = moment;
+            }
+            for (int cell = 0; cell < count; cell++)
+                (lower[cell], polynomial[cell]) = (polynomial[cell], ((2 * k + 1) * (first + cell - center) / radius * polynomial[cell] - k * lower[cell]) / (k + 1));
+        }
+        return moments;
+    }
+
+    /// <summary>The shift of the centre in radii that best explains the forbidden harmonics, and its standard error.</summary>
+    private static (double Shift, double Error) Step(double[][] moments, double[] angles)
+    {
+        List<double[]>[] allowed = [[], []];
+        double[][] slopes = [new double[angles.Length], new double[angles.Length]];
+        double cross = 0, curvature = 0, squares = 0, freedom = 0;
+        for (int k = 0; k < moments.Length; k++)
+        {
+            Allow(allowed[k % 2], Array.ConvertAll(angles, angle => Math.Cos(k * angle)));
+            Allow(allowed[k % 2], Array.ConvertAll(angles, angle => Math.Sin(k * angle)));
+            if (k == 0)
+                continue;
+            // The derivative of a Legendre polynomial is a sum of the lower ones of the other parity.
+            Vectors.AddMultiple(slopes[k % 2], 2 * k - 1, moments[k - 1]);
+            double[] miss = Forbidden(allowed[k % 2], [.. moments[k]]), slope = Forbidden(allowed[k % 2], [.. slopes[k % 2]]);
+            cross += (2 * k + 1) * Vectors.Dot(miss, slope);
+            curvature += (2 * k + 1) * Vectors.Dot(slope, slope);
+            squares += (2 * k + 1) * Vectors.Dot(miss, miss);
+            freedom += angles.Length - allowed[k % 2].Count;
+        }
+        return (cross / curvature, Math.Sqrt(Math.Max(squares - cross * cross / curvature, 0) / freedom / curvature));
+    }
+
+    private static void Allow(List<double[]> basis, double[] harmonic)
+    {
+        double norm = Vectors.Norm(Forbidden(basis, Forbidden(basis, harmonic)));
+        if (norm > 1e-9)
+            basis.Add(Array.ConvertAll(harmonic, value => value / norm));
+    }
+
+    /// <summary>Removes, in place, what an orthonormal basis explains.</summary>
+    private static double[] Forbidden(List<double[]> basis, double[] values)
+    {
+        foreach (double[] unit in basis)
+            Vectors.AddMultiple(values, -Vectors.Dot(unit, values), unit);
+        return values;
+    }
+}

@@ -1,0 +1,88 @@
+namespace Reconstruct.Preprocessing;
+
+/// <summary>A ray's noise as a function of its sum: σ = Level·exp(Growth·b). Photon noise has a growth of ½.</summary>
+/// <param name="Level">σ at a sum of 0.</param>
+/// <param name="Growth">The slope of ln σ; 0 for noise that does not depend on the signal.</param>
+/// <param name="Top">The largest sum met, or NaN if there is none. The law is not carried beyond it, nor below 0.</param>
+internal readonly record struct NoiseLevel(double Level, double Growth, double Top)
+{
+    // A quantile of |z| for a standard normal z. Edges in the sinogram disturb it less than the median.
+    private const double Quantile = 0.4, NormalQuantile = 0.5244;
+
+    private const int Bins = 8, MostSamples = 1 << 16;
+
+    // As a share of the root mean square: no pixel model fits a real object better than this.
+    private const double Floor = 3e-4;
+
+    /// <summary>
+    /// Estimates the noise from a difference that smooth signal and stripes cannot pass: the fourth along the detector
+    /// of the first between views. Sums that are not finite are left out.
+    /// </summary>
+    /// <param name="sums">Any number of sinograms or projections, as lines of <paramref name="cells"/>.</param>
+    /// <param name="cells">The length of a line.</param>
+    /// <param name="viewStride">How far a ray is from the same cell's in the next view.</param>
+    public static NoiseLevel Estimate(ReadOnlySpan<float> sums, int cells, int viewStride)
+    {
+        int span = sums.Length > viewStride ? viewStride : 0, step = (sums.Length / MostSamples) | 1, count = 0;
+        float[] signals = new float[sums.Length / step + 1], details = new float[signals.Length];
+        double top = 0, squares = 0, rays = 0;
+        for (int ray = 0; ray < sums.Length; ray += step)
+        {
+            if (float.IsFinite(sums[ray]))
+                (top, squares, rays) = (Math.Max(top, Math.Abs(sums[ray])), squares + (double)sums[ray] * sums[ray], rays + 1);
+            if (ray % cells > cells - 5 || ray + span >= sums.Length)
+                continue;
+            ReadOnlySpan<float> own = sums.Slice(ray, 5), next = sums.Slice(ray + span, 5);
+            float detail = span == 0 ? Fourth(own) / MathF.Sqrt(70) : (Fourth(own) - Fourth(next)) / MathF.Sqrt(140);
+            // Exact zeros are padding or noiseless air, and say nothing of the noise elsewhere.
+            if (float.IsFinite(detail) && detail != 0)
+                (signals[count], details[count++]) = ((Mean(own) + Mean(next)) / 2, Math.Abs(detail));
+        }
+
+        // A few wild readings must not set the scale.
+        top = rays == 0 ? double.NaN : Math.Min(top, 1.5 * Math.Max(Order.SampledQuantile(sums, 0.999), -Order.SampledQuantile(sums, 0.001)) is > 0 and var usual ? usual : top);
+        double least = Floor * (squares > 0 ? Math.Min(Math.Sqrt(squares / rays), top) : 1);
+        var (level, growth) = Fit(signals.AsSpan(0, count), details.AsSpan(0, count), top);
+        return new NoiseLevel(Math.Max(level, least), level < least ? 0 : growth, top);
+    }
+
+    /// <summary>Each ray's σ, from its neighbourhood's sum so that it does not follow its own noise. A NaN gets ∞.</summary>
+    public float[] SigmasOf(ReadOnlySpan<float> sums, int cells)
+    {
+        var sigmas = new float[sums.Length];
+        for (int ray = 0; ray < sums.Length; ray++)
+        {
+            int cell = ray % cells;
+            float around = Growth != 0 && cell > 0 && cell < cells - 1 ? (sums[ray - 1] + sums[ray + 1]) / 2 : sums[ray];
+            sigmas[ray] = float.IsFinite(sums[ray]) ? At(float.IsFinite(around) ? around : sums[ray]) : float.PositiveInfinity;
+        }
+        return sigmas;
+    }
+
+    public float At(double sum) => (float)Level * (Growth == 0 ? 1 : MathF.Exp((float)(Growth * Math.Clamp(sum, 0, Top))));
+
+    private static float Fourth(ReadOnlySpan<float> v) => v[0] + v[4] - 4 * (v[1] + v[3]) + 6 * v[2];
+
+    private static float Mean(ReadOnlySpan<float> v) => (v[0] + v[1] + v[2] + v[3] + v[4]) / 5;
+
+    /// <summary>A least-squares line through ln σ in bins of equal count.</summary>
+    private static (double Level, double Growth) Fit(Span<float> signals, Span<float> details, double top)
+    {
+        if (details.IsEmpty)
+            return (0, 0);
+        int bins = Math.Clamp(details.Length / 250, 1, Bins);
+        signals.Sort(details);
+        double x = 0, y = 0, xx = 0, xy = 0;
+        for (int bin = 0; bin < bins; bin++)
+        {
+            var range = (bin * details.Length / bins)..((bin + 1) * details.Length / bins);
+            double signal = Math.Max(signals[range][signals[range].Length / 2], 0), log = Math.Log(Order.Quantile(details[range], Quantile) / NormalQuantile);
+            (x, y, xx, xy) = (x + signal / bins, y + log / bins, xx + signal * signal / bins, xy + signal * log / bins);
+        }
+
+        // More absorption never means less noise, and a thirtyfold range covers a transmission of a thousandth.
+        double growth = xx - x * x > 1e-6 * top * top ? Math.Clamp((xy - x * y) / (xx - x * x), 0, Math.Log(30) / top) : 0;
+        growth = growth * top > 0.15 ? growth : 0;
+        return (Math.Exp(y - growth * x), growth);
+    }
+}

@@ -1,0 +1,78 @@
+namespace Reconstruct.Preprocessing;
+
+/// <summary>What a scan's numbers are.</summary>
+public enum InputKind
+{
+    /// <summary>Line integrals of the attenuation, after the logarithm.</summary>
+    Sums,
+
+    /// <summary>The share of the beam that passes, so 1 in air.</summary>
+    Transmission,
+
+    /// <summary>The detector's raw readings.</summary>
+    Counts,
+}
+
+/// <summary>Tells the kinds of reading apart, and turns them into ray sums.</summary>
+internal static class Readings
+{
+    /// <summary>Air lies at the detector's edges: it is the least in ray sums and the greatest otherwise. Null if that is not plain.</summary>
+    public static InputKind? Classify(ReadOnlySpan<float> values, int cells)
+    {
+        float low = Order.SampledQuantile(values, 0.01), high = Order.SampledQuantile(values, 0.99), range = high - low;
+        var (left, middle, right) = Profile(values, cells);
+        // No intensity is negative, and none is 0 in air.
+        if (!(range > 0) || low < -0.05 * range || Math.Max(left, right) < Math.Min(0.05 * high, 0.5 * middle))
+            return InputKind.Sums;
+
+        float contrast = Math.Abs(left - middle) > Math.Abs(right - middle) ? left - middle : right - middle;
+        bool airIsBright = contrast > 0.1 * range || Math.Min(left, right) > high - 0.15 * range;
+        bool airIsDark = contrast < -0.1 * range || Math.Max(left, right) < low + 0.15 * range;
+        if (airIsBright == airIsDark)
+            return null;
+        if (airIsDark)
+            return InputKind.Sums;
+        // The sums of a tube cut off by the detector are greatest at the edges too, and may be of any modest size.
+        return high is > 0.3f and < 1.3f ? InputKind.Transmission : high > 50 && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts : null;
+    }
+
+    /// <summary>The counts of the open beam: those at the brighter edge if that is air, and otherwise the brightest.</summary>
+    public static float OpenBeam(ReadOnlySpan<float> counts, int cells)
+    {
+        var (left, _, right) = Profile(counts, cells);
+        return Math.Max(left, right) >= 0.95 * Order.SampledQuantile(counts, 0.9) ? Math.Max(left, right) : Order.SampledQuantile(counts, 0.995);
+    }
+
+    /// <summary>−ln((reading − dark)/(flat − dark)), in place, for the views of one detector row. NaN marks what has no logarithm.</summary>
+    public static void ToSums(Span<float> readings, ReadOnlySpan<float> flat, ReadOnlySpan<float> dark)
+    {
+        for (int start = 0; start < readings.Length; start += flat.Length)
+        {
+            var line = readings.Slice(start, flat.Length);
+            for (int cell = 0; cell < line.Length; cell++)
+            {
+                float passed = line[cell] - dark[cell], open = flat[cell] - dark[cell];
+                line[cell] = passed > 0 && open > 0 ? MathF.Log(open / passed) : float.NaN;
+            }
+        }
+    }
+
+    /// <summary>The median at either edge, and the mean of the medians across the middle half.</summary>
+    private static (float Left, float Middle, float Right) Profile(ReadOnlySpan<float> values, int cells)
+    {
+        int edge = Math.Max(cells / 50, 1), band = Math.Max(cells / 10, 1);
+        float middle = 0;
+        for (int i = 0; i < 5; i++)
+            middle += Median(values, cells, Math.Min(cells / 4 + i * band, cells - band), band) / 5;
+        return (Median(values, cells, 0, edge), middle, Median(values, cells, cells - edge, edge));
+    }
+
+    private static float Median(ReadOnlySpan<float> values, int cells, int first, int count)
+    {
+        int lines = values.Length / cells, step = Math.Max(lines / 200, 1);
+        var band = new float[(lines + step - 1) / step * count];
+        for (int line = 0; line < lines; line += step)
+            values.Slice(line * cells + first, count).CopyTo(band.AsSpan(line / step * count));
+        return Order.Median(band);
+    }
+}

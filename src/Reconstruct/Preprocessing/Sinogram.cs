@@ -1,0 +1,80 @@
+namespace Reconstruct.Preprocessing;
+
+/// <summary>Small operations on [view, cell] arrays, in which NaN marks a missing reading.</summary>
+internal static class Sinogram
+{
+    /// <summary>One detector row of [view, row, cell] projections.</summary>
+    public static float[] OfRow(ReadOnlySpan<float> projections, int row, int rows, int cells)
+    {
+        var sinogram = new float[projections.Length / rows];
+        for (int view = 0; view < sinogram.Length / cells; view++)
+            projections.Slice((view * rows + row) * cells, cells).CopyTo(sinogram.AsSpan(view * cells));
+        return sinogram;
+    }
+
+    /// <summary>The inverse of <see cref="OfRow"/>.</summary>
+    public static void SetRow(Span<float> projections, int row, int rows, int cells, ReadOnlySpan<float> sinogram)
+    {
+        for (int view = 0; view < sinogram.Length / cells; view++)
+            sinogram.Slice(view * cells, cells).CopyTo(projections[((view * rows + row) * cells)..]);
+    }
+
+    /// <summary>Averages groups of cells. Those left over at the end are dropped.</summary>
+    public static float[] Bin(ReadOnlySpan<float> sums, int cells, int bin)
+    {
+        int kept = cells / bin;
+        var binned = new float[sums.Length / cells * kept];
+        for (int i = 0; i < binned.Length; i++)
+        {
+            foreach (float sum in sums.Slice(i / kept * cells + i % kept * bin, bin))
+                binned[i] += sum / bin;
+        }
+        return binned;
+    }
+
+    /// <summary>Fills the gaps in one view by linear interpolation, and those at its ends with the nearest reading.</summary>
+    public static void Bridge(Span<float> line)
+    {
+        for (int start = 0; start < line.Length; start++)
+        {
+            if (float.IsFinite(line[start]))
+                continue;
+            int end = start;
+            while (end < line.Length && !float.IsFinite(line[end]))
+                end++;
+            float left = start > 0 ? line[start - 1] : end < line.Length ? line[end] : 0, right = end < line.Length ? line[end] : left;
+            for (int cell = start; cell < end; cell++)
+                line[cell] = left + (right - left) * (cell - start + 1) / (end - start + 1);
+        }
+    }
+
+    /// <summary>The mean of some sinograms, each with its gaps filled.</summary>
+    public static float[] BridgedMean(IReadOnlyList<float[]> sinograms, int cells)
+    {
+        float[] mean = new float[sinograms[0].Length], line = new float[cells];
+        foreach (float[] sums in sinograms)
+        {
+            for (int start = 0; start < sums.Length; start += cells)
+            {
+                sums.AsSpan(start, cells).CopyTo(line);
+                Bridge(line);
+                for (int cell = 0; cell < cells; cell++)
+                    mean[start + cell] += line[cell] / sinograms.Count;
+            }
+        }
+        return mean;
+    }
+
+    /// <summary>The running median over 2·<paramref name="reach"/> + 1 values, or as many as there are near an end.</summary>
+    public static float[] RunningMedian(ReadOnlySpan<float> values, int reach)
+    {
+        float[] medians = new float[values.Length], window = new float[2 * reach + 1];
+        for (int i = 0; i < values.Length; i++)
+        {
+            var around = values[Math.Max(i - reach, 0)..Math.Min(i + reach + 1, values.Length)];
+            around.CopyTo(window);
+            medians[i] = Order.Median(window.AsSpan(0, around.Length));
+        }
+        return medians;
+    }
+}

@@ -1,0 +1,144 @@
+namespace Reconstruct.Preprocessing;
+
+/// <summary>Removes each cell's constant error from a sinogram. Left in, it would be a ring in the image.</summary>
+/// <remarks>
+/// The step from one cell to the next, averaged over the views and less its trend, is the step in that error. The errors
+/// are then the most probable ones, given how well each step is known and how large stripes are in this sinogram. So a
+/// clean scan is left alone. So is anything that shows on both sides of the axis, as a centred round object does.
+/// </remarks>
+internal static class Stripes
+{
+    private const int LeastViews = 16, Reach = 7;
+
+    /// <summary>With a <paramref name="center"/> of NaN, nothing is spared for being symmetric.</summary>
+    public static void Remove(Span<float> sums, int cells, double center, NoiseLevel noise)
+    {
+        if (sums.Length / cells < LeastViews || cells < 4 * Reach)
+            return;
+        int[] live = LiveCells(sums, cells);
+        if (live.Length < 4 * Reach)
+            return;
+        var (steps, doubts) = Steps(sums, cells, live, 1e-4 * noise.Top);
+        double usual = UsualSize(steps, doubts);
+        double[] sizes = Sizes(steps, doubts, usual, live, cells, center);
+        if (!Array.Exists(sizes, size => size > 0))
+            return;
+
+        double[] errors = Solve(steps, doubts, sizes, usual);
+        for (int start = 0; start < sums.Length; start += cells)
+        {
+            for (int i = 0; i < live.Length; i++)
+                sums[start + live[i]] -= (float)errors[i];
+        }
+    }
+
+    /// <summary>Whether a profile has a like value at a cell's mirror image in the axis.</summary>
+    public static bool HasTwin(float[] profile, int cell, double center)
+    {
+        for (double mirror = Math.Round(2 * center - cell), other = mirror - 1; other <= mirror + 1; other++)
+        {
+            if (other >= 0 && other < profile.Length && profile[(int)other] / profile[cell] is > 0.3f and < 3)
+                return true;
+        }
+        return false;
+    }
+
+    private static int[] LiveCells(ReadOnlySpan<float> sums, int cells)
+    {
+        var missing = new int[cells];
+        for (int ray = 0; ray < sums.Length; ray++)
+        {
+            if (!float.IsFinite(sums[ray]))
+                missing[ray % cells]++;
+        }
+        List<int> live = [];
+        for (int cell = 0; cell < cells; cell++)
+        {
+            if (missing[cell] < sums.Length / cells / 3)
+                live.Add(cell);
+        }
+        return [.. live];
+    }
+
+    /// <summary>The detrended step after each cell, and its variance.</summary>
+    private static (float[] Steps, double[] Doubts) Steps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
+    {
+        int views = sums.Length / cells, count = live.Length - 1;
+        float[] steps = new float[count], column = new float[views];
+        var doubts = new double[count];
+        for (int i = 0; i < count; i++)
+        {
+            for (int view = 0; view < views; view++)
+                column[view] = sums[view * cells + live[i + 1]] - sums[view * cells + live[i]];
+            float low = Order.Quantile(column, 0.2), high = Order.Quantile(column, 0.8), total = 0;
+            foreach (float step in column)
+                total += float.IsFinite(step) ? float.ClampNative(step, low, high) : (low + high) / 2;
+            (steps[i], doubts[i]) = (total / views, Math.Pow(0.65 * (high - low), 2) / views + least * least);
+        }
+
+        float[] trend = Sinogram.RunningMedian(steps, Reach);
+        for (int i = 0; i < count; i++)
+        {
+            // Where the object's mean profile is steep or bends, the trend itself is in doubt.
+            double bend = trend[Math.Min(i + 3, count - 1)] - trend[Math.Max(i - 3, 0)];
+            steps[i] -= trend[i] * (live[i + 1] - live[i]);
+            doubts[i] += 0.25 * bend * bend + 0.1 * trend[i] * trend[i];
+        }
+        return (steps, doubts);
+    }
+
+    /// <summary>The variance of the faint stripes that every cell has, or 0 if the steps are no larger than their doubts.</summary>
+    private static double UsualSize(float[] steps, double[] doubts)
+    {
+        float[] excess = new float[steps.Length];
+        // The median of a squared normal variable is 0.455, and a step is the difference of two errors.
+        for (int i = 0; i < steps.Length; i++)
+            excess[i] = (float)(((double)steps[i] * steps[i] / 0.455 - 1.3 * doubts[i]) / doubts[0]);
+        return Math.Max(Order.Median(excess), 0) * doubts[0] / 2;
+    }
+
+    /// <summary>Each cell's prior variance: the usual one, or more where a single stripe stands out.</summary>
+    private static double[] Sizes(float[] steps, double[] doubts, double usual, int[] live, int cells, double center)
+    {
+        float[] profile = new float[live.Length], byCell = new float[cells];
+        for (int i = 0; i < steps.Length; i++)
+            profile[i + 1] = profile[i] + steps[i];
+        float[] around = Sinogram.RunningMedian(profile, Reach);
+        for (int i = 0; i < live.Length; i++)
+            byCell[live[i]] = profile[i] - around[i];
+
+        var sizes = new double[live.Length];
+        List<int> spared = [];
+        for (int i = 0; i < live.Length; i++)
+        {
+            double square = (double)byCell[live[i]] * byCell[live[i]];
+            bool standsOut = square > 25 * (usual + Math.Max(doubts[Math.Max(i - 1, 0)], doubts[Math.Min(i, steps.Length - 1)]));
+            bool isTwin = standsOut && HasTwin(byCell, live[i], center);
+            sizes[i] = usual + (standsOut && !isTwin ? square : 0);
+            if (isTwin)
+                spared.Add(i);
+        }
+        foreach (int i in spared)
+            doubts.AsSpan(Math.Max(i - 4, 0)..Math.Min(i + 4, doubts.Length)).Fill(double.PositiveInfinity);
+        return sizes;
+    }
+
+    /// <summary>Minimises Σ (step − Δe)²/doubt + Σ e²/size, which is a tridiagonal system.</summary>
+    private static double[] Solve(float[] steps, double[] doubts, double[] sizes, double usual)
+    {
+        double[] ratios = new double[sizes.Length], errors = new double[sizes.Length];
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            double before = Weight(i - 1), after = Weight(i);
+            double pivot = before + after + 1 / sizes[i] - (i > 0 ? before * ratios[i - 1] : 0);
+            double pull = (i > 0 ? before * (steps[i - 1] + errors[i - 1]) : 0) - (i < steps.Length ? after * steps[i] : 0);
+            (ratios[i], errors[i]) = (after / pivot, pull / pivot);
+        }
+        for (int i = sizes.Length - 2; i >= 0; i--)
+            errors[i] += ratios[i] * errors[i + 1];
+        return errors;
+
+        // The stripes disturb the trend a little too.
+        double Weight(int step) => (uint)step < (uint)steps.Length ? 1 / (doubts[step] + 0.05 * usual) : 0;
+    }
+}
