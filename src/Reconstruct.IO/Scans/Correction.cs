@@ -3,9 +3,9 @@ using Reconstruct.Preprocessing;
 namespace Reconstruct.IO.Scans;
 
 /// <summary>The way from a scan's readings to clean ray sums. It is settled once, on the samples, for every slice.</summary>
-internal sealed class Correction(FrameStack? flats, FrameStack? darks, ScanContents contents, ScanOptions options, Action<string> note)
+internal sealed class Correction(FrameStack? flats, FrameStack? darks, FrameStack projections, ScanContents contents, ScanOptions options, Action<string> note)
 {
-    private readonly int cells = contents.Projections.Cells;
+    private readonly int cells = projections.Cells;
     private readonly bool isMeasured = contents.Noise is null && !options.Plain;
     private float openBeam = 1;
     private NoiseLevel noise;
@@ -30,7 +30,7 @@ internal sealed class Correction(FrameStack? flats, FrameStack? darks, ScanConte
         ToSums(samples, rows, cancellation);
         noise = NoiseLevel.Estimate(samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)], cells, cells);
         if (double.IsNaN(noise.Top))
-            throw new InputException($"{contents.Projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. Check --input-kind, and that the flats are brighter than the darks.");
+            throw new InputException($"{projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. Check --input-kind, and that the flats are brighter than the darks.");
     }
 
     public void ToSums(float[][] sinograms, int[] rows, CancellationToken cancellation)
@@ -62,7 +62,7 @@ internal sealed class Correction(FrameStack? flats, FrameStack? darks, ScanConte
     private InputKind Guess(float[] readings)
     {
         var kind = Readings.Classify(readings, cells) ?? (options.Plain ? InputKind.Sums : throw Require.Refuse(
-            $"{contents.Projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. Give --input-kind sums, transmission or counts; if the axes are swapped, give --transpose."));
+            $"{projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. Give --input-kind sums, transmission or counts; if the axes are swapped, give --transpose."));
         note($"The data are taken as {(kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind.ToString().ToLowerInvariant()}, since air is bright")} (--input-kind).");
         return kind;
     }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Reconstruct.IO.Arrays;
+using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
 
@@ -16,9 +17,17 @@ internal sealed record FrameStack
     /// <summary>The frames in use.</summary>
     public int[] Frames { get; init; }
 
-    public int Rows => Length(Array, axes[1]);
+    /// <summary>The side of the squares of pixels that are read as their mean. Those left over at the ends are dropped.</summary>
+    public int Bin { get; init; } = 1;
 
-    public int Cells => Length(Array, axes[2]);
+    public int Rows => Length(Array, axes[1]) / RowBin;
+
+    public int Cells => Length(Array, axes[2]) / Bin;
+
+    /// <summary>What one row of all the frames takes as float32, before binning.</summary>
+    public long RowBytes => 4L * Frames.Length * Length(Array, axes[2]) * RowBin;
+
+    private int RowBin => Math.Min(Bin, Length(Array, axes[1]));
 
     /// <summary>How many detector rows have to be decoded to get at one.</summary>
     public int RowsDecodedTogether => axes[1] == 0 ? Array.Chunk.Frames : axes[1] == 1 ? Array.Chunk.Rows : Rows;
@@ -44,6 +53,8 @@ internal sealed record FrameStack
     /// <summary>For each of some detector rows, in ascending order, its [frame, cell].</summary>
     public float[][] Read(int[] rows, CancellationToken cancellation)
     {
+        if (Bin > 1)
+            return [.. rows.Chunk(Math.Max(16 / Bin, 1)).SelectMany(some => (this with { Bin = 1 }).Read(Unbinned(some), cancellation).Chunk(RowBin).Select(Average))];
         var sinograms = new float[rows.Length][];
         for (int i = 0; i < rows.Length; i++)
             sinograms[i] = GC.AllocateUninitializedArray<float>(checked(Frames.Length * Cells));
@@ -58,6 +69,18 @@ internal sealed record FrameStack
             Scatter(piece, values, places, sinograms);
         }
         return sinograms;
+    }
+
+    /// <summary>Everything as [frame, row, cell], a few rows at a time through <paramref name="read"/> or else as stored.</summary>
+    public float[] ReadStack(CancellationToken cancellation, Func<int[], float[][]>? read = null)
+    {
+        var stack = GC.AllocateUninitializedArray<float>(checked(Frames.Length * Rows * Cells));
+        foreach (int[] slab in Enumerable.Range(0, Rows).Chunk(Math.Max(32, RowsDecodedTogether / 4)))
+        {
+            foreach (var (row, sinogram) in slab.Zip(read?.Invoke(slab) ?? Read(slab, cancellation)))
+                Sinogram.SetRow(stack, row, Rows, Cells, sinogram);
+        }
+        return stack;
     }
 
     /// <summary>The mean frame's line for each row. Readings that are not finite are left out.</summary>
@@ -80,7 +103,7 @@ internal sealed record FrameStack
         long rowBytes = 4L * Array.Columns;
         file.SetLength(rowBytes * Array.Rows * Array.Frames);
         int[][] places = new int[3][];
-        (places[axes[0]], places[axes[1]], places[axes[2]]) = (Places(Frames, axes[0]), Places(rows, axes[1]), new int[Cells]);
+        (places[axes[0]], places[axes[1]], places[axes[2]]) = (Places(Frames, axes[0]), Places(Unbinned(rows), axes[1]), new int[Length(Array, axes[2])]);
         float[] values = [];
         foreach (var piece in Pieces(places))
         {
@@ -115,6 +138,11 @@ internal sealed record FrameStack
         }
         return stretches;
     }
+
+    private int[] Unbinned(int[] rows) => [.. rows.SelectMany(row => Enumerable.Range(row * RowBin, RowBin))];
+
+    private float[] Average(float[][] rows) =>
+        Sinogram.Bin(Sinogram.BridgedMean(rows, Length(Array, axes[2])), Length(Array, axes[2]), Bin);
 
     private int[] Places(int[] wanted, int axis)
     {

@@ -67,6 +67,16 @@ internal sealed record GeometryChoices
         return new Beam(scan, kind == BeamKind.Cone ? new ConeGeometry(scan, rows, centerRow: CenterRow, tilt: double.DegreesToRadians(TiltDegrees ?? 0)) : null);
     }
 
+    /// <summary>These choices for a detector whose pixels are binned. A size that a file suggests is binned too.</summary>
+    public GeometryChoices Binned(int bin, GeometryChoices user) => bin == 1 ? this : this with
+    {
+        CellSize = (CellSize ?? 1) * bin,
+        Center = (Center + 0.5) / bin - 0.5,
+        CenterRow = (CenterRow + 0.5) / bin - 0.5,
+        Size = user.Size ?? Size / bin,
+        PixelSize = user.PixelSize ?? PixelSize * bin,
+    };
+
     /// <summary>Null if neither the size nor the pixel size is stated.</summary>
     public ImageGrid? ToGrid(ScanGeometry scan) =>
         Size is null && PixelSize is null ? null : new ImageGrid(Size ?? scan.Cells, PixelSize ?? scan.DefaultGrid().PixelSize);

@@ -17,6 +17,7 @@ public sealed class Scan : IDisposable
     private readonly List<string> notes = [], warnings = [], files = [];
     private readonly ScanOptions options;
     private readonly Correction correction;
+    private readonly double middle;
     private FrameStack projections;
 
     private Scan(string path, ScanOptions options, Action<Beam>? check, CancellationToken cancellation)
@@ -31,13 +32,20 @@ public sealed class Scan : IDisposable
             Stated = (options.Geometry with { Center = options.Center }).Over(Contents.Geometry);
             if (Stated.Cells is { } cells && cells != projections.Cells)
                 throw Require.Refuse($"{path} has {projections.Cells} cells, not {cells}. Leave out --cells, or try --transpose.");
+            Require.InRange(options.Bin, 1, projections.Cells, "The binning");
+            Require.InRange(projections.Cells, 1, Detector.MostCells, $"The number of cells in {path}");
+            // Binning may drop the last cells and rows, which must not move the middle.
+            middle = projections.Cells / 2.0 / options.Bin - 0.5;
+            Stated = (Stated with { CenterRow = Stated.CenterRow ?? (Stated.Kind == BeamKind.Cone ? (projections.Rows - 1) / 2.0 : null) }).Binned(options.Bin, options.Geometry);
+            var (flats, darks) = (Fields(options.Flats, Contents.Flats), Fields(options.Darks, Contents.Darks));
+            projections = projections with { Bin = options.Bin };
             Beam = Stated.ToBeam(angles, projections.Rows, projections.Cells);
             Rows = options.Slices?.Pick(projections.Rows, "detector rows") ?? [.. Enumerable.Range(0, projections.Rows)];
             check?.Invoke(Beam);
 
             int[] sampled = SampleRows();
             Samples = projections.Read(sampled, cancellation);
-            correction = new Correction(Fields(options.Flats) ?? Contents.Flats, Fields(options.Darks) ?? Contents.Darks, Contents, options, notes.Add);
+            correction = new Correction(flats, darks, projections, Contents, options, notes.Add);
             correction.Calibrate(Samples, sampled, cancellation);
             Beam = Beam.WithCenter(FindCenter());
             Array.ForEach(Samples, sums => correction.Clean(sums, Beam.Scan.Detector.Center));
@@ -80,6 +88,12 @@ public sealed class Scan : IDisposable
 
     internal bool CenterWasFound { get; private set; }
 
+    /// <summary>The centre as the user counts cells.</summary>
+    internal double UnbinnedCenter => options.Bin == 1 ? Geometry.Detector.Center : Math.Round((Geometry.Detector.Center + 0.5) * options.Bin - 0.5, 9);
+
+    /// <summary>The noise of a simulated scan.</summary>
+    internal NoiseLaw? Law => options.Bin == 1 && Kind == Contents.Kind ? Contents.Law : null;
+
     internal IReadOnlyList<string> Notes => notes;
 
     internal IReadOnlyList<string> Warnings => warnings;
@@ -116,6 +130,19 @@ public sealed class Scan : IDisposable
         return sinograms;
     }
 
+    /// <summary>A cone's ray sums as [view, row, cell], resampled onto an upright detector if it is tilted.</summary>
+    internal float[] ReadCone(CancellationToken cancellation)
+    {
+        float[] sums = projections.ReadStack(cancellation, rows =>
+        {
+            float[][] sinograms = ReadUncleaned(rows, cancellation);
+            Parallel.ForEach(sinograms, Clean);
+            return sinograms;
+        });
+        Beam.Cone!.Straighten(sums);
+        return sums;
+    }
+
     /// <summary>Masks bad readings and removes stripes. Any thread may call it.</summary>
     internal void Clean(float[] sums) => correction.Clean(sums, Beam.Scan.Detector.Center);
 
@@ -137,12 +164,11 @@ public sealed class Scan : IDisposable
         return archive;
     }
 
-    private FrameStack? Fields(string? path)
+    private FrameStack? Fields(string? path, FrameStack? stored)
     {
-        if (path is null)
-            return null;
-        var (file, name) = DataFile.Split(path);
-        return FrameStack.OfFields(OpenArchive(file).Pick(name, rank: 2), projections, options.Transpose);
+        if (path is not null && DataFile.Split(path) is var (file, name))
+            stored = FrameStack.OfFields(OpenArchive(file).Pick(name, rank: 2), projections, options.Transpose);
+        return stored is null ? null : stored with { Bin = options.Bin };
     }
 
     /// <summary>Spread over the detector or, for a cone, around the row in the plane of the orbit.</summary>
@@ -159,9 +185,8 @@ public sealed class Scan : IDisposable
 
     private double FindCenter()
     {
-        double middle = (projections.Cells - 1) / 2.0;
-        if (options.Center is { } given)
-            return given;
+        if (options.Center is not null)
+            return Beam.Scan.Detector.Center;
         if (options.CenterChoice != CenterChoice.Auto && (options.CenterChoice == CenterChoice.Middle || options.Plain || Stated.Center is not null))
             return options.CenterChoice == CenterChoice.Middle || options.Plain ? middle : Stated.Center!.Value;
 

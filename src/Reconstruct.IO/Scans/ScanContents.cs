@@ -20,8 +20,8 @@ internal sealed record ScanContents(FrameStack Projections)
     /// <summary>For a simulated scan, its noise model.</summary>
     public string? Noise { get; init; }
 
-    /// <summary>The σ of its additive noise, if that is known.</summary>
-    public double? Sigma { get; init; }
+    /// <summary>The size of that noise.</summary>
+    public NoiseLaw? Law { get; init; }
 
     public static ScanContents Of(Archive archive, string? dataset, bool transpose)
     {

@@ -39,6 +39,9 @@ public sealed record ScanOptions
 
     internal Stride? Views { get; init; }
 
+    /// <summary>The side of the squares of detector pixels to average.</summary>
+    internal int Bin { get; init; } = 1;
+
     /// <summary>Whether to take the readings as they are, and the middle as the centre.</summary>
     internal bool Plain { get; init; }
 }

@@ -33,7 +33,7 @@ internal static class SimulatedScanFile
             ["seed"] = seed,
         };
         if (!isCounts)
-            attributes["sigma"] = noise.SigmaAt(0, largest);
+            attributes["sigma"] = noise.LawFor(largest).Level;
         if (scan.Source is { } source)
             (attributes["source_origin"], attributes["source_detector"]) = (source.ToOrigin, source.ToDetector);
         if (beam.Cone is { } cone)
@@ -62,7 +62,7 @@ internal static class SimulatedScanFile
         {
             Kind = Enum.Parse<InputKind>(archive.Attribute(Group, "kind") ?? "", ignoreCase: true),
             Noise = archive.Attribute(Group, "noise") ?? "none",
-            Sigma = Number("sigma"),
+            Law = Number("sigma") is { } sigma ? new NoiseLaw(sigma, 0) : Noise.Parse(archive.Attribute(Group, "noise") ?? "none").LawFor(1),
             Geometry = new GeometryChoices
             {
                 Kind = Enum.Parse<BeamKind>(archive.Attribute(Group, "geometry") ?? "", ignoreCase: true),

@@ -14,7 +14,9 @@ internal sealed class FbpStage(Hyperslabs slabs, SolverOptions options, Beam bea
     : ClassicalStage(slabs, options)
 {
     private readonly ScanGeometry scan = beam.Scan;
-    private readonly Orbit orbit = new(beam.Scan);
+
+    // A view with no reading at all is left out, and its neighbours stand for it.
+    private readonly Orbit orbit = new(beam.Scan, view => slabs.Spreads.AsSpan(view * beam.Rows * beam.Scan.Cells, beam.Rows * beam.Scan.Cells).ContainsAnyExcept(float.PositiveInfinity));
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
@@ -23,12 +25,12 @@ internal sealed class FbpStage(Hyperslabs slabs, SolverOptions options, Beam bea
         float[] image = x.Singles();
         Array.Clear(image);
         var filter = new RampFilter(scan.Cells, Margin(), window);
-        var team = new Team(Math.Min(matrix.Threads, Environment.ProcessorCount));
+        var team = new Team(Math.Min(matrix.SweepThreads ?? matrix.Threads, Environment.ProcessorCount));
         int viewLength = beam.Rows * filter.Length, batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
         var filtered = new float[batch * viewLength];
-        for (int first = 0; first < scan.Views && !cancellation.IsCancellationRequested; first += batch)
+        for (int first = 0; first < orbit.Views.Length && !cancellation.IsCancellationRequested; first += batch)
         {
-            int[] views = orbit.Views[first..Math.Min(first + batch, scan.Views)];
+            int[] views = orbit.Views[first..Math.Min(first + batch, orbit.Views.Length)];
             team.Run(part =>
             {
                 var (start, end) = team.Share(part, views.Length);

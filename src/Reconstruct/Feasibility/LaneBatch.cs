@@ -4,10 +4,11 @@ using Reconstruct.Projectors;
 namespace Reconstruct.Feasibility;
 
 /// <summary>Sweeps the hyperslabs of several runs in the lanes of one kernel.</summary>
-internal sealed class LaneBatch
+/// <param name="always">Whether even one run takes a lane, so that no result depends on the others in its batch.</param>
+internal sealed class LaneBatch(bool always)
 {
     // All 16 lanes cost the same however many are in use: about as much as this many single sweeps.
-    private const int BreakEven = 6;
+    public const int BreakEven = 6;
 
     private readonly RowSteps[] steps = new RowSteps[LaneSweeper.Lanes];
     private (Hyperslabs Slabs, LaneSweeper Sweeper)? last;
@@ -15,7 +16,7 @@ internal sealed class LaneBatch
     /// <summary>Does nothing and returns false unless the runs begin with like hyperslabs and are at the same sweep.</summary>
     public bool TrySweepFirstStages(List<SolverRun> runs, CancellationToken cancellation)
     {
-        if (runs.Count < BreakEven || runs[0].Stages[0] is not HyperslabStage leader)
+        if ((runs.Count < BreakEven && !always) || runs[0].Stages[0] is not HyperslabStage leader)
             return false;
         foreach (var run in runs)
         {

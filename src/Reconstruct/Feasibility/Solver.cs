@@ -18,10 +18,10 @@ public static class Solver
     }
 
     /// <summary>Solves several problems in step, so that those on one stored matrix can share its SIMD lanes.</summary>
-    internal static Solution[] SolveTogether(SolverRun[] runs, CancellationToken cancellation)
+    internal static Solution[] SolveTogether(SolverRun[] runs, CancellationToken cancellation, bool alwaysInLanes = false)
     {
         Require.InRange(runs.Length, 1, LaneSweeper.Lanes, "The number of problems solved together");
-        var lanes = new LaneBatch();
+        var lanes = new LaneBatch(alwaysInLanes);
         var active = new List<SolverRun>(runs);
         while (KeepUnfinished(active) && !cancellation.IsCancellationRequested)
         {

@@ -82,10 +82,15 @@ public sealed class ConeGeometry
         Require.Length(projections.Length, Rays, "The stack of projections");
         if (Tilt == 0)
             return this;
-        var upright = new ConeGeometry(Fan, Rows, RowSize, CenterRow);
+        var upright = Upright();
         ConeResampling.Apply(this, upright, projections);
         return upright;
     }
+
+    internal ConeGeometry Upright() => new(Fan, Rows, RowSize, CenterRow);
+
+    /// <summary>Groups the rows, as <paramref name="fan"/> has grouped the cells.</summary>
+    internal ConeGeometry Binned(ScanGeometry fan, int bin) => new(fan, Math.Max(Rows / bin, 1), RowSize * bin, (CenterRow + 0.5) / bin - 0.5, Tilt);
 
     internal ConeGeometry WithCenter(double center) => new(Fan.WithCenter(center), Rows, RowSize, CenterRow, Tilt);
 

@@ -22,6 +22,9 @@ public sealed record Detector
     /// <summary>The cell coordinate onto which the rotation axis falls. Cells are centred on 0, 1, 2 and so on.</summary>
     public double Center { get; }
 
+    /// <summary>The detector whose cells are groups of these. Those left over at the end are dropped.</summary>
+    internal Detector Binned(int bin) => new(Math.Max(Cells / bin, 1), CellSize * bin, (Center + 0.5) / bin - 0.5);
+
     /// <summary>The signed distance of a cell coordinate from the axis's shadow.</summary>
     internal double Offset(double cell) => (cell - Center) * CellSize;
 }

@@ -3,12 +3,13 @@ namespace Reconstruct.Geometry;
 /// <summary>A scan's views by their place on the circle, whatever their order and however many turns they took.</summary>
 internal sealed class Orbit
 {
-    public Orbit(ScanGeometry scan)
+    /// <summary>Takes the views that pass a test, or all of them if none does.</summary>
+    public Orbit(ScanGeometry scan, Func<int, bool>? includes = null)
     {
-        int count = scan.Views;
-        (Angles, Views) = (new double[count], new int[count]);
-        for (int view = 0; view < count; view++)
-            (Angles[view], Views[view]) = (Wrap(scan.Angles[view]), view);
+        Views = [.. Enumerable.Range(0, scan.Views)];
+        Views = includes is not null && Array.FindAll(Views, includes.Invoke) is [_, ..] some ? some : Views;
+        Angles = Array.ConvertAll(Views, view => Wrap(scan.Angles[view]));
+        int count = Views.Length;
         Array.Sort(Angles, Views);
 
         // The arc starts after the widest gap. It is a full circle unless that gap stands out.

@@ -27,11 +27,11 @@ internal sealed class Problem
         float[] sigmas = Sigmas(sums);
         setup.Material?.Correct(sums, sigmas);
 
-        double? width = options.Tolerance.IsEmpty ? options.Width ?? DefaultWidth() : null;
+        double? width = options.Tolerance.IsEmpty ? options.Width ?? (options.UsesVariation ? WidthWithVariation : WidthAlone) : null;
         var (spreads, factor) = width is { } k ? (sigmas, k) : (PerRay(options.Tolerance.Span, sums, "tolerance"), 1);
         slabs = new Hyperslabs(setup.Matrix, sums, spreads, options.UsesVariation ? PixelBounds.None : bounds, (float)factor);
         var (sigma, masked) = Summarise(sigmas, spreads);
-        choices = new Choices(SolverOptions(), sigma, width, bounds.Range.Min, bounds.Range.Max, masked);
+        choices = new Choices(SolverOptions(), sigma, width, bounds.Range.Min, bounds.Range.Max, masked) { Material = setup.Material };
         Run = new SolverRun(Constraints(sigmas, sigma, bounds), choices.Solver, progress);
     }
 
@@ -83,9 +83,6 @@ internal sealed class Problem
         }
         return (Math.Sqrt(squares / Math.Max(used, 1)), sigmas.Length - used);
     }
-
-    private double DefaultWidth() =>
-        options.Plain && options.Sigma.IsEmpty && !options.EstimatesNoise ? 0 : options.UsesVariation ? WidthWithVariation : WidthAlone;
 
     private float[] Sigmas(float[] sums)
     {

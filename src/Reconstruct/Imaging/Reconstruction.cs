@@ -35,6 +35,8 @@ public sealed class Reconstruction
 /// <param name="MaskedRays">The rays left out for want of a usable reading.</param>
 internal sealed record Choices(SolverOptions Solver, double Sigma, double? Width, float Min, float Max, long MaskedRays)
 {
+    public Material? Material { get; init; }
+
     /// <summary>The last weight of total variation, or 0.</summary>
     public double VariationWeight { get; init; }
 }

@@ -36,7 +36,7 @@ public sealed record ReconstructionOptions
     /// <summary>The filter of <see cref="ClassicalMethod.Fbp"/>.</summary>
     public FbpFilter Filter { get; init; }
 
-    /// <summary>Makes the defaults those of the textbook: stored order, hyperplanes, and no bounds, damping, padding or TV.</summary>
+    /// <summary>Makes the defaults those of the textbook: stored order, and no bounds, damping, padding or TV.</summary>
     public bool Plain { get; init; }
 
     /// <summary>τ or λ, between 0 and 2.</summary>
@@ -95,9 +95,6 @@ public sealed record ReconstructionOptions
 
     /// <summary>Asks for a steered weight in spite of <see cref="Plain"/>.</summary>
     internal bool SteersVariation { get; init; }
-
-    /// <summary>Asks for slabs from the estimated noise in spite of <see cref="Plain"/>.</summary>
-    internal bool EstimatesNoise { get; init; }
 
     internal bool UsesVariation => Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || SteersVariation);
 

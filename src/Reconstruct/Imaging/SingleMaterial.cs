@@ -60,8 +60,7 @@ internal static class SingleMaterial
     private static (ScanGeometry, float[]) Bin(ScanGeometry scan, float[] sums, int bin)
     {
         bin = Math.Min(bin, scan.Cells);
-        var detector = new Detector(scan.Cells / bin, scan.Detector.CellSize * bin, (scan.Detector.Center - (bin - 1) / 2.0) / bin);
-        return (new ScanGeometry(scan.Angles.AsSpan(), detector, scan.Source), Sinogram.Bin(sums, scan.Cells, bin));
+        return (new ScanGeometry(scan.Angles.AsSpan(), scan.Detector.Binned(bin), scan.Source), Sinogram.Bin(sums, scan.Cells, bin));
     }
 
     /// <summary>1 in the material and 0 in the air, with a ramp between them for the pixels on an edge.</summary>

@@ -21,7 +21,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
 
     public VolumeGrid? SolvedVolume => Beam.Cone?.DefaultVolume(SolvedGrid).Extended(Field.Below, Field.Above);
 
-    public static Survey Of(Beam beam, IReadOnlyList<float[]> samples, ReconstructionOptions options)
+    public static Survey Of(Beam beam, IReadOnlyList<float[]> samples, ReconstructionOptions options, NoiseLaw? known = null)
     {
         options.Check();
         var scan = beam.Scan;
@@ -30,6 +30,9 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         var noise = NoiseLevel.Estimate(all, scan.Cells, scan.Cells * beam.Rows);
         if (double.IsNaN(noise.Top))
             throw new InputException("No ray has a usable reading. Check the kind of input, and the flat and dark fields.");
+        // Where the noise is far below the data's own roughness, the pixel model's error is what limits the fit.
+        if (known is { } law && law.Level > (options.UsesVariation ? 0.5 * noise.Level : 0))
+            noise = noise with { Level = law.Level, Growth = law.Growth };
         bool isSigned = Order.SampledQuantile(all, 0.02) < -Math.Max(5 * noise.Level, 0.2 * noise.Top);
 
         var shadow = new Shadow(scan, all, beam.Rows, noise);

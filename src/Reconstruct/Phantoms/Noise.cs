@@ -1,6 +1,7 @@
 using System.Globalization;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Random;
+using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Phantoms;
 
@@ -43,7 +44,7 @@ public sealed record Noise
     {
         float[] noisy = sums.ToArray();
         double largest = Largest(sums);
-        Measure(noisy, largest, seed, 0);
+        Measure(noisy, largest, Generator(seed));
         for (int ray = 0; Kind == NoiseKind.Poisson && ray < noisy.Length; ray++)
             noisy[ray] = noisy[ray] > 0 ? (float)(Math.Log(Amount / noisy[ray]) / Thinning(largest)) : float.NaN;
         return noisy;
@@ -61,6 +62,9 @@ public sealed record Noise
         _ => throw new InputException($"'{text}' is not a noise model. Write none, gaussian:0.01, uniform:0.01 or poisson:10000."),
     };
 
+    /// <summary>Unlike the runtime's own, its numbers cannot change with an update.</summary>
+    internal static Random Generator(int seed) => new MersenneTwister(seed, threadSafe: false);
+
     internal static double Largest(ReadOnlySpan<float> sums)
     {
         float largest = 0;
@@ -72,18 +76,17 @@ public sealed record Noise
     /// <summary>What the object's attenuation is multiplied by before photons pass through it.</summary>
     internal double Thinning(double largest) => Kind == NoiseKind.Poisson && largest > OpaqueSum ? UsualSum / largest : 1;
 
-    /// <summary>The standard deviation of a ray's sum.</summary>
-    internal double SigmaAt(double sum, double largest) => Kind switch
+    /// <summary>The law of the noisy sums, once they are scaled back.</summary>
+    internal NoiseLaw LawFor(double largest) => Kind switch
     {
-        NoiseKind.Poisson => Math.Sqrt(Math.Exp(Thinning(largest) * sum) / Amount) / Thinning(largest),
-        NoiseKind.Uniform => Amount * largest / Math.Sqrt(3),
-        _ => Amount * largest,
+        NoiseKind.Poisson => new(1 / Math.Sqrt(Amount) / Thinning(largest), Thinning(largest) / 2),
+        NoiseKind.Uniform => new(Amount * largest / Math.Sqrt(3), 0),
+        _ => new(Amount * largest, 0),
     };
 
-    /// <summary>Turns exact sums into noisy ones or, for photons, into counts. Each <paramref name="part"/> has its own random numbers.</summary>
-    internal void Measure(Span<float> sums, double largest, int seed, int part)
+    /// <summary>Turns exact sums into noisy ones or, for photons, into counts.</summary>
+    internal void Measure(Span<float> sums, double largest, Random random)
     {
-        var random = new MersenneTwister(unchecked(seed * 1_000_003 + part), threadSafe: false);
         double size = Amount * largest, thinning = Thinning(largest);
         for (int ray = 0; Kind != NoiseKind.None && ray < sums.Length; ray++)
         {

@@ -1,5 +1,4 @@
 using System.Globalization;
-using MathNet.Numerics.Random;
 
 namespace Reconstruct.Phantoms;
 
@@ -19,6 +18,10 @@ internal static class PhantomText
         ["box"] = "value x y z a b c angle",
         ["bubbles"] = "value count least greatest within seed",
     };
+
+    /// <summary>Whether a text is meant as a phantom, even a faulty one, and not as a table of pixels.</summary>
+    public static bool Describes(string text) => text.ReplaceLineEndings("\n").Split('\n').Any(line =>
+        Split(line) is [var first, ..] && (first.Equals(Signature, StringComparison.OrdinalIgnoreCase) || Forms.ContainsKey(first.ToLowerInvariant())));
 
     public static List<Solid> Parse(string text, int seed)
     {
@@ -80,7 +83,7 @@ internal static class PhantomText
     /// <summary>Discs that do not touch, thrown in from the largest to the smallest. One that finds no room is left out.</summary>
     private static List<Solid> Bubbles(double value, int count, double least, double greatest, double within, int seed)
     {
-        var random = new MersenneTwister(seed, threadSafe: false);
+        var random = Noise.Generator(seed);
         List<Solid> bubbles = [];
         for (int i = 0; i < count; i++)
         {

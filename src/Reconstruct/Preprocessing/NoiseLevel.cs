@@ -1,5 +1,8 @@
 namespace Reconstruct.Preprocessing;
 
+/// <summary>A <see cref="NoiseLevel"/> that is known, as that of a simulation is.</summary>
+internal readonly record struct NoiseLaw(double Level, double Growth);
+
 /// <summary>A ray's noise as a function of its sum: σ = Level·exp(Growth·b). Photon noise has a growth of ½.</summary>
 /// <param name="Level">σ at a sum of 0.</param>
 /// <param name="Growth">The slope of ln σ; 0 for noise that does not depend on the signal.</param>

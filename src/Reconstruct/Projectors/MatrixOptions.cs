@@ -42,8 +42,11 @@ public sealed record MatrixOptions
 
     internal VectorWidth Width { get; init; } = Simd.Widest;
 
+    /// <summary>If given, the threads of one sweep, when several problems are swept side by side.</summary>
+    internal int? SweepThreads { get; init; }
+
     /// <summary>The image lines that make another thread worth its synchronisation.</summary>
     internal int LinesPerThread { get; init; } = 64;
 
-    internal int PartsFor(int size) => Math.Clamp(size / LinesPerThread, 1, Require.InRange(Threads, 1, 4096, "The number of threads"));
+    internal int PartsFor(int size) => Math.Clamp(size / LinesPerThread, 1, Require.InRange(SweepThreads ?? Threads, 1, 4096, "The number of threads"));
 }

@@ -1,0 +1,3 @@
+using Reconstruct.Cli.Options;
+namespace Reconstruct.Cli.Commands;
+internal sealed class CompareCommand() : ToolCommand("compare", "") { public override string Details => ""; public override string[] Examples => []; public override FlagGroup[] Groups => []; public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation) {} }

@@ -1,0 +1,92 @@
+using System.Net;
+using System.Text;
+
+namespace Reconstruct.Cli.Reports;
+
+/// <summary>A self-contained HTML page. Every text that it is given is escaped.</summary>
+/// <param name="title">The heading.</param>
+/// <param name="keep">If given, hears each figure's file name and bytes too.</param>
+internal sealed class Page(string title, Action<string, byte[]>? keep = null)
+{
+    private const int LongestSide = 1024;
+
+    private const string Style = """
+        body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 1120px; margin: 0 auto; padding: 8px 16px 48px; }
+        h1 { font-size: 1.6em; } h2 { font-size: 1.25em; margin-top: 1.8em; border-bottom: 1px solid #ddd; }
+        h1, p, td, pre { overflow-wrap: anywhere; }
+        p { max-width: 52em; } .warning { border-left: 4px solid #E69F00; padding-left: 12px; }
+        pre { background: #f4f4f4; padding: 12px; white-space: pre-wrap; }
+        .row { display: grid; gap: 16px; margin: 16px 0; grid-template-columns: repeat(auto-fill, minmax(min(var(--least), 100%), 1fr)); }
+        figure { margin: 0; } figcaption { font-size: .9em; color: #444; } img { display: block; width: 100%; }
+        .pixels { outline: 1px solid #ddd; } .coarse { image-rendering: pixelated; }
+        .bar { height: 10px; margin-top: 6px; outline: 1px solid #ddd; } .ends { display: flex; justify-content: space-between; font-size: .8em; }
+        .scroll { overflow-x: auto; } table { border-collapse: collapse; font-size: .9em; font-variant-numeric: tabular-nums; }
+        th, td { text-align: left; padding: 3px 16px 3px 0; border-bottom: 1px solid #eee; } .wide td { white-space: nowrap; }
+        """;
+
+    private readonly StringBuilder body = new();
+
+    public Page Heading(string text) => Add($"<h2>{Escape(text)}</h2>");
+
+    public Page Text(string text) => Add($"<p>{Escape(text)}</p>");
+
+    public Page Warning(string text) => Add($"<p class=\"warning\">{Escape(text)}</p>");
+
+    public Page Code(string text) => Add($"<pre>{Escape(text)}</pre>");
+
+    /// <summary>Figures side by side, in as many columns of at least a width as fit.</summary>
+    public Page Row(int leastWidth, params IEnumerable<Figure> figures) =>
+        Add($"<div class=\"row\" style=\"--least: {leastWidth}px\">{string.Concat(figures.Select(figure => figure.Html))}</div>");
+
+    public Page Table(string[]? header, IEnumerable<string[]> rows) => Add(
+        $"<div class=\"scroll\"><table{(header is null ? "" : " class=\"wide\"")}>{(header is null ? "" : Cells("th", header))}{string.Concat(rows.Select(row => Cells("td", row)))}</table></div>");
+
+    /// <summary>A picture with its colour bar. A sinogram is <paramref name="stretched"/> to a square.</summary>
+    public Figure Show(string name, string caption, Picture picture, bool stretched = false)
+    {
+        picture = picture.Within(LongestSide);
+        string colours = picture.IsSigned ? $"#{Picture.Negative:x6}, #fff, #{Picture.Positive:x6}" : "#000, #fff";
+        string look = $"class=\"pixels{(picture.Width < 200 ? " coarse" : "")}\"{(stretched ? " style=\"aspect-ratio: 1\"" : "")}";
+        string bar = $"<div class=\"bar\" style=\"background: linear-gradient(to right, {colours})\"></div>";
+        return Embed($"{name}.png", "image/png", picture.Png(), caption, look, $"{bar}<div class=\"ends\"><span>{picture.Low:G3}</span><span>{picture.High:G3}</span></div>");
+    }
+
+    public Figure Show(string name, string caption, string svg) => Embed($"{name}.svg", "image/svg+xml", Encoding.UTF8.GetBytes(svg), caption, "", "");
+
+    public override string ToString() => $"""
+        <!DOCTYPE html>
+        <html lang="en">
+        <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+        <title>{Escape(title)}</title>
+        <style>
+        {Style}
+        </style>
+        </head>
+        <body>
+        <h1>{Escape(title)}</h1>
+        {body}</body>
+        </html>
+
+        """;
+
+    private static string Escape(string text) => WebUtility.HtmlEncode(text);
+
+    private static string Cells(string tag, string[] texts) => $"<tr>{string.Concat(texts.Select(text => $"<{tag}>{Escape(text)}</{tag}>"))}</tr>\n";
+
+    private Figure Embed(string file, string type, byte[] bytes, string caption, string look, string below)
+    {
+        keep?.Invoke(file, bytes);
+        return new($"<figure><img {look} alt=\"{Escape(caption)}\" src=\"data:{type};base64,{Convert.ToBase64String(bytes)}\">{below}<figcaption>{Escape(caption)}</figcaption></figure>\n");
+    }
+
+    private Page Add(string html)
+    {
+        body.Append(html).Append('\n');
+        return this;
+    }
+
+    internal sealed record Figure(string Html);
+}

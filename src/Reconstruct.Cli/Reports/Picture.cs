@@ -1,0 +1,68 @@
+namespace Reconstruct.Cli.Reports;
+
+/// <summary>Values as an image, with the window from <paramref name="Low"/> to <paramref name="High"/>. NaN is orange.</summary>
+internal sealed record Picture(float[] Values, int Width, float Low, float High, bool IsSigned = false)
+{
+    /// <summary>The ends of the scale for signed values: blue and red of the Okabe–Ito palette, which all eyes tell apart.</summary>
+    public const int Negative = 0x0072B2, Positive = 0xD55E00;
+
+    private const int Missing = 0xE69F00, Levels = 255;
+
+    public int Height => Values.Length / Width;
+
+    /// <summary>Grey, with the few most extreme values clipped.</summary>
+    public static Picture Of(float[] values, int width)
+    {
+        float low = Order.SampledQuantile(values, 0.002), high = Order.SampledQuantile(values, 0.998);
+        (low, high) = high > low ? (low, high) : (Order.SampledQuantile(values, 0), Order.SampledQuantile(values, 1));
+        return high > low ? new(values, width, low, high) : new(values, width, 0, high > 0 ? high : 1);
+    }
+
+    /// <summary>White at zero.</summary>
+    public static Picture Signed(float[] values, int width)
+    {
+        float reach = Math.Max(-Order.SampledQuantile(values, 0.005), Order.SampledQuantile(values, 0.995));
+        return reach > 0 ? new(values, width, -reach, reach, IsSigned: true) : new(values, width, -1, 1, IsSigned: true);
+    }
+
+    /// <summary>Averages squares of pixels until neither side exceeds a length.</summary>
+    public Picture Within(int longest)
+    {
+        int across = (Width + longest - 1) / longest, down = (Height + longest - 1) / longest;
+        (across, down) = (Math.Min(Math.Max(across, down), Width), Math.Min(Math.Max(across, down), Height));
+        if (across * down == 1)
+            return this;
+        int width = Width / across;
+        var means = new float[width * (Height / down)];
+        for (int row = 0; row < Height / down * down; row++)
+        {
+            for (int column = 0; column < width * across; column++)
+                means[row / down * width + column / across] += Values[row * Width + column] / (across * down);
+        }
+        return this with { Values = means, Width = width };
+    }
+
+    public byte[] Png()
+    {
+        bool isGrey = !IsSigned && Array.TrueForAll(Values, float.IsFinite);
+        float scale = (isGrey ? Levels : Levels - 1) / (High - Low), top = isGrey ? Levels : Levels - 1;
+        var pixels = new byte[Values.Length];
+        for (int i = 0; i < pixels.Length; i++)
+            pixels[i] = float.IsFinite(Values[i]) ? (byte)(Math.Clamp((Values[i] - Low) * scale, 0, top) + 0.5f) : (byte)Levels;
+        return IO.Formats.Png.Encode(pixels, Width, isGrey ? default : Palette());
+    }
+
+    private byte[] Palette()
+    {
+        var palette = new byte[3 * (Levels + 1)];
+        for (int i = 0; i < palette.Length; i++)
+        {
+            int level = i / 3, shift = 16 - 8 * (i % 3);
+            double share = level / (Levels - 1.0);
+            palette[i] = (byte)(level == Levels ? (IsSigned ? 0 : Missing >> shift & 255)
+                : IsSigned ? double.Lerp(255, (share < 0.5 ? Negative : Positive) >> shift & 255, Math.Abs(2 * share - 1))
+                : 255 * share);
+        }
+        return palette;
+    }
+}

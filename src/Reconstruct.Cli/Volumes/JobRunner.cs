@@ -1,0 +1,133 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Reconstruct.Cli.Options;
+using Reconstruct.Cli.Reports;
+using Reconstruct.Imaging;
+using Reconstruct.Kernels;
+
+namespace Reconstruct.Cli.Volumes;
+
+/// <summary>Takes a job from wherever its folder stands to its results: join or begin, solve what is left, assemble.</summary>
+internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
+{
+    private static readonly TimeSpan LockPatience = TimeSpan.FromMinutes(1);
+
+    private readonly Shard shard = job.Shard ?? new Shard(0, 1);
+    private readonly JsonObject identity = new()
+    {
+        ["formatVersion"] = SliceStore.Version,
+        ["input"] = Fingerprint.Of(job.Files),
+        ["settings"] = job.Settings(),
+    };
+
+    public void Run(bool continues, bool force, CancellationToken cancellation)
+    {
+        if (shard.Pick(job.Problems).Length == 0)
+        {
+            terminal.Note($"Shard {shard} has none of the {job.Problems.Length} slices.");
+            return;
+        }
+        if (!store.IsUnderWay && !force && IsComplete())
+        {
+            terminal.Note($"{store.ImagePath} is complete already.");
+            return;
+        }
+
+        int[] todo = continues && store.IsUnderWay && Difference(store.ReadJob()) is null ? Unfinished(shard) : shard.Pick(job.Problems);
+        store.Folder.Create();
+        long disk = job.ImageBytes * todo.Length / job.Problems.Length + (store.Format == VolumeFormat.TiffStack ? 0 : job.ImageBytes);
+        store.Folder.RequireRoom(disk + SlicePipeline.SpoolBytes(job, todo.Length));
+        Join(continues, force, cancellation);
+
+        using (store.TryLock($"shard-{shard.Index}-of-{shard.Count}") ?? throw new InputException($"Another process is at work on these slices in {store.Folder.Root}. Wait for it, or give another --out."))
+            Solve(Unfinished(shard), disk, cancellation);
+        Conclude(cancellation);
+    }
+
+    private int[] Unfinished(Shard part) => Array.FindAll(part.Pick(job.Problems), row => !store.IsFinished(row));
+
+    private bool IsComplete()
+    {
+        if (!File.Exists(store.Folder["run.json"]) || !Path.Exists(store.ImagePath))
+        {
+            // Another shard may have begun since the folder was looked at.
+            store.Folder.Check(mayReplace: store.IsUnderWay);
+            return false;
+        }
+        return Difference(RunRecord.Read(store.Folder["run.json"])) is not { } difference
+            ? true
+            : throw new InputException($"{store.Folder.Root} holds a finished run, but {difference}. Give --force to replace it, or another --out.");
+    }
+
+    private string? Difference(JsonNode earlier)
+    {
+        if ((string?)earlier["input"] != (string?)identity["input"])
+            return "the input files have changed since";
+        var stated = earlier["given"] ?? earlier["settings"];
+        string[] changed = [.. identity["settings"]!.AsObject().Where(setting => !JsonNode.DeepEquals(setting.Value, stated?[setting.Key])).Select(setting => setting.Key)];
+        return changed.Length == 0 ? null : $"its settings differ in {string.Join(", ", changed)}";
+    }
+
+    /// <summary>Under a lock, since shards start together and only the first may clear the folder.</summary>
+    private void Join(bool continues, bool force, CancellationToken cancellation)
+    {
+        Directory.CreateDirectory(store[""]);
+        FileStream? held;
+        for (var clock = Stopwatch.StartNew(); (held = store.TryLock("job")) is null; Thread.Sleep(20))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (clock.Elapsed > LockPatience)
+                throw new InputException($"Another process is at work in {store.Folder.Root}. Wait for it, or give another --out.");
+        }
+        using (held)
+        {
+            var earlier = continues && store.IsUnderWay ? store.ReadJob() : null;
+            string? difference = earlier is null ? null : Difference(earlier);
+            if (difference is not null && !force)
+                throw new InputException($"The unfinished run in {store.Folder.Root} cannot be continued: {difference}. Restore that, or give --force to start again.");
+            if (earlier is not null && difference is null)
+            {
+                job.Budget = job.Budget with { ThreadsEach = (int)earlier["threadsEach"]!, Batch = (int)earlier["batch"]! };
+                return;
+            }
+            (identity["threadsEach"], identity["batch"]) = (job.Budget.ThreadsEach, job.Budget.Batch);
+            store.Begin(identity);
+        }
+    }
+
+    private void Solve(int[] todo, long disk, CancellationToken cancellation)
+    {
+        var (budget, geometry) = (job.Budget, job.Scan.Geometry);
+        terminal.Note($"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {geometry.Cells} cells, centre {job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}.");
+        terminal.Note($"Image: {job.DescribeImage()}.");
+        terminal.Note($"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, {budget.Workers * budget.ThreadsEach} threads; needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk.");
+        if (todo.Length == 0)
+            return;
+        try
+        {
+            var options = job.Options with { Matrix = job.Options.Matrix with { Engine = budget.Engine, SweepThreads = budget.ThreadsEach } };
+            var setup = new Setup(job.Survey, options, cancellation);
+            if (setup.Material is { } material)
+                terminal.Note($"Material: {material.Value:G4} per unit of length, air {material.Air:G3}, hardening {material.Hardening:G3}.");
+            terminal.Track("Reconstructing", report => new SlicePipeline(job, setup, options.Matrix, store, report).Run(todo, cancellation));
+        }
+        catch (Exception failure) when (failure is OperationCanceledException or IOException)
+        {
+            terminal.Warn($"The work so far is kept, with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} left. Run the same command with --resume to continue.");
+            throw;
+        }
+    }
+
+    /// <summary>Whichever shard ends last writes the results.</summary>
+    private void Conclude(CancellationToken cancellation)
+    {
+        Shard[] missing = [.. Enumerable.Range(0, shard.Count).Select(index => new Shard(index, shard.Count)).Where(part => Unfinished(part).Length > 0)];
+        using var held = missing.Length == 0 ? store.TryLock("results") : null;
+        if (missing.Length > 0 && store.IsUnderWay)
+            terminal.Warn($"Shard {shard} is done. The volume still lacks shard {string.Join(", ", missing.Take(20))}{(missing.Length > 20 ? " and more" : "")}; the last to end writes the results.");
+        else if (held is null || !store.IsUnderWay)
+            terminal.Note($"Shard {shard} is done, and another is writing the results.");
+        else
+            terminal.Note(new Results(job, store, identity, terminal.Warnings).Write(cancellation));
+    }
+}
