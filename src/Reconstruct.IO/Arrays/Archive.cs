@@ -56,7 +56,7 @@ internal sealed class Archive(string path, string format) : IDisposable
     public string Choose(string? name, int rank)
     {
         if (arrays.ContainsKey(""))
-            return name is null ? "" : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
+            return string.IsNullOrEmpty(name) ? "" : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
         if (name is not null)
         {
             // MATLAB writes a struct's field with a dot.
