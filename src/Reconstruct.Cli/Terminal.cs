@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Reconstruct.IO.Scans;
 using Spectre.Console;
 
 namespace Reconstruct.Cli;
@@ -27,6 +28,15 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     {
         warnings.Add(text);
         error.WriteLine(Printable($"warning: {text}"));
+    }
+
+    /// <summary>Passes on what opening a scan has assumed and doubted.</summary>
+    public void Relay(Scan scan)
+    {
+        foreach (string note in scan.Notes)
+            Note(note);
+        foreach (string warning in scan.Warnings)
+            Warn(warning);
     }
 
     public void Fail(string text) => error.WriteLine(Printable($"reconstruct: {text}"));

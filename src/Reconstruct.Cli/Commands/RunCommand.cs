@@ -36,10 +36,7 @@ internal sealed class RunCommand() : ToolCommand("run", "Reconstructs a scan; th
         store.Check(continues, args.Has(Flags.Force));
 
         using var job = new Job(args, args.Required(Flags.Input), shard, cancellation);
-        foreach (string note in job.Scan.Notes)
-            terminal.Note(note);
-        foreach (string warning in job.Scan.Warnings)
-            terminal.Warn(warning);
+        terminal.Relay(job.Scan);
         new JobRunner(job, store, terminal).Run(continues, args.Has(Flags.Force), cancellation);
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Reconstruct.Feasibility;
 using Reconstruct.IO;
 using Reconstruct.Metrics;
 
@@ -7,9 +8,12 @@ namespace Reconstruct.Cli.Reports;
 /// <summary>convergence.csv.</summary>
 internal static class ConvergenceLog
 {
-    public static void Write(string path, SliceRecord[] slices)
+    public static void Write(string path, SliceRecord[] slices) =>
+        Write(path, slices.Select(slice => (slice.Slice, slice.History)), slices.Max(slice => slice.TruthRange));
+
+    /// <summary>The <paramref name="range"/> of the truth is the peak of PSNR.</summary>
+    public static void Write(string path, IEnumerable<(int Slice, IReadOnlyList<SweepRecord> History)> slices, double? range)
     {
-        double? range = slices.Max(slice => slice.TruthRange);
         Csv.Write(path, $"slice,sweep,seconds,residual_rms,max_violation,violated_fraction,step_norm{(range is null ? "" : ",rmse,psnr")}",
             slices.SelectMany(slice => slice.History.Select(sweep => (object?[])
             [

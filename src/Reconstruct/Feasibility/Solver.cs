@@ -20,6 +20,13 @@ public static class Solver
     /// <summary>Solves several problems in step, so that those on one stored matrix can share its SIMD lanes.</summary>
     internal static Solution[] SolveTogether(SolverRun[] runs, CancellationToken cancellation, bool alwaysInLanes = false)
     {
+        Advance(runs, cancellation, alwaysInLanes);
+        return Array.ConvertAll(runs, run => run.Finish());
+    }
+
+    /// <summary>The one solver loop. It sweeps until every run has a reason to stop.</summary>
+    internal static void Advance(SolverRun[] runs, CancellationToken cancellation, bool alwaysInLanes = false)
+    {
         Require.InRange(runs.Length, 1, LaneSweeper.Lanes, "The number of problems solved together");
         var lanes = new LaneBatch(alwaysInLanes);
         var active = new List<SolverRun>(runs);
@@ -44,7 +51,6 @@ public static class Solver
                 run.EndSweep();
             }
         }
-        return Array.ConvertAll(runs, run => run.Finish());
     }
 
     private static bool KeepUnfinished(List<SolverRun> runs)

@@ -33,6 +33,8 @@ internal sealed class SolverRun
 
     public IReadOnlyList<Stage> Stages => stages;
 
+    public IReadOnlyList<SweepRecord> History => history;
+
     /// <summary>The sweep under way, counted from 1.</summary>
     public int Sweep => history.Count + 1;
 

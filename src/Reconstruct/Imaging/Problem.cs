@@ -11,7 +11,7 @@ namespace Reconstruct.Imaging;
 internal sealed class Problem
 {
     // Beside total variation, narrow slabs let each ray pull as its noise warrants. Alone, slabs must hold off the noise.
-    private const double WidthWithVariation = 0.25, WidthAlone = 2;
+    public const double WidthWithVariation = 0.25, WidthAlone = 2;
 
     private readonly Setup setup;
     private readonly ReconstructionOptions options;
@@ -146,7 +146,7 @@ internal sealed class Problem
             constraints.Add(new TotalVariation(setup.Field.Solved, sigmas, bounds, options.Matrix)
             {
                 Weight = options.TotalVariation,
-                FavoursBounds = setup.Material is not null && float.IsFinite(bounds.Range.Min),
+                FavoursBounds = setup.Material is not null && float.IsFinite(bounds.Range.Max - bounds.Range.Min) && bounds.Range.Max > bounds.Range.Min,
             });
         }
         else if (!options.Plain && setup.Survey is not null && options.Tolerance.IsEmpty && options.Classical != ClassicalMethod.Fbp)

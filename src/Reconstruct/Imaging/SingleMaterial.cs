@@ -26,26 +26,24 @@ internal sealed record Material(double Air, double Hardening, double Value)
 /// </summary>
 internal static class SingleMaterial
 {
-    private const int CoarseSize = 128;
+    private const int CoarseSize = 128, Rounds = 5;
 
     public static Material Estimate(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
     {
         var (scan, sums) = CentralSlice(survey);
         double air = new Shadow(scan, sums, 1, survey.Noise).Air(sums);
-        int bin = Math.Max(1, survey.SolvedGrid.Size / (int)K.G("cs", CoarseSize));
+        int bin = Math.Max(1, survey.SolvedGrid.Size / CoarseSize);
         (scan, sums) = Bin(scan, sums, bin);
         var grid = new ImageGrid(survey.SolvedGrid.Size / bin, survey.Grid.PixelSize * bin);
         var coarse = new ReconstructionOptions { Grid = grid, SupportFit = options.SupportFit, Matrix = new MatrixOptions { Threads = 1 }, Min = 0 };
         var setup = new Setup(Survey.Of(new Beam(scan), [sums], coarse), coarse, cancellation);
 
         var material = new Material(air, 0, float.PositiveInfinity);
-        for (int round = 0; round < K.G("rounds", 5); round++)
+        for (int round = 0; round < Rounds; round++)
         {
             var result = new Problem(setup with { Material = material }, [.. sums], coarse).Solve(cancellation);
             cancellation.ThrowIfCancellationRequested();
-            material = Fit(sums, setup.Matrix.Project(Segment(result.Solution.Image)), air);
-            if (K.G("v", 0) > 0)
-                Console.Error.WriteLine($"{material} {result.Solution.History.Count}");
+            material = Fit(sums, setup.Matrix, Segment(result.Solution.Image), air);
         }
         return material;
     }
@@ -68,20 +66,24 @@ internal static class SingleMaterial
     {
         float top = Order.SampledQuantile(image, 0.998), level = Order.Median([.. image.Where(value => value > top / 2)]);
         return level > 0
-            ? Array.ConvertAll(image, value => (float)Math.Clamp(0.5 + (value / level - 0.5) * K.G("ramp", 2), 0, 1))
+            ? Array.ConvertAll(image, value => Math.Clamp(2 * value / level - 0.5f, 0, 1))
             : throw new InputException("No object stands out from the air, so its material cannot be estimated. Check the kind of input.");
     }
 
     /// <summary>Least squares for L = p·u + q·u², with the rays that fit worst counting less in each pass.</summary>
-    private static Material Fit(float[] sums, float[] lengths, double air)
+    private static Material Fit(float[] sums, SystemMatrix matrix, float[] shape, double air)
     {
+        // A short arc leaves some edges blurred. Trusting the rays that cross them would feed the error back.
+        float[] lengths = matrix.Project(shape), doubts = matrix.Project(Array.ConvertAll(shape, share => share * (1 - share)));
+        float small = Order.Quantile([.. doubts.Where((_, ray) => lengths[ray] > 0)], 0.2) + 0.01f * doubts.Max() + 1e-30f;
+        double[] trust = Array.ConvertAll(doubts, doubt => 1 / (1 + Math.Pow(doubt / small, 2)));
         double p = 0, q = 0, spread = double.PositiveInfinity;
         for (int pass = 0; pass < 6; pass++)
         {
             double uu = 0, uuu = 0, uuuu = 0, ul = 0, uul = 0, misses = 0, count = 0;
             for (int ray = 0; ray < sums.Length; ray++)
             {
-                double u = sums[ray] - air, miss = Math.Abs(lengths[ray] - u * (p + q * u)), w = 1 / (1 + Math.Pow(miss / spread, 2));
+                double u = sums[ray] - air, miss = Math.Abs(lengths[ray] - u * (p + q * u)), w = trust[ray] / (1 + Math.Pow(miss / spread, 2));
                 if (!(u > 0 && lengths[ray] > 0))
                     continue;
                 (uu, uuu, uuuu) = (uu + w * u * u, uuu + w * u * u * u, uuuu + w * u * u * u * u);

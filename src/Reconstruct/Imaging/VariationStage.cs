@@ -3,11 +3,6 @@ using Reconstruct.Kernels;
 
 namespace Reconstruct.Imaging;
 
-internal static class K
-{
-    public static double G(string name, double value) => double.Parse(Environment.GetEnvironmentVariable(name) ?? $"{value}");
-}
-
 /// <summary>
 /// Applies <see cref="TotalVariation"/> as an incremental proximal method. One number, the pace, scales both the damped
 /// steps along the rays and the proximal step. It falls as the image comes to rest, and the run ends at its last value.
@@ -16,7 +11,7 @@ internal static class K
 internal sealed class VariationStage : Stage
 {
     private const double FirstPace = 1.5, LastPace = 0.1, FullMomentum = 0.85;
-    private const int Passes = 4, SweepsPerReview = 3;
+    private const int Passes = 4, SweepsPerReview = 3, SweepsBeforeSeparation = 10;
 
     // In units of σ: the residual that a good image leaves, and the one beyond which a ray counts as an outlier.
     private const double UsualMisfit = 0.9, Outlier = 6;
@@ -29,7 +24,7 @@ internal sealed class VariationStage : Stage
 
     // What the rays' noise would leave in one pixel if all the others were known, and the rule's γ for a usual residual.
     private readonly double pixelNoise, stepShare;
-    private double pace = FirstPace * K.G("T", 1), previousPace, weight, misfit = UsualMisfit, roughness = 1;
+    private double pace = FirstPace, previousPace, weight, misfit = UsualMisfit, roughness = 1;
 
     public VariationStage(TotalVariation settings, HyperslabStage rays, VariationKernel kernel, SolverOptions options)
     {
@@ -47,7 +42,7 @@ internal sealed class VariationStage : Stage
     /// <summary>The noise as the residual shows it, over the estimate. It covers correlated noise and model error.</summary>
     private double Level => Math.Sqrt(Math.Clamp(misfit / UsualMisfit, 0.6, 4));
 
-    public override double Momentum(int sweep) => K.G("mom", FullMomentum) * Math.Max(sweep - 2, 0) / (sweep + 1);
+    public override double Momentum(int sweep) => FullMomentum * Math.Max(sweep - 2, 0) / (sweep + 1);
 
     public override void Begin(Iterate x, int sweep)
     {
@@ -71,8 +66,8 @@ internal sealed class VariationStage : Stage
         if (sweep > 1)
             weight = Math.Sqrt(weight * 0.7 * Math.Pow(roughness, -0.4));
         double unit = pixelNoise * Level, strength = Weight * pixelNoise * pace * stepShare, variation = 0;
-        if (settings.FavoursBounds && sweep > K.G("k0", 10))
-            Separate(image, strength * K.G("sep", 0));
+        if (settings.FavoursBounds && sweep > SweepsBeforeSeparation)
+            Separate(image, 0.1 * strength);
         for (int pass = 0; pass < Passes; pass++)
         {
             variation = kernel.Improve(image, (float)strength, (float)(2 * unit));
@@ -82,8 +77,8 @@ internal sealed class VariationStage : Stage
         if (sweep % SweepsPerReview == 0)
             misfit = ExactMisfit(x);
 
-        double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (K.G("c", 0.08) * unit * pace);
-        pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, K.G("cool", 0.97));
+        double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (0.08 * unit * pace);
+        pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, 0.97);
     }
 
     public override void Check(Iterate x, ref Tally tally)

@@ -70,9 +70,17 @@ internal static class BadReadings
         for (int cell = 1; cell < cells - 1; cell++)
         {
             bool isPeak = swings[cell] > 3.5 * usual[cell] && usual[cell] > 0 && !(swings[cell] < 0.8 * float.MaxNumber(swings[cell - 1], swings[cell + 1]));
-            if (isPeak && !Stripes.HasTwin(swings, cell, center))
+            // An edge of the object that hardly moves swings too, but by less than its slope.
+            if (isPeak && swings[cell] > Slope(sums, cells, cell, column) && !Stripes.HasTwin(swings, cell, center))
                 Mask(sums, cells, cell);
         }
+    }
+
+    private static float Slope(ReadOnlySpan<float> sums, int cells, int cell, float[] column)
+    {
+        for (int view = 0, ray = cell; view < column.Length; view++, ray += cells)
+            column[view] = Math.Abs(sums[ray + 1] - sums[ray - 1]);
+        return Order.Quantile(column, 0.88);
     }
 
     private static void Mask(Span<float> sums, int cells, int cell)
