@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace Reconstruct;
 
 /// <summary>Euclidean geometry in float64.</summary>
@@ -27,9 +30,43 @@ internal static class Vectors
             target[i] += factor * direction[i];
     }
 
+    /// <summary>The distance between two lists of floats, over the places where neither is NaN, and the first one's norm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double Distance, double Norm) Compare(ReadOnlySpan<float> values, ReadOnlySpan<float> other)
+    {
+        Vector<double> apart = default, norm = default;
+        for (int i = 0; i < values.Length; i += Vector<float>.Count)
+        {
+            Vector<float> own = Load(values, i), gap = own - Load(other, i);
+            apart += Squares(Vector.AndNot(gap, Vector.IsNaN(gap)));
+            norm += Squares(own);
+        }
+        return (Math.Sqrt(Vector.Sum(apart)), Math.Sqrt(Vector.Sum(norm)));
+    }
+
+    /// <summary>A SIMD vector from a place in a list, with zeros beyond its end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> Load(ReadOnlySpan<float> values, int start) =>
+        start <= values.Length - Vector<float>.Count ? new Vector<float>(values[start..]) : start < values.Length ? LoadRest(values[start..]) : default;
+
+    /// <summary>The lanes' squares, added in pairs. They could overflow as floats.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<double> Squares(Vector<float> values)
+    {
+        Vector.Widen(values, out var low, out var high);
+        return low * low + high * high;
+    }
+
     public static double[] FiniteCopy(ReadOnlySpan<double> values, string what)
     {
         Require.AllFinite(values, what);
         return values.ToArray();
+    }
+
+    private static Vector<float> LoadRest(ReadOnlySpan<float> values)
+    {
+        Span<float> lanes = stackalloc float[Vector<float>.Count];
+        values.CopyTo(lanes);
+        return new Vector<float>(lanes);
     }
 }

@@ -27,7 +27,8 @@ internal sealed class HyperslabStage : Stage, IRowStage
         control = new RowControl(slabs.Matrix, options.Order, options.Seed);
         slack = slabs.Slack(options);
         norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;
-        Steps = new RowSteps(slabs.Sums, slabs.Spreads, options.Method.IgnoresDepth ? 0 : slabs.Width, norms, options.Method.Rule.Factor);
+        var rule = options.Method.Rule;
+        Steps = new RowSteps(slabs.Sums, slabs.Spreads, options.Method.IgnoresDepth ? 0 : slabs.Width, norms, rule == StepRule.Valiant ? null : rule.Factor);
     }
 
     public Hyperslabs Slabs { get; }

@@ -1,6 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-
 namespace Reconstruct.Feasibility;
 
 /// <summary>
@@ -77,39 +74,20 @@ internal sealed class Iterate
     }
 
     /// <summary>The distance from the marked point, and the norm.</summary>
-    public (double Step, double Norm) Movement() =>
-        doublesBefore is not null ? Measure<double>(doublesBefore) : Measure<float>(singlesBefore);
-
-    /// <summary>The root-mean-square distance from a truth, over the places where that is not NaN.</summary>
-    public double ErrorAgainst(ReadOnlySpan<float> truth)
+    public (double Step, double Norm) Movement()
     {
-        double squares = 0, count = 0;
-        for (int i = 0; i < truth.Length; i++)
-        {
-            double error = (isDouble ? doubles![i] : singles?[i] ?? 0) - (double)truth[i];
-            (squares, count) = double.IsNaN(error) ? (squares, count) : (squares + error * error, count + 1);
-        }
-        return Math.Sqrt(squares / count);
-    }
-
-    private (double Distance, double Norm) Measure<TOther>(ReadOnlySpan<TOther> other)
-        where TOther : INumberBase<TOther> =>
-        isDouble ? Measure<double, TOther>(doubles, other) : Measure<float, TOther>(Singles(), other);
-
-    /// <summary>An empty <paramref name="other"/> stands for zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (double Distance, double Norm) Measure<T, TOther>(ReadOnlySpan<T> values, ReadOnlySpan<TOther> other)
-        where T : INumberBase<T>
-        where TOther : INumberBase<TOther>
-    {
+        if (!isDouble && doublesBefore is null)
+            return Vectors.Compare(Singles(), singlesBefore);
         double apart = 0, norm = 0;
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < Length; i++)
         {
-            double value = double.CreateTruncating(values[i]);
-            double gap = i < other.Length ? value - double.CreateTruncating(other[i]) : value;
-            apart += gap * gap;
-            norm += value * value;
+            double value = isDouble ? doubles![i] : singles![i], gap = value - (doublesBefore?[i] ?? singlesBefore?[i] ?? 0);
+            (apart, norm) = (apart + gap * gap, norm + value * value);
         }
         return (Math.Sqrt(apart), Math.Sqrt(norm));
     }
+
+    /// <summary>The distance from a truth, over the places where that is not NaN.</summary>
+    public double DistanceTo(ReadOnlySpan<float> truth) =>
+        Vectors.Compare(isDouble ? Array.ConvertAll(doubles!, value => (float)value) : Singles(), truth).Distance;
 }

@@ -38,7 +38,7 @@ public sealed record SolverOptions
     /// </summary>
     public double FeasibilityTolerance { get; init; } = 1e-5;
 
-    /// <summary>If not empty, each sweep's record has the error against this vector.</summary>
+    /// <summary>If not empty, each sweep's record has the error against this vector, wherever it is not NaN.</summary>
     public ReadOnlyMemory<float> Truth { get; init; }
 
     internal static double CheckRelaxation(double value) =>

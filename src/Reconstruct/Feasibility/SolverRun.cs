@@ -9,6 +9,7 @@ internal sealed class SolverRun
     private readonly IProgress<SweepRecord>? progress;
     private readonly List<Stage> stages = [];
     private readonly List<SweepRecord> history = [];
+    private readonly int truths;
     private Tally met;
     private Tally? exact;
     private double seconds;
@@ -26,6 +27,8 @@ internal sealed class SolverRun
                 throw Require.Refuse($"Constraint {stages.Count} has dimension {constraint.Dimension}, but the first has {dimension}.");
             stages.Add(constraint.CreateStage(options, stages));
         }
+        foreach (float value in options.Truth.Span)
+            truths += float.IsNaN(value) ? 0 : 1;
         Reason = LimitReached();
     }
 
@@ -88,7 +91,7 @@ internal sealed class SolverRun
             Seconds = seconds,
             Misfit = met.Misfit,
             StepNorm = step,
-            Rmse = options.Truth.IsEmpty ? null : X.ErrorAgainst(options.Truth.Span),
+            Rmse = options.Truth.IsEmpty ? null : X.DistanceTo(options.Truth.Span) / Math.Sqrt(truths),
         });
         Reason = (options.Sweeps is null ? Converged(step, norm) : null) ?? LimitReached();
         progress?.Report(history[^1]);

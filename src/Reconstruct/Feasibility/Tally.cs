@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace Reconstruct.Feasibility;
 
 /// <summary>Adds up residuals and violations over rows and sets.</summary>
@@ -19,23 +22,28 @@ internal struct Tally
     private readonly double Count => Math.Max(rows + sets, 1);
 
     /// <summary>Counts the rows that have a norm and are not masked. A violation up to <paramref name="slack"/> is forgiven.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double slack)
     {
-        var (spreads, width) = (slabs.Spreads, slabs.Width);
-        double squares = 0, most = largest, sum = 0;
-        long counted = 0, beyond = 0;
-        for (int row = 0; row < residuals.Length; row++)
+        Vector<float> width = new(slabs.Width), limit = new((float)slack), infinity = new(float.PositiveInfinity), most = default;
+        Vector<double> squares = default, sum = default;
+        Vector<int> counted = default, beyond = default;
+        for (int row = 0; row < residuals.Length; row += Vector<float>.Count)
         {
-            if (norms[row] == 0 || float.IsPositiveInfinity(spreads[row]))
-                continue;
-            double residual = residuals[row], violation = double.MaxNative(Math.Abs(residual) - width * spreads[row], 0);
-            squares += residual * residual;
-            sum += violation;
-            most = double.MaxNative(most, violation);
-            beyond += violation > slack ? 1 : 0;
-            counted++;
+            var spread = Vectors.Load(slabs.Spreads, row);
+            var counts = Vector.GreaterThan(Vectors.Load(norms, row), default) & Vector.LessThan(spread, infinity);
+            var residual = Vectors.Load(residuals, row) & Vector.AsVectorSingle(counts);
+            var violation = Vector.MaxNative(Vector.Abs(residual) - (width * spread & Vector.AsVectorSingle(counts)), default);
+            squares += Vectors.Squares(residual);
+            sum += Vector.WidenLower(violation) + Vector.WidenUpper(violation);
+            most = Vector.MaxNative(most, violation);
+            // A comparison gives −1 where it holds.
+            beyond -= Vector.GreaterThan(violation, limit);
+            counted -= counts;
         }
-        (rowSquares, total, largest, violated, rows) = (rowSquares + squares, total + sum, most, violated + beyond, rows + counted);
+        for (int lane = 0; lane < Vector<float>.Count; lane++)
+            largest = Math.Max(largest, most[lane]);
+        (rowSquares, total, violated, rows) = (rowSquares + Vector.Sum(squares), total + Vector.Sum(sum), violated + Vector.Sum(beyond), rows + Vector.Sum(counted));
     }
 
     public void AddSet(double distance, double depth, double slack)

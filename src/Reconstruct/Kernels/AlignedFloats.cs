@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace Reconstruct.Kernels;
 
-/// <summary>Zeroed floats that start on a cache line and never move. The garbage collector owns them.</summary>
+/// <summary>Floats that start on a cache line and never move. The garbage collector owns them.</summary>
 internal sealed unsafe partial class AlignedFloats
 {
     private const int CacheLine = 64, HugePage = 2 << 20, AdviseHugePages = 14;
@@ -11,7 +11,7 @@ internal sealed unsafe partial class AlignedFloats
     private readonly float[] storage;
     private readonly int offset;
 
-    public AlignedFloats(int length, bool mayUseHugePages = true)
+    public AlignedFloats(int length, bool mayUseHugePages = true, bool isZeroed = true)
     {
         // Rays cross a large image page by page, so its cost is mostly TLB misses unless the pages are huge.
         bool huge = mayUseHugePages && OperatingSystem.IsLinux() && length >= HugePage / sizeof(float);
@@ -21,7 +21,8 @@ internal sealed unsafe partial class AlignedFloats
         Length = length;
         if (huge)
             _ = Advise(Pointer, (nuint)length * sizeof(float), AdviseHugePages);
-        Span.Clear();
+        if (isZeroed)
+            Span.Clear();
     }
 
     public int Length { get; }

@@ -1,140 +1,58 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace Reconstruct.Kernels;
 
 /// <summary>Joseph's projection of rays that each have a slope of their own, as in a fan.</summary>
-/// <remarks>
-/// A ray walks down the band, and moves the two neighbours that it interpolates on each line as one 64-bit pair. That
-/// needs no gather, and holds for any spacing of the rays. Loads and stores set the pace, so wider vectors do not help.
-/// </remarks>
 internal sealed unsafe class FanKernel(int size, FanRay[][] sheaves, VectorWidth width) : BandKernel
 {
-    // A ray's cache lines in this many image lines are still in the L1 cache when its neighbour follows.
+    // A bundle's cache lines in this many image lines are still in the L1 cache when its neighbour follows.
     public override int BandLines => 128;
 
-    [MethodImpl(Hot.Loop)]
     public override void Project(int sheaf, Band band, Span<float> sums)
     {
-        var rays = sheaves[sheaf];
-        float* image = Origin(band);
-        for (int i = 0; i < rays.Length; i++)
+        Check(band);
+        switch (width)
         {
-            var walk = new Walk(rays[i], band);
-            if (walk.Lines > 0)
-                sums[i] += rays[i].Length * Sum(image, walk.Position, walk.Step, walk.Lines);
+            case VectorWidth.Bits512: Project<Floats16>(sheaves[sheaf], band, sums); break;
+            case VectorWidth.Bits256: Project<Floats8>(sheaves[sheaf], band, sums); break;
+            default: Project<Floats4>(sheaves[sheaf], band, sums); break;
         }
     }
 
     [MethodImpl(Hot.Loop)]
     public override void BackProject(int sheaf, Band band, ReadOnlySpan<float> steps, Interval bounds)
     {
+        Check(band);
         var rays = sheaves[sheaf];
-        float* image = Origin(band);
+        float* image = band.Image.Origin;
         for (int i = 0; i < rays.Length; i++)
         {
-            var walk = new Walk(rays[i], band);
-            if (walk.Lines > 0 && steps[i] != 0)
-                Add(image, walk.Position, walk.Step, walk.Lines, rays[i].Length * steps[i]);
+            if (steps[i] != 0)
+                new FanWalk(rays[i], band).Add(image, rays[i].Length * steps[i]);
         }
         band.Image.ClearMargins(band.Start, band.End);
         for (int line = band.Start; line < Math.Min(band.End, size); line++)
             bounds.Clamp(band.Image[line], width);
     }
 
-    [MethodImpl(Hot.Inline)]
-    private static float Sum(float* image, long position, long step, int lines)
+    [MethodImpl(Hot.Loop)]
+    private static void Project<T>(FanRay[] rays, Band band, Span<float> sums)
+        where T : struct, IFloats<T>
     {
-        Vector128<int> shares = Shares(position, step), advance = Advance(step);
-        Vector128<float> even = default, odd = default;
-        for (; lines > 0; lines -= 4)
+        float* image = band.Image.Origin;
+        for (int i = 0, bundled; i < rays.Length; i += Math.Max(bundled, 1))
         {
-            var pairs = Load(Next(image, ref position, step), Next(image, ref position, step));
-            even = Vector128.MultiplyAddEstimate(pairs, Weights(ref shares, advance), even);
-            pairs = Load(Next(image, ref position, step), Next(image, ref position, step));
-            odd = Vector128.MultiplyAddEstimate(pairs, Weights(ref shares, advance), odd);
-        }
-        return Vector128.Sum(even + odd) * (float)(2 / FixedPoint.One);
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private static void Add(float* image, long position, long step, int lines, float amount)
-    {
-        Vector128<int> shares = Shares(position, step), advance = Advance(step);
-        var factor = Vector128.Create(amount * (float)(2 / FixedPoint.One));
-        for (; lines > 0; lines -= 4)
-        {
-            AddTo(Next(image, ref position, step), Next(image, ref position, step), factor, Weights(ref shares, advance));
-            AddTo(Next(image, ref position, step), Next(image, ref position, step), factor, Weights(ref shares, advance));
+            var walk = new FanWalk(rays[i], band);
+            // Four lanes hold too few rays to beat the walk.
+            bundled = walk.Lines > 0 && T.Count > 4 ? FanBundle<T>.Project(rays.AsSpan(i), band, sums[i..]) : 0;
+            if (walk.Lines > 0 && bundled == 0)
+                sums[i] += rays[i].Length * walk.Sum(image);
         }
     }
 
-    /// <summary>1 − f and f for two lines in 32-bit fixed point, where overflow does the work of taking the fraction.</summary>
-    [MethodImpl(Hot.Inline)]
-    private static Vector128<int> Shares(long position, long step) =>
-        (Vector128.Create((int)position) + (Vector128.Create((int)step) & Vector128.Create(0, 0, -1, -1))) ^ Vector128.Create(-1, 0, -1, 0);
-
-    [MethodImpl(Hot.Inline)]
-    private static Vector128<int> Advance(long step) => Vector128.Create((int)step) * Vector128.Create(-2, 2, -2, 2);
-
-    [MethodImpl(Hot.Inline)]
-    private static Vector128<float> Weights(ref Vector128<int> shares, Vector128<int> advance)
-    {
-        var weights = Vector128.ConvertToSingle(shares >>> 1);
-        shares += advance;
-        return weights;
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private static float* Next(float* image, ref long position, long step)
-    {
-        float* pair = image + FixedPoint.Whole(position);
-        position += step;
-        return pair;
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private static Vector128<float> Load(float* low, float* high) => Sse2.IsSupported
-        ? Sse.LoadHigh(Sse2.LoadScalarVector128((double*)low).AsSingle(), high)
-        : Vector128.Create(Vector64.Load(low), Vector64.Load(high));
-
-    [MethodImpl(Hot.Inline)]
-    private static void AddTo(float* low, float* high, Vector128<float> factor, Vector128<float> weights)
-    {
-        var pairs = Vector128.MultiplyAddEstimate(factor, weights, Load(low, high));
-        if (Sse.IsSupported)
-        {
-            Sse.StoreLow(low, pairs);
-            Sse.StoreHigh(high, pairs);
-        }
-        else
-        {
-            pairs.GetLower().Store(low);
-            pairs.GetUpper().Store(high);
-        }
-    }
-
-    private float* Origin(Band band)
+    private void Check(Band band)
     {
         band.Image.CheckBand(band.Start, band.End);
         ArgumentOutOfRangeException.ThrowIfNotEqual(band.Image.Size, size);
-        return band.Image.Origin;
-    }
-
-    /// <summary>The stretch of a ray within a band, as fixed-point offsets into the image.</summary>
-    private readonly struct Walk
-    {
-        public readonly long Position, Step;
-        public readonly int Lines;
-
-        [MethodImpl(Hot.Inline)]
-        public Walk(in FanRay ray, in Band band)
-        {
-            int first = Math.Max(ray.FirstLine, band.Start);
-            Lines = Math.Min(ray.EndLine, band.End) - first;
-            Step = ray.Slope + ((long)band.Image.Stride << 32);
-            Position = ray.Start + first * Step;
-        }
     }
 }

@@ -19,7 +19,7 @@ internal readonly struct FanRay
         EndLine = checked((ushort)((endLine + LineImage.Grain - 1) / LineImage.Grain * LineImage.Grain));
 
         long first = FixedPoint.Whole(Start + FirstLine * Slope), last = FixedPoint.Whole(Start + (EndLine - 1) * Slope);
-        ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(first, last), -LineImage.Margin);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(first, last) + 1, size + LineImage.Margin);
+        ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(first, last), -LineImage.Spill);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(first, last) + 1, size + LineImage.Spill);
     }
 }

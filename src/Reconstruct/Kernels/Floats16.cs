@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -30,8 +31,18 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
     public static Floats16 Load(float* source) => new(Vector512.Load(source));
 
     [MethodImpl(Hot.Inline)]
-    public static Floats16 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles) =>
-        new(Vector512.Create(Floats8.Expand(ref packed, mask, 0, shuffles).Lanes, Floats8.Expand(ref packed, mask, 8, shuffles).Lanes));
+    public static Floats16 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles)
+    {
+        if (!Avx512F.IsSupported)
+            return new(Vector512.Create(Floats8.Expand(ref packed, mask, 0, shuffles).Lanes, Floats8.Expand(ref packed, mask, 8, shuffles).Lanes));
+
+        // .NET cannot move an integer into a mask register, so each lane shifts its own bit into the sign.
+        var shifts = Vector512.Create(31u, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16);
+        var lanes = Avx512F.ShiftLeftLogicalVariable(Vector512.Create(*(uint*)mask), shifts);
+        var values = Avx512F.Expand(Vector512<float>.Zero, lanes.AsSingle(), Vector256.Load(packed).ToVector512Unsafe());
+        packed += (uint)BitOperations.PopCount(*mask);
+        return new(values);
+    }
 
     [MethodImpl(Hot.Inline)]
     public static Floats16 MultiplyAdd(Floats16 a, Floats16 b, Floats16 c) =>
@@ -42,22 +53,6 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
 
     [MethodImpl(Hot.Inline)]
     public static Floats16 Max(Floats16 a, Floats16 b) => new(Vector512.MaxNative(a.Lanes, b.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats16 Abs(Floats16 a) => new(Vector512.Abs(a.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats16 Floor(Floats16 a) => new(Vector512.Floor(a.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats16 SplatConverted(int value) => new(Vector512.ConvertToSingle(Vector512.Create(value)));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats16 ToIndices(Floats16 a) => new(Vector512.ConvertToInt32Native(a.Lanes).AsSingle());
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats16 Permute(Floats16 values, Floats16 indices) =>
-        new(Vector512.ShuffleNative(values.Lanes, indices.Lanes.AsInt32()));
 
     [MethodImpl(Hot.Inline)]
     public static Floats16 Sqrt(Floats16 a) => new(Vector512.Sqrt(a.Lanes));

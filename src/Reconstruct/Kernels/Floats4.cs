@@ -50,23 +50,6 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
     public static Floats4 Max(Floats4 a, Floats4 b) => new(Vector128.MaxNative(a.Lanes, b.Lanes));
 
     [MethodImpl(Hot.Inline)]
-    public static Floats4 Abs(Floats4 a) => new(Vector128.Abs(a.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats4 Floor(Floats4 a) => new(Vector128.Floor(a.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats4 SplatConverted(int value) => new(Vector128.ConvertToSingle(Vector128.Create(value)));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats4 ToIndices(Floats4 a) =>
-        new(((Vector128.ConvertToInt32Native(a.Lanes) & Vector128.Create(3)) * 0x04040404 + Vector128.Create(0x03020100)).AsSingle());
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats4 Permute(Floats4 values, Floats4 indices) =>
-        new(Vector128.ShuffleNative(values.Lanes.AsByte(), indices.Lanes.AsByte()).AsSingle());
-
-    [MethodImpl(Hot.Inline)]
     public static Floats4 Sqrt(Floats4 a) => new(Vector128.Sqrt(a.Lanes));
 
     [MethodImpl(Hot.Inline)]

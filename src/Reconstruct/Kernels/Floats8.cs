@@ -54,22 +54,6 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
     public static Floats8 Max(Floats8 a, Floats8 b) => new(Vector256.MaxNative(a.Lanes, b.Lanes));
 
     [MethodImpl(Hot.Inline)]
-    public static Floats8 Abs(Floats8 a) => new(Vector256.Abs(a.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats8 Floor(Floats8 a) => new(Vector256.Floor(a.Lanes));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats8 SplatConverted(int value) => new(Vector256.ConvertToSingle(Vector256.Create(value)));
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats8 ToIndices(Floats8 a) => new(Vector256.ConvertToInt32Native(a.Lanes).AsSingle());
-
-    [MethodImpl(Hot.Inline)]
-    public static Floats8 Permute(Floats8 values, Floats8 indices) =>
-        new(Vector256.ShuffleNative(values.Lanes, indices.Lanes.AsInt32()));
-
-    [MethodImpl(Hot.Inline)]
     public static Floats8 Sqrt(Floats8 a) => new(Vector256.Sqrt(a.Lanes));
 
     [MethodImpl(Hot.Inline)]

@@ -20,7 +20,7 @@ internal unsafe interface IFloats<TSelf>
 
     /// <summary>Spreads packed values over one vector's lanes of a tile, where its mask is set; the other lanes are 0.</summary>
     /// <param name="packed">Moves past the values taken. Four are read for each half of the tile, however few it has.</param>
-    /// <param name="mask">A bit for each of 16 lanes, with at most four set in each byte.</param>
+    /// <param name="mask">A bit for each of 16 lanes, with at most four set in each byte. Two bytes after it are read too.</param>
     /// <param name="lane">The first of the lanes to fill; a constant.</param>
     /// <param name="shuffles">For each byte of a mask, the 32-byte shuffle that spreads four values over eight lanes.</param>
     static abstract TSelf Expand(ref float* packed, ushort* mask, int lane, byte* shuffles);
@@ -31,19 +31,6 @@ internal unsafe interface IFloats<TSelf>
     static abstract TSelf Min(TSelf a, TSelf b);
 
     static abstract TSelf Max(TSelf a, TSelf b);
-
-    static abstract TSelf Abs(TSelf a);
-
-    static abstract TSelf Floor(TSelf a);
-
-    /// <summary>An integer in every lane, converted to a float.</summary>
-    static abstract TSelf SplatConverted(int value);
-
-    /// <summary>Each lane's whole part, as the lane index that <see cref="Permute"/> takes.</summary>
-    static abstract TSelf ToIndices(TSelf a);
-
-    /// <summary>For each lane, the value at its index. An index beyond the lanes gives one of the values, or 0.</summary>
-    static abstract TSelf Permute(TSelf values, TSelf indices);
 
     static abstract TSelf Sqrt(TSelf a);
 

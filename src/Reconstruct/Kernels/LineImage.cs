@@ -9,7 +9,10 @@ namespace Reconstruct.Kernels;
 internal sealed unsafe class LineImage
 {
     /// <summary>The zeros that each line has to itself on either side.</summary>
-    public const int Margin = 16;
+    public const int Margin = 32;
+
+    /// <summary>How far into a margin a back-projection may write.</summary>
+    public const int Spill = 8;
 
     /// <summary>Blank lines round the number of lines up to a multiple of this, and bands are cut at such multiples.</summary>
     public const int Grain = 4;
@@ -21,7 +24,7 @@ internal sealed unsafe class LineImage
         Size = size;
         Lines = (size + Grain - 1) / Grain * Grain;
         // An odd number of cache lines spreads a column over every cache set.
-        Stride = (((size + 15) / 16 + 2) | 1) * 16;
+        Stride = (((size + 15) / 16 + 2 * Margin / 16) | 1) * 16;
         values = new AlignedFloats(checked(Lines * Stride));
     }
 
@@ -48,41 +51,65 @@ internal sealed unsafe class LineImage
         for (int line = start; line < end; line++)
         {
             var whole = values.Span.Slice(line * Stride, Stride);
-            whole[..Margin].Clear();
-            whole[(line < Size ? Margin + Size : Margin)..].Clear();
+            whole.Slice(Margin - Spill, Spill).Clear();
+            (line < Size ? whole.Slice(Margin + Size, Spill) : whole).Clear();
         }
     }
 
-    /// <summary>Fills a band of lines from the same columns of another image.</summary>
+    /// <summary>Does one part's share of transposing the image in place. A second image would not stay in cache.</summary>
+    /// <remarks>Each pair of blocks goes to one of the parts whose lines they lie in, as far as those are whole blocks.</remarks>
     [MethodImpl(Hot.Loop)]
-    public void Transpose(LineImage source, int start, int end)
+    public void Transpose(int part, int parts)
     {
-        CheckBand(start, end);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(source.Size, Size);
-        float* from = source.Origin, to = Origin;
-        nint stride = Stride;
-        for (int strip = start; strip < end; strip += 32)
+        const int Block = 16;
+        float* origin = Origin;
+        nint stride = Stride, lines = Lines;
+        for (nint top = 0; top < lines; top += Block)
         {
-            for (int column = 0; column < Lines; column += 4)
+            for (nint left = top, bottom = Math.Min(top + Block, lines); left < lines; left += Block)
             {
-                Hot.Prefetch(from + (column + 8) * stride + strip);
-                for (int line = strip, last = Math.Min(strip + 32, end); line < last; line += 4)
-                    Transpose(from + column * stride + line, to + line * stride + column, stride);
+                if (parts > 1 && (top / Block % 2 == 0 ? top : left) * parts / lines != part)
+                    continue;
+                for (nint column = left, right = Math.Min(left + Block, lines); column < right; column += 4)
+                {
+                    for (nint line = top; line < bottom && line <= column; line += 4)
+                    {
+                        Hot.Prefetch(origin + (column + Block + (line - top) / 4) * stride + top);
+                        Swap(origin + line * stride + column, origin + column * stride + line, stride);
+                    }
+                }
             }
         }
     }
 
-    [MethodImpl(Hot.Inline)]
-    private static void Transpose(float* from, float* to, nint stride)
+    /// <summary>Writes to each cache line of a band in order, which fetches them from another core faster than rays would.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void Claim(int start, int end)
     {
-        var (a, b) = Interleave(Vector128.Load(from), Vector128.Load(from + 2 * stride));
-        var (c, d) = Interleave(Vector128.Load(from + stride), Vector128.Load(from + 3 * stride));
-        var (first, second) = Interleave(a, c);
-        var (third, fourth) = Interleave(b, d);
-        first.Store(to);
-        second.Store(to + stride);
-        third.Store(to + 2 * stride);
-        fourth.Store(to + 3 * stride);
+        CheckBand(start, end);
+        for (float* at = values.Pointer + start * Stride, last = values.Pointer + end * Stride; at < last; at += 16)
+            Volatile.Write(ref *at, *at);
+    }
+
+    /// <summary>Replaces each of two squares of 4 × 4, which may be the same one, by the other's transpose.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static void Swap(float* one, float* other, nint stride)
+    {
+        var (a, b) = Interleave(Vector128.Load(one), Vector128.Load(one + 2 * stride));
+        var (c, d) = Interleave(Vector128.Load(one + stride), Vector128.Load(one + 3 * stride));
+        var (e, f) = Interleave(Vector128.Load(other), Vector128.Load(other + 2 * stride));
+        var (g, h) = Interleave(Vector128.Load(other + stride), Vector128.Load(other + 3 * stride));
+        Store(Interleave(a, c), other, stride);
+        Store(Interleave(b, d), other + 2 * stride, stride);
+        Store(Interleave(e, g), one, stride);
+        Store(Interleave(f, h), one + 2 * stride, stride);
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private static void Store((Vector128<float> Low, Vector128<float> High) lines, float* target, nint stride)
+    {
+        lines.Low.Store(target);
+        lines.High.Store(target + stride);
     }
 
     [MethodImpl(Hot.Inline)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Reconstruct.Kernels;
 
@@ -67,9 +68,8 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
             {
                 if (shear.Holds(sheaf.Position(ray), out nint n))
                 {
-                    float rest = FixedPoint.Fraction(~sheaf.Position(ray));
-                    float bend = rest * (a[n] - a[n + 1] + (a[n + 2] - a[n + 1])) - (b[n] - b[n + 1] + (b[n + 2] - b[n + 1]));
-                    sums[ray] += sheaf.Length * bend;
+                    var bend = Vector128.Create(FixedPoint.Fraction(~sheaf.Position(ray))) * Vector128.Load(a + n) - Vector128.Load(b + n);
+                    sums[ray] += sheaf.Length * (bend[0] - bend[1] + (bend[2] - bend[1]));
                 }
             }
             if (linesLeft == 0)
@@ -94,7 +94,8 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
         where T : struct, IFloats<T>
     {
         float* a = shear.A, b = shear.B;
-        for (int i = 0; i < sheaf.Rays; i++)
+        // Every other ray at a time, or each would wait for its neighbour's store.
+        for (int i = 0; i < sheaf.Rays; i = i + 2 < sheaf.Rays || i % 2 != 0 ? i + 2 : 1)
         {
             if (shear.Holds(sheaf.Position(i), out nint n))
             {
@@ -114,13 +115,9 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
             {
                 if (shear.Holds(sheaf.Position(ray), out nint n))
                 {
-                    float step = sheaf.Length * steps[ray], first = step * FixedPoint.Fraction(~sheaf.Position(ray));
-                    a[n] -= first;
-                    a[n + 1] += first + first;
-                    a[n + 2] -= first;
-                    b[n] += step;
-                    b[n + 1] -= step + step;
-                    b[n + 2] += step;
+                    var step = Vector128.Create(sheaf.Length * steps[ray]) * Vector128.Create(1f, -2, 1, 0);
+                    (Vector128.Load(a + n) - step * FixedPoint.Fraction(~sheaf.Position(ray))).Store(a + n);
+                    (Vector128.Load(b + n) + step).Store(b + n);
                 }
             }
             int next = shear.Order.After(line);
@@ -214,7 +211,7 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
         public bool Holds(long position, out nint column)
         {
             column = origin + (nint)FixedPoint.Whole(position);
-            return (nuint)column < (nuint)(columns - 2);
+            return (nuint)column < (nuint)(columns - 3);
         }
     }
 }

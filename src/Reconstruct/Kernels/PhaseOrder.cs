@@ -12,18 +12,27 @@ internal readonly struct PhaseOrder
     [MethodImpl(Hot.Loop)]
     public PhaseOrder(uint start, uint step, int count)
     {
-        this.count = count;
-        uint lowestTerm = start, lowest = uint.MaxValue, highest = 0, multiple = 0;
-        for (int i = 1; i < count; i++)
+        (this.count, ahead, back) = (count, 1, 1);
+        // Euclid's algorithm finds the multiples of the step that lie nearest above and below a whole number.
+        for (uint above = step, below = 0 - step; (long)ahead + back < count;)
         {
-            multiple += step;
-            if (start + multiple < lowestTerm)
-                (lowestTerm, First) = (start + multiple, i);
-            if (multiple <= lowest)
-                (lowest, ahead) = (multiple, i);
-            if (multiple >= highest)
-                (highest, back) = (multiple, i);
+            if (above > below)
+            {
+                int times = (int)Math.Min((above - 1) / below, (uint)((count - 1 - ahead) / back));
+                (above, ahead) = (above - (uint)times * below, ahead + times * back);
+            }
+            else
+            {
+                int times = (int)Math.Min((below - 1) / above, (uint)((count - 1 - back) / ahead));
+                (below, back) = (below - (uint)times * above, back + times * ahead);
+            }
         }
+        (ahead, back) = count > 1 ? (ahead, back) : (0, 0);
+
+        ulong lowest = ulong.MaxValue;
+        for (uint i = 0; i < count; i++, start += step)
+            lowest = Math.Min(lowest, (ulong)start << 32 | i);
+        First = (int)lowest;
     }
 
     public int First { get; }

@@ -9,12 +9,15 @@ internal sealed unsafe partial class TileRows
     /// <summary>Collects rows tile by tile. It is the only way to make rows, so every slot in them is in range.</summary>
     internal sealed class Builder(int tileCount)
     {
+        private const int BlockFloats = 16 << 20;
+
         private readonly List<int> tileStarts = [0], weightStarts = [0];
         private readonly Vector128<byte>[] packings = ListPackings();
         private int[] tiles = new int[64];
         private ushort[] masks = new ushort[64];
         private float[] weights = new float[64 * TileSize];
-        private int tilesUsed, weightsUsed;
+        private AlignedFloats? block;
+        private int tilesUsed, weightsUsed, blockUsed;
 
         /// <summary>Adds a tile's non-zero weights, if any, to the row under way, and zeroes them. Each half may have four.</summary>
         [MethodImpl(Hot.Loop)]
@@ -64,14 +67,18 @@ internal sealed unsafe partial class TileRows
             weightStarts.Add(weightsUsed);
         }
 
-        /// <summary>Hands over the rows ended so far, and starts afresh.</summary>
-        public TileRows Take()
+        /// <summary>Hands over the rows ended so far, and starts afresh. About so many takes may still follow.</summary>
+        public TileRows Take(int takesLeft = 1)
         {
-            // Expanding the last tile reads a whole vector.
-            var padded = GC.AllocateUninitializedArray<float>(weightsUsed + TileSize);
-            weights.AsSpan(0, weightsUsed).CopyTo(padded);
-            padded.AsSpan(weightsUsed).Clear();
-            var rows = new TileRows(tileCount * TileSize, [.. tileStarts], [.. weightStarts], tiles[..tilesUsed], masks[..tilesUsed], padded);
+            // Expanding the last tile reads a whole vector. Several views share a block, so that it can have huge pages.
+            int length = checked(weightsUsed + tilesUsed + tilesUsed / 2 + TileSize);
+            if (block is null || block.Length - blockUsed < length)
+                (block, blockUsed) = (new AlignedFloats(length * Math.Clamp(Math.Min(BlockFloats / length, takesLeft), 1, 64), isZeroed: false), 0);
+            var rows = new TileRows(tileCount * TileSize, [.. tileStarts], [.. weightStarts], block, blockUsed);
+            weights.AsSpan(0, weightsUsed).CopyTo(new Span<float>(rows.weights, weightsUsed));
+            tiles.AsSpan(0, tilesUsed).CopyTo(new Span<int>(rows.tiles, tilesUsed));
+            masks.AsSpan(0, tilesUsed).CopyTo(new Span<ushort>(rows.masks, tilesUsed));
+            blockUsed += length;
 
             tileStarts.RemoveRange(1, tileStarts.Count - 1);
             weightStarts.RemoveRange(1, weightStarts.Count - 1);

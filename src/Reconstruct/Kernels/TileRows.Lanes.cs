@@ -37,10 +37,11 @@ internal sealed unsafe partial class TileRows
             int first = source.weightStarts[row], length = source.weightStarts[row + 1] - first;
             ArgumentOutOfRangeException.ThrowIfLessThan(slots.Length, length + TileSize);
             (rows, firstWeight, count) = (source, first, length);
-            fixed (int* list = slots, positions = BitPositions, tiles = source.tiles)
-            fixed (ushort* masks = source.masks)
-            fixed (float* weights = source.weights)
+            fixed (int* list = slots, positions = BitPositions)
             {
+                int* tiles = source.tiles;
+                ushort* masks = source.masks;
+                float* weights = source.weights;
                 int* next = list;
                 for (nint t = source.tileStarts[row], end = source.tileStarts[row + 1]; t < end; t++)
                 {
@@ -57,14 +58,14 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Dot(ReadOnlySpan<float> images, Span<float> sums, LaneRow next)
         {
-            fixed (float* x = Checked(images), w = &rows!.weights[firstWeight], sum = sums[..Lanes])
+            fixed (float* x = Checked(images), sum = sums[..Lanes])
             fixed (int* slot = slots, upcoming = next.slots.AsSpan(0, slots.Length))
             {
                 switch (width)
                 {
-                    case VectorWidth.Bits512: Dot<Floats16>(x, slot, w, count, sum, upcoming); break;
-                    case VectorWidth.Bits256: Dot<Floats8>(x, slot, w, count, sum, upcoming); break;
-                    default: Dot<Floats4>(x, slot, w, count, sum, upcoming); break;
+                    case VectorWidth.Bits512: Dot<Floats16>(x, slot, rows!.weights + firstWeight, count, sum, upcoming); break;
+                    case VectorWidth.Bits256: Dot<Floats8>(x, slot, rows!.weights + firstWeight, count, sum, upcoming); break;
+                    default: Dot<Floats4>(x, slot, rows!.weights + firstWeight, count, sum, upcoming); break;
                 }
             }
         }
@@ -73,14 +74,14 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Add(ReadOnlySpan<float> steps, Span<float> images, LaneRow next)
         {
-            fixed (float* x = Checked(images), w = &rows!.weights[firstWeight], step = steps[..Lanes])
+            fixed (float* x = Checked(images), step = steps[..Lanes])
             fixed (int* slot = slots, upcoming = next.slots.AsSpan(0, slots.Length))
             {
                 switch (width)
                 {
-                    case VectorWidth.Bits512: Add<Floats16>(x, slot, w, count, step, upcoming); break;
-                    case VectorWidth.Bits256: Add<Floats8>(x, slot, w, count, step, upcoming); break;
-                    default: Add<Floats4>(x, slot, w, count, step, upcoming); break;
+                    case VectorWidth.Bits512: Add<Floats16>(x, slot, rows!.weights + firstWeight, count, step, upcoming); break;
+                    case VectorWidth.Bits256: Add<Floats8>(x, slot, rows!.weights + firstWeight, count, step, upcoming); break;
+                    default: Add<Floats4>(x, slot, rows!.weights + firstWeight, count, step, upcoming); break;
                 }
             }
         }

@@ -20,20 +20,27 @@ internal sealed unsafe partial class TileRows
 
     private static readonly AlignedFloats Shuffles = ListShuffles();
 
-    private readonly int[] tileStarts, weightStarts, tiles;
-    private readonly ushort[] masks;
-    private readonly float[] weights;
+    private readonly int[] tileStarts, weightStarts;
+    private readonly int* tiles;
+    private readonly ushort* masks;
+    private readonly float* weights;
     private readonly int slots;
 
-    private TileRows(int slots, int[] tileStarts, int[] weightStarts, int[] tiles, ushort[] masks, float[] weights) =>
-        (this.slots, this.tileStarts, this.weightStarts, this.tiles, this.masks, this.weights) =
-        (slots, tileStarts, weightStarts, tiles, masks, weights);
+    // It keeps alive what the pointers point to.
+    private readonly AlignedFloats storage;
+
+    /// <summary>Takes its weights, tiles and masks, in that order, from <paramref name="start"/> on.</summary>
+    private TileRows(int slots, int[] tileStarts, int[] weightStarts, AlignedFloats storage, int start)
+    {
+        (this.slots, this.tileStarts, this.weightStarts, this.storage) = (slots, tileStarts, weightStarts, storage);
+        weights = storage.Pointer + start;
+        tiles = (int*)(weights + weightStarts[^1]);
+        masks = (ushort*)(tiles + tileStarts[^1]);
+    }
 
     public long NonZeros => weightStarts[^1];
 
-    public long Bytes => 4L * (tileStarts.Length + weightStarts.Length + weights.Length) + 6L * tiles.Length;
-
-    public ReadOnlySpan<float> WeightsOf(int row) => weights.AsSpan(weightStarts[row]..weightStarts[row + 1]);
+    public long Bytes => 4L * (tileStarts.Length + weightStarts.Length + NonZeros) + 6L * tileStarts[^1];
 
     /// <summary>The inner product of a row with an image.</summary>
     [MethodImpl(Hot.Loop)]
@@ -41,16 +48,16 @@ internal sealed unsafe partial class TileRows
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
         int first = tileStarts[row], count = tileStarts[row + 1] - first;
-        fixed (float* x = image, w = &weights[weightStarts[row]])
-        fixed (int* tile = tiles)
-        fixed (ushort* mask = masks)
+        fixed (float* x = image)
         {
-            return width switch
+            float sum = width switch
             {
-                VectorWidth.Bits512 => Dot<Floats16>(x, tile + first, mask + first, count, w),
-                VectorWidth.Bits256 => Dot<Floats8>(x, tile + first, mask + first, count, w),
-                _ => Dot<Floats4>(x, tile + first, mask + first, count, w),
+                VectorWidth.Bits512 => Dot<Floats16>(x, tiles + first, masks + first, count, weights + weightStarts[row]),
+                VectorWidth.Bits256 => Dot<Floats8>(x, tiles + first, masks + first, count, weights + weightStarts[row]),
+                _ => Dot<Floats4>(x, tiles + first, masks + first, count, weights + weightStarts[row]),
             };
+            GC.KeepAlive(storage);
+            return sum;
         }
     }
 
@@ -60,17 +67,16 @@ internal sealed unsafe partial class TileRows
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
         int first = tileStarts[row], count = tileStarts[row + 1] - first;
-        fixed (float* x = image, w = &weights[weightStarts[row]])
-        fixed (int* tile = tiles)
-        fixed (ushort* mask = masks)
+        fixed (float* x = image)
         {
             switch (width)
             {
-                case VectorWidth.Bits512: Add<Floats16>(x, tile + first, mask + first, count, w, step); break;
-                case VectorWidth.Bits256: Add<Floats8>(x, tile + first, mask + first, count, w, step); break;
-                default: Add<Floats4>(x, tile + first, mask + first, count, w, step); break;
+                case VectorWidth.Bits512: Add<Floats16>(x, tiles + first, masks + first, count, weights + weightStarts[row], step); break;
+                case VectorWidth.Bits256: Add<Floats8>(x, tiles + first, masks + first, count, weights + weightStarts[row], step); break;
+                default: Add<Floats4>(x, tiles + first, masks + first, count, weights + weightStarts[row], step); break;
             }
         }
+        GC.KeepAlive(storage);
     }
 
     [MethodImpl(Hot.Loop)]

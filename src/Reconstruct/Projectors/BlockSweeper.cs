@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Reconstruct.Kernels;
 
@@ -12,6 +13,9 @@ internal readonly record struct Block(int Index, int FirstRow, int Rows);
 /// </summary>
 internal abstract class BlockSweeper : Sweeper
 {
+    // In floats. Prefetchers roam a whole page, and would steal the lines of another thread's sums within it.
+    protected const int Apart = 1024;
+
     private readonly Block[][] views;
     private readonly BandedGram gram;
     private readonly AlignedFloats[] partialSums;
@@ -26,7 +30,7 @@ internal abstract class BlockSweeper : Sweeper
         values = new float[mostRows];
         partialSums = new AlignedFloats[parts];
         for (int part = 0; part < parts; part++)
-            partialSums[part] = new AlignedFloats(mostRows);
+            partialSums[part] = new AlignedFloats(mostRows + Apart);
         exchange = part =>
         {
             var sums = partialSums[part].Span[..next.Rows];
@@ -126,7 +130,10 @@ internal abstract class BlockSweeper : Sweeper
         for (int part = 1; part < partialSums.Length; part++)
         {
             var share = partialSums[part].Span;
-            for (int i = 0; i < total.Length; i++)
+            int i = 0;
+            for (; i <= total.Length - Vector<float>.Count; i += Vector<float>.Count)
+                (new Vector<float>(total[i..]) + new Vector<float>(share[i..])).CopyTo(total[i..]);
+            for (; i < total.Length; i++)
                 total[i] += share[i];
         }
         return total;

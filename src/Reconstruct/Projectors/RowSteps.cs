@@ -8,8 +8,8 @@ namespace Reconstruct.Projectors;
 /// <param name="spreads">Each row's ε over the <paramref name="width"/>; infinite for a masked row.</param>
 /// <param name="width">The factor from a spread to ε.</param>
 /// <param name="squaredNorms">Each row's ‖a‖², or 0 to leave it out.</param>
-/// <param name="factor">The step rule: γ from ε/|r| and the relaxation.</param>
-internal sealed class RowSteps(float[] sums, float[] spreads, float width, float[] squaredNorms, Func<double, double, double> factor)
+/// <param name="factor">The step rule: γ from ε/|r| and the relaxation. Null is the valiant rule.</param>
+internal sealed class RowSteps(float[] sums, float[] spreads, float width, float[] squaredNorms, Func<double, double, double>? factor)
 {
     /// <summary>b − a·x as each row met it.</summary>
     public float[] Residuals { get; } = new float[sums.Length];
@@ -36,12 +36,18 @@ internal sealed class RowSteps(float[] sums, float[] spreads, float width, float
         // A masked row's depth is infinite, or NaN if the width is 0.
         if (!(distance > depth) || norm == 0)
             return 0;
+        float pull = residual;
         if (Sigmas is { } sigmas)
         {
             float damping = sigmas[row] * Damping, limit = sigmas[row] * Outlier;
             norm += damping * damping;
-            residual = float.ClampNative(residual, -limit, limit);
+            pull = float.ClampNative(residual, -limit, limit);
         }
-        return residual * (1 / norm) * (float)factor(depth / distance, Relaxation);
+        if (factor is not null)
+            return pull * (1 / norm) * (float)factor(depth / distance, Relaxation);
+
+        // The next row waits for this, and the valiant rule in line takes half as long as the call.
+        float ratio = depth / residual, full = pull * ((float)Relaxation / 2 / norm);
+        return float.MultiplyAddEstimate(-ratio * ratio, full, full);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class TileViewBuilder(TileMatrix matrix, RayTracer tracer)
         int firstRow = view * matrix.GroupSize;
         for (int cell = 0; cell < matrix.GroupSize; cell++)
             AddRow(firstRow + cell);
-        var segment = matrix.Segments[view] = [.. parts.Select(part => part.Take())];
+        var segment = matrix.Segments[view] = [.. parts.Select(part => part.Take(matrix.Segments.Length - view))];
         for (int cell = 0; cell < matrix.GroupSize && matrix.Gram.Reach > 0; cell++)
             FindOverlaps(segment, cell, firstRow + cell);
     }

@@ -55,7 +55,7 @@ internal sealed class ViewMatrix : SystemMatrix
     internal Block[][] Views { get; }
 
     internal static long EstimateBytes(ScanGeometry scan, ImageGrid grid) =>
-        scan.Rays * (4L * (1 + RayTracer.Reach(scan, grid)) + (scan.Source is null ? 0 : 24)) + 8L * grid.Pixels;
+        scan.Rays * (4L * (1 + RayTracer.Reach(scan, grid)) + (scan.Source is null ? 0 : 24)) + 4L * grid.Pixels;
 
     internal bool IsSteep(Block sheaf) => steepness[sheaf.Index];
 

@@ -8,85 +8,73 @@ internal sealed class ViewSweeper : BlockSweeper
     private readonly ViewMatrix matrix;
     private readonly Interval range;
     private readonly AlignedFloats[] scratch;
-    private readonly Layout byRows;
-    private readonly Action<int> transpose;
-    private Layout current, spare;
+    private readonly LineImage image;
+    private readonly Runs[] outsideRows, outsideColumns;
+    private readonly Action<int> transpose, claim;
+    private bool isByRows = true;
 
     public ViewSweeper(ViewMatrix matrix, PixelBounds bounds)
         : base(matrix.Views, matrix.GroupSize, matrix.Gram, matrix.Parts)
     {
-        (this.matrix, range) = (matrix, bounds.Range);
-        current = byRows = new Layout(matrix.Size, bounds.Support, lineStride: matrix.Size, stride: 1);
-        spare = new Layout(matrix.Size, bounds.Support, lineStride: 1, stride: matrix.Size);
+        (this.matrix, range, image) = (matrix, bounds.Range, new LineImage(matrix.Size));
+        (outsideRows, outsideColumns) = (Outside(bounds.Support, lineStride: matrix.Size, stride: 1), Outside(bounds.Support, lineStride: 1, stride: matrix.Size));
         scratch = new AlignedFloats[matrix.Parts];
         for (int part = 0; part < scratch.Length; part++)
-            scratch[part] = new AlignedFloats(matrix.Kernel.ScratchLength);
-        transpose = part =>
+            scratch[part] = new AlignedFloats(matrix.Kernel.ScratchLength + Apart);
+        transpose = part => image.Transpose(part, matrix.Parts);
+        claim = part =>
         {
-            var (start, end) = LinesOf(part);
-            current.Image.Transpose(spare.Image, start, end);
+            var (start, end) = Team.Share(part, image.Lines, LineImage.Grain);
+            image.Claim(start, end);
         };
     }
 
-    public override void Load(ReadOnlySpan<float> image)
+    public override void Load(ReadOnlySpan<float> values)
     {
-        if (current != byRows)
-            (current, spare) = (spare, current);
+        isByRows = true;
         for (int row = 0; row < matrix.Size; row++)
-            image.Slice(row * matrix.Size, matrix.Size).CopyTo(current.Image[row]);
+            values.Slice(row * matrix.Size, matrix.Size).CopyTo(image[row]);
     }
 
-    public override void Store(Span<float> image)
+    public override void Store(Span<float> values)
     {
-        if (current != byRows)
+        if (!isByRows)
             Rearrange();
         for (int row = 0; row < matrix.Size; row++)
-            current.Image[row].CopyTo(image[(row * matrix.Size)..]);
+            image[row].CopyTo(values[(row * matrix.Size)..]);
     }
 
-    protected override bool Suits(Block block) => matrix.IsSteep(block) == (current == byRows);
+    protected override bool Suits(Block block) => matrix.IsSteep(block) == isByRows;
 
     protected override void Rearrange()
     {
-        (current, spare) = (spare, current);
+        isByRows = !isByRows;
         Team.Run(transpose);
+        if (matrix.Parts > 1)
+            Team.Run(claim);
     }
 
     protected override void Exchange(int part, Block done, ReadOnlySpan<float> steps, bool endsView, Block next, Span<float> sums)
     {
-        var (start, end) = LinesOf(part);
+        var (start, end) = Team.Share(part, image.Lines, LineImage.Grain);
+        var outside = isByRows ? outsideRows : outsideColumns;
         for (; start < end; start += matrix.Kernel.BandLines)
         {
-            var band = new Band(current.Image, start, Math.Min(start + matrix.Kernel.BandLines, end), scratch[part]);
+            var band = new Band(image, start, Math.Min(start + matrix.Kernel.BandLines, end), scratch[part]);
             if (done.Rows > 0)
                 matrix.Kernel.BackProject(done.Index, band, steps, endsView ? range : Interval.Everything);
-            if (endsView)
-                current.ClearOutsideSupport(band.Start, band.End);
+            for (int line = band.Start; endsView && line < Math.Min(band.End, outside.Length); line++)
+                outside[line].Clear(image[line]);
             if (next.Rows > 0)
                 matrix.Kernel.Project(next.Index, band, sums);
         }
     }
 
-    private (int Start, int End) LinesOf(int part) => Team.Share(part, current.Image.Lines, LineImage.Grain);
-
-    private sealed class Layout
+    private Runs[] Outside(bool[]? support, int lineStride, int stride)
     {
-        private readonly Runs[] outside;
-
-        public Layout(int size, bool[]? support, int lineStride, int stride)
-        {
-            Image = new LineImage(size);
-            outside = new Runs[support is null ? 0 : size];
-            for (int line = 0; line < outside.Length; line++)
-                outside[line] = new Runs(size, i => !support![line * lineStride + i * stride]);
-        }
-
-        public LineImage Image { get; }
-
-        public void ClearOutsideSupport(int start, int end)
-        {
-            for (int line = start; line < Math.Min(end, outside.Length); line++)
-                outside[line].Clear(Image[line]);
-        }
+        var runs = new Runs[support is null ? 0 : matrix.Size];
+        for (int line = 0; line < runs.Length; line++)
+            runs[line] = new Runs(matrix.Size, i => !support![line * lineStride + i * stride]);
+        return runs;
     }
 }

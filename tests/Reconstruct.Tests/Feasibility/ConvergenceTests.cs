@@ -137,7 +137,7 @@ public class ConvergenceTests
 
         Assert.That(solution.StopReason, Is.EqualTo(StopReason.Feasible));
         Assert.That(Distance(solution.X.Span, Project(ball, solution.X.ToArray())), Is.LessThan(0.151));
-        Assert.That(slabs.Matrix.Project(solution.X.ToArray().ToSingles()).Select((sum, i) => Math.Abs(sum - slabs.Sums[i]) - slabs.Tolerances[i]), Is.All.LessThan(1e-4));
+        Assert.That(slabs.Matrix.Project(solution.X.ToArray().ToSingles()).Select((sum, i) => Math.Abs(sum - slabs.Sums[i]) - slabs.Spreads[i]), Is.All.LessThan(1e-4));
     });
 
     private static double[] Step(Constraint set, double[] x, double tau) =>
