@@ -21,7 +21,7 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
         .pixels { outline: 1px solid #ddd; } .coarse { image-rendering: pixelated; }
         .bar { height: 10px; margin-top: 6px; outline: 1px solid #ddd; } .ends { display: flex; justify-content: space-between; font-size: .8em; }
         .scroll { overflow-x: auto; } table { border-collapse: collapse; font-size: .9em; font-variant-numeric: tabular-nums; }
-        th, td { text-align: left; padding: 3px 16px 3px 0; border-bottom: 1px solid #eee; } .wide td { white-space: nowrap; }
+        th, td { text-align: left; padding: 3px 16px 3px 0; border-bottom: 1px solid #eee; } .wide { font-size: .8em; } .wide td { white-space: nowrap; padding-right: 12px; }
         """;
 
     private readonly StringBuilder body = new();

@@ -50,7 +50,9 @@ internal static class Plot
                 band.Points.Add(new DataPoint(curve.X[i], curve.Y[i] + spread[i]));
                 band.Points2.Add(new DataPoint(curve.X[i], Math.Max(curve.Y[i] - spread[i], isLogarithmic ? curve.Y[i] / 10 : double.MinValue)));
             }
-            (line.MarkerType, line.MarkerFill) = (line.Points.Count == 1 ? MarkerType.Circle : MarkerType.None, colour);
+            // A method of one step is a level to compare with.
+            if (line.Points is [var only])
+                line.Points.Add(new DataPoint(curves.Max(other => other.X.Max()), only.Y));
             model.Series.Add(band);
             model.Series.Add(line);
         }
@@ -85,6 +87,7 @@ internal static class Plot
     private static PlotModel Model(string across, string up, Axis vertical)
     {
         var model = new PlotModel { Background = OxyColors.White, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 14, Padding = new OxyThickness(12) };
+        (vertical.MinimumPadding, vertical.MaximumPadding) = (0.03, 0.03);
         (vertical.Position, vertical.Title, vertical.AxisTitleDistance) = (AxisPosition.Left, up, 12);
         model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = across, IntervalLength = 70 });
         model.Axes.Add(vertical);

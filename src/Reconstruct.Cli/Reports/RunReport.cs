@@ -28,7 +28,7 @@ internal static class RunReport
         return page.Heading("Command").Code((string)run["command"]!).ToString();
     }
 
-    private static IEnumerable<Page.Figure> Convergence(Page page, SliceRecord slice)
+    public static IEnumerable<Page.Figure> Convergence(Page page, SliceRecord slice)
     {
         yield return page.Show("residuals", "The residuals as each sweep of the middle slice met them.", Plot.Lines(
             "Sweep", "Ray sum", [Along("RMS residual", sweep => sweep.Misfit.ResidualRms), Along("Largest violation", sweep => sweep.Misfit.MaxViolation)], isLogarithmic: true));

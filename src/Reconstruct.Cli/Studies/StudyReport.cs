@@ -47,7 +47,7 @@ internal sealed class StudyReport(Findings findings, Page page)
             return;
         page.Heading("VPM and ARM").Text(
             $"On hyperslabs alone, VPM and ARM are the same iteration. Both were run here, in {identity.Pairs} pairs with like settings, "
-            + $"and their steps and images differ by at most {identity.Difference:G2} of their size{(AreMerged ? ", so they are shown as one" : ", which is more than rounding explains")}.");
+            + $"and their steps and images {(identity.Difference == 0 ? "are equal to the last bit" : $"differ by at most {identity.Difference:G2} of their size")}{(AreMerged ? ", so they are shown as one" : ", which is more than rounding explains")}.");
     }
 
     private void AddImages(string name, Entry[] bests)

@@ -24,6 +24,9 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>Looks up an attribute of an array or group, as text.</summary>
     public Func<string, string, string?> Attribute { get; set; } = (_, _) => null;
 
+    /// <summary>Adds an array that a user has named, if the file has it without listing it.</summary>
+    public Action<string>? Seek { get; set; }
+
     public T Own<T>(T resource)
         where T : IDisposable
     {
@@ -59,6 +62,8 @@ internal sealed class Archive(string path, string format) : IDisposable
             return string.IsNullOrEmpty(name) ? "" : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
         if (name is not null)
         {
+            if (Seek is not null && !arrays.ContainsKey(name.Trim('/')))
+                Reading.Of(path, () => Seek(name.Trim('/')));
             // MATLAB writes a struct's field with a dot.
             return new[] { name.Trim('/'), name.Replace('.', '/') }.FirstOrDefault(arrays.ContainsKey)
                 ?? throw Reading.Refuse(path, $"It has no array of numbers named '{name}'. {Listing()}");

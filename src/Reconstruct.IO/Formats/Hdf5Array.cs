@@ -42,7 +42,7 @@ internal sealed class Hdf5Array : StoredArray
 
     public override (int Frames, int Rows) Chunk { get; } = (1, 1);
 
-    public static ElementType TypeOf(IH5DataType type, bool isBigEndian) => new(
+    private static ElementType TypeOf(IH5DataType type, bool isBigEndian) => new(
         type.Class == H5DataTypeClass.FloatingPoint ? NumberKind.Float
             : type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned ? NumberKind.Signed : NumberKind.Unsigned,
         type.Size,

@@ -10,6 +10,7 @@ internal static partial class TiffReader
 {
     public static void Read(Archive archive, FileStream file)
     {
+        new TiffCheck(file).Run();
         Tiff.SetErrorHandler(new Quiet());
         var tiff = archive.Own(Tiff.ClientOpen(archive.Path, "r", file, new TiffStream()) ?? throw new FormatException("its first page is unreadable"));
         var first = Page.Of(tiff);

@@ -61,8 +61,9 @@ internal sealed class Correction(FrameStack? flats, FrameStack? darks, FrameStac
 
     private InputKind Guess(float[] readings)
     {
+        string hint = SinogramLook.IsTransposed(readings, cells) ? "Its axes look swapped, so try --transpose. " : "";
         var kind = Readings.Classify(readings, cells) ?? (options.Plain ? InputKind.Sums : throw Require.Refuse(
-            $"{projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. Give --input-kind sums, transmission or counts; if the axes are swapped, give --transpose."));
+            $"{projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. {hint}Give --input-kind sums, transmission or counts."));
         note($"The data are taken as {(kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind.ToString().ToLowerInvariant()}, since air is bright")} (--input-kind).");
         return kind;
     }

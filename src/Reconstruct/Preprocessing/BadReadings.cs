@@ -24,7 +24,7 @@ internal static class BadReadings
         }
     }
 
-    /// <summary>Masks the cells that read the same in every view while those around them do not.</summary>
+    /// <summary>Masks the cells that read the same in every view while some on either side do not.</summary>
     public static void MaskDeadCells(Span<float> sums, int cells)
     {
         if (sums.Length / cells < LeastViews)
@@ -44,9 +44,9 @@ internal static class BadReadings
 
         bool Lives(int cell, int direction)
         {
-            for (int other = cell + direction; Math.Abs(other - cell) <= Neighbourhood; other += direction)
+            for (int other = cell + direction; Math.Abs(other - cell) <= Neighbourhood && (uint)other < (uint)cells; other += direction)
             {
-                if ((uint)other >= (uint)cells || changes[other] > often)
+                if (changes[other] > often)
                     return true;
             }
             return false;

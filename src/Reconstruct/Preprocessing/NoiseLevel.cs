@@ -12,7 +12,7 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     // A quantile of |z| for a standard normal z. Edges in the sinogram disturb it less than the median.
     private const double Quantile = 0.4, NormalQuantile = 0.5244;
 
-    private const int Bins = 8, MostSamples = 1 << 16;
+    private const int Bins = 8, MostSamples = 1 << 14;
 
     // As a share of the root mean square: no pixel model fits a real object better than this.
     private const double Floor = 3e-4;
@@ -27,6 +27,9 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     public static NoiseLevel Estimate(ReadOnlySpan<float> sums, int cells, int viewStride)
     {
         int span = sums.Length > viewStride ? viewStride : 0, step = (sums.Length / MostSamples) | 1, count = 0;
+        // A step that divides the line would meet the same cells in every view.
+        while (step > 1 && cells % step == 0)
+            step++;
         float[] signals = new float[sums.Length / step + 1], details = new float[signals.Length];
         double top = 0, squares = 0, rays = 0;
         for (int ray = 0; ray < sums.Length; ray += step)
@@ -74,12 +77,18 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
         if (details.IsEmpty)
             return (0, 0);
         int bins = Math.Clamp(details.Length / 250, 1, Bins);
-        signals.Sort(details);
+        float[] spare = signals.ToArray(), members = new float[details.Length];
         double x = 0, y = 0, xx = 0, xy = 0;
         for (int bin = 0; bin < bins; bin++)
         {
-            var range = (bin * details.Length / bins)..((bin + 1) * details.Length / bins);
-            double signal = Math.Max(signals[range][signals[range].Length / 2], 0), log = Math.Log(Order.Quantile(details[range], Quantile) / NormalQuantile);
+            float low = Order.Quantile(spare, (double)bin / bins), high = Order.Quantile(spare, (bin + 1.0) / bins);
+            int count = 0;
+            for (int i = 0; i < signals.Length; i++)
+            {
+                if (signals[i] >= low && signals[i] <= high)
+                    members[count++] = details[i];
+            }
+            double signal = Math.Max(Order.Quantile(spare, (bin + 0.5) / bins), 0), log = Math.Log(Order.Quantile(members.AsSpan(0, count), Quantile) / NormalQuantile);
             (x, y, xx, xy) = (x + signal / bins, y + log / bins, xx + signal * signal / bins, xy + signal * log / bins);
         }
 

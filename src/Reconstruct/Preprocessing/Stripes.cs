@@ -8,7 +8,7 @@ namespace Reconstruct.Preprocessing;
 /// </remarks>
 internal static class Stripes
 {
-    private const int LeastViews = 16, Reach = 7;
+    private const int LeastViews = 16, Reach = 7, Sectors = 6;
 
     /// <summary>With a <paramref name="center"/> of NaN, nothing is spared for being symmetric.</summary>
     public static void Remove(Span<float> sums, int cells, double center, NoiseLevel noise)
@@ -60,8 +60,29 @@ internal static class Stripes
         return [.. live];
     }
 
-    /// <summary>The detrended step after each cell, and its variance.</summary>
+    /// <summary>The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object is not.</summary>
     private static (float[] Steps, double[] Doubts) Steps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
+    {
+        int views = sums.Length / cells, count = live.Length - 1;
+        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views / 12, 3, Sectors)];
+        for (int k = 0; k < sectors.Length; k++)
+            sectors[k] = SectorSteps(sums[(k * views / sectors.Length * cells)..((k + 1) * views / sectors.Length * cells)], cells, live, least);
+
+        var (steps, doubts) = (new float[count], new double[count]);
+        for (int i = 0; i < count; i++)
+        {
+            double weights = 0, mean = 0, scatter = 0;
+            foreach (var sector in sectors)
+                (weights, mean) = (weights + 1 / sector.Doubts[i], mean + sector.Steps[i] / sector.Doubts[i]);
+            mean /= weights;
+            foreach (var sector in sectors)
+                scatter += Math.Pow(sector.Steps[i] - mean, 2) / sector.Doubts[i];
+            (steps[i], doubts[i]) = weights > 0 ? ((float)mean, Math.Max(1, scatter / (sectors.Length - 1)) / weights) : (0, double.MaxValue);
+        }
+        return (steps, doubts);
+    }
+
+    private static (float[] Steps, double[] Doubts) SectorSteps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
     {
         int views = sums.Length / cells, count = live.Length - 1;
         float[] steps = new float[count], column = new float[views];
@@ -70,10 +91,10 @@ internal static class Stripes
         {
             for (int view = 0; view < views; view++)
                 column[view] = sums[view * cells + live[i + 1]] - sums[view * cells + live[i]];
-            float low = Order.Quantile(column, 0.2), high = Order.Quantile(column, 0.8), total = 0;
+            float low = Order.Quantile(column, 0.15), high = Order.Quantile(column, 0.85), total = 0;
             foreach (float step in column)
                 total += float.IsFinite(step) ? float.ClampNative(step, low, high) : (low + high) / 2;
-            (steps[i], doubts[i]) = (total / views, Math.Pow(0.65 * (high - low), 2) / views + least * least);
+            (steps[i], doubts[i]) = (total / views, Math.Pow(0.55 * (high - low), 2) / views + least * least);
         }
 
         float[] trend = Sinogram.RunningMedian(steps, Reach);
@@ -81,8 +102,9 @@ internal static class Stripes
         {
             // Where the object's mean profile is steep or bends, the trend itself is in doubt.
             double bend = trend[Math.Min(i + 3, count - 1)] - trend[Math.Max(i - 3, 0)];
-            steps[i] -= trend[i] * (live[i + 1] - live[i]);
-            doubts[i] += 0.25 * bend * bend + 0.1 * trend[i] * trend[i];
+            (steps[i], doubts[i]) = (steps[i] - trend[i] * (live[i + 1] - live[i]), doubts[i] + 0.5 * bend * bend + 0.2 * trend[i] * trend[i]);
+            if (!double.IsFinite(steps[i] + doubts[i]))
+                (steps[i], doubts[i]) = (0, double.PositiveInfinity);
         }
         return (steps, doubts);
     }
@@ -90,11 +112,12 @@ internal static class Stripes
     /// <summary>The variance of the faint stripes that every cell has, or 0 if the steps are no larger than their doubts.</summary>
     private static double UsualSize(float[] steps, double[] doubts)
     {
-        float[] excess = new float[steps.Length];
         // The median of a squared normal variable is 0.455, and a step is the difference of two errors.
+        double unit = doubts.Min();
+        var excess = new float[steps.Length];
         for (int i = 0; i < steps.Length; i++)
-            excess[i] = (float)(((double)steps[i] * steps[i] / 0.455 - 1.3 * doubts[i]) / doubts[0]);
-        return Math.Max(Order.Median(excess), 0) * doubts[0] / 2;
+            excess[i] = (float)(((double)steps[i] * steps[i] / 0.455 - 2 * doubts[i]) / unit);
+        return Order.Median(excess) is > 0 and var median ? median * unit / 2 : 0;
     }
 
     /// <summary>Each cell's prior variance: the usual one, or more where a single stripe stands out.</summary>

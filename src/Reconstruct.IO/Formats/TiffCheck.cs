@@ -1,0 +1,73 @@
+using System.Buffers.Binary;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Formats;
+
+/// <summary>Checks a TIFF's directories against the file's size. LibTiff sets memory aside for whatever they claim.</summary>
+internal sealed class TiffCheck(FileStream file)
+{
+    private const int ImageWidth = 256, ImageLength = 257, StripOffsets = 273, RowsPerStrip = 278, TileWidth = 322, TileLength = 323, TileOffsets = 324;
+
+    private readonly long length = file.Length;
+    private bool isBigEndian;
+
+    // The bytes of a count or an offset.
+    private int word;
+
+    public void Run()
+    {
+        var header = new byte[Math.Min(length, 16)];
+        RawArray.ReadExactly(file.SafeFileHandle, 0, header);
+        isBigEndian = header[0] == 'M';
+        word = Number(header.AsSpan(2, 2)) == 43 ? 8 : 4;
+        HashSet<ulong> seen = [];
+        for (ulong offset = Number(header.AsSpan(word, word)); offset != 0; offset = CheckDirectory(offset))
+        {
+            if (!seen.Add(offset))
+                throw new FormatException("its pages run in a circle");
+        }
+    }
+
+    private static int SizeOf(ulong type) => type switch { 3 or 8 => 2, 4 or 9 or 11 or 13 => 4, 5 or 10 or 12 or 16 or 17 or 18 => 8, _ => 1 };
+
+    /// <summary>Returns the next directory's offset.</summary>
+    private ulong CheckDirectory(ulong offset)
+    {
+        int countSize = word == 8 ? 8 : 2, entrySize = 4 + 2 * word;
+        ulong entries = Number(Read(offset, countSize));
+        byte[] directory = Read(offset + (ulong)countSize, entries <= 4096 ? (int)entries * entrySize + word : throw new FormatException($"a page claims {entries} tags"));
+        double width = 0, height = 0, across = 0, down = 0, pieces = 0;
+        for (var rest = directory.AsSpan(..^word); !rest.IsEmpty; rest = rest[entrySize..])
+        {
+            double count = Number(rest.Slice(4, word));
+            int size = SizeOf(Number(rest.Slice(2, 2))), tag = (int)Number(rest[..2]);
+            if (count * size > length)
+                throw Reading.CutShort(count * size, length);
+            double value = count == 1 && size <= word ? Number(rest.Slice(4 + word, size)) : 0;
+            if (tag is ImageWidth or ImageLength or TileWidth or TileLength or RowsPerStrip && value == 0)
+                throw new FormatException("a page has no size");
+            (width, height) = (tag == ImageWidth ? value : width, tag == ImageLength ? value : height);
+            (across, down) = (tag == TileWidth ? value : across, tag is TileLength or RowsPerStrip ? value : down);
+            pieces = tag is StripOffsets or TileOffsets ? count : pieces;
+        }
+
+        Limits.CheckExpansion(width * height, length);
+        if (!(Math.Ceiling(width / (across > 0 ? across : width)) * Math.Ceiling(height / (down > 0 ? down : height)) <= pieces))
+            throw new FormatException("a page lists too few strips or tiles for its size");
+        return Number(directory.AsSpan(^word));
+    }
+
+    private byte[] Read(ulong offset, int count)
+    {
+        var bytes = new byte[offset <= (ulong)length ? count : throw Reading.CutShort(offset, length)];
+        RawArray.ReadExactly(file.SafeFileHandle, (long)offset, bytes);
+        return bytes;
+    }
+
+    private ulong Number(ReadOnlySpan<byte> bytes)
+    {
+        Span<byte> whole = stackalloc byte[8];
+        bytes.CopyTo(isBigEndian ? whole[(8 - bytes.Length)..] : whole);
+        return isBigEndian ? BinaryPrimitives.ReadUInt64BigEndian(whole) : BinaryPrimitives.ReadUInt64LittleEndian(whole);
+    }
+}

@@ -1,0 +1,194 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Reconstruct.IO;
+using static Reconstruct.Tests.Seeded;
+
+namespace Reconstruct.Tests.Cli;
+
+[Parallelizable(ParallelScope.All)]
+public class CommandTests
+{
+    private const string Small = "--size 48 --views 36";
+
+    [TestCase("--noise gaussian:0.01")]
+    [TestCase("--noise poisson:20000 --cell-size 0.1 --center 25.3 --cells 56 --clockwise --start-angle 10")]
+    [TestCase("--geometry fan --source-origin 100 --source-detector 150 --arc 360 --cells 52")]
+    public void ASimulatedScanNeedsNoOptionsToRun(string options)
+    {
+        using var shell = new Shell();
+        shell.Run($"simulate shepp-logan {Small} {options} --out @s");
+        shell.Run("run @s/scan.h5 --truth @s/truth.tif --out @r");
+
+        Assert.That(shell.Listing("s"), Is.EqualTo(new[] { "scan.h5", "sinogram.png", "truth.tif" }));
+        Assert.That(shell.Listing("r"), Is.EqualTo(new[] { "convergence.csv", "image.tif", "preview.png", "report.html", "run.json" }));
+        Assert.That(RelativeError(shell.Values("r/image.tif"), shell.Values("s/truth.tif")), Is.LessThan(0.22));
+        Assert.That(File.ReadLines(shell["r/convergence.csv"]).First(), Is.EqualTo("slice,sweep,seconds,residual_rms,max_violation,violated_fraction,step_norm,rmse,psnr"));
+        var run = shell.Json("r/run.json");
+        Assert.That(run.AsObject().Select(field => field.Key), Is.SupersetOf("formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings".Split(' ')));
+        Assert.That(shell.Table("r/convergence.csv"), Has.Length.EqualTo((int)run["sweeps"]));
+    }
+
+    [TestCase("", 0.3)]
+    [TestCase("--tilt 3 --center-row 13 --center 16.4", 0.45)]
+    public void AConeGivesAVolumeAndThreeCuts(string options, double error)
+    {
+        using var shell = new Shell();
+        shell.Run($"simulate shepp-logan-3d --geometry cone --size 32 --views 40 --arc 360 --source-origin 90 --source-detector 120 {options} --out @s");
+        shell.Run("run @s/scan.h5 --out @r");
+        Assert.That(RelativeError(shell.Values("r/image.tif"), shell.Values("s/truth.tif")), Is.LessThan(error));
+        Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Contain("Cut along x").And.Contain("Cut along y"));
+        Assert.That(shell.Refusal("run @s/scan.h5 --shard 0/2 --out @x"), Does.Contain("cannot be sharded"));
+    }
+
+    [Test]
+    public void AConeThatDoesNotFitIsRefusedWithASettingThatDoes()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan-3d --geometry cone --size 48 --views 30 --arc 360 --source-origin 150 --source-detector 200 --out @s");
+        string refusal = shell.Refusal("run @s/scan.h5 --memory 3M --out @r");
+        Assert.That(refusal, Does.Contain("MiB of memory").And.Contain("--bin 2,"));
+        shell.Run("run @s/scan.h5 --memory 3M --bin 2 --out @r");
+        Assert.That(shell.Values("r/image.tif"), Has.Length.EqualTo(24 * 24 * 24));
+        Assert.That(shell.Values("r/image.tif").Average(), Is.EqualTo(shell.Values("s/truth.tif").Average()).Within(3).Percent);
+    }
+
+    [Test]
+    public void SolveOnAnExportedMatrixEqualsRun([Values("vpm", "art3+", "sirt")] string method)
+    {
+        using var shell = new Shell();
+        const string Options = "--plain --tolerance 0.2 --sweeps 4";
+        shell.Run($"simulate foam {Small} --noise uniform:0.01 --out @s");
+        shell.Run($"matrix {Small} --out @A.npz");
+        shell.Run($"run @s/scan.h5 --method {method} {Options} --out @r");
+        shell.Run($"solve @A.npz @s/scan.h5:exchange/data --method {method} {Options} --shape 48x48 --out @x");
+        Assert.That(RelativeError(shell.Values("x/solution.npy"), shell.Values("r/image.tif")), Is.LessThan(1e-4));
+        Assert.That(shell.Values("x/image.tif"), Is.EqualTo(shell.Values("x/solution.npy")).AsCollection);
+    }
+
+    [Test]
+    public void SlabsThatDoNotIntersectEndInfeasibleWithAdvice()
+    {
+        using var shell = new Shell();
+        File.WriteAllText(shell["A.txt"], "1 0\n1 0\n0 1\n");
+        File.WriteAllText(shell["b.txt"], "1\n3\n2\n");
+        Assert.That(shell.Run("solve @A.txt @b.txt --tolerance 0.5 --out @x"), Does.Contain("do not intersect"));
+        Assert.That((bool)shell.Json("x/run.json")["feasible"], Is.False);
+        shell.Run("solve @A.txt @b.txt --tolerance 1.5 --out @x --force");
+        Assert.That((string)shell.Json("x/run.json")["stopReason"], Is.EqualTo("feasible"));
+    }
+
+    [TestCase("--relaxation 2", "between 0 and 2")]
+    [TestCase("--relaxation nan", "finite number")]
+    [TestCase("--method magic", "Choose from vpm")]
+    [TestCase("--sweep 3", "Did you mean --sweeps?")]
+    [TestCase("--size", "needs one value")]
+    [TestCase("--min 1 --max 0", "No value lies between")]
+    [TestCase("--tolerance -1", "at least 0")]
+    [TestCase("--sigma 0,5", "does not exist")]
+    [TestCase("--geometry fan", "--source-origin")]
+    [TestCase("--slices 0:5", "within 0:1")]
+    [TestCase("--center 900", "far outside the detector")]
+    [TestCase("--truth @s/sinogram.png", "48 x 48 pixels")]
+    [TestCase("--engine views --projector line", "Joseph")]
+    [TestCase("--engine csr --size 20000 --pixel-size 0.01 --memory 100M", "the limit is 100 MiB")]
+    [TestCase("--method arm --prior @s/truth.tif --prior-distance 1", "Use vpm")]
+    [TestCase("--shard 3/2", "from 0 to N - 1")]
+    [TestCase("stray", "one argument too many")]
+    public void ABadOptionIsRefusedAndEarlierResultsStay(string options, string message)
+    {
+        using var shell = new Shell();
+        shell.Run($"simulate shepp-logan {Small} --out @s");
+        Directory.CreateDirectory(shell["r"]);
+        File.WriteAllText(shell["r/image.tif"], "earlier");
+        Assert.That(shell.Refusal($"run @s/scan.h5 {options} --force --out @r"), Does.Contain(message).And.Not.Contain("   at "));
+        Assert.That(shell.Listing("r").Select(name => File.ReadAllText(shell[$"r/{name}"])), Is.EqualTo(new[] { "earlier" }));
+    }
+
+    [Test]
+    public void OnlyForceReplacesResultsAndOnlyOurOwn()
+    {
+        using var shell = new Shell();
+        shell.Run($"simulate shepp-logan {Small} --out @r");
+        Assert.That(shell.Refusal($"simulate foam {Small} --out @r"), Does.Contain("--force"));
+        shell.Run("run @r/scan.h5 --format tiff-stack --sweeps 1 --out @r");
+        Assert.That(shell.Refusal("run @r/scan.h5 --out @r"), Does.Contain("--force"));
+        File.WriteAllText(shell["r/image/notes.txt"], "mine");
+        shell.Run("run @r/scan.h5 --format npy --sweeps 1 --force --out @r");
+        Assert.That(shell.Listing("r/image"), Is.EqualTo(new[] { "notes.txt" }));
+        Assert.That(shell.Listing("r"), Does.Contain("scan.h5").And.Contain("image.npy"));
+    }
+
+    [Test]
+    [Platform(Exclude = "Win")]
+    public void AFileNameStaysText()
+    {
+        using var shell = new Shell();
+        string path = shell["<script>it's $(x)\u001B.npy"];
+        ArrayFile.Write(path, Scenes.Head(Scenes.Parallel(20, 32)), 20, 32);
+        Assert.That(Shell.Try(["run", path, "--out", shell["r"]]).Code, Is.Zero);
+        Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Not.Contain("<script").And.Not.Contain("//www").And.Contain("&lt;script&gt;"));
+        Assert.That(Shell.Try(["info", path]).Text, Does.Contain(@"<script>it'\''s $(x) .npy' --center 15.5"));
+    }
+
+    [Test]
+    public void EachRowOfAComparisonEqualsItsSingleRun()
+    {
+        using var shell = new Shell();
+        const string Study = $"compare shepp-logan {Small} --methods art3,arm,vpm,fbp --noise gaussian:0.02,poisson:3000 --width 1,2 --seeds 2 --sweeps 5";
+        shell.Run($"{Study} --out @a");
+        shell.Run($"{Study} --threads 1 --out @b");
+        var rows = shell.Table("a/results.csv");
+        Assert.That(rows, Has.Length.EqualTo(2 * 2 * (3 * 2 + 1)));
+        Assert.That(shell.Table("b/results.csv").Select(WithoutTimes), Is.EqualTo(rows.Select(WithoutTimes)));
+        Assert.That(shell.Listing("a/logs"), Has.Length.EqualTo(rows.Length));
+        Assert.That(File.ReadAllText(shell["a/report.html"]), Does.Contain("vpm = arm").And.Contain("equal to the last bit"));
+
+        foreach (var row in rows.Where((_, index) => index % 3 == 0))
+        {
+            shell.Run($"simulate shepp-logan {Small} --noise {row["noise"]} --seed {row["seed"]} --force --out @s");
+            shell.Run($"run @s/scan.h5 --method {row["method"]} --width {row["width"]} --sweeps 5 --tv off --truth @s/truth.tif --force --out @r");
+            Assert.That((double)shell.Json("r/run.json")["psnr"], Is.EqualTo(double.Parse(row["psnr"], CultureInfo.InvariantCulture)).Within(0.01), WithoutTimes(row));
+        }
+
+        static string WithoutTimes(Dictionary<string, string> row) => string.Join(',', row.Where(field => !field.Key.Contains("seconds")));
+    }
+
+    [Test]
+    public void WithoutATruthAComparisonJudgesByHeldOutViews()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan --size 48 --views 64 --noise gaussian:0.02 --out @s");
+        shell.Run("compare @s/scan.h5 --methods vpm --width 2,20 --seeds 1 --out @c");
+        var errors = shell.Table("c/results.csv").Select(row => double.Parse(row["held_out_rms"], CultureInfo.InvariantCulture)).ToArray();
+        Assert.That(errors[1], Is.GreaterThan(2 * errors[0]));
+    }
+
+    [Test]
+    public void OnGeneralSetsVpmIsFeasibleUnlessTheyAreDisjoint()
+    {
+        using var shell = new Shell();
+        shell.Run("compare convex-sets --methods vpm --seeds 2 --out @c");
+        Assert.That(shell.Table("c/results.csv").Select(row => (row["meeting"], row["feasible"])).Distinct(), Is.EquivalentTo(new[] { ("interior", "true"), ("no-interior", "true"), ("disjoint", "false") }));
+    }
+
+    [Test]
+    public void TheDemoReplacesItsOwnResultsAndNoOthers()
+    {
+        using var shell = new Shell();
+        shell.Run("demo --out @d");
+        shell.Run("demo --out @d");
+        Assert.That(shell.Values("d/arm.tif").SequenceEqual(shell.Values("d/vpm.tif")));
+        Assert.That(RelativeError(shell.Values("d/vpm+tv.tif"), shell.Values("d/truth.tif")), Is.LessThan(0.1));
+        File.WriteAllText(shell["d/report.html"], "a study");
+        Assert.That(shell.Refusal("demo --out @d"), Does.Contain("--force"));
+    }
+
+    [Test]
+    public void BenchReportsEveryPath()
+    {
+        using var shell = new Shell();
+        var results = JsonNode.Parse(shell.Run("bench --json --size 16 --views 8 --engine csr,lanes,views,fan,cone"))["results"].AsArray();
+        Assert.That(results.Select(line => (string)line["engine"]).Distinct().Count(), Is.EqualTo(5));
+        Assert.That(results.Select(line => (double)line["nonZerosPerSecond"]), Is.All.Positive);
+    }
+}

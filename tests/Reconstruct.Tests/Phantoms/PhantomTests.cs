@@ -1,0 +1,88 @@
+using Reconstruct.Geometry;
+using Reconstruct.Metrics;
+using Reconstruct.Phantoms;
+using Reconstruct.Projectors;
+using static Reconstruct.Tests.Scenes;
+
+namespace Reconstruct.Tests.Phantoms;
+
+[Parallelizable(ParallelScope.All)]
+public class PhantomTests
+{
+    private static IEnumerable<string> Names => Phantom.Names;
+
+    [Test]
+    public void RaySumsAreExactChords()
+    {
+        // A disc of radius 2 at (1, 0) on a grid that is 8 wide, seen at 0 and 90 degrees.
+        float[] sums = Shapes("ellipse 3 0.25 0 0.5 0.5 0").RaySums(Parallel(2, 5), new ImageGrid(8));
+        double chord = 6 * Math.Sqrt(3);
+        Assert.That(sums, Is.EqualTo(new[] { 0, 0, chord, 12, chord, 0, chord, 12, chord, 0 }).Within(1e-5));
+    }
+
+    [Test]
+    public void RowZeroIsAtTheTopAndAnglesTurnAnticlockwise()
+    {
+        Assert.That(Shapes("rectangle 1 0.5 0.5 0.5 0.25 0").Render(new ImageGrid(2)), Is.EqualTo(new[] { 0, 0.5, 0, 0 }));
+        float[] bar = Shapes("rectangle 1 0 0 1 0.1 45").Render(new ImageGrid(2));
+        Assert.That(bar[1], Is.GreaterThan(5 * bar[0]));
+    }
+
+    [Test]
+    public void EachPhantomsSumsAgreeWithItsImage([ValueSource(nameof(Names))] string name)
+    {
+        var (phantom, scan) = (Phantom.BuiltIn(name), Fan(5, 256));
+        float[] projected = SystemMatrix.ForScan(scan, scan.DefaultGrid()).Project(phantom.Render(scan.DefaultGrid()));
+        Assert.That(Seeded.RelativeError(projected.ToDoubles(), phantom.RaySums(scan, scan.DefaultGrid()).ToDoubles()), Is.LessThan(0.03));
+    }
+
+    [Test]
+    public void SoDoThoseOfSolidsInACone([Values("ellipsoid", "cylinder", "box")] string solid)
+    {
+        var (phantom, cone) = (Shapes($"{solid} 1 0.2 -0.1 0.3 0.5 0.3 0.4 30"), new ConeGeometry(Fan(3, 48), 48, centerRow: 20, tilt: 0.1));
+        var volume = cone.DefaultVolume();
+        float[] image = phantom.Render(volume), exact = phantom.RaySums(cone, volume);
+        Assert.That(Seeded.RelativeError(SystemMatrix.ForScan(cone, volume).Project(image).ToDoubles(), exact.ToDoubles()), Is.LessThan(0.09));
+        Assert.That(Seeded.RelativeError(new ImagePhantom(image, 48, 48, 48).RaySums(cone, volume).ToDoubles(), exact.ToDoubles()), Is.LessThan(0.1));
+    }
+
+    [Test]
+    public void AnImageIsPaddedToASquareAndResampledByArea()
+    {
+        var phantom = new ImagePhantom([1, 2, 3, 4, 5, 6, 7, 8], 1, 2, 4);
+        Assert.That(phantom.Render(new ImageGrid(2)), Is.EqualTo(new[] { 0.75, 1.75, 2.75, 3.75 }));
+        Assert.That(phantom.RaySums(Parallel(1, 4), new ImageGrid(4)), Is.EqualTo(new[] { 6, 8, 10, 12 }).Within(1e-5));
+    }
+
+    [Test]
+    public void FoamFollowsItsSeedAndHasTwoLevels()
+    {
+        float[] Foam(int seed) => Phantom.BuiltIn("foam", seed).Render(new ImageGrid(64));
+        Assert.That(ImageQuality.Rmse(Foam(1), Foam(1)), Is.Zero);
+        Assert.That(ImageQuality.Rmse(Foam(1), Foam(2)), Is.GreaterThan(0.2));
+        Assert.That((Foam(1).Min(), Foam(1).Max()), Is.EqualTo((0f, 1f)));
+    }
+
+    [TestCase("\uFEFFMy phantom\r\nReconstruct-Phantom;1\r\nELLIPSE;1;0;0;0,5;0,25;0\r\n")]
+    [TestCase("reconstruct-phantom,1,,\nellipse, 1, 0, 0, 0.5, 0.25, 0 # from a spreadsheet")]
+    public void APhantomIsReadAsPeopleSaveIt(string text) =>
+        Assert.That(Phantom.Parse(text).Render(new ImageGrid(8)), Is.EqualTo(Shapes("ellipse 1 0 0 0.5 0.25 0").Render(new ImageGrid(8))));
+
+    [TestCase("circle 1 0 0 1", "must start with one of")]
+    [TestCase("ellipse 1 0 0 1", "Write: ellipse value x y a b angle")]
+    [TestCase("ellipse 1 0 0 1 -1 0", "must be positive")]
+    [TestCase("ellipse 1 nan 0 1 1 0", "Its x is not")]
+    public void AFaultyLineIsNamed(string line, string cause) =>
+        Assert.That(Assert.Throws<InputException>(() => Shapes(line)).Message, Does.StartWith("Line 2").And.Contain(cause));
+
+    [TestCase("gaussian:0.1", 0.2)]
+    [TestCase("uniform:0.1", 0.11547)]
+    [TestCase("poisson:10000", 0.027183)]
+    public void NoiseHasItsStatedSizeAndRepeats(string model, double sigma)
+    {
+        float[] sums = [.. Enumerable.Repeat(2f, 20_000)], noisy = Noise.Parse(model).AddTo(sums, seed: 3);
+        Assert.That(ImageQuality.Rmse(noisy, sums), Is.EqualTo(sigma).Within(2).Percent);
+        Assert.That(noisy.Max(), Is.LessThanOrEqualTo(model[0] == 'u' ? 2.2f : 4));
+        Assert.That(ImageQuality.Rmse(noisy, Noise.Parse(model).AddTo(sums, seed: 3)), Is.Zero);
+    }
+}

@@ -1,0 +1,77 @@
+using Reconstruct.Geometry;
+using Reconstruct.Metrics;
+using Reconstruct.Phantoms;
+using Reconstruct.Preprocessing;
+using static Reconstruct.Tests.Scenes;
+
+namespace Reconstruct.Tests.Preprocessing;
+
+[Parallelizable(ParallelScope.All)]
+public class DefectTests
+{
+    private const int Cells = 160;
+
+    private static readonly ScanGeometry Scan = Parallel(180, Cells);
+
+    private static readonly Dictionary<string, Phantom> Objects = new()
+    {
+        ["head"] = SheppLogan,
+        ["foam"] = Phantom.BuiltIn("foam"),
+        ["bars"] = Phantom.BuiltIn("resolution"),
+        ["disc"] = Shapes("ellipse 1 0 0 0.7 0.7 0"),
+        ["tube and wire"] = Shapes("ellipse 1 0 0 0.7 0.7 0", "ellipse -1 0 0 0.67 0.67 0", "ellipse 5 0 0 0.015 0.015 0"),
+        ["nearly centred tube"] = Shapes("ellipse 1 0.004 0 0.7 0.7 0", "ellipse -1 0.004 0 0.6 0.6 0"),
+    };
+
+    private static IEnumerable<string> Names => Objects.Keys;
+
+    [Test]
+    public void ASoundScanIsLeftAlone([ValueSource(nameof(Names))] string name, [Values(0, 0.002, 0.02)] double level)
+    {
+        float[] exact = Objects[name].RaySums(Scan, Scan.DefaultGrid()), sums = Noise.Gaussian(level).AddTo(exact), cleaned = Clean(sums);
+        Assert.That(cleaned.Count(float.IsNaN), Is.LessThan(0.001 * sums.Length));
+        Assert.That(ImageQuality.Rmse([.. cleaned.Zip(sums, (after, before) => float.IsNaN(after) ? before : after)], sums), Is.LessThan((2e-4 + 0.1 * level) * exact.Max()));
+    }
+
+    [Test]
+    public void StripesAreMostlyRemoved([Values("head", "disc")] string name, [Values] bool isEveryCell)
+    {
+        float[] sums = Noise.Gaussian(0.005).AddTo(Objects[name].RaySums(Scan, Scan.DefaultGrid()));
+        double[] errors = [.. new Random(1).Vector(Cells).Select((error, cell) => sums.Max() * (isEveryCell ? 0.015 * error : cell is 50 or 51 or 97 ? 0.05 : 0))];
+        float[] striped = sums.Select((sum, ray) => sum + errors[ray % Cells]).ToSingles();
+        Assert.That(ImageQuality.Rmse(Clean(striped), sums), Is.LessThan((isEveryCell ? 0.65 : 0.25) * ImageQuality.Rmse(striped, sums)));
+    }
+
+    [Test]
+    public void SpecksAndDeadAndErraticCellsAreMasked()
+    {
+        float[] sums = Noise.Gaussian(0.005).AddTo(Head(Scan));
+        sums[20 * Cells + 70] -= 20;
+        for (int view = 0; view < Scan.Views; view++)
+            (sums[view * Cells + 40], sums[view * Cells + 41], sums[view * Cells + 101]) = (0, 0, sums[view * Cells + 101] + view % 7 * 3);
+
+        var masked = Clean(sums).Index().Where(ray => float.IsNaN(ray.Item)).CountBy(ray => ray.Index % Cells).ToDictionary();
+        Assert.That(masked, Is.EquivalentTo(new Dictionary<int, int> { [40] = 180, [41] = 180, [101] = 180, [70] = 1 }));
+    }
+
+    [Test]
+    public void TheNoiseAndItsGrowthAreEstimated([Values("gaussian:0.003", "gaussian:0.1", "poisson:2000")] string model)
+    {
+        var noise = Noise.Parse(model);
+        float[] exact = Blobs.RaySums(Scan, Scan.DefaultGrid());
+        var (found, law) = (NoiseLevel.Estimate(noise.AddTo(exact), Cells, Cells), noise.LawFor(exact.Max()));
+        foreach (double sum in new[] { 0, exact.Max() / 2 })
+            Assert.That(found.At(sum), Is.EqualTo(law.Level * Math.Exp(law.Growth * sum)).Within(15).Percent);
+    }
+
+    private static float[] Clean(float[] given)
+    {
+        float[] sums = [.. given];
+        var noise = NoiseLevel.Estimate(sums, Cells, Cells);
+        BadReadings.MaskDeadCells(sums, Cells);
+        BadReadings.MaskSpecks(sums, Cells, noise);
+        BadReadings.MaskErraticCells(sums, Cells, Scan.Detector.Center);
+        Stripes.Remove(sums, Cells, Scan.Detector.Center, noise);
+        return sums;
+    }
+}
