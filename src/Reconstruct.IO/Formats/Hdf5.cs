@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Reflection;
 using PureHDF;
 using PureHDF.VOL.Native;
 using Reconstruct.IO.Arrays;
@@ -20,7 +21,9 @@ internal static class Hdf5
         archive.Attribute = (name, attribute) => Reading.Of(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
         archive.Seek = name =>
         {
-            if (root.LinkExists(name) && root.Get(name) is NativeDataset dataset)
+            int slash = name.LastIndexOf('/');
+            string leaf = name[(slash + 1)..];
+            if (objects.GetValueOrDefault(name[..Math.Max(slash, 0)]) is IH5Group parent && parent.LinkExists(leaf) && parent.Get(leaf) is NativeDataset dataset)
                 Add(archive, name, dataset, isMatlab);
         };
         Walk(root, "", []);
@@ -82,6 +85,8 @@ internal static class Hdf5
     /// <summary>PureHDF lists an external link under its target's name, so the links that matter are also asked for by their own.</summary>
     private static IEnumerable<(string Name, IH5Object Child)> Children(IH5Group group)
     {
+        // A group's parent caches where its links are. That goes stale when an external link is added, and PureHDF trusts it.
+        typeof(NativeGroup).GetField("_scratchPad", BindingFlags.Instance | BindingFlags.NonPublic)?.SetValue(group, null);
         IH5Object[] children = [.. group.Children()];
         string[] names = [.. children.Select(child => child.Name).Union(LinkedNames).Where(group.LinkExists)];
         var broken = children.Where(child => child is IH5UnresolvedLink).ToLookup(child => child.Name);

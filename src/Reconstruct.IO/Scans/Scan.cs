@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
@@ -190,10 +191,12 @@ public sealed class Scan : IDisposable
         if (options.CenterChoice != CenterChoice.Auto && (options.CenterChoice == CenterChoice.Middle || options.Plain || Stated.Center is not null))
             return options.CenterChoice == CenterChoice.Middle || options.Plain ? middle : Stated.Center!.Value;
 
-        // Stripes stand still while the object turns, and would draw the centre toward themselves.
+        // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
+        var (center, doubt) = RotationCenter.Find(Beam.Scan, Samples);
         float[][] cleaned = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
-        Array.ForEach(cleaned, sums => correction.Clean(sums, double.NaN));
-        var (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
+        Array.ForEach(cleaned, sums => correction.Clean(sums, center));
+        if (cleaned.Zip(Samples).Any(pair => !MemoryMarshal.AsBytes(pair.First.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(pair.Second.AsSpan()))))
+            (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
         CenterWasFound = true;
         if (doubt is not null)
             warnings.Add(doubt);

@@ -21,8 +21,7 @@ internal sealed class CglsStage(Hyperslabs slabs, SolverOptions options) : Class
         double square = Square(gradient);
         AddMultiple(gradient, lastSquare > 0 ? square / lastSquare : 0, direction);
         Project(gradient, Residuals);
-        if (cancellation.IsCancellationRequested)
-            return;
+        cancellation.ThrowIfCancellationRequested();
 
         // The exact line search equals the textbook's step, and stays safe once rounding has taken over.
         double length = Square(Residuals) is > 0 and var curvature ? Dot(remainder, Residuals) / curvature : 0;

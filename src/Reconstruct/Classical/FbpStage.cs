@@ -40,6 +40,7 @@ internal sealed class FbpStage(Hyperslabs slabs, SolverOptions options, Beam bea
             var projector = new PixelProjector(beam, grid, views, filtered, filter.Length, filter.Margin, matrix.Width);
             team.Run(part => projector.AddTo(image, team.Share(part, grid.Size)));
         }
+        cancellation.ThrowIfCancellationRequested();
         Slabs.Bounds.Apply(image);
         Check(x, ref met);
     }

@@ -26,8 +26,7 @@ internal sealed class SirtStage : ClassicalStage
         for (int ray = 0; ray < rowSums.Length; ray++)
             Residuals[ray] = rowSums[ray] > 0 && norms[ray] > 0 ? Residuals[ray] / rowSums[ray] : 0;
         BackProject(Residuals, update);
-        if (cancellation.IsCancellationRequested)
-            return;
+        cancellation.ThrowIfCancellationRequested();
 
         // The views engine leaves rounding errors in the pixels that no ray meets.
         float least = 1e-5f * Order.SampledQuantile(Slabs.Matrix.Scan is null ? [0] : columnSums, 1);

@@ -31,7 +31,7 @@ internal abstract class Stage
     /// <summary>Saves or restores whatever the stage carries from sweep to sweep.</summary>
     public abstract void Exchange(RunState state);
 
-    /// <summary>Moves the iterate, and counts the violations met on the way.</summary>
+    /// <summary>Moves the iterate, and counts the violations met on the way. If it is cancelled, it throws and can be applied again.</summary>
     public abstract void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation);
 
     /// <summary>Counts the violations of an iterate without moving it.</summary>

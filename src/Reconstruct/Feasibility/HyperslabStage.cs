@@ -43,8 +43,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
     {
         Sweeper.Load(x.Singles());
         Sweeper.Sweep(Prepare(sweep, relaxation), Steps, cancellation);
-        if (cancellation.IsCancellationRequested)
-            return;
+        cancellation.ThrowIfCancellationRequested();
         Sweeper.Store(x.Singles());
         Review(ref met);
     }

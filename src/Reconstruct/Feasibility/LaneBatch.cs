@@ -50,8 +50,7 @@ internal sealed class LaneBatch(bool always)
             sweeper.Load(runs[lane].X.Singles(), lane);
         }
         sweeper.Sweep(itinerary, steps.AsSpan(0, runs.Count), cancellation);
-        if (cancellation.IsCancellationRequested)
-            return;
+        cancellation.ThrowIfCancellationRequested();
         for (int lane = 0; lane < runs.Count; lane++)
         {
             sweeper.Store(runs[lane].X.Singles(), lane);

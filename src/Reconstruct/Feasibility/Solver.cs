@@ -34,21 +34,22 @@ public static class Solver
         {
             foreach (var run in active)
                 run.BeginSweep();
-
-            if (!lanes.TrySweepFirstStages(active, cancellation))
+            try
             {
+                bool isInLanes = lanes.TrySweepFirstStages(active, cancellation);
                 foreach (var run in active)
-                    run.Apply(0, cancellation);
+                {
+                    if (!isInLanes)
+                        run.Apply(0, cancellation);
+                    // A sweep that has got this far is finished, so that a cancelled run ends between two sweeps.
+                    for (int stage = 1; stage < run.Stages.Count; stage++)
+                        run.Apply(stage, CancellationToken.None);
+                    run.EndSweep();
+                }
             }
-            if (cancellation.IsCancellationRequested)
-                break;
-
-            // A sweep that has got this far is finished, so that a cancelled run ends between two sweeps.
-            foreach (var run in active)
+            catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
             {
-                for (int stage = 1; stage < run.Stages.Count; stage++)
-                    run.Apply(stage, CancellationToken.None);
-                run.EndSweep();
+                return;
             }
         }
     }

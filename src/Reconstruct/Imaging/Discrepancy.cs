@@ -17,8 +17,7 @@ internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) :
             double usualNorm = Order.SampledQuantile(rays.Slabs.Matrix.SquaredNorms, 0.9);
             (rays.Steps.Sigmas, rays.Steps.Damping) = (sigmas, (float)(Math.Sqrt(0.02 * usualNorm) / sigma));
         }
-        // The residuals that a sweep meets are larger than those of the image that it leaves.
-        return earlier[0] is HyperslabStage ? new Watch(sigma, leastGain: 0.005) : new Watch(0.85 * sigma, leastGain: 0.001);
+        return new Watch(sigma, leastGain: 0.003);
     }
 
     private sealed class Watch(double sigma, double leastGain) : Stage

@@ -86,11 +86,15 @@ internal sealed class Problem
 
     private float[] Sigmas(float[] sums)
     {
+        // A width that the user gives multiplies the noise alone.
+        bool allowsForModel = options.UsesVariation || (options.Width is null && !options.Plain);
+        if (options.Sigma.IsEmpty && setup.Survey is { } survey)
+            return (allowsForModel ? survey.Noise.WithModelError() : survey.Noise).SigmasOf(sums, survey.Beam.Scan.Cells);
         if (options.Sigma.IsEmpty)
-            return setup.Survey is { } survey ? survey.Noise.SigmasOf(sums, survey.Beam.Scan.Cells) : PerRay([0], sums, "noise level");
+            return PerRay([0], sums, "noise level");
         float[] sigmas = PerRay(options.Sigma.Span, sums, "noise level");
         // The rays are weighted by 1/σ², and even exact data miss the pixel model.
-        float least = options.UsesVariation ? (float)(0.3 * (setup.Survey?.Noise.Level ?? 0)) + 1e-12f * Math.Abs(Order.SampledQuantile(sums, 1)) + 1e-30f : 0;
+        float least = options.UsesVariation ? (float)(setup.Survey?.Noise.ModelError ?? 0) + 1e-12f * Math.Abs(Order.SampledQuantile(sums, 1)) + 1e-30f : 0;
         foreach (ref float sigma in sigmas.AsSpan())
             sigma = Math.Max(sigma, least);
         return sigmas;
@@ -119,10 +123,14 @@ internal sealed class Problem
     private SolverOptions SolverOptions()
     {
         bool isFbp = options.Classical is ClassicalMethod.Fbp;
-        double relaxation = options.Plain ? 1
-            : options.Classical is ClassicalMethod.Sirt ? 1.8
-            : options.Method.Rule == StepRule.Valiant ? (options.UsesVariation ? 1.9 : 1)
-            : options.Method.IgnoresDepth && !options.UsesVariation && setup.Survey is not null ? 0.25 : 1;
+        double relaxation = options switch
+        {
+            { Plain: true } => 1,
+            { Classical: ClassicalMethod.Sirt } => 1.8,
+            { UsesVariation: true } => options.Method.Rule == StepRule.Valiant ? 1.9 : 1,
+            // With nothing else to hold off a scan's noise, short steps average it out.
+            _ => setup.Survey is null ? 1 : options.Method.Rule == StepRule.Valiant ? 0.5 : 0.25,
+        };
         return new SolverOptions
         {
             Method = options.Method,

@@ -30,13 +30,14 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         var noise = NoiseLevel.Estimate(all, scan.Cells, scan.Cells * beam.Rows);
         if (double.IsNaN(noise.Top))
             throw new InputException("No ray has a usable reading. Check the kind of input, and the flat and dark fields.");
-        // Where the noise is far below the data's own roughness, the pixel model's error is what limits the fit.
-        if (known is { } law && law.Level > (options.UsesVariation ? 0.5 * noise.Level : 0))
+        // Detail too fine for the pixels raises the estimate above the known noise, and total variation needs both covered.
+        if (known is { Level: > 0 } law && !(options.UsesVariation && noise.At(noise.Top / 2) > 1.15 * law.Level * Math.Exp(law.Growth * noise.Top / 2)))
             noise = noise with { Level = law.Level, Growth = law.Growth };
         bool isSigned = Order.SampledQuantile(all, 0.02) < -Math.Max(5 * noise.Level, 0.2 * noise.Top);
 
         var shadow = new Shadow(scan, all, beam.Rows, noise);
         var grid = options.Grid ?? DefaultGrid(scan, options.Plain ? null : shadow);
+        MatrixPlan.CheckGeometry(scan, grid);
         var field = new Field(new Shape(beam.Rows, grid.Size, grid.Size));
         // A mask that the user gives has the last word on where the object is.
         if (!options.Plain && options.Classical != ClassicalMethod.Fbp && options.Support.IsEmpty)

@@ -7,14 +7,14 @@ namespace Reconstruct.Imaging;
 /// Applies <see cref="TotalVariation"/> as an incremental proximal method. One number, the pace, scales both the damped
 /// steps along the rays and the proximal step. It falls as the image comes to rest, and the run ends at its last value.
 /// </summary>
-/// <remarks>The constants were fitted together on 24 scans of a dozen objects, with 20 to 360 views and all levels of noise.</remarks>
+/// <remarks>The constants were fitted together on 32 scans of 17 objects, with 20 to 360 views and all levels of noise.</remarks>
 internal sealed class VariationStage : Stage
 {
     private const double FirstPace = 1.5, LastPace = 0.1, FullMomentum = 0.85;
     private const int Passes = 4, SweepsPerReview = 3, SweepsBeforeSeparation = 10;
 
-    // In units of σ: the residual that a good image leaves, and the one beyond which a ray counts as an outlier.
-    private const double UsualMisfit = 0.9, Outlier = 6;
+    // In units of σ: the residual that a good image leaves.
+    private const double UsualMisfit = 0.9;
 
     private readonly TotalVariation settings;
     private readonly HyperslabStage rays;
@@ -24,6 +24,9 @@ internal sealed class VariationStage : Stage
 
     // What the rays' noise would leave in one pixel if all the others were known, and the rule's γ for a usual residual.
     private readonly double pixelNoise, stepShare;
+
+    // The residual in units of σ beyond which a ray pulls no harder. With few rays for each pixel, none can be outvoted.
+    private readonly double outlier;
     private double pace = FirstPace, previousPace, weight, misfit = UsualMisfit, roughness = 1;
 
     public VariationStage(TotalVariation settings, HyperslabStage rays, VariationKernel kernel, SolverOptions options)
@@ -31,6 +34,7 @@ internal sealed class VariationStage : Stage
         (this.settings, this.rays, this.kernel, lastSweep) = (settings, rays, kernel, options.Sweeps ?? options.MaxSweeps);
         bounds = new HeldBounds(settings.Dimension, settings.Bounds.Range, settings.Bounds.Support);
         (rays.Steps.Sigmas, weight, pixelNoise) = (settings.Sigmas, settings.Weight ?? 1.5, PixelNoise());
+        outlier = 4 * Math.Sqrt(Math.Max((double)settings.Dimension / settings.Sigmas.Length, 1));
         stepShare = options.Method.Rule.Factor(0.15, options.Relaxation);
     }
 
@@ -49,7 +53,7 @@ internal sealed class VariationStage : Stage
         // A run with a fixed number of sweeps slows down in time for its end.
         pace = Math.Max(Math.Min(pace, LastPace * Math.Pow(1.25, lastSweep - sweep + 3.0)), LastPace);
         rays.Steps.Damping = (float)(1 / (pixelNoise * Math.Sqrt(pace)));
-        rays.Steps.Outlier = sweep > SweepsPerReview ? (float)(Outlier * Math.Max(misfit, 1)) : float.PositiveInfinity;
+        rays.Steps.Outlier = sweep > SweepsPerReview ? (float)(outlier * Math.Max(misfit, 1)) : float.PositiveInfinity;
         if (sweep > 1)
         {
             // The rays then meet the pull that they have to balance, and not only its result.
@@ -64,7 +68,7 @@ internal sealed class VariationStage : Stage
         float[] image = x.Singles();
         // An object with detail everywhere gets less smoothing than one of flat regions.
         if (sweep > 1)
-            weight = Math.Sqrt(weight * 0.7 * Math.Pow(roughness, -0.4));
+            weight = Math.Sqrt(weight * 0.8 * Math.Pow(roughness, -0.3));
         double unit = pixelNoise * Level, strength = Weight * pixelNoise * pace * stepShare, variation = 0;
         if (settings.FavoursBounds && sweep > SweepsBeforeSeparation)
             Separate(image, 0.1 * strength);

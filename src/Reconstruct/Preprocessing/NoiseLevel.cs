@@ -17,6 +17,9 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     // As a share of the root mean square: no pixel model fits a real object better than this.
     private const double Floor = 3e-4;
 
+    /// <summary>The usual size of what no pixel model can fit, judged by the edges too sharp for the cells to resolve.</summary>
+    public double ModelError { get; init; }
+
     /// <summary>
     /// Estimates the noise from a difference that smooth signal and stripes cannot pass: the fourth along the detector
     /// of the first between views. Sums that are not finite are left out.
@@ -49,7 +52,8 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
         top = rays == 0 ? double.NaN : Math.Min(top, 1.5 * Math.Max(Order.SampledQuantile(sums, 0.999), -Order.SampledQuantile(sums, 0.001)) is > 0 and var usual ? usual : top);
         double least = Floor * (squares > 0 ? Math.Min(Math.Sqrt(squares / rays), top) : 1);
         var (level, growth) = Fit(signals.AsSpan(0, count), details.AsSpan(0, count), top);
-        return new NoiseLevel(Math.Max(level, least), level < least ? 0 : growth, top);
+        var noise = new NoiseLevel(Math.Max(level, least), level < least ? 0 : growth, top);
+        return noise with { ModelError = noise.Unexplained(signals.AsSpan(0, count), details.AsSpan(0, count)) };
     }
 
     /// <summary>Each ray's σ, from its neighbourhood's sum so that it does not follow its own noise. A NaN gets ∞.</summary>
@@ -67,9 +71,21 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
 
     public float At(double sum) => (float)Level * (Growth == 0 ? 1 : MathF.Exp((float)(Growth * Math.Clamp(sum, 0, Top))));
 
+    /// <summary>The law with the model's error taken as more noise.</summary>
+    public NoiseLevel WithModelError() => this with { Level = Level * double.Hypot(1, ModelError / At(Top / 2)), ModelError = 0 };
+
     private static float Fourth(ReadOnlySpan<float> v) => v[0] + v[4] - 4 * (v[1] + v[3]) + 6 * v[2];
 
     private static float Mean(ReadOnlySpan<float> v) => (v[0] + v[1] + v[2] + v[3] + v[4]) / 5;
+
+    /// <summary>From the differences beyond 3σ. The largest few are capped, since they may be faulty readings.</summary>
+    private double Unexplained(Span<float> signals, Span<float> details)
+    {
+        double squares = 0, cap = Order.SampledQuantile(details, 0.995);
+        for (int i = 0; i < details.Length; i++)
+            squares += Math.Max(Math.Pow(Math.Min(details[i], cap), 2) - 9 * Math.Pow(At(signals[i]), 2), 0);
+        return 0.5 * Math.Sqrt(squares / Math.Max(details.Length, 1));
+    }
 
     /// <summary>A least-squares line through ln σ in bins of equal count.</summary>
     private static (double Level, double Growth) Fit(Span<float> signals, Span<float> details, double top)

@@ -10,7 +10,6 @@ internal static class Stripes
 {
     private const int LeastViews = 16, Reach = 7, Sectors = 6;
 
-    /// <summary>With a <paramref name="center"/> of NaN, nothing is spared for being symmetric.</summary>
     public static void Remove(Span<float> sums, int cells, double center, NoiseLevel noise)
     {
         if (sums.Length / cells < LeastViews || cells < 4 * Reach)
@@ -102,7 +101,7 @@ internal static class Stripes
         {
             // Where the object's mean profile is steep or bends, the trend itself is in doubt.
             double bend = trend[Math.Min(i + 3, count - 1)] - trend[Math.Max(i - 3, 0)];
-            (steps[i], doubts[i]) = (steps[i] - trend[i] * (live[i + 1] - live[i]), doubts[i] + 0.5 * bend * bend + 0.2 * trend[i] * trend[i]);
+            (steps[i], doubts[i]) = (steps[i] - trend[i] * (live[i + 1] - live[i]), doubts[i] + 0.5 * bend * bend + 0.03 * trend[i] * trend[i]);
             if (!double.IsFinite(steps[i] + doubts[i]))
                 (steps[i], doubts[i]) = (0, double.PositiveInfinity);
         }
@@ -139,6 +138,12 @@ internal static class Stripes
             bool isTwin = standsOut && HasTwin(byCell, live[i], center);
             sizes[i] = usual + (standsOut && !isTwin ? square : 0);
             if (isTwin)
+                spared.Add(i);
+        }
+        // A step that no stripe there could explain is an edge of the object.
+        for (int i = 0; i < steps.Length; i++)
+        {
+            if ((double)steps[i] * steps[i] > 16 * (sizes[i] + sizes[i + 1] + doubts[i]))
                 spared.Add(i);
         }
         foreach (int i in spared)

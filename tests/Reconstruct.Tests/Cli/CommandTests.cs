@@ -127,7 +127,7 @@ public class CommandTests
         ArrayFile.Write(path, Scenes.Head(Scenes.Parallel(20, 32)), 20, 32);
         Assert.That(Shell.Try(["run", path, "--out", shell["r"]]).Code, Is.Zero);
         Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Not.Contain("<script").And.Not.Contain("//www").And.Contain("&lt;script&gt;"));
-        Assert.That(Shell.Try(["info", path]).Text, Does.Contain(@"<script>it'\''s $(x) .npy' --center 15.5"));
+        Assert.That(Shell.Try(["info", path]).Text, Does.Contain(@"<script>it'\''s $(x) .npy' --center 15"));
     }
 
     [Test]

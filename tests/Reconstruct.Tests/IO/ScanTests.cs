@@ -33,7 +33,7 @@ public class ScanTests
         float[] sums = Head(Parallel(40, 64));
         ArrayFile.Write(folder["s.npy"], sums.Select(sum => scale * (kind == InputKind.Sums ? sum : Math.Exp(-sum / 10))).ToSingles(), 40, 64);
 
-        using var scan = Scan.Open(folder["s.npy"]);
+        using var scan = Scan.Open(folder["s.npy"], new ScanOptions { RemoveRings = false });
         Assert.That(scan.Kind, Is.EqualTo(kind));
         Assert.That(scan.ReadSinogram(0), Is.EqualTo(sums.Select(sum => sum * (kind == InputKind.Sums ? scale : 0.1))).Within(1e-3 * (kind == InputKind.Sums ? scale : 1)));
     }

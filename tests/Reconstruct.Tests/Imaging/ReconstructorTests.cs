@@ -135,7 +135,7 @@ public class ReconstructorTests
         if (isMidSweep)
         {
             stopped.Run.BeginSweep();
-            stopped.Run.Apply(0, source.Token);
+            Assert.Throws<OperationCanceledException>(() => stopped.Run.Apply(0, source.Token));
         }
 
         var (saved, resumed) = (new MemoryStream(), new Problem(setup, [.. Noisy], options));

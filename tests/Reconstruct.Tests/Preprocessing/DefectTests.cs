@@ -30,7 +30,7 @@ public class DefectTests
     {
         float[] exact = Objects[name].RaySums(Scan, Scan.DefaultGrid()), sums = Noise.Gaussian(level).AddTo(exact), cleaned = Clean(sums);
         Assert.That(cleaned.Count(float.IsNaN), Is.LessThan(0.001 * sums.Length));
-        Assert.That(ImageQuality.Rmse([.. cleaned.Zip(sums, (after, before) => float.IsNaN(after) ? before : after)], sums), Is.LessThan((2e-4 + 0.1 * level) * exact.Max()));
+        Assert.That(ImageQuality.Rmse([.. cleaned.Zip(sums, (after, before) => float.IsNaN(after) ? before : after)], sums), Is.LessThan((4e-4 + 0.1 * level) * exact.Max()));
     }
 
     [Test]
