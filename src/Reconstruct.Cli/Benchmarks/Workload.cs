@@ -16,14 +16,17 @@ internal enum SweepPath
     Cone,
 }
 
+internal readonly record struct SweepCase(SweepPath Path, VectorWidth Width, int Threads);
+
 /// <summary>A scan whose slabs are narrow and whose data are inconsistent, so that nearly every row moves the image.</summary>
 internal sealed class Workload
 {
     private readonly Hyperslabs slabs;
 
     /// <summary>The cone has half the size across, and as many rows.</summary>
-    public Workload(SweepPath path, int size, int views, VectorWidth width, int threads, CancellationToken cancellation = default)
+    public Workload(SweepCase item, int size, int views, CancellationToken cancellation = default)
     {
+        var (path, width, threads) = item;
         size = path == SweepPath.Cone ? Math.Max(size / 2, 1) : size;
         var source = path is SweepPath.Fan or SweepPath.Cone ? new PointSource(2.0 * size, 4.0 * size) : null;
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(views, source is null ? Math.PI : Math.Tau), new Detector(size, source is null ? 1 : 2), source);
@@ -48,6 +51,18 @@ internal sealed class Workload
 
     /// <summary>What a sweep streams: the stored matrix or, without one, the image in and out for each view.</summary>
     public double BytesPerSweep => Matrix.Engine == Engine.Csr ? Matrix.Bytes : 8.0 * Matrix.Columns * Matrix.Scan!.Views;
+
+    /// <summary>Each path at each SIMD width on one thread, and at the widest on all threads.</summary>
+    public static IEnumerable<SweepCase> Cases(SweepPath[] paths, int threads) =>
+        from path in paths
+        from width in Simd.Accelerated.Reverse()
+        from count in width == Simd.Widest && threads > 1 && path != SweepPath.Lanes ? [1, threads] : new[] { 1 }
+        select new SweepCase(path, width, count);
+
+    /// <summary>The rule matters so little that two cases are enough to show it.</summary>
+    public static Method[] RulesFor(SweepCase item) => item is { Path: SweepPath.Csr or SweepPath.Views, Threads: 1 } && item.Width == Simd.Widest
+        ? [Method.Vpm, Method.Art3, Method.Intrepid, Method.Ams]
+        : [Method.Vpm];
 
     /// <summary>Solves through the ordinary loop, log included, and returns the seconds of each sweep for one problem.</summary>
     public double[] Sweep(Method method, int sweeps, CancellationToken cancellation = default)

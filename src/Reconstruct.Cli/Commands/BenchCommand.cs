@@ -38,10 +38,10 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
             terminal.Print($"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n\nengine  rule      SIMD     threads   s/sweep  Mrows/s  Gnonzeros/s     GB/s  bandwidth");
 
         JsonArray results = [];
-        foreach (var (path, width, count) in Cases(paths, threads))
+        foreach (var item in Workload.Cases(paths, threads))
         {
-            var workload = new Workload(path, size, views, width, count, cancellation);
-            foreach (var method in width == Simd.Widest && count == 1 && path is SweepPath.Csr or SweepPath.Views ? [Method.Vpm, Method.Art3, Method.Intrepid, Method.Ams] : new[] { Method.Vpm })
+            var ((path, width, count), workload) = (item, new Workload(item, size, views, cancellation));
+            foreach (var method in Workload.RulesFor(item))
             {
                 var line = Measure(workload, method, bandwidth, cancellation);
                 (line["engine"], line["rule"], line["simd"], line["simdBits"], line["threads"]) = (Arguments.Spell(path), method.Name, width.Name(), (int)width, count);
@@ -54,12 +54,6 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
         if (args.Has(Json))
             terminal.Print(new JsonObject { ["size"] = size, ["views"] = views, ["memoryGigabytesPerSecond"] = bandwidth / 1e9, ["results"] = results }.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
     }
-
-    private static IEnumerable<(SweepPath, VectorWidth, int)> Cases(SweepPath[] paths, int threads) =>
-        from path in paths
-        from width in Simd.Accelerated.Reverse()
-        from count in width == Simd.Widest && threads > 1 && path != SweepPath.Lanes ? [1, threads] : new[] { 1 }
-        select (path, width, count);
 
     private static JsonObject Measure(Workload workload, Method method, double bandwidth, CancellationToken cancellation)
     {

@@ -32,7 +32,7 @@ internal static class Plot
         (model.Axes[1].MajorGridlineStyle, model.Axes[1].MajorGridlineColor) = (LineStyle.Solid, OxyColor.FromRgb(230, 230, 230));
         model.Axes[0].MinimumMajorStep = curves.All(curve => Array.TrueForAll(curve.X, double.IsInteger)) ? 1 : 0;
         if (curves.Count > 1)
-            model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopCenter, LegendOrientation = LegendOrientation.Horizontal });
+            model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 28, LegendSymbolLength = 24 });
 
         foreach (var (index, curve) in curves.Index())
         {
@@ -86,7 +86,7 @@ internal static class Plot
 
     private static PlotModel Model(string across, string up, Axis vertical)
     {
-        var model = new PlotModel { Background = OxyColors.White, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 14, Padding = new OxyThickness(12) };
+        var model = new PlotModel { Background = OxyColors.White, DefaultFont = "Arial", DefaultFontSize = 14, Padding = new OxyThickness(12) };
         (vertical.MinimumPadding, vertical.MaximumPadding) = (0.03, 0.03);
         (vertical.Position, vertical.Title, vertical.AxisTitleDistance) = (AxisPosition.Left, up, 12);
         model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = across, IntervalLength = 70 });
@@ -95,5 +95,6 @@ internal static class Plot
     }
 
     private static string Svg(PlotModel model) => SvgExporter.ExportToString(model, Width, Height, isDocument: false)
-        .Replace($"width=\"{Width}\" height=\"{Height}\" version", $"width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" version");
+        .Replace($"width=\"{Width}\" height=\"{Height}\" version", $"width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" version")
+        .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"");
 }

@@ -20,8 +20,6 @@ internal sealed class FbpStage(Hyperslabs slabs, SolverOptions options, Beam bea
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
-        if (beam.Cone is { Tilt: not 0 })
-            throw new InputException("The method fbp needs an upright detector. Resample the projections onto one first.");
         float[] image = x.Singles();
         Array.Clear(image);
         var filter = new RampFilter(scan.Cells, Margin(), window);

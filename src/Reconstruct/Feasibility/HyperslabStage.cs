@@ -76,7 +76,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
 
     public Itinerary Prepare(int sweep, double relaxation)
     {
-        Steps.Relaxation = relaxation;
+        Steps.Relaxation = (float)relaxation;
         return control.For(sweep);
     }
 

@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using Reconstruct.Kernels;
 using Reconstruct.Projectors;
 
@@ -18,6 +19,12 @@ public sealed class Hyperslabs : Constraint
     /// <summary>Creates hyperslabs with a tolerance ε for each row, in the units of the measurements.</summary>
     public Hyperslabs(SystemMatrix matrix, ReadOnlySpan<float> measurements, ReadOnlySpan<float> tolerances)
         : this(matrix, measurements.ToArray(), tolerances.ToArray(), PixelBounds.None)
+    {
+    }
+
+    /// <summary>Creates hyperslabs from MathNet's vectors of measurements and of tolerances.</summary>
+    public Hyperslabs(SystemMatrix matrix, Vector<double> measurements, Vector<double> tolerances)
+        : this(matrix, [.. measurements.Select(value => (float)value)], [.. tolerances.Select(value => (float)value)], PixelBounds.None)
     {
     }
 

@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace Reconstruct.Feasibility;
 
 /// <summary>Why a run ended.</summary>
@@ -101,6 +103,9 @@ public sealed class Solution
     internal double MeanViolation { get; }
 
     internal float[] Image => iterate.Singles();
+
+    /// <summary>A copy of <see cref="X"/> for MathNet.</summary>
+    public Vector<double> ToVector() => Vector<double>.Build.DenseOfArray(iterate.Doubles());
 
     private string Violations =>
         FormattableString.Invariant($"{100 * Misfit.ViolatedFraction:G3} % of the constraints violated, by at most {Misfit.MaxViolation:G3}");

@@ -64,7 +64,7 @@ public sealed class ConeGeometry
     /// </summary>
     /// <param name="volume">The slices wanted.</param>
     /// <param name="radius">How far the object reaches from the axis; by default, to the corners of a slice.</param>
-    public (int Below, int Above) ExtraSlices(VolumeGrid volume, double? radius = null)
+    internal (int Below, int Above) ExtraSlices(VolumeGrid volume, double? radius = null)
     {
         ArgumentNullException.ThrowIfNull(volume);
         var (bottom, top) = HeightsWithin(Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius"));
@@ -77,7 +77,7 @@ public sealed class ConeGeometry
     /// Resamples projections, in place, onto the same detector without its tilt, and returns that geometry. A value that
     /// is not finite counts as missing. The result is NaN where it would rest mostly on missing values or lie off the detector.
     /// </summary>
-    public ConeGeometry Straighten(Span<float> projections)
+    internal ConeGeometry Straighten(Span<float> projections)
     {
         Require.Length(projections.Length, Rays, "The stack of projections");
         if (Tilt == 0)

@@ -29,7 +29,7 @@ public sealed record VolumeGrid
     public long Voxels => (long)Slices * Plane.Pixels;
 
     /// <summary>The same voxels, with more slices before the first and after the last.</summary>
-    public VolumeGrid Extended(int below, int above) =>
+    internal VolumeGrid Extended(int below, int above) =>
         new(Plane, Slices + below + above, SliceThickness, Elevation + (above - below) * SliceThickness / 2);
 
     internal double Z(double slice) => Elevation + (slice - (Slices - 1) / 2.0) * SliceThickness;

@@ -140,7 +140,7 @@ internal sealed class Problem
             Sweeps = isFbp ? 1 : options.Sweeps ?? (options.Plain && options.MaxSweeps is null && setup.Survey is not null ? 20 : null),
             MaxSweeps = options.MaxSweeps ?? (setup.Survey is null ? 1000 : options.UsesVariation || options.Classical is ClassicalMethod.Sirt ? 300 : 100),
             Start = options.Start.IsEmpty || isFbp ? default : ToDoubles(options.Start.Span, "The start"),
-            Truth = options.Truth.IsEmpty ? default : setup.Field.Pad(options.Truth.Span, float.NaN, "The truth"),
+            Truth = options.Truth.IsEmpty || !setup.Field.IsPadded ? options.Truth : setup.Field.Pad(options.Truth.Span, float.NaN, "The truth"),
         };
     }
 

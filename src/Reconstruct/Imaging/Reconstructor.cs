@@ -38,6 +38,7 @@ public static class Reconstructor
     {
         Require.Length(sums.Length, beam.Rays, "The list of ray sums");
         float[] own = sums.ToArray();
+        beam = beam with { Cone = beam.Cone?.Straighten(own) };
         var setup = new Setup(Survey.Of(beam, [own], options), options, cancellation);
         return new Problem(setup, own, options, progress).Solve(cancellation);
     }

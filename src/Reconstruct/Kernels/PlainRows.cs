@@ -1,38 +1,64 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Reconstruct.Kernels;
 
-/// <summary>Row operations on plain CSR, for matrices whose entries are too scattered to fill tiles.</summary>
-/// <remarks>The row's sum is split four ways, since one chain of additions is what holds a scalar sweep back.</remarks>
-internal static class PlainRows
+/// <summary>Rows in plain CSR, for matrices whose entries are too scattered to fill tiles.</summary>
+internal readonly struct PlainRows
 {
-    [MethodImpl(Hot.Inline)]
-    public static float Dot(ReadOnlySpan<int> columns, ReadOnlySpan<float> weights, ReadOnlySpan<float> x)
+    private readonly long[] starts;
+    private readonly int[] columns;
+    private readonly float[] weights;
+    private readonly int columnCount;
+
+    /// <summary>Takes over the arrays. They are checked here once, so that no sweep has to.</summary>
+    public PlainRows(int columnCount, long[] starts, int[] columns, float[] weights)
     {
+        (this.columnCount, this.starts, this.columns, this.weights) = (columnCount, starts, columns, weights);
+        for (int row = 0; row + 1 < starts.Length; row++)
+            ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)starts[row], (ulong)starts[row + 1]);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)starts[^1], (ulong)Math.Min(columns.Length, weights.Length));
+        if (columns.AsSpan(0, (int)starts[^1]).ContainsAnyExceptInRange(0, columnCount - 1))
+            throw new ArgumentOutOfRangeException(nameof(columns));
+    }
+
+    /// <summary>The sum is split four ways, since one chain of additions is what holds a scalar sweep back.</summary>
+    [MethodImpl(Hot.Inline)]
+    public float Dot(int row, Span<float> image)
+    {
+        ref float x = ref Checked(image), weight = ref MemoryMarshal.GetArrayDataReference(weights);
+        ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
         float a = 0, b = 0, c = 0, d = 0;
-        for (; columns.Length >= 4 && weights.Length >= 4; columns = columns[4..], weights = weights[4..])
+        nint k = (nint)starts[row], end = (nint)starts[row + 1];
+        for (; k + 3 < end; k += 4)
         {
-            a = float.MultiplyAddEstimate(weights[0], x[columns[0]], a);
-            b = float.MultiplyAddEstimate(weights[1], x[columns[1]], b);
-            c = float.MultiplyAddEstimate(weights[2], x[columns[2]], c);
-            d = float.MultiplyAddEstimate(weights[3], x[columns[3]], d);
+            a += Unsafe.Add(ref weight, k) * Unsafe.Add(ref x, Unsafe.Add(ref column, k));
+            b += Unsafe.Add(ref weight, k + 1) * Unsafe.Add(ref x, Unsafe.Add(ref column, k + 1));
+            c += Unsafe.Add(ref weight, k + 2) * Unsafe.Add(ref x, Unsafe.Add(ref column, k + 2));
+            d += Unsafe.Add(ref weight, k + 3) * Unsafe.Add(ref x, Unsafe.Add(ref column, k + 3));
         }
-        for (int k = 0; k < columns.Length; k++)
-            a = float.MultiplyAddEstimate(weights[k], x[columns[k]], a);
+        for (; k < end; k++)
+            a += Unsafe.Add(ref weight, k) * Unsafe.Add(ref x, Unsafe.Add(ref column, k));
         return a + b + (c + d);
     }
 
     [MethodImpl(Hot.Inline)]
-    public static void Add(ReadOnlySpan<int> columns, ReadOnlySpan<float> weights, float step, Span<float> x)
+    public void Add(int row, float step, Span<float> image)
     {
-        for (; columns.Length >= 4 && weights.Length >= 4; columns = columns[4..], weights = weights[4..])
+        ref float x = ref Checked(image), weight = ref MemoryMarshal.GetArrayDataReference(weights);
+        ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
+        nint k = (nint)starts[row], end = (nint)starts[row + 1];
+        for (; k + 1 < end; k += 2)
         {
-            x[columns[0]] += step * weights[0];
-            x[columns[1]] += step * weights[1];
-            x[columns[2]] += step * weights[2];
-            x[columns[3]] += step * weights[3];
+            Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);
+            Unsafe.Add(ref x, Unsafe.Add(ref column, k + 1)) += step * Unsafe.Add(ref weight, k + 1);
         }
-        for (int k = 0; k < columns.Length; k++)
-            x[columns[k]] += step * weights[k];
+        if (k < end)
+            Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);
     }
+
+    public (int[] Columns, float[] Weights) Copy(int row) => (columns[(int)starts[row]..(int)starts[row + 1]], weights[(int)starts[row]..(int)starts[row + 1]]);
+
+    [MethodImpl(Hot.Inline)]
+    private ref float Checked(Span<float> image) => ref MemoryMarshal.GetReference(image[..columnCount]);
 }

@@ -42,6 +42,18 @@ internal sealed unsafe partial class TileRows
 
     public long Bytes => 4L * (tileStarts.Length + weightStarts.Length + NonZeros) + 6L * tileStarts[^1];
 
+    public List<(int Slot, float Weight)> EntriesOf(int row)
+    {
+        List<(int, float)> entries = [];
+        for (int t = tileStarts[row]; t < tileStarts[row + 1]; t++)
+        {
+            for (uint bits = masks[t]; bits != 0; bits &= bits - 1)
+                entries.Add((tiles[t] + BitOperations.TrailingZeroCount(bits), weights[weightStarts[row] + entries.Count]));
+        }
+        GC.KeepAlive(storage);
+        return entries;
+    }
+
     /// <summary>The inner product of a row with an image.</summary>
     [MethodImpl(Hot.Loop)]
     public float Dot(int row, ReadOnlySpan<float> image, VectorWidth width)

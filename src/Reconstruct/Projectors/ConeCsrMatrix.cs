@@ -13,19 +13,20 @@ internal sealed class ConeCsrMatrix : SystemMatrix
     private readonly ConeOrder order;
     private readonly int cells;
 
-    // An array for each ray: the matrix never exists twice, and no offset can overflow.
-    private readonly (int[] Voxels, float[] Weights)[] rays;
+    // One for each detector row of each view: the matrix never exists twice, and no offset can overflow.
+    private readonly PlainRows[] lines;
+    private long nonZeros;
 
     public ConeCsrMatrix(ConeGeometry cone, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
         : base(cone, volume)
     {
-        (order, cells, rays) = (new ConeOrder(cone, volume.Plane), cone.Cells, new (int[], float[])[Rows]);
-        ForEachView(cone.Views * cone.Rows, options.PartsFor(Rows), () => new ConeTracer(cone, volume, options.Model), TraceRow, cancellation);
+        (order, cells, lines) = (new ConeOrder(cone, volume.Plane), cone.Cells, new PlainRows[cone.Views * cone.Rows]);
+        ForEachView(lines.Length, options.PartsFor(Rows), () => new ConeTracer(cone, volume, options.Model), TraceLine, cancellation);
     }
 
     public override Engine Engine => Engine.Csr;
 
-    internal override long NonZeros => rays.Sum(ray => (long)ray.Voxels.Length);
+    internal override long NonZeros => nonZeros;
 
     internal override long Bytes => BytesFor(NonZeros, Rows, Columns);
 
@@ -34,15 +35,22 @@ internal sealed class ConeCsrMatrix : SystemMatrix
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) => new RaySweeper(this, bounds);
 
-    private static long BytesFor(long nonZeros, long rays, long voxels) => 8 * nonZeros + 72 * rays + 4 * voxels;
+    private protected override IRayTracer CreateTracer() => new StoredRows(ray => lines[ray / cells].Copy(ray % cells));
 
-    private void TraceRow(int detectorRow, ConeTracer tracer)
+    private static long BytesFor(long nonZeros, long rays, long voxels) => 8 * nonZeros + 16 * rays + 4 * voxels;
+
+    private void TraceLine(int line, ConeTracer tracer)
     {
-        for (int ray = detectorRow * cells; ray < (detectorRow + 1) * cells; ray++)
+        var (starts, voxels, weights) = (new long[cells + 1], new List<int>(), new List<float>());
+        for (int cell = 0; cell < cells; cell++)
         {
-            tracer.Trace(ray);
-            (rays[ray], SquaredNorms[ray]) = ((tracer.Columns.ToArray(), tracer.Weights.ToArray()), tracer.SquaredNorm);
+            tracer.Trace(line * cells + cell);
+            voxels.AddRange(tracer.Columns);
+            weights.AddRange(tracer.Weights);
+            (starts[cell + 1], SquaredNorms[line * cells + cell]) = (voxels.Count, tracer.SquaredNorm);
         }
+        lines[line] = new PlainRows(Columns, starts, [.. voxels], [.. weights]);
+        Interlocked.Add(ref nonZeros, voxels.Count);
     }
 
     private sealed class RaySweeper(ConeCsrMatrix matrix, PixelBounds bounds) : Sweeper
@@ -72,13 +80,13 @@ internal sealed class ConeCsrMatrix : SystemMatrix
         public override void Project(Span<float> sums)
         {
             for (int ray = 0; ray < matrix.Rows; ray++)
-                sums[ray] = PlainRows.Dot(matrix.rays[ray].Voxels, matrix.rays[ray].Weights, x);
+                sums[ray] = matrix.lines[ray / cells.Length].Dot(ray % cells.Length, x);
         }
 
         public override void BackProject(ReadOnlySpan<float> values)
         {
             for (int ray = 0; ray < matrix.Rows; ray++)
-                PlainRows.Add(matrix.rays[ray].Voxels, matrix.rays[ray].Weights, values[ray], x);
+                matrix.lines[ray / cells.Length].Add(ray % cells.Length, values[ray], x);
         }
 
         [MethodImpl(Hot.Loop)]
@@ -87,9 +95,9 @@ internal sealed class ConeCsrMatrix : SystemMatrix
             for (int turn = 0, rows = matrix.GroupSize / cells.Length; turn < rows; turn++)
             {
                 int ray = firstRay + itinerary.Pick(turn, rows) * cells.Length;
-                var (voxels, weights) = matrix.rays[ray];
-                if (!steps.Skips(ray) && steps.Step(ray, PlainRows.Dot(voxels, weights, x)) is not 0 and var step)
-                    PlainRows.Add(voxels, weights, step, x);
+                var (line, cell) = Math.DivRem(ray, cells.Length);
+                if (!steps.Skips(ray) && steps.Step(ray, matrix.lines[line].Dot(cell, x)) is not 0 and var step)
+                    matrix.lines[line].Add(cell, step, x);
             }
         }
     }

@@ -66,6 +66,8 @@ internal sealed class ConeMatrix : SystemMatrix
             : new ConeSheet(path.Shadow.IsSteep, path.Shadow.Start, path.Shadow.Slope, first, end, path.Level - Frame.Level, path.Climb);
     }
 
+    private protected override IRayTracer CreateTracer() => new ConeTracer(cone, volume, RayModel.Joseph);
+
     /// <summary>A sheet of rays is worth about as much synchronisation as one image line for every 16 rays.</summary>
     private static int PartsFor(ConeGeometry cone, VolumeGrid volume, MatrixOptions options) =>
         Math.Min(options.PartsFor((int)((long)volume.Plane.Size * cone.Rows / 16)), new ConeOrder(cone, volume.Plane).Strips / 2);

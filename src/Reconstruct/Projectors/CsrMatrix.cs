@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Kernels;
 
 namespace Reconstruct.Projectors;
 
@@ -56,6 +57,8 @@ internal sealed class CsrMatrix
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<float> WeightsOf(int row) => new(weights, (int)rowStarts[row], (int)(rowStarts[row + 1] - rowStarts[row]));
+
+    public PlainRows ToPlainRows() => new(Columns, rowStarts, columns, weights);
 
     public float SquaredNorm(int row)
     {

@@ -4,54 +4,57 @@ using Reconstruct.Kernels;
 namespace Reconstruct.Projectors;
 
 /// <summary>A matrix kept as plain CSR, because its entries would leave tiles nearly empty.</summary>
-internal sealed class PlainMatrix(CsrMatrix rows) : SystemMatrix(rows)
+internal sealed class PlainMatrix(CsrMatrix source) : SystemMatrix(source)
 {
-    private readonly CsrMatrix rows = rows;
+    private readonly PlainRows rows = source.ToPlainRows();
 
     public override Engine Engine => Engine.Csr;
 
-    internal override long NonZeros => rows.NonZeros;
+    internal override long NonZeros { get; } = source.NonZeros;
 
     internal override long Bytes => 8 * NonZeros + 12L * Rows;
 
-    internal override Sweeper CreateSweeper(PixelBounds bounds) => new PlainSweeper(rows, bounds);
+    internal override Sweeper CreateSweeper(PixelBounds bounds) => new PlainSweeper(rows, Columns, bounds);
 
-    private sealed class PlainSweeper(CsrMatrix rows, PixelBounds bounds) : Sweeper
+    private protected override IRayTracer CreateTracer() => new StoredRows(rows.Copy);
+
+    private sealed class PlainSweeper(PlainRows rows, int columns, PixelBounds bounds) : Sweeper
     {
-        private readonly float[] x = new float[rows.Columns];
+        private const int RowsBetweenChecks = 4096;
 
-        public override void Load(ReadOnlySpan<float> image) => image.CopyTo(x);
+        private readonly float[] image = new float[columns];
 
-        public override void Store(Span<float> image) => x.CopyTo(image);
+        public override void Load(ReadOnlySpan<float> values) => values.CopyTo(image);
 
-        [MethodImpl(Hot.Loop)]
+        public override void Store(Span<float> values) => image.CopyTo(values);
+
         public override void Sweep(Itinerary itinerary, RowSteps steps, CancellationToken cancellation)
         {
-            foreach (int row in itinerary.Groups)
-            {
-                if (cancellation.IsCancellationRequested)
-                    return;
-                if (steps.Skips(row))
-                    continue;
-                var columns = rows.ColumnsOf(row);
-                var weights = rows.WeightsOf(row);
-                float step = steps.Step(row, PlainRows.Dot(columns, weights, x));
-                if (step != 0)
-                    PlainRows.Add(columns, weights, step, x);
-            }
-            bounds.Apply(x);
+            for (int turn = 0; turn < itinerary.Groups.Length && !cancellation.IsCancellationRequested; turn += RowsBetweenChecks)
+                Sweep(rows, itinerary.Groups.AsSpan(turn, Math.Min(RowsBetweenChecks, itinerary.Groups.Length - turn)), steps, image);
+            bounds.Apply(image);
         }
 
         public override void Project(Span<float> sums)
         {
-            for (int row = 0; row < rows.Rows; row++)
-                sums[row] = PlainRows.Dot(rows.ColumnsOf(row), rows.WeightsOf(row), x);
+            for (int row = 0; row < sums.Length; row++)
+                sums[row] = rows.Dot(row, image);
         }
 
         public override void BackProject(ReadOnlySpan<float> values)
         {
-            for (int row = 0; row < rows.Rows; row++)
-                PlainRows.Add(rows.ColumnsOf(row), rows.WeightsOf(row), values[row], x);
+            for (int row = 0; row < values.Length; row++)
+                rows.Add(row, values[row], image);
+        }
+
+        [MethodImpl(Hot.Loop)]
+        private static void Sweep(PlainRows rows, ReadOnlySpan<int> order, RowSteps steps, Span<float> x)
+        {
+            foreach (int row in order)
+            {
+                if (!steps.Skips(row) && steps.Step(row, rows.Dot(row, x)) is not 0 and var step)
+                    rows.Add(row, step, x);
+            }
         }
     }
 }

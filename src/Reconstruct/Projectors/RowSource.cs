@@ -18,7 +18,7 @@ internal sealed class RowSource
     {
     }
 
-    private RowSource(IRayTracer tracer, int rows, int columns, CancellationToken cancellation)
+    public RowSource(IRayTracer tracer, int rows, int columns, CancellationToken cancellation = default)
     {
         (this.tracer, this.cancellation, Rows, Columns, RowStarts) = (tracer, cancellation, rows, columns, new long[rows + 1]);
         for (int row = 0; row < rows; row++)
@@ -54,4 +54,16 @@ internal interface IRayTracer
     Span<float> Weights { get; }
 
     void Trace(int ray);
+}
+
+/// <summary>Lists the rows of a stored matrix through a function that copies one.</summary>
+internal sealed class StoredRows(Func<int, (int[] Columns, float[] Weights)> copy) : IRayTracer
+{
+    private (int[] Columns, float[] Weights) row = ([], []);
+
+    public Span<int> Columns => row.Columns;
+
+    public Span<float> Weights => row.Weights;
+
+    public void Trace(int ray) => row = copy(ray);
 }

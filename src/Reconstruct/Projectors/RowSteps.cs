@@ -14,7 +14,7 @@ internal sealed class RowSteps(float[] sums, float[] spreads, float width, float
     /// <summary>b − a·x as each row met it.</summary>
     public float[] Residuals { get; } = new float[sums.Length];
 
-    public double Relaxation { get; set; }
+    public float Relaxation { get; set; }
 
     /// <summary>The noise level of each row, if steps are to be damped.</summary>
     public float[]? Sigmas { get; set; }
@@ -25,6 +25,7 @@ internal sealed class RowSteps(float[] sums, float[] spreads, float width, float
     /// <summary>A damped row pulls no harder for a residual beyond this many σ, as under Huber's loss.</summary>
     public float Outlier { get; set; } = float.PositiveInfinity;
 
+    [MethodImpl(Hot.Inline)]
     public bool Skips(int row) => squaredNorms[row] == 0 || float.IsPositiveInfinity(spreads[row]);
 
     /// <summary>The multiple of the row to add to the image, given its inner product with the image.</summary>
@@ -47,7 +48,7 @@ internal sealed class RowSteps(float[] sums, float[] spreads, float width, float
             return pull * (1 / norm) * (float)factor(depth / distance, Relaxation);
 
         // The next row waits for this, and the valiant rule in line takes half as long as the call.
-        float ratio = depth / residual, full = pull * ((float)Relaxation / 2 / norm);
+        float ratio = depth / residual, full = pull * (0.5f * Relaxation / norm);
         return float.MultiplyAddEstimate(-ratio * ratio, full, full);
     }
 }

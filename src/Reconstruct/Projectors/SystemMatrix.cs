@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Double;
 using Reconstruct.Geometry;
 using Reconstruct.Kernels;
 
@@ -68,7 +70,7 @@ public abstract class SystemMatrix
     }
 
     /// <summary>Builds the matrix that takes a volume to its cone-beam projections.</summary>
-    /// <remarks>A tilted detector needs a stored matrix; for a large scan, <see cref="ConeGeometry.Straighten"/> it first.</remarks>
+    /// <remarks>A tilted detector needs a stored matrix, which only a small scan can have.</remarks>
     /// <exception cref="InputException">The matrix does not fit in memory, or no ray meets the volume.</exception>
     public static SystemMatrix ForScan(
         ConeGeometry cone, VolumeGrid volume, MatrixOptions? options = null, CancellationToken cancellation = default)
@@ -85,6 +87,33 @@ public abstract class SystemMatrix
     public static SystemMatrix FromRows(
         int columnCount, ReadOnlySpan<long> rowStarts, ReadOnlySpan<int> columns, ReadOnlySpan<float> weights) =>
         From(new CsrMatrix(columnCount, [.. rowStarts], [.. columns], [.. weights]), Simd.Widest);
+
+    /// <summary>Copies a MathNet matrix, sparse or dense.</summary>
+    public static SystemMatrix From(Matrix<double> matrix)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed(Zeros.AllowSkip)];
+        int[] rows = Array.ConvertAll(entries, entry => entry.Row), columns = Array.ConvertAll(entries, entry => entry.Column);
+        float[] weights = Array.ConvertAll(entries, entry => (float)entry.Value);
+        return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Simd.Widest);
+    }
+
+    /// <summary>Copies the entries into a MathNet matrix, which can hold about two billion of them.</summary>
+    public SparseMatrix ToSparseMatrix()
+    {
+        var source = new RowSource(CreateTracer(), Rows, Columns);
+        if (source.RowStarts[^1] > Array.MaxLength)
+            throw Require.Refuse($"MathNet cannot hold {source.RowStarts[^1]} entries. Use a smaller image or fewer views.");
+        int[] starts = Array.ConvertAll(source.RowStarts, start => (int)start), columns = new int[starts[^1]];
+        var values = new double[columns.Length];
+        for (int row = 0; row < Rows; row++)
+        {
+            source.Read(row, out var own, out var weights);
+            for (int k = 0; k < own.Length; k++)
+                (columns[starts[row] + k], values[starts[row] + k]) = (own[k], weights[k]);
+        }
+        return (SparseMatrix)Matrix<double>.Build.SparseFromCompressedSparseRowFormat(Rows, Columns, values.Length, starts, columns, values);
+    }
 
     /// <summary>Computes A·x: for a scan, the ray sums of an image.</summary>
     public float[] Project(ReadOnlySpan<float> image)
@@ -116,6 +145,9 @@ public abstract class SystemMatrix
 
     /// <summary>A workspace with a blank image, for one thread to drive.</summary>
     internal abstract Sweeper CreateSweeper(PixelBounds bounds);
+
+    /// <summary>Lists the entries row by row.</summary>
+    private protected abstract IRayTracer CreateTracer();
 
     /// <summary>Hands the views out to threads, each of which has a workspace of its own.</summary>
     private protected static void ForEachView<TWorkspace>(

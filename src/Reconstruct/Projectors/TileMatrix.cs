@@ -54,4 +54,17 @@ internal sealed class TileMatrix : SystemMatrix
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) =>
         Layout.Parts == 1 ? new TileSweeper(this, bounds) : new SplitTileSweeper(this, bounds);
+
+    private protected override IRayTracer CreateTracer()
+    {
+        var columns = new int[Layout.Length];
+        for (int column = 0; column < Columns; column++)
+            columns[Layout.Slots[column]] = column;
+        return new StoredRows(row =>
+        {
+            var (segment, local) = Math.DivRem(row, Rows / Segments.Length);
+            var entries = Segments[segment].SelectMany(part => part.EntriesOf(local)).ToArray();
+            return (Array.ConvertAll(entries, entry => columns[entry.Slot]), Array.ConvertAll(entries, entry => entry.Weight));
+        });
+    }
 }

@@ -7,11 +7,12 @@ namespace Reconstruct.Projectors;
 internal sealed class ViewMatrix : SystemMatrix
 {
     private readonly List<bool> steepness = [];
+    private readonly ImageGrid grid;
 
     public ViewMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
         : base(scan, grid)
     {
-        (Size, Parts) = (grid.Size, options.PartsFor(grid.Size));
+        (this.grid, Size, Parts) = (grid, grid.Size, options.PartsFor(grid.Size));
         Gram = new BandedGram(Rows, RayTracer.Reach(scan, grid));
         Views = new Block[scan.Views][];
 
@@ -32,7 +33,7 @@ internal sealed class ViewMatrix : SystemMatrix
             }
         }
         Kernel = scan.Source is null ? new ParallelKernel(Size, [.. parallel], options.Width) : new FanKernel(Size, [.. fans], options.Width);
-        ForEachView(scan.Views, options.Threads, () => new RayPath[scan.Cells], (view, own) => FindOverlaps(scan, grid, view, own), cancellation);
+        ForEachView(scan.Views, options.Threads, () => new RayPath[scan.Cells], (view, own) => FindOverlaps(scan, view, own), cancellation);
         NonZeros = RayTracer.EstimateNonZeros(scan, grid);
         Bytes = EstimateBytes(scan, grid);
     }
@@ -60,6 +61,8 @@ internal sealed class ViewMatrix : SystemMatrix
     internal bool IsSteep(Block sheaf) => steepness[sheaf.Index];
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) => new ViewSweeper(this, bounds);
+
+    private protected override IRayTracer CreateTracer() => new RayTracer(Scan!, grid, RayModel.Joseph);
 
     private static void FindPaths(ScanGeometry scan, ImageGrid grid, int view, RayPath[] paths)
     {
@@ -95,7 +98,7 @@ internal sealed class ViewMatrix : SystemMatrix
         return [.. sheaves];
     }
 
-    private void FindOverlaps(ScanGeometry scan, ImageGrid grid, int view, RayPath[] paths)
+    private void FindOverlaps(ScanGeometry scan, int view, RayPath[] paths)
     {
         FindPaths(scan, grid, view, paths);
         for (int cell = 0, row = view * scan.Cells; cell < paths.Length; cell++, row++)
