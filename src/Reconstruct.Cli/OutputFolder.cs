@@ -38,8 +38,10 @@ internal sealed class OutputFolder(string root, params string[] names)
     /// <summary>Small results are not worth asking the system about, and a Windows share cannot be asked.</summary>
     public void RequireRoom(long bytes)
     {
-        if (bytes > 1 << 20 && !Path.GetFullPath(root).StartsWith(@"\\", StringComparison.Ordinal)
-            && new DriveInfo(Path.GetFullPath(root)) is { TotalSize: > 0, AvailableFreeSpace: var free } && free < bytes)
+        string path = Path.GetFullPath(root);
+        if (bytes <= 1 << 20 || path.StartsWith(@"\\", StringComparison.Ordinal))
+            return;
+        if (new DriveInfo(path) is { TotalSize: > 0, AvailableFreeSpace: var free } && free < bytes)
             throw new InputException($"The results need {Memory.Format(bytes)} of disk, and {root} has {Memory.Format(free)} free. Make room, or give another --out.");
     }
 

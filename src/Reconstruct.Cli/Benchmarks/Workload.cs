@@ -56,7 +56,7 @@ internal sealed class Workload
     public static IEnumerable<SweepCase> Cases(SweepPath[] paths, int threads) =>
         from path in paths
         from width in Simd.Accelerated.Reverse()
-        from count in width == Simd.Widest && threads > 1 && path != SweepPath.Lanes ? [1, threads] : new[] { 1 }
+        from count in width == Simd.Widest && threads > 1 && path != SweepPath.Lanes ? new[] { 1, threads } : [1]
         select new SweepCase(path, width, count);
 
     /// <summary>The rule matters so little that two cases are enough to show it.</summary>

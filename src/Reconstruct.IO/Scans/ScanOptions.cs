@@ -1,3 +1,4 @@
+using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
@@ -22,6 +23,20 @@ public sealed record ScanOptions
 
     /// <summary>The angle of each view in radians. Without them or any in the file, the views span half a turn.</summary>
     public ReadOnlyMemory<double> Angles { get; init; }
+
+    /// <summary>The source, for a fan beam that the file does not describe.</summary>
+    public PointSource? Source
+    {
+        get => (Geometry.SourceOrigin, Geometry.SourceDetector) is ({ } near, { } far) ? new PointSource(near, far) : null;
+        init => Geometry = Geometry with { SourceOrigin = value?.ToOrigin, SourceDetector = value?.ToDetector };
+    }
+
+    /// <summary>The distance between cells.</summary>
+    public double? CellSize
+    {
+        get => Geometry.CellSize;
+        init => Geometry = Geometry with { CellSize = value };
+    }
 
     /// <summary>The cell coordinate of the rotation axis.</summary>
     public double? Center { get; init; }
