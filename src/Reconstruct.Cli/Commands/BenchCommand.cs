@@ -25,7 +25,7 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
 
     public override string[] Examples => ["", "--engine views --size 2048 --views 1500 --json"];
 
-    public override FlagGroup[] Groups => [new("Options", Json, Engines, Size, Views, Flags.Threads)];
+    public override FlagGroup[] Groups => [new("Options", Json, Engines, Size, Views, Flags.Threads, Flags.Quiet)];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {

@@ -12,7 +12,7 @@ internal sealed class MatrixCommand() : ToolCommand("matrix", "Writes the matrix
 
     public override string[] Examples => ["--size 64 --views 90 --out out/A.npz"];
 
-    public override FlagGroup[] Groups => [Flags.AngleGroup, Flags.GeometryGroup(Flags.Rows, Flags.Projector), new("Output", Out, Flags.Force, Flags.Quiet)];
+    public override FlagGroup[] Groups => [Flags.AngleGroup, Flags.GeometryGroup(Flags.Rows, Flags.Projector), new("Output", Out, Flags.Memory, Flags.Force, Flags.Quiet)];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
@@ -24,7 +24,7 @@ internal sealed class MatrixCommand() : ToolCommand("matrix", "Writes the matrix
             args.Forbid("without --geometry cone, since the slices share one matrix", Flags.Rows);
 
         // A matrix that could not be held is of no use to whoever reads the file.
-        var stored = new MatrixOptions { Engine = Engine.Csr, Model = model };
+        var stored = args.ToMatrixOptions() with { Engine = Engine.Csr };
         var plan = beam.Cone is null ? MatrixPlan.For(beam.Scan, volume.Plane, stored) : ConePlan.For(beam.Cone, volume, stored);
         folder.Create();
         folder.RequireRoom(plan.Bytes * (path.EndsWith('z') ? 1 : 4));

@@ -27,27 +27,39 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
             terminal.Note($"Shard {shard} has none of the {job.Problems.Length} slices.");
             return;
         }
-        if (!store.IsUnderWay && !force && IsComplete())
+        if (force || !IsComplete())
         {
-            terminal.Note($"{store.ImagePath} is complete already.");
-            return;
+            long disk = CheckRoom(continues);
+            Join(continues, force, cancellation);
+            // In this order: another shard that ends the job removes its description first, and then its records.
+            int[] todo = Unfinished(shard);
+            if (store.IsUnderWay)
+            {
+                Solve(todo, disk, cancellation);
+                Conclude(cancellation);
+                return;
+            }
         }
+        store.Tidy();
+        terminal.Note($"{store.ImagePath} is complete already.");
+    }
 
-        int[] todo = continues && store.IsUnderWay && Difference(store.ReadJob()) is null ? Unfinished(shard) : shard.Pick(job.Problems);
+    /// <summary>Returns the disk needed: for the slices as they are finished, and for the volume made of them.</summary>
+    private long CheckRoom(bool continues)
+    {
+        int todo = (continues && store.IsUnderWay ? Unfinished(shard) : shard.Pick(job.Problems)).Length;
+        long disk = job.ImageBytes * todo / job.Problems.Length + (store.Format == VolumeFormat.TiffStack ? 0 : job.ImageBytes) + SlicePipeline.SpoolBytes(job, todo);
         store.Folder.Create();
-        long disk = job.ImageBytes * todo.Length / job.Problems.Length + (store.Format == VolumeFormat.TiffStack ? 0 : job.ImageBytes);
-        store.Folder.RequireRoom(disk + SlicePipeline.SpoolBytes(job, todo.Length));
-        Join(continues, force, cancellation);
-
-        using (store.TryLock($"shard-{shard.Index}-of-{shard.Count}") ?? throw new InputException($"Another process is at work on these slices in {store.Folder.Root}. Wait for it, or give another --out."))
-            Solve(Unfinished(shard), disk, cancellation);
-        Conclude(cancellation);
+        store.Folder.RequireRoom(disk);
+        return disk;
     }
 
     private int[] Unfinished(Shard part) => Array.FindAll(part.Pick(job.Problems), row => !store.IsFinished(row));
 
     private bool IsComplete()
     {
+        if (store.IsUnderWay)
+            return false;
         if (!File.Exists(store.Folder["run.json"]) || !Path.Exists(store.ImagePath))
         {
             // Another shard may have begun since the folder was looked at.
@@ -71,9 +83,8 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
     /// <summary>Under a lock, since shards start together and only the first may clear the folder.</summary>
     private void Join(bool continues, bool force, CancellationToken cancellation)
     {
-        Directory.CreateDirectory(store[""]);
         FileStream? held;
-        for (var clock = Stopwatch.StartNew(); (held = store.TryLock("job")) is null; Thread.Sleep(20))
+        for (var clock = Stopwatch.StartNew(); (held = store.TryLock("job", mayBegin: true)) is null; Thread.Sleep(20))
         {
             cancellation.ThrowIfCancellationRequested();
             if (clock.Elapsed > LockPatience)
@@ -81,7 +92,9 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         }
         using (held)
         {
-            var earlier = continues && store.IsUnderWay ? store.ReadJob() : null;
+            var earlier = continues ? store.ReadJob() : null;
+            if (earlier is null && !force && IsComplete())
+                return;
             string? difference = earlier is null ? null : Difference(earlier);
             if (difference is not null && !force)
                 throw new InputException($"The unfinished run in {store.Folder.Root} cannot be continued: {difference}. Restore that, or give --force to start again.");
@@ -103,6 +116,8 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         terminal.Note($"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, {budget.Workers * budget.ThreadsEach} threads; needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk.");
         if (todo.Length == 0)
             return;
+        using var held = store.TryLock($"shard-{shard.Index}-of-{shard.Count}")
+            ?? throw new InputException($"Another process is at work on these slices in {store.Folder.Root}. Wait for it, or give another --out.");
         try
         {
             var options = job.Options with { Matrix = job.Options.Matrix with { Engine = budget.Engine, SweepThreads = budget.ThreadsEach } };

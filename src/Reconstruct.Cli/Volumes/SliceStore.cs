@@ -47,10 +47,12 @@ internal sealed class SliceStore(string root, VolumeFormat format)
     }
 
     /// <summary>Holds off other processes. The system releases it however this one ends.</summary>
-    public FileStream? TryLock(string name)
+    public FileStream? TryLock(string name, bool mayBegin = false)
     {
         try
         {
+            if (mayBegin)
+                Directory.CreateDirectory(this[""]);
             return new FileStream(this[$"{name}.lock"], FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
         catch (IOException) when (File.Exists(this[$"{name}.lock"]) || !Directory.Exists(this[""]))
@@ -59,8 +61,18 @@ internal sealed class SliceStore(string root, VolumeFormat format)
         }
     }
 
-    /// <summary>The description of the job under way.</summary>
-    public JsonNode ReadJob() => RunRecord.Read(this["job.json"], Version);
+    /// <summary>The description of the job under way, if there is one. Another shard may end it at any moment.</summary>
+    public JsonNode? ReadJob()
+    {
+        try
+        {
+            return IsUnderWay ? RunRecord.Read(this["job.json"], Version) : null;
+        }
+        catch (InputException) when (!IsUnderWay)
+        {
+            return null;
+        }
+    }
 
     /// <summary>Forgets any earlier job, and records this one.</summary>
     public void Begin(JsonNode job)
@@ -110,10 +122,22 @@ internal sealed class SliceStore(string root, VolumeFormat format)
     {
         File.Delete(this["job.json"]);
         RemoveResults(except: ImagePath);
-        foreach (string pattern in new[] { "slice_*", "*.npy", "*.spool", "*.lock", $".*{AtomicFile.Suffix}" })
-            Folder.Remove(Partial, pattern);
-        Folder.Remove(Stack, $".*{AtomicFile.Suffix}");
-        Array.ForEach(Results, name => Folder.Remove("", $".{name}.*{AtomicFile.Suffix}"));
+        Tidy();
+    }
+
+    /// <summary>Removes what an ended job has left. Another shard may be doing the same, and the results are safe either way.</summary>
+    public void Tidy()
+    {
+        try
+        {
+            foreach (string pattern in new[] { "slice_*", "*.npy", "*.spool", "*.lock", $".*{AtomicFile.Suffix}" })
+                Folder.Remove(Partial, pattern);
+            Folder.Remove(Stack, $".*{AtomicFile.Suffix}");
+            Array.ForEach(Results, name => Folder.Remove("", $".{name}.*{AtomicFile.Suffix}"));
+        }
+        catch (IOException)
+        {
+        }
     }
 
     private static string Name(int row, string extension) => $"slice_{row:D5}{extension}";

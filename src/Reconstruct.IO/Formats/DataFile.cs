@@ -31,7 +31,7 @@ internal static class DataFile
         using var reader = TextFile.Open(file);
         reader.ReadBlock(start);
         file.Position = 0;
-        return start.AsSpan().TrimStart().TrimStart('%').StartsWith(MatrixMarket.Banner.AsSpan(2), StringComparison.OrdinalIgnoreCase);
+        return start.AsSpan().Contains(MatrixMarket.Banner.AsSpan(1), StringComparison.OrdinalIgnoreCase);
     }
 
     private static Archive OpenFile(string path, bool isVector)

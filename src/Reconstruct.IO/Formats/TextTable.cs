@@ -13,8 +13,8 @@ internal static class TextTable
     public static void Read(Archive archive, FileStream file, bool isVector)
     {
         var lines = TextFile.Lines(file)
-            .Select(line => line with { Text = line.Text.Split('#')[0] })
-            .Where(line => !line.Text.AsSpan().Trim([.. Padding, ',', ';']).IsEmpty && line.Text.TrimStart()[0] != '%')
+            .Select(line => line with { Text = WithoutComment(line.Text) })
+            .Where(line => !line.Text.AsSpan().Trim([.. Padding, ',', ';', '`']).IsEmpty && line.Text.TrimStart()[0] != '%')
             .ToList();
         var dialect = Dialect.Of([.. lines.Select(line => line.Text).Where(StartsWithNumber).TakeLast(200)], isVector);
         int first = 0, columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
@@ -24,7 +24,8 @@ internal static class TextTable
             throw new InvalidDataException("It holds no table of numbers. Check that it is the right file.");
 
         // pandas writes the row numbers under a blank heading.
-        int skipped = first > 0 && dialect.Split(lines[first - 1].Text) is ["", _, ..] heading && heading.Length == columns ? 1 : 0;
+        int skipped = first > 0 && dialect.Split(lines[first - 1].Text) is ["", _, ..] heading && heading.Length == columns
+            && dialect.Split(lines[first].Text)[0] is "0" or "1" ? 1 : 0;
         columns = dialect.Split(lines[first].Text).Length;
         List<double> values = [];
         foreach (var (number, text) in lines.Skip(first))
@@ -57,7 +58,16 @@ internal static class TextTable
     private static bool IsHeading(string[] fields, int columns, Dialect dialect)
     {
         int numbers = fields.Count(field => dialect.Parse(field) is not null);
-        return numbers < fields.Length && (fields.Length != columns || (fields[0] == "" && columns > 1) || !fields.Any(StartsWithNumber) || (columns > 2 && 2 * numbers < columns));
+        bool countsColumns = fields is ["", _, ..] && fields.Index().Skip(1).All(field => field.Item == $"{field.Index - 1}");
+        return countsColumns
+            || (numbers < fields.Length && (fields.Length != columns || !fields.Any(StartsWithNumber) || (columns > 2 && 2 * numbers < columns)));
+    }
+
+    /// <summary>A spreadsheet's error value, such as #DIV/0!, is a missing number and no comment.</summary>
+    private static string WithoutComment(string line)
+    {
+        int mark = line.IndexOf('#');
+        return mark < 0 || line[(mark + 1)..].Split('/', '!', '?')[0] is "N" or "DIV" or "VALUE" or "REF" or "NUM" or "NAME" ? line : line[..mark];
     }
 
     /// <summary>A null separator is any white space.</summary>

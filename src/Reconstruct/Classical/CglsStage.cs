@@ -14,13 +14,13 @@ internal sealed class CglsStage(Hyperslabs slabs, SolverOptions options) : Class
         float[] image = x.Singles();
         if (sweep == 1)
         {
-            FindResiduals(image);
+            FindResiduals(image, cancellation);
             Residuals.CopyTo(remainder, 0);
         }
-        BackProject(remainder, gradient);
+        BackProject(remainder, gradient, cancellation);
         double square = Square(gradient);
         AddMultiple(gradient, lastSquare > 0 ? square / lastSquare : 0, direction);
-        Project(gradient, Residuals);
+        Project(gradient, Residuals, cancellation);
         cancellation.ThrowIfCancellationRequested();
 
         // The exact line search equals the textbook's step, and stays safe once rounding has taken over.

@@ -45,27 +45,27 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
 
     protected void Count(ref Tally tally) => tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, slabs.Slack(options));
 
-    protected void FindResiduals(float[] image)
+    protected void FindResiduals(float[] image, CancellationToken cancellation = default)
     {
-        Project(image, Residuals);
+        Project(image, Residuals, cancellation);
         for (int ray = 0; ray < Residuals.Length; ray++)
             Residuals[ray] = slabs.Sums[ray] - Residuals[ray];
     }
 
     /// <summary>A masked ray gets 0, as its measurement has.</summary>
-    protected void Project(float[] image, float[] sums)
+    protected void Project(float[] image, float[] sums, CancellationToken cancellation = default)
     {
         sweeper.Load(image);
-        sweeper.Project(sums);
+        sweeper.Project(sums, cancellation);
         for (int ray = 0; ray < sums.Length; ray++)
             sums[ray] = float.IsFinite(slabs.Spreads[ray]) ? sums[ray] : 0;
     }
 
-    protected void BackProject(float[] sums, float[] image)
+    protected void BackProject(float[] sums, float[] image, CancellationToken cancellation = default)
     {
         Array.Clear(image);
         sweeper.Load(image);
-        sweeper.BackProject(sums);
+        sweeper.BackProject(sums, cancellation);
         sweeper.Store(image);
     }
 }

@@ -21,11 +21,11 @@ internal sealed class SirtStage : ClassicalStage
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
         float[] image = x.Singles(), norms = Slabs.Matrix.SquaredNorms;
-        FindResiduals(image);
+        FindResiduals(image, cancellation);
         Count(ref met);
         for (int ray = 0; ray < rowSums.Length; ray++)
             Residuals[ray] = rowSums[ray] > 0 && norms[ray] > 0 ? Residuals[ray] / rowSums[ray] : 0;
-        BackProject(Residuals, update);
+        BackProject(Residuals, update, cancellation);
         cancellation.ThrowIfCancellationRequested();
 
         // The views engine leaves rounding errors in the pixels that no ray meets.

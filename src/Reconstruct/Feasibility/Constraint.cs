@@ -23,6 +23,11 @@ internal abstract class Stage
     /// <summary>The share of the last sweep's move that a sweep starts with.</summary>
     public virtual double Momentum(int sweep) => 0;
 
+    /// <summary>Looks at what the last sweep left. It may be cancelled, and is then repeated.</summary>
+    public virtual void Observe(Iterate x, int sweep, CancellationToken cancellation)
+    {
+    }
+
     /// <summary>Prepares a sweep, before any stage is applied.</summary>
     public virtual void Begin(Iterate x, int sweep)
     {

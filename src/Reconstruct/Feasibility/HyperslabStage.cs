@@ -51,12 +51,12 @@ internal sealed class HyperslabStage : Stage, IRowStage
     public override void Check(Iterate x, ref Tally tally) => tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, slack);
 
     /// <summary>The exact b − a·x of every row, valid until the next sweep.</summary>
-    public float[] FindResiduals(Iterate x)
+    public float[] FindResiduals(Iterate x, CancellationToken cancellation = default)
     {
         // Through the residuals' buffer: a second one would be as large as the sinogram.
         float[] residuals = Steps.Residuals;
         Sweeper.Load(x.Singles());
-        Sweeper.Project(residuals);
+        Sweeper.Project(residuals, cancellation);
         for (int row = 0; row < residuals.Length; row++)
             residuals[row] = Slabs.Sums[row] - residuals[row];
         return residuals;

@@ -32,10 +32,10 @@ public static class Solver
         var active = new List<SolverRun>(runs);
         while (KeepUnfinished(active) && !cancellation.IsCancellationRequested)
         {
-            foreach (var run in active)
-                run.BeginSweep();
             try
             {
+                foreach (var run in active)
+                    run.BeginSweep(cancellation);
                 bool isInLanes = lanes.TrySweepFirstStages(active, cancellation);
                 foreach (var run in active)
                 {

@@ -52,7 +52,7 @@ internal sealed class SolverRun
 
     public void Charge(TimeSpan time) => seconds += time.TotalSeconds;
 
-    public void BeginSweep()
+    public void BeginSweep(CancellationToken cancellation = default)
     {
         long start = Stopwatch.GetTimestamp();
         (met, exact) = (default, null);
@@ -60,7 +60,10 @@ internal sealed class SolverRun
         {
             double momentum = 0;
             foreach (var stage in stages)
+            {
+                stage.Observe(X, Sweep, cancellation);
                 momentum += stage.Momentum(Sweep);
+            }
             X.Mark(momentum);
             foreach (var stage in stages)
                 stage.Begin(X, Sweep);

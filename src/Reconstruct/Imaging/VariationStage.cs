@@ -48,6 +48,12 @@ internal sealed class VariationStage : Stage
 
     public override double Momentum(int sweep) => FullMomentum * Math.Max(sweep - 2, 0) / (sweep + 1);
 
+    public override void Observe(Iterate x, int sweep, CancellationToken cancellation)
+    {
+        if (sweep > 1 && sweep % SweepsPerReview == 1)
+            misfit = ExactMisfit(x, cancellation);
+    }
+
     public override void Begin(Iterate x, int sweep)
     {
         // A run with a fixed number of sweeps slows down in time for its end.
@@ -78,8 +84,6 @@ internal sealed class VariationStage : Stage
             bounds.Enforce(image);
         }
         roughness = Math.Clamp(variation / (ObjectArea(image) * unit), 0.01, 2);
-        if (sweep % SweepsPerReview == 0)
-            misfit = ExactMisfit(x);
 
         double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (0.08 * unit * pace);
         pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, 0.97);
@@ -134,9 +138,9 @@ internal sealed class VariationStage : Stage
     }
 
     /// <summary>The residual in units of σ, by its mean size. Those met during a sweep are too large by the proximal step.</summary>
-    private double ExactMisfit(Iterate x)
+    private double ExactMisfit(Iterate x, CancellationToken cancellation)
     {
-        float[] residuals = rays.FindResiduals(x), sigmas = settings.Sigmas;
+        float[] residuals = rays.FindResiduals(x, cancellation), sigmas = settings.Sigmas;
         double sum = 0, count = 0;
         for (int ray = 0; ray < residuals.Length; ray++)
         {

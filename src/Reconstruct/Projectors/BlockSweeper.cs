@@ -59,19 +59,21 @@ internal abstract class BlockSweeper : Sweeper
         Advance(default);
     }
 
-    public sealed override void Project(Span<float> sums)
+    public sealed override void Project(Span<float> sums, CancellationToken cancellation = default)
     {
         foreach (var block in GroupedByLayout())
         {
+            cancellation.ThrowIfCancellationRequested();
             Advance(block);
             Gather(block).CopyTo(sums[block.FirstRow..]);
         }
     }
 
-    public sealed override void BackProject(ReadOnlySpan<float> amounts)
+    public sealed override void BackProject(ReadOnlySpan<float> amounts, CancellationToken cancellation = default)
     {
         foreach (var block in GroupedByLayout())
         {
+            cancellation.ThrowIfCancellationRequested();
             Arrange(block);
             amounts.Slice(block.FirstRow, block.Rows).CopyTo(values);
             done = block;

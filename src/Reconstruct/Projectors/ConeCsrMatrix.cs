@@ -77,13 +77,13 @@ internal sealed class ConeCsrMatrix : SystemMatrix
             }
         }
 
-        public override void Project(Span<float> sums)
+        public override void Project(Span<float> sums, CancellationToken cancellation = default)
         {
             for (int ray = 0; ray < matrix.Rows; ray++)
                 sums[ray] = matrix.lines[ray / cells.Length].Dot(ray % cells.Length, x);
         }
 
-        public override void BackProject(ReadOnlySpan<float> values)
+        public override void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default)
         {
             for (int ray = 0; ray < matrix.Rows; ray++)
                 matrix.lines[ray / cells.Length].Add(ray % cells.Length, values[ray], x);

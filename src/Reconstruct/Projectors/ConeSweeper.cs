@@ -53,19 +53,21 @@ internal sealed class ConeSweeper : Sweeper
         team.Run(settle);
     }
 
-    public override void Project(Span<float> sums)
+    public override void Project(Span<float> sums, CancellationToken cancellation = default)
     {
         for (pass = default, view = 0; view < matrix.Views; view++)
         {
+            cancellation.ThrowIfCancellationRequested();
             strips.Run(isBackward: false);
             projection.CopyTo(sums[(view * projection.Length)..]);
         }
     }
 
-    public override void BackProject(ReadOnlySpan<float> values)
+    public override void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default)
     {
         for (pass = (null, Backward: false, Adds: true, default), view = 0; view < matrix.Views; view++)
         {
+            cancellation.ThrowIfCancellationRequested();
             values.Slice(view * projection.Length, projection.Length).CopyTo(projection);
             strips.Run(isBackward: false);
         }

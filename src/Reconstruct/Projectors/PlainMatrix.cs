@@ -35,13 +35,13 @@ internal sealed class PlainMatrix(CsrMatrix source) : SystemMatrix(source)
             bounds.Apply(image);
         }
 
-        public override void Project(Span<float> sums)
+        public override void Project(Span<float> sums, CancellationToken cancellation = default)
         {
             for (int row = 0; row < sums.Length; row++)
                 sums[row] = rows.Dot(row, image);
         }
 
-        public override void BackProject(ReadOnlySpan<float> values)
+        public override void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default)
         {
             for (int row = 0; row < values.Length; row++)
                 rows.Add(row, values[row], image);

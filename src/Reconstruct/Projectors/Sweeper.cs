@@ -10,11 +10,11 @@ internal abstract class Sweeper
     /// <summary>Steps along every row in turn, and enforces the bounds. A cancelled sweep is left half done.</summary>
     public abstract void Sweep(Itinerary itinerary, RowSteps steps, CancellationToken cancellation);
 
-    /// <summary>Computes A·x.</summary>
-    public abstract void Project(Span<float> sums);
+    /// <summary>Computes A·x. This and its transpose throw if cancelled, where they can take long.</summary>
+    public abstract void Project(Span<float> sums, CancellationToken cancellation = default);
 
     /// <summary>Adds Aᵀ·values to the image.</summary>
-    public abstract void BackProject(ReadOnlySpan<float> values);
+    public abstract void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default);
 }
 
 /// <summary>The order of one sweep.</summary>

@@ -40,13 +40,13 @@ internal sealed class TileSweeper(TileMatrix matrix, PixelBounds bounds) : Sweep
             image.EnforceBounds(0);
     }
 
-    public override void Project(Span<float> sums)
+    public override void Project(Span<float> sums, CancellationToken cancellation = default)
     {
         for (int row = 0; row < matrix.Rows; row++)
             sums[row] = matrix.Segments[row / segmentRows][0].Dot(row % segmentRows, image.Values, matrix.Width);
     }
 
-    public override void BackProject(ReadOnlySpan<float> values)
+    public override void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default)
     {
         for (int row = 0; row < matrix.Rows; row++)
             matrix.Segments[row / segmentRows][0].Add(row % segmentRows, values[row], image.Values, matrix.Width);

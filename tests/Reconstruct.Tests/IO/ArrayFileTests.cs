@@ -125,6 +125,8 @@ public class ArrayFileTests
     [TestCase("1 2 3O\n4 5 6\n", "Line 1 has '3O'")]
     [TestCase("1,5;2\n1.000;3\n", "Line 2 has '1.000'")]
     [TestCase("1,,3\n4,5,6\n", "Line 1 has ''")]
+    [TestCase(",2,3\n4,5,6\n", "Line 1 has ''")]
+    [TestCase("#DIV/0!,2,3\n4,5,6\n", "Line 1 has '#DIV/0!'")]
     [TestCase("only words\n", "no table of numbers")]
     public void ASlipInATableIsNamedAndNotPassedOver(string text, string message)
     {
