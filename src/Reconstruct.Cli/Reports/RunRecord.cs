@@ -116,7 +116,7 @@ internal static class RunRecord
     {
         string sweeps = (int)run["sweeps"]! == 1 ? "1 sweep" : $"{run["sweeps"]} sweeps";
         string fit = $"the residual is {(double)run["residualRms"]!:G3} and the noise {(double)run["sigma"]!:G3}";
-        string masked = (long)run["maskedRays"]! > 0 ? $" {run["maskedRays"]} rays were masked." : "";
+        string masked = (long)run["maskedRays"]! switch { 0 => "", 1 => " 1 ray was masked.", var rays => $" {rays} rays were masked." };
         string psnr = run["psnr"] is { } decibels ? $" PSNR {(double)decibels:F2} dB." : "";
         string outside = $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most {(double)run["maxViolation"]!:G3}";
         bool seeksFeasibility = settings["tv"]?.ToString() == "off" && (string?)run["method"] is not ("fbp" or "sirt" or "cgls" or "art");
