@@ -15,7 +15,9 @@ public class BareMatrixBenchmarks
 
     private SparseCompressedRowMatrixStorage<double> storage = null!;
     private Hyperslabs slabs = null!;
-    private float[] weights = [], sums = [], norms = [];
+    private float[] weights = [],
+        sums = [],
+        norms = [];
 
     [Params("scan", "scattered", "short rows", "band", "dense")]
     public string Pattern { get; set; } = "";
@@ -38,11 +40,15 @@ public class BareMatrixBenchmarks
         sums = [.. Enumerable.Range(0, matrix.Rows).Select(_ => 100 + 10 * random.NextSingle())];
         slabs = new Hyperslabs(matrix, sums, Tolerance);
 
-        SparseMatrix Generate(int rows, int columns, int length, Func<int, int, int> column) => SystemMatrix.FromRows(
-            columns,
-            [.. Enumerable.Range(0, rows + 1).Select(row => (long)row * length)],
-            [.. Enumerable.Range(0, rows * length).Select(i => column(i / length, i % length))],
-            [.. Enumerable.Range(0, rows * length).Select(_ => 0.1f + random.NextSingle())]).ToSparseMatrix();
+        SparseMatrix Generate(int rows, int columns, int length, Func<int, int, int> column) =>
+            SystemMatrix
+                .FromRows(
+                    columns,
+                    [.. Enumerable.Range(0, rows + 1).Select(row => (long)row * length)],
+                    [.. Enumerable.Range(0, rows * length).Select(i => column(i / length, i % length))],
+                    [.. Enumerable.Range(0, rows * length).Select(_ => 0.1f + random.NextSingle())]
+                )
+                .ToSparseMatrix();
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Sweeps)]
@@ -58,7 +64,12 @@ public class BareMatrixBenchmarks
     private T[] Sweep<T>(T[] values)
         where T : System.Numerics.IFloatingPoint<T>
     {
-        var (x, starts, columns, tolerance) = (new T[storage.ColumnCount], storage.RowPointers, storage.ColumnIndices, T.CreateTruncating(Tolerance));
+        var (x, starts, columns, tolerance) = (
+            new T[storage.ColumnCount],
+            storage.RowPointers,
+            storage.ColumnIndices,
+            T.CreateTruncating(Tolerance)
+        );
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
             for (int row = 0; row < sums.Length; row++)

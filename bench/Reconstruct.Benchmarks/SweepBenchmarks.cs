@@ -24,7 +24,10 @@ public class SweepBenchmarks
     {
         string[] words = Case.Split(' ');
         var item = new SweepCase(Enum.Parse<SweepPath>(words[0]), Enum.Parse<VectorWidth>(words[1]), int.Parse(words[2], null));
-        (workload, method) = (new Workload(item, size: 512, views: 360), Method.Presets.Single(preset => preset.Name == words[3]));
+        (workload, method) = (
+            new Workload(item, size: 512, views: 360),
+            Method.Presets.Single(preset => preset.Name == words[3])
+        );
     }
 
     [GlobalCleanup]

@@ -18,7 +18,9 @@ internal sealed class OutputFolder(string root, params string[] names)
             throw new InputException($"{root} is a file. Give a folder to --out.");
         return mayReplace || Earlier is null
             ? this
-            : throw new InputException($"{this[Earlier]} is there from an earlier run. Give --force to replace it, or another --out.");
+            : throw new InputException(
+                $"{this[Earlier]} is there from an earlier run. Give --force to replace it, or another --out."
+            );
     }
 
     /// <summary>Makes the folder and tries it, so that no long run ends with nowhere to write.</summary>
@@ -31,7 +33,10 @@ internal sealed class OutputFolder(string root, params string[] names)
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"Nothing can be written in {root} ({failure.Message.TrimEnd('.')}). Give another --out.", failure);
+            throw new InputException(
+                $"Nothing can be written in {root} ({failure.Message.TrimEnd('.')}). Give another --out.",
+                failure
+            );
         }
     }
 
@@ -42,7 +47,11 @@ internal sealed class OutputFolder(string root, params string[] names)
         if (bytes <= 1 << 20 || path.StartsWith(@"\\", StringComparison.Ordinal))
             return;
         if (new DriveInfo(path) is { TotalSize: > 0, AvailableFreeSpace: var free } && free < bytes)
-            throw new InputException($"The results need {Memory.Format(bytes)} of disk, and {root} has {Memory.Format(free)} free. Make room, or give another --out.");
+        {
+            throw new InputException(
+                $"The results need {Memory.Format(bytes)} of disk, and {root} has {Memory.Format(free)} free. Make room, or give another --out."
+            );
+        }
     }
 
     /// <summary>Removes the files of a subfolder that match a pattern, and the subfolder if that empties it.</summary>

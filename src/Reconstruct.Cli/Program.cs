@@ -11,7 +11,11 @@ internal static class Program
         using var interruption = new CancellationTokenSource();
         using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-        return Tool.Run(args, new Terminal(Console.Out, Console.Error, isInteractive: !Console.IsErrorRedirected), interruption.Token);
+        return Tool.Run(
+            args,
+            new Terminal(Console.Out, Console.Error, isInteractive: !Console.IsErrorRedirected),
+            interruption.Token
+        );
 
         // The first signal lets the work save itself. So does a second SIGTERM, which launchers often send; a second Ctrl-C ends it.
         void Interrupt(PosixSignalContext context)

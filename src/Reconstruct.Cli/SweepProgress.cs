@@ -8,5 +8,6 @@ internal sealed class SweepProgress(int? sweeps, Action<double> report) : IProgr
     // A run that stops by itself takes about this many, and never quite reaches the end of its bar before it does.
     private const double UsualSweeps = 25;
 
-    public void Report(SweepRecord value) => report(sweeps is { } count ? (double)value.Sweep / count : Math.Tanh(value.Sweep / UsualSweeps * 1.3));
+    public void Report(SweepRecord value) =>
+        report(sweeps is { } count ? (double)value.Sweep / count : Math.Tanh(value.Sweep / UsualSweeps * 1.3));
 }

@@ -58,20 +58,24 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
                 if (clock.Elapsed.TotalSeconds < next || share <= 0)
                     return;
                 next = clock.Elapsed.TotalSeconds + SecondsBetweenLines;
-                Note($"{label}: {share:P0}, about {TimeSpan.FromSeconds(Math.Round(clock.Elapsed.TotalSeconds * (1 - share) / share))} remaining");
+                Note(
+                    $"{label}: {share:P0}, about {TimeSpan.FromSeconds(Math.Round(clock.Elapsed.TotalSeconds * (1 - share) / share))} remaining"
+                );
             }
         });
     }
 
     /// <summary>A file's name or content must not be able to drive the terminal.</summary>
     private static string Printable(string text) => string.Create(text.Length, text, (letters, source) =>
-    {
-        for (int i = 0; i < letters.Length; i++)
-            letters[i] = char.IsControl(source[i]) && source[i] != '\n' ? ' ' : source[i];
-    });
+        {
+            for (int i = 0; i < letters.Length; i++)
+                letters[i] = char.IsControl(source[i]) && source[i] != '\n' ? ' ' : source[i];
+        });
 
     private void ShowBar(string label, Action<Action<double>> work) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(error) }).Progress()
+        AnsiConsole
+            .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(error) })
+            .Progress()
             .AutoClear(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .Start(context =>

@@ -7,15 +7,25 @@ namespace Reconstruct.Cli;
 /// <summary>Picks the command, and turns its outcome into an exit code.</summary>
 internal static class Tool
 {
-    public const int Done = 0, Failed = 1, BadInput = 2, Interrupted = 130;
+    public const int Done = 0,
+        Failed = 1,
+        BadInput = 2,
+        Interrupted = 130;
 
     public static IReadOnlyList<ToolCommand> Commands { get; } =
     [
-        new DemoCommand(), new SimulateCommand(), new RunCommand(), new SolveCommand(),
-        new MatrixCommand(), new CompareCommand(), new BenchCommand(), new InfoCommand(),
+        new DemoCommand(),
+        new SimulateCommand(),
+        new RunCommand(),
+        new SolveCommand(),
+        new MatrixCommand(),
+        new CompareCommand(),
+        new BenchCommand(),
+        new InfoCommand(),
     ];
 
-    public static string Version => typeof(Tool).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+    public static string Version =>
+        typeof(Tool).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {
@@ -42,7 +52,9 @@ internal static class Tool
         }
 
         var command = Commands.FirstOrDefault(known => known.Name == args[0])
-            ?? throw new InputException($"There is no command '{args[0]}'. Choose one of {string.Join(", ", Commands.Select(known => known.Name))}.");
+            ?? throw new InputException(
+                $"There is no command '{args[0]}'. Choose one of {string.Join(", ", Commands.Select(known => known.Name))}."
+            );
         if (args.Contains("--help") || args.Contains("-h"))
         {
             terminal.Print(Help.For(command));
@@ -54,13 +66,17 @@ internal static class Tool
         return Done;
     }
 
-    private static (int Code, string Message) Explain(Exception failure) => failure switch
-    {
-        InputException => (BadInput, failure.Message),
-        OperationCanceledException => (Interrupted, "Interrupted."),
-        OutOfMemoryException => (Failed, "The memory ran out. Give a lower --memory or --threads, or a smaller --size."),
-        IOException or UnauthorizedAccessException => (Failed, $"{failure.Message.TrimEnd('.')}. Make room or fix the permissions, and run the command again."),
-        { InnerException: IOException inner } => Explain(inner),
-        _ => (Failed, $"This is a fault in Reconstruct {Version}. Please report it with this text:\n{failure}"),
-    };
+    private static (int Code, string Message) Explain(Exception failure) =>
+        failure switch
+        {
+            InputException => (BadInput, failure.Message),
+            OperationCanceledException => (Interrupted, "Interrupted."),
+            OutOfMemoryException => (Failed, "The memory ran out. Give a lower --memory or --threads, or a smaller --size."),
+            IOException or UnauthorizedAccessException => (
+                Failed,
+                $"{failure.Message.TrimEnd('.')}. Make room or fix the permissions, and run the command again."
+            ),
+            { InnerException: IOException inner } => Explain(inner),
+            _ => (Failed, $"This is a fault in Reconstruct {Version}. Please report it with this text:\n{failure}"),
+        };
 }

@@ -45,14 +45,19 @@ public static class ArrayFile
     /// <summary>Writes frame by frame, so that a volume need not fit in memory.</summary>
     internal static void Write(string path, int[] shape, Func<int, ReadOnlyMemory<float>> frame)
     {
-        int frames = shape.Length == 3 ? shape[0] : 1, rows = shape.Length > 1 ? shape[^2] : 1, columns = shape[^1];
-        AtomicFile.Write(path, Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".tif" or ".tiff" => stream => TiffWriter.Write(stream, frames, rows, columns, frame),
-            ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, frames, rows, columns, frame),
-            ".npy" => WriteNpy,
-            _ => throw new InputException($"{path}: The name must end in .tif, .npy or .h5."),
-        });
+        int frames = shape.Length == 3 ? shape[0] : 1,
+            rows = shape.Length > 1 ? shape[^2] : 1,
+            columns = shape[^1];
+        AtomicFile.Write(
+            path,
+            Path.GetExtension(path).ToLowerInvariant() switch
+            {
+                ".tif" or ".tiff" => stream => TiffWriter.Write(stream, frames, rows, columns, frame),
+                ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, frames, rows, columns, frame),
+                ".npy" => WriteNpy,
+                _ => throw new InputException($"{path}: The name must end in .tif, .npy or .h5."),
+            }
+        );
 
         void WriteNpy(Stream stream)
         {

@@ -11,7 +11,10 @@ internal static class AtomicFile
     public static void Write(string path, Action<Stream> write)
     {
         // Random, since processes on different machines may share a folder and a process id.
-        string draft = Path.Combine(Path.GetDirectoryName(path) ?? "", $".{Path.GetFileName(path)}.{Random.Shared.Next():x}{Suffix}");
+        string draft = Path.Combine(
+            Path.GetDirectoryName(path) ?? "",
+            $".{Path.GetFileName(path)}.{Random.Shared.Next():x}{Suffix}"
+        );
         try
         {
             using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Read, 1 << 16))

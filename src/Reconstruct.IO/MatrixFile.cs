@@ -14,24 +14,25 @@ public static class MatrixFile
     public static SystemMatrix Read(string path) => Reading.Of(path, () => SystemMatrix.From(ReadRows(path), Simd.Widest));
 
     internal static CsrMatrix ReadRows(string path) => Reading.Of(path, () =>
-    {
-        var (file, name) = DataFile.Split(path);
-        using (var stream = DataFile.OpenStream(file))
         {
-            if (DataFile.IsMatrixMarket(stream))
-                return new MatrixMarket(stream).ToSparse();
-        }
-        using var archive = DataFile.Open(file);
-        return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
-    });
+            var (file, name) = DataFile.Split(path);
+            using (var stream = DataFile.OpenStream(file))
+            {
+                if (DataFile.IsMatrixMarket(stream))
+                    return new MatrixMarket(stream).ToSparse();
+            }
+            using var archive = DataFile.Open(file);
+            return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
+        });
 
     /// <summary>The writer for a path's extension.</summary>
-    internal static Action<Stream, RowSource> WriterFor(string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".mtx" => MatrixMarket.Write,
-        ".npz" => SparseArrays.WriteSciPy,
-        _ => throw new InputException($"{path}: The name must end in .mtx (Matrix Market) or .npz (SciPy)."),
-    };
+    internal static Action<Stream, RowSource> WriterFor(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".mtx" => MatrixMarket.Write,
+            ".npz" => SparseArrays.WriteSciPy,
+            _ => throw new InputException($"{path}: The name must end in .mtx (Matrix Market) or .npz (SciPy)."),
+        };
 
     private static CsrMatrix FromDense(StoredArray array)
     {
@@ -39,6 +40,10 @@ public static class MatrixFile
             throw new InvalidDataException($"An array of {array.ShapeText} is not a matrix. Save one with two axes.");
         float[] values = array.ReadAll<float>();
         return new CsrMatrix(
-            columns, [.. Enumerable.Range(0, rows + 1).Select(row => (long)row * columns)], [.. Enumerable.Range(0, values.Length).Select(k => k % columns)], values);
+            columns,
+            [.. Enumerable.Range(0, rows + 1).Select(row => (long)row * columns)],
+            [.. Enumerable.Range(0, values.Length).Select(k => k % columns)],
+            values
+        );
     }
 }

@@ -5,7 +5,5 @@ public sealed class InputException : ArgumentException
 {
     /// <summary>Creates the exception from a message for the user and, if any, the failure behind it.</summary>
     public InputException(string message, Exception? innerException = null)
-        : base(message, innerException)
-    {
-    }
+        : base(message, innerException) { }
 }

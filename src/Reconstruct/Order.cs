@@ -20,8 +20,12 @@ internal static class Order
     /// <summary>The mean of the finite values, less any far above the rest, as a speck in one flat field is. Reorders them.</summary>
     public static float MeanWithoutSpecks(Span<float> values)
     {
-        float median = Median(values), ceiling = values.Length < 4 ? float.MaxValue : median + 6 * (Quantile(values, 0.7) - Quantile(values, 0.2)) + 0.01f * Math.Abs(median);
-        double sum = 0, count = 0;
+        float median = Median(values),
+            ceiling = values.Length < 4
+                ? float.MaxValue
+                : median + 6 * (Quantile(values, 0.7) - Quantile(values, 0.2)) + 0.01f * Math.Abs(median);
+        double sum = 0,
+            count = 0;
         foreach (float value in values)
             (sum, count) = float.IsFinite(value) && value <= ceiling ? (sum + value, count + 1) : (sum, count);
         return (float)(sum / count);
@@ -43,7 +47,8 @@ internal static class Order
         for (int low = 0, high = values.Length - 1; low < high;)
         {
             float pivot = values[rank];
-            int i = low, j = high;
+            int i = low,
+                j = high;
             while (i <= j)
             {
                 while (values[i] < pivot)

@@ -34,10 +34,12 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Distance, double Norm) Compare(ReadOnlySpan<float> values, ReadOnlySpan<float> other)
     {
-        Vector<double> apart = default, norm = default;
+        Vector<double> apart = default,
+            norm = default;
         for (int i = 0; i < values.Length; i += Vector<float>.Count)
         {
-            Vector<float> own = Load(values, i), gap = own - Load(other, i);
+            Vector<float> own = Load(values, i),
+                gap = own - Load(other, i);
             apart += Squares(Vector.AndNot(gap, Vector.IsNaN(gap)));
             norm += Squares(own);
         }
@@ -47,7 +49,9 @@ internal static class Vectors
     /// <summary>A SIMD vector from a place in a list, with zeros beyond its end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> Load(ReadOnlySpan<float> values, int start) =>
-        start <= values.Length - Vector<float>.Count ? new Vector<float>(values[start..]) : start < values.Length ? LoadRest(values[start..]) : default;
+        start <= values.Length - Vector<float>.Count ? new Vector<float>(values[start..])
+        : start < values.Length ? LoadRest(values[start..])
+        : default;
 
     /// <summary>The lanes' squares, added in pairs. They could overflow as floats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -11,7 +11,8 @@ internal static class TestFiles
     /// <summary>A file that another program, or an earlier release, wrote.</summary>
     public static string Sample(string path) => Path.GetFullPath(InRepository($"tests/Reconstruct.Tests/Samples/{path}"));
 
-    public static IEnumerable<string> SamplesIn(string folder) => Directory.GetFiles(Sample(folder)).Select(path => $"{folder}/{Path.GetFileName(path)}").Order();
+    public static IEnumerable<string> SamplesIn(string folder) =>
+        Directory.GetFiles(Sample(folder)).Select(path => $"{folder}/{Path.GetFileName(path)}").Order();
 
     /// <summary>A path among the reference results and measured scans; skips the test if they are absent.</summary>
     public static string Shared(string path)

@@ -29,12 +29,22 @@ internal sealed class Workload
         var (path, width, threads) = item;
         size = path == SweepPath.Cone ? Math.Max(size / 2, 1) : size;
         var source = path is SweepPath.Fan or SweepPath.Cone ? new PointSource(2.0 * size, 4.0 * size) : null;
-        var scan = new ScanGeometry(ScanGeometry.EvenAngles(views, source is null ? Math.PI : Math.Tau), new Detector(size, source is null ? 1 : 2), source);
-        var options = new MatrixOptions { Engine = path is SweepPath.Csr or SweepPath.Lanes ? Engine.Csr : Engine.Views, Width = width, Threads = threads };
+        var scan = new ScanGeometry(
+            ScanGeometry.EvenAngles(views, source is null ? Math.PI : Math.Tau),
+            new Detector(size, source is null ? 1 : 2),
+            source
+        );
+        var options = new MatrixOptions
+        {
+            Engine = path is SweepPath.Csr or SweepPath.Lanes ? Engine.Csr : Engine.Views,
+            Width = width,
+            Threads = threads,
+        };
         var clock = Stopwatch.StartNew();
-        Matrix = path == SweepPath.Cone && new ConeGeometry(scan, size) is var cone
-            ? SystemMatrix.ForScan(cone, cone.DefaultVolume(), options, cancellation)
-            : SystemMatrix.ForScan(scan, scan.DefaultGrid(), options, cancellation);
+        Matrix =
+            path == SweepPath.Cone && new ConeGeometry(scan, size) is var cone
+                ? SystemMatrix.ForScan(cone, cone.DefaultVolume(), options, cancellation)
+                : SystemMatrix.ForScan(scan, scan.DefaultGrid(), options, cancellation);
         BuildSeconds = clock.Elapsed.TotalSeconds;
         var sums = new float[Matrix.Rows];
         for (int row = 0; row < sums.Length; row++)
@@ -60,9 +70,10 @@ internal sealed class Workload
         select new SweepCase(path, width, count);
 
     /// <summary>The rule matters so little that two cases are enough to show it.</summary>
-    public static Method[] RulesFor(SweepCase item) => item is { Path: SweepPath.Csr or SweepPath.Views, Threads: 1 } && item.Width == Simd.Widest
-        ? [Method.Vpm, Method.Art3, Method.Intrepid, Method.Ams]
-        : [Method.Vpm];
+    public static Method[] RulesFor(SweepCase item) =>
+        item is { Path: SweepPath.Csr or SweepPath.Views, Threads: 1 } && item.Width == Simd.Widest
+            ? [Method.Vpm, Method.Art3, Method.Intrepid, Method.Ams]
+            : [Method.Vpm];
 
     /// <summary>Solves through the ordinary loop, log included, and returns the seconds of each sweep for one problem.</summary>
     public double[] Sweep(Method method, int sweeps, CancellationToken cancellation = default)

@@ -12,16 +12,16 @@ namespace Reconstruct.Cli.Commands;
 
 internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep throughput on this machine")
 {
-    private static readonly Flag
-        Json = new("--json", null, "Prints JSON in place of a table"),
+    private static readonly Flag Json = new("--json", null, "Prints JSON in place of a table"),
         Engines = new("--engine", "LIST", "Any of csr, lanes, views, fan and cone (all but cone, which has half the size)"),
         Size = Flags.Size with { Help = "The pixels and cells across (512)" },
         Views = Flags.Views with { Help = "The number of views (360)" };
 
-    public override string Details => """
-        Each line is the best of several sweeps, for one problem and with its log. GB/s counts the stored matrix or, without
-        one, the image read and written for each view. That image is mostly in cache, so its share may exceed 100 %.
-        """;
+    public override string Details =>
+        """
+            Each line is the best of several sweeps, for one problem and with its log. GB/s counts the stored matrix or, without
+            one, the image read and written for each view. That image is mostly in cache, so its share may exceed 100 %.
+            """;
 
     public override string[] Examples => ["", "--engine views --size 2048 --views 1500 --json"];
 
@@ -29,13 +29,23 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        int size = args.Integer(Size, 1, ImageGrid.LargestSize) ?? 512, views = args.Integer(Views, 1, 1 << 20) ?? 360;
+        int size = args.Integer(Size, 1, ImageGrid.LargestSize) ?? 512,
+            views = args.Integer(Views, 1, 1 << 20) ?? 360;
         int threads = Math.Min(args.Integer(Flags.Threads, 1) ?? int.MaxValue, Environment.ProcessorCount);
-        SweepPath[] paths = [.. (args.List(Engines) ?? ["csr", "lanes", "views", "fan"]).Select(name =>
-            Enum.GetValues<SweepPath>().Cast<SweepPath?>().FirstOrDefault(path => Arguments.Spell(path!) == name) ?? throw Arguments.Refuse(Engines, name, "csr, lanes, views, fan or cone"))];
+        SweepPath[] paths =
+        [
+            .. (args.List(Engines) ?? ["csr", "lanes", "views", "fan"]).Select(name =>
+                Enum.GetValues<SweepPath>().Cast<SweepPath?>().FirstOrDefault(path => Arguments.Spell(path!) == name)
+                ?? throw Arguments.Refuse(Engines, name, "csr, lanes, views, fan or cone")
+            ),
+        ];
         double bandwidth = MeasureBandwidth(threads);
         if (!args.Has(Json))
-            terminal.Print($"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n\nengine  rule      SIMD     threads   s/sweep  Mrows/s  Gnonzeros/s     GB/s  bandwidth");
+        {
+            terminal.Print(
+                $"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n\nengine  rule      SIMD     threads   s/sweep  Mrows/s  Gnonzeros/s     GB/s  bandwidth"
+            );
+        }
 
         JsonArray results = [];
         foreach (var item in Workload.Cases(paths, threads))
@@ -44,7 +54,13 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
             foreach (var method in Workload.RulesFor(item))
             {
                 var line = Measure(workload, method, bandwidth, cancellation);
-                (line["engine"], line["rule"], line["simd"], line["simdBits"], line["threads"]) = (Arguments.Spell(path), method.Name, width.Name(), (int)width, count);
+                (line["engine"], line["rule"], line["simd"], line["simdBits"], line["threads"]) = (
+                    Arguments.Spell(path),
+                    method.Name,
+                    width.Name(),
+                    (int)width,
+                    count
+                );
                 results.Add(line);
                 if (!args.Has(Json))
                     terminal.Print(Format(line));
@@ -52,14 +68,25 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
             GC.Collect();
         }
         if (args.Has(Json))
-            terminal.Print(new JsonObject { ["size"] = size, ["views"] = views, ["memoryGigabytesPerSecond"] = bandwidth / 1e9, ["results"] = results }.ToJsonString(new JsonSerializerOptions { WriteIndented = true }));
+        {
+            terminal.Print(
+                new JsonObject
+                {
+                    ["size"] = size,
+                    ["views"] = views,
+                    ["memoryGigabytesPerSecond"] = bandwidth / 1e9,
+                    ["results"] = results,
+                }.ToJsonString(new JsonSerializerOptions { WriteIndented = true })
+            );
+        }
     }
 
     private static JsonObject Measure(Workload workload, Method method, double bandwidth, CancellationToken cancellation)
     {
         var matrix = workload.Matrix;
         double work = (double)matrix.NonZeros * workload.Problems * (matrix.Engine == Engine.Csr ? 3 : 1);
-        double seconds = workload.Sweep(method, (int)Math.Clamp(3e9 / work, 2, 20), cancellation).Min(), rate = workload.BytesPerSweep / (seconds * workload.Problems);
+        double seconds = workload.Sweep(method, (int)Math.Clamp(3e9 / work, 2, 20), cancellation).Min(),
+            rate = workload.BytesPerSweep / (seconds * workload.Problems);
         return new JsonObject
         {
             ["secondsPerSweep"] = seconds,

@@ -13,12 +13,20 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
     private const string Sets = "convex-sets";
     private const int MostRuns = 100_000;
 
-    private static readonly Flag
-        Source = new("PHANTOM|INPUT", null, $"A phantom (shepp-logan), a scan whose middle slice is used, or {Sets}") { IsOptional = true },
+    private static readonly Flag Source =
+            new("PHANTOM|INPUT", null, $"A phantom (shepp-logan), a scan whose middle slice is used, or {Sets}")
+            {
+                IsOptional = true,
+            },
         Methods = new("--methods", "LIST", "Any of run's methods (art3,arm,vpm,fbp)"),
         Noises = Flags.Noise with { Value = "LIST", Help = "Noise models, as for simulate (gaussian:0.02; none for a scan)" },
         Widths = Flags.Width with { Value = "LIST", Help = "Tolerances over sigma (0.5,1,2,3)" },
-        Relaxations = Flags.Relaxation with { Value = "LIST", Help = "Between 0 and 2 (0.5,1,1.5; run's own, if methods or widths are given)" },
+        Relaxations =
+            Flags.Relaxation with
+            {
+                Value = "LIST",
+                Help = "Between 0 and 2 (0.5,1,1.5; run's own, if methods or widths are given)",
+            },
         Seeds = new("--seeds", "N", "The number of seeds, counted up from --seed (4)"),
         Target = new("--target", "DB", "The PSNR that sweeps and seconds are counted to (1 dB below the weakest method's best)");
 
@@ -26,31 +34,77 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         "It writes results.csv, summary.csv, logs/, figures/ and report.html. Each row is what 'run --tv off' gives with those settings.";
 
     public override string[] Examples =>
-    [
-        "shepp-logan --out out/study",
-        "foam --methods art3,vpm,ams,sirt --noise uniform:0.02,poisson:5000 --width 1,2 --seeds 8 --views 60 --out out/foam",
-        $"{Sets} --out out/sets",
-    ];
+        [
+            "shepp-logan --out out/study",
+            "foam --methods art3,vpm,ams,sirt --noise uniform:0.02,poisson:5000 --width 1,2 --seeds 8 --views 60 --out out/foam",
+            $"{Sets} --out out/sets",
+        ];
 
     public override Flag[] Operands => [Source];
 
     public override FlagGroup[] Groups =>
-    [
-        new("Study", Methods, Noises, Widths, Relaxations, Seeds, Flags.Seed, Flags.Sweeps with { Help = "The sweeps of every run (20)" }, Target),
-        new("Shared by all runs", Flags.Order, Flags.Sigma with { Value = "X|auto" }, Flags.Min, Flags.Max, Flags.Support with { Value = "none|auto|disc" },
-            Flags.Tv with { Help = "The weight of total variation (off)" }, Flags.Filter, Flags.Plain),
-        Flags.AngleGroup,
-        Flags.GeometryGroup(Flags.Projector),
-        Flags.InputGroup,
-        new("Execution", Flags.Engine, Flags.Threads, Flags.Memory),
-        new("Output", Flags.Out, Flags.Truth with { Help = "A scan's true image. Without it, every eighth view is held out to judge by" }, Flags.Force, Flags.Quiet),
-    ];
+        [
+            new(
+                "Study",
+                Methods,
+                Noises,
+                Widths,
+                Relaxations,
+                Seeds,
+                Flags.Seed,
+                Flags.Sweeps with
+                {
+                    Help = "The sweeps of every run (20)",
+                },
+                Target
+            ),
+            new(
+                "Shared by all runs",
+                Flags.Order,
+                Flags.Sigma with
+                {
+                    Value = "X|auto",
+                },
+                Flags.Min,
+                Flags.Max,
+                Flags.Support with
+                {
+                    Value = "none|auto|disc",
+                },
+                Flags.Tv with
+                {
+                    Help = "The weight of total variation (off)",
+                },
+                Flags.Filter,
+                Flags.Plain
+            ),
+            Flags.AngleGroup,
+            Flags.GeometryGroup(Flags.Projector),
+            Flags.InputGroup,
+            new("Execution", Flags.Engine, Flags.Threads, Flags.Memory),
+            new(
+                "Output",
+                Flags.Out,
+                Flags.Truth with
+                {
+                    Help = "A scan's true image. Without it, every eighth view is held out to judge by",
+                },
+                Flags.Force,
+                Flags.Quiet
+            ),
+        ];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
         var folder = StudyFolder.In(args.Required(Flags.Out)).Check(args.Has(Flags.Force));
         string source = args.Text(Source) ?? "shepp-logan";
-        int[] seeds = [.. Enumerable.Range(args.Integer(Flags.Seed, 0, 1 << 30) ?? 1, args.Integer(Seeds, 1, MostRuns) ?? (source == Sets ? 20 : 4))];
+        int[] seeds =
+        [
+            .. Enumerable.Range(
+                args.Integer(Flags.Seed, 0, 1 << 30) ?? 1,
+                args.Integer(Seeds, 1, MostRuns) ?? (source == Sets ? 20 : 4)
+            ),
+        ];
         if (source == Sets)
             CompareOnSets(args, folder, seeds, cancellation);
         else
@@ -58,7 +112,8 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         terminal.Note($"Wrote {folder["results.csv"]} and {folder["report.html"]} in {args.Clock.Elapsed.TotalSeconds:G3} s.");
     }
 
-    private static double[]? Numbers(Arguments args, Flag flag) => args.List(flag)?.Select(item => Arguments.Number(flag, item)).Distinct().ToArray();
+    private static double[]? Numbers(Arguments args, Flag flag) =>
+        args.List(flag)?.Select(item => Arguments.Number(flag, item)).Distinct().ToArray();
 
     private static Setting[] SetSettings(string[]? methods, double[]? relaxations) =>
         Study.Grid(methods ?? ["vpm", "art3", "intrepid", "ams"], [Noise.None], [1], relaxations ?? [1, 1.9]);
@@ -70,7 +125,12 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
             throw new InputException($"{unused} has no use with {Sets}. Leave it out.");
         var settings = SetSettings(args.List(Methods), Numbers(args, Relaxations));
         if (Array.Find(settings, setting => !Method.Presets.Any(method => method.Name == setting.Method)) is { } classical)
-            throw new InputException($"The method {classical.Method} needs a matrix. On {Sets}, choose from vpm, art3, intrepid, ams and art.");
+        {
+            throw new InputException(
+                $"The method {classical.Method} needs a matrix. On {Sets}, choose from vpm, art3, intrepid, ams and art."
+            );
+        }
+
         var trials = SetStudy.Run(settings, seeds, args.Integer(Flags.Sweeps, 1) ?? 2000, cancellation);
 
         var page = StudyFolder.Begin(folder, "Step rules on general convex sets");
@@ -79,7 +139,14 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         StudyFolder.End(folder, page, args);
     }
 
-    private static void CompareOnScan(Arguments args, OutputFolder folder, string source, int[] seeds, Terminal terminal, CancellationToken cancellation)
+    private static void CompareOnScan(
+        Arguments args,
+        OutputFolder folder,
+        string source,
+        int[] seeds,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         var shared = args.ToSharedOptions() with { Sweeps = args.Integer(Flags.Sweeps, 1) ?? 20 };
         shared = args.Has(Flags.Tv) ? shared : shared with { TotalVariation = 0 };
@@ -90,7 +157,17 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         var subject = Open(args, source, shared, terminal, cancellation);
         Noise[] noises = [.. (args.List(Noises) ?? [subject.IsExact ? "gaussian:0.02" : "none"]).Select(Noise.Parse).Distinct()];
         double[]? relaxations = Numbers(args, Relaxations) ?? (args.Has(Methods) || args.Has(Widths) ? null : [0.5, 1, 1.5]);
-        Setting[] settings = [.. Study.Grid(args.List(Methods) ?? ["art3", "arm", "vpm", "fbp"], noises, Numbers(args, Widths) ?? [0.5, 1, 2, 3], relaxations).Distinct()];
+        Setting[] settings =
+        [
+            .. Study
+                .Grid(
+                    args.List(Methods) ?? ["art3", "arm", "vpm", "fbp"],
+                    noises,
+                    Numbers(args, Widths) ?? [0.5, 1, 2, 3],
+                    relaxations
+                )
+                .Distinct(),
+        ];
         var study = new Study(subject, shared);
         Array.ForEach(settings, setting => study.OptionsFor(setting).Check());
         Require.InRange((int)Math.Min((long)settings.Length * seeds.Length, int.MaxValue), 1, MostRuns, "The number of runs");
@@ -99,7 +176,9 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
 
         folder.Create();
         Trial[] trials = [];
-        terminal.Track($"{settings.Length * seeds.Length} runs", report => trials = study.Run(settings, seeds, report, cancellation));
+        terminal.Track($"{settings.Length * seeds.Length} runs", report =>
+            trials = study.Run(settings, seeds, report, cancellation)
+        );
         var findings = new Findings(subject, trials, args.Number(Target));
         var page = StudyFolder.Begin(folder, $"Methods compared on {source}");
         findings.WriteTables(folder);
@@ -111,13 +190,21 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
     private static void Describe(Page page, Findings findings, int seeds, Terminal terminal, CancellationToken cancellation)
     {
         var (subject, report) = (findings.Subject, new StudyReport(findings, page));
-        page.Text($"{findings.Trials.Length} runs on {subject.Grid.Size} × {subject.Grid.Size} pixels from {subject.Scan.Views} views of {subject.Scan.Cells} cells, with {seeds} seeds. "
-            + "All methods get the same data, order, bounds and number of sweeps."
-            + (findings.HasTruth ? "" : $" With no truth, each seed holds out one view in {Subject.Folds}, and an image is judged by how well it predicts them."));
+        page.Text(
+            $"{findings.Trials.Length} runs on {subject.Grid.Size} × {subject.Grid.Size} pixels from {subject.Scan.Views} views of {subject.Scan.Cells} cells, with {seeds} seeds. "
+                + "All methods get the same data, order, bounds and number of sweeps."
+                + (
+                    findings.HasTruth
+                        ? ""
+                        : $" With no truth, each seed holds out one view in {Subject.Folds}, and an image is judged by how well it predicts them."
+                )
+        );
         foreach (string warning in terminal.Warnings)
             page.Warning(warning);
         report.AddResults();
-        page.Text("Up to 16 runs share the SIMD lanes of one sweep, and each is charged an equal share of its time, so sweeps are the fairer measure of cost. The classical methods run alone.");
+        page.Text(
+            "Up to 16 runs share the SIMD lanes of one sweep, and each is charged an equal share of its time, so sweeps are the fairer measure of cost. The classical methods run alone."
+        );
         report.AddIdentity();
         page.Heading("Where VPM goes further: general convex sets");
         SetReport.AddTo(page, SetStudy.Run(SetSettings(null, null), [1, 2, 3, 4], 500, cancellation));
@@ -128,18 +215,37 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         }
     }
 
-    private static Subject Open(Arguments args, string source, ReconstructionOptions shared, Terminal terminal, CancellationToken cancellation)
+    private static Subject Open(
+        Arguments args,
+        string source,
+        ReconstructionOptions shared,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
-        const string NoCones = "A comparison runs on one slice, which a cone beam does not have. Give --geometry fan to use its central one.";
+        const string NoCones =
+            "A comparison runs on one slice, which a cone beam does not have. Give --geometry fan to use its central one.";
         if (PhantomSource.Described(source, seed: 1) is { } phantom)
         {
             args.Forbid("with a phantom", [Flags.Truth, .. Flags.InputGroup.Flags]);
             var (beam, volume) = args.ToSetting(terminal);
-            Projectors.MatrixPlan.For(beam.Cone is null ? beam.Scan : throw new InputException(NoCones), volume.Plane, shared.Matrix);
-            return new Subject(beam.Scan, volume.Plane, phantom.RaySums(beam.Scan, volume.Plane), phantom.Render(volume.Plane)) { IsExact = true };
+            Projectors.MatrixPlan.For(
+                beam.Cone is null ? beam.Scan : throw new InputException(NoCones),
+                volume.Plane,
+                shared.Matrix
+            );
+            return new Subject(beam.Scan, volume.Plane, phantom.RaySums(beam.Scan, volume.Plane), phantom.Render(volume.Plane))
+            {
+                IsExact = true,
+            };
         }
 
-        using var scan = Scan.Open(source, args.ToScanOptions(), beam => _ = beam.Cone is null ? 0 : throw new InputException(NoCones), cancellation);
+        using var scan = Scan.Open(
+            source,
+            args.ToScanOptions(),
+            beam => _ = beam.Cone is null ? 0 : throw new InputException(NoCones),
+            cancellation
+        );
         terminal.Relay(scan);
         float[] sums = scan.ReadSinogram(scan.Slices / 2, cancellation);
         var grid = Survey.Of(scan.Beam, [sums], shared with { Grid = scan.Stated.ToGrid(scan.Geometry) }).Grid;

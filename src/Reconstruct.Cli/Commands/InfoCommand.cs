@@ -25,7 +25,8 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        var lines = args.Text(Input) is not { } path ? Machine()
+        var lines =
+            args.Text(Input) is not { } path ? Machine()
             : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? RunRecord.Headlines(RunRecord.Read(path))
             : Contents(args, path).Concat(Assumptions(args, path, terminal, cancellation));
         foreach (var (name, value) in lines)
@@ -33,14 +34,17 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
     }
 
     private static IEnumerable<(string, string)> Machine() =>
-    [
-        ("version", Tool.Version),
-        ("runtime", $"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}"),
-        ("SIMD", $"{Simd.Widest.Name()}, {(int)Simd.Widest} bits"),
-        ("threads", $"{Environment.ProcessorCount}"),
-        ("memory", $"{Memory.Format(Memory.SafeShare)} by default"),
-        ("provider", $"MathNet: {(Control.TryUseNativeMKL() ? "" : "no MKL; ")}{LinearAlgebraControl.Provider} (no sweep uses it)"),
-    ];
+        [
+            ("version", Tool.Version),
+            ("runtime", $"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}"),
+            ("SIMD", $"{Simd.Widest.Name()}, {(int)Simd.Widest} bits"),
+            ("threads", $"{Environment.ProcessorCount}"),
+            ("memory", $"{Memory.Format(Memory.SafeShare)} by default"),
+            (
+                "provider",
+                $"MathNet: {(Control.TryUseNativeMKL() ? "" : "no MKL; ")}{LinearAlgebraControl.Provider} (no sweep uses it)"
+            ),
+        ];
 
     /// <summary>These come first, so that they show even if the scan then cannot be made sense of.</summary>
     private static IEnumerable<(string, string)> Contents(Arguments args, string path)
@@ -52,21 +56,41 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         var stack = contents.Projections;
         yield return ("shape", $"{stack.Array.ShapeText}: {stack.Frames.Length} views, {stack.Rows} rows, {stack.Cells} cells");
         yield return ("type", $"{stack.Array.Type}");
-        yield return ("fields", $"{contents.Flats?.Frames.Length ?? 0} flats and {contents.Darks?.Frames.Length ?? 0} darks in the file");
+        yield return (
+            "fields",
+            $"{contents.Flats?.Frames.Length ?? 0} flats and {contents.Darks?.Frames.Length ?? 0} darks in the file"
+        );
     }
 
-    private static IEnumerable<(string, string)> Assumptions(Arguments args, string path, Terminal terminal, CancellationToken cancellation)
+    private static IEnumerable<(string, string)> Assumptions(
+        Arguments args,
+        string path,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         using var job = new Job(args, path, null, cancellation, isOnlyLooking: true);
         var (scan, geometry, noise) = (job.Scan, job.Scan.Geometry, job.Survey.Noise);
         double[] degrees = [.. geometry.Angles.Select(double.RadiansToDegrees)];
         string source = geometry.Source is { } at ? $", source-origin {at.ToOrigin:G7}, source-detector {at.ToDetector:G7}" : "";
         yield return ("kind", Arguments.Spell(scan.Kind));
-        yield return ("angles", $"{degrees[0]:G7} to {degrees[^1]:G7} degrees, in steps of {double.RadiansToDegrees(new Orbit(geometry).Step):G4}");
+        yield return (
+            "angles",
+            $"{degrees[0]:G7} to {degrees[^1]:G7} degrees, in steps of {double.RadiansToDegrees(new Orbit(geometry).Step):G4}"
+        );
         yield return ("geometry", $"{scan.Beam.Name}, cell size {geometry.Detector.CellSize:G7}{source}");
-        yield return ("centre", $"{scan.UnbinnedCenter:G7}{(scan.CenterWasFound ? ", estimated" : "")}; the middle is {(scan.Contents.Projections.Cells - 1) / 2.0}");
-        yield return ("ray sums", $"up to {noise.Top:G4}; {100.0 * scan.Samples.Average(sums => sums.Count(sum => !float.IsFinite(sum))) / geometry.Rays:G2} % masked");
-        yield return ("noise", $"sigma {noise.Level:G3}{(noise.Growth > 0 ? $" in air, {noise.At(noise.Top):G3} at the largest sum" : "")}");
+        yield return (
+            "centre",
+            $"{scan.UnbinnedCenter:G7}{(scan.CenterWasFound ? ", estimated" : "")}; the middle is {(scan.Contents.Projections.Cells - 1) / 2.0}"
+        );
+        yield return (
+            "ray sums",
+            $"up to {noise.Top:G4}; {100.0 * scan.Samples.Average(sums => sums.Count(sum => !float.IsFinite(sum))) / geometry.Rays:G2} % masked"
+        );
+        yield return (
+            "noise",
+            $"sigma {noise.Level:G3}{(noise.Growth > 0 ? $" in air, {noise.At(noise.Top):G3} at the largest sum" : "")}"
+        );
         yield return ("image", job.DescribeImage());
         yield return ("memory", $"{Memory.Format(job.Budget.Bytes)}, and {Memory.Format(job.ImageBytes)} of disk for the image");
         foreach (string note in scan.Notes)
@@ -75,7 +99,12 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
             terminal.Warn(warning);
 
         var given = args.Values.Where(option => option.Key.StartsWith('-') && option.Key != Flags.Center.Name);
-        string options = string.Concat(given.Select(option => $" {option.Key}{(option.Value.Length > 0 ? $" {Arguments.Quote(option.Value)}" : "")}"));
-        yield return ("start with", $"reconstruct run {Arguments.Quote(path.StartsWith('-') ? $"./{path}" : path)}{options} --center {scan.UnbinnedCenter} --out out");
+        string options = string.Concat(
+            given.Select(option => $" {option.Key}{(option.Value.Length > 0 ? $" {Arguments.Quote(option.Value)}" : "")}")
+        );
+        yield return (
+            "start with",
+            $"reconstruct run {Arguments.Quote(path.StartsWith('-') ? $"./{path}" : path)}{options} --center {scan.UnbinnedCenter} --out out"
+        );
     }
 }

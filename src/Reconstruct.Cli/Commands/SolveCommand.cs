@@ -8,32 +8,64 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.Cli.Commands;
 
-internal sealed class SolveCommand() : ToolCommand("solve", "Solves your own sparse system, each equation to within its tolerance")
+internal sealed class SolveCommand()
+    : ToolCommand("solve", "Solves your own sparse system, each equation to within its tolerance")
 {
-    private static readonly Flag
-        Matrix = new("MATRIX", null, "Matrix Market, SciPy's .npz, MATLAB or a dense table; FILE:NAME picks a variable"),
+    private static readonly Flag Matrix =
+            new("MATRIX", null, "Matrix Market, SciPy's .npz, MATLAB or a dense table; FILE:NAME picks a variable"),
         Sums = new("RHS", null, "The right-hand side: text, .npy, MATLAB or any other array"),
         ImageShape = new("--shape", "ROWSxCOLUMNS", "The solution is an image of this shape, row by row"),
         Sigma = Flags.Sigma with { Value = "X|FILE", Help = "The noise's standard deviation, for all rows or for each (0)" };
 
-    public override string Details => "It writes solution.npy, convergence.csv and run.json; with --shape, image.tif and preview.png too.";
+    public override string Details =>
+        "It writes solution.npy, convergence.csv and run.json; with --shape, image.tif and preview.png too.";
 
-    public override string[] Examples => ["A.mtx b.txt --tolerance 0.01 --out out/x", "problem.mat:A problem.mat:b --sigma 0.5 --min 0 --shape 64x64 --out out/x"];
+    public override string[] Examples =>
+        ["A.mtx b.txt --tolerance 0.01 --out out/x", "problem.mat:A problem.mat:b --sigma 0.5 --min 0 --shape 64x64 --out out/x"];
 
     public override Flag[] Operands => [Matrix, Sums];
 
     public override FlagGroup[] Groups =>
-    [
-        new("Method", Flags.Method, Flags.Relaxation, Flags.Order, Flags.Seed, Flags.Sweeps, Flags.MaxSweeps, Flags.Start, Flags.Plain),
-        new("Slabs", Sigma, Flags.Width, Flags.Tolerance),
-        new("Other sets", Flags.Min, Flags.Max, Flags.Support with { Value = "none|FILE", Help = "Zero wherever this mask is" }, Flags.Prior, Flags.PriorDistance, Flags.Tv),
-        new("Execution", Flags.Engine with { Value = "auto|csr", Help = "Always a stored matrix" }, Flags.Threads),
-        new("Output", Flags.Out, ImageShape, Flags.Truth, Flags.Force, Flags.Quiet),
-    ];
+        [
+            new(
+                "Method",
+                Flags.Method,
+                Flags.Relaxation,
+                Flags.Order,
+                Flags.Seed,
+                Flags.Sweeps,
+                Flags.MaxSweeps,
+                Flags.Start,
+                Flags.Plain
+            ),
+            new("Slabs", Sigma, Flags.Width, Flags.Tolerance),
+            new(
+                "Other sets",
+                Flags.Min,
+                Flags.Max,
+                Flags.Support with
+                {
+                    Value = "none|FILE",
+                    Help = "Zero wherever this mask is",
+                },
+                Flags.Prior,
+                Flags.PriorDistance,
+                Flags.Tv
+            ),
+            new("Execution", Flags.Engine with { Value = "auto|csr", Help = "Always a stored matrix" }, Flags.Threads),
+            new("Output", Flags.Out, ImageShape, Flags.Truth, Flags.Force, Flags.Quiet),
+        ];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        var folder = new OutputFolder(args.Required(Flags.Out), "solution.npy", "run.json", "convergence.csv", "image.tif", "preview.png").Check(args.Has(Flags.Force));
+        var folder = new OutputFolder(
+            args.Required(Flags.Out),
+            "solution.npy",
+            "run.json",
+            "convergence.csv",
+            "image.tif",
+            "preview.png"
+        ).Check(args.Has(Flags.Force));
         var options = Options(args);
         var matrix = MatrixFile.Read(args.Required(Matrix));
         var shape = ShapeOf(args.Text(ImageShape), matrix.Columns);
@@ -42,7 +74,12 @@ internal sealed class SolveCommand() : ToolCommand("solve", "Solves your own spa
         options = sides.ForImages(shape).ForRays(matrix.Rows).AddTo(options);
 
         Action<double>? advance = null;
-        var problem = new Problem(new Setup(matrix, new Field(shape)), sums, options, new SweepProgress(options.Sweeps ?? options.MaxSweeps ?? 1000, share => advance?.Invoke(share)));
+        var problem = new Problem(
+            new Setup(matrix, new Field(shape)),
+            sums,
+            options,
+            new SweepProgress(options.Sweeps ?? options.MaxSweeps ?? 1000, share => advance?.Invoke(share))
+        );
         folder.Create();
         Reconstruction? result = null;
         terminal.Track("Sweeping", report =>
@@ -53,20 +90,46 @@ internal sealed class SolveCommand() : ToolCommand("solve", "Solves your own spa
         cancellation.ThrowIfCancellationRequested();
 
         var record = SliceRecord.Of(0, result!, options.Truth.Span);
-        var settings = RunRecord.Settings(args, options, new JsonObject { ["rows"] = matrix.Rows, ["columns"] = matrix.Columns, ["nonZeros"] = matrix.NonZeros });
+        var settings = RunRecord.Settings(
+            args,
+            options,
+            new JsonObject
+            {
+                ["rows"] = matrix.Rows,
+                ["columns"] = matrix.Columns,
+                ["nonZeros"] = matrix.NonZeros,
+            }
+        );
         Write(folder, result!, shape);
         ConvergenceLog.Write(folder["convergence.csv"], [record]);
-        RunRecord.Write(folder["run.json"], RunRecord.Of(args, settings, [record], "csr", center: null, args.Clock.Elapsed.TotalSeconds, terminal.Warnings));
+        RunRecord.Write(
+            folder["run.json"],
+            RunRecord.Of(args, settings, [record], "csr", center: null, args.Clock.Elapsed.TotalSeconds, terminal.Warnings)
+        );
         terminal.Note($"{result!.Solution.Message} Wrote {folder["solution.npy"]}.");
     }
 
     private static ReconstructionOptions Options(Arguments args)
     {
         var options = args.ToOptions();
-        if (options.SupportFit != SupportFit.None || options.Matrix.Engine == Projectors.Engine.Views || args.Text(Sigma) == "auto")
-            throw new InputException("A fitted support, an estimated noise and the views engine need a scan's geometry. Use 'run' for those.");
+        if (
+            options.SupportFit != SupportFit.None
+            || options.Matrix.Engine == Projectors.Engine.Views
+            || args.Text(Sigma) == "auto"
+        )
+        {
+            throw new InputException(
+                "A fitted support, an estimated noise and the views engine need a scan's geometry. Use 'run' for those."
+            );
+        }
+
         if (args.Has(Flags.Width) && !args.Has(Sigma))
-            throw new InputException("--width multiplies the noise level, and a bare matrix has none. Give --sigma too, or --tolerance in place of both.");
+        {
+            throw new InputException(
+                "--width multiplies the noise level, and a bare matrix has none. Give --sigma too, or --tolerance in place of both."
+            );
+        }
+
         bool wantsVariation = options.SteersVariation || options.TotalVariation > 0;
         if (wantsVariation && !(args.Has(ImageShape) && args.Has(Sigma)))
             throw new InputException("Total variation needs an image and a noise level. Give --shape and --sigma.");
@@ -77,10 +140,14 @@ internal sealed class SolveCommand() : ToolCommand("solve", "Solves your own spa
     {
         if (text is null)
             return new Shape(1, 1, columns);
-        int[] lengths = Array.ConvertAll(text.Split('x', 'X'), part => int.TryParse(part, CultureInfo.InvariantCulture, out int length) ? length : 0);
+        int[] lengths = Array.ConvertAll(text.Split('x', 'X'), part =>
+            int.TryParse(part, CultureInfo.InvariantCulture, out int length) ? length : 0
+        );
         return lengths is not [> 0, > 0] ? throw Arguments.Refuse(ImageShape, text, "two whole numbers, such as 64x64")
             : (long)lengths[0] * lengths[1] == columns ? new Shape(1, lengths[0], lengths[1])
-            : throw new InputException($"An image of {text} has {(long)lengths[0] * lengths[1]} pixels, but the matrix has {columns} columns. Correct --shape.");
+            : throw new InputException(
+                $"An image of {text} has {(long)lengths[0] * lengths[1]} pixels, but the matrix has {columns} columns. Correct --shape."
+            );
     }
 
     private static float[] ReadSums(string path, int rows)
@@ -90,9 +157,18 @@ internal sealed class SolveCommand() : ToolCommand("solve", "Solves your own spa
         if (2 * sums.Length == rows)
             sums = ArrayFile.Read(path).Values;
         if (sums.Length != rows)
-            throw Reading.Refuse(path, $"It has {sums.Length} values, but the matrix has {rows} rows. Give one value for each row.");
+        {
+            throw Reading.Refuse(
+                path,
+                $"It has {sums.Length} values, but the matrix has {rows} rows. Give one value for each row."
+            );
+        }
+
         return Array.FindIndex(sums, sum => !float.IsFinite(sum)) is >= 0 and var row
-            ? throw Reading.Refuse(path, $"Value {row} (counted from 0) is {sums[row]}. Correct it, or set it to 0 and give that row a tolerance of inf.")
+            ? throw Reading.Refuse(
+                path,
+                $"Value {row} (counted from 0) is {sums[row]}. Correct it, or set it to 0 and give that row a tolerance of inf."
+            )
             : sums;
     }
 

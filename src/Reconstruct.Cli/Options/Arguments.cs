@@ -22,8 +22,16 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         var command = new Command(name) { TreatUnmatchedTokensAsErrors = false };
         Flag[] flags = [.. groups.SelectMany(group => group.Flags)];
         foreach (var flag in flags)
-            command.Options.Add(new Option<string>(flag.Name) { Arity = flag.Value is null ? ArgumentArity.Zero : ArgumentArity.ExactlyOne });
-        var result = command.Parse(words, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+        {
+            command.Options.Add(
+                new Option<string>(flag.Name) { Arity = flag.Value is null ? ArgumentArity.Zero : ArgumentArity.ExactlyOne }
+            );
+        }
+
+        var result = command.Parse(
+            words,
+            new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null }
+        );
 
         string usage = $"See: reconstruct {name} --help";
         if (result.UnmatchedTokens.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
@@ -33,12 +41,18 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         {
             if (result.GetResult(flag.Name) is not { } given)
                 continue;
-            values[flag.Name] = flag.Value is null ? ""
+            values[flag.Name] =
+                flag.Value is null ? ""
                 : given.Tokens is [{ Value: [_, ..] and not ['-', '-', ..] } token] ? token.Value
                 : throw new InputException($"{flag} needs one value: {flag} {flag.Value}. {usage}");
         }
         if (result.UnmatchedTokens.Count > operands.Length)
-            throw new InputException($"'{result.UnmatchedTokens[operands.Length]}' is one argument too many. Put a pattern of files in quotes. {usage}");
+        {
+            throw new InputException(
+                $"'{result.UnmatchedTokens[operands.Length]}' is one argument too many. Put a pattern of files in quotes. {usage}"
+            );
+        }
+
         foreach (var (index, operand) in operands.Index())
         {
             if (index < result.UnmatchedTokens.Count && result.UnmatchedTokens[index].Length > 0)
@@ -50,7 +64,9 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
     }
 
     public static string Quote(string word) =>
-        word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./:,+=".Contains(letter)) ? word : $"'{word.Replace("'", @"'\''")}'";
+        word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./:,+=".Contains(letter))
+            ? word
+            : $"'{word.Replace("'", @"'\''")}'";
 
     /// <summary>A name as the command line and the logs spell it: SheppLogan is shepp-logan.</summary>
     public static string Spell(Enum value)
@@ -61,31 +77,44 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         return spelt.ToString();
     }
 
-    public static double? TryNumber(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
+    public static double? TryNumber(string? text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 
     public static double Number(Flag flag, string text) =>
-        TryNumber(text) is { } value && Math.Abs(value) <= float.MaxValue ? value : throw Refuse(flag, text, "a finite number with a decimal point");
+        TryNumber(text) is { } value && Math.Abs(value) <= float.MaxValue
+            ? value
+            : throw Refuse(flag, text, "a finite number with a decimal point");
 
-    public static InputException Refuse(Flag flag, string text, string wanted) => new($"{flag} needs {wanted}, not '{text}'. Write {flag} {flag.Value}.");
+    public static InputException Refuse(Flag flag, string text, string wanted) =>
+        new($"{flag} needs {wanted}, not '{text}'. Write {flag} {flag.Value}.");
 
     public bool Has(Flag flag) => values.ContainsKey(flag.Name);
 
     public string? Text(Flag flag) => values.GetValueOrDefault(flag.Name);
 
-    public string Required(Flag flag) => Text(flag) ?? throw new InputException($"The command {command} needs {flag} {flag.Value}.");
+    public string Required(Flag flag) =>
+        Text(flag) ?? throw new InputException($"The command {command} needs {flag} {flag.Value}.");
 
     /// <summary>Null if the option is absent or is one of the <paramref name="words"/>.</summary>
-    public double? Number(Flag flag, params string[] words) => Text(flag) is { } text && !words.Contains(text) ? Number(flag, text) : null;
+    public double? Number(Flag flag, params string[] words) =>
+        Text(flag) is { } text && !words.Contains(text) ? Number(flag, text) : null;
 
-    public int? Integer(Flag flag, int least, int most = int.MaxValue) => Text(flag) is not { } text ? null
+    public int? Integer(Flag flag, int least, int most = int.MaxValue) =>
+        Text(flag) is not { } text ? null
         : int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most ? value
-        : throw Refuse(flag, text, most == int.MaxValue ? $"a whole number of at least {least}" : $"a whole number from {least} to {most}");
+        : throw Refuse(
+            flag,
+            text,
+            most == int.MaxValue ? $"a whole number of at least {least}" : $"a whole number from {least} to {most}"
+        );
 
     public T? Choice<T>(Flag flag)
         where T : struct, Enum => (T?)Choice(flag, typeof(T));
 
-    public string[]? List(Flag flag) => Text(flag) is not { } text ? null
-        : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] items ? [.. items.Distinct()]
+    public string[]? List(Flag flag) =>
+        Text(flag) is not { } text ? null
+        : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] items
+            ? [.. items.Distinct()]
         : throw Refuse(flag, text, "a list with commas between");
 
     /// <summary>Refuses options that have no meaning in a situation.</summary>

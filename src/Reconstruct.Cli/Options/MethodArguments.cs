@@ -27,32 +27,39 @@ internal static class MethodArguments
     }
 
     /// <summary>All but the method, its relaxation and its slabs, which a comparison varies.</summary>
-    public static ReconstructionOptions ToSharedOptions(this Arguments args) => new()
-    {
-        Matrix = args.ToMatrixOptions(),
-        Filter = args.Choice<FbpFilter>(Flags.Filter) ?? default,
-        Plain = args.Has(Flags.Plain),
-        Order = args.Choice<RowOrder>(Flags.Order),
-        Seed = args.Integer(Flags.Seed, 0) ?? 1,
-        Sweeps = args.Integer(Flags.Sweeps, 0),
-        MaxSweeps = args.Integer(Flags.MaxSweeps, 1),
-        Sigma = Scalar(args, Flags.Sigma),
-        Min = args.Text(Flags.Min) == "none" ? float.NegativeInfinity : (float?)args.Number(Flags.Min),
-        Max = (float?)args.Number(Flags.Max),
-        SupportFit = args.Text(Flags.Support) switch { "auto" => SupportFit.Shadow, "disc" => SupportFit.Disc, _ => SupportFit.None },
-        PriorDistance = args.Number(Flags.PriorDistance) ?? 0,
-        TotalVariation = args.Text(Flags.Tv) == "off" ? 0 : args.Number(Flags.Tv, "auto"),
-        SteersVariation = args.Text(Flags.Tv) == "auto",
-        SingleMaterial = args.Has(Flags.SingleMaterial),
-    };
+    public static ReconstructionOptions ToSharedOptions(this Arguments args) =>
+        new()
+        {
+            Matrix = args.ToMatrixOptions(),
+            Filter = args.Choice<FbpFilter>(Flags.Filter) ?? default,
+            Plain = args.Has(Flags.Plain),
+            Order = args.Choice<RowOrder>(Flags.Order),
+            Seed = args.Integer(Flags.Seed, 0) ?? 1,
+            Sweeps = args.Integer(Flags.Sweeps, 0),
+            MaxSweeps = args.Integer(Flags.MaxSweeps, 1),
+            Sigma = Scalar(args, Flags.Sigma),
+            Min = args.Text(Flags.Min) == "none" ? float.NegativeInfinity : (float?)args.Number(Flags.Min),
+            Max = (float?)args.Number(Flags.Max),
+            SupportFit = args.Text(Flags.Support) switch
+            {
+                "auto" => SupportFit.Shadow,
+                "disc" => SupportFit.Disc,
+                _ => SupportFit.None,
+            },
+            PriorDistance = args.Number(Flags.PriorDistance) ?? 0,
+            TotalVariation = args.Text(Flags.Tv) == "off" ? 0 : args.Number(Flags.Tv, "auto"),
+            SteersVariation = args.Text(Flags.Tv) == "auto",
+            SingleMaterial = args.Has(Flags.SingleMaterial),
+        };
 
-    public static MatrixOptions ToMatrixOptions(this Arguments args) => new()
-    {
-        Model = args.Choice<RayModel>(Flags.Projector) ?? default,
-        Engine = args.Choice<Engine>(Flags.Engine) ?? default,
-        Threads = Math.Min(args.Integer(Flags.Threads, 1, 4096) ?? int.MaxValue, Environment.ProcessorCount),
-        MemoryLimit = args.Text(Flags.Memory) is { } text ? ParseBytes(text) : Memory.SafeShare,
-    };
+    public static MatrixOptions ToMatrixOptions(this Arguments args) =>
+        new()
+        {
+            Model = args.Choice<RayModel>(Flags.Projector) ?? default,
+            Engine = args.Choice<Engine>(Flags.Engine) ?? default,
+            Threads = Math.Min(args.Integer(Flags.Threads, 1, 4096) ?? int.MaxValue, Environment.ProcessorCount),
+            MemoryLimit = args.Text(Flags.Memory) is { } text ? ParseBytes(text) : Memory.SafeShare,
+        };
 
     public static ReconstructionOptions WithMethod(this ReconstructionOptions options, string name, Flag flag)
     {
@@ -66,14 +73,17 @@ internal static class MethodArguments
                 "fbp" => ClassicalMethod.Fbp,
                 "sirt" => ClassicalMethod.Sirt,
                 "cgls" => ClassicalMethod.Cgls,
-                _ => throw new InputException($"{flag} has no method '{name}'. Choose from {string.Join(", ", Method.Presets)}, sirt, cgls and fbp."),
+                _ => throw new InputException(
+                    $"{flag} has no method '{name}'. Choose from {string.Join(", ", Method.Presets)}, sirt, cgls and fbp."
+                ),
             },
         };
     }
 
-    private static float[]? Scalar(Arguments args, Flag flag) => Arguments.TryNumber(args.Text(flag)) is null
-        ? null
-        : args.Number(flag) is >= 0 and var value ? [(float)value] : throw Arguments.Refuse(flag, args.Text(flag)!, "a number of at least 0");
+    private static float[]? Scalar(Arguments args, Flag flag) =>
+        Arguments.TryNumber(args.Text(flag)) is null ? null
+        : args.Number(flag) is >= 0 and var value ? [(float)value]
+        : throw Arguments.Refuse(flag, args.Text(flag)!, "a number of at least 0");
 
     private static long ParseBytes(string text)
     {

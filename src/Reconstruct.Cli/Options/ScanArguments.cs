@@ -8,7 +8,8 @@ namespace Reconstruct.Cli.Options;
 /// <summary>The options that describe a scan.</summary>
 internal static class ScanArguments
 {
-    private const int UsualSize = 256, UsualViews = 180;
+    private const int UsualSize = 256,
+        UsualViews = 180;
 
     private enum Rings
     {
@@ -16,72 +17,98 @@ internal static class ScanArguments
         Off,
     }
 
-    public static ScanOptions ToScanOptions(this Arguments args) => new()
-    {
-        Dataset = args.Text(Flags.Dataset),
-        Kind = args.Choice<InputKind>(Flags.InputKind),
-        Flats = args.Text(Flags.Flats),
-        Darks = args.Text(Flags.Darks),
-        Transpose = args.Has(Flags.Transpose),
-        Center = args.Number(Flags.Center, "auto", "middle"),
-        CenterChoice = args.Text(Flags.Center) switch { "auto" => CenterChoice.Auto, "middle" => CenterChoice.Middle, _ => CenterChoice.Default },
-        RemoveRings = args.Choice<Rings>(Flags.Rings) is { } rings ? rings == Rings.Auto : null,
-        Geometry = args.ToGeometry(),
-        AngleChoices = args.ToAngles(),
-        Slices = args.ToStride(Flags.Slices),
-        Views = args.ToStride(Flags.UseViews),
-        Bin = args.Integer(Flags.Bin, 1, 64) ?? 1,
-        Plain = args.Has(Flags.Plain),
-    };
+    public static ScanOptions ToScanOptions(this Arguments args) =>
+        new()
+        {
+            Dataset = args.Text(Flags.Dataset),
+            Kind = args.Choice<InputKind>(Flags.InputKind),
+            Flats = args.Text(Flags.Flats),
+            Darks = args.Text(Flags.Darks),
+            Transpose = args.Has(Flags.Transpose),
+            Center = args.Number(Flags.Center, "auto", "middle"),
+            CenterChoice = args.Text(Flags.Center) switch
+            {
+                "auto" => CenterChoice.Auto,
+                "middle" => CenterChoice.Middle,
+                _ => CenterChoice.Default,
+            },
+            RemoveRings = args.Choice<Rings>(Flags.Rings) is { } rings ? rings == Rings.Auto : null,
+            Geometry = args.ToGeometry(),
+            AngleChoices = args.ToAngles(),
+            Slices = args.ToStride(Flags.Slices),
+            Views = args.ToStride(Flags.UseViews),
+            Bin = args.Integer(Flags.Bin, 1, 64) ?? 1,
+            Plain = args.Has(Flags.Plain),
+        };
 
     /// <summary>The geometry of a scan that does not exist yet. Without a cone, each slice of the volume has a detector row.</summary>
-    public static (Beam Beam, VolumeGrid Volume) ToSetting(this Arguments args, Terminal terminal, bool isSolid = false, int? ownSize = null, int? ownSlices = null)
+    public static (Beam Beam, VolumeGrid Volume) ToSetting(
+        this Arguments args,
+        Terminal terminal,
+        bool isSolid = false,
+        int? ownSize = null,
+        int? ownSlices = null
+    )
     {
         if (args.Text(Flags.Center) == "auto")
             throw new InputException("There is no scan to find the centre from. Give --center a cell, or middle.");
         var (geometry, choices) = (args.ToGeometry() with { Center = args.Number(Flags.Center, "middle") }, args.ToAngles());
-        int size = geometry.Size ?? ownSize ?? geometry.Cells ?? UsualSize, cells = geometry.Cells ?? size;
+        int size = geometry.Size ?? ownSize ?? geometry.Cells ?? UsualSize,
+            cells = geometry.Cells ?? size;
         var list = choices.Listed(null);
         if (list is not null && choices.Views is { } views && views != list.Values.Length)
-            throw Require.Refuse($"There are {list.Values.Length} angles in {list.Source}, but --views says {views}. Leave out --views.");
+        {
+            throw Require.Refuse(
+                $"There are {list.Values.Length} angles in {list.Source}, but --views says {views}. Leave out --views."
+            );
+        }
 
         bool isCone = geometry.Kind == BeamKind.Cone;
-        int rows = args.Integer(Flags.Rows, 1, Detector.MostCells) ?? ownSlices ?? (isCone ? cells : isSolid ? size : 1);
+        int rows = args.Integer(Flags.Rows, 1, Detector.MostCells)
+            ?? ownSlices
+            ?? (
+                isCone ? cells
+                : isSolid ? size
+                : 1
+            );
         var beam = geometry.ToBeam(choices.Resolve(list, choices.Views ?? UsualViews, terminal.Note), rows, cells);
         var grid = (geometry with { Size = size }).ToGrid(beam.Scan)!;
         return (beam, beam.Cone?.DefaultVolume(grid) ?? new VolumeGrid(grid, rows));
     }
 
-    private static GeometryChoices ToGeometry(this Arguments args) => new()
-    {
-        Kind = args.Choice<BeamKind>(Flags.Geometry),
-        SourceOrigin = args.Number(Flags.SourceOrigin),
-        SourceDetector = args.Number(Flags.SourceDetector),
-        Cells = args.Integer(Flags.Cells, 1, Detector.MostCells),
-        CellSize = args.Number(Flags.CellSize),
-        CenterRow = args.Number(Flags.CenterRow),
-        TiltDegrees = args.Number(Flags.Tilt),
-        Size = args.Integer(Flags.Size, 1, ImageGrid.LargestSize),
-        PixelSize = args.Number(Flags.PixelSize),
-    };
+    private static GeometryChoices ToGeometry(this Arguments args) =>
+        new()
+        {
+            Kind = args.Choice<BeamKind>(Flags.Geometry),
+            SourceOrigin = args.Number(Flags.SourceOrigin),
+            SourceDetector = args.Number(Flags.SourceDetector),
+            Cells = args.Integer(Flags.Cells, 1, Detector.MostCells),
+            CellSize = args.Number(Flags.CellSize),
+            CenterRow = args.Number(Flags.CenterRow),
+            TiltDegrees = args.Number(Flags.Tilt),
+            Size = args.Integer(Flags.Size, 1, ImageGrid.LargestSize),
+            PixelSize = args.Number(Flags.PixelSize),
+        };
 
-    private static AngleChoices ToAngles(this Arguments args) => new()
-    {
-        File = args.Text(Flags.Angles),
-        Unit = args.Choice<AngleUnit>(Flags.AngleUnit),
-        Arc = args.Number(Flags.Arc),
-        Start = args.Number(Flags.StartAngle),
-        IncludeEnd = args.Has(Flags.IncludeEnd),
-        Clockwise = args.Has(Flags.Clockwise),
-        Views = args.Integer(Flags.Views, 1, 1 << 24),
-    };
+    private static AngleChoices ToAngles(this Arguments args) =>
+        new()
+        {
+            File = args.Text(Flags.Angles),
+            Unit = args.Choice<AngleUnit>(Flags.AngleUnit),
+            Arc = args.Number(Flags.Arc),
+            Start = args.Number(Flags.StartAngle),
+            IncludeEnd = args.Has(Flags.IncludeEnd),
+            Clockwise = args.Has(Flags.Clockwise),
+            Views = args.Integer(Flags.Views, 1, 1 << 24),
+        };
 
     private static Stride? ToStride(this Arguments args, Flag flag)
     {
         if (args.Text(flag) is not { } text)
             return null;
-        int?[] parts = Array.ConvertAll(text.Split(':'), part =>
-            part.Length == 0 ? (int?)null : int.TryParse(part, CultureInfo.InvariantCulture, out int value) ? value : throw Refusal());
+        int?[] parts = Array.ConvertAll(text.Split(':'), part => part.Length == 0 ? (int?)null
+            : int.TryParse(part, CultureInfo.InvariantCulture, out int value) ? value
+            : throw Refusal());
         return parts switch
         {
             [>= 0 and var only] => new Stride(only, only + 1, 1),

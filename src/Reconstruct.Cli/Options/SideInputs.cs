@@ -17,37 +17,71 @@ internal sealed class SideInputs(Arguments args) : IDisposable
     public IEnumerable<string> Files => archives.SelectMany(archive => archive.Files);
 
     /// <summary>For problems with <paramref name="shape"/>, one for each of a scan's rows in use, or a single one.</summary>
-    public SideInputs ForImages(Shape shape, Scan? stack = null) => Each([Flags.Start, Flags.Prior, Flags.Truth, Flags.Support], isVector: shape.Rows == 1, array =>
-    {
-        bool isImage = array.Shape.Length < 2 || shape.Rows == 1 || array.Shape.Contains(1) || array.Shape[^1] == shape.Columns;
-        if (array.Count == shape.Length && isImage)
-            return Whole(array);
-        if (stack is not null && array.Shape is [var count, var rows, var columns] && (rows, columns) == (shape.Rows, shape.Columns)
-            && (count == stack.Projections.Rows || count == stack.Slices))
+    public SideInputs ForImages(Shape shape, Scan? stack = null) =>
+        Each([Flags.Start, Flags.Prior, Flags.Truth, Flags.Support], isVector: shape.Rows == 1, array =>
         {
-            var slices = FrameStack.OfProjections(array, transpose: true);
-            return row => slices.Read([count == stack.Projections.Rows ? row : Array.IndexOf(stack.Rows, row)], default)[0];
-        }
-        string wanted = shape.Rows == 1 ? $"{shape.Columns} values" : $"{(shape.Slices > 1 ? $"{shape.Slices} x " : "")}{shape.Rows} x {shape.Columns} pixels";
-        throw Reading.Refuse(array.Path, $"It is {array.ShapeText}, but {wanted} are needed{(stack?.Slices > 1 ? ", once or for each slice" : "")}. Give a file of that shape.");
-    });
+            bool isImage =
+                array.Shape.Length < 2 || shape.Rows == 1 || array.Shape.Contains(1) || array.Shape[^1] == shape.Columns;
+            if (array.Count == shape.Length && isImage)
+                return Whole(array);
+            if (
+                stack is not null
+                && array.Shape is [var count, var rows, var columns]
+                && (rows, columns) == (shape.Rows, shape.Columns)
+                && (count == stack.Projections.Rows || count == stack.Slices)
+            )
+            {
+                var slices = FrameStack.OfProjections(array, transpose: true);
+                return row => slices.Read([count == stack.Projections.Rows ? row : Array.IndexOf(stack.Rows, row)], default)[0];
+            }
+            string wanted =
+                shape.Rows == 1
+                    ? $"{shape.Columns} values"
+                    : $"{(shape.Slices > 1 ? $"{shape.Slices} x " : "")}{shape.Rows} x {shape.Columns} pixels";
+            throw Reading.Refuse(
+                array.Path,
+                $"It is {array.ShapeText}, but {wanted} are needed{(stack?.Slices > 1 ? ", once or for each slice" : "")}. Give a file of that shape."
+            );
+        });
 
     /// <summary>For the rows of a bare matrix, or a scan's rays. A scan's file may still have the views that are not used.</summary>
-    public SideInputs ForRays(int rays, Scan? scan = null) => Each([Flags.Sigma, Flags.Tolerance], isVector: scan is null, array =>
-    {
-        var values = FrameStack.OfProjections(array, scan is not null && args.Has(Flags.Transpose));
-        if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
+    public SideInputs ForRays(int rays, Scan? scan = null) =>
+        Each([Flags.Sigma, Flags.Tolerance], isVector: scan is null, array =>
         {
-            return array.Count == 1 || (array.Count == rays && (scan is null || array.Shape.Count(length => length > 1) == 1))
-                ? Whole(array)
-                : throw Reading.Refuse(array.Path, $"It has {array.ShapeText} values, but there are {rays} rays. Give one for each, in the shape of the data.");
-        }
-        if (values.Frames.Length == scan.Contents.Projections.Frames.Length)
-            values = values with { Frames = Array.ConvertAll(scan.Projections.Frames, frame => Array.IndexOf(scan.Contents.Projections.Frames, frame)) };
-        if (values.Frames.Length != scan.Geometry.Views || (values.Rows != scan.Projections.Rows && (values.Rows != 1 || scan.Beam.Cone is not null)))
-            throw Reading.Refuse(array.Path, $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray.");
-        return row => scan.Beam.Cone is null ? values.Read([values.Rows == 1 ? 0 : row], default)[0] : values.ReadStack(default);
-    });
+            var values = FrameStack.OfProjections(array, scan is not null && args.Has(Flags.Transpose));
+            if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
+            {
+                return array.Count == 1 || (array.Count == rays && (scan is null || array.Shape.Count(length => length > 1) == 1))
+                    ? Whole(array)
+                    : throw Reading.Refuse(
+                        array.Path,
+                        $"It has {array.ShapeText} values, but there are {rays} rays. Give one for each, in the shape of the data."
+                    );
+            }
+            if (values.Frames.Length == scan.Contents.Projections.Frames.Length)
+            {
+                values = values with
+                {
+                    Frames = Array.ConvertAll(scan.Projections.Frames, frame =>
+                        Array.IndexOf(scan.Contents.Projections.Frames, frame)
+                    ),
+                };
+            }
+
+            if (
+                values.Frames.Length != scan.Geometry.Views
+                || (values.Rows != scan.Projections.Rows && (values.Rows != 1 || scan.Beam.Cone is not null))
+            )
+            {
+                throw Reading.Refuse(
+                    array.Path,
+                    $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray."
+                );
+            }
+
+            return row =>
+                scan.Beam.Cone is null ? values.Read([values.Rows == 1 ? 0 : row], default)[0] : values.ReadStack(default);
+        });
 
     /// <summary>Adds the files' values for a detector row to some options. Any thread may call it.</summary>
     public ReconstructionOptions AddTo(ReconstructionOptions options, int row = 0)
@@ -67,9 +101,10 @@ internal sealed class SideInputs(Arguments args) : IDisposable
 
         float[]? Read(Flag flag) => readers.GetValueOrDefault(flag)?.Invoke(row);
 
-        float[]? Pixels(Flag flag) => Read(flag) is var values && (values is null || Array.TrueForAll(values, float.IsFinite))
-            ? values
-            : throw Reading.Refuse(args.Text(flag)!, "It has values that are not finite. Replace them.");
+        float[]? Pixels(Flag flag) =>
+            Read(flag) is var values && (values is null || Array.TrueForAll(values, float.IsFinite))
+                ? values
+                : throw Reading.Refuse(args.Text(flag)!, "It has values that are not finite. Replace them.");
     }
 
     public void Dispose() => archives.ForEach(archive => archive.Dispose());
@@ -84,8 +119,15 @@ internal sealed class SideInputs(Arguments args) : IDisposable
     {
         foreach (var flag in flags)
         {
-            if (args.Text(flag) is not { } text || flag.Value!.Split('|').Contains(text) || (flag.Value.StartsWith('X') && Arguments.TryNumber(text) is not null))
+            if (
+                args.Text(flag) is not { } text
+                || flag.Value!.Split('|').Contains(text)
+                || (flag.Value.StartsWith('X') && Arguments.TryNumber(text) is not null)
+            )
+            {
                 continue;
+            }
+
             var (file, name) = DataFile.Split(text);
             if (!Path.Exists(file) && !FileSeries.IsSeries(file))
                 throw new InputException($"{flag} names the file '{text}', which does not exist. Write {flag} {flag.Value}.");

@@ -38,48 +38,63 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
     public Page Row(int leastWidth, params IEnumerable<Figure> figures) =>
         Add($"<div class=\"row\" style=\"--least: {leastWidth}px\">{string.Concat(figures.Select(figure => figure.Html))}</div>");
 
-    public Page Table(string[]? header, IEnumerable<string[]> rows) => Add(
-        $"<div class=\"scroll\"><table{(header is null ? "" : " class=\"wide\"")}>{(header is null ? "" : Cells("th", header))}{string.Concat(rows.Select(row => Cells("td", row)))}</table></div>");
+    public Page Table(string[]? header, IEnumerable<string[]> rows) =>
+        Add(
+            $"<div class=\"scroll\"><table{(header is null ? "" : " class=\"wide\"")}>{(header is null ? "" : Cells("th", header))}{string.Concat(rows.Select(row => Cells("td", row)))}</table></div>"
+        );
 
     /// <summary>A picture with its colour bar. A sinogram is <paramref name="stretched"/> to a square.</summary>
     public Figure Show(string name, string caption, Picture picture, bool stretched = false)
     {
         picture = picture.Within(LongestSide);
         string colours = picture.IsSigned ? $"#{Picture.Negative:x6}, #fff, #{Picture.Positive:x6}" : "#000, #fff";
-        string look = $"class=\"pixels{(picture.Width < 200 ? " coarse" : "")}\"{(stretched ? " style=\"aspect-ratio: 1\"" : "")}";
+        string look =
+            $"class=\"pixels{(picture.Width < 200 ? " coarse" : "")}\"{(stretched ? " style=\"aspect-ratio: 1\"" : "")}";
         string bar = $"<div class=\"bar\" style=\"background: linear-gradient(to right, {colours})\"></div>";
-        return Embed($"{name}.png", "image/png", picture.Png(), caption, look, $"{bar}<div class=\"ends\"><span>{picture.Low:G3}</span><span>{picture.High:G3}</span></div>");
+        return Embed(
+            $"{name}.png",
+            "image/png",
+            picture.Png(),
+            caption,
+            look,
+            $"{bar}<div class=\"ends\"><span>{picture.Low:G3}</span><span>{picture.High:G3}</span></div>"
+        );
     }
 
-    public Figure Show(string name, string caption, string svg) => Embed($"{name}.svg", "image/svg+xml", Encoding.UTF8.GetBytes(svg), caption, "", "");
+    public Figure Show(string name, string caption, string svg) =>
+        Embed($"{name}.svg", "image/svg+xml", Encoding.UTF8.GetBytes(svg), caption, "", "");
 
-    public override string ToString() => $"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-        <title>{Escape(title)}</title>
-        <style>
-        {Style}
-        </style>
-        </head>
-        <body>
-        <h1>{Escape(title)}</h1>
-        {body}</body>
-        </html>
+    public override string ToString() =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <title>{Escape(title)}</title>
+            <style>
+            {Style}
+            </style>
+            </head>
+            <body>
+            <h1>{Escape(title)}</h1>
+            {body}</body>
+            </html>
 
-        """;
+            """;
 
     private static string Escape(string text) => WebUtility.HtmlEncode(text);
 
-    private static string Cells(string tag, string[] texts) => $"<tr>{string.Concat(texts.Select(text => $"<{tag}>{Escape(text)}</{tag}>"))}</tr>\n";
+    private static string Cells(string tag, string[] texts) =>
+        $"<tr>{string.Concat(texts.Select(text => $"<{tag}>{Escape(text)}</{tag}>"))}</tr>\n";
 
     private Figure Embed(string file, string type, byte[] bytes, string caption, string look, string below)
     {
         keep?.Invoke(file, bytes);
-        return new($"<figure><img {look} alt=\"{Escape(caption)}\" src=\"data:{type};base64,{Convert.ToBase64String(bytes)}\">{below}<figcaption>{Escape(caption)}</figcaption></figure>\n");
+        return new(
+            $"<figure><img {look} alt=\"{Escape(caption)}\" src=\"data:{type};base64,{Convert.ToBase64String(bytes)}\">{below}<figcaption>{Escape(caption)}</figcaption></figure>\n"
+        );
     }
 
     private Page Add(string html)

@@ -18,7 +18,9 @@ internal sealed record Curve(string Label, double[] X, double[] Y)
 /// <summary>Figures as SVG.</summary>
 internal static class Plot
 {
-    private const int Width = 520, Height = 340, MostPoints = 600;
+    private const int Width = 520,
+        Height = 340,
+        MostPoints = 600;
 
     // Okabe and Ito's palette, less its yellow. Dashes tell the curves apart in print too.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"];
@@ -32,13 +34,31 @@ internal static class Plot
         (model.Axes[1].MajorGridlineStyle, model.Axes[1].MajorGridlineColor) = (LineStyle.Solid, OxyColor.FromRgb(230, 230, 230));
         model.Axes[0].MinimumMajorStep = curves.All(curve => Array.TrueForAll(curve.X, double.IsInteger)) ? 1 : 0;
         if (curves.Count > 1)
-            model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 28, LegendSymbolLength = 24 });
+        {
+            model.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.TopCenter,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendItemSpacing = 28,
+                    LegendSymbolLength = 24,
+                }
+            );
+        }
 
         foreach (var (index, curve) in curves.Index())
         {
-            int place = curve.Colour ?? index, step = curve.X.Length / MostPoints + 1;
+            int place = curve.Colour ?? index,
+                step = curve.X.Length / MostPoints + 1;
             var colour = OxyColor.Parse(place < 0 ? "#000000" : Colours[place % Colours.Length]);
-            var line = new LineSeries { Title = curve.Label, Color = colour, StrokeThickness = place < 0 ? 1 : 2, LineStyle = Dashes[Math.Max(place, 0) % Dashes.Length] };
+            var line = new LineSeries
+            {
+                Title = curve.Label,
+                Color = colour,
+                StrokeThickness = place < 0 ? 1 : 2,
+                LineStyle = Dashes[Math.Max(place, 0) % Dashes.Length],
+            };
             var band = new AreaSeries { Color = OxyColors.Transparent, Fill = OxyColor.FromAColor(50, colour) };
             for (int i = 0; i < curve.X.Length; i += step)
             {
@@ -48,7 +68,9 @@ internal static class Plot
                 if (curve.Spread is not { } spread)
                     continue;
                 band.Points.Add(new DataPoint(curve.X[i], curve.Y[i] + spread[i]));
-                band.Points2.Add(new DataPoint(curve.X[i], Math.Max(curve.Y[i] - spread[i], isLogarithmic ? curve.Y[i] / 10 : double.MinValue)));
+                band.Points2.Add(
+                    new DataPoint(curve.X[i], Math.Max(curve.Y[i] - spread[i], isLogarithmic ? curve.Y[i] / 10 : double.MinValue))
+                );
             }
             // A method of one step is a level to compare with.
             if (line.Points is [var only])
@@ -62,39 +84,78 @@ internal static class Plot
     /// <summary>A labelled cell for each [column, row], lighter where it is better.</summary>
     public static string HeatMap(string across, string up, string[] columns, string[] rows, double[,] values, bool higherIsBetter)
     {
-        var model = Model(across, up, new CategoryAxis { ItemsSource = rows, Minimum = -0.5, Maximum = rows.Length - 0.5 });
-        model.Axes[0] = new CategoryAxis { Position = AxisPosition.Bottom, Title = across, ItemsSource = columns, Minimum = -0.5, Maximum = columns.Length - 0.5 };
+        var model = Model(
+            across,
+            up,
+            new CategoryAxis
+            {
+                ItemsSource = rows,
+                Minimum = -0.5,
+                Maximum = rows.Length - 0.5,
+            }
+        );
+        model.Axes[0] = new CategoryAxis
+        {
+            Position = AxisPosition.Bottom,
+            Title = across,
+            ItemsSource = columns,
+            Minimum = -0.5,
+            Maximum = columns.Length - 0.5,
+        };
         double[] finite = [.. values.Cast<double>().Where(double.IsFinite).DefaultIfEmpty()];
         var (least, most, palette) = (finite.Min(), finite.Max(), OxyPalettes.Viridis(100).Colors);
         for (int i = 0; i < values.Length; i++)
         {
             var (column, row) = Math.DivRem(i, rows.Length);
-            double value = values[column, row], share = most > least && double.IsFinite(value) ? (higherIsBetter ? value - least : most - value) / (most - least) : 1;
-            model.Annotations.Add(new RectangleAnnotation
-            {
-                MinimumX = column - 0.5,
-                MaximumX = column + 0.5,
-                MinimumY = row - 0.5,
-                MaximumY = row + 0.5,
-                Fill = palette[(int)(share * 99)],
-                Text = $"{value:G4}",
-                TextColor = share > 0.55 ? OxyColors.Black : OxyColors.White,
-            });
+            double value = values[column, row],
+                share = most > least && double.IsFinite(value)
+                    ? (higherIsBetter ? value - least : most - value) / (most - least)
+                    : 1;
+            model.Annotations.Add(
+                new RectangleAnnotation
+                {
+                    MinimumX = column - 0.5,
+                    MaximumX = column + 0.5,
+                    MinimumY = row - 0.5,
+                    MaximumY = row + 0.5,
+                    Fill = palette[(int)(share * 99)],
+                    Text = $"{value:G4}",
+                    TextColor = share > 0.55 ? OxyColors.Black : OxyColors.White,
+                }
+            );
         }
         return Svg(model);
     }
 
     private static PlotModel Model(string across, string up, Axis vertical)
     {
-        var model = new PlotModel { Background = OxyColors.White, DefaultFont = "Arial", DefaultFontSize = 14, Padding = new OxyThickness(12) };
+        var model = new PlotModel
+        {
+            Background = OxyColors.White,
+            DefaultFont = "Arial",
+            DefaultFontSize = 14,
+            Padding = new OxyThickness(12),
+        };
         (vertical.MinimumPadding, vertical.MaximumPadding) = (0.03, 0.03);
         (vertical.Position, vertical.Title, vertical.AxisTitleDistance) = (AxisPosition.Left, up, 12);
-        model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = across, IntervalLength = 70 });
+        model.Axes.Add(
+            new LinearAxis
+            {
+                Position = AxisPosition.Bottom,
+                Title = across,
+                IntervalLength = 70,
+            }
+        );
         model.Axes.Add(vertical);
         return model;
     }
 
-    private static string Svg(PlotModel model) => SvgExporter.ExportToString(model, Width, Height, isDocument: false)
-        .Replace($"width=\"{Width}\" height=\"{Height}\" version", $"width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" version")
-        .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"");
+    private static string Svg(PlotModel model) =>
+        SvgExporter
+            .ExportToString(model, Width, Height, isDocument: false)
+            .Replace(
+                $"width=\"{Width}\" height=\"{Height}\" version",
+                $"width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" version"
+            )
+            .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"");
 }

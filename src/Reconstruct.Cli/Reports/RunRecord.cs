@@ -35,16 +35,30 @@ internal static class RunRecord
         settings["tv"] = !options.UsesVariation ? "off" : Given(Flags.Tv) ?? "auto";
         settings["singleMaterial"] = options.SingleMaterial;
         settings["priorDistance"] = Given(Flags.PriorDistance);
-        (settings["start"], settings["prior"], settings["truth"]) = (args.Has(Flags.Start), args.Has(Flags.Prior), args.Has(Flags.Truth));
+        (settings["start"], settings["prior"], settings["truth"]) = (
+            args.Has(Flags.Start),
+            args.Has(Flags.Prior),
+            args.Has(Flags.Truth)
+        );
         return settings;
 
-        JsonNode? Given(Flag flag) => args.Text(flag) is not { } text ? null
+        JsonNode? Given(Flag flag) =>
+            args.Text(flag) is not { } text ? null
             : Arguments.TryNumber(text) is { } number && double.IsFinite(number) ? number
-            : flag.Value!.Split('|').Contains(text) ? text : "file";
+            : flag.Value!.Split('|').Contains(text) ? text
+            : "file";
     }
 
     /// <summary>A volume's figures are the worst or the root mean square of its slices'.</summary>
-    public static JsonObject Of(Arguments args, JsonObject given, SliceRecord[] slices, string engine, double? center, double seconds, IReadOnlyList<string> warnings)
+    public static JsonObject Of(
+        Arguments args,
+        JsonObject given,
+        SliceRecord[] slices,
+        string engine,
+        double? center,
+        double seconds,
+        IReadOnlyList<string> warnings
+    )
     {
         var settings = given.DeepClone().AsObject();
         foreach (var (name, value) in slices[slices.Length / 2].Chosen)
@@ -71,7 +85,13 @@ internal static class RunRecord
             ["violatedFraction"] = Values("violatedFraction").Average(),
         };
         if (longest.TruthRange is not null)
-            (run["rmse"], run["psnr"]) = (RootMeanSquare("rmse"), Finite(ImageQuality.Psnr(RootMeanSquare("rmse"), Values("truthRange").Max())));
+        {
+            (run["rmse"], run["psnr"]) = (
+                RootMeanSquare("rmse"),
+                Finite(ImageQuality.Psnr(RootMeanSquare("rmse"), Values("truthRange").Max()))
+            );
+        }
+
         run["message"] = Outcome(run, settings);
         run["warnings"] = new JsonArray([.. warnings.Select(warning => (JsonNode)warning)]);
         (run["settings"], run["given"]) = (settings, given.DeepClone());
@@ -88,42 +108,59 @@ internal static class RunRecord
     public static IEnumerable<(string Name, string Value)> Headlines(JsonNode run) =>
         run.AsObject().Where(field => field.Value is JsonValue).Select(field => (field.Key, Show(field.Value)));
 
-    public static string Show(JsonNode? value) => value?.GetValueKind() switch
-    {
-        null => "none",
-        JsonValueKind.Number => Arguments.TryNumber(value.ToJsonString()) is { } number && !double.IsInteger(number) ? $"{number:G6}" : value.ToJsonString(),
-        _ => value.ToString(),
-    };
+    public static string Show(JsonNode? value) =>
+        value?.GetValueKind() switch
+        {
+            null => "none",
+            JsonValueKind.Number => Arguments.TryNumber(value.ToJsonString()) is { } number && !double.IsInteger(number)
+                ? $"{number:G6}"
+                : value.ToJsonString(),
+            _ => value.ToString(),
+        };
 
     /// <summary>JSON has no infinity.</summary>
     public static double? Finite(double value) => double.IsFinite(value) ? value : null;
 
     public static void Write(string path, JsonNode json) => AtomicFile.Write(path, stream =>
-    {
-        using (var writer = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
-            json.WriteTo(writer);
-        stream.WriteByte((byte)'\n');
-    });
+        {
+            using (var writer = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
+                json.WriteTo(writer);
+            stream.WriteByte((byte)'\n');
+        });
 
     public static JsonNode Read(string path, int newest = Version) => Reading.Of(path, () =>
-    {
-        var json = JsonNode.Parse(File.ReadAllText(path)) as JsonObject;
-        int version = (int?)json?["formatVersion"] ?? throw new InputException("It has no formatVersion, so Reconstruct did not write it. Check the path.");
-        return version <= newest ? json! : throw new InputException($"It has format version {version}, and this release reads up to {newest}. Update Reconstruct.");
-    });
+        {
+            var json = JsonNode.Parse(File.ReadAllText(path)) as JsonObject;
+            int version = (int?)json?["formatVersion"]
+                ?? throw new InputException("It has no formatVersion, so Reconstruct did not write it. Check the path.");
+            return version <= newest
+                ? json!
+                : throw new InputException(
+                    $"It has format version {version}, and this release reads up to {newest}. Update Reconstruct."
+                );
+        });
 
     private static string Outcome(JsonObject run, JsonObject settings)
     {
         string sweeps = (int)run["sweeps"]! == 1 ? "1 sweep" : $"{run["sweeps"]} sweeps";
         string fit = $"the residual is {(double)run["residualRms"]!:G3} and the noise {(double)run["sigma"]!:G3}";
-        string masked = (long)run["maskedRays"]! switch { 0 => "", 1 => " 1 ray was masked.", var rays => $" {rays} rays were masked." };
+        string masked = (long)run["maskedRays"]! switch
+        {
+            0 => "",
+            1 => " 1 ray was masked.",
+            var rays => $" {rays} rays were masked.",
+        };
         string psnr = run["psnr"] is { } decibels ? $" PSNR {(double)decibels:F2} dB." : "";
-        string outside = $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most {(double)run["maxViolation"]!:G3}";
-        bool seeksFeasibility = settings["tv"]?.ToString() == "off" && (string?)run["method"] is not ("fbp" or "sirt" or "cgls" or "art");
-        string advice = (string?)run["stopReason"] == "settled"
-            ? "The sets probably do not intersect; widen the slabs for a point in all of them."
-            : "If the violations are still falling, allow more sweeps; otherwise widen the slabs.";
-        string outcome = (bool)run["feasible"]! ? $"Feasible after {sweeps}."
+        string outside =
+            $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most {(double)run["maxViolation"]!:G3}";
+        bool seeksFeasibility =
+            settings["tv"]?.ToString() == "off" && (string?)run["method"] is not ("fbp" or "sirt" or "cgls" or "art");
+        string advice =
+            (string?)run["stopReason"] == "settled"
+                ? "The sets probably do not intersect; widen the slabs for a point in all of them."
+                : "If the violations are still falling, allow more sweeps; otherwise widen the slabs.";
+        string outcome =
+            (bool)run["feasible"]! ? $"Feasible after {sweeps}."
             : seeksFeasibility ? $"Not feasible after {sweeps}: {outside}. {advice}"
             : $"Stopped after {sweeps} ({run["stopReason"]}): {fit}.";
         return outcome + masked + psnr;

@@ -50,16 +50,25 @@ internal sealed record SliceRecord(int Slice, JsonObject Outcome, JsonObject Cho
         return new SliceRecord(slice, outcome, chosen, solution.History);
     }
 
-    public static SliceRecord FromJson(JsonNode json) => new(
-        (int)json["outcome"]!["slice"]!,
-        json["outcome"]!.DeepClone().AsObject(),
-        json["chosen"]!.DeepClone().AsObject(),
-        [.. json["history"]!.AsArray().Select((line, i) => SweepRecord.FromFields(i + 1, [.. line!.AsArray().Select(field => (double)field!)]))]);
+    public static SliceRecord FromJson(JsonNode json) =>
+        new(
+            (int)json["outcome"]!["slice"]!,
+            json["outcome"]!.DeepClone().AsObject(),
+            json["chosen"]!.DeepClone().AsObject(),
+            [
+                .. json["history"]!
+                    .AsArray()
+                    .Select((line, i) => SweepRecord.FromFields(i + 1, [.. line!.AsArray().Select(field => (double)field!)])),
+            ]
+        );
 
-    public JsonObject ToJson() => new()
-    {
-        ["outcome"] = Outcome.DeepClone(),
-        ["chosen"] = Chosen.DeepClone(),
-        ["history"] = new JsonArray([.. History.Select(sweep => new JsonArray([.. sweep.ToFields().Select(field => (JsonNode)field)]))]),
-    };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["outcome"] = Outcome.DeepClone(),
+            ["chosen"] = Chosen.DeepClone(),
+            ["history"] = new JsonArray([
+                .. History.Select(sweep => new JsonArray([.. sweep.ToFields().Select(field => (JsonNode)field)])),
+            ]),
+        };
 }

@@ -9,9 +9,19 @@ internal readonly record struct Estimate(double Mean, double Spread, int Count)
     public static Estimate Of(IEnumerable<double?> values)
     {
         double[] known = [.. values.OfType<double>()];
-        double mean = known.Length > 0 ? known.Average() : double.NaN, squares = known.Sum(value => (value - mean) * (value - mean));
-        return new(mean, known.Length > 1 ? StudentT.InvCDF(0, 1, known.Length - 1, 0.975) * Math.Sqrt(squares / (known.Length - 1) / known.Length) : 0, known.Length);
+        double mean = known.Length > 0 ? known.Average() : double.NaN,
+            squares = known.Sum(value => (value - mean) * (value - mean));
+        return new(
+            mean,
+            known.Length > 1
+                ? StudentT.InvCDF(0, 1, known.Length - 1, 0.975) * Math.Sqrt(squares / (known.Length - 1) / known.Length)
+                : 0,
+            known.Length
+        );
     }
 
-    public string Show(string format) => Count == 0 ? "" : Count == 1 ? Mean.ToString(format, null) : $"{Mean.ToString(format, null)} ± {Spread.ToString(format.StartsWith('F') ? format : "G2", null)}";
+    public string Show(string format) =>
+        Count == 0 ? ""
+        : Count == 1 ? Mean.ToString(format, null)
+        : $"{Mean.ToString(format, null)} ± {Spread.ToString(format.StartsWith('F') ? format : "G2", null)}";
 }

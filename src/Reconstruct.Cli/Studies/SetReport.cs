@@ -8,35 +8,76 @@ internal static class SetReport
 {
     private const int MostCurves = 7;
 
-    public static void WriteTable(string path, SetTrial[] trials) => Csv.Write(
-        path,
-        "method,meeting,relaxation,seed,sweeps,seconds,max_violation,feasible",
-        trials.Select(trial => (object?[])
-        [
-            trial.Method, Arguments.Spell(trial.Meeting), trial.Relaxation, trial.Seed, trial.Solution.History.Count,
-            trial.Solution.History is [.., var last] ? last.Seconds : 0, trial.Solution.Misfit.MaxViolation, trial.Solution.Feasible,
-        ]));
+    public static void WriteTable(string path, SetTrial[] trials) =>
+        Csv.Write(
+            path,
+            "method,meeting,relaxation,seed,sweeps,seconds,max_violation,feasible",
+            trials.Select(trial =>
+                (object?[])
+                    [
+                        trial.Method,
+                        Arguments.Spell(trial.Meeting),
+                        trial.Relaxation,
+                        trial.Seed,
+                        trial.Solution.History.Count,
+                        trial.Solution.History is [.., var last] ? last.Seconds : 0,
+                        trial.Solution.Misfit.MaxViolation,
+                        trial.Solution.Feasible,
+                    ]
+            )
+        );
 
     public static void AddTo(Page page, SetTrial[] trials)
     {
-        page.Text($"Each problem has {3 * SetStudy.SetsOfEachKind + 3} enlarged balls, boxes, half-spaces and a simplex in {SetStudy.Dimension} dimensions, and ends once no violation exceeds {SetStudy.Tolerance:0e0}. "
-            + "Here art3 is the geometric intrepid projector, intrepid that of Bauschke, Iorio and Koch, and ams the plain projection onto the enlargement; a number is the relaxation. ARM is not defined on such sets.");
+        page.Text(
+            $"Each problem has {3 * SetStudy.SetsOfEachKind + 3} enlarged balls, boxes, half-spaces and a simplex in {SetStudy.Dimension} dimensions, and ends once no violation exceeds {SetStudy.Tolerance:0e0}. "
+                + "Here art3 is the geometric intrepid projector, intrepid that of Bauschke, Iorio and Koch, and ams the plain projection onto the enlargement; a number is the relaxation. ARM is not defined on such sets."
+        );
         var meetings = trials.GroupBy(trial => trial.Meeting).ToArray();
-        page.Row(340, meetings.Select(meeting => page.Show(
-            $"sets-{Arguments.Spell(meeting.Key)}",
-            $"{Title(meeting.Key)}: the largest violation, for the first seed.",
-            Plot.Lines("Sweep", "Violation", [.. meeting.DistinctBy(trial => trial.Label).Take(MostCurves).Select(CurveOf)], isLogarithmic: true))));
+        page.Row(
+            340,
+            meetings.Select(meeting =>
+                page.Show(
+                    $"sets-{Arguments.Spell(meeting.Key)}",
+                    $"{Title(meeting.Key)}: the largest violation, for the first seed.",
+                    Plot.Lines(
+                        "Sweep",
+                        "Violation",
+                        [.. meeting.DistinctBy(trial => trial.Label).Take(MostCurves).Select(CurveOf)],
+                        isLogarithmic: true
+                    )
+                )
+            )
+        );
         page.Table(
-            ["Method", .. meetings.Select(meeting => $"{Title(meeting.Key)}: {(meeting.Key == Meeting.Disjoint ? "last violation" : "sweeps")}")],
-            trials.GroupBy(trial => trial.Label).Select(method => (string[])[method.Key, .. method.GroupBy(trial => trial.Meeting).Select(Cell)]));
+            [
+                "Method",
+                .. meetings.Select(meeting =>
+                    $"{Title(meeting.Key)}: {(meeting.Key == Meeting.Disjoint ? "last violation" : "sweeps")}"
+                ),
+            ],
+            trials
+                .GroupBy(trial => trial.Label)
+                .Select(method => (string[])[method.Key, .. method.GroupBy(trial => trial.Meeting).Select(Cell)])
+        );
     }
 
-    private static string Title(Meeting meeting) => meeting switch { Meeting.Interior => "With an interior", Meeting.NoInterior => "No interior", _ => "Disjoint" };
+    private static string Title(Meeting meeting) =>
+        meeting switch
+        {
+            Meeting.Interior => "With an interior",
+            Meeting.NoInterior => "No interior",
+            _ => "Disjoint",
+        };
 
     private static Curve CurveOf(SetTrial trial)
     {
         var sweeps = trial.Solution.History.Take(100).ToArray();
-        return new Curve(trial.Label, [.. sweeps.Select(sweep => (double)sweep.Sweep)], [.. sweeps.Select(sweep => Math.Max(sweep.Misfit.MaxViolation, SetStudy.Tolerance))]);
+        return new Curve(
+            trial.Label,
+            [.. sweeps.Select(sweep => (double)sweep.Sweep)],
+            [.. sweeps.Select(sweep => Math.Max(sweep.Misfit.MaxViolation, SetStudy.Tolerance))]
+        );
     }
 
     private static string Cell(IGrouping<Meeting, SetTrial> runs)
@@ -44,6 +85,8 @@ internal static class SetReport
         if (runs.Key == Meeting.Disjoint)
             return Estimate.Of(runs.Select(trial => (double?)trial.Solution.Misfit.MaxViolation)).Show("G3");
         var sweeps = Estimate.Of(runs.Select(trial => trial.Solution.Feasible ? trial.Solution.History.Count : (double?)null));
-        return sweeps.Count == runs.Count() ? sweeps.Show("F1") : $"{sweeps.Show("F1")} ({runs.Count() - sweeps.Count} of {runs.Count()} never)".Trim();
+        return sweeps.Count == runs.Count()
+            ? sweeps.Show("F1")
+            : $"{sweeps.Show("F1")} ({runs.Count() - sweeps.Count} of {runs.Count()} never)".Trim();
     }
 }

@@ -29,23 +29,44 @@ internal sealed record SetTrial(string Method, Meeting Meeting, double? Relaxati
 /// </summary>
 internal static class SetStudy
 {
-    public const int Dimension = 30, SetsOfEachKind = 6;
+    public const int Dimension = 30,
+        SetsOfEachKind = 6;
     public const double Tolerance = 1e-6;
 
     public static SetTrial[] Run(Setting[] settings, int[] seeds, int sweeps, CancellationToken cancellation) =>
-    [
-        .. from meeting in Enum.GetValues<Meeting>()
-           from setting in settings
-           from seed in seeds
-           let method = Method.Presets.First(preset => preset.Name == setting.Method)
-           select new SetTrial(setting.Method, meeting, method.Rule.IsRelaxed ? setting.Relaxation ?? 1 : null, seed, Solve(method, setting.Relaxation ?? 1, meeting, seed, sweeps, cancellation)),
-    ];
+        [
+            .. from meeting in Enum.GetValues<Meeting>()
+            from setting in settings
+            from seed in seeds
+            let method = Method.Presets.First(preset => preset.Name == setting.Method)
+            select new SetTrial(
+                setting.Method,
+                meeting,
+                method.Rule.IsRelaxed ? setting.Relaxation ?? 1 : null,
+                seed,
+                Solve(method, setting.Relaxation ?? 1, meeting, seed, sweeps, cancellation)
+            ),
+        ];
 
-    private static Solution Solve(Method method, double relaxation, Meeting meeting, int seed, int sweeps, CancellationToken cancellation)
+    private static Solution Solve(
+        Method method,
+        double relaxation,
+        Meeting meeting,
+        int seed,
+        int sweeps,
+        CancellationToken cancellation
+    )
     {
         var random = Noise.Generator(seed);
         double[] start = Array.ConvertAll(Direction(random), value => 20 * value);
-        var options = new SolverOptions { Method = method, Relaxation = relaxation, Start = start, MaxSweeps = sweeps, FeasibilityTolerance = Tolerance / 20 };
+        var options = new SolverOptions
+        {
+            Method = method,
+            Relaxation = relaxation,
+            Start = start,
+            MaxSweeps = sweeps,
+            FeasibilityTolerance = Tolerance / 20,
+        };
         var solution = Solver.Solve(Problem(random, meeting), options, cancellation: cancellation);
         cancellation.ThrowIfCancellationRequested();
         return solution;
@@ -58,26 +79,40 @@ internal static class SetStudy
         List<Constraint> sets = [new Simplex(Dimension, Dimension + 0.1 * Math.Sqrt(Dimension)).Enlarged(0.2)];
         for (int i = 0; i < 3 * SetsOfEachKind; i++)
         {
-            double depth = 0.1 + 0.4 * random.NextDouble(), gap = depth * (0.5 + 0.4 * random.NextDouble()), size = 1 + 4 * random.NextDouble();
-            double[] way = Direction(random), near = Along(point, way, gap);
+            double depth = 0.1 + 0.4 * random.NextDouble(),
+                gap = depth * (0.5 + 0.4 * random.NextDouble()),
+                size = 1 + 4 * random.NextDouble();
+            double[] way = Direction(random),
+                near = Along(point, way, gap);
             ConvexSet set = (i % 3) switch
             {
                 0 => new Ball(Along(near, way, size), size),
                 1 => Slab.HalfSpace(Array.ConvertAll(way, value => -value), -Vectors.Dot(way, near)),
-                _ => new Box([.. near.Select((value, k) => value - (way[k] < 0 ? size : 0))], [.. near.Select((value, k) => value + (way[k] < 0 ? 0 : size))]),
+                _ => new Box(
+                    [.. near.Select((value, k) => value - (way[k] < 0 ? size : 0))],
+                    [.. near.Select((value, k) => value + (way[k] < 0 ? 0 : size))]
+                ),
             };
             sets.Add(set.Enlarged(depth));
         }
 
         // Two half-spaces face each other across the point, with their enlargements overlapping, touching or apart.
         double[] normal = Direction(random);
-        double distance = 0.25 * (meeting == Meeting.Interior ? 0.8 : meeting == Meeting.NoInterior ? 1 : 1.2), level = Vectors.Dot(normal, point);
+        double distance =
+                0.25
+                * (
+                    meeting == Meeting.Interior ? 0.8
+                    : meeting == Meeting.NoInterior ? 1
+                    : 1.2
+                ),
+            level = Vectors.Dot(normal, point);
         sets.Add(Slab.HalfSpace(normal, level - distance).Enlarged(0.25));
         sets.Add(new Slab(normal, level + distance, double.PositiveInfinity).Enlarged(0.25));
         return sets;
     }
 
-    private static double[] Along(double[] point, double[] way, double distance) => [.. point.Zip(way, (start, step) => start + distance * step)];
+    private static double[] Along(double[] point, double[] way, double distance) =>
+        [.. point.Zip(way, (start, step) => start + distance * step)];
 
     private static double[] Direction(Random random)
     {

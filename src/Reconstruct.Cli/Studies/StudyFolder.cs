@@ -7,7 +7,8 @@ namespace Reconstruct.Cli.Studies;
 /// <summary>The files that every study writes.</summary>
 internal static class StudyFolder
 {
-    public static OutputFolder In(string root, params string[] more) => new(root, ["results.csv", "summary.csv", "report.html", "logs", "figures", .. more]);
+    public static OutputFolder In(string root, params string[] more) =>
+        new(root, ["results.csv", "summary.csv", "report.html", "logs", "figures", .. more]);
 
     /// <summary>Clears away an earlier study, once the new one has its results. The page saves each figure that it shows.</summary>
     public static Page Begin(OutputFolder folder, string title)
@@ -21,6 +22,12 @@ internal static class StudyFolder
         return new Page(title, (name, bytes) => AtomicFile.Write(Path.Combine(folder["figures"], name), bytes));
     }
 
-    public static void End(OutputFolder folder, Page page, Arguments args) => AtomicFile.Write(
-        folder["report.html"], page.Heading("To reproduce").Code(args.CommandLine).Text($"Reconstruct {Tool.Version}. The same seeds give the same tables, apart from times.").ToString());
+    public static void End(OutputFolder folder, Page page, Arguments args) =>
+        AtomicFile.Write(
+            folder["report.html"],
+            page.Heading("To reproduce")
+                .Code(args.CommandLine)
+                .Text($"Reconstruct {Tool.Version}. The same seeds give the same tables, apart from times.")
+                .ToString()
+        );
 }

@@ -18,25 +18,37 @@ internal sealed class StudyReport(Findings findings, Page page)
 
     /// <summary>The settings for one noise, the best first.</summary>
     public Entry[] Ranking(Noise noise) =>
-        [.. findings.Entries.Where(entry => entry.Setting.Noise == noise && !(AreMerged && entry.Setting.Method == "arm")).OrderBy(entry => entry.Error)];
+        [
+            .. findings
+                .Entries.Where(entry => entry.Setting.Noise == noise && !(AreMerged && entry.Setting.Method == "arm"))
+                .OrderBy(entry => entry.Error),
+        ];
 
     public string NameOf(Entry entry) => AreMerged && entry.Setting.Method == "vpm" ? "vpm = arm" : entry.Setting.Method;
 
     public string LabelOf(Entry entry) => (entry.Setting with { Method = NameOf(entry) }).Label;
 
     public string ScoreOf(Entry entry) =>
-        findings.HasTruth ? $"{entry.Over(trial => trial.Psnr).Show("F2")} dB" : $"{entry.Over(trial => trial.HeldOutError).Show("G4")} on held-out views";
+        findings.HasTruth
+            ? $"{entry.Over(trial => trial.Psnr).Show("F2")} dB"
+            : $"{entry.Over(trial => trial.HeldOutError).Show("G4")} on held-out views";
 
     public void AddResults()
     {
         foreach (var noise in findings.Noises)
         {
-            Entry[] ranking = Ranking(noise), bests = [.. ranking.DistinctBy(entry => entry.Setting.Method)];
+            Entry[] ranking = Ranking(noise),
+                bests = [.. ranking.DistinctBy(entry => entry.Setting.Method)];
             string name = noise.ToString().Replace(':', '-');
             page.Heading(noise == Noise.None && !subject.IsExact ? "The scan as it is" : $"Noise {noise}");
-            page.Text($"The best is {LabelOf(bests[0])}, with {ScoreOf(bests[0])}. The images and curves show each method at its best setting, and the images the first seed.");
+            page.Text(
+                $"The best is {LabelOf(bests[0])}, with {ScoreOf(bests[0])}. The images and curves show each method at its best setting, and the images the first seed."
+            );
             AddImages(name, bests);
-            page.Row(400, [Profile(name, bests), .. Curves(name, bests), .. bests.SelectMany(best => HeatMap(name, best, ranking))]);
+            page.Row(
+                400,
+                [Profile(name, bests), .. Curves(name, bests), .. bests.SelectMany(best => HeatMap(name, best, ranking))]
+            );
             AddRanking(noise, ranking);
         }
     }
@@ -45,47 +57,103 @@ internal sealed class StudyReport(Findings findings, Page page)
     {
         if (identity.Pairs == 0)
             return;
-        page.Heading("VPM and ARM").Text(
-            $"On hyperslabs alone, VPM and ARM are the same iteration. Both were run here, in {identity.Pairs} pairs with like settings, "
-            + $"and their steps and images {(identity.Difference == 0 ? "are equal to the last bit" : $"differ by at most {identity.Difference:G2} of their size")}{(AreMerged ? ", so they are shown as one" : ", which is more than rounding explains")}.");
+        page.Heading("VPM and ARM")
+            .Text(
+                $"On hyperslabs alone, VPM and ARM are the same iteration. Both were run here, in {identity.Pairs} pairs with like settings, "
+                    + $"and their steps and images {(identity.Difference == 0 ? "are equal to the last bit" : $"differ by at most {identity.Difference:G2} of their size")}{(AreMerged ? ", so they are shown as one" : ", which is more than rounding explains")}."
+            );
     }
 
     private void AddImages(string name, Entry[] bests)
     {
         var scale = Picture.Of(subject.Truth ?? bests[0].Trials[0].Image!, subject.Grid.Size);
         IEnumerable<Page.Figure> truth = subject.Truth is null ? [] : [page.Show("truth", "The truth", scale)];
-        page.Row(240, [.. bests.Select(best => page.Show($"{name}_{best.Setting.Method}", $"{LabelOf(best)}: {ScoreOf(best)}", scale with { Values = best.Trials[0].Image! })), .. truth]);
+        page.Row(
+            240,
+            [
+                .. bests.Select(best =>
+                    page.Show(
+                        $"{name}_{best.Setting.Method}",
+                        $"{LabelOf(best)}: {ScoreOf(best)}",
+                        scale with
+                        {
+                            Values = best.Trials[0].Image!,
+                        }
+                    )
+                ),
+                .. truth,
+            ]
+        );
         if (subject.Truth is not { } known)
             return;
         float reach = 0.15f * (float)subject.TruthRange;
-        page.Row(240, bests.Select(best => page.Show(
-            $"{name}_{best.Setting.Method}_error",
-            $"{NameOf(best)} less the truth",
-            new Picture([.. best.Trials[0].Image!.Zip(known, (value, right) => value - right)], subject.Grid.Size, -reach, reach, IsSigned: true))));
+        page.Row(
+            240,
+            bests.Select(best =>
+                page.Show(
+                    $"{name}_{best.Setting.Method}_error",
+                    $"{NameOf(best)} less the truth",
+                    new Picture(
+                        [.. best.Trials[0].Image!.Zip(known, (value, right) => value - right)],
+                        subject.Grid.Size,
+                        -reach,
+                        reach,
+                        IsSigned: true
+                    )
+                )
+            )
+        );
     }
 
     private Page.Figure Profile(string name, Entry[] bests)
     {
         int size = subject.Grid.Size;
-        Curve Across(string label, float[] image) => new(label, [.. Enumerable.Range(0, size).Select(i => (double)i)], [.. image.Skip(size / 2 * size).Take(size).Select(value => (double)value)]);
+        Curve Across(string label, float[] image) =>
+            new(
+                label,
+                [.. Enumerable.Range(0, size).Select(i => (double)i)],
+                [.. image.Skip(size / 2 * size).Take(size).Select(value => (double)value)]
+            );
         Curve[] truth = subject.Truth is null ? [] : [Across("truth", subject.Truth) with { Colour = -1 }];
-        return page.Show($"{name}_profile", "The middle row of each image.", Plot.Lines("Column", "Value (1/unit)", [.. bests.Select(best => Across(NameOf(best), best.Trials[0].Image!)), .. truth]));
+        return page.Show(
+            $"{name}_profile",
+            "The middle row of each image.",
+            Plot.Lines(
+                "Column",
+                "Value (1/unit)",
+                [.. bests.Select(best => Across(NameOf(best), best.Trials[0].Image!)), .. truth]
+            )
+        );
     }
 
     private IEnumerable<Page.Figure> Curves(string name, Entry[] bests)
     {
-        yield return page.Show($"{name}_sweeps", "Against sweeps, with a 95 % interval over the seeds.", Plot.Lines("Sweep", Measure, Along(sweep => sweep.Sweep), !findings.HasTruth));
-        yield return page.Show($"{name}_seconds", "Against the time of one run.", Plot.Lines("Seconds", Measure, Along(sweep => sweep.Seconds), !findings.HasTruth));
+        yield return page.Show(
+            $"{name}_sweeps",
+            "Against sweeps, with a 95 % interval over the seeds.",
+            Plot.Lines("Sweep", Measure, Along(sweep => sweep.Sweep), !findings.HasTruth)
+        );
+        yield return page.Show(
+            $"{name}_seconds",
+            "Against the time of one run.",
+            Plot.Lines("Seconds", Measure, Along(sweep => sweep.Seconds), !findings.HasTruth)
+        );
 
         Curve[] Along(Func<SweepRecord, double> across) => Array.ConvertAll(bests, best =>
-        {
-            int[] sweeps = [.. Enumerable.Range(0, best.Trials.Min(trial => trial.History.Count))];
-            var heights = Array.ConvertAll(sweeps, i => best.Over(trial => findings.Shown(Findings.ErrorOf(trial.History[i]))));
-            return new Curve(NameOf(best), Array.ConvertAll(sweeps, i => best.Trials.Average(trial => across(trial.History[i]))), [.. heights.Select(height => height.Mean)])
             {
-                Spread = [.. heights.Select(height => height.Spread)],
-            };
-        });
+                int[] sweeps = [.. Enumerable.Range(0, best.Trials.Min(trial => trial.History.Count))];
+                var heights = Array.ConvertAll(sweeps, i =>
+                    best.Over(trial => findings.Shown(Findings.ErrorOf(trial.History[i])))
+                );
+                return new Curve(
+                    NameOf(best),
+                    Array.ConvertAll(sweeps, i => best.Trials.Average(trial => across(trial.History[i]))),
+                    [.. heights.Select(height => height.Mean)]
+                )
+                {
+                    Spread = [.. heights.Select(height => height.Spread)],
+                };
+            });
     }
 
     private IEnumerable<Page.Figure> HeatMap(string name, Entry best, Entry[] ranking)
@@ -97,11 +165,24 @@ internal sealed class StudyReport(Findings findings, Page page)
         double?[] relaxations = [.. cells.Select(cell => cell.Setting.Relaxation).Distinct().Order()];
         var values = new double[widths.Length, relaxations.Length];
         foreach (var cell in cells)
-            values[Array.IndexOf(widths, cell.Setting.Width), Array.IndexOf(relaxations, cell.Setting.Relaxation)] = cell.Over(trial => trial.Psnr ?? trial.Error).Mean;
+        {
+            values[Array.IndexOf(widths, cell.Setting.Width), Array.IndexOf(relaxations, cell.Setting.Relaxation)] = cell.Over(
+                trial => trial.Psnr ?? trial.Error
+            ).Mean;
+        }
+
         yield return page.Show(
             $"{name}_{best.Setting.Method}_grid",
             $"{NameOf(best)}: the {(findings.HasTruth ? "PSNR" : "held-out error")} for each width and relaxation. Lighter is better.",
-            Plot.HeatMap("Width (ε/σ)", "Relaxation", [.. widths.Select(width => $"{width}")], [.. relaxations.Select(value => value is null ? "none" : $"{value}")], values, findings.HasTruth));
+            Plot.HeatMap(
+                "Width (ε/σ)",
+                "Relaxation",
+                [.. widths.Select(width => $"{width}")],
+                [.. relaxations.Select(value => value is null ? "none" : $"{value}")],
+                values,
+                findings.HasTruth
+            )
+        );
     }
 
     private void AddRanking(Noise noise, Entry[] ranking)
@@ -109,22 +190,46 @@ internal sealed class StudyReport(Findings findings, Page page)
         (string Title, Func<Trial, double?> Of, string Format)[] quality = findings.HasTruth
             ? [("PSNR (dB)", trial => trial.Psnr, "F2"), ("SSIM", trial => trial.Ssim, "F3"), ("RMSE", trial => trial.Rmse, "G3")]
             : [("Held-out error", trial => trial.HeldOutError, "G4")];
-        page.Text($"The ranking has means and 95 % intervals over the seeds. The target is a {(findings.HasTruth ? "PSNR" : "residual")} of {findings.Shown(findings.TargetFor(noise)):G4}.");
+        page.Text(
+            $"The ranking has means and 95 % intervals over the seeds. The target is a {(findings.HasTruth ? "PSNR" : "residual")} of {findings.Shown(findings.TargetFor(noise)):G4}."
+        );
         page.Table(
-            ["Rank", "Method", "Width", "Relaxation", .. quality.Select(measure => measure.Title), "Largest violation", "Mean violation", "Feasible", "Sweeps to target", "Seconds to target"],
-            ranking.Select((entry, rank) => (string[])
             [
-                $"{rank + 1}", NameOf(entry), entry.Setting.Width > 0 ? $"{entry.Setting.Width}" : "", $"{entry.Setting.Relaxation}",
-                .. quality.Select(measure => entry.Over(measure.Of).Show(measure.Format)),
-                entry.Over(trial => trial.Misfit.MaxViolation).Show("G3"), $"{entry.Over(trial => trial.MeanViolation).Mean:G3}",
-                $"{entry.Trials.Count(trial => trial.Feasible)} of {entry.Trials.Length}",
-                Reached(entry, sweep => sweep.Sweep, "F1"), Reached(entry, sweep => sweep.Seconds, "F3"),
-            ]));
+                "Rank",
+                "Method",
+                "Width",
+                "Relaxation",
+                .. quality.Select(measure => measure.Title),
+                "Largest violation",
+                "Mean violation",
+                "Feasible",
+                "Sweeps to target",
+                "Seconds to target",
+            ],
+            ranking.Select(
+                (entry, rank) =>
+                    (string[])
+                        [
+                            $"{rank + 1}",
+                            NameOf(entry),
+                            entry.Setting.Width > 0 ? $"{entry.Setting.Width}" : "",
+                            $"{entry.Setting.Relaxation}",
+                            .. quality.Select(measure => entry.Over(measure.Of).Show(measure.Format)),
+                            entry.Over(trial => trial.Misfit.MaxViolation).Show("G3"),
+                            $"{entry.Over(trial => trial.MeanViolation).Mean:G3}",
+                            $"{entry.Trials.Count(trial => trial.Feasible)} of {entry.Trials.Length}",
+                            Reached(entry, sweep => sweep.Sweep, "F1"),
+                            Reached(entry, sweep => sweep.Seconds, "F3"),
+                        ]
+            )
+        );
     }
 
     private string Reached(Entry entry, Func<SweepRecord, double> cost, string format)
     {
         var mean = entry.Over(trial => findings.Arrival(trial) is { } sweep ? cost(sweep) : null);
-        return mean.Count == 0 ? "never" : mean.Count < entry.Trials.Length ? $"{mean.Show(format)} ({mean.Count} seeds)" : mean.Show(format);
+        return mean.Count == 0 ? "never"
+            : mean.Count < entry.Trials.Length ? $"{mean.Show(format)} ({mean.Count} seeds)"
+            : mean.Show(format);
     }
 }

@@ -12,7 +12,14 @@ namespace Reconstruct.Cli.Studies;
 internal sealed record Sample(float[] Sums, Survey Survey);
 
 /// <summary>One finished run of a study. Measures that do not apply are null.</summary>
-internal sealed record Trial(Setting Setting, int Seed, IReadOnlyList<SweepRecord> History, bool Feasible, Misfit Misfit, double MeanViolation)
+internal sealed record Trial(
+    Setting Setting,
+    int Seed,
+    IReadOnlyList<SweepRecord> History,
+    bool Feasible,
+    Misfit Misfit,
+    double MeanViolation
+)
 {
     /// <summary>The relaxation in effect, if the method has one.</summary>
     public double? Relaxation { get; init; }
@@ -57,7 +64,10 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
             if (IsHeldOut(view, seed))
                 sums.AsSpan(view * Scan.Cells, Scan.Cells).Fill(float.NaN);
         }
-        var law = IsExact ? noise.LawFor(Noise.Largest(Sums)) : noise == Noise.None ? Law : null;
+        var law =
+            IsExact ? noise.LawFor(Noise.Largest(Sums))
+            : noise == Noise.None ? Law
+            : null;
         return new Sample(sums, Survey.Of(new Beam(Scan), [sums], options with { Grid = Grid }, law));
     }
 
@@ -65,14 +75,19 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
     {
         var solution = result.Solution;
         var image = result.Image.Span;
-        bool isRelaxed = setting.Method == "sirt" || (Method.Presets.Any(method => method.Name == setting.Method) && result.Choices.Solver.Method.Rule.IsRelaxed);
+        bool isRelaxed =
+            setting.Method == "sirt"
+            || (Method.Presets.Any(method => method.Name == setting.Method) && result.Choices.Solver.Method.Rule.IsRelaxed);
         var trial = new Trial(setting, seed, solution.History, solution.Feasible, solution.Misfit, solution.MeanViolation)
         {
             Relaxation = isRelaxed ? result.Choices.Solver.Relaxation : null,
             Image = keepsImage ? image.ToArray() : null,
         };
         return Truth is null
-            ? trial with { HeldOutError = HeldOutError(matrix.Project(solution.Image), seed) }
+            ? trial with
+            {
+                HeldOutError = HeldOutError(matrix.Project(solution.Image), seed),
+            }
             : trial with
             {
                 Rmse = ImageQuality.Rmse(image, Truth),
@@ -85,9 +100,13 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
 
     private double HeldOutError(float[] predicted, int seed)
     {
-        double[] misses = [.. Enumerable.Range(0, Sums.Length)
-            .Where(ray => IsHeldOut(ray / Scan.Cells, seed) && float.IsFinite(Sums[ray]))
-            .Select(ray => (double)Sums[ray] - predicted[ray])];
+        double[] misses =
+        [
+            .. Enumerable
+                .Range(0, Sums.Length)
+                .Where(ray => IsHeldOut(ray / Scan.Cells, seed) && float.IsFinite(Sums[ray]))
+                .Select(ray => (double)Sums[ray] - predicted[ray]),
+        ];
         return Vectors.Norm(misses) / Math.Sqrt(misses.Length);
     }
 }

@@ -22,7 +22,14 @@ internal sealed class Job : IDisposable
             Options = Options with { Grid = Scan.Stated.ToGrid(Scan.Geometry) };
             Survey = Survey.Of(new Beam(Scan.Geometry), Scan.Samples, Options, Scan.Law);
             if (Scan.Beam.Cone is { } cone)
-                Survey = Survey with { Beam = new Beam(cone.Fan, cone.Upright()), Field = Survey.Field with { Wanted = Survey.Field.Wanted with { Slices = cone.Rows } } };
+            {
+                Survey = Survey with
+                {
+                    Beam = new Beam(cone.Fan, cone.Upright()),
+                    Field = Survey.Field with { Wanted = Survey.Field.Wanted with { Slices = cone.Rows } },
+                };
+            }
+
             Budget = Budget.For(Survey, Scan.Slices, Options, mustFit: !isOnlyLooking);
             if (isOnlyLooking)
                 return;
@@ -67,14 +74,16 @@ internal sealed class Job : IDisposable
 
     public long ImageBytes => 4L * Scan.Slices * Survey.Grid.Pixels;
 
-    public IEnumerable<string> Files => [.. Scan.Files, .. sides.Files, .. Args.Text(Flags.Angles) is { } angles && File.Exists(angles) ? new[] { angles } : []];
+    public IEnumerable<string> Files =>
+        [.. Scan.Files, .. sides.Files, .. Args.Text(Flags.Angles) is { } angles && File.Exists(angles) ? new[] { angles } : []];
 
     public ReconstructionOptions OptionsFor(int row) => sides.AddTo(Options, row);
 
     public string DescribeImage()
     {
         var (wanted, solved) = (Survey.Field.Wanted, Survey.Field.Solved);
-        string padding = !Survey.Field.IsPadded ? ""
+        string padding = !Survey.Field.IsPadded
+            ? ""
             : $", solved on {(IsCone ? $"{solved.Slices} x " : "")}{solved.Rows} x {solved.Columns} since the object reaches beyond them";
         return $"{Scan.Slices} x {wanted.Rows} x {wanted.Columns} pixels of {Survey.Grid.PixelSize:G5}{padding}";
     }
@@ -83,34 +92,38 @@ internal sealed class Job : IDisposable
     public JsonObject Settings()
     {
         var (scan, cone) = Scan.Beam;
-        return RunRecord.Settings(Args, Options, new JsonObject
-        {
-            ["inputKind"] = Arguments.Spell(Scan.Kind),
-            ["geometry"] = Scan.Beam.Name,
-            ["views"] = scan.Views,
-            ["firstAngle"] = Math.Round(double.RadiansToDegrees(scan.Angles[0]), 9),
-            ["lastAngle"] = Math.Round(double.RadiansToDegrees(scan.Angles[^1]), 9),
-            ["cells"] = scan.Cells,
-            ["cellSize"] = scan.Detector.CellSize,
-            ["center"] = Scan.UnbinnedCenter,
-            ["sourceOrigin"] = scan.Source?.ToOrigin,
-            ["sourceDetector"] = scan.Source?.ToDetector,
-            ["centerRow"] = cone?.CenterRow,
-            ["tilt"] = cone is null ? null : double.RadiansToDegrees(cone.Tilt),
-            ["size"] = Survey.Grid.Size,
-            ["pixelSize"] = Survey.Grid.PixelSize,
-            ["paddedSize"] = Survey.Field.Solved.Rows,
-            ["paddedSlices"] = Survey.Field.Below + Survey.Field.Above,
-            ["slices"] = $"{Scan.Rows[0]}:{Scan.Rows[^1] + 1}:{(Scan.Slices > 1 ? Scan.Rows[1] - Scan.Rows[0] : 1)}",
-            ["useViews"] = Args.Text(Flags.UseViews),
-            ["bin"] = Args.Integer(Flags.Bin, 1) ?? 1,
-            ["dataset"] = Args.Text(Flags.Dataset),
-            ["transpose"] = Args.Has(Flags.Transpose),
-            ["rings"] = Scan.RemovesRings ? "auto" : "off",
-            ["projector"] = Arguments.Spell(Options.Matrix.Model),
-            ["engine"] = Arguments.Spell(Budget.Engine),
-            ["format"] = Args.Text(Flags.Format) ?? "tiff",
-        });
+        return RunRecord.Settings(
+            Args,
+            Options,
+            new JsonObject
+            {
+                ["inputKind"] = Arguments.Spell(Scan.Kind),
+                ["geometry"] = Scan.Beam.Name,
+                ["views"] = scan.Views,
+                ["firstAngle"] = Math.Round(double.RadiansToDegrees(scan.Angles[0]), 9),
+                ["lastAngle"] = Math.Round(double.RadiansToDegrees(scan.Angles[^1]), 9),
+                ["cells"] = scan.Cells,
+                ["cellSize"] = scan.Detector.CellSize,
+                ["center"] = Scan.UnbinnedCenter,
+                ["sourceOrigin"] = scan.Source?.ToOrigin,
+                ["sourceDetector"] = scan.Source?.ToDetector,
+                ["centerRow"] = cone?.CenterRow,
+                ["tilt"] = cone is null ? null : double.RadiansToDegrees(cone.Tilt),
+                ["size"] = Survey.Grid.Size,
+                ["pixelSize"] = Survey.Grid.PixelSize,
+                ["paddedSize"] = Survey.Field.Solved.Rows,
+                ["paddedSlices"] = Survey.Field.Below + Survey.Field.Above,
+                ["slices"] = $"{Scan.Rows[0]}:{Scan.Rows[^1] + 1}:{(Scan.Slices > 1 ? Scan.Rows[1] - Scan.Rows[0] : 1)}",
+                ["useViews"] = Args.Text(Flags.UseViews),
+                ["bin"] = Args.Integer(Flags.Bin, 1) ?? 1,
+                ["dataset"] = Args.Text(Flags.Dataset),
+                ["transpose"] = Args.Has(Flags.Transpose),
+                ["rings"] = Scan.RemovesRings ? "auto" : "off",
+                ["projector"] = Arguments.Spell(Options.Matrix.Model),
+                ["engine"] = Arguments.Spell(Budget.Engine),
+                ["format"] = Args.Text(Flags.Format) ?? "tiff",
+            }
+        );
     }
 
     public void Dispose()
@@ -124,8 +137,17 @@ internal sealed class Job : IDisposable
         if (beam.Cone is null)
             return;
         if (Shard is not null)
-            throw new InputException("A cone beam cannot be sharded: its rays cross many slices, so no slice can be solved alone. Leave out --shard.");
+        {
+            throw new InputException(
+                "A cone beam cannot be sharded: its rays cross many slices, so no slice can be solved alone. Leave out --shard."
+            );
+        }
+
         if (Args.Has(Flags.Slices))
-            throw new InputException("A cone beam is solved whole, since its rays cross many slices. Leave out --slices; for a quick look, give --bin 4.");
+        {
+            throw new InputException(
+                "A cone beam is solved whole, since its rays cross many slices. Leave out --slices; for a quick look, give --bin 4."
+            );
+        }
     }
 }

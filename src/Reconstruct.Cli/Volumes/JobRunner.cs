@@ -48,7 +48,10 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
     private long CheckRoom(bool continues)
     {
         int todo = (continues && store.IsUnderWay ? Unfinished(shard) : shard.Pick(job.Problems)).Length;
-        long disk = job.ImageBytes * todo / job.Problems.Length + (store.Format == VolumeFormat.TiffStack ? 0 : job.ImageBytes) + SlicePipeline.SpoolBytes(job, todo);
+        long disk =
+            job.ImageBytes * todo / job.Problems.Length
+            + (store.Format == VolumeFormat.TiffStack ? 0 : job.ImageBytes)
+            + SlicePipeline.SpoolBytes(job, todo);
         store.Folder.Create();
         store.Folder.RequireRoom(disk);
         return disk;
@@ -68,7 +71,9 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         }
         return Difference(RunRecord.Read(store.Folder["run.json"])) is not { } difference
             ? true
-            : throw new InputException($"{store.Folder.Root} holds a finished run, but {difference}. Give --force to replace it, or another --out.");
+            : throw new InputException(
+                $"{store.Folder.Root} holds a finished run, but {difference}. Give --force to replace it, or another --out."
+            );
     }
 
     private string? Difference(JsonNode earlier)
@@ -76,7 +81,13 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         if ((string?)earlier["input"] != (string?)identity["input"])
             return "the input files have changed since";
         var stated = earlier["given"] ?? earlier["settings"];
-        string[] changed = [.. identity["settings"]!.AsObject().Where(setting => !JsonNode.DeepEquals(setting.Value, stated?[setting.Key])).Select(setting => setting.Key)];
+        string[] changed =
+        [
+            .. identity["settings"]!
+                .AsObject()
+                .Where(setting => !JsonNode.DeepEquals(setting.Value, stated?[setting.Key]))
+                .Select(setting => setting.Key),
+        ];
         return changed.Length == 0 ? null : $"its settings differ in {string.Join(", ", changed)}";
     }
 
@@ -88,7 +99,11 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         {
             cancellation.ThrowIfCancellationRequested();
             if (clock.Elapsed > LockPatience)
-                throw new InputException($"Another process is at work in {store.Folder.Root}. Wait for it, or give another --out.");
+            {
+                throw new InputException(
+                    $"Another process is at work in {store.Folder.Root}. Wait for it, or give another --out."
+                );
+            }
         }
         using (held)
         {
@@ -97,7 +112,12 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
                 return;
             string? difference = earlier is null ? null : Difference(earlier);
             if (difference is not null && !force)
-                throw new InputException($"The unfinished run in {store.Folder.Root} cannot be continued: {difference}. Restore that, or give --force to start again.");
+            {
+                throw new InputException(
+                    $"The unfinished run in {store.Folder.Root} cannot be continued: {difference}. Restore that, or give --force to start again."
+                );
+            }
+
             if (earlier is not null && difference is null)
             {
                 job.Budget = job.Budget with { ThreadsEach = (int)earlier["threadsEach"]!, Batch = (int)earlier["batch"]! };
@@ -111,24 +131,42 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
     private void Solve(int[] todo, long disk, CancellationToken cancellation)
     {
         var (budget, geometry) = (job.Budget, job.Scan.Geometry);
-        terminal.Note($"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {geometry.Cells} cells, centre {job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}.");
+        terminal.Note(
+            $"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {geometry.Cells} cells, centre {job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}."
+        );
         terminal.Note($"Image: {job.DescribeImage()}.");
-        terminal.Note($"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, {budget.Workers * budget.ThreadsEach} threads; needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk.");
+        terminal.Note(
+            $"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, {budget.Workers * budget.ThreadsEach} threads; needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk."
+        );
         if (todo.Length == 0)
             return;
         using var held = store.TryLock($"shard-{shard.Index}-of-{shard.Count}")
-            ?? throw new InputException($"Another process is at work on these slices in {store.Folder.Root}. Wait for it, or give another --out.");
+            ?? throw new InputException(
+                $"Another process is at work on these slices in {store.Folder.Root}. Wait for it, or give another --out."
+            );
         try
         {
-            var options = job.Options with { Matrix = job.Options.Matrix with { Engine = budget.Engine, SweepThreads = budget.ThreadsEach } };
+            var options = job.Options with
+            {
+                Matrix = job.Options.Matrix with { Engine = budget.Engine, SweepThreads = budget.ThreadsEach },
+            };
             var setup = new Setup(job.Survey, options, cancellation);
             if (setup.Material is { } material)
-                terminal.Note($"Material: {material.Value:G4} per unit of length, air {material.Air:G3}, hardening {material.Hardening:G3}.");
-            terminal.Track("Reconstructing", report => new SlicePipeline(job, setup, options.Matrix, store, report).Run(todo, cancellation));
+            {
+                terminal.Note(
+                    $"Material: {material.Value:G4} per unit of length, air {material.Air:G3}, hardening {material.Hardening:G3}."
+                );
+            }
+
+            terminal.Track("Reconstructing", report =>
+                new SlicePipeline(job, setup, options.Matrix, store, report).Run(todo, cancellation)
+            );
         }
         catch (Exception failure) when (failure is OperationCanceledException or IOException)
         {
-            terminal.Warn($"The work so far is kept, with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} left. Run the same command with --resume to continue.");
+            terminal.Warn(
+                $"The work so far is kept, with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} left. Run the same command with --resume to continue."
+            );
             throw;
         }
     }
@@ -136,13 +174,27 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
     /// <summary>Whichever shard ends last writes the results.</summary>
     private void Conclude(CancellationToken cancellation)
     {
-        Shard[] missing = [.. Enumerable.Range(0, shard.Count).Select(index => new Shard(index, shard.Count)).Where(part => Unfinished(part).Length > 0)];
+        Shard[] missing =
+        [
+            .. Enumerable
+                .Range(0, shard.Count)
+                .Select(index => new Shard(index, shard.Count))
+                .Where(part => Unfinished(part).Length > 0),
+        ];
         using var held = missing.Length == 0 ? store.TryLock("results") : null;
         if (missing.Length > 0 && store.IsUnderWay)
-            terminal.Warn($"Shard {shard} is done. The volume still lacks shard {string.Join(", ", missing.Take(20))}{(missing.Length > 20 ? " and more" : "")}; the last to end writes the results.");
+        {
+            terminal.Warn(
+                $"Shard {shard} is done. The volume still lacks shard {string.Join(", ", missing.Take(20))}{(missing.Length > 20 ? " and more" : "")}; the last to end writes the results."
+            );
+        }
         else if (held is null || !store.IsUnderWay)
+        {
             terminal.Note($"Shard {shard} is done, and another is writing the results.");
+        }
         else
+        {
             terminal.Note(new Results(job, store, identity, terminal.Warnings).Write(cancellation));
+        }
     }
 }

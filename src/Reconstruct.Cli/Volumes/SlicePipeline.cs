@@ -22,7 +22,9 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
 
     /// <summary>The disk for a decoded copy of the input, if each slab would otherwise decode most of it again.</summary>
     public static long SpoolBytes(Job job, int slices) =>
-        !job.IsCone && slices > 2 * job.Budget.SlabRows && job.Scan.Projections.RowsDecodedTogether > 2 * job.Budget.SlabRows ? job.Scan.Projections.RowBytes * slices : 0;
+        !job.IsCone && slices > 2 * job.Budget.SlabRows && job.Scan.Projections.RowsDecodedTogether > 2 * job.Budget.SlabRows
+            ? job.Scan.Projections.RowBytes * slices
+            : 0;
 
     public void Run(int[] rows, CancellationToken cancellation)
     {
@@ -32,7 +34,10 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
         using BlockingCollection<Action> outbox = new(budget.Workers * budget.Batch);
 
         var writer = Start(() => Write(outbox, stop), stop);
-        Thread[] workers = [.. Enumerable.Range(0, budget.Workers).Select(_ => Start(() => Work(inbox, outbox, stop.Token), stop))];
+        Thread[] workers =
+        [
+            .. Enumerable.Range(0, budget.Workers).Select(_ => Start(() => Work(inbox, outbox, stop.Token), stop)),
+        ];
         Guard(() => Read(rows, inbox, stop.Token), stop);
         inbox.CompleteAdding();
         Array.ForEach(workers, worker => worker.Join());
@@ -68,12 +73,18 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
     {
         if (SpoolBytes(job, rows.Length) > 0)
             job.Scan.Spool(store[$"rows-{rows[0]}.spool"], rows, stop);
-        var sinograms = job.ConeSums is { } sums ? [(0, sums)] : rows.Chunk(budget.SlabRows).SelectMany(slab => slab.Zip(job.Scan.ReadUncleaned(slab, stop)));
+        var sinograms = job.ConeSums is { } sums
+            ? [(0, sums)]
+            : rows.Chunk(budget.SlabRows).SelectMany(slab => slab.Zip(job.Scan.ReadUncleaned(slab, stop)));
         foreach (var batch in sinograms.Chunk(budget.Batch))
             inbox.Add(batch, stop);
     }
 
-    private void Work(BlockingCollection<(int Row, float[] Sums)[]> inbox, BlockingCollection<Action> outbox, CancellationToken stop)
+    private void Work(
+        BlockingCollection<(int Row, float[] Sums)[]> inbox,
+        BlockingCollection<Action> outbox,
+        CancellationToken stop
+    )
     {
         foreach (var batch in inbox.GetConsumingEnumerable(stop))
         {
@@ -89,7 +100,11 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
         // Lanes go in step, and a kill between two checkpoints may have left the slices of a batch at different sweeps.
         foreach (var group in batch.Select(slice => Prepare(slice.Row, slice.Sums)).GroupBy(slice => slice.Problem.Run.Sweep))
         {
-            var solutions = Solver.SolveTogether([.. group.Select(slice => slice.Problem.Run)], stop, alwaysInLanes: budget.Batch > 1);
+            var solutions = Solver.SolveTogether(
+                [.. group.Select(slice => slice.Problem.Run)],
+                stop,
+                alwaysInLanes: budget.Batch > 1
+            );
             foreach (var (slice, solution) in group.Zip(solutions))
             {
                 if (solution.StopReason == StopReason.Cancelled)
@@ -109,13 +124,13 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
             job.Scan.Clean(sums);
         var slice = new Slice(row, sums, job.OptionsFor(row) with { Matrix = matrix });
         slice.Problem = new Problem(setup, sums, slice.Options, new SweepProgress(slice.Options.Sweeps, share =>
-        {
-            Advance(slice, share);
-            if (slice.SinceSaved.Elapsed < CheckpointInterval || slice.Problem.Run.Reason is not null)
-                return;
-            store.SaveCheckpoint(row, slice.Problem.Run);
-            slice.SinceSaved.Restart();
-        }));
+            {
+                Advance(slice, share);
+                if (slice.SinceSaved.Elapsed < CheckpointInterval || slice.Problem.Run.Reason is not null)
+                    return;
+                store.SaveCheckpoint(row, slice.Problem.Run);
+                slice.SinceSaved.Restart();
+            }));
         store.RestoreCheckpoint(row, slice.Problem.Run);
         return slice;
     }

@@ -24,15 +24,36 @@ internal sealed class SliceStore(string root, VolumeFormat format)
 {
     public const int Version = 1;
 
-    private const string Partial = "partial", Stack = "image", Slices = "slice_*.tif";
+    private const string Partial = "partial",
+        Stack = "image",
+        Slices = "slice_*.tif";
 
-    private static readonly string[] Results = ["run.json", "image.tif", "image.npy", "image.h5", Stack, "convergence.csv", "preview.png", "report.html"];
+    private static readonly string[] Results =
+    [
+        "run.json",
+        "image.tif",
+        "image.npy",
+        "image.h5",
+        Stack,
+        "convergence.csv",
+        "preview.png",
+        "report.html",
+    ];
 
     public OutputFolder Folder { get; } = new(root, Results);
 
     public VolumeFormat Format => format;
 
-    public string ImagePath => Folder[format switch { VolumeFormat.Tiff => "image.tif", VolumeFormat.Npy => "image.npy", VolumeFormat.H5 => "image.h5", _ => Stack }];
+    public string ImagePath =>
+        Folder[
+            format switch
+            {
+                VolumeFormat.Tiff => "image.tif",
+                VolumeFormat.Npy => "image.npy",
+                VolumeFormat.H5 => "image.h5",
+                _ => Stack,
+            }
+        ];
 
     public bool IsUnderWay => File.Exists(this["job.json"]);
 
@@ -97,16 +118,20 @@ internal sealed class SliceStore(string root, VolumeFormat format)
         File.Delete(this[Name(record.Slice, ".state")]);
     }
 
-    public SliceRecord ReadRecord(int row) => Reading.Of(this[Name(row, ".json")], () => SliceRecord.FromJson(JsonNode.Parse(File.ReadAllBytes(this[Name(row, ".json")]))!));
+    public SliceRecord ReadRecord(int row) =>
+        Reading.Of(this[Name(row, ".json")], () =>
+            SliceRecord.FromJson(JsonNode.Parse(File.ReadAllBytes(this[Name(row, ".json")]))!)
+        );
 
     public float[] ReadSlice(int row, float[] pixels) => Reading.Of(SlicePath(row), () =>
-    {
-        using var file = File.OpenHandle(SlicePath(row));
-        RawArray.ReadExactly(file, TiffWriter.HeaderSize, MemoryMarshal.AsBytes(pixels.AsSpan()));
-        return pixels;
-    });
+        {
+            using var file = File.OpenHandle(SlicePath(row));
+            RawArray.ReadExactly(file, TiffWriter.HeaderSize, MemoryMarshal.AsBytes(pixels.AsSpan()));
+            return pixels;
+        });
 
-    public void SaveCheckpoint(int row, SolverRun run) => AtomicFile.Write(this[Name(row, ".state")], stream => run.Exchange(new RunState(stream, isSaving: true)));
+    public void SaveCheckpoint(int row, SolverRun run) =>
+        AtomicFile.Write(this[Name(row, ".state")], stream => run.Exchange(new RunState(stream, isSaving: true)));
 
     public void RestoreCheckpoint(int row, SolverRun run)
     {
@@ -135,19 +160,22 @@ internal sealed class SliceStore(string root, VolumeFormat format)
             Folder.Remove(Stack, $".*{AtomicFile.Suffix}");
             Array.ForEach(Results, name => Folder.Remove("", $".{name}.*{AtomicFile.Suffix}"));
         }
-        catch (IOException)
-        {
-        }
+        catch (IOException) { }
     }
 
     private static string Name(int row, string extension) => $"slice_{row:D5}{extension}";
 
-    private string SlicePath(int row) => format == VolumeFormat.TiffStack ? Path.Combine(Folder[Stack], Name(row, ".tif")) : this[Name(row, ".tif")];
+    private string SlicePath(int row) =>
+        format == VolumeFormat.TiffStack ? Path.Combine(Folder[Stack], Name(row, ".tif")) : this[Name(row, ".tif")];
 
     /// <summary>Removes all the results or, with an exception, the images in other formats.</summary>
     private void RemoveResults(string? except)
     {
-        foreach (string name in Results.Where(name => except is null || (name.StartsWith(Stack, StringComparison.Ordinal) && Folder[name] != except)))
+        foreach (
+            string name in Results.Where(name =>
+                except is null || (name.StartsWith(Stack, StringComparison.Ordinal) && Folder[name] != except)
+            )
+        )
         {
             if (name == Stack)
                 Folder.Remove(Stack, Slices);

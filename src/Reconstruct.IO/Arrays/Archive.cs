@@ -34,7 +34,8 @@ internal sealed class Archive(string path, string format) : IDisposable
         return resource;
     }
 
-    public void Add(string name, StoredArray array) => Add(name, Array.ConvertAll(array.Shape, length => (long)length), () => array);
+    public void Add(string name, StoredArray array) =>
+        Add(name, Array.ConvertAll(array.Shape, length => (long)length), () => array);
 
     /// <summary>Lists an array that is only examined if it is asked for, so that an odd one does not spoil the file.</summary>
     public void Add(string name, long[] lengths, Func<StoredArray> open)
@@ -59,7 +60,12 @@ internal sealed class Archive(string path, string format) : IDisposable
     public string Choose(string? name, int rank)
     {
         if (arrays.ContainsKey(""))
-            return string.IsNullOrEmpty(name) ? "" : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
+        {
+            return string.IsNullOrEmpty(name)
+                ? ""
+                : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
+        }
+
         if (name is not null)
         {
             if (Seek is not null && !arrays.ContainsKey(name.Trim('/')))
@@ -69,16 +75,20 @@ internal sealed class Archive(string path, string format) : IDisposable
                 ?? throw Reading.Refuse(path, $"It has no array of numbers named '{name}'. {Listing()}");
         }
 
-        var fitting = arrays.Where(entry => rank == 1 ? entry.Value is { Rank: 1 } : entry.Value.Rank >= rank).Select(entry => entry.Key).ToList();
+        var fitting = arrays
+            .Where(entry => rank == 1 ? entry.Value is { Rank: 1 } : entry.Value.Rank >= rank)
+            .Select(entry => entry.Key)
+            .ToList();
         return fitting.Count == 1 ? fitting[0]
             : arrays.Count == 1 ? arrays.Keys.First()
             : throw Reading.Refuse(path, $"It is not plain which array to read. {Listing()}");
     }
 
     /// <summary>The array that <see cref="Choose"/> picks, which must not be empty.</summary>
-    public StoredArray Pick(string? name, int rank) => Find(Choose(name, rank)) is { Count: > 0 } array
-        ? array
-        : throw Reading.Refuse(path, "The array is empty. Export the data again.");
+    public StoredArray Pick(string? name, int rank) =>
+        Find(Choose(name, rank)) is { Count: > 0 } array
+            ? array
+            : throw Reading.Refuse(path, "The array is empty. Export the data again.");
 
     public void Dispose()
     {
@@ -89,10 +99,14 @@ internal sealed class Archive(string path, string format) : IDisposable
 
     private string Listing()
     {
-        var largest = arrays.OrderByDescending(entry => entry.Value.Count).Take(8).Select(entry => $"{entry.Key} ({entry.Value.Count:G15} values)");
-        string listing = arrays.Count == 0
-            ? "It holds no numbers."
-            : $"The largest are {string.Join(", ", largest)}. Name one with --dataset NAME, or as FILE:NAME.";
+        var largest = arrays
+            .OrderByDescending(entry => entry.Value.Count)
+            .Take(8)
+            .Select(entry => $"{entry.Key} ({entry.Value.Count:G15} values)");
+        string listing =
+            arrays.Count == 0
+                ? "It holds no numbers."
+                : $"The largest are {string.Join(", ", largest)}. Name one with --dataset NAME, or as FILE:NAME.";
         return string.Join(' ', [listing, .. Warnings]);
     }
 }

@@ -39,21 +39,44 @@ internal readonly record struct ElementType
             Swap(bytes);
         switch (Kind, Size)
         {
-            case (NumberKind.Unsigned, 1): Convert<byte, T>(bytes, values); break;
-            case (NumberKind.Unsigned, 2): Convert<ushort, T>(bytes, values); break;
-            case (NumberKind.Unsigned, 4): Convert<uint, T>(bytes, values); break;
-            case (NumberKind.Unsigned, _): Convert<ulong, T>(bytes, values); break;
-            case (NumberKind.Signed, 1): Convert<sbyte, T>(bytes, values); break;
-            case (NumberKind.Signed, 2): Convert<short, T>(bytes, values); break;
-            case (NumberKind.Signed, 4): Convert<int, T>(bytes, values); break;
-            case (NumberKind.Signed, _): Convert<long, T>(bytes, values); break;
-            case (_, 2): Convert<Half, T>(bytes, values); break;
-            case (_, 4): Convert<float, T>(bytes, values); break;
-            default: Convert<double, T>(bytes, values); break;
+            case (NumberKind.Unsigned, 1):
+                Convert<byte, T>(bytes, values);
+                break;
+            case (NumberKind.Unsigned, 2):
+                Convert<ushort, T>(bytes, values);
+                break;
+            case (NumberKind.Unsigned, 4):
+                Convert<uint, T>(bytes, values);
+                break;
+            case (NumberKind.Unsigned, _):
+                Convert<ulong, T>(bytes, values);
+                break;
+            case (NumberKind.Signed, 1):
+                Convert<sbyte, T>(bytes, values);
+                break;
+            case (NumberKind.Signed, 2):
+                Convert<short, T>(bytes, values);
+                break;
+            case (NumberKind.Signed, 4):
+                Convert<int, T>(bytes, values);
+                break;
+            case (NumberKind.Signed, _):
+                Convert<long, T>(bytes, values);
+                break;
+            case (_, 2):
+                Convert<Half, T>(bytes, values);
+                break;
+            case (_, 4):
+                Convert<float, T>(bytes, values);
+                break;
+            default:
+                Convert<double, T>(bytes, values);
+                break;
         }
     }
 
-    public override string ToString() => $"{(Kind == NumberKind.Float ? "float" : Kind == NumberKind.Signed ? "int" : "uint")}{8 * Size}";
+    public override string ToString() =>
+        $"{(Kind == NumberKind.Float ? "float" : Kind == NumberKind.Signed ? "int" : "uint")}{8 * Size}";
 
     private static void Convert<TStored, T>(Span<byte> bytes, Span<T> values)
         where TStored : struct, INumberBase<TStored>

@@ -13,14 +13,18 @@ internal static class Limits
     public const int PieceBytes = 1 << 30;
 
     // Measured data shrink less than tenfold. Masks and phantoms shrink a thousandfold, but are small.
-    private const long Expansion = 200, FreeValues = 1 << 24;
+    private const long Expansion = 200,
+        FreeValues = 1 << 24;
 
     public static void CheckExpansion(double values, long storedBytes)
     {
         if (values > Math.Max(FreeValues, Expansion * storedBytes))
         {
-            throw new InvalidDataException(FormattableString.Invariant(
-                $"It claims {values:G4} values in {Memory.Format(storedBytes)}, so it is damaged or unfinished. If it is sound, save it uncompressed."));
+            throw new InvalidDataException(
+                FormattableString.Invariant(
+                    $"It claims {values:G4} values in {Memory.Format(storedBytes)}, so it is damaged or unfinished. If it is sound, save it uncompressed."
+                )
+            );
         }
     }
 
@@ -28,6 +32,10 @@ internal static class Limits
     public static void CheckMatrix(long rows, long columns, long entries)
     {
         if (Math.Min(rows, columns) < 1 || Math.Max(rows, columns) > Math.Min(1 << 30, Math.Max(1 << 22, 64 * entries)))
-            throw new InvalidDataException($"A matrix of {rows} x {columns} with {entries} entries is not plausible. Check its stated size.");
+        {
+            throw new InvalidDataException(
+                $"A matrix of {rows} x {columns} with {entries} entries is not plausible. Check its stated size."
+            );
+        }
     }
 }

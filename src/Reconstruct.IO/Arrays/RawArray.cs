@@ -8,7 +8,14 @@ internal sealed class RawArray : StoredArray
     private readonly SafeFileHandle file;
     private readonly long offset;
 
-    public RawArray(string path, SafeFileHandle file, long offset, ReadOnlySpan<long> lengths, ElementType type, bool isColumnMajor = false)
+    public RawArray(
+        string path,
+        SafeFileHandle file,
+        long offset,
+        ReadOnlySpan<long> lengths,
+        ElementType type,
+        bool isColumnMajor = false
+    )
         : base(path, lengths, type, isColumnMajor)
     {
         (this.file, this.offset) = (file, offset);
@@ -31,13 +38,19 @@ internal sealed class RawArray : StoredArray
 
 /// <summary>An array whose file has to be decoded whole, which happens when it is first read.</summary>
 internal sealed class DecodedArray(
-    string path, ReadOnlySpan<long> lengths, ElementType type, Func<ReadOnlyMemory<byte>> decode, bool isColumnMajor = false)
-    : StoredArray(path, lengths, type, isColumnMajor)
+    string path,
+    ReadOnlySpan<long> lengths,
+    ElementType type,
+    Func<ReadOnlyMemory<byte>> decode,
+    bool isColumnMajor = false
+) : StoredArray(path, lengths, type, isColumnMajor)
 {
     private ReadOnlyMemory<byte>? decoded;
 
     public override (int Frames, int Rows) Chunk => (1, Math.Max(Rows, 1));
 
     protected override void ReadBytes(Box box, Span<byte> bytes) =>
-        (decoded ??= decode()).Span.Slice((box.FirstFrame * Rows + box.FirstRow) * Columns * Type.Size, bytes.Length).CopyTo(bytes);
+        (decoded ??= decode())
+            .Span.Slice((box.FirstFrame * Rows + box.FirstRow) * Columns * Type.Size, bytes.Length)
+            .CopyTo(bytes);
 }

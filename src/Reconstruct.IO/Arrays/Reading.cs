@@ -16,24 +16,30 @@ internal static class Reading
     }
 
     public static void Of(string path, Action read) => Of(path, () =>
-    {
-        read();
-        return true;
-    });
+        {
+            read();
+            return true;
+        });
 
     public static InputException Refuse(string path, string reason, Exception? cause = null) =>
         new($"{path}: {reason}", cause) { Data = { [nameof(Reading)] = true } };
 
-    public static InvalidDataException CutShort(double needed, long found) => new(FormattableString.Invariant(
-        $"The file is cut short: its header calls for {needed:G15} bytes, and it has {found}. Copy or export it again."));
+    public static InvalidDataException CutShort(double needed, long found) =>
+        new(
+            FormattableString.Invariant(
+                $"The file is cut short: its header calls for {needed:G15} bytes, and it has {found}. Copy or export it again."
+            )
+        );
 
     // Other people's parsers throw all kinds of exception at a damaged file.
-    private static string Explain(Exception failure) => failure switch
-    {
-        FileNotFoundException or DirectoryNotFoundException => "There is no such file. Check the path.",
-        UnauthorizedAccessException => "The file may not be read. Check its permissions.",
-        InputException => failure.Message,
-        InvalidDataException when failure.Source == typeof(Reading).Assembly.GetName().Name => failure.Message,
-        _ => $"The file is damaged or cut short ({failure.GetBaseException().Message.TrimEnd('.')}). Copy or export it again.",
-    };
+    private static string Explain(Exception failure) =>
+        failure switch
+        {
+            FileNotFoundException or DirectoryNotFoundException => "There is no such file. Check the path.",
+            UnauthorizedAccessException => "The file may not be read. Check its permissions.",
+            InputException => failure.Message,
+            InvalidDataException when failure.Source == typeof(Reading).Assembly.GetName().Name => failure.Message,
+            _ =>
+                $"The file is damaged or cut short ({failure.GetBaseException().Message.TrimEnd('.')}). Copy or export it again.",
+        };
 }

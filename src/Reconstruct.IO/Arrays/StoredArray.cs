@@ -25,13 +25,22 @@ internal abstract class StoredArray
         foreach (long length in lengths)
         {
             if (length is < 0 or > int.MaxValue)
-                throw new InvalidDataException($"It claims an axis of length {length}, so it is damaged. Copy or export it again.");
+            {
+                throw new InvalidDataException(
+                    $"It claims an axis of length {length}, so it is damaged. Copy or export it again."
+                );
+            }
+
             axes.Add((int)length);
         }
         while (axes.Count > 3 && axes.Remove(1))
             continue;
         if (axes.Count > 3)
-            throw new InvalidDataException($"The array has {axes.Count} dimensions, and the most is 3. Save one scan or volume by itself.");
+        {
+            throw new InvalidDataException(
+                $"The array has {axes.Count} dimensions, and the most is 3. Save one scan or volume by itself."
+            );
+        }
 
         (Path, Type, IsColumnMajor) = (path, type, isColumnMajor);
         (Frames, Rows, Columns) = (Length(3), Length(2), Length(1));
@@ -86,26 +95,38 @@ internal abstract class StoredArray
     /// <summary>Reads one of the <see cref="Pieces"/>, into <paramref name="values"/> if that is long enough.</summary>
     public T[] Read<T>(Box piece, T[] values)
         where T : struct, INumberBase<T> => Reading.Of(Path, () =>
-    {
-        double bytes = (double)piece.Frames * piece.Rows * Columns * BytesType.Size;
-        if (bytes > Limits.PieceBytes)
-            throw new InvalidDataException($"It can only be decoded in pieces of {Memory.Format((long)bytes)}. Save it in smaller chunks.");
-        if (buffer.Length < bytes)
-            buffer = GC.AllocateUninitializedArray<byte>((int)bytes);
-        if (values.Length < bytes / BytesType.Size)
-            values = GC.AllocateUninitializedArray<T>((int)bytes / BytesType.Size);
-        ReadBytes(piece, buffer.AsSpan(0, (int)bytes));
-        BytesType.Decode<T>(buffer.AsSpan(0, (int)bytes), values);
-        return values;
-    });
+        {
+            double bytes = (double)piece.Frames * piece.Rows * Columns * BytesType.Size;
+            if (bytes > Limits.PieceBytes)
+            {
+                throw new InvalidDataException(
+                    $"It can only be decoded in pieces of {Memory.Format((long)bytes)}. Save it in smaller chunks."
+                );
+            }
+
+            if (buffer.Length < bytes)
+                buffer = GC.AllocateUninitializedArray<byte>((int)bytes);
+            if (values.Length < bytes / BytesType.Size)
+                values = GC.AllocateUninitializedArray<T>((int)bytes / BytesType.Size);
+            ReadBytes(piece, buffer.AsSpan(0, (int)bytes));
+            BytesType.Decode<T>(buffer.AsSpan(0, (int)bytes), values);
+            return values;
+        });
 
     /// <summary>All the values, with the last axis of <see cref="Shape"/> varying fastest.</summary>
     public T[] ReadAll<T>()
         where T : struct, INumberBase<T>
     {
         if (Count > Math.Min(Array.MaxLength, Memory.SafeShare / 8))
-            throw Reading.Refuse(Path, $"An array of {ShapeText} is too large to hold in memory. Save only the part that is needed.");
-        T[] all = new T[(int)Count], values = [];
+        {
+            throw Reading.Refuse(
+                Path,
+                $"An array of {ShapeText} is too large to hold in memory. Save only the part that is needed."
+            );
+        }
+
+        T[] all = new T[(int)Count],
+            values = [];
         var (frameStride, rowStride, stride) = IsColumnMajor ? (1, Frames, Frames * Rows) : (Rows * Columns, Columns, 1);
         foreach (var piece in Count == 0 ? [] : Pieces(new Box(0, Frames, 0, Rows)))
         {

@@ -22,7 +22,13 @@ internal static class DataFile
         if (file.CanSeek && file.Length > 0)
             return file;
         using (file)
-            throw new InvalidDataException(file.CanSeek ? "The file is empty. Copy or export it again." : "A pipe cannot be read. Save the data to a file first.");
+        {
+            throw new InvalidDataException(
+                file.CanSeek
+                    ? "The file is empty. Copy or export it again."
+                    : "A pipe cannot be read. Save the data to a file first."
+            );
+        }
     }
 
     public static bool IsMatrixMarket(FileStream file)
@@ -57,7 +63,8 @@ internal static class DataFile
         // HDF5 may start after a user block of 512 bytes or a power of two above.
         Span<byte> start = stackalloc byte[4096 + 8];
         RandomAccess.Read(file.SafeFileHandle, start, 0);
-        bool isMatlab = start.StartsWith("MATLAB"u8), isHdf5 = start.StartsWith(Hdf5.Magic);
+        bool isMatlab = start.StartsWith("MATLAB"u8),
+            isHdf5 = start.StartsWith(Hdf5.Magic);
         for (int offset = 512; offset <= 4096; offset *= 2)
             isHdf5 |= start[offset..].StartsWith(Hdf5.Magic);
 
@@ -73,8 +80,14 @@ internal static class DataFile
             return (isMatlab ? "MATLAB 7.3" : "HDF5", (archive, _) => Hdf5.Read(archive, isMatlab));
         if (start[124..128] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'])
             return ("MATLAB 5", Mat5.Read);
-        if ((start[208..].StartsWith("MAP "u8) && start[..16].Contains((byte)0)) || MrcExtensions.Contains(Path.GetExtension(file.Name).ToLowerInvariant()))
+        if (
+            (start[208..].StartsWith("MAP "u8) && start[..16].Contains((byte)0))
+            || MrcExtensions.Contains(Path.GetExtension(file.Name).ToLowerInvariant())
+        )
+        {
             return ("MRC", Mrc.Read);
+        }
+
         if (IsMatrixMarket(file))
             return ("Matrix Market", (archive, _) => archive.Add("", new MatrixMarket(file).ToDense(archive.Path)));
         return ("text", (archive, _) => TextTable.Read(archive, file, isVector));

@@ -18,15 +18,32 @@ internal static class FileSeries
         using var first = open(files[0]);
         var frame = first.Pick(null, rank: 2);
         if (frame.Frames > 1)
-            return files.Length == 1 ? open(files[0]) : throw Reading.Refuse(files[0], "It holds several frames, and each file of a series must hold one. Name one file.");
+        {
+            return files.Length == 1
+                ? open(files[0])
+                : throw Reading.Refuse(
+                    files[0],
+                    "It holds several frames, and each file of a series must hold one. Name one file."
+                );
+        }
 
         var archive = new Archive(path, $"{files.Length} {first.Format} files") { Files = files };
         archive.Add("", new Series(path, files, frame, open));
         long[] numbers = [.. files.Select(file => Split(file).Number)];
         long step = numbers.Zip(numbers.Skip(1), (a, b) => b - a).DefaultIfEmpty().Min();
-        string[] gaps = [.. files.Where((_, i) => i + 1 < files.Length && numbers[i + 1] - numbers[i] > step).Select(file => Path.GetFileName(file))];
+        string[] gaps =
+        [
+            .. files
+                .Where((_, i) => i + 1 < files.Length && numbers[i + 1] - numbers[i] > step)
+                .Select(file => Path.GetFileName(file)),
+        ];
         if (step > 0 && gaps.Length > 0)
-            archive.Warnings.Add($"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. If files are missing, evenly spread angles are wrong: list the true ones with --angles.");
+        {
+            archive.Warnings.Add(
+                $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. If files are missing, evenly spread angles are wrong: list the true ones with --angles."
+            );
+        }
+
         return archive;
     }
 
@@ -36,7 +53,8 @@ internal static class FileSeries
         for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
         {
             var (m, n) = char.IsAsciiDigit(x[0]) && char.IsAsciiDigit(y[0]) ? (Digits(x), Digits(y)) : (1, 1);
-            ReadOnlySpan<char> p = x[..m].TrimStart('0'), q = y[..n].TrimStart('0');
+            ReadOnlySpan<char> p = x[..m].TrimStart('0'),
+                q = y[..n].TrimStart('0');
             int order = p.Length != q.Length ? p.Length - q.Length : p.CompareTo(q, StringComparison.OrdinalIgnoreCase);
             if (order != 0)
                 return order;
@@ -45,38 +63,64 @@ internal static class FileSeries
         }
         return string.CompareOrdinal(a, b);
 
-        static int Digits(ReadOnlySpan<char> text) => text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
+        static int Digits(ReadOnlySpan<char> text) =>
+            text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
     }
 
     private static string[] List(string path)
     {
         bool isFolder = Directory.Exists(path);
-        string folder = isFolder ? path : Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".";
-        string[] files = [.. Directory.EnumerateFiles(folder, isFolder ? "*" : Path.GetFileName(path))
-            .Where(file => !Path.GetFileName(file).StartsWith('.') && (!isFolder || Extensions.Contains(Path.GetExtension(file).ToLowerInvariant())))];
+        string folder =
+            isFolder ? path
+            : Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent
+            : ".";
+        string[] files =
+        [
+            .. Directory
+                .EnumerateFiles(folder, isFolder ? "*" : Path.GetFileName(path))
+                .Where(file =>
+                    !Path.GetFileName(file).StartsWith('.')
+                    && (!isFolder || Extensions.Contains(Path.GetExtension(file).ToLowerInvariant()))
+                ),
+        ];
         if (files.Length == 0)
-            throw new InvalidDataException(isFolder ? "The folder holds no TIFF, PNG, .npy or MRC files. Check the path." : "No file matches the pattern. Check it.");
+        {
+            throw new InvalidDataException(
+                isFolder
+                    ? "The folder holds no TIFF, PNG, .npy or MRC files. Check the path."
+                    : "No file matches the pattern. Check it."
+            );
+        }
+
         Array.Sort(files, CompareNaturally);
 
         string[] kinds = [.. files.Select(file => Split(file).Stem).Distinct()];
-        return !isFolder || kinds.Length == 1 ? files : throw new InvalidDataException(
-            $"The folder mixes files named {string.Join(", ", kinds.Take(5))}. Pick the projections with a quoted pattern, and the others with --flats and --darks.");
+        return !isFolder || kinds.Length == 1
+            ? files
+            : throw new InvalidDataException(
+                $"The folder mixes files named {string.Join(", ", kinds.Take(5))}. Pick the projections with a quoted pattern, and the others with --flats and --darks."
+            );
     }
 
     /// <summary>A file's name with a star for each number, and its last number.</summary>
     private static (string Stem, long Number) Split(string file)
     {
         string name = Path.GetFileNameWithoutExtension(file);
-        int start = name.AsSpan().IndexOfAnyInRange('0', '9'), end = name.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
+        int start = name.AsSpan().IndexOfAnyInRange('0', '9'),
+            end = name.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
         var digits = name.AsSpan()[(name.AsSpan(0, end).LastIndexOfAnyExceptInRange('0', '9') + 1)..end];
-        return (start < 0 ? name : $"{name[..start].TrimEnd('-', '+')}*{name[end..]}", long.TryParse(digits, CultureInfo.InvariantCulture, out long number) ? number : 0);
+        return (
+            start < 0 ? name : $"{name[..start].TrimEnd('-', '+')}*{name[end..]}",
+            long.TryParse(digits, CultureInfo.InvariantCulture, out long number) ? number : 0
+        );
     }
 
     /// <summary>Opens one file at a time, since a scan may have more than a process may keep open.</summary>
     private sealed class Series(string path, string[] files, StoredArray first, Func<string, Archive> open)
         : StoredArray(path, [files.Length, .. Lengths(first)], first.Type)
     {
-        public override (int Frames, int Rows) Chunk { get; } = (1, first.IsColumnMajor ? (int)Lengths(first)[0] : first.Chunk.Rows);
+        public override (int Frames, int Rows) Chunk { get; } =
+            (1, first.IsColumnMajor ? (int)Lengths(first)[0] : first.Chunk.Rows);
 
         protected override ElementType BytesType => ElementType.Float32;
 
@@ -85,11 +129,20 @@ internal static class FileSeries
             using var archive = open(files[box.FirstFrame]);
             var frame = archive.Pick(null, rank: 2);
             if (frame.ShapeText != first.ShapeText)
-                throw Reading.Refuse(archive.Path, $"It is {frame.ShapeText}, but {files[0]} is {first.ShapeText}. Leave it out with a narrower pattern.");
-            var values = frame.IsColumnMajor ? frame.ReadAll<float>().AsSpan(box.FirstRow * Columns) : frame.Read<float>(box with { FirstFrame = 0 }, []);
+            {
+                throw Reading.Refuse(
+                    archive.Path,
+                    $"It is {frame.ShapeText}, but {files[0]} is {first.ShapeText}. Leave it out with a narrower pattern."
+                );
+            }
+
+            var values = frame.IsColumnMajor
+                ? frame.ReadAll<float>().AsSpan(box.FirstRow * Columns)
+                : frame.Read<float>(box with { FirstFrame = 0 }, []);
             MemoryMarshal.AsBytes(values[..(box.Rows * Columns)]).CopyTo(bytes);
         }
 
-        private static long[] Lengths(StoredArray frame) => frame.IsColumnMajor ? [frame.Columns, frame.Rows] : [frame.Rows, frame.Columns];
+        private static long[] Lengths(StoredArray frame) =>
+            frame.IsColumnMajor ? [frame.Columns, frame.Rows] : [frame.Rows, frame.Columns];
     }
 }

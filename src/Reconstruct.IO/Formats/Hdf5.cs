@@ -18,32 +18,57 @@ internal static class Hdf5
         Hdf5Inflater.Register();
         var root = archive.Own(H5File.OpenRead(Path.GetFullPath(archive.Path)));
         Dictionary<string, IH5Object> objects = new() { [""] = root };
-        archive.Attribute = (name, attribute) => Reading.Of(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
+        archive.Attribute = (name, attribute) =>
+            Reading.Of(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
         archive.Seek = name =>
         {
             int slash = name.LastIndexOf('/');
             string leaf = name[(slash + 1)..];
-            if (objects.GetValueOrDefault(name[..Math.Max(slash, 0)]) is IH5Group parent && parent.LinkExists(leaf) && parent.Get(leaf) is NativeDataset dataset)
+            if (
+                objects.GetValueOrDefault(name[..Math.Max(slash, 0)]) is IH5Group parent
+                && parent.LinkExists(leaf)
+                && parent.Get(leaf) is NativeDataset dataset
+            )
+            {
                 Add(archive, name, dataset, isMatlab);
+            }
         };
         Walk(root, "", []);
 
         void Walk(IH5Group group, string prefix, string[] ancestors)
         {
             if (ancestors.Length > Limits.Depth)
-                throw new InvalidDataException($"Its groups are nested more than {Limits.Depth} deep. Save the data in a file of their own.");
+            {
+                throw new InvalidDataException(
+                    $"Its groups are nested more than {Limits.Depth} deep. Save the data in a file of their own."
+                );
+            }
+
             foreach (var (leaf, child) in Children(group))
             {
                 string name = prefix + leaf;
                 if (!objects.TryAdd(name, child) || objects.Count > Limits.Entries)
-                    throw new InvalidDataException($"It repeats a name or has more than {Limits.Entries} objects. Save the data in a file of their own.");
+                {
+                    throw new InvalidDataException(
+                        $"It repeats a name or has more than {Limits.Entries} objects. Save the data in a file of their own."
+                    );
+                }
+
                 if (child is NativeDataset dataset)
+                {
                     Add(archive, name, dataset, isMatlab);
+                }
                 else if (child is IH5UnresolvedLink link)
-                    archive.Warnings.Add($"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); a linked file must lie beside this one.");
+                {
+                    archive.Warnings.Add(
+                        $"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); a linked file must lie beside this one."
+                    );
+                }
                 // A link back to an ancestor shows as a name that keeps recurring.
                 else if (child is IH5Group inner && name != "#refs#" && ancestors.Count(leaf.Equals) < 2)
+                {
                     Walk(inner, name + "/", [.. ancestors, leaf]);
+                }
             }
         }
     }
@@ -51,7 +76,8 @@ internal static class Hdf5
     private static void Add(Archive archive, string name, NativeDataset dataset, bool isMatlab)
     {
         long[] lengths = Array.ConvertAll(dataset.Space.Dimensions, length => (long)length);
-        bool isNumeric = dataset.Type.Class is H5DataTypeClass.FixedPoint or H5DataTypeClass.FloatingPoint or H5DataTypeClass.Enumerated;
+        bool isNumeric =
+            dataset.Type.Class is H5DataTypeClass.FixedPoint or H5DataTypeClass.FloatingPoint or H5DataTypeClass.Enumerated;
         if (dataset.Space.Type == H5DataspaceType.Null || (isMatlab && dataset.AttributeExists("MATLAB_empty")))
             return;
         if (isMatlab && Attribute(dataset, "MATLAB_class") == "char")
@@ -91,6 +117,8 @@ internal static class Hdf5
         string[] names = [.. children.Select(child => child.Name).Union(LinkedNames).Where(group.LinkExists)];
         var broken = children.Where(child => child is IH5UnresolvedLink).ToLookup(child => child.Name);
         var named = names.Select(name => (name, broken[name].FirstOrDefault() ?? group.Get(name)));
-        return names.Length >= children.Length ? named : named.Concat(children.Select(child => (child.Name, child))).DistinctBy(child => child.Item1);
+        return names.Length >= children.Length
+            ? named
+            : named.Concat(children.Select(child => (child.Name, child))).DistinctBy(child => child.Item1);
     }
 }

@@ -16,7 +16,12 @@ internal sealed class Hdf5Array : StoredArray
     private readonly int[] axes;
 
     public Hdf5Array(string path, NativeDataset dataset, long[] lengths, bool isColumnMajor)
-        : base(path, lengths, TypeOf(dataset.Type, Hidden(dataset, "InternalDataType", "BitField", "ByteOrder")?.ToString() == "BigEndian"), isColumnMajor)
+        : base(
+            path,
+            lengths,
+            TypeOf(dataset.Type, Hidden(dataset, "InternalDataType", "BitField", "ByteOrder")?.ToString() == "BigEndian"),
+            isColumnMajor
+        )
     {
         this.dataset = dataset;
         List<int> kept = [-1, -1, -1, .. Enumerable.Range(0, lengths.Length)];
@@ -29,12 +34,20 @@ internal sealed class Hdf5Array : StoredArray
         if (dataset.Layout.Class == H5DataLayoutClass.Chunked)
         {
             ulong[] chunk = dataset.Layout.Chunks;
-            Limits.CheckExpansion(Math.Max(Count, chunk.Take(lengths.Length).Aggregate(1.0, (product, length) => product * length)), stored);
+            Limits.CheckExpansion(
+                Math.Max(Count, chunk.Take(lengths.Length).Aggregate(1.0, (product, length) => product * length)),
+                stored
+            );
             Chunk = (Extent(0, Frames), Extent(1, Rows));
 
-            int Extent(int axis, int whole) => axes[axis] < 0 ? 1 : (int)Math.Clamp(chunk[axes[axis]], 1, (ulong)Math.Max(whole, 1));
+            int Extent(int axis, int whole) =>
+                axes[axis] < 0 ? 1 : (int)Math.Clamp(chunk[axes[axis]], 1, (ulong)Math.Max(whole, 1));
         }
-        else if (dataset.Layout.Class != H5DataLayoutClass.VirtualStorage && Hidden(dataset, "InternalExternalFileList") is null && Count * Type.Size > stored)
+        else if (
+            dataset.Layout.Class != H5DataLayoutClass.VirtualStorage
+            && Hidden(dataset, "InternalExternalFileList") is null
+            && Count * Type.Size > stored
+        )
         {
             throw Reading.CutShort(Count * Type.Size, stored);
         }
@@ -42,16 +55,20 @@ internal sealed class Hdf5Array : StoredArray
 
     public override (int Frames, int Rows) Chunk { get; } = (1, 1);
 
-    private static ElementType TypeOf(IH5DataType type, bool isBigEndian) => new(
-        type.Class == H5DataTypeClass.FloatingPoint ? NumberKind.Float
-            : type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned ? NumberKind.Signed : NumberKind.Unsigned,
-        type.Size,
-        isBigEndian);
+    private static ElementType TypeOf(IH5DataType type, bool isBigEndian) =>
+        new(
+            type.Class == H5DataTypeClass.FloatingPoint ? NumberKind.Float
+                : type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned ? NumberKind.Signed
+                : NumberKind.Unsigned,
+            type.Size,
+            isBigEndian
+        );
 
     protected override void ReadBytes(Box box, Span<byte> bytes)
     {
         int rank = dataset.Space.Dimensions.Length;
-        ulong[] starts = new ulong[rank], counts = [.. dataset.Space.Dimensions];
+        ulong[] starts = new ulong[rank],
+            counts = [.. dataset.Space.Dimensions];
         if (axes[0] >= 0)
             (starts[axes[0]], counts[axes[0]]) = ((ulong)box.FirstFrame, (ulong)box.Frames);
         if (axes[1] >= 0)
@@ -65,19 +82,34 @@ internal sealed class Hdf5Array : StoredArray
             // Only bytes can be read in the other order, and only whole numbers from a virtual dataset.
             switch (dataset.Layout.Class == H5DataLayoutClass.VirtualStorage ? Type.Size : 1)
             {
-                case 2: dataset.Read(access, MemoryMarshal.Cast<byte, ushort>(bytes), selection); break;
-                case 4: dataset.Read(access, MemoryMarshal.Cast<byte, uint>(bytes), selection); break;
-                case 8: dataset.Read(access, MemoryMarshal.Cast<byte, ulong>(bytes), selection); break;
-                default: dataset.Read(access, bytes, selection); break;
+                case 2:
+                    dataset.Read(access, MemoryMarshal.Cast<byte, ushort>(bytes), selection);
+                    break;
+                case 4:
+                    dataset.Read(access, MemoryMarshal.Cast<byte, uint>(bytes), selection);
+                    break;
+                case 8:
+                    dataset.Read(access, MemoryMarshal.Cast<byte, ulong>(bytes), selection);
+                    break;
+                default:
+                    dataset.Read(access, bytes, selection);
+                    break;
             }
         }
         catch (Exception failure) when (failure.Message.Split('\'') is ["Could not find filter ", var name, _, var id, ..])
         {
-            throw new InvalidDataException($"The HDF5 filter '{name}' (id {id}) cannot be decoded. Rewrite the file with: h5repack -f GZIP=4 IN OUT");
+            throw new InvalidDataException(
+                $"The HDF5 filter '{name}' (id {id}) cannot be decoded. Rewrite the file with: h5repack -f GZIP=4 IN OUT"
+            );
         }
     }
 
     /// <summary>Follows properties that PureHDF keeps to itself. The tests notice if an update renames one.</summary>
-    private static object? Hidden(object? owner, params string[] properties) => properties.Aggregate(owner, (current, name) =>
-        current?.GetType().GetProperty(name, BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)?.GetValue(current));
+    private static object? Hidden(object? owner, params string[] properties) =>
+        properties.Aggregate(owner, (current, name) =>
+            current
+                ?.GetType()
+                .GetProperty(name, BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+                ?.GetValue(current)
+        );
 }

@@ -27,6 +27,8 @@ internal sealed class Hdf5Inflater : IH5Filter
         using var zlib = new ZLibStream(new MemoryStream(info.Buffer.ToArray()), CompressionMode.Decompress);
         var chunk = GC.AllocateUninitializedArray<byte>(info.ChunkSize + Slack);
         int length = zlib.ReadAtLeast(chunk, chunk.Length, throwOnEndOfStream: false);
-        return length < chunk.Length ? chunk.AsMemory(0, length) : throw new FormatException("a chunk expands beyond its stated size");
+        return length < chunk.Length
+            ? chunk.AsMemory(0, length)
+            : throw new FormatException("a chunk expands beyond its stated size");
     }
 }

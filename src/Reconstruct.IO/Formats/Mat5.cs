@@ -11,8 +11,16 @@ namespace Reconstruct.IO.Formats;
 /// </summary>
 internal sealed class Mat5(Archive archive, bool isBigEndian)
 {
-    private const int HeaderSize = 128, Matrix = 14, Compressed = 15, Utf8 = 16;
-    private const int StructClass = 2, CharClass = 4, SparseClass = 5, DoubleClass = 6, UInt64Class = 15, ComplexFlag = 0x800;
+    private const int HeaderSize = 128,
+        Matrix = 14,
+        Compressed = 15,
+        Utf8 = 16;
+    private const int StructClass = 2,
+        CharClass = 4,
+        SparseClass = 5,
+        DoubleClass = 6,
+        UInt64Class = 15,
+        ComplexFlag = 0x800;
 
     private readonly Dictionary<string, string> sparseHeights = [];
     private double inflated;
@@ -20,11 +28,17 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     public static void Read(Archive archive, FileStream file)
     {
         if (file.Length > Array.MaxLength)
-            throw new InvalidDataException("A MAT file of this version is read whole, and may not exceed 2 GiB. Save it with -v7.3.");
+        {
+            throw new InvalidDataException(
+                "A MAT file of this version is read whole, and may not exceed 2 GiB. Save it with -v7.3."
+            );
+        }
+
         var bytes = GC.AllocateUninitializedArray<byte>((int)file.Length);
         file.ReadExactly(bytes);
         var reader = new Mat5(archive, isBigEndian: bytes[126] == 'M');
-        archive.Attribute = (name, attribute) => attribute == "MATLAB_sparse" ? reader.sparseHeights.GetValueOrDefault(name) : null;
+        archive.Attribute = (name, attribute) =>
+            attribute == "MATLAB_sparse" ? reader.sparseHeights.GetValueOrDefault(name) : null;
         for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8;)
         {
             var element = reader.Next(ref rest);
@@ -63,17 +77,27 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     private void Add(Element element, string? field, int depth)
     {
         if (depth > Limits.Depth)
-            throw new InvalidDataException($"Its structs are nested more than {Limits.Depth} deep. Save the data as a plain variable.");
+        {
+            throw new InvalidDataException(
+                $"Its structs are nested more than {Limits.Depth} deep. Save the data as a plain variable."
+            );
+        }
+
         var rest = element.Data;
         if (element.Type != Matrix || rest.IsEmpty)
             return;
-        int flags = Word(Next(ref rest).Data.Span), kind = flags & 0xFF;
+        int flags = Word(Next(ref rest).Data.Span),
+            kind = flags & 0xFF;
         if (kind is not (StructClass or CharClass or (>= SparseClass and <= UInt64Class)) || (flags & ComplexFlag) != 0)
             return;
 
         var dimensions = Next(ref rest);
-        long[] lengths = dimensions.Data.Length <= 4 * Limits.Depth ? Open(dimensions).ReadAll<long>() : throw new FormatException("too many axes");
-        string own = Encoding.ASCII.GetString(Next(ref rest).Data.Span), name = field ?? own;
+        long[] lengths =
+            dimensions.Data.Length <= 4 * Limits.Depth
+                ? Open(dimensions).ReadAll<long>()
+                : throw new FormatException("too many axes");
+        string own = Encoding.ASCII.GetString(Next(ref rest).Data.Span),
+            name = field ?? own;
         if (kind == StructClass && lengths.All(length => length == 1))
             AddFields(name, rest, depth);
         else if (kind == SparseClass)
@@ -98,10 +122,15 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
             archive.Add($"{name}/{part}", Open(Next(ref rest)));
     }
 
-    private void AddText(string name, Element text) => archive.AddText(name, () =>
-        text.Type == Utf8 ? Encoding.UTF8.GetString(text.Data.Span) : string.Concat(Open(text).ReadAll<int>().Select(code => (char)code)));
+    private void AddText(string name, Element text) =>
+        archive.AddText(name, () =>
+            text.Type == Utf8
+                ? Encoding.UTF8.GetString(text.Data.Span)
+                : string.Concat(Open(text).ReadAll<int>().Select(code => (char)code))
+        );
 
-    private void AddNumbers(string name, Element values, long[] lengths) => archive.Add(name, lengths, () => Open(values, lengths));
+    private void AddNumbers(string name, Element values, long[] lengths) =>
+        archive.Add(name, lengths, () => Open(values, lengths));
 
     private DecodedArray Open(Element element, long[]? lengths = null)
     {
@@ -121,8 +150,15 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
             _ => throw new FormatException($"it has numbers of the unknown type {element.Type}"),
         };
         var array = new DecodedArray(
-            archive.Path, lengths ?? [element.Data.Length / size], new ElementType(kind, size, isBigEndian), () => element.Data, isColumnMajor: true);
-        return array.Count * size == element.Data.Length ? array : throw Reading.CutShort(array.Count * size, element.Data.Length);
+            archive.Path,
+            lengths ?? [element.Data.Length / size],
+            new ElementType(kind, size, isBigEndian),
+            () => element.Data,
+            isColumnMajor: true
+        );
+        return array.Count * size == element.Data.Length
+            ? array
+            : throw Reading.CutShort(array.Count * size, element.Data.Length);
     }
 
     private readonly record struct Element(int Type, ReadOnlyMemory<byte> Data);

@@ -10,23 +10,40 @@ internal sealed class MatrixMarket
 {
     public const string Banner = "%%MatrixMarket";
 
-    private readonly List<int> rows = [], columns = [];
+    private readonly List<int> rows = [],
+        columns = [];
     private readonly List<double> values = [];
-    private readonly bool isDense, isPattern;
+    private readonly bool isDense,
+        isPattern;
 
     // What an entry's mirror image is multiplied by; 0 if it has none.
     private readonly int mirror;
-    private long height, width, promised = -1, found;
+    private long height,
+        width,
+        promised = -1,
+        found;
     private (long Row, long Column) next;
 
     public MatrixMarket(Stream stream)
     {
         using var lines = TextFile.Lines(stream).Where(line => !string.IsNullOrWhiteSpace(line.Text)).GetEnumerator();
         string banner = lines.MoveNext() ? lines.Current.Text : "";
-        if (banner.ToLowerInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-            is not [_, "matrix", ("coordinate" or "array") and var form, ("real" or "double" or "integer" or "pattern") and var field, var symmetry])
+        if (
+            banner.ToLowerInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            is not [
+                _,
+                "matrix",
+                ("coordinate" or "array")
+                and var form,
+                ("real" or "double" or "integer" or "pattern")
+                and var field,
+                var symmetry,
+            ]
+        )
         {
-            throw new InvalidDataException($"The banner {TextFile.Quote(banner)} is not that of a real matrix. Write {Banner} matrix coordinate real general.");
+            throw new InvalidDataException(
+                $"The banner {TextFile.Quote(banner)} is not that of a real matrix. Write {Banner} matrix coordinate real general."
+            );
         }
         (isDense, isPattern) = (form == "array", field == "pattern");
         mirror = symmetry switch
@@ -34,7 +51,9 @@ internal sealed class MatrixMarket
             "general" => 0,
             "symmetric" or "hermitian" => 1,
             "skew-symmetric" => -1,
-            _ => throw new InvalidDataException($"The symmetry {TextFile.Quote(symmetry)} is unknown. Write general, symmetric or skew-symmetric."),
+            _ => throw new InvalidDataException(
+                $"The symmetry {TextFile.Quote(symmetry)} is unknown. Write general, symmetric or skew-symmetric."
+            ),
         };
 
         while (lines.MoveNext())
@@ -43,7 +62,12 @@ internal sealed class MatrixMarket
                 Take(lines.Current.Number, lines.Current.Text);
         }
         if (found != promised)
-            throw new InvalidDataException($"It promises {Math.Max(promised, 0)} entries and has {found}. If it is cut short, copy or export it again.");
+        {
+            throw new InvalidDataException(
+                $"It promises {Math.Max(promised, 0)} entries and has {found}. If it is cut short, copy or export it again."
+            );
+        }
+
         Limits.CheckMatrix(height, width, found);
     }
 
@@ -64,8 +88,14 @@ internal sealed class MatrixMarket
         }
     }
 
-    public CsrMatrix ToSparse() => CsrMatrix.FromEntries(
-        (int)height, (int)width, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(columns), [.. values.Select(value => (float)value)]);
+    public CsrMatrix ToSparse() =>
+        CsrMatrix.FromEntries(
+            (int)height,
+            (int)width,
+            CollectionsMarshal.AsSpan(rows),
+            CollectionsMarshal.AsSpan(columns),
+            [.. values.Select(value => (float)value)]
+        );
 
     public StoredArray ToDense(string path)
     {
@@ -73,7 +103,9 @@ internal sealed class MatrixMarket
         var dense = new double[height * width];
         for (int k = 0; k < values.Count; k++)
             dense[rows[k] * width + columns[k]] += values[k];
-        return new DecodedArray(path, [height, width], ElementType.Float64, () => MemoryMarshal.AsBytes(dense.AsSpan()).ToArray());
+        return new DecodedArray(path, [height, width], ElementType.Float64, () =>
+            MemoryMarshal.AsBytes(dense.AsSpan()).ToArray()
+        );
     }
 
     private void Take(int number, ReadOnlySpan<char> line)
@@ -81,11 +113,17 @@ internal sealed class MatrixMarket
         Span<Range> fields = stackalloc Range[4];
         Span<double> parsed = [0, 0, 1];
         int count = line.SplitAny(fields, " \t\u00A0", StringSplitOptions.RemoveEmptyEntries);
-        int expected = promised < 0 ? (isDense ? 2 : 3) : isDense ? 1 : isPattern ? 2 : 3;
+        int expected =
+            promised < 0 ? (isDense ? 2 : 3)
+            : isDense ? 1
+            : isPattern ? 2
+            : 3;
         for (int i = 0; i < expected; i++)
         {
             parsed[i] = (count == expected ? TextTable.ParseNumber(line[fields[i]]) : null)
-                ?? throw new InvalidDataException($"Line {number} must have {expected} numbers with decimal points, not {TextFile.Quote(line.ToString())}.");
+                ?? throw new InvalidDataException(
+                    $"Line {number} must have {expected} numbers with decimal points, not {TextFile.Quote(line.ToString())}."
+                );
         }
 
         if (promised < 0)
@@ -99,7 +137,14 @@ internal sealed class MatrixMarket
     private void TakeSize(ReadOnlySpan<double> size)
     {
         (height, width) = ((long)size[0], (long)size[1]);
-        promised = Math.Max(0, (long)(!isDense ? size[2] : mirror == 0 ? size[0] * size[1] : size[0] * (size[0] + mirror) / 2));
+        promised = Math.Max(
+            0,
+            (long)(
+                !isDense ? size[2]
+                : mirror == 0 ? size[0] * size[1]
+                : size[0] * (size[0] + mirror) / 2
+            )
+        );
         Limits.CheckMatrix(height, width, Math.Min(promised, int.MaxValue));
         if (mirror != 0 && height != width)
             throw new InvalidDataException($"A symmetric matrix must be square, not {height} x {width}. Correct the banner.");
@@ -110,8 +155,11 @@ internal sealed class MatrixMarket
     {
         if (!(row >= 1 && row <= height && column >= 1 && column <= width && double.IsInteger(row) && double.IsInteger(column)))
         {
-            throw new InvalidDataException(FormattableString.Invariant(
-                $"Line {number} has the entry ({row}, {column}), outside the {height} x {width} matrix. Indices count from 1."));
+            throw new InvalidDataException(
+                FormattableString.Invariant(
+                    $"Line {number} has the entry ({row}, {column}), outside the {height} x {width} matrix. Indices count from 1."
+                )
+            );
         }
         Keep((int)row - 1, (int)column - 1, value);
         Keep((int)column - 1, (int)row - 1, mirror == 0 || row == column ? 0 : mirror * value);

@@ -16,12 +16,19 @@ internal static class Npy
     public static void Read(Archive archive, FileStream file)
     {
         var header = Header.Read(file);
-        archive.Add("", new RawArray(archive.Path, file.SafeFileHandle, file.Position, header.Lengths, header.Type, header.IsFortran));
+        archive.Add(
+            "",
+            new RawArray(archive.Path, file.SafeFileHandle, file.Position, header.Lengths, header.Type, header.IsFortran)
+        );
     }
 
     public static void ReadZip(Archive archive, FileStream file)
     {
-        foreach (var entry in archive.Own(new ZipArchive(file)).Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal)))
+        foreach (
+            var entry in archive
+                .Own(new ZipArchive(file))
+                .Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))
+        )
         {
             using var stream = entry.Open();
             var header = Header.Read(stream);
@@ -33,10 +40,16 @@ internal static class Npy
 
         StoredArray Open(ZipArchiveEntry entry, Header header)
         {
-            double count = header.Lengths.Aggregate(1.0, (product, length) => product * length), bytes = count * header.Type.Size;
+            double count = header.Lengths.Aggregate(1.0, (product, length) => product * length),
+                bytes = count * header.Type.Size;
             Limits.CheckExpansion(count, Math.Min(entry.CompressedLength, file.Length));
             if (bytes > Array.MaxLength)
-                throw new InvalidDataException($"Its array {entry.Name} exceeds 2 GiB. Save it as .npy or HDF5, which are read in pieces.");
+            {
+                throw new InvalidDataException(
+                    $"Its array {entry.Name} exceeds 2 GiB. Save it as .npy or HDF5, which are read in pieces."
+                );
+            }
+
             return new DecodedArray(archive.Path, header.Lengths, header.Type, () => Unpack(entry, (int)bytes), header.IsFortran);
         }
     }
@@ -68,9 +81,22 @@ internal static class Npy
         {
             get
             {
-                if (Descriptor is not ['<' or '>' or '|' or '=', 'b' or 'u' or 'i' or 'f', ..] || !int.TryParse(Descriptor.AsSpan(2), out int size))
-                    throw new InvalidDataException("The array does not hold real numbers. Convert it with astype('float32') before saving.");
-                var kind = Descriptor[1] switch { 'f' => NumberKind.Float, 'i' => NumberKind.Signed, _ => NumberKind.Unsigned };
+                if (
+                    Descriptor is not ['<' or '>' or '|' or '=', 'b' or 'u' or 'i' or 'f', ..]
+                    || !int.TryParse(Descriptor.AsSpan(2), out int size)
+                )
+                {
+                    throw new InvalidDataException(
+                        "The array does not hold real numbers. Convert it with astype('float32') before saving."
+                    );
+                }
+
+                var kind = Descriptor[1] switch
+                {
+                    'f' => NumberKind.Float,
+                    'i' => NumberKind.Signed,
+                    _ => NumberKind.Unsigned,
+                };
                 return new ElementType(kind, size, Descriptor[0] == '>');
             }
         }
@@ -84,7 +110,9 @@ internal static class Npy
             int prefix = start[6] == 1 ? 10 : 12;
             stream.ReadExactly(start[10..prefix]);
             uint length = BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
-            var bytes = new byte[length <= LongestHeader ? length : throw new FormatException($"its header claims {length} bytes")];
+            var bytes = new byte[
+                length <= LongestHeader ? length : throw new FormatException($"its header claims {length} bytes")
+            ];
             stream.ReadExactly(bytes);
 
             string text = Encoding.Latin1.GetString(bytes).Replace('"', '\'').Replace(" ", "");
@@ -96,7 +124,8 @@ internal static class Npy
             };
             long[] lengths = Array.ConvertAll(
                 Field(text, "'shape':(", ')').Split(',', StringSplitOptions.RemoveEmptyEntries),
-                item => long.Parse(item.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture));
+                item => long.Parse(item.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture)
+            );
             if (isFortran)
                 Array.Reverse(lengths);
             return new Header(Field(text, "'descr':", ',', '}').Trim('\''), lengths, isFortran, prefix + bytes.Length);
@@ -104,7 +133,8 @@ internal static class Npy
 
         private static string Field(string text, string key, params char[] ends)
         {
-            int start = text.IndexOf(key, StringComparison.Ordinal), end = start < 0 ? -1 : text.IndexOfAny(ends, start + key.Length);
+            int start = text.IndexOf(key, StringComparison.Ordinal),
+                end = start < 0 ? -1 : text.IndexOfAny(ends, start + key.Length);
             return end < 0 ? throw new FormatException($"its header lacks {key}") : text[(start + key.Length)..end];
         }
     }

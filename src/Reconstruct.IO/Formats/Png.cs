@@ -17,12 +17,19 @@ internal static class Png
     {
         var header = new byte[26];
         RawArray.ReadExactly(file.SafeFileHandle, 0, header);
-        long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(16)), height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(20));
+        long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(16)),
+            height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(20));
         Limits.CheckExpansion((double)width * height, file.Length);
         bool isDeep = header[24] == 16;
-        archive.Add("", new DecodedArray(
-            archive.Path, [height, width], new ElementType(NumberKind.Unsigned, isDeep ? 2 : 1, !BitConverter.IsLittleEndian),
-            () => isDeep ? Decode<L16>(file, width * height) : Decode<L8>(file, width * height)));
+        archive.Add(
+            "",
+            new DecodedArray(
+                archive.Path,
+                [height, width],
+                new ElementType(NumberKind.Unsigned, isDeep ? 2 : 1, !BitConverter.IsLittleEndian),
+                () => isDeep ? Decode<L16>(file, width * height) : Decode<L8>(file, width * height)
+            )
+        );
     }
 
     /// <summary>Encodes 8-bit greys, or indices into a palette of RGB triples.</summary>
@@ -38,8 +45,24 @@ internal static class Png
                 pixels.Slice(row * width, width).CopyTo(rows.AsSpan(row * (width + 1) + 1));
             zlib.Write(rows);
         }
-        byte[] header = [.. BigEndian((uint)width), .. BigEndian((uint)(pixels.Length / width)), 8, (byte)(palette.IsEmpty ? 0 : 3), 0, 0, 0];
-        return [.. Magic, .. Chunk("IHDR"u8, header), .. palette.IsEmpty ? [] : Chunk("PLTE"u8, palette), .. Chunk("IDAT"u8, packed.ToArray()), .. Chunk("IEND"u8, [])];
+        byte[] header =
+        [
+            .. BigEndian((uint)width),
+            .. BigEndian((uint)(pixels.Length / width)),
+            8,
+            (byte)(palette.IsEmpty ? 0 : 3),
+            0,
+            0,
+            0,
+        ];
+        return
+        [
+            .. Magic,
+            .. Chunk("IHDR"u8, header),
+            .. palette.IsEmpty ? [] : Chunk("PLTE"u8, palette),
+            .. Chunk("IDAT"u8, packed.ToArray()),
+            .. Chunk("IEND"u8, []),
+        ];
     }
 
     private static byte[] Decode<TPixel>(FileStream file, long count)
@@ -52,7 +75,11 @@ internal static class Png
             throw new FormatException("it has no end marker");
 
         file.Position = 0;
-        using var image = Image.Load<TPixel>(new Configuration(new PngConfigurationModule()), file, new PngDecoder { IgnoreMetadata = true });
+        using var image = Image.Load<TPixel>(
+            new Configuration(new PngConfigurationModule()),
+            file,
+            new PngDecoder { IgnoreMetadata = true }
+        );
         var pixels = new TPixel[count];
         image.CopyPixelDataTo(pixels);
         return MemoryMarshal.AsBytes(pixels.AsSpan()).ToArray();

@@ -15,17 +15,29 @@ internal static class SparseArrays
         if (archive.Text("format") is { } format && archive.Find("shape") is { Count: 2 } shape)
             return ReadSciPy(archive, format, shape.ReadAll<long>());
 
-        string[] found = [.. archive.Names
-            .Where(entry => entry.EndsWith("/jc", StringComparison.Ordinal))
-            .Select(entry => entry[..^3])
-            .Where(matrix => archive.Attribute(matrix, "MATLAB_sparse") is not null && (name is null || matrix == name.Trim('/').Replace('.', '/')))];
+        string[] found =
+        [
+            .. archive
+                .Names.Where(entry => entry.EndsWith("/jc", StringComparison.Ordinal))
+                .Select(entry => entry[..^3])
+                .Where(matrix =>
+                    archive.Attribute(matrix, "MATLAB_sparse") is not null
+                    && (name is null || matrix == name.Trim('/').Replace('.', '/'))
+                ),
+        ];
         if (found.Length > 1)
             throw new InvalidDataException($"It holds the sparse matrices {string.Join(", ", found)}. Name one as FILE:NAME.");
         if (found.Length == 0)
             return null;
-        int[] starts = Indices(archive, found[0] + "/jc"), columns = Expand(starts, archive.Find(found[0] + "/ir")?.Count ?? 0);
+        int[] starts = Indices(archive, found[0] + "/jc"),
+            columns = Expand(starts, archive.Find(found[0] + "/ir")?.Count ?? 0);
         long height = long.Parse(archive.Attribute(found[0], "MATLAB_sparse")!, CultureInfo.InvariantCulture);
-        return Gather([height, starts.Length - 1], Indices(archive, found[0] + "/ir").AsSpan(0, columns.Length), columns, Values(archive, found[0] + "/data").AsSpan(0, columns.Length));
+        return Gather(
+            [height, starts.Length - 1],
+            Indices(archive, found[0] + "/ir").AsSpan(0, columns.Length),
+            columns,
+            Values(archive, found[0] + "/data").AsSpan(0, columns.Length)
+        );
     }
 
     /// <summary>Writes what scipy.sparse.load_npz reads.</summary>
@@ -71,7 +83,9 @@ internal static class SparseArrays
             case "coo":
                 return Gather(shape, Indices(archive, "row"), Indices(archive, "col"), values);
             default:
-                throw new InvalidDataException($"SciPy's {TextFile.Quote(format)} format cannot be read. Save matrix.tocsr() instead.");
+                throw new InvalidDataException(
+                    $"SciPy's {TextFile.Quote(format)} format cannot be read. Save matrix.tocsr() instead."
+                );
         }
     }
 

@@ -13,9 +13,12 @@ internal static class TextFile
         stream.Position = 0;
 
         // Digits in UTF-16 have a zero in every other byte. The last few bytes may be half a UTF-8 character.
-        var encoding = start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
+        var encoding =
+            start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
             : start is [0, not 0, 0, not 0, ..] ? Encoding.BigEndianUnicode
-            : Utf8.IsValid(start) || (start.Length == 4096 && Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)])) ? Encoding.UTF8
+            : Utf8.IsValid(start)
+            || (start.Length == 4096 && Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)]))
+                ? Encoding.UTF8
             : Encoding.Latin1;
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16, leaveOpen: true);
     }
@@ -27,7 +30,11 @@ internal static class TextFile
         // A binary file need not have a line end in gigabytes, so it is caught by its first characters.
         var start = new char[1024];
         if (start.AsSpan(0, reader.ReadBlock(start)).IndexOfAnyInRange('\0', '\b') >= 0)
-            throw new InvalidDataException("It is not text, nor TIFF, HDF5, NumPy, MATLAB, MRC or PNG. Export it in one of these formats.");
+        {
+            throw new InvalidDataException(
+                "It is not text, nor TIFF, HDF5, NumPy, MATLAB, MRC or PNG. Export it in one of these formats."
+            );
+        }
 
         stream.Position = 0;
         using var lines = Open(stream);

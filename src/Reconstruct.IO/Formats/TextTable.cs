@@ -12,33 +12,56 @@ internal static class TextTable
     /// <summary>With <paramref name="isVector"/>, one comma on a line is a decimal comma and does not make two columns.</summary>
     public static void Read(Archive archive, FileStream file, bool isVector)
     {
-        var lines = TextFile.Lines(file)
+        var lines = TextFile
+            .Lines(file)
             .Select(line => line with { Text = WithoutComment(line.Text) })
             .Where(line => !line.Text.AsSpan().Trim([.. Padding, ',', ';', '`']).IsEmpty && line.Text.TrimStart()[0] != '%')
             .ToList();
         var dialect = Dialect.Of([.. lines.Select(line => line.Text).Where(StartsWithNumber).TakeLast(200)], isVector);
-        int first = 0, columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
+        int first = 0,
+            columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
         while (first < lines.Count && IsHeading(dialect.Split(lines[first].Text), columns, dialect))
             first++;
         if (first == lines.Count)
             throw new InvalidDataException("It holds no table of numbers. Check that it is the right file.");
 
         // pandas writes the row numbers under a blank heading.
-        int skipped = first > 0 && dialect.Split(lines[first - 1].Text) is ["", _, ..] heading && heading.Length == columns
-            && dialect.Split(lines[first].Text)[0] is "0" or "1" ? 1 : 0;
+        int skipped =
+            first > 0
+            && dialect.Split(lines[first - 1].Text) is ["", _, ..] heading
+            && heading.Length == columns
+            && dialect.Split(lines[first].Text)[0] is "0" or "1"
+                ? 1
+                : 0;
         columns = dialect.Split(lines[first].Text).Length;
         List<double> values = [];
         foreach (var (number, text) in lines.Skip(first))
         {
             string[] fields = dialect.Split(text);
             if (fields.Length != columns)
-                throw new InvalidDataException($"Line {number} has {fields.Length} values, but line {lines[first].Number} has {columns}. Give every row the same length.");
-            values.AddRange(fields.Skip(skipped).Select(field => dialect.Parse(field) ?? throw new InvalidDataException(
-                $"Line {number} has {TextFile.Quote(field)} where a number belongs. Correct it, or write nan for a missing value.")));
+            {
+                throw new InvalidDataException(
+                    $"Line {number} has {fields.Length} values, but line {lines[first].Number} has {columns}. Give every row the same length."
+                );
+            }
+
+            values.AddRange(
+                fields
+                    .Skip(skipped)
+                    .Select(field =>
+                        dialect.Parse(field)
+                        ?? throw new InvalidDataException(
+                            $"Line {number} has {TextFile.Quote(field)} where a number belongs. Correct it, or write nan for a missing value."
+                        )
+                    )
+            );
         }
 
         byte[] bytes = MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(values)).ToArray();
-        archive.Add("", new DecodedArray(archive.Path, [lines.Count - first, columns - skipped], ElementType.Float64, () => bytes));
+        archive.Add(
+            "",
+            new DecodedArray(archive.Path, [lines.Count - first, columns - skipped], ElementType.Float64, () => bytes)
+        );
     }
 
     /// <summary>A number with a decimal point, as C, Fortran, MATLAB or a word processor writes it.</summary>
@@ -47,7 +70,12 @@ internal static class TextTable
         if (double.TryParse(field, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
         string text = field.ToString().ToLowerInvariant().Replace('\u2212', '-').Replace('d', 'e');
-        text = text.TrimStart('+', '-') switch { "inf" => text + "inity", "na" or "n/a" => "nan", _ => text };
+        text = text.TrimStart('+', '-') switch
+        {
+            "inf" => text + "inity",
+            "na" or "n/a" => "nan",
+            _ => text,
+        };
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
     }
 
@@ -60,14 +88,19 @@ internal static class TextTable
         int numbers = fields.Count(field => dialect.Parse(field) is not null);
         bool countsColumns = fields is ["", _, ..] && fields.Index().Skip(1).All(field => field.Item == $"{field.Index - 1}");
         return countsColumns
-            || (numbers < fields.Length && (fields.Length != columns || !fields.Any(StartsWithNumber) || (columns > 2 && 2 * numbers < columns)));
+            || (
+                numbers < fields.Length
+                && (fields.Length != columns || !fields.Any(StartsWithNumber) || (columns > 2 && 2 * numbers < columns))
+            );
     }
 
     /// <summary>A spreadsheet's error value, such as #DIV/0!, is a missing number and no comment.</summary>
     private static string WithoutComment(string line)
     {
         int mark = line.IndexOf('#');
-        return mark < 0 || line[(mark + 1)..].Split('/', '!', '?')[0] is "N" or "DIV" or "VALUE" or "REF" or "NUM" or "NAME" ? line : line[..mark];
+        return mark < 0 || line[(mark + 1)..].Split('/', '!', '?')[0] is "N" or "DIV" or "VALUE" or "REF" or "NUM" or "NAME"
+            ? line
+            : line[..mark];
     }
 
     /// <summary>A null separator is any white space.</summary>
@@ -75,7 +108,8 @@ internal static class TextTable
     {
         public static Dialect Of(string[] lines, bool isVector)
         {
-            char? separator = lines.Any(line => line.TrimEnd(';', ' ').Contains(';')) ? ';'
+            char? separator =
+                lines.Any(line => line.TrimEnd(';', ' ').Contains(';')) ? ';'
                 : lines.Any(line => line.Contains('|')) ? '|'
                 : null;
             var dialect = new Dialect(separator, HasDecimalComma: false);
@@ -84,23 +118,42 @@ internal static class TextTable
             if (separator is not null || withComma.Length == 0)
                 return dialect with { HasDecimalComma = withComma.Length > 0 };
 
-            bool couldBeDecimal = !lines.Any(line => line.Contains('.'))
+            bool couldBeDecimal =
+                !lines.Any(line => line.Contains('.'))
                 && withComma.All(field => field.Split(',') is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..]]);
-            if (couldBeDecimal && isVector && rows.Length > 2 && rows.Index().All(row => row.Item[0].Split(',')[0] == $"{row.Index}" && row.Item[0].Contains(',')))
-                throw new InvalidDataException("Its commas could be decimal commas or follow row numbers. Write one number a line, with decimal points.");
+            if (
+                couldBeDecimal
+                && isVector
+                && rows.Length > 2
+                && rows.Index().All(row => row.Item[0].Split(',')[0] == $"{row.Index}" && row.Item[0].Contains(','))
+            )
+            {
+                throw new InvalidDataException(
+                    "Its commas could be decimal commas or follow row numbers. Write one number a line, with decimal points."
+                );
+            }
+
             return couldBeDecimal && (isVector || rows.Any(row => row.Length > 1))
-                ? dialect with { HasDecimalComma = true }
+                ? dialect with
+                {
+                    HasDecimalComma = true,
+                }
                 : new Dialect(',', HasDecimalComma: false);
         }
 
         public string[] Split(string line)
         {
             line = line.TrimEnd([.. Padding, ',', ';', '|']);
-            var fields = (Separator is { } mark ? line.Split(mark) : line.Split((char[]?)null)).Select(field => field.Trim(Padding));
+            var fields = (Separator is { } mark ? line.Split(mark) : line.Split((char[]?)null)).Select(field =>
+                field.Trim(Padding)
+            );
             return [.. Separator is null ? fields.Where(field => field.Length > 0) : fields];
         }
 
         /// <summary>Beside decimal commas a point may group thousands, so it is not guessed at.</summary>
-        public double? Parse(string field) => !HasDecimalComma ? ParseNumber(field) : field.Contains('.') ? null : ParseNumber(field.Replace(',', '.'));
+        public double? Parse(string field) =>
+            !HasDecimalComma ? ParseNumber(field)
+            : field.Contains('.') ? null
+            : ParseNumber(field.Replace(',', '.'));
     }
 }

@@ -6,7 +6,13 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Checks a TIFF's directories against the file's size. LibTiff sets memory aside for whatever they claim.</summary>
 internal sealed class TiffCheck(FileStream file)
 {
-    private const int ImageWidth = 256, ImageLength = 257, StripOffsets = 273, RowsPerStrip = 278, TileWidth = 322, TileLength = 323, TileOffsets = 324;
+    private const int ImageWidth = 256,
+        ImageLength = 257,
+        StripOffsets = 273,
+        RowsPerStrip = 278,
+        TileWidth = 322,
+        TileLength = 323,
+        TileOffsets = 324;
 
     private readonly long length = file.Length;
     private bool isBigEndian;
@@ -28,19 +34,35 @@ internal sealed class TiffCheck(FileStream file)
         }
     }
 
-    private static int SizeOf(ulong type) => type switch { 3 or 8 => 2, 4 or 9 or 11 or 13 => 4, 5 or 10 or 12 or 16 or 17 or 18 => 8, _ => 1 };
+    private static int SizeOf(ulong type) =>
+        type switch
+        {
+            3 or 8 => 2,
+            4 or 9 or 11 or 13 => 4,
+            5 or 10 or 12 or 16 or 17 or 18 => 8,
+            _ => 1,
+        };
 
     /// <summary>Returns the next directory's offset.</summary>
     private ulong CheckDirectory(ulong offset)
     {
-        int countSize = word == 8 ? 8 : 2, entrySize = 4 + 2 * word;
+        int countSize = word == 8 ? 8 : 2,
+            entrySize = 4 + 2 * word;
         ulong entries = Number(Read(offset, countSize));
-        byte[] directory = Read(offset + (ulong)countSize, entries <= 4096 ? (int)entries * entrySize + word : throw new FormatException($"a page claims {entries} tags"));
-        double width = 0, height = 0, across = 0, down = 0, pieces = 0;
+        byte[] directory = Read(
+            offset + (ulong)countSize,
+            entries <= 4096 ? (int)entries * entrySize + word : throw new FormatException($"a page claims {entries} tags")
+        );
+        double width = 0,
+            height = 0,
+            across = 0,
+            down = 0,
+            pieces = 0;
         for (var rest = directory.AsSpan(..^word); !rest.IsEmpty; rest = rest[entrySize..])
         {
             double count = Number(rest.Slice(4, word));
-            int size = SizeOf(Number(rest.Slice(2, 2))), tag = (int)Number(rest[..2]);
+            int size = SizeOf(Number(rest.Slice(2, 2))),
+                tag = (int)Number(rest[..2]);
             if (count * size > length)
                 throw Reading.CutShort(count * size, length);
             double value = count == 1 && size <= word ? Number(rest.Slice(4 + word, size)) : 0;

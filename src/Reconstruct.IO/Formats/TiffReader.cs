@@ -12,9 +12,13 @@ internal static partial class TiffReader
     {
         new TiffCheck(file).Run();
         Tiff.SetErrorHandler(new Quiet());
-        var tiff = archive.Own(Tiff.ClientOpen(archive.Path, "r", file, new TiffStream()) ?? throw new FormatException("its first page is unreadable"));
+        var tiff = archive.Own(
+            Tiff.ClientOpen(archive.Path, "r", file, new TiffStream())
+                ?? throw new FormatException("its first page is unreadable")
+        );
         var first = Page.Of(tiff);
-        long described = DescribedPages(tiff), start = first.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] : -1;
+        long described = DescribedPages(tiff),
+            start = first.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] : -1;
         var offsets = ListPages(tiff, first);
         var type = new ElementType(first.Kind, first.Bits / 8, first.IsPlain ? tiff.IsBigEndian() : !BitConverter.IsLittleEndian);
 
@@ -42,7 +46,12 @@ internal static partial class TiffReader
             if ((Page.Field(tiff, TiffTag.SUBFILETYPE) & (int)FileType.REDUCEDIMAGE) != 0)
                 continue;
             if (Page.Of(tiff) != first)
-                throw new InvalidDataException($"Page {offsets.Count + 1} differs from the first in size, type or compression. Save like pages together.");
+            {
+                throw new InvalidDataException(
+                    $"Page {offsets.Count + 1} differs from the first in size, type or compression. Save like pages together."
+                );
+            }
+
             offsets.Add(tiff.CurrentDirOffset());
         }
         return offsets;
@@ -52,28 +61,70 @@ internal static partial class TiffReader
     private static partial Regex ImageJCount();
 
     /// <summary>A page's layout. A strip is a tile as wide as the page.</summary>
-    private sealed record Page(int Width, int Height, int Bits, NumberKind Kind, bool IsTiled, int TileWidth, int TileHeight, bool IsPlain)
+    private sealed record Page(
+        int Width,
+        int Height,
+        int Bits,
+        NumberKind Kind,
+        bool IsTiled,
+        int TileWidth,
+        int TileHeight,
+        bool IsPlain
+    )
     {
         public static int Field(Tiff tiff, TiffTag tag) => tiff.GetFieldDefaulted(tag)?[0].ToInt() ?? 0;
 
         public static Page Of(Tiff tiff)
         {
-            int width = Field(tiff, TiffTag.IMAGEWIDTH), height = Field(tiff, TiffTag.IMAGELENGTH), bits = Field(tiff, TiffTag.BITSPERSAMPLE);
-            var (compression, format) = ((Compression)Field(tiff, TiffTag.COMPRESSION), (SampleFormat)Field(tiff, TiffTag.SAMPLEFORMAT));
+            int width = Field(tiff, TiffTag.IMAGEWIDTH),
+                height = Field(tiff, TiffTag.IMAGELENGTH),
+                bits = Field(tiff, TiffTag.BITSPERSAMPLE);
+            var (compression, format) = (
+                (Compression)Field(tiff, TiffTag.COMPRESSION),
+                (SampleFormat)Field(tiff, TiffTag.SAMPLEFORMAT)
+            );
             if (Field(tiff, TiffTag.SAMPLESPERPIXEL) != 1)
-                throw new InvalidDataException("The TIFF has colours or several channels. Save it in grey, with one number a pixel.");
-            if (bits % 8 != 0 || format is SampleFormat.COMPLEXINT or SampleFormat.COMPLEXIEEEFP)
-                throw new InvalidDataException($"The TIFF's pixels of {bits} bits cannot be read. Save it with real numbers of 8, 16 or 32 bits.");
-            if (!tiff.IsCodecConfigured(compression))
-                throw new InvalidDataException($"TIFF compression {compression} cannot be decoded. Save it uncompressed, or with LZW or Deflate.");
+            {
+                throw new InvalidDataException(
+                    "The TIFF has colours or several channels. Save it in grey, with one number a pixel."
+                );
+            }
 
-            var kind = format switch { SampleFormat.IEEEFP => NumberKind.Float, SampleFormat.INT => NumberKind.Signed, _ => NumberKind.Unsigned };
+            if (bits % 8 != 0 || format is SampleFormat.COMPLEXINT or SampleFormat.COMPLEXIEEEFP)
+            {
+                throw new InvalidDataException(
+                    $"The TIFF's pixels of {bits} bits cannot be read. Save it with real numbers of 8, 16 or 32 bits."
+                );
+            }
+
+            if (!tiff.IsCodecConfigured(compression))
+            {
+                throw new InvalidDataException(
+                    $"TIFF compression {compression} cannot be decoded. Save it uncompressed, or with LZW or Deflate."
+                );
+            }
+
+            var kind = format switch
+            {
+                SampleFormat.IEEEFP => NumberKind.Float,
+                SampleFormat.INT => NumberKind.Signed,
+                _ => NumberKind.Unsigned,
+            };
             var (across, down) = tiff.IsTiled()
                 ? (Field(tiff, TiffTag.TILEWIDTH), Field(tiff, TiffTag.TILELENGTH))
                 : (width, (int)Math.Min((uint)Field(tiff, TiffTag.ROWSPERSTRIP), height));
             return Math.Min(Math.Min(width, height), Math.Min(across, down)) < 1
                 ? throw new FormatException("a page has no size")
-                : new Page(width, height, bits, kind, tiff.IsTiled(), across, down, compression == Compression.NONE && !tiff.IsTiled());
+                : new Page(
+                    width,
+                    height,
+                    bits,
+                    kind,
+                    tiff.IsTiled(),
+                    across,
+                    down,
+                    compression == Compression.NONE && !tiff.IsTiled()
+                );
         }
     }
 
@@ -102,7 +153,9 @@ internal static partial class TiffReader
                 throw new FormatException($"page {box.FirstFrame + 1} is unreadable");
 
             long[] starts = page.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray() : [];
-            byte[] tile = page.IsPlain ? [] : GC.AllocateUninitializedArray<byte>(checked(page.TileWidth * page.TileHeight * Type.Size));
+            byte[] tile = page.IsPlain
+                ? []
+                : GC.AllocateUninitializedArray<byte>(checked(page.TileWidth * page.TileHeight * Type.Size));
             for (int row = box.FirstRow, rowBytes = Columns * Type.Size, end; row < box.FirstRow + box.Rows; row = end)
             {
                 var (band, skipped) = Math.DivRem(row, page.TileHeight);
@@ -117,17 +170,25 @@ internal static partial class TiffReader
 
         private void DecodeBand(int band, int skipped, byte[] tile, Span<byte> target)
         {
-            int rowBytes = Columns * Type.Size, tileBytes = page.TileWidth * Type.Size, across = (rowBytes + tileBytes - 1) / tileBytes;
+            int rowBytes = Columns * Type.Size,
+                tileBytes = page.TileWidth * Type.Size,
+                across = (rowBytes + tileBytes - 1) / tileBytes;
             for (int i = 0, rows = target.Length / rowBytes; i < across; i++)
             {
                 int index = band * across + i;
-                if (tiff.RawStripSize(index) > file.Length
-                    || (page.IsTiled ? tiff.ReadEncodedTile(index, tile, 0, -1) : tiff.ReadEncodedStrip(index, tile, 0, -1)) < (skipped + rows) * tileBytes)
+                if (
+                    tiff.RawStripSize(index) > file.Length
+                    || (page.IsTiled ? tiff.ReadEncodedTile(index, tile, 0, -1) : tiff.ReadEncodedStrip(index, tile, 0, -1))
+                        < (skipped + rows) * tileBytes
+                )
                 {
                     throw new FormatException($"strip or tile {index} cannot be decoded");
                 }
                 for (int row = 0; row < rows; row++)
-                    tile.AsSpan((skipped + row) * tileBytes, Math.Min(tileBytes, rowBytes - i * tileBytes)).CopyTo(target[(row * rowBytes + i * tileBytes)..]);
+                {
+                    tile.AsSpan((skipped + row) * tileBytes, Math.Min(tileBytes, rowBytes - i * tileBytes))
+                        .CopyTo(target[(row * rowBytes + i * tileBytes)..]);
+                }
             }
         }
     }
@@ -135,12 +196,8 @@ internal static partial class TiffReader
     /// <summary>LibTiff reports failure by its results too, and would otherwise print a line for each unknown tag.</summary>
     private sealed class Quiet : TiffErrorHandler
     {
-        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) { }
 
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args) { }
     }
 }

@@ -3,7 +3,14 @@ using Reconstruct.Preprocessing;
 namespace Reconstruct.IO.Scans;
 
 /// <summary>The way from a scan's readings to clean ray sums. It is settled once, on the samples, for every slice.</summary>
-internal sealed class Correction(FrameStack? flats, FrameStack? darks, FrameStack projections, ScanContents contents, ScanOptions options, Action<string> note)
+internal sealed class Correction(
+    FrameStack? flats,
+    FrameStack? darks,
+    FrameStack projections,
+    ScanContents contents,
+    ScanOptions options,
+    Action<string> note
+)
 {
     private readonly int cells = projections.Cells;
     private readonly bool isMeasured = contents.Noise is null && !options.Plain;
@@ -24,13 +31,21 @@ internal sealed class Correction(FrameStack? flats, FrameStack? darks, FrameStac
         if (Kind == InputKind.Counts && flats is null)
         {
             openBeam = Readings.OpenBeam(all, cells);
-            note(FormattableString.Invariant($"There is no flat field, so the open beam is taken as {openBeam:G5} counts (--flats)."));
+            note(
+                FormattableString.Invariant(
+                    $"There is no flat field, so the open beam is taken as {openBeam:G5} counts (--flats)."
+                )
+            );
         }
 
         ToSums(samples, rows, cancellation);
         noise = NoiseLevel.Estimate(samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)], cells, cells);
         if (double.IsNaN(noise.Top))
-            throw new InputException($"{projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. Check --input-kind, and that the flats are brighter than the darks.");
+        {
+            throw new InputException(
+                $"{projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. Check --input-kind, and that the flats are brighter than the darks."
+            );
+        }
     }
 
     public void ToSums(float[][] sinograms, int[] rows, CancellationToken cancellation)
@@ -38,8 +53,10 @@ internal sealed class Correction(FrameStack? flats, FrameStack? darks, FrameStac
         if (Kind == InputKind.Sums)
             return;
         bool isCounts = Kind == InputKind.Counts;
-        float[][]? open = isCounts ? flats?.ReadMeans(rows, cancellation) : null, closed = isCounts ? darks?.ReadMeans(rows, cancellation) : null;
-        float[] level = new float[cells], zeros = new float[cells];
+        float[][]? open = isCounts ? flats?.ReadMeans(rows, cancellation) : null,
+            closed = isCounts ? darks?.ReadMeans(rows, cancellation) : null;
+        float[] level = new float[cells],
+            zeros = new float[cells];
         Array.Fill(level, openBeam);
         for (int i = 0; i < rows.Length; i++)
             Readings.ToSums(sinograms[i], open?[i] ?? level, closed?[i] ?? zeros);
@@ -62,9 +79,17 @@ internal sealed class Correction(FrameStack? flats, FrameStack? darks, FrameStac
     private InputKind Guess(float[] readings)
     {
         string hint = SinogramLook.IsTransposed(readings, cells) ? "Its axes look swapped, so try --transpose. " : "";
-        var kind = Readings.Classify(readings, cells) ?? (options.Plain ? InputKind.Sums : throw Require.Refuse(
-            $"{projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. {hint}Give --input-kind sums, transmission or counts."));
-        note($"The data are taken as {(kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind.ToString().ToLowerInvariant()}, since air is bright")} (--input-kind).");
+        var kind = Readings.Classify(readings, cells)
+            ?? (
+                options.Plain
+                    ? InputKind.Sums
+                    : throw Require.Refuse(
+                        $"{projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. {hint}Give --input-kind sums, transmission or counts."
+                    )
+            );
+        note(
+            $"The data are taken as {(kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind.ToString().ToLowerInvariant()}, since air is bright")} (--input-kind)."
+        );
         return kind;
     }
 }

@@ -10,7 +10,8 @@ internal sealed record FrameStack
     // The stored axis of the frames, the rows and the cells.
     private readonly int[] axes;
 
-    private FrameStack(StoredArray array, int[] axes) => (Array, this.axes, Frames) = (array, axes, [.. Enumerable.Range(0, Length(array, axes[0]))]);
+    private FrameStack(StoredArray array, int[] axes) =>
+        (Array, this.axes, Frames) = (array, axes, [.. Enumerable.Range(0, Length(array, axes[0]))]);
 
     public StoredArray Array { get; private init; }
 
@@ -30,7 +31,10 @@ internal sealed record FrameStack
     private int RowBin => Math.Min(Bin, Length(Array, axes[1]));
 
     /// <summary>How many detector rows have to be decoded to get at one.</summary>
-    public int RowsDecodedTogether => axes[1] == 0 ? Array.Chunk.Frames : axes[1] == 1 ? Array.Chunk.Rows : Rows;
+    public int RowsDecodedTogether =>
+        axes[1] == 0 ? Array.Chunk.Frames
+        : axes[1] == 1 ? Array.Chunk.Rows
+        : Rows;
 
     /// <summary>Projections: a sinogram [view, cell] or a stack [view, row, cell].</summary>
     public static FrameStack OfProjections(StoredArray array, bool transpose)
@@ -47,20 +51,34 @@ internal sealed record FrameStack
         int[] user = UserAxes(array);
         FrameStack[] readings = [OfProjections(array, transpose), new(array, user), OfProjections(array, !transpose)];
         return readings.FirstOrDefault(fields => (fields.Rows, fields.Cells) == (projections.Rows, projections.Cells))
-            ?? throw Reading.Refuse(array.Path, $"Its frames of {array.ShapeText} do not match the projections' {projections.Rows} x {projections.Cells}. Give fields from the same detector.");
+            ?? throw Reading.Refuse(
+                array.Path,
+                $"Its frames of {array.ShapeText} do not match the projections' {projections.Rows} x {projections.Cells}. Give fields from the same detector."
+            );
     }
 
     /// <summary>For each of some detector rows, in ascending order, its [frame, cell].</summary>
     public float[][] Read(int[] rows, CancellationToken cancellation)
     {
         if (Bin > 1)
-            return [.. rows.Chunk(Math.Max(16 / Bin, 1)).SelectMany(some => (this with { Bin = 1 }).Read(Unbinned(some), cancellation).Chunk(RowBin).Select(Average))];
+        {
+            return
+            [
+                .. rows.Chunk(Math.Max(16 / Bin, 1))
+                    .SelectMany(some => (this with { Bin = 1 }).Read(Unbinned(some), cancellation).Chunk(RowBin).Select(Average)),
+            ];
+        }
+
         var sinograms = new float[rows.Length][];
         for (int i = 0; i < rows.Length; i++)
             sinograms[i] = GC.AllocateUninitializedArray<float>(checked(Frames.Length * Cells));
         // For each stored axis, where each index goes; −1 if it is not wanted.
         int[][] places = new int[3][];
-        (places[axes[0]], places[axes[1]], places[axes[2]]) = (Places(Frames, axes[0]), Places(rows, axes[1]), Places([.. Enumerable.Range(0, Cells)], axes[2]));
+        (places[axes[0]], places[axes[1]], places[axes[2]]) = (
+            Places(Frames, axes[0]),
+            Places(rows, axes[1]),
+            Places([.. Enumerable.Range(0, Cells)], axes[2])
+        );
         float[] values = [];
         foreach (var piece in Pieces(places))
         {
@@ -84,17 +102,19 @@ internal sealed record FrameStack
     }
 
     /// <summary>The mean frame's line for each row. Readings that are not finite are left out.</summary>
-    public float[][] ReadMeans(int[] rows, CancellationToken cancellation) => System.Array.ConvertAll(Read(rows, cancellation), frames =>
-    {
-        float[] means = new float[Cells], column = new float[Frames.Length];
-        for (int cell = 0; cell < means.Length; cell++)
+    public float[][] ReadMeans(int[] rows, CancellationToken cancellation) =>
+        System.Array.ConvertAll(Read(rows, cancellation), frames =>
         {
-            for (int frame = 0; frame < column.Length; frame++)
-                column[frame] = frames[frame * means.Length + cell];
-            means[cell] = Order.MeanWithoutSpecks(column);
-        }
-        return means;
-    });
+            float[] means = new float[Cells],
+                column = new float[Frames.Length];
+            for (int cell = 0; cell < means.Length; cell++)
+            {
+                for (int frame = 0; frame < column.Length; frame++)
+                    column[frame] = frames[frame * means.Length + cell];
+                means[cell] = Order.MeanWithoutSpecks(column);
+            }
+            return means;
+        });
 
     /// <summary>Copies some rows into a plain file, in one pass over the source, and reads them from there in future.</summary>
     public FrameStack Spooled(FileStream file, int[] rows, CancellationToken cancellation)
@@ -103,7 +123,11 @@ internal sealed record FrameStack
         long rowBytes = 4L * Array.Columns;
         file.SetLength(rowBytes * Array.Rows * Array.Frames);
         int[][] places = new int[3][];
-        (places[axes[0]], places[axes[1]], places[axes[2]]) = (Places(Frames, axes[0]), Places(Unbinned(rows), axes[1]), new int[Length(Array, axes[2])]);
+        (places[axes[0]], places[axes[1]], places[axes[2]]) = (
+            Places(Frames, axes[0]),
+            Places(Unbinned(rows), axes[1]),
+            new int[Length(Array, axes[2])]
+        );
         float[] values = [];
         foreach (var piece in Pieces(places))
         {
@@ -115,13 +139,28 @@ internal sealed record FrameStack
                 RandomAccess.Write(file.SafeFileHandle, MemoryMarshal.AsBytes(values.AsSpan(frame * length, length)), offset);
             }
         }
-        return this with { Array = new RawArray(file.Name, file.SafeFileHandle, 0, [Array.Frames, Array.Rows, Array.Columns], ElementType.Float32) };
+        return this with
+        {
+            Array = new RawArray(
+                file.Name,
+                file.SafeFileHandle,
+                0,
+                [Array.Frames, Array.Rows, Array.Columns],
+                ElementType.Float32
+            ),
+        };
     }
 
     /// <summary>The stored axis of each of the user's, after padding the shape to three.</summary>
-    private static int[] UserAxes(StoredArray array) => !array.IsColumnMajor || array.Shape.Length < 2 ? [0, 1, 2] : array.Shape.Length == 3 ? [2, 1, 0] : [0, 2, 1];
+    private static int[] UserAxes(StoredArray array) =>
+        !array.IsColumnMajor || array.Shape.Length < 2 ? [0, 1, 2]
+        : array.Shape.Length == 3 ? [2, 1, 0]
+        : [0, 2, 1];
 
-    private static int Length(StoredArray array, int axis) => axis == 0 ? array.Frames : axis == 1 ? array.Rows : array.Columns;
+    private static int Length(StoredArray array, int axis) =>
+        axis == 0 ? array.Frames
+        : axis == 1 ? array.Rows
+        : array.Columns;
 
     /// <summary>Stretches that cover the wanted indices. Gaps within a chunk are read over.</summary>
     private static List<(int First, int Count)> Stretches(int[] places, int chunk)

@@ -38,7 +38,8 @@ internal sealed record GeometryChoices
     /// <summary>These choices, with the gaps filled from a file's.</summary>
     public GeometryChoices Over(GeometryChoices file)
     {
-        bool isParallel = Kind == BeamKind.Parallel, keepsScale = (Kind ?? file.Kind, SourceOrigin, SourceDetector, CellSize) == (file.Kind, null, null, null);
+        bool isParallel = Kind == BeamKind.Parallel,
+            keepsScale = (Kind ?? file.Kind, SourceOrigin, SourceDetector, CellSize) == (file.Kind, null, null, null);
         return this with
         {
             Kind = Kind ?? (file.Kind == BeamKind.Parallel && SourceOrigin is not null ? null : file.Kind),
@@ -60,22 +61,33 @@ internal sealed record GeometryChoices
             throw new InputException("A parallel beam has no source. Leave out the source's distances, or give --geometry fan.");
         if (kind != BeamKind.Cone && (CenterRow ?? TiltDegrees) is not null)
             throw new InputException("Only a cone beam has a central row and a tilt. Leave them out, or give --geometry cone.");
-        var source = kind == BeamKind.Parallel ? null
+        var source =
+            kind == BeamKind.Parallel ? null
             : (SourceOrigin, SourceDetector) is ({ } near, { } far) ? new PointSource(near, far)
-            : throw new InputException("A fan or cone beam needs both --source-origin and --source-detector, in the unit of --cell-size.");
+            : throw new InputException(
+                "A fan or cone beam needs both --source-origin and --source-detector, in the unit of --cell-size."
+            );
         var scan = new ScanGeometry(angles, new Detector(cells, CellSize ?? 1, Center), source);
-        return new Beam(scan, kind == BeamKind.Cone ? new ConeGeometry(scan, rows, centerRow: CenterRow, tilt: double.DegreesToRadians(TiltDegrees ?? 0)) : null);
+        return new Beam(
+            scan,
+            kind == BeamKind.Cone
+                ? new ConeGeometry(scan, rows, centerRow: CenterRow, tilt: double.DegreesToRadians(TiltDegrees ?? 0))
+                : null
+        );
     }
 
     /// <summary>These choices for a detector whose pixels are binned. A size that a file suggests is binned too.</summary>
-    public GeometryChoices Binned(int bin, GeometryChoices user) => bin == 1 ? this : this with
-    {
-        CellSize = (CellSize ?? 1) * bin,
-        Center = (Center + 0.5) / bin - 0.5,
-        CenterRow = (CenterRow + 0.5) / bin - 0.5,
-        Size = user.Size ?? Size / bin,
-        PixelSize = user.PixelSize ?? PixelSize * bin,
-    };
+    public GeometryChoices Binned(int bin, GeometryChoices user) =>
+        bin == 1
+            ? this
+            : this with
+            {
+                CellSize = (CellSize ?? 1) * bin,
+                Center = (Center + 0.5) / bin - 0.5,
+                CenterRow = (CenterRow + 0.5) / bin - 0.5,
+                Size = user.Size ?? Size / bin,
+                PixelSize = user.PixelSize ?? PixelSize * bin,
+            };
 
     /// <summary>Null if neither the size nor the pixel size is stated.</summary>
     public ImageGrid? ToGrid(ScanGeometry scan) =>

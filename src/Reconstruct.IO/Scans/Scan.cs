@@ -15,7 +15,9 @@ public sealed class Scan : IDisposable
     private const int SampleCount = 5;
 
     private readonly List<IDisposable> resources = [];
-    private readonly List<string> notes = [], warnings = [], files = [];
+    private readonly List<string> notes = [],
+        warnings = [],
+        files = [];
     private readonly ScanOptions options;
     private readonly Correction correction;
     private readonly double middle;
@@ -32,12 +34,22 @@ public sealed class Scan : IDisposable
             (projections, double[] angles) = ScanAngles.Resolve(Contents, options, notes.Add);
             Stated = (options.Geometry with { Center = options.Center }).Over(Contents.Geometry);
             if (Stated.Cells is { } cells && cells != projections.Cells)
-                throw Require.Refuse($"{path} has {projections.Cells} cells, not {cells}. Leave out --cells, or try --transpose.");
+            {
+                throw Require.Refuse(
+                    $"{path} has {projections.Cells} cells, not {cells}. Leave out --cells, or try --transpose."
+                );
+            }
+
             Require.InRange(options.Bin, 1, projections.Cells, "The binning");
             Require.InRange(projections.Cells, 1, Detector.MostCells, $"The number of cells in {path}");
             // Binning may drop the last cells and rows, which must not move the middle.
             middle = projections.Cells / 2.0 / options.Bin - 0.5;
-            Stated = (Stated with { CenterRow = Stated.CenterRow ?? (Stated.Kind == BeamKind.Cone ? (projections.Rows - 1) / 2.0 : null) }).Binned(options.Bin, options.Geometry);
+            Stated = (
+                Stated with
+                {
+                    CenterRow = Stated.CenterRow ?? (Stated.Kind == BeamKind.Cone ? (projections.Rows - 1) / 2.0 : null),
+                }
+            ).Binned(options.Bin, options.Geometry);
             var (flats, darks) = (Fields(options.Flats, Contents.Flats), Fields(options.Darks, Contents.Darks));
             projections = projections with { Bin = options.Bin };
             Beam = Stated.ToBeam(angles, projections.Rows, projections.Cells);
@@ -90,7 +102,8 @@ public sealed class Scan : IDisposable
     internal bool CenterWasFound { get; private set; }
 
     /// <summary>The centre as the user counts cells.</summary>
-    internal double UnbinnedCenter => options.Bin == 1 ? Geometry.Detector.Center : Math.Round((Geometry.Detector.Center + 0.5) * options.Bin - 0.5, 9);
+    internal double UnbinnedCenter =>
+        options.Bin == 1 ? Geometry.Detector.Center : Math.Round((Geometry.Detector.Center + 0.5) * options.Bin - 0.5, 9);
 
     /// <summary>The noise of a simulated scan.</summary>
     internal NoiseLaw? Law => options.Bin == 1 && Kind == Contents.Kind ? Contents.Law : null;
@@ -121,7 +134,8 @@ public sealed class Scan : IDisposable
     public void Dispose() => resources.ForEach(resource => resource.Dispose());
 
     /// <summary><paramref name="check"/> sees the geometry before any projection is read.</summary>
-    internal static Scan Open(string path, ScanOptions options, Action<Beam> check, CancellationToken cancellation) => new(path, options, check, cancellation);
+    internal static Scan Open(string path, ScanOptions options, Action<Beam> check, CancellationToken cancellation) =>
+        new(path, options, check, cancellation);
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Clean"/>.</summary>
     internal float[][] ReadUncleaned(int[] rows, CancellationToken cancellation)
@@ -150,7 +164,14 @@ public sealed class Scan : IDisposable
     /// <summary>Decodes some rows once into a temporary file, from which each slab is then read.</summary>
     internal void Spool(string path, int[] rows, CancellationToken cancellation)
     {
-        var file = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        var file = new FileStream(
+            path,
+            FileMode.Create,
+            FileAccess.ReadWrite,
+            FileShare.Read | FileShare.Delete,
+            0,
+            FileOptions.DeleteOnClose
+        );
         resources.Add(file);
         projections = projections.Spooled(file, rows, cancellation);
     }
@@ -178,7 +199,9 @@ public sealed class Scan : IDisposable
         SortedSet<int> rows = [];
         for (int i = 0; i < SampleCount; i++)
         {
-            double row = Beam.Cone is { } cone ? Math.Round(cone.CenterRow) + i - SampleCount / 2 : (i + 0.5) * projections.Rows / SampleCount;
+            double row = Beam.Cone is { } cone
+                ? Math.Round(cone.CenterRow) + i - SampleCount / 2
+                : (i + 0.5) * projections.Rows / SampleCount;
             rows.Add((int)Math.Clamp(row, 0, projections.Rows - 1));
         }
         return [.. rows];
@@ -188,15 +211,29 @@ public sealed class Scan : IDisposable
     {
         if (options.Center is not null)
             return Beam.Scan.Detector.Center;
-        if (options.CenterChoice != CenterChoice.Auto && (options.CenterChoice == CenterChoice.Middle || options.Plain || Stated.Center is not null))
+        if (
+            options.CenterChoice != CenterChoice.Auto
+            && (options.CenterChoice == CenterChoice.Middle || options.Plain || Stated.Center is not null)
+        )
+        {
             return options.CenterChoice == CenterChoice.Middle || options.Plain ? middle : Stated.Center!.Value;
+        }
 
         // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
         var (center, doubt) = RotationCenter.Find(Beam.Scan, Samples);
         float[][] cleaned = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
         Array.ForEach(cleaned, sums => correction.Clean(sums, center));
-        if (cleaned.Zip(Samples).Any(pair => !MemoryMarshal.AsBytes(pair.First.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(pair.Second.AsSpan()))))
+        if (
+            cleaned
+                .Zip(Samples)
+                .Any(pair =>
+                    !MemoryMarshal.AsBytes(pair.First.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(pair.Second.AsSpan()))
+                )
+        )
+        {
             (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
+        }
+
         CenterWasFound = true;
         if (doubt is not null)
             warnings.Add(doubt);

@@ -25,22 +25,37 @@ internal sealed record ScanContents(FrameStack Projections)
 
     public static ScanContents Of(Archive archive, string? dataset, bool transpose)
     {
-        string? key = archive.Names.FirstOrDefault(entry => Leaf(entry) == "image_key" && archive.Names.Contains(Beside(entry, "data")));
-        string name = dataset is not null ? archive.Choose(dataset, 2)
+        string? key = archive.Names.FirstOrDefault(entry =>
+            Leaf(entry) == "image_key" && archive.Names.Contains(Beside(entry, "data"))
+        );
+        string name =
+            dataset is not null ? archive.Choose(dataset, 2)
             : archive.Names.Contains("exchange/data") ? "exchange/data"
             : key is not null ? Beside(key, "data")
             : archive.Names.Where(entry => Leaf(entry) == "sinogram").ToArray() is [var sinogram] ? sinogram
             : archive.Choose(null, 2);
         var array = archive.Pick(name, 2);
         if (array.Shape.Length < 2)
-            throw Reading.Refuse(archive.Path, $"A list of {array.ShapeText} numbers is not a scan. Save a sinogram as [view, cell].");
+        {
+            throw Reading.Refuse(
+                archive.Path,
+                $"A list of {array.ShapeText} numbers is not a scan. Save a sinogram as [view, cell]."
+            );
+        }
 
         // Data Exchange may store sinograms in place of projections, and says so.
         bool isSwapped = transpose ^ (array.Shape.Length == 3 && archive.Attribute(name, "axes") is ['y', ':', ..]);
         var contents = new ScanContents(FrameStack.OfProjections(array, isSwapped));
         FrameStack? Fields(string leaf) =>
-            archive.Find(Beside(name, leaf)) is { Count: > 0 } fields ? FrameStack.OfFields(fields, contents.Projections, isSwapped) : null;
-        contents = contents with { Flats = Fields("data_white"), Darks = Fields("data_dark"), Angles = FindAngles(archive, name) };
+            archive.Find(Beside(name, leaf)) is { Count: > 0 } fields
+                ? FrameStack.OfFields(fields, contents.Projections, isSwapped)
+                : null;
+        contents = contents with
+        {
+            Flats = Fields("data_white"),
+            Darks = Fields("data_dark"),
+            Angles = FindAngles(archive, name),
+        };
 
         if (archive.Find(Beside(name, "image_key")) is { } keys)
             return SplitByKey(contents, keys.ReadAll<int>(), archive.Path);
@@ -59,12 +74,24 @@ internal sealed record ScanContents(FrameStack Projections)
             return AngleList.Read(tilts) with { Unit = AngleUnit.Deg };
 
         // NXtomo keeps them with the sample, in the same entry as the detector.
-        string[] near = [Beside(data, "theta"), Beside(data, "angles"), Beside(data, "parameters/angles"), Beside(data, "rotation_angle")];
+        string[] near =
+        [
+            Beside(data, "theta"),
+            Beside(data, "angles"),
+            Beside(data, "parameters/angles"),
+            Beside(data, "rotation_angle"),
+        ];
         string? name = Array.Find(near, archive.Names.Contains)
-            ?? archive.Names.Where(entry => Leaf(entry) == "rotation_angle").MaxBy(entry => entry.AsSpan().CommonPrefixLength(data));
+            ?? archive
+                .Names.Where(entry => Leaf(entry) == "rotation_angle")
+                .MaxBy(entry => entry.AsSpan().CommonPrefixLength(data));
         return name is null || archive.Find(name) is not { Count: > 0 } angles
             ? null
-            : new AngleList(angles.ReadAll<double>(), AngleList.UnitNamed(archive.Attribute(name, "units")), $"{archive.Path}:{name}");
+            : new AngleList(
+                angles.ReadAll<double>(),
+                AngleList.UnitNamed(archive.Attribute(name, "units")),
+                $"{archive.Path}:{name}"
+            );
     }
 
     /// <summary>NXtomo marks each frame: 0 is a projection, 1 a flat, 2 a dark, and anything else is to be ignored.</summary>
@@ -72,26 +99,44 @@ internal sealed record ScanContents(FrameStack Projections)
     {
         var all = contents.Projections;
         if (keys.Length != all.Frames.Length)
-            throw Reading.Refuse(path, $"Its image_key has {keys.Length} entries for {all.Frames.Length} frames. Correct the file.");
-        FrameStack? Marked(int key) => keys.Contains(key) ? all with { Frames = [.. all.Frames.Where(frame => keys[frame] == key)] } : null;
-        var projections = Marked(0) ?? throw Reading.Refuse(path, "Its image_key marks no frame as a projection (0). Correct the file.");
-        var angles = contents.Angles is { } list && list.Values.Length == keys.Length
-            ? list with { Values = Array.ConvertAll(projections.Frames, frame => list.Values[frame]) }
-            : contents.Angles;
-        return new ScanContents(projections) { Flats = Marked(1), Darks = Marked(2), Angles = angles };
+        {
+            throw Reading.Refuse(
+                path,
+                $"Its image_key has {keys.Length} entries for {all.Frames.Length} frames. Correct the file."
+            );
+        }
+
+        FrameStack? Marked(int key) =>
+            keys.Contains(key) ? all with { Frames = [.. all.Frames.Where(frame => keys[frame] == key)] } : null;
+        var projections = Marked(0)
+            ?? throw Reading.Refuse(path, "Its image_key marks no frame as a projection (0). Correct the file.");
+        var angles =
+            contents.Angles is { } list && list.Values.Length == keys.Length
+                ? list with
+                {
+                    Values = Array.ConvertAll(projections.Frames, frame => list.Values[frame]),
+                }
+                : contents.Angles;
+        return new ScanContents(projections)
+        {
+            Flats = Marked(1),
+            Darks = Marked(2),
+            Angles = angles,
+        };
     }
 
     /// <summary>These files say "Cone" even when they hold only the central fan, and their pixelSize is that before binning.</summary>
-    private static ScanContents Helsinki(ScanContents contents, Archive archive, string parameters) => contents with
-    {
-        Kind = InputKind.Sums,
-        Angles = contents.Angles is { } angles ? angles with { Unit = AngleUnit.Deg } : null,
-        Geometry = new GeometryChoices
+    private static ScanContents Helsinki(ScanContents contents, Archive archive, string parameters) =>
+        contents with
         {
-            Kind = contents.Projections.Rows > 1 ? BeamKind.Cone : BeamKind.Fan,
-            SourceOrigin = archive.Number(parameters + "distanceSourceOrigin"),
-            SourceDetector = archive.Number(parameters + "distanceSourceDetector"),
-            CellSize = archive.Number(parameters + "pixelSizePost") ?? archive.Number(parameters + "pixelSize"),
-        },
-    };
+            Kind = InputKind.Sums,
+            Angles = contents.Angles is { } angles ? angles with { Unit = AngleUnit.Deg } : null,
+            Geometry = new GeometryChoices
+            {
+                Kind = contents.Projections.Rows > 1 ? BeamKind.Cone : BeamKind.Fan,
+                SourceOrigin = archive.Number(parameters + "distanceSourceOrigin"),
+                SourceDetector = archive.Number(parameters + "distanceSourceDetector"),
+                CellSize = archive.Number(parameters + "pixelSizePost") ?? archive.Number(parameters + "pixelSize"),
+            },
+        };
 }

@@ -15,7 +15,15 @@ internal static class SimulatedScanFile
     private const string Group = "reconstruct";
 
     /// <summary><paramref name="view"/> gives each projection: counts for photon noise, and otherwise ray sums.</summary>
-    public static void Write(string path, Beam beam, VolumeGrid volume, Noise noise, double largest, int seed, Func<int, ReadOnlyMemory<float>> view)
+    public static void Write(
+        string path,
+        Beam beam,
+        VolumeGrid volume,
+        Noise noise,
+        double largest,
+        int seed,
+        Func<int, ReadOnlyMemory<float>> view
+    )
     {
         var scan = beam.Scan;
         int rows = volume.Slices;
@@ -40,43 +48,55 @@ internal static class SimulatedScanFile
             (attributes["center_row"], attributes["tilt"]) = (cone.CenterRow, double.RadiansToDegrees(cone.Tilt));
 
         AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, scan.Views, rows, scan.Cells, view, (root, exchange, data) =>
-        {
-            root[Group] = new H5Group { Attributes = attributes };
-            (data.Attributes["axes"], data.Attributes["units"]) = ("theta:y:x", isCounts ? "counts" : "ray sums");
-            exchange["theta"] = new H5Dataset(scan.Angles.Select(double.RadiansToDegrees).ToArray()) { Attributes = new() { ["units"] = "degrees" } };
-            if (isCounts)
-                (exchange["data_white"], exchange["data_dark"]) = (Field((float)noise.Amount), Field(0));
-        }));
+            {
+                root[Group] = new H5Group { Attributes = attributes };
+                (data.Attributes["axes"], data.Attributes["units"]) = ("theta:y:x", isCounts ? "counts" : "ray sums");
+                exchange["theta"] = new H5Dataset(scan.Angles.Select(double.RadiansToDegrees).ToArray())
+                {
+                    Attributes = new() { ["units"] = "degrees" },
+                };
+                if (isCounts)
+                    (exchange["data_white"], exchange["data_dark"]) = (Field((float)noise.Amount), Field(0));
+            }));
 
-        H5Dataset Field(float value) => new(Enumerable.Repeat(value, rows * scan.Cells).ToArray(), fileDims: [1, (ulong)rows, (ulong)scan.Cells]);
+        H5Dataset Field(float value) =>
+            new(Enumerable.Repeat(value, rows * scan.Cells).ToArray(), fileDims: [1, (ulong)rows, (ulong)scan.Cells]);
     }
 
     /// <summary>Adds what the group says, if the file has it.</summary>
     public static ScanContents Describe(ScanContents contents, Archive archive) => Reading.Of(archive.Path, () =>
-    {
-        if (Number("format_version") is not { } version)
-            return contents;
-        if (version > Version)
-            throw new InvalidDataException($"It is a scan of format version {version}, and this release reads up to {Version}. Update Reconstruct.");
-        return contents with
         {
-            Kind = Enum.Parse<InputKind>(archive.Attribute(Group, "kind") ?? "", ignoreCase: true),
-            Noise = archive.Attribute(Group, "noise") ?? "none",
-            Law = Number("sigma") is { } sigma ? new NoiseLaw(sigma, 0) : Noise.Parse(archive.Attribute(Group, "noise") ?? "none").LawFor(1),
-            Geometry = new GeometryChoices
+            if (Number("format_version") is not { } version)
+                return contents;
+            if (version > Version)
             {
-                Kind = Enum.Parse<BeamKind>(archive.Attribute(Group, "geometry") ?? "", ignoreCase: true),
-                SourceOrigin = Number("source_origin"),
-                SourceDetector = Number("source_detector"),
-                CellSize = Number("cell_size"),
-                Center = Number("center"),
-                CenterRow = Number("center_row"),
-                TiltDegrees = Number("tilt"),
-                Size = (int?)Number("size"),
-                PixelSize = Number("pixel_size"),
-            },
-        };
+                throw new InvalidDataException(
+                    $"It is a scan of format version {version}, and this release reads up to {Version}. Update Reconstruct."
+                );
+            }
 
-        double? Number(string name) => archive.Attribute(Group, name) is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : null;
-    });
+            return contents with
+            {
+                Kind = Enum.Parse<InputKind>(archive.Attribute(Group, "kind") ?? "", ignoreCase: true),
+                Noise = archive.Attribute(Group, "noise") ?? "none",
+                Law = Number("sigma") is { } sigma
+                    ? new NoiseLaw(sigma, 0)
+                    : Noise.Parse(archive.Attribute(Group, "noise") ?? "none").LawFor(1),
+                Geometry = new GeometryChoices
+                {
+                    Kind = Enum.Parse<BeamKind>(archive.Attribute(Group, "geometry") ?? "", ignoreCase: true),
+                    SourceOrigin = Number("source_origin"),
+                    SourceDetector = Number("source_detector"),
+                    CellSize = Number("cell_size"),
+                    Center = Number("center"),
+                    CenterRow = Number("center_row"),
+                    TiltDegrees = Number("tilt"),
+                    Size = (int?)Number("size"),
+                    PixelSize = Number("pixel_size"),
+                },
+            };
+
+            double? Number(string name) =>
+                archive.Attribute(Group, name) is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : null;
+        });
 }

@@ -39,9 +39,7 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
         Count(ref tally);
     }
 
-    public override void Exchange(RunState state)
-    {
-    }
+    public override void Exchange(RunState state) { }
 
     protected void Count(ref Tally tally) => tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, slabs.Slack(options));
 

@@ -37,7 +37,10 @@ internal sealed class RampFilter
         for (int n = 1; n < kernel.Length / 2; n += 2)
             kernel[n] = kernel[^n] = -1 / (Math.PI * Math.PI * n * n);
         Fourier.Forward(kernel, FourierOptions.Matlab);
-        response = [.. kernel.Select((value, k) => value.Real * Window(filter, 2.0 * Math.Min(k, kernel.Length - k) / kernel.Length))];
+        response =
+        [
+            .. kernel.Select((value, k) => value.Real * Window(filter, 2.0 * Math.Min(k, kernel.Length - k) / kernel.Length)),
+        ];
     }
 
     public int Margin { get; }
@@ -58,7 +61,8 @@ internal sealed class RampFilter
             {
                 int nearest = Math.Clamp(cell, 0, cells - 1);
                 double share = cell == nearest ? 1 : 0.5 + 0.5 * Math.Cos(Math.PI * (cell - nearest) / (fade + 1));
-                signal[(cell + Margin) & (signal.Length - 1)] = share * new Complex(lines[line * cells + nearest], lines[other * cells + nearest]);
+                signal[(cell + Margin) & (signal.Length - 1)] =
+                    share * new Complex(lines[line * cells + nearest], lines[other * cells + nearest]);
             }
             Fourier.Forward(signal, FourierOptions.Matlab);
             for (int k = 0; k < signal.Length; k++)
@@ -70,12 +74,13 @@ internal sealed class RampFilter
     }
 
     /// <summary>At a frequency from 0 to 1, which is Nyquist's.</summary>
-    private static double Window(FbpFilter filter, double frequency) => filter switch
-    {
-        FbpFilter.SheppLogan => MathNet.Numerics.Trig.Sinc(frequency / 2),
-        FbpFilter.Cosine => double.CosPi(frequency / 2),
-        FbpFilter.Hamming => 0.54 + 0.46 * double.CosPi(frequency),
-        FbpFilter.Hann => 0.5 + 0.5 * double.CosPi(frequency),
-        _ => 1,
-    };
+    private static double Window(FbpFilter filter, double frequency) =>
+        filter switch
+        {
+            FbpFilter.SheppLogan => MathNet.Numerics.Trig.Sinc(frequency / 2),
+            FbpFilter.Cosine => double.CosPi(frequency / 2),
+            FbpFilter.Hamming => 0.54 + 0.46 * double.CosPi(frequency),
+            FbpFilter.Hann => 0.5 + 0.5 * double.CosPi(frequency),
+            _ => 1,
+        };
 }

@@ -5,13 +5,20 @@ namespace Reconstruct.Classical;
 /// <summary>x ← x + λ·C·Aᵀ·R·(b − A·x), where R and C hold the inverse row and column sums.</summary>
 internal sealed class SirtStage : ClassicalStage
 {
-    private readonly float[] rowSums, columnSums, update;
+    private readonly float[] rowSums,
+        columnSums,
+        update;
 
     public SirtStage(Hyperslabs slabs, SolverOptions options)
         : base(slabs, options)
     {
         if (slabs.Matrix.HasNegativeEntries)
-            throw new InputException("The method sirt divides by row and column sums, so it needs a matrix without negative entries. Use cgls or art.");
+        {
+            throw new InputException(
+                "The method sirt divides by row and column sums, so it needs a matrix without negative entries. Use cgls or art."
+            );
+        }
+
         (rowSums, columnSums, update) = (new float[slabs.Sums.Length], new float[slabs.Dimension], new float[slabs.Dimension]);
         Array.Fill(update, 1);
         Project(update, rowSums);
@@ -20,7 +27,8 @@ internal sealed class SirtStage : ClassicalStage
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
-        float[] image = x.Singles(), norms = Slabs.Matrix.SquaredNorms;
+        float[] image = x.Singles(),
+            norms = Slabs.Matrix.SquaredNorms;
         FindResiduals(image, cancellation);
         Count(ref met);
         for (int ray = 0; ray < rowSums.Length; ray++)

@@ -3,9 +3,7 @@ namespace Reconstruct.Feasibility;
 /// <summary>One entry in the list that the solver sweeps: a <see cref="ConvexSet"/>, or a matrix's <see cref="Hyperslabs"/>.</summary>
 public abstract class Constraint
 {
-    private protected Constraint()
-    {
-    }
+    private protected Constraint() { }
 
     /// <summary>The length of the vectors that it constrains.</summary>
     public abstract int Dimension { get; }
@@ -24,14 +22,10 @@ internal abstract class Stage
     public virtual double Momentum(int sweep) => 0;
 
     /// <summary>Looks at what the last sweep left. It may be cancelled, and is then repeated.</summary>
-    public virtual void Observe(Iterate x, int sweep, CancellationToken cancellation)
-    {
-    }
+    public virtual void Observe(Iterate x, int sweep, CancellationToken cancellation) { }
 
     /// <summary>Prepares a sweep, before any stage is applied.</summary>
-    public virtual void Begin(Iterate x, int sweep)
-    {
-    }
+    public virtual void Begin(Iterate x, int sweep) { }
 
     /// <summary>Saves or restores whatever the stage carries from sweep to sweep.</summary>
     public abstract void Exchange(RunState state);

@@ -16,12 +16,14 @@ public abstract class ConvexSet(int dimension) : Constraint
     public Constraint Enlarged(double depth, StepRule? rule = null) =>
         new Enlargement(this, Require.NonNegative(depth, "The depth of an enlargement"), rule);
 
-    internal sealed override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new SetStage(this, 0, null, options);
+    internal sealed override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) =>
+        new SetStage(this, 0, null, options);
 
     private sealed class Enlargement(ConvexSet set, double depth, StepRule? rule) : Constraint
     {
         public override int Dimension => set.Dimension;
 
-        internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new SetStage(set, depth, rule, options);
+        internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) =>
+            new SetStage(set, depth, rule, options);
     }
 }

@@ -28,7 +28,13 @@ internal sealed class HyperslabStage : Stage, IRowStage
         slack = slabs.Slack(options);
         norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;
         var rule = options.Method.Rule;
-        Steps = new RowSteps(slabs.Sums, slabs.Spreads, options.Method.IgnoresDepth ? 0 : slabs.Width, norms, rule == StepRule.Valiant ? null : rule.Factor);
+        Steps = new RowSteps(
+            slabs.Sums,
+            slabs.Spreads,
+            options.Method.IgnoresDepth ? 0 : slabs.Width,
+            norms,
+            rule == StepRule.Valiant ? null : rule.Factor
+        );
     }
 
     public Hyperslabs Slabs { get; }
@@ -48,7 +54,8 @@ internal sealed class HyperslabStage : Stage, IRowStage
         Review(ref met);
     }
 
-    public override void Check(Iterate x, ref Tally tally) => tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, slack);
+    public override void Check(Iterate x, ref Tally tally) =>
+        tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, slack);
 
     /// <summary>The exact b − a·x of every row, valid until the next sweep.</summary>
     public float[] FindResiduals(Iterate x, CancellationToken cancellation = default)
@@ -71,8 +78,11 @@ internal sealed class HyperslabStage : Stage, IRowStage
 
     /// <summary>Whether two stages can be swept in the lanes of one kernel.</summary>
     public bool SharesLanesWith(HyperslabStage other) =>
-        LaneSweeper.Takes(Slabs.Matrix) && Slabs.Matrix == other.Slabs.Matrix && Slabs.Bounds == other.Slabs.Bounds
-        && options.Order == other.options.Order && (options.Order != RowOrder.Random || options.Seed == other.options.Seed);
+        LaneSweeper.Takes(Slabs.Matrix)
+        && Slabs.Matrix == other.Slabs.Matrix
+        && Slabs.Bounds == other.Slabs.Bounds
+        && options.Order == other.options.Order
+        && (options.Order != RowOrder.Random || options.Seed == other.options.Seed);
 
     public Itinerary Prepare(int sweep, double relaxation)
     {

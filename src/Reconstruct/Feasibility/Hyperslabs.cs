@@ -12,21 +12,21 @@ public sealed class Hyperslabs : Constraint
 {
     /// <summary>Creates hyperslabs with one tolerance ε for all rows, in the units of the measurements.</summary>
     public Hyperslabs(SystemMatrix matrix, ReadOnlySpan<float> measurements, float tolerance)
-        : this(matrix, measurements.ToArray(), [.. Enumerable.Repeat(tolerance, measurements.Length)], PixelBounds.None)
-    {
-    }
+        : this(matrix, measurements.ToArray(), [.. Enumerable.Repeat(tolerance, measurements.Length)], PixelBounds.None) { }
 
     /// <summary>Creates hyperslabs with a tolerance ε for each row, in the units of the measurements.</summary>
     public Hyperslabs(SystemMatrix matrix, ReadOnlySpan<float> measurements, ReadOnlySpan<float> tolerances)
-        : this(matrix, measurements.ToArray(), tolerances.ToArray(), PixelBounds.None)
-    {
-    }
+        : this(matrix, measurements.ToArray(), tolerances.ToArray(), PixelBounds.None) { }
 
     /// <summary>Creates hyperslabs from MathNet's vectors of measurements and of tolerances.</summary>
     public Hyperslabs(SystemMatrix matrix, Vector<double> measurements, Vector<double> tolerances)
-        : this(matrix, [.. measurements.Select(value => (float)value)], [.. tolerances.Select(value => (float)value)], PixelBounds.None)
-    {
-    }
+        : this(
+            matrix,
+            [.. measurements.Select(value => (float)value)],
+            [.. tolerances.Select(value => (float)value)],
+            PixelBounds.None
+        )
+    { }
 
     /// <summary>Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.</summary>
     internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds, float width = 1)
@@ -38,11 +38,21 @@ public sealed class Hyperslabs : Constraint
         for (int row = 0; row < sums.Length; row++)
         {
             if (!(tolerances[row] >= 0))
-                throw Require.Refuse($"A tolerance must be zero or more, but that of row {row} (counted from 0) is {tolerances[row]}.");
+            {
+                throw Require.Refuse(
+                    $"A tolerance must be zero or more, but that of row {row} (counted from 0) is {tolerances[row]}."
+                );
+            }
+
             if (float.IsPositiveInfinity(tolerances[row]))
                 sums[row] = 0;
             if (!float.IsFinite(sums[row]))
-                throw Require.Refuse($"The measurement of row {row} (counted from 0) is {sums[row]}. Correct it, or give that row an infinite tolerance.");
+            {
+                throw Require.Refuse(
+                    $"The measurement of row {row} (counted from 0) is {sums[row]}. Correct it, or give that row an infinite tolerance."
+                );
+            }
+
             Scale = Math.Max(Scale, Math.Abs(sums[row]));
         }
     }

@@ -6,8 +6,10 @@ namespace Reconstruct.Feasibility;
 /// </summary>
 internal sealed class Iterate
 {
-    private float[]? singles, singlesBefore;
-    private double[]? doubles, doublesBefore;
+    private float[]? singles,
+        singlesBefore;
+    private double[]? doubles,
+        doublesBefore;
     private bool isDouble;
 
     public Iterate(int length, ReadOnlySpan<double> start)
@@ -62,7 +64,13 @@ internal sealed class Iterate
     }
 
     /// <summary>The marked point, which shares its storage.</summary>
-    public Iterate Marked() => new(Length, []) { singles = singlesBefore, doubles = doublesBefore, isDouble = doublesBefore is not null };
+    public Iterate Marked() =>
+        new(Length, [])
+        {
+            singles = singlesBefore,
+            doubles = doublesBefore,
+            isDouble = doublesBefore is not null,
+        };
 
     public void Exchange(RunState state)
     {
@@ -78,10 +86,12 @@ internal sealed class Iterate
     {
         if (!isDouble && doublesBefore is null)
             return Vectors.Compare(Singles(), singlesBefore);
-        double apart = 0, norm = 0;
+        double apart = 0,
+            norm = 0;
         for (int i = 0; i < Length; i++)
         {
-            double value = isDouble ? doubles![i] : singles![i], gap = value - (doublesBefore?[i] ?? singlesBefore?[i] ?? 0);
+            double value = isDouble ? doubles![i] : singles![i],
+                gap = value - (doublesBefore?[i] ?? singlesBefore?[i] ?? 0);
             (apart, norm) = (apart + gap * gap, norm + value * value);
         }
         return (Math.Sqrt(apart), Math.Sqrt(norm));

@@ -62,7 +62,8 @@ internal sealed class RowControl
         Array.Sort(directions, views);
 
         int[][] kinds = [Spread(views[..steepCount]), Spread(views[steepCount..])];
-        int rounds = Math.Max(Math.Min((scan.Views + 1) / 2, 12), scan.Views / 32), taken = 0;
+        int rounds = Math.Max(Math.Min((scan.Views + 1) / 2, 12), scan.Views / 32),
+            taken = 0;
         for (int round = 0; round < rounds; round++)
         {
             foreach (int[] kind in kinds)

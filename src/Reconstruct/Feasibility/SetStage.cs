@@ -7,7 +7,9 @@ internal sealed class SetStage : Stage
 {
     private readonly ConvexSet set;
     private readonly StepRule rule;
-    private readonly double depth, reach, tolerance;
+    private readonly double depth,
+        reach,
+        tolerance;
 
     // The largest norm met. The current one would not do as a scale when the sets meet only at the origin.
     private double scale;
@@ -15,7 +17,12 @@ internal sealed class SetStage : Stage
     public SetStage(ConvexSet set, double depth, StepRule? rule, SolverOptions options)
     {
         if (rule is null && options.Method.TakesOnlyHyperslabs)
-            throw new InputException($"The method {options.Method} is defined on hyperslabs alone. Use vpm, which extends it to any convex set.");
+        {
+            throw new InputException(
+                $"The method {options.Method} is defined on hyperslabs alone. Use vpm, which extends it to any convex set."
+            );
+        }
+
         (this.set, this.depth, tolerance) = (set, depth, options.FeasibilityTolerance);
         this.rule = rule ?? options.Method.Rule;
         reach = rule is null && options.Method.IgnoresDepth ? 0 : depth;

@@ -32,9 +32,7 @@ public sealed record SweepRecord
 {
     internal const int Fields = 6;
 
-    internal SweepRecord()
-    {
-    }
+    internal SweepRecord() { }
 
     /// <summary>The sweep, counted from 1.</summary>
     public int Sweep { get; internal init; }
@@ -51,16 +49,18 @@ public sealed record SweepRecord
     /// <summary>The root-mean-square error against the truth, if one was given.</summary>
     public double? Rmse { get; internal init; }
 
-    internal static SweepRecord FromFields(int sweep, ReadOnlySpan<double> fields) => new()
-    {
-        Sweep = sweep,
-        Seconds = fields[0],
-        Misfit = new Misfit(fields[1], fields[2], fields[3]),
-        StepNorm = fields[4],
-        Rmse = fields[5] < 0 ? null : fields[5],
-    };
+    internal static SweepRecord FromFields(int sweep, ReadOnlySpan<double> fields) =>
+        new()
+        {
+            Sweep = sweep,
+            Seconds = fields[0],
+            Misfit = new Misfit(fields[1], fields[2], fields[3]),
+            StepNorm = fields[4],
+            Rmse = fields[5] < 0 ? null : fields[5],
+        };
 
-    internal double[] ToFields() => [Seconds, Misfit.ResidualRms, Misfit.MaxViolation, Misfit.ViolatedFraction, StepNorm, Rmse ?? -1];
+    internal double[] ToFields() =>
+        [Seconds, Misfit.ResidualRms, Misfit.MaxViolation, Misfit.ViolatedFraction, StepNorm, Rmse ?? -1];
 }
 
 /// <summary>The end of a run.</summary>
@@ -91,14 +91,18 @@ public sealed class Solution
     public IReadOnlyList<SweepRecord> History { get; }
 
     /// <summary>The outcome in words, with advice if the sets were not reached.</summary>
-    public string Message => FormattableString.Invariant(this switch
-    {
-        { StopReason: StopReason.Cancelled } => (FormattableString)$"Cancelled after {History.Count} sweeps.",
-        { Feasible: true } => $"Feasible after {History.Count} sweeps.",
-        { StopReason: StopReason.Settled } =>
-            $"Not feasible: the iterate settled after {History.Count} sweeps with {Violations}. The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
-        _ => $"Not feasible after {History.Count} sweeps, with {Violations}. If the violations are still falling, allow more sweeps; otherwise widen the slabs or enlarge the sets.",
-    });
+    public string Message =>
+        FormattableString.Invariant(
+            this switch
+            {
+                { StopReason: StopReason.Cancelled } => (FormattableString)$"Cancelled after {History.Count} sweeps.",
+                { Feasible: true } => $"Feasible after {History.Count} sweeps.",
+                { StopReason: StopReason.Settled } =>
+                    $"Not feasible: the iterate settled after {History.Count} sweeps with {Violations}. The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
+                _ =>
+                    $"Not feasible after {History.Count} sweeps, with {Violations}. If the violations are still falling, allow more sweeps; otherwise widen the slabs or enlarge the sets.",
+            }
+        );
 
     internal double MeanViolation { get; }
 
@@ -108,5 +112,7 @@ public sealed class Solution
     public Vector<double> ToVector() => Vector<double>.Build.DenseOfArray(iterate.Doubles());
 
     private string Violations =>
-        FormattableString.Invariant($"{100 * Misfit.ViolatedFraction:G3} % of the constraints violated, by at most {Misfit.MaxViolation:G3}");
+        FormattableString.Invariant(
+            $"{100 * Misfit.ViolatedFraction:G3} % of the constraints violated, by at most {Misfit.MaxViolation:G3}"
+        );
 }

@@ -11,7 +11,8 @@ public static class Solver
         IReadOnlyList<Constraint> constraints,
         SolverOptions? options = null,
         IProgress<SweepRecord>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(constraints);
         return SolveTogether([new SolverRun(constraints, options ?? new SolverOptions(), progress)], cancellation)[0];

@@ -42,7 +42,9 @@ public sealed record SolverOptions
     public ReadOnlyMemory<float> Truth { get; init; }
 
     internal static double CheckRelaxation(double value) =>
-        value is > 0 and < 2 ? value : throw Require.Refuse($"The relaxation must lie strictly between 0 and 2, not {value}. Try 1.");
+        value is > 0 and < 2
+            ? value
+            : throw Require.Refuse($"The relaxation must lie strictly between 0 and 2, not {value}. Try 1.");
 
     internal void Check(int dimension)
     {

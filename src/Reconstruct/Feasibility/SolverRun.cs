@@ -24,7 +24,12 @@ internal sealed class SolverRun
         foreach (var constraint in constraints)
         {
             if (constraint.Dimension != dimension)
-                throw Require.Refuse($"Constraint {stages.Count} has dimension {constraint.Dimension}, but the first has {dimension}.");
+            {
+                throw Require.Refuse(
+                    $"Constraint {stages.Count} has dimension {constraint.Dimension}, but the first has {dimension}."
+                );
+            }
+
             stages.Add(constraint.CreateStage(options, stages));
         }
         foreach (float value in options.Truth.Span)
@@ -88,21 +93,24 @@ internal sealed class SolverRun
             throw Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data nearer to 1.");
         Charge(Stopwatch.GetElapsedTime(start));
 
-        history.Add(new SweepRecord
-        {
-            Sweep = Sweep,
-            Seconds = seconds,
-            Misfit = met.Misfit,
-            StepNorm = step,
-            Rmse = options.Truth.IsEmpty ? null : X.DistanceTo(options.Truth.Span) / Math.Sqrt(truths),
-        });
+        history.Add(
+            new SweepRecord
+            {
+                Sweep = Sweep,
+                Seconds = seconds,
+                Misfit = met.Misfit,
+                StepNorm = step,
+                Rmse = options.Truth.IsEmpty ? null : X.DistanceTo(options.Truth.Span) / Math.Sqrt(truths),
+            }
+        );
         Reason = (options.Sweeps is null ? Converged(step, norm) : null) ?? LimitReached();
         progress?.Report(history[^1]);
     }
 
-    public Solution Finish() => Reason is { } reason
-        ? new(X, reason, Exact(), history)
-        : new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
+    public Solution Finish() =>
+        Reason is { } reason
+            ? new(X, reason, Exact(), history)
+            : new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
 
     /// <summary>Saves an unfinished run, or restores one into a new run of the same problem. It then gives the same iterates.</summary>
     public void Exchange(RunState state)
@@ -134,7 +142,11 @@ internal sealed class SolverRun
         foreach (var stage in stages)
         {
             if (stage.IsSettled is { } settled)
-                return !settled ? null : Exact().IsFeasible ? StopReason.Feasible : StopReason.Settled;
+            {
+                return !settled ? null
+                    : Exact().IsFeasible ? StopReason.Feasible
+                    : StopReason.Settled;
+            }
         }
         if (met.IsFeasible && Exact().IsFeasible)
             return StopReason.Feasible;

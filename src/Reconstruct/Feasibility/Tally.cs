@@ -6,16 +6,21 @@ namespace Reconstruct.Feasibility;
 /// <summary>Adds up residuals and violations over rows and sets.</summary>
 internal struct Tally
 {
-    private double rowSquares, setSquares, largest, total;
-    private long rows, sets, violated;
+    private double rowSquares,
+        setSquares,
+        largest,
+        total;
+    private long rows,
+        sets,
+        violated;
 
     /// <summary>Whether some rows were passed over, so that the tally says nothing of them.</summary>
     public bool IsPartial { get; set; }
 
     public readonly bool IsFeasible => violated == 0 && !IsPartial;
 
-    public readonly Misfit Misfit => new(
-        Math.Sqrt(rows > 0 ? rowSquares / rows : setSquares / Math.Max(sets, 1)), largest, violated / Count);
+    public readonly Misfit Misfit =>
+        new(Math.Sqrt(rows > 0 ? rowSquares / rows : setSquares / Math.Max(sets, 1)), largest, violated / Count);
 
     public readonly double MeanViolation => total / Count;
 
@@ -25,9 +30,14 @@ internal struct Tally
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double slack)
     {
-        Vector<float> width = new(slabs.Width), limit = new((float)slack), infinity = new(float.PositiveInfinity), most = default;
-        Vector<double> squares = default, sum = default;
-        Vector<int> counted = default, beyond = default;
+        Vector<float> width = new(slabs.Width),
+            limit = new((float)slack),
+            infinity = new(float.PositiveInfinity),
+            most = default;
+        Vector<double> squares = default,
+            sum = default;
+        Vector<int> counted = default,
+            beyond = default;
         for (int row = 0; row < residuals.Length; row += Vector<float>.Count)
         {
             var spread = Vectors.Load(slabs.Spreads, row);
@@ -43,7 +53,12 @@ internal struct Tally
         }
         for (int lane = 0; lane < Vector<float>.Count; lane++)
             largest = Math.Max(largest, most[lane]);
-        (rowSquares, total, violated, rows) = (rowSquares + Vector.Sum(squares), total + Vector.Sum(sum), violated + Vector.Sum(beyond), rows + Vector.Sum(counted));
+        (rowSquares, total, violated, rows) = (
+            rowSquares + Vector.Sum(squares),
+            total + Vector.Sum(sum),
+            violated + Vector.Sum(beyond),
+            rows + Vector.Sum(counted)
+        );
     }
 
     public void AddSet(double distance, double depth, double slack)

@@ -9,7 +9,10 @@ internal sealed record Beam(ScanGeometry Scan, ConeGeometry? Cone = null)
 
     public long Rays => (long)Scan.Rays * Rows;
 
-    public string Name => Cone is not null ? "cone" : Scan.Source is null ? "parallel" : "fan";
+    public string Name =>
+        Cone is not null ? "cone"
+        : Scan.Source is null ? "parallel"
+        : "fan";
 
     public Beam WithCenter(double center) => new(Scan.WithCenter(center), Cone?.WithCenter(center));
 }

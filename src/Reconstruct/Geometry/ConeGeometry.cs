@@ -6,20 +6,27 @@ namespace Reconstruct.Geometry;
 /// </summary>
 public sealed class ConeGeometry
 {
-    private readonly double tiltSin, tiltCos;
+    private readonly double tiltSin,
+        tiltCos;
 
     /// <summary>Adds rows to a fan beam. By default they are as tall as a cell is wide, and the orbit is level with their middle.</summary>
     public ConeGeometry(ScanGeometry fan, int rows, double? rowSize = null, double? centerRow = null, double tilt = 0)
     {
         ArgumentNullException.ThrowIfNull(fan);
         Fan = fan;
-        Source = fan.Source ?? throw new InputException("A cone beam needs a source. Give the source-origin and source-detector distances.");
+        Source = fan.Source
+            ?? throw new InputException("A cone beam needs a source. Give the source-origin and source-detector distances.");
         Rows = Require.InRange(rows, 1, Detector.MostCells, "The number of detector rows");
         RowSize = Require.Positive(rowSize ?? fan.Detector.CellSize, "The row size");
         CenterRow = Require.Finite(centerRow ?? (rows - 1) / 2.0, "The central row");
         Tilt = Require.Finite(tilt, "The detector's tilt");
         if (Math.Abs(tilt) > Math.PI / 4)
-            throw Require.Refuse($"The detector's tilt must be within 45 degrees, not {tilt * 180 / Math.PI:G6}. Transpose or flip the projections first.");
+        {
+            throw Require.Refuse(
+                $"The detector's tilt must be within 45 degrees, not {tilt * 180 / Math.PI:G6}. Transpose or flip the projections first."
+            );
+        }
+
         (tiltSin, tiltCos) = Math.SinCos(tilt);
     }
 
@@ -67,7 +74,9 @@ public sealed class ConeGeometry
     internal (int Below, int Above) ExtraSlices(VolumeGrid volume, double? radius = null)
     {
         ArgumentNullException.ThrowIfNull(volume);
-        var (bottom, top) = HeightsWithin(Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius"));
+        var (bottom, top) = HeightsWithin(
+            Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius")
+        );
         return (Count(-volume.SliceAt(bottom)), Count(volume.SliceAt(top) - (volume.Slices - 1)));
 
         static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, 1 << 20);
@@ -90,14 +99,16 @@ public sealed class ConeGeometry
     internal ConeGeometry Upright() => new(Fan, Rows, RowSize, CenterRow);
 
     /// <summary>Groups the rows, as <paramref name="fan"/> has grouped the cells.</summary>
-    internal ConeGeometry Binned(ScanGeometry fan, int bin) => new(fan, Math.Max(Rows / bin, 1), RowSize * bin, (CenterRow + 0.5) / bin - 0.5, Tilt);
+    internal ConeGeometry Binned(ScanGeometry fan, int bin) =>
+        new(fan, Math.Max(Rows / bin, 1), RowSize * bin, (CenterRow + 0.5) / bin - 0.5, Tilt);
 
     internal ConeGeometry WithCenter(double center) => new(Fan.WithCenter(center), Rows, RowSize, CenterRow, Tilt);
 
     /// <summary>The least and the greatest z of any ray within a distance of the axis.</summary>
     internal (double Bottom, double Top) HeightsWithin(double radius)
     {
-        double near = Math.Max(Source.ToOrigin - radius, 0) / Source.ToDetector, far = (Source.ToOrigin + radius) / Source.ToDetector;
+        double near = Math.Max(Source.ToOrigin - radius, 0) / Source.ToDetector,
+            far = (Source.ToOrigin + radius) / Source.ToDetector;
         double bottom = Math.Min(Offset(0, 0).Up, Offset(0, Cells - 1).Up);
         double top = Math.Max(Offset(Rows - 1, 0).Up, Offset(Rows - 1, Cells - 1).Up);
         return (Math.Min(bottom * near, bottom * far), Math.Max(top * near, top * far));
@@ -106,21 +117,25 @@ public sealed class ConeGeometry
     /// <summary>Where a point of the detector lies from the central ray: along (cos θ, sin θ, 0), and along z.</summary>
     internal (double Across, double Up) Offset(double row, double cell)
     {
-        double along = Fan.Detector.Offset(cell), up = (row - CenterRow) * RowSize;
+        double along = Fan.Detector.Offset(cell),
+            up = (row - CenterRow) * RowSize;
         return (along * tiltCos - up * tiltSin, along * tiltSin + up * tiltCos);
     }
 
     /// <summary>The inverse of <see cref="Offset"/>.</summary>
-    internal (double Row, double Cell) PixelAt(double across, double up) => (
-        CenterRow + (up * tiltCos - across * tiltSin) / RowSize,
-        Fan.Detector.Center + (across * tiltCos + up * tiltSin) / Fan.Detector.CellSize);
+    internal (double Row, double Cell) PixelAt(double across, double up) =>
+        (
+            CenterRow + (up * tiltCos - across * tiltSin) / RowSize,
+            Fan.Detector.Center + (across * tiltCos + up * tiltSin) / Fan.Detector.CellSize
+        );
 
     /// <summary>The ray that meets the detector at a row and cell coordinate.</summary>
     internal ConeRay RayAt(int view, double row, double cell)
     {
         var (across, up) = Offset(row, cell);
         var shadow = Fan.RayAt(view, Tilt == 0 ? cell : Fan.Detector.Center + across / Fan.Detector.CellSize);
-        double run = Math.Sqrt(across * across + Source.ToDetector * Source.ToDetector), rise = up / run;
+        double run = Math.Sqrt(across * across + Source.ToDetector * Source.ToDetector),
+            rise = up / run;
         return new ConeRay(shadow, rise * Source.ToOrigin * Source.ToDetector / run, rise);
     }
 }

@@ -9,7 +9,9 @@ internal static class ConeResampling
     public static void Apply(ConeGeometry from, ConeGeometry to, Span<float> projections)
     {
         // One view at a time, in a frame of missing values.
-        int rows = from.Rows, cells = from.Cells, stride = cells + 2;
+        int rows = from.Rows,
+            cells = from.Cells,
+            stride = cells + 2;
         var framed = new float[(rows + 2) * stride];
         Array.Fill(framed, float.NaN);
         for (; !projections.IsEmpty; projections = projections[(rows * cells)..])
@@ -21,7 +23,8 @@ internal static class ConeResampling
                 var (start, next) = (Source(row, 0), Source(row, 1));
                 for (int cell = 0; cell < cells; cell++)
                 {
-                    double y = start.Row + cell * (next.Row - start.Row) + 1, x = start.Cell + cell * (next.Cell - start.Cell) + 1;
+                    double y = start.Row + cell * (next.Row - start.Row) + 1,
+                        x = start.Cell + cell * (next.Cell - start.Cell) + 1;
                     bool onDetector = y >= 0 && y < rows + 1 && x >= 0 && x < cells + 1;
                     projections[row * cells + cell] = onDetector ? Interpolate(framed, stride, y, x) : float.NaN;
                 }
@@ -38,8 +41,13 @@ internal static class ConeResampling
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Interpolate(float[] values, int stride, double y, double x)
     {
-        int row = (int)y, cell = (int)x, at = row * stride + cell;
-        float up = (float)(y - row), right = (float)(x - cell), sum = 0, weights = 0;
+        int row = (int)y,
+            cell = (int)x,
+            at = row * stride + cell;
+        float up = (float)(y - row),
+            right = (float)(x - cell),
+            sum = 0,
+            weights = 0;
         Add(values[at], (1 - up) * (1 - right));
         Add(values[at + 1], (1 - up) * right);
         Add(values[at + stride], up * (1 - right));

@@ -13,7 +13,8 @@ internal sealed class Orbit
         Array.Sort(Angles, Views);
 
         // The arc starts after the widest gap. It is a full circle unless that gap stands out.
-        double widest = 0, second = 0;
+        double widest = 0,
+            second = 0;
         int first = 0;
         for (int i = 0; i < count; i++)
         {

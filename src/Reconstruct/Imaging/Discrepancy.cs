@@ -22,16 +22,15 @@ internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) :
 
     private sealed class Watch(double sigma, double leastGain) : Stage
     {
-        private double previous = double.PositiveInfinity, current = double.PositiveInfinity;
+        private double previous = double.PositiveInfinity,
+            current = double.PositiveInfinity;
 
         public override bool? IsSettled => current <= sigma || (double.IsFinite(current) && current > (1 - leastGain) * previous);
 
         public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation) =>
             (previous, current) = (current, met.IsPartial ? double.PositiveInfinity : met.Misfit.ResidualRms);
 
-        public override void Check(Iterate x, ref Tally tally)
-        {
-        }
+        public override void Check(Iterate x, ref Tally tally) { }
 
         public override void Exchange(RunState state) => state.Exchange(ref current);
     }

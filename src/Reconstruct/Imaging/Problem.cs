@@ -11,7 +11,8 @@ namespace Reconstruct.Imaging;
 internal sealed class Problem
 {
     // Beside total variation, narrow slabs let each ray pull as its noise warrants. Alone, slabs must hold off the noise.
-    public const double WidthWithVariation = 0.25, WidthAlone = 2;
+    public const double WidthWithVariation = 0.25,
+        WidthAlone = 2;
 
     private readonly Setup setup;
     private readonly ReconstructionOptions options;
@@ -27,11 +28,16 @@ internal sealed class Problem
         float[] sigmas = Sigmas(sums);
         setup.Material?.Correct(sums, sigmas);
 
-        double? width = options.Tolerance.IsEmpty ? options.Width ?? (options.UsesVariation ? WidthWithVariation : WidthAlone) : null;
+        double? width = options.Tolerance.IsEmpty
+            ? options.Width ?? (options.UsesVariation ? WidthWithVariation : WidthAlone)
+            : null;
         var (spreads, factor) = width is { } k ? (sigmas, k) : (PerRay(options.Tolerance.Span, sums, "tolerance"), 1);
         slabs = new Hyperslabs(setup.Matrix, sums, spreads, options.UsesVariation ? PixelBounds.None : bounds, (float)factor);
         var (sigma, masked) = Summarise(sigmas, spreads);
-        choices = new Choices(SolverOptions(), sigma, width, bounds.Range.Min, bounds.Range.Max, masked) { Material = setup.Material };
+        choices = new Choices(SolverOptions(), sigma, width, bounds.Range.Min, bounds.Range.Max, masked)
+        {
+            Material = setup.Material,
+        };
         Run = new SolverRun(Constraints(sigmas, sigma, bounds), choices.Solver, progress);
     }
 
@@ -41,9 +47,19 @@ internal sealed class Problem
     public static long EstimateBytes(Beam beam, Shape shape, ReconstructionOptions options)
     {
         // The iterate, its predecessor and a slice's two layouts; then the duals and the bounds' moves, or CGLS's vectors.
-        int images = (beam.Cone is null ? 5 : 2) + (options.UsesVariation ? (shape.Slices > 1 ? 5 : 4) : options.Classical is null ? 0 : 2);
+        int images =
+            (beam.Cone is null ? 5 : 2)
+            + (
+                options.UsesVariation ? (shape.Slices > 1 ? 5 : 4)
+                : options.Classical is null ? 0
+                : 2
+            );
         images += options.Prior.IsEmpty && options.Start.IsEmpty ? 0 : 10;
-        return 4 * ((options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5) * beam.Rays + (long)images * shape.Slices * shape.Rows * shape.Columns);
+        return 4
+            * (
+                (options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5) * beam.Rays
+                + (long)images * shape.Slices * shape.Rows * shape.Columns
+            );
     }
 
     public Reconstruction Solve(CancellationToken cancellation) => Finish(Solver.SolveTogether([Run], cancellation)[0]);
@@ -54,7 +70,16 @@ internal sealed class Problem
         for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
             residuals[ray] = float.IsFinite(slabs.Spreads[ray]) ? residuals[ray] : float.NaN;
         double weight = (Run.Stages[^1] as VariationStage)?.Weight ?? 0;
-        return new Reconstruction(setup.Field.Crop(solution.Image), setup.Survey?.Grid, solution, choices with { VariationWeight = weight }, residuals);
+        return new Reconstruction(
+            setup.Field.Crop(solution.Image),
+            setup.Survey?.Grid,
+            solution,
+            choices with
+            {
+                VariationWeight = weight,
+            },
+            residuals
+        );
     }
 
     /// <summary>One value for each ray, and ∞ where the sum is missing.</summary>
@@ -66,8 +91,10 @@ internal sealed class Problem
         for (int ray = 0; ray < values.Length; ray++)
         {
             float value = given[given.Length == 1 ? 0 : ray];
-            values[ray] = !float.IsFinite(sums[ray]) ? float.PositiveInfinity
-                : value >= 0 ? value : throw Require.Refuse($"The {what} must be zero or more, not {value}.");
+            values[ray] =
+                !float.IsFinite(sums[ray]) ? float.PositiveInfinity
+                : value >= 0 ? value
+                : throw Require.Refuse($"The {what} must be zero or more, not {value}.");
         }
         return values;
     }
@@ -94,7 +121,9 @@ internal sealed class Problem
             return PerRay([0], sums, "noise level");
         float[] sigmas = PerRay(options.Sigma.Span, sums, "noise level");
         // The rays are weighted by 1/σ², and even exact data miss the pixel model.
-        float least = options.UsesVariation ? (float)(setup.Survey?.Noise.ModelError ?? 0) + 1e-12f * Math.Abs(Order.SampledQuantile(sums, 1)) + 1e-30f : 0;
+        float least = options.UsesVariation
+            ? (float)(setup.Survey?.Noise.ModelError ?? 0) + 1e-12f * Math.Abs(Order.SampledQuantile(sums, 1)) + 1e-30f
+            : 0;
         foreach (ref float sigma in sigmas.AsSpan())
             sigma = Math.Max(sigma, least);
         return sigmas;
@@ -102,9 +131,15 @@ internal sealed class Problem
 
     private PixelBounds Bounds(float[] sums)
     {
-        bool isFree = options.Plain || options.Classical is ClassicalMethod.Fbp or ClassicalMethod.Cgls || setup.Survey?.IsSigned != false || options.Max <= 0;
-        float min = options.Min ?? (isFree ? float.NegativeInfinity : 0), max = options.Max ?? (float?)setup.Material?.Value ?? float.PositiveInfinity;
-        bool[]? support = !options.Support.IsEmpty ? setup.Field.Pad(options.Support.Span, false, "The support")
+        bool isFree =
+            options.Plain
+            || options.Classical is ClassicalMethod.Fbp or ClassicalMethod.Cgls
+            || setup.Survey?.IsSigned != false
+            || options.Max <= 0;
+        float min = options.Min ?? (isFree ? float.NegativeInfinity : 0),
+            max = options.Max ?? (float?)setup.Material?.Value ?? float.PositiveInfinity;
+        bool[]? support =
+            !options.Support.IsEmpty ? setup.Field.Pad(options.Support.Span, false, "The support")
             : options.SupportFit != SupportFit.None && setup.Survey is { } survey ? FitSupport(survey, sums)
             : null;
         return new PixelBounds(Interval.Checked(min, max), support);
@@ -129,7 +164,9 @@ internal sealed class Problem
             { Classical: ClassicalMethod.Sirt } => 1.8,
             { UsesVariation: true } => options.Method.Rule == StepRule.Valiant ? 1.9 : 1,
             // With nothing else to hold off a scan's noise, short steps average it out.
-            _ => setup.Survey is null ? 1 : options.Method.Rule == StepRule.Valiant ? 0.5 : 0.25,
+            _ => setup.Survey is null ? 1
+            : options.Method.Rule == StepRule.Valiant ? 0.5
+            : 0.25,
         };
         return new SolverOptions
         {
@@ -137,10 +174,20 @@ internal sealed class Problem
             Relaxation = options.Relaxation ?? relaxation,
             Order = options.Order ?? (options.Plain ? RowOrder.Cyclic : RowOrder.Spread),
             Seed = options.Seed,
-            Sweeps = isFbp ? 1 : options.Sweeps ?? (options.Plain && options.MaxSweeps is null && setup.Survey is not null ? 20 : null),
-            MaxSweeps = options.MaxSweeps ?? (setup.Survey is null ? 1000 : options.UsesVariation || options.Classical is ClassicalMethod.Sirt ? 300 : 100),
+            Sweeps = isFbp
+                ? 1
+                : options.Sweeps ?? (options.Plain && options.MaxSweeps is null && setup.Survey is not null ? 20 : null),
+            MaxSweeps = options.MaxSweeps
+                ?? (
+                    setup.Survey is null ? 1000
+                    : options.UsesVariation || options.Classical is ClassicalMethod.Sirt ? 300
+                    : 100
+                ),
             Start = options.Start.IsEmpty || isFbp ? default : ToDoubles(options.Start.Span, "The start"),
-            Truth = options.Truth.IsEmpty || !setup.Field.IsPadded ? options.Truth : setup.Field.Pad(options.Truth.Span, float.NaN, "The truth"),
+            Truth =
+                options.Truth.IsEmpty || !setup.Field.IsPadded
+                    ? options.Truth
+                    : setup.Field.Pad(options.Truth.Span, float.NaN, "The truth"),
         };
     }
 
@@ -148,31 +195,58 @@ internal sealed class Problem
     {
         List<Constraint> constraints = [options.Classical is { } classical ? Simultaneous(classical) : slabs];
         if (!options.Prior.IsEmpty)
-            constraints.Add(new Prior(setup.Field.Pad(options.Prior.Span, float.NaN, "The prior")).Enlarged(options.PriorDistance, StepRule.Valiant));
+        {
+            constraints.Add(
+                new Prior(setup.Field.Pad(options.Prior.Span, float.NaN, "The prior")).Enlarged(
+                    options.PriorDistance,
+                    StepRule.Valiant
+                )
+            );
+        }
+
         if (options.UsesVariation)
         {
-            constraints.Add(new TotalVariation(setup.Field.Solved, sigmas, bounds, options.Matrix)
-            {
-                Weight = options.TotalVariation,
-                FavoursBounds = setup.Material is not null && float.IsFinite(bounds.Range.Max - bounds.Range.Min) && bounds.Range.Max > bounds.Range.Min,
-            });
+            constraints.Add(
+                new TotalVariation(setup.Field.Solved, sigmas, bounds, options.Matrix)
+                {
+                    Weight = options.TotalVariation,
+                    FavoursBounds =
+                        setup.Material is not null
+                        && float.IsFinite(bounds.Range.Max - bounds.Range.Min)
+                        && bounds.Range.Max > bounds.Range.Min,
+                }
+            );
         }
-        else if (!options.Plain && setup.Survey is not null && options.Tolerance.IsEmpty && options.Classical != ClassicalMethod.Fbp)
+        else if (
+            !options.Plain
+            && setup.Survey is not null
+            && options.Tolerance.IsEmpty
+            && options.Classical != ClassicalMethod.Fbp
+        )
         {
             constraints.Add(new Discrepancy(setup.Field.Solved.Length, sigmas, sigma));
         }
         return constraints;
     }
 
-    private ClassicalRows Simultaneous(ClassicalMethod method) => method switch
-    {
-        ClassicalMethod.Sirt => new(slabs, solver => new SirtStage(slabs, solver)),
-        ClassicalMethod.Cgls => new(slabs, solver => new CglsStage(slabs, solver)),
-        _ when setup.Survey is { } survey => new(slabs, solver => new FbpStage(slabs, solver, survey.Beam, survey.SolvedGrid, options.Filter, options.Matrix)),
-        _ => throw new InputException("The method fbp needs a scan's geometry, which a bare matrix lacks. Use sirt or cgls."),
-    };
+    private ClassicalRows Simultaneous(ClassicalMethod method) =>
+        method switch
+        {
+            ClassicalMethod.Sirt => new(slabs, solver => new SirtStage(slabs, solver)),
+            ClassicalMethod.Cgls => new(slabs, solver => new CglsStage(slabs, solver)),
+            _ when setup.Survey is { } survey => new(slabs, solver => new FbpStage(
+                slabs,
+                solver,
+                survey.Beam,
+                survey.SolvedGrid,
+                options.Filter,
+                options.Matrix
+            )),
+            _ => throw new InputException("The method fbp needs a scan's geometry, which a bare matrix lacks. Use sirt or cgls."),
+        };
 
-    private double[] ToDoubles(ReadOnlySpan<float> image, string what) => Array.ConvertAll(setup.Field.Pad(image, 0, what), value => (double)value);
+    private double[] ToDoubles(ReadOnlySpan<float> image, string what) =>
+        Array.ConvertAll(setup.Field.Pad(image, 0, what), value => (double)value);
 
     /// <summary>The images that equal the prior wherever it has a value. It has none in the padding.</summary>
     private sealed class Prior(float[] values) : ConvexSet(values.Length)

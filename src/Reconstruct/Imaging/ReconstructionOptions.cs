@@ -113,9 +113,19 @@ public sealed record ReconstructionOptions
             throw new InputException("The tolerance and the width both set the depth of the slabs. Give one of them.");
         if (Classical is not null && (TotalVariation > 0 || SteersVariation || !Prior.IsEmpty))
             throw new InputException($"The method {MethodName} takes neither total variation nor a prior. Use vpm for those.");
-        if (Classical is ClassicalMethod.Cgls && (Min > float.NegativeInfinity || Max is not null || !Support.IsEmpty || SupportFit != SupportFit.None))
+        if (
+            Classical is ClassicalMethod.Cgls
+            && (Min > float.NegativeInfinity || Max is not null || !Support.IsEmpty || SupportFit != SupportFit.None)
+        )
+        {
             throw new InputException("The method cgls takes neither bounds nor a support. Use sirt or vpm for those.");
+        }
+
         if (Method.TakesOnlyHyperslabs && !Prior.IsEmpty)
-            throw new InputException($"The method {Method} is defined on hyperslabs alone. Use vpm, which can also step toward a prior.");
+        {
+            throw new InputException(
+                $"The method {Method} is defined on hyperslabs alone. Use vpm, which can also step toward a prior."
+            );
+        }
     }
 }

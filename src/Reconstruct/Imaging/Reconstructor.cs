@@ -14,7 +14,8 @@ public static class Reconstructor
         ReadOnlySpan<float> sums,
         ReconstructionOptions? options = null,
         IProgress<SweepRecord>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(scan);
         return Run(new Beam(scan), sums, options ?? new(), progress, cancellation);
@@ -27,14 +28,20 @@ public static class Reconstructor
         ReadOnlySpan<float> sums,
         ReconstructionOptions? options = null,
         IProgress<SweepRecord>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(cone);
         return Run(new Beam(cone.Fan, cone), sums, options ?? new(), progress, cancellation);
     }
 
     private static Reconstruction Run(
-        Beam beam, ReadOnlySpan<float> sums, ReconstructionOptions options, IProgress<SweepRecord>? progress, CancellationToken cancellation)
+        Beam beam,
+        ReadOnlySpan<float> sums,
+        ReconstructionOptions options,
+        IProgress<SweepRecord>? progress,
+        CancellationToken cancellation
+    )
     {
         Require.Length(sums.Length, beam.Rays, "The list of ray sums");
         float[] own = sums.ToArray();

@@ -17,7 +17,8 @@ internal sealed record Setup(SystemMatrix Matrix, Field Field)
 
     public Material? Material { get; init; }
 
-    public static SystemMatrix Build(Survey survey, MatrixOptions options, CancellationToken cancellation) => survey.Beam.Cone is { } cone
-        ? SystemMatrix.ForScan(cone, survey.SolvedVolume!, options, cancellation)
-        : SystemMatrix.ForScan(survey.Beam.Scan, survey.SolvedGrid, options, cancellation);
+    public static SystemMatrix Build(Survey survey, MatrixOptions options, CancellationToken cancellation) =>
+        survey.Beam.Cone is { } cone
+            ? SystemMatrix.ForScan(cone, survey.SolvedVolume!, options, cancellation)
+            : SystemMatrix.ForScan(survey.Beam.Scan, survey.SolvedGrid, options, cancellation);
 }

@@ -37,5 +37,6 @@ internal sealed record Field(Shape Wanted, int Border = 0, int Below = 0, int Ab
         return cropped;
     }
 
-    private int Start(int line) => ((line / Wanted.Rows + Below) * Solved.Rows + line % Wanted.Rows + Border) * Solved.Columns + Border;
+    private int Start(int line) =>
+        ((line / Wanted.Rows + Below) * Solved.Rows + line % Wanted.Rows + Border) * Solved.Columns + Border;
 }

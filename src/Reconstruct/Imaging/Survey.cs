@@ -31,8 +31,14 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         if (double.IsNaN(noise.Top))
             throw new InputException("No ray has a usable reading. Check the kind of input, and the flat and dark fields.");
         // Detail too fine for the pixels raises the estimate above the known noise, and total variation needs both covered.
-        if (known is { Level: > 0 } law && !(options.UsesVariation && noise.At(noise.Top / 2) > 1.15 * law.Level * Math.Exp(law.Growth * noise.Top / 2)))
+        if (
+            known is { Level: > 0 } law
+            && !(options.UsesVariation && noise.At(noise.Top / 2) > 1.15 * law.Level * Math.Exp(law.Growth * noise.Top / 2))
+        )
+        {
             noise = noise with { Level = law.Level, Growth = law.Growth };
+        }
+
         bool isSigned = Order.SampledQuantile(all, 0.02) < -Math.Max(5 * noise.Level, 0.2 * noise.Top);
 
         var shadow = new Shadow(scan, all, beam.Rows, noise);
@@ -50,13 +56,17 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
     {
         var grid = scan.DefaultGrid();
         double reach = Math.Max(scan.Detector.Center, scan.Cells - 1 - scan.Detector.Center);
-        return shadow is { IsOffset: true } ? new ImageGrid((int)Math.Min(Math.Round(2 * reach + 1), 2 * scan.Cells), grid.PixelSize) : grid;
+        return shadow is { IsOffset: true }
+            ? new ImageGrid((int)Math.Min(Math.Round(2 * reach + 1), 2 * scan.Cells), grid.PixelSize)
+            : grid;
     }
 
     /// <summary>The bytes that the matrix takes, and that one problem on it takes besides.</summary>
     public (MatrixPlan Matrix, long Problem) Plan(ReconstructionOptions options)
     {
-        var matrix = Beam.Cone is { } cone ? ConePlan.Estimate(cone, SolvedVolume!, options.Matrix) : MatrixPlan.For(Beam.Scan, SolvedGrid, options.Matrix);
+        var matrix = Beam.Cone is { } cone
+            ? ConePlan.Estimate(cone, SolvedVolume!, options.Matrix)
+            : MatrixPlan.For(Beam.Scan, SolvedGrid, options.Matrix);
         return (matrix, Problem.EstimateBytes(Beam, Field.Solved, options));
     }
 
@@ -64,10 +74,17 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
     {
         // The source must stay clear of the corners.
         double reach = Math.Min(shadow.HalfWidthFor(grid), (beam.Scan.Source?.ToOrigin ?? double.PositiveInfinity) / 1.6);
-        field = field with { Border = (int)Math.Clamp(Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize), 0, (ImageGrid.LargestSize - grid.Size) / 2) };
+        field = field with
+        {
+            Border = (int)
+                Math.Clamp(Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize), 0, (ImageGrid.LargestSize - grid.Size) / 2),
+        };
         if (beam.Cone is not { } cone)
             return field;
-        var (below, above) = cone.ExtraSlices(cone.DefaultVolume(grid), Math.Min(shadow.Radius, Math.Sqrt(2) * Math.Max(reach, grid.HalfWidth)));
+        var (below, above) = cone.ExtraSlices(
+            cone.DefaultVolume(grid),
+            Math.Min(shadow.Radius, Math.Sqrt(2) * Math.Max(reach, grid.HalfWidth))
+        );
         return field with { Below = shadow.ReachesFirstRow ? below : 0, Above = shadow.ReachesLastRow ? above : 0 };
     }
 }

@@ -28,6 +28,11 @@ internal sealed class TotalVariation(Shape shape, float[] sigmas, PixelBounds bo
 
     internal PixelBounds Bounds => bounds;
 
-    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new VariationStage(
-        this, (HyperslabStage)earlier[0], new VariationKernel(shape.Slices, shape.Rows, shape.Columns, matrix.SweepThreads ?? matrix.Threads, matrix.Width), options);
+    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) =>
+        new VariationStage(
+            this,
+            (HyperslabStage)earlier[0],
+            new VariationKernel(shape.Slices, shape.Rows, shape.Columns, matrix.SweepThreads ?? matrix.Threads, matrix.Width),
+            options
+        );
 }

@@ -10,8 +10,12 @@ namespace Reconstruct.Imaging;
 /// <remarks>The constants were fitted together on 32 scans of 17 objects, with 20 to 360 views and all levels of noise.</remarks>
 internal sealed class VariationStage : Stage
 {
-    private const double FirstPace = 1.5, LastPace = 0.1, FullMomentum = 0.85;
-    private const int Passes = 4, SweepsPerReview = 3, SweepsBeforeSeparation = 10;
+    private const double FirstPace = 1.5,
+        LastPace = 0.1,
+        FullMomentum = 0.85;
+    private const int Passes = 4,
+        SweepsPerReview = 3,
+        SweepsBeforeSeparation = 10;
 
     // In units of σ: the residual that a good image leaves.
     private const double UsualMisfit = 0.9;
@@ -23,11 +27,16 @@ internal sealed class VariationStage : Stage
     private readonly int lastSweep;
 
     // What the rays' noise would leave in one pixel if all the others were known, and the rule's γ for a usual residual.
-    private readonly double pixelNoise, stepShare;
+    private readonly double pixelNoise,
+        stepShare;
 
     // The residual in units of σ beyond which a ray pulls no harder. With few rays for each pixel, none can be outvoted.
     private readonly double outlier;
-    private double pace = FirstPace, previousPace, weight, misfit = UsualMisfit, roughness = 1;
+    private double pace = FirstPace,
+        previousPace,
+        weight,
+        misfit = UsualMisfit,
+        roughness = 1;
 
     public VariationStage(TotalVariation settings, HyperslabStage rays, VariationKernel kernel, SolverOptions options)
     {
@@ -75,7 +84,9 @@ internal sealed class VariationStage : Stage
         // An object with detail everywhere gets less smoothing than one of flat regions.
         if (sweep > 1)
             weight = Math.Sqrt(weight * 0.8 * Math.Pow(roughness, -0.3));
-        double unit = pixelNoise * Level, strength = Weight * pixelNoise * pace * stepShare, variation = 0;
+        double unit = pixelNoise * Level,
+            strength = Weight * pixelNoise * pace * stepShare,
+            variation = 0;
         if (settings.FavoursBounds && sweep > SweepsBeforeSeparation)
             Separate(image, 0.1 * strength);
         for (int pass = 0; pass < Passes; pass++)
@@ -89,9 +100,7 @@ internal sealed class VariationStage : Stage
         pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, 0.97);
     }
 
-    public override void Check(Iterate x, ref Tally tally)
-    {
-    }
+    public override void Check(Iterate x, ref Tally tally) { }
 
     public override void Exchange(RunState state)
     {
@@ -107,7 +116,8 @@ internal sealed class VariationStage : Stage
     /// <summary>The number of pixels that the object fills, if it were uniform.</summary>
     private static double ObjectArea(float[] image)
     {
-        double mass = 0, energy = double.Epsilon;
+        double mass = 0,
+            energy = double.Epsilon;
         for (int i = 0; i < image.Length; i += 7)
             (mass, energy) = (mass + Math.Abs(image[i]), energy + (double)image[i] * image[i]);
         return 7 * mass * mass / energy + 1;
@@ -117,7 +127,8 @@ internal sealed class VariationStage : Stage
     private void Separate(float[] image, double strength)
     {
         var (min, max) = settings.Bounds.Range;
-        float middle = (min + max) / 2, factor = (float)Math.Min(strength / (max - min), 0.5);
+        float middle = (min + max) / 2,
+            factor = (float)Math.Min(strength / (max - min), 0.5);
         foreach (ref float value in image.AsSpan())
             value += factor * (float.ClampNative(value, min, max) - middle);
     }
@@ -125,14 +136,23 @@ internal sealed class VariationStage : Stage
     /// <summary>The rays that cross the object count most, since the noise in the air says little about it.</summary>
     private double PixelNoise()
     {
-        float[] norms = rays.Slabs.Matrix.SquaredNorms, sums = rays.Slabs.Sums, sigmas = settings.Sigmas;
-        double total = 0, shares = 0, precision = 0, steepness = 6.0 / (rays.Slabs.Scale + float.Epsilon);
+        float[] norms = rays.Slabs.Matrix.SquaredNorms,
+            sums = rays.Slabs.Sums,
+            sigmas = settings.Sigmas;
+        double total = 0,
+            shares = 0,
+            precision = 0,
+            steepness = 6.0 / (rays.Slabs.Scale + float.Epsilon);
         for (int ray = 0; ray < norms.Length; ray++)
         {
             if (rays.Steps.Skips(ray))
                 continue;
             double share = norms[ray] * double.ClampNative(steepness * Math.Abs(sums[ray]), 1e-6, 1);
-            (total, shares, precision) = (total + norms[ray], shares + share, precision + share / ((double)sigmas[ray] * sigmas[ray]));
+            (total, shares, precision) = (
+                total + norms[ray],
+                shares + share,
+                precision + share / ((double)sigmas[ray] * sigmas[ray])
+            );
         }
         return total > 0 ? Math.Sqrt(settings.Dimension * shares / (precision * total)) : 1;
     }
@@ -140,8 +160,10 @@ internal sealed class VariationStage : Stage
     /// <summary>The residual in units of σ, by its mean size. Those met during a sweep are too large by the proximal step.</summary>
     private double ExactMisfit(Iterate x, CancellationToken cancellation)
     {
-        float[] residuals = rays.FindResiduals(x, cancellation), sigmas = settings.Sigmas;
-        double sum = 0, count = 0;
+        float[] residuals = rays.FindResiduals(x, cancellation),
+            sigmas = settings.Sigmas;
+        double sum = 0,
+            count = 0;
         for (int ray = 0; ray < residuals.Length; ray++)
         {
             if (!rays.Steps.Skips(ray))

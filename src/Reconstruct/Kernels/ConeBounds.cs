@@ -59,7 +59,13 @@ internal sealed unsafe class ConeBounds
 
         var (runs, whole) = (new Runs?[pixels], new Runs(slices, _ => true));
         for (int pixel = 0; pixel < pixels; pixel++)
-            runs[pixel] = counts[pixel] == slices ? null : counts[pixel] == 0 ? whole : new Runs(slices, z => !support[z * pixels + pixel]);
+        {
+            runs[pixel] =
+                counts[pixel] == slices ? null
+                : counts[pixel] == 0 ? whole
+                : new Runs(slices, z => !support[z * pixels + pixel]);
+        }
+
         return runs;
     }
 
@@ -68,7 +74,8 @@ internal sealed unsafe class ConeBounds
         where T : struct, IFloats<T>
     {
         enforcedAt[pixel] = now;
-        T min = T.Splat(range.Min), max = T.Splat(range.Max);
+        T min = T.Splat(range.Min),
+            max = T.Splat(range.Max);
         for (float* at = pillar, end = pillar + volume.PillarStride; at < end; at += 16)
             Line<T>.Load(at).Clamp(min, max).Store(at);
         outside?[pixel]?.Clear(new Span<float>(pillar, volume.Slices));

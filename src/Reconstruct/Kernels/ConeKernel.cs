@@ -14,7 +14,8 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
 
     private readonly ConeSampler sampler = new(volume.Slices, frame.Rows);
     private readonly ConeSpreader spreader = new(volume.Slices, frame.Rows);
-    private readonly Crossing[] behind = new Crossing[volume.Size + Ahead], before = new Crossing[volume.Size + Ahead];
+    private readonly Crossing[] behind = new Crossing[volume.Size + Ahead],
+        before = new Crossing[volume.Size + Ahead];
 
     /// <summary>
     /// Adds <paramref name="values"/> times the rays of <paramref name="done"/>, then replaces them with the sums along
@@ -25,9 +26,15 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, frame.Rows);
         switch (width)
         {
-            case VectorWidth.Bits512: Exchange<Floats16>(done, next, values); break;
-            case VectorWidth.Bits256: Exchange<Floats8>(done, next, values); break;
-            default: Exchange<Floats4>(done, next, values); break;
+            case VectorWidth.Bits512:
+                Exchange<Floats16>(done, next, values);
+                break;
+            case VectorWidth.Bits256:
+                Exchange<Floats8>(done, next, values);
+                break;
+            default:
+                Exchange<Floats4>(done, next, values);
+                break;
         }
     }
 
@@ -69,10 +76,17 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
     private void Locate(in ConeSheet sheet, Crossing[] crossings)
     {
         int size = volume.Size;
-        if (sheet.Lines > 0 && !(sheet.EndLine <= size && sheet.SpacingAt(sheet.FirstLine) > 0 && sheet.SpacingAt(sheet.EndLine - 1) > 0))
+        if (
+            sheet.Lines > 0
+            && !(sheet.EndLine <= size && sheet.SpacingAt(sheet.FirstLine) > 0 && sheet.SpacingAt(sheet.EndLine - 1) > 0)
+        )
+        {
             throw new ArgumentOutOfRangeException(nameof(sheet), "The sheet must cross the volume in front of the source.");
+        }
 
-        var (lineStride, stride) = sheet.IsSteep ? (volume.RowStride, volume.PillarStride) : (volume.PillarStride, volume.RowStride);
+        var (lineStride, stride) = sheet.IsSteep
+            ? (volume.RowStride, volume.PillarStride)
+            : (volume.PillarStride, volume.RowStride);
         var (linePixels, pixels) = sheet.IsSteep ? (size, 1) : (1, size);
         float* origin = volume.Origin;
         for (int line = sheet.FirstLine; line < sheet.EndLine; line++)
@@ -88,6 +102,7 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
     private struct Crossing
     {
         public ConePair Pair;
-        public int LeftPixel, RightPixel;
+        public int LeftPixel,
+            RightPixel;
     }
 }

@@ -13,8 +13,10 @@ namespace Reconstruct.Kernels;
 internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
 {
     // By line, in the order in which the rays move apart: the squared weights, and 2 less the gap between the two rays.
-    private readonly AlignedFloats weights = new(frame.Size), rooms = new(frame.Size);
-    private double spacing, widening;
+    private readonly AlignedFloats weights = new(frame.Size),
+        rooms = new(frame.Size);
+    private double spacing,
+        widening;
     private int lines;
 
     /// <summary>Turns to a sheet, and returns how many rows apart two of its rays can be and still share a voxel.</summary>
@@ -36,14 +38,21 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     public void Find(int apart, Span<float> products)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(products.Length, ConeMath.Padded(frame.Rows));
-        int pairs = frame.Rows - apart, computed = frame.IsSymmetric ? (pairs + 1) / 2 : pairs;
+        int pairs = frame.Rows - apart,
+            computed = frame.IsSymmetric ? (pairs + 1) / 2 : pairs;
         fixed (float* target = products)
         {
             switch (width)
             {
-                case VectorWidth.Bits512: Find<Floats16>(apart, target, computed); break;
-                case VectorWidth.Bits256: Find<Floats8>(apart, target, computed); break;
-                default: Find<Floats4>(apart, target, computed); break;
+                case VectorWidth.Bits512:
+                    Find<Floats16>(apart, target, computed);
+                    break;
+                case VectorWidth.Bits256:
+                    Find<Floats8>(apart, target, computed);
+                    break;
+                default:
+                    Find<Floats4>(apart, target, computed);
+                    break;
             }
         }
         products[..(pairs - computed)].CopyTo(products[computed..]);
@@ -77,15 +86,19 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
 
     /// <summary>Those of some lines on which one ray is above a floor and another below a ceiling.</summary>
     [MethodImpl(Hot.Inline)]
-    private (int First, int End) Between((int, int) range, int aboveRow, double floor, int belowRow, double ceiling) => Positive(
-        Positive(range, frame.SliceOf(aboveRow, spacing) - floor, (aboveRow - frame.CenterRow) * widening),
-        ceiling - frame.SliceOf(belowRow, spacing), (frame.CenterRow - belowRow) * widening);
+    private (int First, int End) Between((int, int) range, int aboveRow, double floor, int belowRow, double ceiling) =>
+        Positive(
+            Positive(range, frame.SliceOf(aboveRow, spacing) - floor, (aboveRow - frame.CenterRow) * widening),
+            ceiling - frame.SliceOf(belowRow, spacing),
+            (frame.CenterRow - belowRow) * widening
+        );
 
     /// <summary>Those of some lines on which value + line·slope is positive.</summary>
     [MethodImpl(Hot.Inline)]
     private static (int First, int End) Positive((int First, int End) range, double value, double slope)
     {
-        bool atFirst = value + range.First * slope > 0, atLast = value + (range.End - 1) * slope > 0;
+        bool atFirst = value + range.First * slope > 0,
+            atLast = value + (range.End - 1) * slope > 0;
         if (atFirst == atLast)
             return atFirst ? range : (range.First, range.First);
         int change = ConeMath.Floor(1 - value / slope, range.First, range.End);
@@ -111,12 +124,18 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         where T : struct, IFloats<T>
     {
         Phases(row, (int)line, out T phases, out T gain);
-        T unit = T.Splat((float)(1 / FixedPoint.One)), half = T.Splat(0.5f), one = T.Splat(1), minusThree = T.Splat(-3);
-        T sum = default, other = default;
-        float* weight = weights.Pointer, room = rooms.Pointer;
+        T unit = T.Splat((float)(1 / FixedPoint.One)),
+            half = T.Splat(0.5f),
+            one = T.Splat(1),
+            minusThree = T.Splat(-3);
+        T sum = default,
+            other = default;
+        float* weight = weights.Pointer,
+            room = rooms.Pointer;
         for (; line < middle; line++, phases = T.AddBits(phases, gain))
         {
-            T f = T.MultiplyAdd(T.FromBits(phases), unit, half), rest = T.Splat(room[line]) - f;
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half),
+                rest = T.Splat(room[line]) - f;
             var overlap = T.MultiplyAdd(T.Max(rest - one, default), T.MultiplyAdd(f, minusThree, one), f * rest);
             // Two sums take turns, so that neither waits for its last addition.
             var next = T.MultiplyAdd(T.Splat(weight[line]), overlap, other);
@@ -139,13 +158,20 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         where T : struct, IFloats<T>
     {
         Phases(row, line, out T phases, out T gain);
-        T unit = T.Splat((float)(1 / FixedPoint.One)), half = T.Splat(0.5f), one = T.Splat(1), two = T.Splat(2);
-        T rows = T.FromBits(T.RampBits(1)) + T.Splat((float)(row - frame.CenterRow)), sum = T.Load(products);
-        T level = T.Splat((float)frame.Level), top = T.Splat(frame.Slices - 1);
-        float* weight = weights.Pointer, room = rooms.Pointer;
+        T unit = T.Splat((float)(1 / FixedPoint.One)),
+            half = T.Splat(0.5f),
+            one = T.Splat(1),
+            two = T.Splat(2);
+        T rows = T.FromBits(T.RampBits(1)) + T.Splat((float)(row - frame.CenterRow)),
+            sum = T.Load(products);
+        T level = T.Splat((float)frame.Level),
+            top = T.Splat(frame.Slices - 1);
+        float* weight = weights.Pointer,
+            room = rooms.Pointer;
         for (; line < end; line++, phases = T.AddBits(phases, gain))
         {
-            T f = T.MultiplyAdd(T.FromBits(phases), unit, half), rest = T.Splat(room[line]) - f;
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half),
+                rest = T.Splat(room[line]) - f;
             var slice = T.MultiplyAdd(rows, T.Splat((float)(spacing + line * widening)), level) - f;
             var below = (one - f) * T.Max(rest - one, default) * Exists(slice, top);
             var above = f * T.Max(T.Min(rest, two - rest), default) * Exists(slice + one, top);

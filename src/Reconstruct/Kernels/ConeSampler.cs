@@ -5,8 +5,10 @@ namespace Reconstruct.Kernels;
 /// <summary>Two neighbouring pillars or detector columns, aligned and padded to whole cache lines, and their weights.</summary>
 internal unsafe struct ConePair
 {
-    public float* Left, Right;
-    public float LeftWeight, RightWeight;
+    public float* Left,
+        Right;
+    public float LeftWeight,
+        RightWeight;
 }
 
 /// <summary>
@@ -21,7 +23,8 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     private const int Margin = 32;
 
     private readonly AlignedFloats blend = new(ConeMath.Padded(length) + 2 * Margin);
-    private readonly AlignedFloats totals = new(ConeMath.Padded(samples)), packed = new(ConeMath.Padded(samples) + 16);
+    private readonly AlignedFloats totals = new(ConeMath.Padded(samples)),
+        packed = new(ConeMath.Padded(samples) + 16);
 
     // Recent sums, as whole vectors of which only the first few lanes count. They are packed when that number changes.
     private readonly AlignedFloats vectors = new(16 * samples);
@@ -35,7 +38,8 @@ internal sealed unsafe class ConeSampler(int length, int samples)
         where T : struct, IFloats<T>
     {
         double inverse = 1 / step;
-        int first = ConeMath.Floor((-1 - start) * inverse + 1, 0, samples), end = ConeMath.Floor((length - start) * inverse + 1, 0, samples);
+        int first = ConeMath.Floor((-1 - start) * inverse + 1, 0, samples),
+            end = ConeMath.Floor((length - start) * inverse + 1, 0, samples);
         if (first >= end)
             return;
         int used = ConeWindow<T>.Lanes(inverse);
@@ -46,19 +50,30 @@ internal sealed unsafe class ConeSampler(int length, int samples)
         }
 
         float* values = blend.Pointer + Margin;
-        Blend<T>(pair, values, ConeMath.Floor(start - 1, 0, length) & ~15, ConeMath.Floor(start + (samples - 1) * step + 3, 0, length));
+        Blend<T>(
+            pair,
+            values,
+            ConeMath.Floor(start - 1, 0, length) & ~15,
+            ConeMath.Floor(start + (samples - 1) * step + 3, 0, length)
+        );
 
         int group = (int)((uint)first / (uint)used);
-        long position = ConeMath.Fixed(start + group * used * step), advance = ConeMath.Fixed(used * step);
-        T offsets = ConeWindow<T>.Offsets(step), mask = ConeWindow<T>.FractionMask(), unit = T.Splat(ConeWindow<T>.Unit);
-        float* sums = vectors.Pointer + group * T.Count, left = later.Left, right = later.Right;
+        long position = ConeMath.Fixed(start + group * used * step),
+            advance = ConeMath.Fixed(used * step);
+        T offsets = ConeWindow<T>.Offsets(step),
+            mask = ConeWindow<T>.FractionMask(),
+            unit = T.Splat(ConeWindow<T>.Unit);
+        float* sums = vectors.Pointer + group * T.Count,
+            left = later.Left,
+            right = later.Right;
         for (int remaining = end - group * used; remaining > 0; remaining -= used, position += advance, sums += T.Count)
         {
             nint whole = (nint)FixedPoint.Whole(position);
             Hot.Prefetch(left + whole);
             Hot.Prefetch(right + whole);
             var positions = ConeWindow<T>.Positions(position, offsets);
-            T below = T.Select(T.Load(values + whole), positions), above = T.Select(T.Load(values + whole + 1), positions);
+            T below = T.Select(T.Load(values + whole), positions),
+                above = T.Select(T.Load(values + whole + 1), positions);
             T.Store(sums, T.MultiplyAdd(ConeWindow<T>.Fraction(positions, mask) * unit, above - below, below + T.Load(sums)));
         }
     }
@@ -76,8 +91,10 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     private void Blend<T>(in ConePair pair, float* values, nint from, nint to)
         where T : struct, IFloats<T>
     {
-        T leftWeight = T.Splat(pair.LeftWeight), rightWeight = T.Splat(pair.RightWeight);
-        float* left = pair.Left, right = pair.Right;
+        T leftWeight = T.Splat(pair.LeftWeight),
+            rightWeight = T.Splat(pair.RightWeight);
+        float* left = pair.Left,
+            right = pair.Right;
         for (nint i = from; i < to; i += 16)
             Line<T>.Load(left + i).Times(leftWeight).Plus(rightWeight, Line<T>.Load(right + i)).Store(values + i);
         default(Line<T>).Store(values + length);
@@ -89,7 +106,9 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     {
         if (lanes == 0)
             return;
-        float* sums = vectors.Pointer, row = packed.Pointer, total = totals.Pointer;
+        float* sums = vectors.Pointer,
+            row = packed.Pointer,
+            total = totals.Pointer;
         for (nint i = 0; i < samples; i += lanes, sums += T.Count)
         {
             T.Store(row + i, T.Load(sums));

@@ -8,7 +8,14 @@ namespace Reconstruct.Kernels;
 /// <paramref name="Spacing"/> + y·<paramref name="Widening"/>. The default sheet crosses no line.
 /// </summary>
 internal readonly record struct ConeSheet(
-    bool IsSteep, double Start, double Slope, int FirstLine, int EndLine, double Spacing, double Widening)
+    bool IsSteep,
+    double Start,
+    double Slope,
+    int FirstLine,
+    int EndLine,
+    double Spacing,
+    double Widening
+)
 {
     public int Lines => EndLine - FirstLine;
 
@@ -19,11 +26,15 @@ internal readonly record struct ConeSheet(
     [MethodImpl(Hot.Inline)]
     public (int Left, int Right, float LeftWeight, float RightWeight) Crossing(int line, int size)
     {
-        double position = Start + line * Slope, floor = Math.Floor(position), share = position - floor;
+        double position = Start + line * Slope,
+            floor = Math.Floor(position),
+            share = position - floor;
         int left = double.ConvertToIntegerNative<int>(floor);
         if ((uint)left < (uint)(size - 1))
             return (left, left + 1, (float)(1 - share), (float)share);
-        return left < 0 ? (0, 0, 0, left == -1 ? (float)share : 0) : (size - 1, size - 1, left == size - 1 ? (float)(1 - share) : 0, 0);
+        return left < 0
+            ? (0, 0, 0, left == -1 ? (float)share : 0)
+            : (size - 1, size - 1, left == size - 1 ? (float)(1 - share) : 0, 0);
     }
 }
 

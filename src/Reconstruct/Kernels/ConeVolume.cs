@@ -12,7 +12,12 @@ internal sealed unsafe class ConeVolume
 
     public ConeVolume(int size, int slices)
     {
-        (Size, Slices, PillarStride, RowStride) = (size, slices, ConeMath.Padded(slices), checked((int)RowStrideOf(size, slices)));
+        (Size, Slices, PillarStride, RowStride) = (
+            size,
+            slices,
+            ConeMath.Padded(slices),
+            checked((int)RowStrideOf(size, slices))
+        );
         values = new AlignedFloats(checked(size * RowStride));
     }
 
@@ -55,7 +60,8 @@ internal sealed unsafe class ConeVolume
             var (row, end) = team.Share(part, Size);
             for (; row < end; row++)
             {
-                float* pillars = Origin + row * RowStride, lines = outside + row * Size;
+                float* pillars = Origin + row * RowStride,
+                    lines = outside + row * Size;
                 if (inward)
                     Transpose(lines, Size * Size, pillars, PillarStride, Slices, Size);
                 else
@@ -82,7 +88,11 @@ internal sealed unsafe class ConeVolume
                         tile[j * Tile + i] = from[j];
                 }
                 for (nint j = 0; j < width; j++)
-                    new Span<float>(tile + j * Tile, (int)height).CopyTo(new Span<float>(target + (start + j) * targetStride + line, Tile));
+                {
+                    new Span<float>(tile + j * Tile, (int)height).CopyTo(
+                        new Span<float>(target + (start + j) * targetStride + line, Tile)
+                    );
+                }
             }
         }
     }

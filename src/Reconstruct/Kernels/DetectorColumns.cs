@@ -4,7 +4,10 @@ namespace Reconstruct.Kernels;
 internal sealed unsafe class DetectorColumns
 {
     private readonly AlignedFloats values;
-    private readonly int views, rows, cells, stride;
+    private readonly int views,
+        rows,
+        cells,
+        stride;
 
     /// <summary>Takes <paramref name="projections"/> as [view, row, cell].</summary>
     public DetectorColumns(ReadOnlySpan<float> projections, int views, int rows, int cells)
@@ -23,9 +26,15 @@ internal sealed unsafe class DetectorColumns
     {
         switch (width)
         {
-            case VectorWidth.Bits512: sampler.Take<Floats16>(sums); break;
-            case VectorWidth.Bits256: sampler.Take<Floats8>(sums); break;
-            default: sampler.Take<Floats4>(sums); break;
+            case VectorWidth.Bits512:
+                sampler.Take<Floats16>(sums);
+                break;
+            case VectorWidth.Bits256:
+                sampler.Take<Floats8>(sums);
+                break;
+            default:
+                sampler.Take<Floats4>(sums);
+                break;
         }
     }
 
@@ -38,12 +47,24 @@ internal sealed unsafe class DetectorColumns
             return;
         float* left = values.Pointer + (view * cells + (int)cell) * stride;
         double share = cell - (int)cell;
-        var pair = new ConePair { Left = left, Right = left + stride, LeftWeight = (float)(weight * (1 - share)), RightWeight = (float)(weight * share) };
+        var pair = new ConePair
+        {
+            Left = left,
+            Right = left + stride,
+            LeftWeight = (float)(weight * (1 - share)),
+            RightWeight = (float)(weight * share),
+        };
         switch (width)
         {
-            case VectorWidth.Bits512: sampler.Add<Floats16>(pair, start, step, pair); break;
-            case VectorWidth.Bits256: sampler.Add<Floats8>(pair, start, step, pair); break;
-            default: sampler.Add<Floats4>(pair, start, step, pair); break;
+            case VectorWidth.Bits512:
+                sampler.Add<Floats16>(pair, start, step, pair);
+                break;
+            case VectorWidth.Bits256:
+                sampler.Add<Floats8>(pair, start, step, pair);
+                break;
+            default:
+                sampler.Add<Floats4>(pair, start, step, pair);
+                break;
         }
     }
 }

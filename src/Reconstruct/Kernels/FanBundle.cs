@@ -15,7 +15,10 @@ internal static unsafe class FanBundle<T>
     private static int Shift
     {
         [MethodImpl(Hot.Inline)]
-        get => T.Count == 16 ? 4 : T.Count == 8 ? 3 : 2;
+        get =>
+            T.Count == 16 ? 4
+            : T.Count == 8 ? 3
+            : 2;
     }
 
     /// <summary>Adds to the sums of the first few rays, and returns how many; 0 if too few are close together.</summary>
@@ -25,14 +28,24 @@ internal static unsafe class FanBundle<T>
     {
         // The rays of a sheaf are in the same order on every line, so the gap at the band's ends bounds it throughout.
         const long Point = 1L << 32;
-        int count = 0, first = band.End, end = band.Start;
-        long top = band.Start, bottom = band.End - 1, widest = (T.Count - 1) * Point - Point / 1024, atTop = 0, atBottom = 0;
+        int count = 0,
+            first = band.End,
+            end = band.Start;
+        long top = band.Start,
+            bottom = band.End - 1,
+            widest = (T.Count - 1) * Point - Point / 1024,
+            atTop = 0,
+            atBottom = 0;
         Lanes lanes;
-        int* places = (int*)&lanes, slopes = places + T.Count;
+        int* places = (int*)&lanes,
+            slopes = places + T.Count;
         for (; count < T.Count && count < rays.Length && rays[count].EndLine > 0; count++)
         {
             ref readonly var ray = ref rays[count];
-            long apart = ray.Start - rays[0].Start, widening = ray.Slope - rays[0].Slope, high = apart + top * widening, low = apart + bottom * widening;
+            long apart = ray.Start - rays[0].Start,
+                widening = ray.Slope - rays[0].Slope,
+                high = apart + top * widening,
+                low = apart + bottom * widening;
             if ((ulong)(high + widest) > (ulong)(2 * widest) || (ulong)(low + widest) > (ulong)(2 * widest) || (high ^ low) < 0)
                 break;
             (first, end, atTop, atBottom) = (Math.Min(first, ray.FirstLine), Math.Max(end, ray.EndLine), high, low);
@@ -44,9 +57,18 @@ internal static unsafe class FanBundle<T>
 
         for (int i = 0; i < count; i++)
             (places[i], slopes[i]) = ((int)((rays[i].Start + first * rays[i].Slope) >> Shift), (int)(rays[i].Slope >> Shift));
-        T.Store((float*)places, Sum(
-            band.Image.Origin + first * band.Image.Stride, band.Image.Stride, end - first,
-            (lowest.Start + first * lowest.Slope) >> Shift, lowest.Slope >> Shift, T.Load((float*)places), T.Load((float*)slopes)));
+        T.Store(
+            (float*)places,
+            Sum(
+                band.Image.Origin + first * band.Image.Stride,
+                band.Image.Stride,
+                end - first,
+                (lowest.Start + first * lowest.Slope) >> Shift,
+                lowest.Slope >> Shift,
+                T.Load((float*)places),
+                T.Load((float*)slopes)
+            )
+        );
         for (int i = 0; i < count; i++)
             sums[i] += rays[i].Length * ((float*)places)[i];
         return count;
@@ -55,12 +77,15 @@ internal static unsafe class FanBundle<T>
     [MethodImpl(Hot.Inline)]
     private static T Sum(float* line, nint stride, nint lines, long lowest, long slope, T positions, T slopes)
     {
-        T mask = T.SplatBits(uint.MaxValue >> Shift), unit = T.Splat(T.Count / (float)FixedPoint.One), sum = default;
+        T mask = T.SplatBits(uint.MaxValue >> Shift),
+            unit = T.Splat(T.Count / (float)FixedPoint.One),
+            sum = default;
         for (; lines > 0; lines--, line += stride, lowest += slope, positions = T.AddBits(positions, slopes))
         {
             nint whole = (nint)(lowest >> (32 - Shift));
             var local = T.AddBits(positions, T.SplatBits((uint)-whole << (32 - Shift)));
-            T below = T.Select(T.Load(line + whole), local), above = T.Select(T.Load(line + whole + 1), local);
+            T below = T.Select(T.Load(line + whole), local),
+                above = T.Select(T.Load(line + whole + 1), local);
             sum += T.MultiplyAdd(T.FromBits(T.AndBits(positions, mask)) * unit, above - below, below);
         }
         return sum;
@@ -69,7 +94,9 @@ internal static unsafe class FanBundle<T>
     /// <summary>Whether the window on a line lies within the margins, with a pixel to spare for rounding.</summary>
     [MethodImpl(Hot.Inline)]
     private static bool IsWithin(in FanRay lowest, int line, int size) =>
-        FixedPoint.Whole(lowest.Start + line * lowest.Slope) is var whole && whole > -LineImage.Margin && whole + T.Count + 1 < size + LineImage.Margin;
+        FixedPoint.Whole(lowest.Start + line * lowest.Slope) is var whole
+        && whole > -LineImage.Margin
+        && whole + T.Count + 1 < size + LineImage.Margin;
 
     [InlineArray(2 * 16)]
     private struct Lanes

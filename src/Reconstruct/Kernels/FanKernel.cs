@@ -13,9 +13,15 @@ internal sealed unsafe class FanKernel(int size, FanRay[][] sheaves, VectorWidth
         Check(band);
         switch (width)
         {
-            case VectorWidth.Bits512: Project<Floats16>(sheaves[sheaf], band, sums); break;
-            case VectorWidth.Bits256: Project<Floats8>(sheaves[sheaf], band, sums); break;
-            default: Project<Floats4>(sheaves[sheaf], band, sums); break;
+            case VectorWidth.Bits512:
+                Project<Floats16>(sheaves[sheaf], band, sums);
+                break;
+            case VectorWidth.Bits256:
+                Project<Floats8>(sheaves[sheaf], band, sums);
+                break;
+            default:
+                Project<Floats4>(sheaves[sheaf], band, sums);
+                break;
         }
     }
 

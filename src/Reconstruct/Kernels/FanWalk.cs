@@ -13,7 +13,8 @@ internal readonly unsafe struct FanWalk
 {
     public readonly int Lines;
 
-    private readonly long start, step;
+    private readonly long start,
+        step;
 
     [MethodImpl(Hot.Inline)]
     public FanWalk(in FanRay ray, in Band band)
@@ -28,8 +29,10 @@ internal readonly unsafe struct FanWalk
     public float Sum(float* image)
     {
         long position = start;
-        Vector128<int> shares = Shares(position, step), advance = Advance(step);
-        Vector128<float> even = default, odd = default;
+        Vector128<int> shares = Shares(position, step),
+            advance = Advance(step);
+        Vector128<float> even = default,
+            odd = default;
         for (int lines = Lines; lines > 0; lines -= 4)
         {
             var pairs = Load(Next(image, ref position, step), Next(image, ref position, step));
@@ -44,7 +47,8 @@ internal readonly unsafe struct FanWalk
     public void Add(float* image, float amount)
     {
         long position = start;
-        Vector128<int> shares = Shares(position, step), advance = Advance(step);
+        Vector128<int> shares = Shares(position, step),
+            advance = Advance(step);
         var factor = Vector128.Create(amount * (float)(2 / FixedPoint.One));
         for (int lines = Lines; lines > 0; lines -= 4)
         {
@@ -56,7 +60,8 @@ internal readonly unsafe struct FanWalk
     /// <summary>1 − f and f for two lines in 32-bit fixed point, where overflow does the work of taking the fraction.</summary>
     [MethodImpl(Hot.Inline)]
     private static Vector128<int> Shares(long position, long step) =>
-        (Vector128.Create((int)position) + (Vector128.Create((int)step) & Vector128.Create(0, 0, -1, -1))) ^ Vector128.Create(-1, 0, -1, 0);
+        (Vector128.Create((int)position) + (Vector128.Create((int)step) & Vector128.Create(0, 0, -1, -1)))
+        ^ Vector128.Create(-1, 0, -1, 0);
 
     [MethodImpl(Hot.Inline)]
     private static Vector128<int> Advance(long step) => Vector128.Create((int)step) * Vector128.Create(-2, 2, -2, 2);
@@ -78,9 +83,10 @@ internal readonly unsafe struct FanWalk
     }
 
     [MethodImpl(Hot.Inline)]
-    private static Vector128<float> Load(float* low, float* high) => Sse2.IsSupported
-        ? Sse.LoadHigh(Sse2.LoadScalarVector128((double*)low).AsSingle(), high)
-        : Vector128.Create(Vector64.Load(low), Vector64.Load(high));
+    private static Vector128<float> Load(float* low, float* high) =>
+        Sse2.IsSupported
+            ? Sse.LoadHigh(Sse2.LoadScalarVector128((double*)low).AsSingle(), high)
+            : Vector128.Create(Vector64.Load(low), Vector64.Load(high));
 
     [MethodImpl(Hot.Inline)]
     private static void AddTo(float* low, float* high, Vector128<float> factor, Vector128<float> weights)

@@ -34,7 +34,14 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
     public static Floats16 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles)
     {
         if (!Avx512F.IsSupported)
-            return new(Vector512.Create(Floats8.Expand(ref packed, mask, 0, shuffles).Lanes, Floats8.Expand(ref packed, mask, 8, shuffles).Lanes));
+        {
+            return new(
+                Vector512.Create(
+                    Floats8.Expand(ref packed, mask, 0, shuffles).Lanes,
+                    Floats8.Expand(ref packed, mask, 8, shuffles).Lanes
+                )
+            );
+        }
 
         // .NET cannot move an integer into a mask register, so each lane shifts its own bit into the sign.
         var shifts = Vector512.Create(31u, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16);
@@ -82,6 +89,8 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
     public static Floats16 Select(Floats16 values, Floats16 positions)
     {
         var indices = positions.Lanes.AsInt32() >>> 28;
-        return new(Avx512F.IsSupported ? Avx512F.PermuteVar16x32(values.Lanes, indices) : Vector512.Shuffle(values.Lanes, indices));
+        return new(
+            Avx512F.IsSupported ? Avx512F.PermuteVar16x32(values.Lanes, indices) : Vector512.Shuffle(values.Lanes, indices)
+        );
     }
 }

@@ -33,7 +33,10 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
     public static Floats4 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles)
     {
         uint bits = ((byte*)mask)[lane / 8];
-        var values = Vector128.ShuffleNative(Vector128.Load((byte*)packed), Vector128.Load(shuffles + (nuint)bits * 32 + lane % 8 * 4));
+        var values = Vector128.ShuffleNative(
+            Vector128.Load((byte*)packed),
+            Vector128.Load(shuffles + (nuint)bits * 32 + lane % 8 * 4)
+        );
         if (lane % 8 != 0)
             packed += (uint)BitOperations.PopCount(bits);
         return new(values.AsSingle());

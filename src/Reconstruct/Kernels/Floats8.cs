@@ -34,7 +34,14 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
     public static Floats8 Expand(ref float* packed, ushort* mask, int lane, byte* shuffles)
     {
         if (!Avx2.IsSupported)
-            return new(Vector256.Create(Floats4.Expand(ref packed, mask, lane, shuffles).Lanes, Floats4.Expand(ref packed, mask, lane + 4, shuffles).Lanes));
+        {
+            return new(
+                Vector256.Create(
+                    Floats4.Expand(ref packed, mask, lane, shuffles).Lanes,
+                    Floats4.Expand(ref packed, mask, lane + 4, shuffles).Lanes
+                )
+            );
+        }
 
         // An in-lane byte shuffle also zeroes the unused lanes, and costs a fraction of a cross-lane permute on Zen.
         uint bits = ((byte*)mask)[lane / 8];

@@ -6,7 +6,10 @@ namespace Reconstruct.Kernels;
 internal readonly unsafe struct Line<T>
     where T : struct, IFloats<T>
 {
-    private readonly T a, b, c, d;
+    private readonly T a,
+        b,
+        c,
+        d;
 
     [MethodImpl(Hot.Inline)]
     private Line(T a, T b, T c, T d)
@@ -18,53 +21,78 @@ internal readonly unsafe struct Line<T>
     }
 
     [MethodImpl(Hot.Inline)]
-    public static Line<T> Load(float* source) => new(
-        T.Load(source),
-        T.Count < 16 ? T.Load(source + T.Count) : default,
-        T.Count < 8 ? T.Load(source + 8) : default,
-        T.Count < 8 ? T.Load(source + 12) : default);
+    public static Line<T> Load(float* source) =>
+        new(
+            T.Load(source),
+            T.Count < 16 ? T.Load(source + T.Count) : default,
+            T.Count < 8 ? T.Load(source + 8) : default,
+            T.Count < 8 ? T.Load(source + 12) : default
+        );
 
     /// <summary>Spreads packed values over the lanes whose bit is set in the mask; the rest are 0.</summary>
     [MethodImpl(Hot.Inline)]
-    public static Line<T> Expand(ref float* packed, ushort* mask, byte* shuffles) => new(
-        T.Expand(ref packed, mask, 0, shuffles),
-        T.Count < 16 ? T.Expand(ref packed, mask, T.Count, shuffles) : default,
-        T.Count < 8 ? T.Expand(ref packed, mask, 8, shuffles) : default,
-        T.Count < 8 ? T.Expand(ref packed, mask, 12, shuffles) : default);
+    public static Line<T> Expand(ref float* packed, ushort* mask, byte* shuffles) =>
+        new(
+            T.Expand(ref packed, mask, 0, shuffles),
+            T.Count < 16 ? T.Expand(ref packed, mask, T.Count, shuffles) : default,
+            T.Count < 8 ? T.Expand(ref packed, mask, 8, shuffles) : default,
+            T.Count < 8 ? T.Expand(ref packed, mask, 12, shuffles) : default
+        );
 
     [MethodImpl(Hot.Inline)]
-    public float Sum() => T.Sum(T.Count == 16 ? a : T.Count == 8 ? a + b : a + b + (c + d));
+    public float Sum() =>
+        T.Sum(
+            T.Count == 16 ? a
+            : T.Count == 8 ? a + b
+            : a + b + (c + d)
+        );
 
     [MethodImpl(Hot.Inline)]
-    public Line<T> Plus(Line<T> other) => new(
-        a + other.a, T.Count < 16 ? b + other.b : default, T.Count < 8 ? c + other.c : default, T.Count < 8 ? d + other.d : default);
+    public Line<T> Plus(Line<T> other) =>
+        new(
+            a + other.a,
+            T.Count < 16 ? b + other.b : default,
+            T.Count < 8 ? c + other.c : default,
+            T.Count < 8 ? d + other.d : default
+        );
 
     /// <summary>This line plus the product of two others, lane by lane.</summary>
     [MethodImpl(Hot.Inline)]
-    public Line<T> Plus(Line<T> factors, Line<T> other) => new(
-        T.MultiplyAdd(factors.a, other.a, a),
-        T.Count < 16 ? T.MultiplyAdd(factors.b, other.b, b) : default,
-        T.Count < 8 ? T.MultiplyAdd(factors.c, other.c, c) : default,
-        T.Count < 8 ? T.MultiplyAdd(factors.d, other.d, d) : default);
+    public Line<T> Plus(Line<T> factors, Line<T> other) =>
+        new(
+            T.MultiplyAdd(factors.a, other.a, a),
+            T.Count < 16 ? T.MultiplyAdd(factors.b, other.b, b) : default,
+            T.Count < 8 ? T.MultiplyAdd(factors.c, other.c, c) : default,
+            T.Count < 8 ? T.MultiplyAdd(factors.d, other.d, d) : default
+        );
 
     [MethodImpl(Hot.Inline)]
     public Line<T> Times(T factor) =>
-        new(factor * a, T.Count < 16 ? factor * b : default, T.Count < 8 ? factor * c : default, T.Count < 8 ? factor * d : default);
+        new(
+            factor * a,
+            T.Count < 16 ? factor * b : default,
+            T.Count < 8 ? factor * c : default,
+            T.Count < 8 ? factor * d : default
+        );
 
     /// <summary>This line plus a multiple of another.</summary>
     [MethodImpl(Hot.Inline)]
-    public Line<T> Plus(T factor, Line<T> other) => new(
-        T.MultiplyAdd(factor, other.a, a),
-        T.Count < 16 ? T.MultiplyAdd(factor, other.b, b) : default,
-        T.Count < 8 ? T.MultiplyAdd(factor, other.c, c) : default,
-        T.Count < 8 ? T.MultiplyAdd(factor, other.d, d) : default);
+    public Line<T> Plus(T factor, Line<T> other) =>
+        new(
+            T.MultiplyAdd(factor, other.a, a),
+            T.Count < 16 ? T.MultiplyAdd(factor, other.b, b) : default,
+            T.Count < 8 ? T.MultiplyAdd(factor, other.c, c) : default,
+            T.Count < 8 ? T.MultiplyAdd(factor, other.d, d) : default
+        );
 
     [MethodImpl(Hot.Inline)]
-    public Line<T> Clamp(T min, T max) => new(
-        T.Min(T.Max(a, min), max),
-        T.Count < 16 ? T.Min(T.Max(b, min), max) : default,
-        T.Count < 8 ? T.Min(T.Max(c, min), max) : default,
-        T.Count < 8 ? T.Min(T.Max(d, min), max) : default);
+    public Line<T> Clamp(T min, T max) =>
+        new(
+            T.Min(T.Max(a, min), max),
+            T.Count < 16 ? T.Min(T.Max(b, min), max) : default,
+            T.Count < 8 ? T.Min(T.Max(c, min), max) : default,
+            T.Count < 8 ? T.Min(T.Max(d, min), max) : default
+        );
 
     [MethodImpl(Hot.Inline)]
     public void Store(float* target)

@@ -63,7 +63,8 @@ internal sealed unsafe class LineImage
     {
         const int Block = 16;
         float* origin = Origin;
-        nint stride = Stride, lines = Lines;
+        nint stride = Stride,
+            lines = Lines;
         for (nint top = 0; top < lines; top += Block)
         {
             for (nint left = top, bottom = Math.Min(top + Block, lines); left < lines; left += Block)

@@ -33,9 +33,15 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
         {
             switch (width)
             {
-                case VectorWidth.Bits512: Project<Floats16>(sheaves[sheaf], shear, sum); break;
-                case VectorWidth.Bits256: Project<Floats8>(sheaves[sheaf], shear, sum); break;
-                default: Project<Floats4>(sheaves[sheaf], shear, sum); break;
+                case VectorWidth.Bits512:
+                    Project<Floats16>(sheaves[sheaf], shear, sum);
+                    break;
+                case VectorWidth.Bits256:
+                    Project<Floats8>(sheaves[sheaf], shear, sum);
+                    break;
+                default:
+                    Project<Floats4>(sheaves[sheaf], shear, sum);
+                    break;
             }
         }
     }
@@ -48,9 +54,15 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
         {
             switch (width)
             {
-                case VectorWidth.Bits512: BackProject<Floats16>(sheaves[sheaf], shear, step, bounds); break;
-                case VectorWidth.Bits256: BackProject<Floats8>(sheaves[sheaf], shear, step, bounds); break;
-                default: BackProject<Floats4>(sheaves[sheaf], shear, step, bounds); break;
+                case VectorWidth.Bits512:
+                    BackProject<Floats16>(sheaves[sheaf], shear, step, bounds);
+                    break;
+                case VectorWidth.Bits256:
+                    BackProject<Floats8>(sheaves[sheaf], shear, step, bounds);
+                    break;
+                default:
+                    BackProject<Floats4>(sheaves[sheaf], shear, step, bounds);
+                    break;
             }
         }
     }
@@ -59,16 +71,22 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void Project<T>(ParallelSheaf sheaf, Shear shear, float* sums)
         where T : struct, IFloats<T>
     {
-        float* a = shear.A, b = shear.B;
-        int ray = sheaf.Order.First, raysLeft = sheaf.Rays, line = shear.Order.First;
+        float* a = shear.A,
+            b = shear.B;
+        int ray = sheaf.Order.First,
+            raysLeft = sheaf.Rays,
+            line = shear.Order.First;
         for (int linesLeft = shear.Lines; ; linesLeft--)
         {
-            long shift = shear.Shift(line), phase = linesLeft > 0 ? (uint)shift : long.MaxValue;
+            long shift = shear.Shift(line),
+                phase = linesLeft > 0 ? (uint)shift : long.MaxValue;
             for (; raysLeft > 0 && (uint)~sheaf.Position(ray) < phase; raysLeft--, ray = sheaf.Order.After(ray))
             {
                 if (shear.Holds(sheaf.Position(ray), out nint n))
                 {
-                    var bend = Vector128.Create(FixedPoint.Fraction(~sheaf.Position(ray))) * Vector128.Load(a + n) - Vector128.Load(b + n);
+                    var bend =
+                        Vector128.Create(FixedPoint.Fraction(~sheaf.Position(ray))) * Vector128.Load(a + n)
+                        - Vector128.Load(b + n);
                     sums[ray] += sheaf.Length * (bend[0] - bend[1] + (bend[2] - bend[1]));
                 }
             }
@@ -93,13 +111,15 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void BackProject<T>(ParallelSheaf sheaf, Shear shear, float* steps, Interval bounds)
         where T : struct, IFloats<T>
     {
-        float* a = shear.A, b = shear.B;
+        float* a = shear.A,
+            b = shear.B;
         // Every other ray at a time, or each would wait for its neighbour's store.
         for (int i = 0; i < sheaf.Rays; i = i + 2 < sheaf.Rays || i % 2 != 0 ? i + 2 : 1)
         {
             if (shear.Holds(sheaf.Position(i), out nint n))
             {
-                float step = sheaf.Length * steps[i], first = step * FixedPoint.Fraction(~sheaf.Position(i));
+                float step = sheaf.Length * steps[i],
+                    first = step * FixedPoint.Fraction(~sheaf.Position(i));
                 a[n] += first;
                 a[n + 1] += step - first;
                 b[n] -= step;
@@ -107,7 +127,9 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
             }
         }
 
-        int ray = sheaf.Order.First, raysLeft = sheaf.Rays, line = shear.Order.First;
+        int ray = sheaf.Order.First,
+            raysLeft = sheaf.Rays,
+            line = shear.Order.First;
         for (int linesLeft = shear.Lines; linesLeft > 0; linesLeft--)
         {
             long shift = shear.Shift(line);
@@ -131,8 +153,12 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void Accumulate<T>(in Shear shear, float* pixels, long shift, float* upcoming)
         where T : struct, IFloats<T>
     {
-        nint first = shear.ColumnOfFirstPixel(shift), lead = first & 15, count = shear.Size + lead;
-        float* a = shear.A + first - lead, b = shear.B + first - lead, x = pixels - lead;
+        nint first = shear.ColumnOfFirstPixel(shift),
+            lead = first & 15,
+            count = shear.Size + lead;
+        float* a = shear.A + first - lead,
+            b = shear.B + first - lead,
+            x = pixels - lead;
         T phase = T.Splat(FixedPoint.Fraction(shift));
         for (nint k = 0; k < count; k += 16)
         {
@@ -148,9 +174,13 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void Spread<T>(in Shear shear, float* x, long shift, float* upcoming, Interval bounds)
         where T : struct, IFloats<T>
     {
-        nint first = shear.ColumnOfFirstPixel(shift), count = shear.Size;
-        float* a = shear.A + first, b = shear.B + first;
-        T phase = T.Splat(FixedPoint.Fraction(shift)), min = T.Splat(bounds.Min), max = T.Splat(bounds.Max);
+        nint first = shear.ColumnOfFirstPixel(shift),
+            count = shear.Size;
+        float* a = shear.A + first,
+            b = shear.B + first;
+        T phase = T.Splat(FixedPoint.Fraction(shift)),
+            min = T.Splat(bounds.Min),
+            max = T.Splat(bounds.Max);
         for (nint k = 0; k < count; k += 16)
         {
             Hot.Prefetch(upcoming + k);
@@ -172,13 +202,18 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     /// <summary>A band seen along the rays: its lines, their shifts, and the zeroed sums A and B that cover them all.</summary>
     private readonly struct Shear
     {
-        public readonly float* A, B;
-        public readonly int Lines, Size;
+        public readonly float* A,
+            B;
+        public readonly int Lines,
+            Size;
         public readonly PhaseOrder Order;
 
         private readonly float* firstLine;
-        private readonly long firstShift, slope;
-        private readonly nint stride, origin, columns;
+        private readonly long firstShift,
+            slope;
+        private readonly nint stride,
+            origin,
+            columns;
 
         public Shear(long slope, Band band, int capacity)
         {
@@ -188,7 +223,8 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
             firstShift = band.Start * slope;
             Order = new PhaseOrder((uint)firstShift, (uint)slope, Lines);
 
-            long first = FixedPoint.Whole(firstShift), last = FixedPoint.Whole(Shift(Lines - 1));
+            long first = FixedPoint.Whole(firstShift),
+                last = FixedPoint.Whole(Shift(Lines - 1));
             origin = (nint)Math.Max(first, last) + Overhang;
             columns = (nint)Math.Abs(last - first) + Size + 2 * Overhang;
             band.Scratch.Span[..capacity][..(int)columns].Clear();

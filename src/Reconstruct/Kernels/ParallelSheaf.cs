@@ -14,7 +14,8 @@ internal readonly struct ParallelSheaf
     /// <summary>The rays by descending fractional position, which is when the lines' phase passes them.</summary>
     public readonly PhaseOrder Order;
 
-    private readonly long start, spacing;
+    private readonly long start,
+        spacing;
 
     public ParallelSheaf(int rays, double start, double spacing, double slope, double length)
     {

@@ -6,7 +6,9 @@ namespace Reconstruct.Kernels;
 /// <remarks>By the three-gap theorem, the next index is always one of three fixed distances away.</remarks>
 internal readonly struct PhaseOrder
 {
-    private readonly int count, ahead, back;
+    private readonly int count,
+        ahead,
+        back;
 
     /// <summary>The arguments are fixed-point fractions. An odd <paramref name="step"/> rules out ties.</summary>
     [MethodImpl(Hot.Loop)]
@@ -42,7 +44,8 @@ internal readonly struct PhaseOrder
     public int After(int index)
     {
         // All ones where the test holds. Branches here would be mispredicted once a line.
-        int fitsAhead = (index + ahead - count) >> 31, tooLowToGoBack = (index - back) >> 31;
+        int fitsAhead = (index + ahead - count) >> 31,
+            tooLowToGoBack = (index - back) >> 31;
         return index + (ahead & (fitsAhead | tooLowToGoBack)) - (back & ~fitsAhead);
     }
 }

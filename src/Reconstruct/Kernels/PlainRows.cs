@@ -26,10 +26,15 @@ internal readonly struct PlainRows
     [MethodImpl(Hot.Inline)]
     public float Dot(int row, Span<float> image)
     {
-        ref float x = ref Checked(image), weight = ref MemoryMarshal.GetArrayDataReference(weights);
+        ref float x = ref Checked(image),
+            weight = ref MemoryMarshal.GetArrayDataReference(weights);
         ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
-        float a = 0, b = 0, c = 0, d = 0;
-        nint k = (nint)starts[row], end = (nint)starts[row + 1];
+        float a = 0,
+            b = 0,
+            c = 0,
+            d = 0;
+        nint k = (nint)starts[row],
+            end = (nint)starts[row + 1];
         for (; k + 3 < end; k += 4)
         {
             a += Unsafe.Add(ref weight, k) * Unsafe.Add(ref x, Unsafe.Add(ref column, k));
@@ -45,9 +50,11 @@ internal readonly struct PlainRows
     [MethodImpl(Hot.Inline)]
     public void Add(int row, float step, Span<float> image)
     {
-        ref float x = ref Checked(image), weight = ref MemoryMarshal.GetArrayDataReference(weights);
+        ref float x = ref Checked(image),
+            weight = ref MemoryMarshal.GetArrayDataReference(weights);
         ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
-        nint k = (nint)starts[row], end = (nint)starts[row + 1];
+        nint k = (nint)starts[row],
+            end = (nint)starts[row + 1];
         for (; k + 1 < end; k += 2)
         {
             Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);
@@ -57,7 +64,8 @@ internal readonly struct PlainRows
             Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);
     }
 
-    public (int[] Columns, float[] Weights) Copy(int row) => (columns[(int)starts[row]..(int)starts[row + 1]], weights[(int)starts[row]..(int)starts[row + 1]]);
+    public (int[] Columns, float[] Weights) Copy(int row) =>
+        (columns[(int)starts[row]..(int)starts[row + 1]], weights[(int)starts[row]..(int)starts[row + 1]]);
 
     [MethodImpl(Hot.Inline)]
     private ref float Checked(Span<float> image) => ref MemoryMarshal.GetReference(image[..columnCount]);

@@ -11,13 +11,16 @@ internal sealed unsafe partial class TileRows
     {
         private const int BlockFloats = 16 << 20;
 
-        private readonly List<int> tileStarts = [0], weightStarts = [0];
+        private readonly List<int> tileStarts = [0],
+            weightStarts = [0];
         private readonly Vector128<byte>[] packings = ListPackings();
         private int[] tiles = new int[64];
         private ushort[] masks = new ushort[64];
         private float[] weights = new float[64 * TileSize];
         private AlignedFloats? block;
-        private int tilesUsed, weightsUsed, blockUsed;
+        private int tilesUsed,
+            weightsUsed,
+            blockUsed;
 
         /// <summary>Adds a tile's non-zero weights, if any, to the row under way, and zeroes them. Each half may have four.</summary>
         [MethodImpl(Hot.Loop)]
@@ -28,10 +31,17 @@ internal sealed unsafe partial class TileRows
                 Grow();
 
             uint mask;
-            fixed (float* source = values[..TileSize], start = weights)
+            fixed (
+                float* source = values[..TileSize],
+                    start = weights
+            )
             {
                 float* target = start + weightsUsed;
-                mask = Pack(source, ref target) | Pack(source + 4, ref target) << 4 | Pack(source + 8, ref target) << 8 | Pack(source + 12, ref target) << 12;
+                mask =
+                    Pack(source, ref target)
+                    | Pack(source + 4, ref target) << 4
+                    | Pack(source + 8, ref target) << 8
+                    | Pack(source + 12, ref target) << 12;
                 weightsUsed = (int)(target - start);
             }
             if (BitOperations.PopCount(mask & 255) > MostInHalf || BitOperations.PopCount(mask >> 8) > MostInHalf)
@@ -73,7 +83,13 @@ internal sealed unsafe partial class TileRows
             // Expanding the last tile reads a whole vector. Several views share a block, so that it can have huge pages.
             int length = checked(weightsUsed + tilesUsed + tilesUsed / 2 + TileSize);
             if (block is null || block.Length - blockUsed < length)
-                (block, blockUsed) = (new AlignedFloats(length * Math.Clamp(Math.Min(BlockFloats / length, takesLeft), 1, 64), isZeroed: false), 0);
+            {
+                (block, blockUsed) = (
+                    new AlignedFloats(length * Math.Clamp(Math.Min(BlockFloats / length, takesLeft), 1, 64), isZeroed: false),
+                    0
+                );
+            }
+
             var rows = new TileRows(tileCount * TileSize, [.. tileStarts], [.. weightStarts], block, blockUsed);
             weights.AsSpan(0, weightsUsed).CopyTo(new Span<float>(rows.weights, weightsUsed));
             tiles.AsSpan(0, tilesUsed).CopyTo(new Span<int>(rows.tiles, tilesUsed));

@@ -18,7 +18,8 @@ internal sealed unsafe partial class TileRows
 
         private TileRows? rows;
         private int[] slots = [];
-        private int firstWeight, count;
+        private int firstWeight,
+            count;
 
         /// <summary>Makes room for the longest of some rows, so that selecting them never allocates.</summary>
         public void Reserve(TileRows source)
@@ -34,10 +35,14 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Select(TileRows source, int row)
         {
-            int first = source.weightStarts[row], length = source.weightStarts[row + 1] - first;
+            int first = source.weightStarts[row],
+                length = source.weightStarts[row + 1] - first;
             ArgumentOutOfRangeException.ThrowIfLessThan(slots.Length, length + TileSize);
             (rows, firstWeight, count) = (source, first, length);
-            fixed (int* list = slots, positions = BitPositions)
+            fixed (
+                int* list = slots,
+                    positions = BitPositions
+            )
             {
                 int* tiles = source.tiles;
                 ushort* masks = source.masks;
@@ -58,14 +63,26 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Dot(ReadOnlySpan<float> images, Span<float> sums, LaneRow next)
         {
-            fixed (float* x = Checked(images), sum = sums[..Lanes])
-            fixed (int* slot = slots, upcoming = next.slots.AsSpan(0, slots.Length))
+            fixed (
+                float* x = Checked(images),
+                    sum = sums[..Lanes]
+            )
+            fixed (
+                int* slot = slots,
+                    upcoming = next.slots.AsSpan(0, slots.Length)
+            )
             {
                 switch (width)
                 {
-                    case VectorWidth.Bits512: Dot<Floats16>(x, slot, rows!.weights + firstWeight, count, sum, upcoming); break;
-                    case VectorWidth.Bits256: Dot<Floats8>(x, slot, rows!.weights + firstWeight, count, sum, upcoming); break;
-                    default: Dot<Floats4>(x, slot, rows!.weights + firstWeight, count, sum, upcoming); break;
+                    case VectorWidth.Bits512:
+                        Dot<Floats16>(x, slot, rows!.weights + firstWeight, count, sum, upcoming);
+                        break;
+                    case VectorWidth.Bits256:
+                        Dot<Floats8>(x, slot, rows!.weights + firstWeight, count, sum, upcoming);
+                        break;
+                    default:
+                        Dot<Floats4>(x, slot, rows!.weights + firstWeight, count, sum, upcoming);
+                        break;
                 }
             }
         }
@@ -74,14 +91,26 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Add(ReadOnlySpan<float> steps, Span<float> images, LaneRow next)
         {
-            fixed (float* x = Checked(images), step = steps[..Lanes])
-            fixed (int* slot = slots, upcoming = next.slots.AsSpan(0, slots.Length))
+            fixed (
+                float* x = Checked(images),
+                    step = steps[..Lanes]
+            )
+            fixed (
+                int* slot = slots,
+                    upcoming = next.slots.AsSpan(0, slots.Length)
+            )
             {
                 switch (width)
                 {
-                    case VectorWidth.Bits512: Add<Floats16>(x, slot, rows!.weights + firstWeight, count, step, upcoming); break;
-                    case VectorWidth.Bits256: Add<Floats8>(x, slot, rows!.weights + firstWeight, count, step, upcoming); break;
-                    default: Add<Floats4>(x, slot, rows!.weights + firstWeight, count, step, upcoming); break;
+                    case VectorWidth.Bits512:
+                        Add<Floats16>(x, slot, rows!.weights + firstWeight, count, step, upcoming);
+                        break;
+                    case VectorWidth.Bits256:
+                        Add<Floats8>(x, slot, rows!.weights + firstWeight, count, step, upcoming);
+                        break;
+                    default:
+                        Add<Floats4>(x, slot, rows!.weights + firstWeight, count, step, upcoming);
+                        break;
                 }
             }
         }
@@ -99,7 +128,8 @@ internal sealed unsafe partial class TileRows
         private static void Dot<T>(float* images, int* slots, float* weights, nint count, float* sums, int* upcoming)
             where T : struct, IFloats<T>
         {
-            Line<T> even = Line<T>.Load(sums), odd = default;
+            Line<T> even = Line<T>.Load(sums),
+                odd = default;
             nint k = 0;
             for (; k + 1 < count; k += 2)
             {

@@ -16,11 +16,13 @@ internal sealed unsafe partial class TileRows
 
     // Rows are streamed once from main memory, faster than the hardware prefetcher follows. Asking for the weights while
     // projecting and for the rest while adding keeps the memory busy all the time.
-    private const int WeightsAhead = 1024, TilesAhead = 512;
+    private const int WeightsAhead = 1024,
+        TilesAhead = 512;
 
     private static readonly AlignedFloats Shuffles = ListShuffles();
 
-    private readonly int[] tileStarts, weightStarts;
+    private readonly int[] tileStarts,
+        weightStarts;
     private readonly int* tiles;
     private readonly ushort* masks;
     private readonly float* weights;
@@ -59,7 +61,8 @@ internal sealed unsafe partial class TileRows
     public float Dot(int row, ReadOnlySpan<float> image, VectorWidth width)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
-        int first = tileStarts[row], count = tileStarts[row + 1] - first;
+        int first = tileStarts[row],
+            count = tileStarts[row + 1] - first;
         fixed (float* x = image)
         {
             float sum = width switch
@@ -78,14 +81,21 @@ internal sealed unsafe partial class TileRows
     public void Add(int row, float step, Span<float> image, VectorWidth width)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
-        int first = tileStarts[row], count = tileStarts[row + 1] - first;
+        int first = tileStarts[row],
+            count = tileStarts[row + 1] - first;
         fixed (float* x = image)
         {
             switch (width)
             {
-                case VectorWidth.Bits512: Add<Floats16>(x, tiles + first, masks + first, count, weights + weightStarts[row], step); break;
-                case VectorWidth.Bits256: Add<Floats8>(x, tiles + first, masks + first, count, weights + weightStarts[row], step); break;
-                default: Add<Floats4>(x, tiles + first, masks + first, count, weights + weightStarts[row], step); break;
+                case VectorWidth.Bits512:
+                    Add<Floats16>(x, tiles + first, masks + first, count, weights + weightStarts[row], step);
+                    break;
+                case VectorWidth.Bits256:
+                    Add<Floats8>(x, tiles + first, masks + first, count, weights + weightStarts[row], step);
+                    break;
+                default:
+                    Add<Floats4>(x, tiles + first, masks + first, count, weights + weightStarts[row], step);
+                    break;
             }
         }
         GC.KeepAlive(storage);
@@ -96,7 +106,8 @@ internal sealed unsafe partial class TileRows
         where T : struct, IFloats<T>
     {
         byte* shuffles = (byte*)Shuffles.Pointer;
-        Line<T> even = default, odd = default;
+        Line<T> even = default,
+            odd = default;
         for (; count > 1; count -= 2, tiles += 2, masks += 2)
         {
             Hot.Prefetch(weights + WeightsAhead);

@@ -15,12 +15,19 @@ internal sealed unsafe class VariationKernel
     // The weight of the chequered detail. A little below 1, a diagonal edge costs no more than a straight one.
     private const float Twist = 0.85f;
 
-    private const int BlockRows = 32, BlockSlices = 2, Margin = 16;
+    private const int BlockRows = 32,
+        BlockSlices = 2,
+        Margin = 16;
 
-    private readonly int slices, rows, columns, stride, blockLines;
+    private readonly int slices,
+        rows,
+        columns,
+        stride,
+        blockLines;
     private readonly VectorWidth width;
     private readonly Team team;
-    private readonly AlignedFloats[] duals, scratch;
+    private readonly AlignedFloats[] duals,
+        scratch;
     private readonly AlignedFloats inside;
     private readonly double[] variations;
 
@@ -87,7 +94,10 @@ internal sealed unsafe class VariationKernel
         // Three rows of pixels and four of moves, padded so that no loop needs a remainder.
         nint pitch = stride + Margin;
         int size = columns;
-        float* top = space, bottom = space + pitch, above = space + 2 * pitch, moves = space + 3 * pitch + Margin;
+        float* top = space,
+            bottom = space + pitch,
+            above = space + 2 * pitch,
+            moves = space + 3 * pitch + Margin;
         double variation = 0;
         for (int line = block * blockLines; line < Math.Min((block + 1) * blockLines, slices * rows); line++)
         {
@@ -95,7 +105,8 @@ internal sealed unsafe class VariationKernel
             if (row == rows - 1)
                 continue;
             bool isDeep = slice + 1 < slices;
-            Span<float> own = image.AsSpan(line * size, size), below = image.AsSpan((line + 1) * size, size);
+            Span<float> own = image.AsSpan(line * size, size),
+                below = image.AsSpan((line + 1) * size, size);
             var next = isDeep ? image.AsSpan((line + rows) * size, size) : default;
             own.CopyTo(new Span<float>(top, size));
             below.CopyTo(new Span<float>(bottom, size));
@@ -135,19 +146,34 @@ internal sealed unsafe class VariationKernel
     private float Project<T>(float* top, float* dual, float* moves, nint pitch, bool isDeep, Pass pass)
         where T : struct, IFloats<T>
     {
-        T half = T.Splat(0.5f), twist = T.Splat(Twist / 2), rate = T.Splat(Rate), one = T.Splat(1), sum = default;
+        T half = T.Splat(0.5f),
+            twist = T.Splat(Twist / 2),
+            rate = T.Splat(Rate),
+            one = T.Splat(1),
+            sum = default;
         // In units of the weight, so that no square can overflow or vanish.
-        T unit = T.Splat(1 / pass.Weight), ceiling = T.Splat(pass.Ceiling / pass.Weight);
-        float* bottom = top + pitch, above = bottom + pitch, mask = inside.Pointer;
+        T unit = T.Splat(1 / pass.Weight),
+            ceiling = T.Splat(pass.Ceiling / pass.Weight);
+        float* bottom = top + pitch,
+            above = bottom + pitch,
+            mask = inside.Pointer;
         for (nint i = 0, n = stride; i < n; i += T.Count)
         {
-            T a = T.Load(top + i), b = T.Load(top + i + 1), c = T.Load(bottom + i), d = T.Load(bottom + i + 1), keep = T.Load(mask + i);
-            T across = (b - a + (d - c)) * half, down = (c - a + (d - b)) * half, twisted = (d - c - (b - a)) * twist;
+            T a = T.Load(top + i),
+                b = T.Load(top + i + 1),
+                c = T.Load(bottom + i),
+                d = T.Load(bottom + i + 1),
+                keep = T.Load(mask + i);
+            T across = (b - a + (d - c)) * half,
+                down = (c - a + (d - b)) * half,
+                twisted = (d - c - (b - a)) * twist;
             T up = isDeep ? T.Load(above + i) - a : default;
             sum = T.MultiplyAdd(T.Min(Length(across * unit, down * unit, twisted * unit, up * unit), ceiling), keep, sum);
 
-            T p = T.MultiplyAdd(rate, across, T.Load(dual + i)), q = T.MultiplyAdd(rate, down, T.Load(dual + n + i));
-            T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i)), s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
+            T p = T.MultiplyAdd(rate, across, T.Load(dual + i)),
+                q = T.MultiplyAdd(rate, down, T.Load(dual + n + i));
+            T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i)),
+                s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
             T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
             Replace(dual + i, moves + i, p * shrink);
             Replace(dual + n + i, moves + pitch + i, q * shrink);
@@ -163,12 +189,18 @@ internal sealed unsafe class VariationKernel
     private void Move<T>(float* top, float* moves, nint pitch, bool isDeep)
         where T : struct, IFloats<T>
     {
-        T half = T.Splat(0.5f), twist = T.Splat(Twist / 2);
-        float* bottom = top + pitch, above = bottom + pitch, down = moves + pitch, twisted = down + pitch, up = twisted + pitch;
+        T half = T.Splat(0.5f),
+            twist = T.Splat(Twist / 2);
+        float* bottom = top + pitch,
+            above = bottom + pitch,
+            down = moves + pitch,
+            twisted = down + pitch,
+            up = twisted + pitch;
         for (nint i = 0, n = stride; i < n; i += T.Count)
         {
             T common = (T.Load(moves + i) - T.Load(moves + i - 1)) * half;
-            T opposed = (T.Load(down + i) + T.Load(down + i - 1)) * half - (T.Load(twisted + i) - T.Load(twisted + i - 1)) * twist;
+            T opposed =
+                (T.Load(down + i) + T.Load(down + i - 1)) * half - (T.Load(twisted + i) - T.Load(twisted + i - 1)) * twist;
             T lift = isDeep ? T.Load(up + i) : default;
             T.Store(top + i, T.Load(top + i) + (common + opposed + lift));
             T.Store(bottom + i, T.Load(bottom + i) + (common - opposed));

@@ -21,10 +21,13 @@ internal static class Simd
 
     public static IEnumerable<VectorWidth> Accelerated => Enum.GetValues<VectorWidth>().Where(width => width <= Widest);
 
-    public static string Name(this VectorWidth width) => width switch
-    {
-        VectorWidth.Bits512 => "AVX-512",
-        VectorWidth.Bits256 => "AVX2",
-        _ => Sse2.IsSupported ? "SSE" : Vector128.IsHardwareAccelerated ? "NEON" : "software",
-    };
+    public static string Name(this VectorWidth width) =>
+        width switch
+        {
+            VectorWidth.Bits512 => "AVX-512",
+            VectorWidth.Bits256 => "AVX2",
+            _ => Sse2.IsSupported ? "SSE"
+            : Vector128.IsHardwareAccelerated ? "NEON"
+            : "software",
+        };
 }

@@ -23,21 +23,35 @@ public static class ImageQuality
     {
         Require.Length(image.Length, truth.Length, "The image, like the truth,");
         int rows = image.Length / Require.InRange(columns, Window, int.MaxValue, "The number of columns");
-        Require.Length(image.Length, (long)Require.InRange(rows, Window, int.MaxValue, "The number of rows") * columns, "The image");
+        Require.Length(
+            image.Length,
+            (long)Require.InRange(rows, Window, int.MaxValue, "The number of rows") * columns,
+            "The image"
+        );
         const double Count = Window * Window;
-        double range = Range(truth), c1 = Math.Pow(0.01 * range, 2), c2 = Math.Pow(0.03 * range, 2), total = 0;
+        double range = Range(truth),
+            c1 = Math.Pow(0.01 * range, 2),
+            c2 = Math.Pow(0.03 * range, 2),
+            total = 0;
         var strips = new Moments[columns];
         for (int row = 0; row < rows; row++)
         {
             Moments sums = default;
             for (int column = 0, at = row * columns; column < columns; column++, at++)
             {
-                strips[column] += Moments.Of(image[at], truth[at]) - (row < Window ? default : Moments.Of(image[at - Window * columns], truth[at - Window * columns]));
+                strips[column] +=
+                    Moments.Of(image[at], truth[at])
+                    - (row < Window ? default : Moments.Of(image[at - Window * columns], truth[at - Window * columns]));
                 sums += strips[column] - (column < Window ? default : strips[column - Window]);
                 if (row < Window - 1 || column < Window - 1)
                     continue;
-                double x = sums.X / Count, y = sums.Y / Count, means = x * x + y * y;
-                total += (2 * x * y + c1) * (2 * (sums.Products - Count * x * y) / (Count - 1) + c2) / ((means + c1) * ((sums.Squares - Count * means) / (Count - 1) + c2));
+                double x = sums.X / Count,
+                    y = sums.Y / Count,
+                    means = x * x + y * y;
+                total +=
+                    (2 * x * y + c1)
+                    * (2 * (sums.Products - Count * x * y) / (Count - 1) + c2)
+                    / ((means + c1) * ((sums.Squares - Count * means) / (Count - 1) + c2));
             }
         }
         return total / ((rows - Window + 1) * (columns - Window + 1));
@@ -48,7 +62,8 @@ public static class ImageQuality
     /// <summary>From the least value to the greatest; for a uniform truth, its size.</summary>
     internal static double Range(ReadOnlySpan<float> truth)
     {
-        float least = float.PositiveInfinity, most = float.NegativeInfinity;
+        float least = float.PositiveInfinity,
+            most = float.NegativeInfinity;
         foreach (float value in truth)
             (least, most) = (float.MinNumber(least, value), float.MaxNumber(most, value));
         return most > least ? (double)most - least : Math.Abs(most);
@@ -56,9 +71,11 @@ public static class ImageQuality
 
     private readonly record struct Moments(double X, double Y, double Squares, double Products)
     {
-        public static Moments operator +(Moments a, Moments b) => new(a.X + b.X, a.Y + b.Y, a.Squares + b.Squares, a.Products + b.Products);
+        public static Moments operator +(Moments a, Moments b) =>
+            new(a.X + b.X, a.Y + b.Y, a.Squares + b.Squares, a.Products + b.Products);
 
-        public static Moments operator -(Moments a, Moments b) => new(a.X - b.X, a.Y - b.Y, a.Squares - b.Squares, a.Products - b.Products);
+        public static Moments operator -(Moments a, Moments b) =>
+            new(a.X - b.X, a.Y - b.Y, a.Squares - b.Squares, a.Products - b.Products);
 
         public static Moments Of(double x, double y) => new(x, y, x * x + y * y, x * y);
     }

@@ -10,10 +10,18 @@ internal sealed class ImagePhantom : Phantom
 
     public ImagePhantom(ReadOnlySpan<float> given, int slices, int rows, int columns)
     {
-        (Size, Slices) = (Require.InRange(Math.Max(rows, columns), 1, ImageGrid.LargestSize, "The size of a phantom image"), slices);
+        (Size, Slices) = (
+            Require.InRange(Math.Max(rows, columns), 1, ImageGrid.LargestSize, "The size of a phantom image"),
+            slices
+        );
         values = new float[checked(slices * Size * Size)];
         for (int line = 0; line < slices * rows; line++)
-            given.Slice(line * columns, columns).CopyTo(values.AsSpan((line / rows * Size + line % rows + (Size - rows) / 2) * Size + (Size - columns) / 2));
+        {
+            given
+                .Slice(line * columns, columns)
+                .CopyTo(values.AsSpan((line / rows * Size + line % rows + (Size - rows) / 2) * Size + (Size - columns) / 2));
+        }
+
         if (!Array.TrueForAll(values, float.IsFinite))
             throw new InputException("The phantom image has values that are not finite. Replace them.");
     }
@@ -31,7 +39,9 @@ internal sealed class ImagePhantom : Phantom
         double ratio = (double)Size / size;
         for (int pixel = 0, start = SliceAt(volume, slice) * Size * Size; start >= 0 && pixel < image.Length; pixel++)
         {
-            double top = pixel / size * ratio, left = pixel % size * ratio, sum = 0;
+            double top = pixel / size * ratio,
+                left = pixel % size * ratio,
+                sum = 0;
             for (int row = (int)top; row < Math.Min(top + ratio, Size); row++)
             {
                 for (int column = (int)left; column < Math.Min(left + ratio, Size); column++)
@@ -47,9 +57,12 @@ internal sealed class ImagePhantom : Phantom
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
         var own = Own(volume);
-        int cells = beam.Scan.Cells, rows = beam.Cone?.Rows ?? volume.Slices;
+        int cells = beam.Scan.Cells,
+            rows = beam.Cone?.Rows ?? volume.Slices;
         var sums = new float[rows * cells];
-        IRayTracer tracer = beam.Cone is { } cone ? new ConeTracer(cone, own, RayModel.Line) : new RayTracer(beam.Scan, own.Plane, RayModel.Line);
+        IRayTracer tracer = beam.Cone is { } cone
+            ? new ConeTracer(cone, own, RayModel.Line)
+            : new RayTracer(beam.Scan, own.Plane, RayModel.Line);
         for (int cell = 0; cell < cells; cell++)
         {
             for (int row = 0; row < rows; row++)
@@ -57,8 +70,15 @@ internal sealed class ImagePhantom : Phantom
                 if (beam.Cone is not null || row == 0)
                     tracer.Trace(beam.Cone is null ? view * cells + cell : (view * rows + row) * cells + cell);
                 double sum = 0;
-                for (int k = 0, start = beam.Cone is null ? SliceAt(volume, row) * Size * Size : 0; start >= 0 && k < tracer.Columns.Length; k++)
+                for (
+                    int k = 0, start = beam.Cone is null ? SliceAt(volume, row) * Size * Size : 0;
+                    start >= 0 && k < tracer.Columns.Length;
+                    k++
+                )
+                {
                     sum += (double)tracer.Weights[k] * values[start + tracer.Columns[k]];
+                }
+
                 sums[row * cells + cell] = (float)sum;
             }
         }
@@ -69,9 +89,15 @@ internal sealed class ImagePhantom : Phantom
     private VolumeGrid Own(VolumeGrid volume)
     {
         var plane = new ImageGrid(Size, 2 * volume.Plane.HalfWidth / Size);
-        return new VolumeGrid(plane, Slices, IsSolid ? plane.PixelSize : 1e3 * volume.Slices * volume.SliceThickness, volume.Elevation);
+        return new VolumeGrid(
+            plane,
+            Slices,
+            IsSolid ? plane.PixelSize : 1e3 * volume.Slices * volume.SliceThickness,
+            volume.Elevation
+        );
     }
 
     /// <summary>Its slice at the height of another volume's, or −1.</summary>
-    private int SliceAt(VolumeGrid volume, int slice) => (int)Math.Floor(Own(volume).SliceAt(volume.Z(slice)) + 0.5) is var own && own < Slices ? Math.Max(own, -1) : -1;
+    private int SliceAt(VolumeGrid volume, int slice) =>
+        (int)Math.Floor(Own(volume).SliceAt(volume.Z(slice)) + 0.5) is var own && own < Slices ? Math.Max(own, -1) : -1;
 }

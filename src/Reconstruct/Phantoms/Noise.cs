@@ -17,7 +17,8 @@ internal enum NoiseKind
 public sealed record Noise
 {
     // Beyond a ray sum of 6, fewer than 1 photon in 400 passes. At 3 a scan makes good use of its dose.
-    private const double OpaqueSum = 6, UsualSum = 3;
+    private const double OpaqueSum = 6,
+        UsualSum = 3;
 
     private Noise(NoiseKind kind, double amount) => (Kind, Amount) = (kind, amount);
 
@@ -36,7 +37,9 @@ public sealed record Noise
 
     /// <summary>The noise of counting, with so many <paramref name="photons"/> in each ray of the open beam.</summary>
     public static Noise Poisson(double photons) =>
-        photons is >= 1 and <= 1e9 ? new(NoiseKind.Poisson, photons) : throw Require.Refuse($"The photons must be from 1 to 1e9, not {photons}.");
+        photons is >= 1 and <= 1e9
+            ? new(NoiseKind.Poisson, photons)
+            : throw Require.Refuse($"The photons must be from 1 to 1e9, not {photons}.");
 
     /// <summary>Noisy ray sums; the same for the same seed. A ray that no photon passes is NaN.</summary>
     /// <remarks>For photons, an object whose largest sum exceeds 6 is thinned until that is 3, and the sums are scaled back.</remarks>
@@ -52,15 +55,24 @@ public sealed record Noise
 
     /// <summary>The model as the command line spells it, such as gaussian:0.01.</summary>
     public override string ToString() =>
-        Kind == NoiseKind.None ? "none" : string.Create(CultureInfo.InvariantCulture, $"{Kind.ToString().ToLowerInvariant()}:{Amount}");
+        Kind == NoiseKind.None
+            ? "none"
+            : string.Create(CultureInfo.InvariantCulture, $"{Kind.ToString().ToLowerInvariant()}:{Amount}");
 
-    internal static Noise Parse(string text) => text.Trim().ToLowerInvariant().Split(':') switch
-    {
-        ["none"] => None,
-        [("gaussian" or "uniform" or "poisson") and var name, var number] when double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double amount) =>
-            name == "gaussian" ? Gaussian(amount) : name == "uniform" ? Uniform(amount) : Poisson(amount),
-        _ => throw new InputException($"'{text}' is not a noise model. Write none, gaussian:0.01, uniform:0.01 or poisson:10000."),
-    };
+    internal static Noise Parse(string text) =>
+        text.Trim().ToLowerInvariant().Split(':') switch
+        {
+            ["none"] => None,
+            [("gaussian" or "uniform" or "poisson") and var name, var number]
+                when double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double amount) => name
+            == "gaussian"
+                ? Gaussian(amount)
+            : name == "uniform" ? Uniform(amount)
+            : Poisson(amount),
+            _ => throw new InputException(
+                $"'{text}' is not a noise model. Write none, gaussian:0.01, uniform:0.01 or poisson:10000."
+            ),
+        };
 
     /// <summary>Unlike the runtime's own, its numbers cannot change with an update.</summary>
     internal static Random Generator(int seed) => new MersenneTwister(seed, threadSafe: false);
@@ -77,24 +89,29 @@ public sealed record Noise
     internal double Thinning(double largest) => Kind == NoiseKind.Poisson && largest > OpaqueSum ? UsualSum / largest : 1;
 
     /// <summary>The law of the noisy sums, once they are scaled back.</summary>
-    internal NoiseLaw LawFor(double largest) => Kind switch
-    {
-        NoiseKind.Poisson => new(1 / Math.Sqrt(Amount) / Thinning(largest), Thinning(largest) / 2),
-        NoiseKind.Uniform => new(Amount * largest / Math.Sqrt(3), 0),
-        _ => new(Amount * largest, 0),
-    };
+    internal NoiseLaw LawFor(double largest) =>
+        Kind switch
+        {
+            NoiseKind.Poisson => new(1 / Math.Sqrt(Amount) / Thinning(largest), Thinning(largest) / 2),
+            NoiseKind.Uniform => new(Amount * largest / Math.Sqrt(3), 0),
+            _ => new(Amount * largest, 0),
+        };
 
     /// <summary>Turns exact sums into noisy ones or, for photons, into counts.</summary>
     internal void Measure(Span<float> sums, double largest, Random random)
     {
-        double size = Amount * largest, thinning = Thinning(largest);
+        double size = Amount * largest,
+            thinning = Thinning(largest);
         for (int ray = 0; Kind != NoiseKind.None && ray < sums.Length; ray++)
         {
             sums[ray] = Kind switch
             {
                 NoiseKind.Gaussian => (float)Normal.Sample(random, sums[ray], size),
                 NoiseKind.Uniform => (float)(sums[ray] + size * (2 * random.NextDouble() - 1)),
-                _ => MathNet.Numerics.Distributions.Poisson.Sample(random, Math.Min(Amount * Math.Exp(-thinning * sums[ray]), 2e9)),
+                _ => MathNet.Numerics.Distributions.Poisson.Sample(
+                    random,
+                    Math.Min(Amount * Math.Exp(-thinning * sums[ray]), 2e9)
+                ),
             };
         }
     }

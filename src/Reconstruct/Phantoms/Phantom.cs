@@ -5,15 +5,19 @@ namespace Reconstruct.Phantoms;
 /// <summary>An object whose truth is known. It is scaled to fill the width of whatever grid it is given.</summary>
 public abstract class Phantom
 {
-    private const string Folder = "phantoms/", Extension = ".txt";
+    private const string Folder = "phantoms/",
+        Extension = ".txt";
 
-    private protected Phantom()
-    {
-    }
+    private protected Phantom() { }
 
     /// <summary>The names of the built-in phantoms.</summary>
     public static IReadOnlyList<string> Names { get; } =
-        [.. typeof(Phantom).Assembly.GetManifestResourceNames().Select(name => name[Folder.Length..^Extension.Length]).Order(StringComparer.Ordinal)];
+    [
+        .. typeof(Phantom)
+            .Assembly.GetManifestResourceNames()
+            .Select(name => name[Folder.Length..^Extension.Length])
+            .Order(StringComparer.Ordinal),
+    ];
 
     /// <summary>Whether it changes along z.</summary>
     internal abstract bool IsSolid { get; }
@@ -21,13 +25,16 @@ public abstract class Phantom
     /// <summary>One of the <see cref="Names"/>. The seed places the bubbles of a foam.</summary>
     public static Phantom BuiltIn(string name, int seed = 1)
     {
-        using var reader = new StreamReader(typeof(Phantom).Assembly.GetManifestResourceStream(Folder + name + Extension)
-            ?? throw new InputException($"There is no phantom named '{name}'. Choose one of {string.Join(", ", Names)}."));
+        using var reader = new StreamReader(
+            typeof(Phantom).Assembly.GetManifestResourceStream(Folder + name + Extension)
+                ?? throw new InputException($"There is no phantom named '{name}'. Choose one of {string.Join(", ", Names)}.")
+        );
         return Parse(reader.ReadToEnd(), seed);
     }
 
     /// <summary>Reads the text of a phantom file. Its ray sums are exact.</summary>
-    public static Phantom Parse(string text, int seed = 1) => new ShapePhantom(PhantomText.Parse(text ?? throw new ArgumentNullException(nameof(text)), seed));
+    public static Phantom Parse(string text, int seed = 1) =>
+        new ShapePhantom(PhantomText.Parse(text ?? throw new ArgumentNullException(nameof(text)), seed));
 
     /// <summary>The mean value in each pixel of the plane z = 0.</summary>
     public float[] Render(ImageGrid grid) => RenderSlice(new VolumeGrid(grid, 1), 0);
@@ -42,10 +49,12 @@ public abstract class Phantom
     }
 
     /// <summary>The line integral to the middle of each cell, as [view, cell], in the plane z = 0.</summary>
-    public float[] RaySums(ScanGeometry scan, ImageGrid grid) => RaySums(new Beam(scan ?? throw new ArgumentNullException(nameof(scan))), new VolumeGrid(grid, 1));
+    public float[] RaySums(ScanGeometry scan, ImageGrid grid) =>
+        RaySums(new Beam(scan ?? throw new ArgumentNullException(nameof(scan))), new VolumeGrid(grid, 1));
 
     /// <summary>The line integral to the middle of each detector pixel, as [view, row, cell].</summary>
-    public float[] RaySums(ConeGeometry cone, VolumeGrid volume) => RaySums(new Beam((cone ?? throw new ArgumentNullException(nameof(cone))).Fan, cone), volume);
+    public float[] RaySums(ConeGeometry cone, VolumeGrid volume) =>
+        RaySums(new Beam((cone ?? throw new ArgumentNullException(nameof(cone))).Fan, cone), volume);
 
     internal abstract float[] RenderSlice(VolumeGrid volume, int slice);
 
@@ -56,7 +65,9 @@ public abstract class Phantom
     {
         ArgumentNullException.ThrowIfNull(volume);
         var sums = new float[beam.Rays];
-        Parallel.For(0, beam.Scan.Views, view => ProjectView(beam, volume, view).CopyTo(sums, view * beam.Rows * beam.Scan.Cells));
+        Parallel.For(0, beam.Scan.Views, view =>
+            ProjectView(beam, volume, view).CopyTo(sums, view * beam.Rows * beam.Scan.Cells)
+        );
         return sums;
     }
 }

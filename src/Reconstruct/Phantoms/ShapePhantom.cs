@@ -18,33 +18,56 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
             Array.Clear(line);
             foreach (var solid in solids)
             {
-                for (int i = 0; i < across * layers && Math.Abs(grid.Y(row) / grid.HalfWidth - solid.Center.Y) <= solid.Reach + 2.0 / grid.Size; i++)
+                for (
+                    int i = 0;
+                    i < across * layers
+                        && Math.Abs(grid.Y(row) / grid.HalfWidth - solid.Center.Y) <= solid.Reach + 2.0 / grid.Size;
+                    i++
+                )
                 {
-                    double y = grid.Y(row + (i % across + 0.5) / across - 0.5), z = volume.Z(slice + (i / across + 0.5) / layers - 0.5);
+                    double y = grid.Y(row + (i % across + 0.5) / across - 0.5),
+                        z = volume.Z(slice + (i / across + 0.5) / layers - 0.5);
                     var (from, to) = solid.Chord(new(-1, y / grid.HalfWidth, z / grid.HalfWidth), new(2.0 / grid.Size, 0, 0));
-                    for (int column = (int)Math.Clamp(from, 0, grid.Size); from < to && column < Math.Min(to, grid.Size); column++)
+                    for (
+                        int column = (int)Math.Clamp(from, 0, grid.Size);
+                        from < to && column < Math.Min(to, grid.Size);
+                        column++
+                    )
+                    {
                         line[column] += solid.Value * (double.MinNative(to, column + 1) - double.MaxNative(from, column));
+                    }
                 }
             }
             // Values that cancel leave no dust.
             for (int column = 0; column < grid.Size; column++)
-                image[row * grid.Size + column] = Math.Abs(line[column]) < 1e-13 * Math.Abs(solids[0].Value) ? 0 : (float)(line[column] / (across * layers));
+            {
+                image[row * grid.Size + column] =
+                    Math.Abs(line[column]) < 1e-13 * Math.Abs(solids[0].Value) ? 0 : (float)(line[column] / (across * layers));
+            }
         }
         return image;
     }
 
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
-        int cells = beam.Scan.Cells, rows = beam.Cone?.Rows ?? volume.Slices;
+        int cells = beam.Scan.Cells,
+            rows = beam.Cone?.Rows ?? volume.Slices;
         double scale = volume.Plane.HalfWidth;
         var sums = new float[rows * cells];
         for (int row = 0; row < rows; row++)
         {
             for (int cell = 0; cell < cells; cell++)
             {
-                sums[row * cells + cell] = row > 0 && !IsSolid && beam.Cone is null
-                    ? sums[cell]
-                    : (float)(scale * Sum(beam.Cone?.RayAt(view, row, cell) ?? new ConeRay(beam.Scan.RayAt(view, cell), volume.Z(row), 0), scale));
+                sums[row * cells + cell] =
+                    row > 0 && !IsSolid && beam.Cone is null
+                        ? sums[cell]
+                        : (float)(
+                            scale
+                            * Sum(
+                                beam.Cone?.RayAt(view, row, cell) ?? new ConeRay(beam.Scan.RayAt(view, cell), volume.Z(row), 0),
+                                scale
+                            )
+                        );
             }
         }
         return sums;
@@ -53,7 +76,8 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
     private double Sum(ConeRay ray, double scale)
     {
         var ((x, y, z), (dx, dy, dz), shadow) = (ray.Point, ray.Direction, ray.Shadow);
-        double sum = 0, offset = shadow.Offset / scale;
+        double sum = 0,
+            offset = shadow.Offset / scale;
         Triple point = new(x / scale, y / scale, z / scale);
         foreach (var solid in solids)
         {

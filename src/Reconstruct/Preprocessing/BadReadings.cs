@@ -4,7 +4,8 @@ namespace Reconstruct.Preprocessing;
 internal static class BadReadings
 {
     // Fewer views cannot tell a cell's fault from the object.
-    private const int LeastViews = 16, Neighbourhood = 8;
+    private const int LeastViews = 16,
+        Neighbourhood = 8;
 
     /// <summary>Masks single readings far brighter than their neighbours, as a stray photon on the sensor makes them.</summary>
     public static void MaskSpecks(Span<float> sums, int cells, NoiseLevel noise)
@@ -14,7 +15,9 @@ internal static class BadReadings
         {
             for (int ray = start + 2; ray < start + cells - 2; ray++)
             {
-                float left = sums[ray - 1], right = sums[ray + 1], depth = float.MinNative(left, right) - sums[ray];
+                float left = sums[ray - 1],
+                    right = sums[ray + 1],
+                    depth = float.MinNative(left, right) - sums[ray];
                 if (!(depth > least))
                     continue;
                 float unevenness = Math.Abs(left - right) + Math.Abs(left - sums[ray - 2]) + Math.Abs(right - sums[ray + 2]);
@@ -44,7 +47,11 @@ internal static class BadReadings
 
         bool Lives(int cell, int direction)
         {
-            for (int other = cell + direction; Math.Abs(other - cell) <= Neighbourhood && (uint)other < (uint)cells; other += direction)
+            for (
+                int other = cell + direction;
+                Math.Abs(other - cell) <= Neighbourhood && (uint)other < (uint)cells;
+                other += direction
+            )
             {
                 if (changes[other] > often)
                     return true;
@@ -59,7 +66,8 @@ internal static class BadReadings
         int views = sums.Length / cells;
         if (views < LeastViews)
             return;
-        float[] swings = new float[cells], column = new float[views];
+        float[] swings = new float[cells],
+            column = new float[views];
         for (int cell = 1; cell < cells - 1; cell++)
         {
             for (int view = 0, ray = cell; view < views; view++, ray += cells)
@@ -69,7 +77,10 @@ internal static class BadReadings
         float[] usual = Sinogram.RunningMedian(swings, Neighbourhood);
         for (int cell = 1; cell < cells - 1; cell++)
         {
-            bool isPeak = swings[cell] > 3.5 * usual[cell] && usual[cell] > 0 && !(swings[cell] < 0.8 * float.MaxNumber(swings[cell - 1], swings[cell + 1]));
+            bool isPeak =
+                swings[cell] > 3.5 * usual[cell]
+                && usual[cell] > 0
+                && !(swings[cell] < 0.8 * float.MaxNumber(swings[cell - 1], swings[cell + 1]));
             // An edge of the object that hardly moves swings too, but by less than its slope.
             if (isPeak && swings[cell] > Slope(sums, cells, cell, column) && !Stripes.HasTwin(swings, cell, center))
                 Mask(sums, cells, cell);

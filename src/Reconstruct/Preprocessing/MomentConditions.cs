@@ -8,7 +8,8 @@ namespace Reconstruct.Preprocessing;
 /// </summary>
 internal static class MomentConditions
 {
-    private const int HighestOrder = 20, MostViews = 256;
+    private const int HighestOrder = 20,
+        MostViews = 256;
 
     /// <summary>The centre and its standard error, by Gauss–Newton steps from a guess.</summary>
     public static (double Center, double Error) Fit(ScanGeometry scan, float[] sums, Shadow shadow, double center)
@@ -18,11 +19,15 @@ internal static class MomentConditions
         for (int i = 0; i < views.Length; i++)
             views[i] = orbit.Views[(int)((long)i * (scan.Views - 1) / (views.Length - 1))];
         int orders = Math.Clamp(views.Length / 3, 1, HighestOrder);
-        double air = shadow.Air(sums), error = double.PositiveInfinity;
+        double air = shadow.Air(sums),
+            error = double.PositiveInfinity;
         for (int round = 0; round < 8; round++)
         {
             double radius = shadow.Radius / scan.Detector.CellSize + Math.Abs(center - (scan.Cells - 1) / 2.0) + 3;
-            (double shift, error) = Step(Moments(sums, scan.Cells, views, orders, center, radius, air), Array.ConvertAll(views, view => scan.Angles[view]));
+            (double shift, error) = Step(
+                Moments(sums, scan.Cells, views, orders, center, radius, air),
+                Array.ConvertAll(views, view => scan.Angles[view])
+            );
             if (!(Math.Abs(shift) < 1))
                 break;
             (center, error) = (center + shift * radius, error * radius);
@@ -36,8 +41,10 @@ internal static class MomentConditions
     private static double[][] Moments(float[] sums, int cells, int[] views, int orders, double center, double radius, double air)
     {
         var moments = new double[orders + 1][];
-        int first = (int)Math.Clamp(Math.Ceiling(center - radius), 0, cells), count = (int)Math.Clamp(Math.Floor(center + radius) + 1, first, cells) - first;
-        double[] polynomial = new double[count], lower = new double[count];
+        int first = (int)Math.Clamp(Math.Ceiling(center - radius), 0, cells),
+            count = (int)Math.Clamp(Math.Floor(center + radius) + 1, first, cells) - first;
+        double[] polynomial = new double[count],
+            lower = new double[count];
         Array.Fill(polynomial, 1);
         for (int k = 0; k <= orders; k++)
         {
@@ -51,7 +58,12 @@ internal static class MomentConditions
                 moments[k][i] = moment;
             }
             for (int cell = 0; cell < count; cell++)
-                (lower[cell], polynomial[cell]) = (polynomial[cell], ((2 * k + 1) * (first + cell - center) / radius * polynomial[cell] - k * lower[cell]) / (k + 1));
+            {
+                (lower[cell], polynomial[cell]) = (
+                    polynomial[cell],
+                    ((2 * k + 1) * (first + cell - center) / radius * polynomial[cell] - k * lower[cell]) / (k + 1)
+                );
+            }
         }
         return moments;
     }
@@ -59,9 +71,16 @@ internal static class MomentConditions
     /// <summary>The shift of the centre in radii that best explains the forbidden harmonics, and its standard error.</summary>
     private static (double Shift, double Error) Step(double[][] moments, double[] angles)
     {
-        List<double[]>[] allowed = [[], []];
+        List<double[]>[] allowed =
+        [
+            [],
+            [],
+        ];
         double[][] slopes = [new double[angles.Length], new double[angles.Length]];
-        double cross = 0, curvature = 0, squares = 0, freedom = 0;
+        double cross = 0,
+            curvature = 0,
+            squares = 0,
+            freedom = 0;
         for (int k = 0; k < moments.Length; k++)
         {
             Allow(allowed[k % 2], Array.ConvertAll(angles, angle => Math.Cos(k * angle)));
@@ -70,7 +89,8 @@ internal static class MomentConditions
                 continue;
             // The derivative of a Legendre polynomial is a sum of the lower ones of the other parity.
             Vectors.AddMultiple(slopes[k % 2], 2 * k - 1, moments[k - 1]);
-            double[] miss = Forbidden(allowed[k % 2], [.. moments[k]]), slope = Forbidden(allowed[k % 2], [.. slopes[k % 2]]);
+            double[] miss = Forbidden(allowed[k % 2], [.. moments[k]]),
+                slope = Forbidden(allowed[k % 2], [.. slopes[k % 2]]);
             cross += (2 * k + 1) * Vectors.Dot(miss, slope);
             curvature += (2 * k + 1) * Vectors.Dot(slope, slope);
             squares += (2 * k + 1) * Vectors.Dot(miss, miss);

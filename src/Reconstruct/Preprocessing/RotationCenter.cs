@@ -18,29 +18,50 @@ internal static class RotationCenter
         var (orbit, noise) = (new Orbit(scan), NoiseLevel.Estimate(sums, scan.Cells, scan.Cells));
         var shadow = new Shadow(scan.WithCenter(middle), sums, 1, noise);
         if (scan.Cells < 16 || scan.Views < 4 || !(shadow.Radius > 0))
-            return new(middle, $"The scan shows too little to find the rotation centre, so the detector's middle is used. {Remedy}");
+        {
+            return new(
+                middle,
+                $"The scan shows too little to find the rotation centre, so the detector's middle is used. {Remedy}"
+            );
+        }
 
         var opposite = OppositeRays.Match(scan, orbit, sums);
         // Views that nearly oppose each other are best; when they are far apart, the object's turn between them misleads.
         bool isClose = orbit.Span > Math.PI - 0.1 * orbit.Step || orbit.Step * scan.Cells < 6;
-        (double Center, double Error)? moments = scan.Source is null && !shadow.IsTruncated && !(isClose && opposite is { Mismatch: < 0.1 })
-            ? MomentConditions.Fit(scan, sums, shadow, opposite?.Center ?? middle)
-            : null;
+        (double Center, double Error)? moments =
+            scan.Source is null && !shadow.IsTruncated && !(isClose && opposite is { Mismatch: < 0.1 })
+                ? MomentConditions.Fit(scan, sums, shadow, opposite?.Center ?? middle)
+                : null;
 
-        if (moments is { Error: < 0.5 } sure && (opposite is null || Math.Abs(sure.Center - opposite.Value.Center) < 1 + 0.25 * orbit.Step * scan.Cells))
+        if (
+            moments is { Error: < 0.5 } sure
+            && (opposite is null || Math.Abs(sure.Center - opposite.Value.Center) < 1 + 0.25 * orbit.Step * scan.Cells)
+        )
         {
-            string? doubt = opposite is null ? $"The views span less than half a turn, so the rotation centre is uncertain. {Remedy}" : null;
+            string? doubt = opposite is null
+                ? $"The views span less than half a turn, so the rotation centre is uncertain. {Remedy}"
+                : null;
             return new(Tidy(sure.Center, 3 * sure.Error), doubt);
         }
         if (opposite is { } match)
-            return new(Tidy(match.Center, 0), match.Mismatch > 0.1 ? $"Opposite views match poorly, so the rotation centre is uncertain. {Remedy}" : null);
+        {
+            return new(
+                Tidy(match.Center, 0),
+                match.Mismatch > 0.1 ? $"Opposite views match poorly, so the rotation centre is uncertain. {Remedy}" : null
+            );
+        }
 
-        bool isOff = moments is { } rough && Math.Abs(rough.Center - middle) > 5 * rough.Error && rough.Center > 0 && rough.Center < scan.Cells - 1;
+        bool isOff =
+            moments is { } rough
+            && Math.Abs(rough.Center - middle) > 5 * rough.Error
+            && rough.Center > 0
+            && rough.Center < scan.Cells - 1;
         return isOff
             ? new(Tidy(moments!.Value.Center, 0), $"The arc is too short to find the rotation centre well. {Remedy}")
             : new(middle, $"The arc is too short to find the rotation centre, so the detector's middle is used. {Remedy}");
 
         // An estimate that cannot be told from the middle is the middle, as it is in most simulations.
-        double Tidy(double center, double margin) => Math.Abs(center - middle) < Math.Clamp(margin, 0.1, 0.5) ? middle : Math.Round(center, 2);
+        double Tidy(double center, double margin) =>
+            Math.Abs(center - middle) < Math.Clamp(margin, 0.1, 0.5) ? middle : Math.Round(center, 2);
     }
 }

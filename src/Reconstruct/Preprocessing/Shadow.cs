@@ -11,7 +11,8 @@ internal sealed class Shadow
     private readonly ScanGeometry scan;
 
     // The outermost cell coordinates in shadow. They are NaN in a view that sees only air.
-    private readonly double[] firsts, lasts;
+    private readonly double[] firsts,
+        lasts;
 
     /// <param name="scan">The views and the cells.</param>
     /// <param name="sums">Any number of stacks of projections, each as [view, row, cell]. Their shadows are united.</param>
@@ -23,7 +24,8 @@ internal sealed class Shadow
         Array.Fill(firsts, double.NaN);
         Array.Fill(lasts, double.NaN);
         float threshold = (float)Math.Max(3 * noise.Level, 0.03 * noise.Top);
-        int inFirstRow = 0, inLastRow = 0;
+        int inFirstRow = 0,
+            inLastRow = 0;
         for (int line = 0; line < sums.Length / scan.Cells; line++)
         {
             var values = sums.Slice(line * scan.Cells, scan.Cells);
@@ -52,7 +54,8 @@ internal sealed class Shadow
     public bool IsTruncated => Tangents().Count(tangent => tangent.IsCut) > scan.Views / 20;
 
     /// <summary>How far the object reaches from the axis.</summary>
-    public double Radius => Tangents().Select(tangent => Math.Abs(tangent.Ray.Offset) * (tangent.IsCut ? Overflow : 1)).DefaultIfEmpty().Max();
+    public double Radius =>
+        Tangents().Select(tangent => Math.Abs(tangent.Ray.Offset) * (tangent.IsCut ? Overflow : 1)).DefaultIfEmpty().Max();
 
     /// <summary>The half-width of a square that holds the object; that of the grid, if it does.</summary>
     public double HalfWidthFor(ImageGrid grid)
@@ -79,11 +82,13 @@ internal sealed class Shadow
         (Ray Ray, bool IsCut)[] tangents = [.. Tangents()];
         for (int row = 0; row < grid.Size && tangents.Length > 0; row++)
         {
-            double left = double.NegativeInfinity, right = double.PositiveInfinity;
+            double left = double.NegativeInfinity,
+                right = double.PositiveInfinity;
             foreach (var (ray, isCut) in tangents)
             {
                 double room = isCut ? double.PositiveInfinity : ray.Offset + 2 * grid.PixelSize - grid.Y(row) * ray.Sin;
-                (left, right) = ray.Cos >= 0 ? (left, Math.Min(right, room / (ray.Cos + 1e-12))) : (Math.Max(left, room / ray.Cos), right);
+                (left, right) =
+                    ray.Cos >= 0 ? (left, Math.Min(right, room / (ray.Cos + 1e-12))) : (Math.Max(left, room / ray.Cos), right);
             }
             for (int column = 0; column < grid.Size; column++)
                 mask[row * grid.Size + column] = grid.X(column) >= left && grid.X(column) <= right;
@@ -97,16 +102,28 @@ internal sealed class Shadow
         Ray[] rays = [.. Tangents().Where(tangent => !tangent.IsCut).Select(tangent => tangent.Ray)];
         var mask = new bool[grid.Pixels];
         if (rays.Length < 3)
-            return Tangents().Any() ? throw new InputException("The object's edges are out of view, so no disc can be fitted. Leave out the support.") : mask;
+        {
+            return Tangents().Any()
+                ? throw new InputException("The object's edges are out of view, so no disc can be fitted. Leave out the support.")
+                : mask;
+        }
 
         // Each tangent says x·cos + y·sin + radius = offset. The tiny ridge settles a direction that no view sees.
-        double cos = rays.Average(ray => ray.Cos), sin = rays.Average(ray => ray.Sin), cc = 1e-9, cs = 0, ss = 1e-9, co = 0, so = 0;
+        double cos = rays.Average(ray => ray.Cos),
+            sin = rays.Average(ray => ray.Sin),
+            cc = 1e-9,
+            cs = 0,
+            ss = 1e-9,
+            co = 0,
+            so = 0;
         foreach (var ray in rays)
         {
-            double c = ray.Cos - cos, s = ray.Sin - sin;
+            double c = ray.Cos - cos,
+                s = ray.Sin - sin;
             (cc, cs, ss, co, so) = (cc + c * c, cs + c * s, ss + s * s, co + c * ray.Offset, so + s * ray.Offset);
         }
-        double x = (co * ss - so * cs) / (cc * ss - cs * cs), y = (so * cc - co * cs) / (cc * ss - cs * cs);
+        double x = (co * ss - so * cs) / (cc * ss - cs * cs),
+            y = (so * cc - co * cs) / (cc * ss - cs * cs);
         double radius = Order.Quantile(Array.ConvertAll(rays, ray => (float)(ray.Offset - x * ray.Cos - y * ray.Sin)), 0.95);
         for (int pixel = 0; pixel < mask.Length; pixel++)
             mask[pixel] = double.Hypot(grid.X(pixel % grid.Size) - x, grid.Y(pixel / grid.Size) - y) <= radius;
@@ -136,7 +153,8 @@ internal sealed class Shadow
             if (seen < 3)
                 continue;
             int first = cell - direction * (run - 1);
-            double share = first == start ? 0 : (Math.Abs(line[first]) - threshold) / Math.Abs(line[first] - line[first - direction]);
+            double share =
+                first == start ? 0 : (Math.Abs(line[first]) - threshold) / Math.Abs(line[first] - line[first - direction]);
             return first - direction * (double.IsFinite(share) ? share : 0);
         }
         return null;

@@ -8,7 +8,8 @@ internal static class SinogramLook
     /// <summary>Every view adds up to about the same mass, while the cells' totals rise and fall with the object.</summary>
     public static bool IsTransposed(ReadOnlySpan<float> sums, int cells)
     {
-        double[] views = new double[sums.Length / cells], columns = new double[cells];
+        double[] views = new double[sums.Length / cells],
+            columns = new double[cells];
         for (int view = 0; view < views.Length; view++)
         {
             for (int cell = 0; cell < cells; cell++)
@@ -17,7 +18,9 @@ internal static class SinogramLook
                 (views[view], columns[cell]) = (views[view] + mean / cells, columns[cell] + mean / views.Length);
             }
         }
-        return Math.Min(views.Length, cells) >= 8 && Variance(views) > 10 * Variance(columns) && Variance(views) > 0.01 * Math.Pow(Vectors.Norm(views), 2) / views.Length;
+        return Math.Min(views.Length, cells) >= 8
+            && Variance(views) > 10 * Variance(columns)
+            && Variance(views) > 0.01 * Math.Pow(Vectors.Norm(views), 2) / views.Length;
     }
 
     /// <summary>Whether the last view is the first again, and each view is mirrored half the scan later.</summary>
@@ -33,7 +36,13 @@ internal static class SinogramLook
         {
             double squares = 0;
             for (int cell = 0; cell < cells; cell++)
-                squares += Math.Pow(sums[view * cells + cell] - sums[other * cells + cell], 2) is var square && double.IsFinite(square) ? square : 0;
+            {
+                squares +=
+                    Math.Pow(sums[view * cells + cell] - sums[other * cells + cell], 2) is var square && double.IsFinite(square)
+                        ? square
+                        : 0;
+            }
+
             return squares;
         }
     }

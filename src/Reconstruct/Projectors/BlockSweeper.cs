@@ -21,7 +21,8 @@ internal abstract class BlockSweeper : Sweeper
     private readonly AlignedFloats[] partialSums;
     private readonly float[] values;
     private readonly Action<int> exchange;
-    private Block done, next;
+    private Block done,
+        next;
     private bool endsView;
 
     protected BlockSweeper(Block[][] views, int mostRows, BandedGram gram, int parts)
@@ -85,19 +86,25 @@ internal abstract class BlockSweeper : Sweeper
     /// On one part of the image: adds the steps of <paramref name="done"/>, enforces the bounds if it ends a view, and
     /// adds that part's share of the inner products of <paramref name="next"/>. Either block may have no rows.
     /// </summary>
-    protected abstract void Exchange(int part, Block done, ReadOnlySpan<float> steps, bool endsView, Block next, Span<float> sums);
+    protected abstract void Exchange(
+        int part,
+        Block done,
+        ReadOnlySpan<float> steps,
+        bool endsView,
+        Block next,
+        Span<float> sums
+    );
 
     /// <summary>Whether the image is laid out as a block needs it.</summary>
     protected virtual bool Suits(Block block) => true;
 
     /// <summary>Changes to the other layout.</summary>
-    protected virtual void Rearrange()
-    {
-    }
+    protected virtual void Rearrange() { }
 
     private List<Block> GroupedByLayout()
     {
-        List<Block> suited = [], others = [];
+        List<Block> suited = [],
+            others = [];
         foreach (var blocks in views)
         {
             foreach (var block in blocks)

@@ -21,7 +21,13 @@ internal sealed class ConeCsrMatrix : SystemMatrix
         : base(cone, volume)
     {
         (order, cells, lines) = (new ConeOrder(cone, volume.Plane), cone.Cells, new PlainRows[cone.Views * cone.Rows]);
-        ForEachView(lines.Length, options.PartsFor(Rows), () => new ConeTracer(cone, volume, options.Model), TraceLine, cancellation);
+        ForEachView(
+            lines.Length,
+            options.PartsFor(Rows),
+            () => new ConeTracer(cone, volume, options.Model),
+            TraceLine,
+            cancellation
+        );
     }
 
     public override Engine Engine => Engine.Csr;

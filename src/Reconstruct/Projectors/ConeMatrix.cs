@@ -15,7 +15,11 @@ internal sealed class ConeMatrix : SystemMatrix
     {
         (this.cone, this.volume, Width, Order) = (cone, volume, options.Width, new ConeOrder(cone, volume.Plane));
         Frame = new ConeFrame(volume.Plane.Size, volume.Slices, cone.Rows, cone.CenterRow, volume.SliceAt(0));
-        (Parts, RowReach, Bytes) = (PartsFor(cone, volume, options), RowReachOf(cone, volume), EstimateBytes(cone, volume, options));
+        (Parts, RowReach, Bytes) = (
+            PartsFor(cone, volume, options),
+            RowReachOf(cone, volume),
+            EstimateBytes(cone, volume, options)
+        );
         ForEachView(cone.Views, Parts, () => new ConeColumn(this), FindNorms, cancellation);
     }
 
@@ -44,8 +48,14 @@ internal sealed class ConeMatrix : SystemMatrix
     internal static long EstimateBytes(ConeGeometry cone, VolumeGrid volume, MatrixOptions options)
     {
         long workspace = (RowReachOf(cone, volume) + 24L) * (cone.Rows + 32) + 2L * volume.Slices + 18L * volume.Plane.Size;
-        return 4 * (cone.Rays + ConeVolume.Floats(volume.Plane.Size, volume.Slices) + 3L * volume.Plane.Pixels
-            + (long)cone.Rows * cone.Cells + PartsFor(cone, volume, options) * workspace);
+        return 4
+            * (
+                cone.Rays
+                + ConeVolume.Floats(volume.Plane.Size, volume.Slices)
+                + 3L * volume.Plane.Pixels
+                + (long)cone.Rows * cone.Cells
+                + PartsFor(cone, volume, options) * workspace
+            );
     }
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) => new ConeSweeper(this, bounds);
@@ -63,7 +73,15 @@ internal sealed class ConeMatrix : SystemMatrix
         var (first, end) = path.Shadow.Lines(Frame.Size);
         return first >= end
             ? default
-            : new ConeSheet(path.Shadow.IsSteep, path.Shadow.Start, path.Shadow.Slope, first, end, path.Level - Frame.Level, path.Climb);
+            : new ConeSheet(
+                path.Shadow.IsSteep,
+                path.Shadow.Start,
+                path.Shadow.Slope,
+                first,
+                end,
+                path.Level - Frame.Level,
+                path.Climb
+            );
     }
 
     private protected override IRayTracer CreateTracer() => new ConeTracer(cone, volume, RayModel.Joseph);
@@ -74,8 +92,8 @@ internal sealed class ConeMatrix : SystemMatrix
 
     private static int RowReachOf(ConeGeometry cone, VolumeGrid volume)
     {
-        double nearest = cone.Source.ToOrigin - ConePlan.Radius(volume.Plane), edge = Math.Max(
-            Math.Abs(cone.Fan.Detector.Offset(0)), Math.Abs(cone.Fan.Detector.Offset(cone.Cells - 1)));
+        double nearest = cone.Source.ToOrigin - ConePlan.Radius(volume.Plane),
+            edge = Math.Max(Math.Abs(cone.Fan.Detector.Offset(0)), Math.Abs(cone.Fan.Detector.Offset(cone.Cells - 1)));
         double spacing = cone.RowSize * nearest / double.Hypot(cone.Source.ToDetector, edge);
         return (int)Math.Min(2 * volume.SliceThickness / spacing, cone.Rows - 1);
     }

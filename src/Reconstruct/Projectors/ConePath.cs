@@ -17,7 +17,11 @@ internal readonly record struct ConePath(RayPath Shadow, double Level, double Cl
             ? ((grid.Y(0) - offset * sin) / cos, -grid.PixelSize / cos)
             : ((offset * cos - grid.X(0)) / sin, -grid.PixelSize / sin);
         return new ConePath(
-            shadow, volume.SliceAt(ray.Height + ray.Rise * travelled), ray.Rise * stride / volume.SliceThickness, shadow.Length * ray.Stretch);
+            shadow,
+            volume.SliceAt(ray.Height + ray.Rise * travelled),
+            ray.Rise * stride / volume.SliceThickness,
+            shadow.Length * ray.Stretch
+        );
     }
 
     public double At(int line) => Level + line * Climb;

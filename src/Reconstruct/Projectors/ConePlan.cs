@@ -19,11 +19,16 @@ internal static class ConePlan
 
         int size = volume.Plane.Size;
         long free = ConeMatrix.EstimateBytes(cone, volume, options);
-        string need = $"The matrix of {cone.Rays} rays over {size} x {size} x {volume.Slices} voxels needs {Memory.Format(plan.Bytes)} of memory";
-        string cause = plan.Bytes > limit ? $"the limit is {Memory.Format(limit)}" : "there can be at most 2.1 billion rays and as many voxels";
-        string remedy = plan.Engine == Engine.Csr && free <= limit && CanIndex(cone, volume)
-            ? $"The views engine, with the joseph projector and an upright detector, stores no matrix and needs {Memory.Format(free)}."
-            : "Use a coarser volume, a binned detector or fewer views.";
+        string need =
+            $"The matrix of {cone.Rays} rays over {size} x {size} x {volume.Slices} voxels needs {Memory.Format(plan.Bytes)} of memory";
+        string cause =
+            plan.Bytes > limit
+                ? $"the limit is {Memory.Format(limit)}"
+                : "there can be at most 2.1 billion rays and as many voxels";
+        string remedy =
+            plan.Engine == Engine.Csr && free <= limit && CanIndex(cone, volume)
+                ? $"The views engine, with the joseph projector and an upright detector, stores no matrix and needs {Memory.Format(free)}."
+                : "Use a coarser volume, a binned detector or fewer views.";
         throw new InputException($"{need}, and {cause}. {remedy}");
     }
 
@@ -34,7 +39,12 @@ internal static class ConePlan
         if (options is { Engine: Engine.Views, Model: not RayModel.Joseph })
             throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
         if (options.Engine == Engine.Views && cone.Tilt != 0)
-            throw new InputException("The views engine needs an upright detector. Resample the projections onto one, or choose the csr engine.");
+        {
+            throw new InputException(
+                "The views engine needs an upright detector. Resample the projections onto one, or choose the csr engine."
+            );
+        }
+
         return options.Engine == Engine.Csr || options.Model != RayModel.Joseph || cone.Tilt != 0
             ? new MatrixPlan(Engine.Csr, ConeCsrMatrix.EstimateBytes(cone, volume, options.Model))
             : new MatrixPlan(Engine.Views, ConeMatrix.EstimateBytes(cone, volume, options));
@@ -51,7 +61,12 @@ internal static class ConePlan
     {
         MatrixPlan.CheckGeometry(cone.Fan, volume.Plane);
         if (cone.Source.ToOrigin <= Radius(volume.Plane))
-            throw Require.Refuse($"The source, {cone.Source.ToOrigin:G6} from the axis, would graze the volume's edges. Use a smaller volume.");
+        {
+            throw Require.Refuse(
+                $"The source, {cone.Source.ToOrigin:G6} from the axis, would graze the volume's edges. Use a smaller volume."
+            );
+        }
+
         double ratio = cone.RowSize / cone.Fan.Magnification / volume.SliceThickness;
         if (ratio is < 1e-3 or > 1e3)
             throw Require.Refuse($"A detector row covers {ratio:G3} slices. Give the row size and the voxel size in one unit.");
@@ -61,12 +76,17 @@ internal static class ConePlan
         if (highest <= -1 || lowest >= volume.Slices)
         {
             throw Require.Refuse(
-                $"No ray meets the volume: with the central row at {cone.CenterRow:G6}, the rays span slices {lowest:F0} to {highest:F0} of {volume.Slices}. The central row is a row coordinate.");
+                $"No ray meets the volume: with the central row at {cone.CenterRow:G6}, the rays span slices {lowest:F0} to {highest:F0} of {volume.Slices}. The central row is a row coordinate."
+            );
         }
 
         // The kernels tell slices apart in float32.
         double farthest = Math.Max(Math.Max(-lowest, highest), Math.Abs(volume.SliceAt(0)));
         if (farthest > 1 << 20)
-            throw Require.Refuse($"The cone spans {farthest:G3} slices, and the most is a million. Check the central row, or use thicker slices.");
+        {
+            throw Require.Refuse(
+                $"The cone spans {farthest:G3} slices, and the most is a million. Check the central row, or use thicker slices."
+            );
+        }
     }
 }

@@ -10,7 +10,8 @@ internal sealed class ConeStrips
 {
     private readonly Team team;
     private readonly Action<int> drain;
-    private readonly int[] forwardQueue, backwardQueue;
+    private readonly int[] forwardQueue,
+        backwardQueue;
     private readonly bool[] finished;
     private bool backward;
     private int taken;

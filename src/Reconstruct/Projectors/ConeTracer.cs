@@ -31,7 +31,11 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
         for (int i = 0; i < Samples; i++)
         {
             // The powers of the plastic number spread points over a square as the golden ratio does along a line.
-            tracer.Trace((int)((i + 0.5) / Samples * cone.Views), (int)(i * 0.7548776662 % 1 * cone.Rows), (int)(i * 0.5698402910 % 1 * cone.Cells));
+            tracer.Trace(
+                (int)((i + 0.5) / Samples * cone.Views),
+                (int)(i * 0.7548776662 % 1 * cone.Rows),
+                (int)(i * 0.5698402910 % 1 * cone.Cells)
+            );
             found += tracer.count;
         }
         return (long)((double)found / Samples * cone.Rays);
@@ -53,9 +57,18 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
             for (int left = (int)Math.Floor(across), pixel = Math.Max(left, 0); pixel <= Math.Min(left + 1, size - 1); pixel++)
             {
                 if (model == RayModel.Joseph)
+                {
                     Interpolate(path, line, line * lineStride + pixel * stride, 1 - Math.Abs(across - pixel));
+                }
                 else
-                    Intersect(path, line, line * lineStride + pixel * stride, Within(across - pixel, path.Shadow.Slope, (-0.5, 0.5, 1)));
+                {
+                    Intersect(
+                        path,
+                        line,
+                        line * lineStride + pixel * stride,
+                        Within(across - pixel, path.Shadow.Slope, (-0.5, 0.5, 1))
+                    );
+                }
             }
         }
         bool grazes = squares < RayPath.LeastSquaredNorm;
@@ -64,11 +77,16 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
 
     /// <summary>The part of a stretch of t in which offset + t·slope is within half a voxel of 0.</summary>
     [MethodImpl(Hot.Inline)]
-    private static (double From, double To, double Share) Within(double offset, double slope, (double From, double To, double Share) stretch)
+    private static (double From, double To, double Share) Within(
+        double offset,
+        double slope,
+        (double From, double To, double Share) stretch
+    )
     {
         if (Math.Abs(slope) < LeastSlope)
             return stretch with { Share = stretch.Share * Math.Clamp(0.5 + (0.5 - Math.Abs(offset)) / LeastSlope, 0, 1) };
-        double middle = -offset / slope, half = 0.5 / Math.Abs(slope);
+        double middle = -offset / slope,
+            half = 0.5 / Math.Abs(slope);
         return (Math.Max(stretch.From, middle - half), Math.Min(stretch.To, middle + half), stretch.Share);
     }
 
@@ -83,7 +101,8 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
 
     private void Intersect(in ConePath path, int line, int pixel, (double From, double To, double Share) stretch)
     {
-        double height = path.At(line), reach = Math.Abs(path.Climb) / 2 + LeastSlope;
+        double height = path.At(line),
+            reach = Math.Abs(path.Climb) / 2 + LeastSlope;
         int last = ConeMath.Floor(height + reach + 0.5, -1, volume.Slices - 1);
         for (int slice = ConeMath.Floor(height - reach + 0.5, 0, volume.Slices); slice <= last; slice++)
         {

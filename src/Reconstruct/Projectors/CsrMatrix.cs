@@ -33,7 +33,12 @@ internal sealed class CsrMatrix
 
     /// <summary>Gathers entries given in any order; indices count from 0.</summary>
     public static CsrMatrix FromEntries(
-        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<float> weights)
+        int rowCount,
+        int columnCount,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<float> weights
+    )
     {
         var starts = new long[Require.InRange(rowCount, 1, 1 << 30, "The number of matrix rows") + 1];
         foreach (int row in rows)
@@ -56,7 +61,8 @@ internal sealed class CsrMatrix
     public ReadOnlySpan<int> ColumnsOf(int row) => new(columns, (int)rowStarts[row], (int)(rowStarts[row + 1] - rowStarts[row]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<float> WeightsOf(int row) => new(weights, (int)rowStarts[row], (int)(rowStarts[row + 1] - rowStarts[row]));
+    public ReadOnlySpan<float> WeightsOf(int row) =>
+        new(weights, (int)rowStarts[row], (int)(rowStarts[row + 1] - rowStarts[row]));
 
     public PlainRows ToPlainRows() => new(Columns, rowStarts, columns, weights);
 
@@ -66,7 +72,12 @@ internal sealed class CsrMatrix
         foreach (double weight in WeightsOf(row))
             sum += weight * weight;
         if (sum is > 0 and (< 1e-36 or > 1e36))
-            throw Require.Refuse($"Row {row} (counted from 0) has a norm of {Math.Sqrt(sum):G3}, beyond float32 arithmetic. Scale that equation nearer to 1.");
+        {
+            throw Require.Refuse(
+                $"Row {row} (counted from 0) has a norm of {Math.Sqrt(sum):G3}, beyond float32 arithmetic. Scale that equation nearer to 1."
+            );
+        }
+
         return (float)sum;
     }
 
@@ -115,7 +126,8 @@ internal sealed class CsrMatrix
                 if (!float.IsFinite(sum))
                 {
                     throw Require.Refuse(
-                        $"The matrix entry in row {row}, column {column} (counted from 0) is {sum}. Entries must be finite in float32.");
+                        $"The matrix entry in row {row}, column {column} (counted from 0) is {sum}. Entries must be finite in float32."
+                    );
                 }
                 if (sum != 0)
                     (columns[kept], weights[kept++]) = (column, sum);

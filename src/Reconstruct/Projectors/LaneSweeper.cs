@@ -10,7 +10,8 @@ internal sealed class LaneSweeper
 
     private readonly TileMatrix matrix;
     private readonly TileImage images;
-    private TileRows.LaneRow selected, upcoming;
+    private TileRows.LaneRow selected,
+        upcoming;
 
     public LaneSweeper(TileMatrix matrix, PixelBounds bounds)
     {

@@ -31,7 +31,15 @@ internal sealed class PlainMatrix(CsrMatrix source) : SystemMatrix(source)
         public override void Sweep(Itinerary itinerary, RowSteps steps, CancellationToken cancellation)
         {
             for (int turn = 0; turn < itinerary.Groups.Length && !cancellation.IsCancellationRequested; turn += RowsBetweenChecks)
-                Sweep(rows, itinerary.Groups.AsSpan(turn, Math.Min(RowsBetweenChecks, itinerary.Groups.Length - turn)), steps, image);
+            {
+                Sweep(
+                    rows,
+                    itinerary.Groups.AsSpan(turn, Math.Min(RowsBetweenChecks, itinerary.Groups.Length - turn)),
+                    steps,
+                    image
+                );
+            }
+
             bounds.Apply(image);
         }
 

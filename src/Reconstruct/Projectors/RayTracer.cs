@@ -25,8 +25,10 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
     /// <summary>Two weights for each line crossed: close for Joseph's model, and an upper bound for both.</summary>
     public static long EstimateNonZeros(ScanGeometry scan, ImageGrid grid)
     {
-        int viewStep = 1 + scan.Views / 61, cellStep = 1 + scan.Cells / 509;
-        long lines = 0, rays = 0;
+        int viewStep = 1 + scan.Views / 61,
+            cellStep = 1 + scan.Cells / 509;
+        long lines = 0,
+            rays = 0;
         for (int view = 0; view < scan.Views; view += viewStep)
         {
             for (int cell = cellStep / 2; cell < scan.Cells; cell += cellStep, rays++)
@@ -79,15 +81,18 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         var path = RayPath.Of(scan.RayAt(ray / scan.Cells, ray % scan.Cells), grid);
         var (first, end) = path.Lines(grid.Size);
         var crossed = crossings.AsSpan(first..end);
-        long position = FixedPoint.From(path.At(first)), slope = FixedPoint.From(path.Slope);
-        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6), sum = 0;
+        long position = FixedPoint.From(path.At(first)),
+            slope = FixedPoint.From(path.Slope);
+        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6),
+            sum = 0;
         float length = (float)path.Length;
         uint size = (uint)grid.Size;
         bool exact = model == RayModel.Line;
         for (int i = 0; i < crossed.Length; i++, position += slope)
         {
             int pixel = (int)FixedPoint.Whole(position);
-            float next = FixedPoint.Fraction(position), own = 1 - next;
+            float next = FixedPoint.Fraction(position),
+                own = 1 - next;
             if (exact)
             {
                 // Within a line the ray moves sideways by its slope, and only that stretch can straddle two pixels.

@@ -9,14 +9,10 @@ internal sealed class RowSource
     private readonly CancellationToken cancellation;
 
     public RowSource(ScanGeometry scan, ImageGrid grid, RayModel model, CancellationToken cancellation = default)
-        : this(new RayTracer(scan, grid, model), scan.Rays, grid.Pixels, cancellation)
-    {
-    }
+        : this(new RayTracer(scan, grid, model), scan.Rays, grid.Pixels, cancellation) { }
 
     public RowSource(ConeGeometry cone, VolumeGrid volume, RayModel model, CancellationToken cancellation = default)
-        : this(new ConeTracer(cone, volume, model), checked((int)cone.Rays), checked((int)volume.Voxels), cancellation)
-    {
-    }
+        : this(new ConeTracer(cone, volume, model), checked((int)cone.Rays), checked((int)volume.Voxels), cancellation) { }
 
     public RowSource(IRayTracer tracer, int rows, int columns, CancellationToken cancellation = default)
     {

@@ -9,7 +9,13 @@ namespace Reconstruct.Projectors;
 /// <param name="width">The factor from a spread to ε.</param>
 /// <param name="squaredNorms">Each row's ‖a‖², or 0 to leave it out.</param>
 /// <param name="factor">The step rule: γ from ε/|r| and the relaxation. Null is the valiant rule.</param>
-internal sealed class RowSteps(float[] sums, float[] spreads, float width, float[] squaredNorms, Func<double, double, double>? factor)
+internal sealed class RowSteps(
+    float[] sums,
+    float[] spreads,
+    float width,
+    float[] squaredNorms,
+    Func<double, double, double>? factor
+)
 {
     /// <summary>b − a·x as each row met it.</summary>
     public float[] Residuals { get; } = new float[sums.Length];
@@ -33,14 +39,17 @@ internal sealed class RowSteps(float[] sums, float[] spreads, float width, float
     public float Step(int row, float product)
     {
         float residual = Residuals[row] = sums[row] - product;
-        float distance = Math.Abs(residual), depth = width * spreads[row], norm = squaredNorms[row];
+        float distance = Math.Abs(residual),
+            depth = width * spreads[row],
+            norm = squaredNorms[row];
         // A masked row's depth is infinite, or NaN if the width is 0.
         if (!(distance > depth) || norm == 0)
             return 0;
         float pull = residual;
         if (Sigmas is { } sigmas)
         {
-            float damping = sigmas[row] * Damping, limit = sigmas[row] * Outlier;
+            float damping = sigmas[row] * Damping,
+                limit = sigmas[row] * Outlier;
             norm += damping * damping;
             pull = float.ClampNative(residual, -limit, limit);
         }
@@ -48,7 +57,8 @@ internal sealed class RowSteps(float[] sums, float[] spreads, float width, float
             return pull * (1 / norm) * (float)factor(depth / distance, Relaxation);
 
         // The next row waits for this, and the valiant rule in line takes half as long as the call.
-        float ratio = depth / residual, full = pull * (0.5f * Relaxation / norm);
+        float ratio = depth / residual,
+            full = pull * (0.5f * Relaxation / norm);
         return float.MultiplyAddEstimate(-ratio * ratio, full, full);
     }
 }

@@ -18,7 +18,12 @@ public abstract class SystemMatrix
 
     private protected SystemMatrix(ConeGeometry cone, VolumeGrid volume)
     {
-        (Scan, Rows, Columns, GroupSize) = (cone.Fan, checked((int)cone.Rays), checked((int)volume.Voxels), cone.Rows * cone.Cells);
+        (Scan, Rows, Columns, GroupSize) = (
+            cone.Fan,
+            checked((int)cone.Rays),
+            checked((int)volume.Voxels),
+            cone.Rows * cone.Cells
+        );
         SquaredNorms = new float[Rows];
     }
 
@@ -59,7 +64,11 @@ public abstract class SystemMatrix
     /// <summary>Builds the matrix that takes an image to its ray sums.</summary>
     /// <exception cref="InputException">The matrix does not fit in memory, or no ray meets the image.</exception>
     public static SystemMatrix ForScan(
-        ScanGeometry scan, ImageGrid grid, MatrixOptions? options = null, CancellationToken cancellation = default)
+        ScanGeometry scan,
+        ImageGrid grid,
+        MatrixOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(scan);
         ArgumentNullException.ThrowIfNull(grid);
@@ -73,7 +82,11 @@ public abstract class SystemMatrix
     /// <remarks>A tilted detector needs a stored matrix, which only a small scan can have.</remarks>
     /// <exception cref="InputException">The matrix does not fit in memory, or no ray meets the volume.</exception>
     public static SystemMatrix ForScan(
-        ConeGeometry cone, VolumeGrid volume, MatrixOptions? options = null, CancellationToken cancellation = default)
+        ConeGeometry cone,
+        VolumeGrid volume,
+        MatrixOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(cone);
         ArgumentNullException.ThrowIfNull(volume);
@@ -85,15 +98,19 @@ public abstract class SystemMatrix
 
     /// <summary>Copies a matrix in compressed-row form. Columns count from 0, in any order; repeats add up.</summary>
     public static SystemMatrix FromRows(
-        int columnCount, ReadOnlySpan<long> rowStarts, ReadOnlySpan<int> columns, ReadOnlySpan<float> weights) =>
-        From(new CsrMatrix(columnCount, [.. rowStarts], [.. columns], [.. weights]), Simd.Widest);
+        int columnCount,
+        ReadOnlySpan<long> rowStarts,
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<float> weights
+    ) => From(new CsrMatrix(columnCount, [.. rowStarts], [.. columns], [.. weights]), Simd.Widest);
 
     /// <summary>Copies a MathNet matrix, sparse or dense.</summary>
     public static SystemMatrix From(Matrix<double> matrix)
     {
         ArgumentNullException.ThrowIfNull(matrix);
         (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed(Zeros.AllowSkip)];
-        int[] rows = Array.ConvertAll(entries, entry => entry.Row), columns = Array.ConvertAll(entries, entry => entry.Column);
+        int[] rows = Array.ConvertAll(entries, entry => entry.Row),
+            columns = Array.ConvertAll(entries, entry => entry.Column);
         float[] weights = Array.ConvertAll(entries, entry => (float)entry.Value);
         return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Simd.Widest);
     }
@@ -104,7 +121,8 @@ public abstract class SystemMatrix
         var source = new RowSource(CreateTracer(), Rows, Columns);
         if (source.RowStarts[^1] > Array.MaxLength)
             throw Require.Refuse($"MathNet cannot hold {source.RowStarts[^1]} entries. Use a smaller image or fewer views.");
-        int[] starts = Array.ConvertAll(source.RowStarts, start => (int)start), columns = new int[starts[^1]];
+        int[] starts = Array.ConvertAll(source.RowStarts, start => (int)start),
+            columns = new int[starts[^1]];
         var values = new double[columns.Length];
         for (int row = 0; row < Rows; row++)
         {
@@ -112,7 +130,8 @@ public abstract class SystemMatrix
             for (int k = 0; k < own.Length; k++)
                 (columns[starts[row] + k], values[starts[row] + k]) = (own[k], weights[k]);
         }
-        return (SparseMatrix)Matrix<double>.Build.SparseFromCompressedSparseRowFormat(Rows, Columns, values.Length, starts, columns, values);
+        return (SparseMatrix)
+            Matrix<double>.Build.SparseFromCompressedSparseRowFormat(Rows, Columns, values.Length, starts, columns, values);
     }
 
     /// <summary>Computes A·x: for a scan, the ray sums of an image.</summary>
@@ -151,7 +170,12 @@ public abstract class SystemMatrix
 
     /// <summary>Hands the views out to threads, each of which has a workspace of its own.</summary>
     private protected static void ForEachView<TWorkspace>(
-        int views, int threads, Func<TWorkspace> create, Action<int, TWorkspace> work, CancellationToken cancellation)
+        int views,
+        int threads,
+        Func<TWorkspace> create,
+        Action<int, TWorkspace> work,
+        CancellationToken cancellation
+    )
     {
         int taken = -1;
         new Team(Math.Min(threads, Environment.ProcessorCount)).Run(_ =>

@@ -18,7 +18,13 @@ internal sealed class TileMatrix : SystemMatrix
         (Layout, Width) = (new TileLayout(grid.Size, options.PartsFor(grid.Size)), options.Width);
         Gram = new BandedGram(Rows, Layout.Parts == 1 ? 0 : Math.Min(RayTracer.Reach(scan, grid), BlockRows - 1));
         Segments = new TileRows[scan.Views][];
-        ForEachView(scan.Views, options.Threads, () => new TileViewBuilder(this, new RayTracer(scan, grid, options.Model)), (view, builder) => builder.Build(view), cancellation);
+        ForEachView(
+            scan.Views,
+            options.Threads,
+            () => new TileViewBuilder(this, new RayTracer(scan, grid, options.Model)),
+            (view, builder) => builder.Build(view),
+            cancellation
+        );
     }
 
     public TileMatrix(CsrMatrix source, VectorWidth width)
@@ -31,7 +37,10 @@ internal sealed class TileMatrix : SystemMatrix
             builder.Append(source.ColumnsOf(row), source.WeightsOf(row), Layout.Slots);
             builder.EndRow();
         }
-        Segments = [[builder.Take()]];
+        Segments =
+        [
+            [builder.Take()],
+        ];
     }
 
     public override Engine Engine => Engine.Csr;

@@ -6,10 +6,15 @@ namespace Reconstruct.Projectors;
 /// <summary>One thread's workspace for tracing views into a <see cref="TileMatrix"/>.</summary>
 internal sealed class TileViewBuilder(TileMatrix matrix, RayTracer tracer)
 {
-    private const int Side = TileLayout.Side, Tile = TileRows.TileSize;
+    private const int Side = TileLayout.Side,
+        Tile = TileRows.TileSize;
 
-    private readonly Strips steep = new(matrix.Layout, isSteep: true), shallow = new(matrix.Layout, isSteep: false);
-    private readonly TileRows.Builder[] parts = [.. Enumerable.Range(0, matrix.Layout.Parts).Select(_ => new TileRows.Builder(matrix.Layout.Tiles))];
+    private readonly Strips steep = new(matrix.Layout, isSteep: true),
+        shallow = new(matrix.Layout, isSteep: false);
+    private readonly TileRows.Builder[] parts =
+    [
+        .. Enumerable.Range(0, matrix.Layout.Parts).Select(_ => new TileRows.Builder(matrix.Layout.Tiles)),
+    ];
     private readonly float[] image = new float[matrix.Gram.Reach > 0 ? matrix.Layout.Length : 0];
 
     // In a strip of four lines a ray spans at most five pixels, so two neighbouring tiles hold it.
@@ -46,8 +51,10 @@ internal sealed class TileViewBuilder(TileMatrix matrix, RayTracer tracer)
         while (!crossings.IsEmpty)
         {
             var crossed = crossings[..Math.Min(Side - (line & 3), crossings.Length)];
-            int low = Math.Min(crossed[0].Pixel, crossed[^1].Pixel), high = Math.Max(crossed[0].Pixel, crossed[^1].Pixel) + 1;
-            int pair = (line >> 2) * 2 * Tile, place = (line & 3) * 2 * Side - (low & ~3);
+            int low = Math.Min(crossed[0].Pixel, crossed[^1].Pixel),
+                high = Math.Max(crossed[0].Pixel, crossed[^1].Pixel) + 1;
+            int pair = (line >> 2) * 2 * Tile,
+                place = (line & 3) * 2 * Side - (low & ~3);
             spans[line >> 2] = (low >> 2, high >> 2);
             foreach (ref readonly var crossing in crossed)
             {
@@ -95,7 +102,8 @@ internal sealed class TileViewBuilder(TileMatrix matrix, RayTracer tracer)
             for (int i = 0; i < Places.Length; i++)
             {
                 var (line, pixel) = Math.DivRem(i, 2 * Side);
-                Places[i] = pixel / Side * Tile + (isSteep ? TileLayout.Lane(line, pixel % Side) : TileLayout.Lane(pixel % Side, line));
+                Places[i] =
+                    pixel / Side * Tile + (isSteep ? TileLayout.Lane(line, pixel % Side) : TileLayout.Lane(pixel % Side, line));
             }
             Tiles = new (int, int)[layout.Across * layout.Across];
             for (int i = 0; i < Tiles.Length; i++)

@@ -32,8 +32,16 @@ internal sealed class ViewMatrix : SystemMatrix
                     fans.Add(ToFan(rays));
             }
         }
-        Kernel = scan.Source is null ? new ParallelKernel(Size, [.. parallel], options.Width) : new FanKernel(Size, [.. fans], options.Width);
-        ForEachView(scan.Views, options.Threads, () => new RayPath[scan.Cells], (view, own) => FindOverlaps(scan, view, own), cancellation);
+        Kernel = scan.Source is null
+            ? new ParallelKernel(Size, [.. parallel], options.Width)
+            : new FanKernel(Size, [.. fans], options.Width);
+        ForEachView(
+            scan.Views,
+            options.Threads,
+            () => new RayPath[scan.Cells],
+            (view, own) => FindOverlaps(scan, view, own),
+            cancellation
+        );
         NonZeros = RayTracer.EstimateNonZeros(scan, grid);
         Bytes = EstimateBytes(scan, grid);
     }
@@ -71,7 +79,13 @@ internal sealed class ViewMatrix : SystemMatrix
     }
 
     private static ParallelSheaf ToParallel(ReadOnlySpan<RayPath> rays) =>
-        new(rays.Length, rays[0].Start, (rays[^1].Start - rays[0].Start) / Math.Max(rays.Length - 1, 1), rays[0].Slope, rays[0].Length);
+        new(
+            rays.Length,
+            rays[0].Start,
+            (rays[^1].Start - rays[0].Start) / Math.Max(rays.Length - 1, 1),
+            rays[0].Slope,
+            rays[0].Length
+        );
 
     private FanRay[] ToFan(ReadOnlySpan<RayPath> rays)
     {
@@ -121,5 +135,7 @@ internal sealed class ViewMatrix : SystemMatrix
     }
 
     private float Overlap(RayPath ray, RayPath other, int first, int end) =>
-        (float)(ray.Length * other.Length * RayOverlap.Of(ray.At(first), ray.Slope, other.At(first), other.Slope, end - first, Size));
+        (float)(
+            ray.Length * other.Length * RayOverlap.Of(ray.At(first), ray.Slope, other.At(first), other.Slope, end - first, Size)
+        );
 }

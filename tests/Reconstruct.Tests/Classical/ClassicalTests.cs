@@ -41,8 +41,15 @@ public class ClassicalTests
     public void SmootherFiltersLeaveLessNoiseAndBlankViewsNoBias()
     {
         var scan = Parallel(90, 64);
-        float[] noise = new Random(1).Vector(scan.Rays).ToSingles(), sums = Head(scan);
-        Assert.That(Enum.GetValues<FbpFilter>().Select(filter => Vectors.Norm(Reconstructor.Run(scan, noise, Fbp with { Filter = filter }).Image.ToArray().ToDoubles())), Is.Ordered.Descending);
+        float[] noise = new Random(1).Vector(scan.Rays).ToSingles(),
+            sums = Head(scan);
+        Assert.That(
+            Enum.GetValues<FbpFilter>()
+                .Select(filter =>
+                    Vectors.Norm(Reconstructor.Run(scan, noise, Fbp with { Filter = filter }).Image.ToArray().ToDoubles())
+                ),
+            Is.Ordered.Descending
+        );
 
         double whole = RingMean(Reconstructor.Run(scan, sums, Fbp).Image.Span, 0, 1);
         float[] holed = [.. sums.Select((sum, ray) => ray / 64 % 4 == 1 ? float.NaN : sum)];
@@ -57,7 +64,12 @@ public class ClassicalTests
         var volume = Reconstructor.RunCone(cone, Blobs.RaySums(cone, cone.DefaultVolume()), options).Image.Span;
         var slice = Reconstructor.Run(cone.Fan, Blobs.RaySums(cone.Fan, cone.Fan.DefaultGrid()), options).Image.Span;
         foreach (int z in new[] { 4, 8, 15 })
-            Assert.That(Seeded.RelativeError(volume.Slice(z * 1600, 1600).ToArray().ToDoubles(), slice.ToArray().ToDoubles()), Is.LessThan(1e-4));
+        {
+            Assert.That(
+                Seeded.RelativeError(volume.Slice(z * 1600, 1600).ToArray().ToDoubles(), slice.ToArray().ToDoubles()),
+                Is.LessThan(1e-4)
+            );
+        }
     }
 
     [Test]
@@ -65,17 +77,26 @@ public class ClassicalTests
     {
         // The line through (0, 1), (1, 2) and (2, 4) that fits best is 5/6 + 3/2·t.
         var matrix = SystemMatrix.FromRows(2, [0, 1, 3, 5], [0, 0, 1, 0, 1], [1, 1, 1, 1, 2]);
-        var problem = new Problem(new Setup(matrix, new Field(new Shape(1, 1, 2))), [1, 2, 4], new() { Classical = ClassicalMethod.Cgls, Sweeps = 2 });
+        var problem = new Problem(
+            new Setup(matrix, new Field(new Shape(1, 1, 2))),
+            [1, 2, 4],
+            new() { Classical = ClassicalMethod.Cgls, Sweeps = 2 }
+        );
         Assert.That(problem.Solve(default).Image.ToArray(), Is.EqualTo(new[] { 5 / 6.0, 1.5 }).Within(1e-5));
     }
 
     [Test]
-    public void SirtAndCglsStopByThemselvesNearTheirBest([Values(ClassicalMethod.Sirt, ClassicalMethod.Cgls)] ClassicalMethod method)
+    public void SirtAndCglsStopByThemselvesNearTheirBest(
+        [Values(ClassicalMethod.Sirt, ClassicalMethod.Cgls)] ClassicalMethod method
+    )
     {
         var scan = Parallel(60, 64);
-        float[] sums = Noise.Gaussian(0.03).AddTo(Head(scan)), truth = SheppLogan.Render(scan.DefaultGrid());
+        float[] sums = Noise.Gaussian(0.03).AddTo(Head(scan)),
+            truth = SheppLogan.Render(scan.DefaultGrid());
         var options = new ReconstructionOptions { Classical = method, Truth = truth };
-        double best = Reconstructor.Run(scan, sums, options with { Sweeps = 200 }).Solution.History.Min(sweep => sweep.Rmse.Value);
+        double best = Reconstructor
+            .Run(scan, sums, options with { Sweeps = 200 })
+            .Solution.History.Min(sweep => sweep.Rmse.Value);
         Assert.That(ImageQuality.Rmse(Reconstructor.Run(scan, sums, options).Image.Span, truth), Is.LessThan(1.35 * best));
     }
 }

@@ -20,11 +20,24 @@ public class CommandTests
         shell.Run("run @s/scan.h5 --truth @s/truth.tif --out @r");
 
         Assert.That(shell.Listing("s"), Is.EqualTo(new[] { "scan.h5", "sinogram.png", "truth.tif" }));
-        Assert.That(shell.Listing("r"), Is.EqualTo(new[] { "convergence.csv", "image.tif", "preview.png", "report.html", "run.json" }));
+        Assert.That(
+            shell.Listing("r"),
+            Is.EqualTo(new[] { "convergence.csv", "image.tif", "preview.png", "report.html", "run.json" })
+        );
         Assert.That(RelativeError(shell.Values("r/image.tif"), shell.Values("s/truth.tif")), Is.LessThan(0.22));
-        Assert.That(File.ReadLines(shell["r/convergence.csv"]).First(), Is.EqualTo("slice,sweep,seconds,residual_rms,max_violation,violated_fraction,step_norm,rmse,psnr"));
+        Assert.That(
+            File.ReadLines(shell["r/convergence.csv"]).First(),
+            Is.EqualTo("slice,sweep,seconds,residual_rms,max_violation,violated_fraction,step_norm,rmse,psnr")
+        );
         var run = shell.Json("r/run.json");
-        Assert.That(run.AsObject().Select(field => field.Key), Is.SupersetOf("formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings".Split(' ')));
+        Assert.That(
+            run.AsObject().Select(field => field.Key),
+            Is.SupersetOf(
+                "formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings".Split(
+                    ' '
+                )
+            )
+        );
         Assert.That(shell.Table("r/convergence.csv"), Has.Length.EqualTo((int)run["sweeps"]));
     }
 
@@ -33,7 +46,9 @@ public class CommandTests
     public void AConeGivesAVolumeAndThreeCuts(string options, double error)
     {
         using var shell = new Shell();
-        shell.Run($"simulate shepp-logan-3d --geometry cone --size 32 --views 40 --arc 360 --source-origin 90 --source-detector 120 {options} --out @s");
+        shell.Run(
+            $"simulate shepp-logan-3d --geometry cone --size 32 --views 40 --arc 360 --source-origin 90 --source-detector 120 {options} --out @s"
+        );
         shell.Run("run @s/scan.h5 --out @r");
         Assert.That(RelativeError(shell.Values("r/image.tif"), shell.Values("s/truth.tif")), Is.LessThan(error));
         Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Contain("Cut along x").And.Contain("Cut along y"));
@@ -44,7 +59,9 @@ public class CommandTests
     public void AConeThatDoesNotFitIsRefusedWithASettingThatDoes()
     {
         using var shell = new Shell();
-        shell.Run("simulate shepp-logan-3d --geometry cone --size 48 --views 30 --arc 360 --source-origin 150 --source-detector 200 --out @s");
+        shell.Run(
+            "simulate shepp-logan-3d --geometry cone --size 48 --views 30 --arc 360 --source-origin 150 --source-detector 200 --out @s"
+        );
         string refusal = shell.Refusal("run @s/scan.h5 --memory 3M --out @r");
         Assert.That(refusal, Does.Contain("MiB of memory").And.Contain("--bin 2,"));
         shell.Run("run @s/scan.h5 --memory 3M --bin 2 --out @r");
@@ -126,7 +143,10 @@ public class CommandTests
         string path = shell["<script>it's $(x)\u001B.npy"];
         ArrayFile.Write(path, Scenes.Head(Scenes.Parallel(20, 32)), 20, 32);
         Assert.That(Shell.Try(["run", path, "--out", shell["r"]]).Code, Is.Zero);
-        Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Not.Contain("<script").And.Not.Contain("//www").And.Contain("&lt;script&gt;"));
+        Assert.That(
+            File.ReadAllText(shell["r/report.html"]),
+            Does.Not.Contain("<script").And.Not.Contain("//www").And.Contain("&lt;script&gt;")
+        );
         Assert.That(Shell.Try(["info", path]).Text, Does.Contain(@"<script>it'\''s $(x) .npy' --center 15"));
     }
 
@@ -134,7 +154,8 @@ public class CommandTests
     public void EachRowOfAComparisonEqualsItsSingleRun()
     {
         using var shell = new Shell();
-        const string Study = $"compare shepp-logan {Small} --methods art3,arm,vpm,fbp --noise gaussian:0.02,poisson:3000 --width 1,2 --seeds 2 --sweeps 5";
+        const string Study =
+            $"compare shepp-logan {Small} --methods art3,arm,vpm,fbp --noise gaussian:0.02,poisson:3000 --width 1,2 --seeds 2 --sweeps 5";
         shell.Run($"{Study} --out @a");
         shell.Run($"{Study} --threads 1 --out @b");
         var rows = shell.Table("a/results.csv");
@@ -146,11 +167,18 @@ public class CommandTests
         foreach (var row in rows.Where((_, index) => index % 3 == 0))
         {
             shell.Run($"simulate shepp-logan {Small} --noise {row["noise"]} --seed {row["seed"]} --force --out @s");
-            shell.Run($"run @s/scan.h5 --method {row["method"]} --width {row["width"]} --sweeps 5 --tv off --truth @s/truth.tif --force --out @r");
-            Assert.That((double)shell.Json("r/run.json")["psnr"], Is.EqualTo(double.Parse(row["psnr"], CultureInfo.InvariantCulture)).Within(0.01), WithoutTimes(row));
+            shell.Run(
+                $"run @s/scan.h5 --method {row["method"]} --width {row["width"]} --sweeps 5 --tv off --truth @s/truth.tif --force --out @r"
+            );
+            Assert.That(
+                (double)shell.Json("r/run.json")["psnr"],
+                Is.EqualTo(double.Parse(row["psnr"], CultureInfo.InvariantCulture)).Within(0.01),
+                WithoutTimes(row)
+            );
         }
 
-        static string WithoutTimes(Dictionary<string, string> row) => string.Join(',', row.Where(field => !field.Key.Contains("seconds")));
+        static string WithoutTimes(Dictionary<string, string> row) =>
+            string.Join(',', row.Where(field => !field.Key.Contains("seconds")));
     }
 
     [Test]
@@ -159,7 +187,10 @@ public class CommandTests
         using var shell = new Shell();
         shell.Run("simulate shepp-logan --size 48 --views 64 --noise gaussian:0.02 --out @s");
         shell.Run("compare @s/scan.h5 --methods vpm --width 2,20 --seeds 1 --out @c");
-        var errors = shell.Table("c/results.csv").Select(row => double.Parse(row["held_out_rms"], CultureInfo.InvariantCulture)).ToArray();
+        var errors = shell
+            .Table("c/results.csv")
+            .Select(row => double.Parse(row["held_out_rms"], CultureInfo.InvariantCulture))
+            .ToArray();
         Assert.That(errors[1], Is.GreaterThan(2 * errors[0]));
     }
 
@@ -168,7 +199,10 @@ public class CommandTests
     {
         using var shell = new Shell();
         shell.Run("compare convex-sets --methods vpm --seeds 2 --out @c");
-        Assert.That(shell.Table("c/results.csv").Select(row => (row["meeting"], row["feasible"])).Distinct(), Is.EquivalentTo(new[] { ("interior", "true"), ("no-interior", "true"), ("disjoint", "false") }));
+        Assert.That(
+            shell.Table("c/results.csv").Select(row => (row["meeting"], row["feasible"])).Distinct(),
+            Is.EquivalentTo(new[] { ("interior", "true"), ("no-interior", "true"), ("disjoint", "false") })
+        );
     }
 
     [Test]
@@ -187,7 +221,9 @@ public class CommandTests
     public void BenchReportsEveryPath()
     {
         using var shell = new Shell();
-        var results = JsonNode.Parse(shell.Run("bench --json --size 16 --views 8 --engine csr,lanes,views,fan,cone"))["results"].AsArray();
+        var results = JsonNode
+            .Parse(shell.Run("bench --json --size 16 --views 8 --engine csr,lanes,views,fan,cone"))["results"]
+            .AsArray();
         Assert.That(results.Select(line => (string)line["engine"]).Distinct().Count(), Is.EqualTo(5));
         Assert.That(results.Select(line => (double)line["nonZerosPerSecond"]), Is.All.Positive);
     }

@@ -13,6 +13,10 @@ public class HelpTests
         using var shell = new Shell();
         string reference = File.ReadAllText(TestFiles.InRepository("docs/commands.md"));
         string help = shell.Run($"{command} --help").ReplaceLineEndings("\n");
-        Assert.That(reference, Does.Contain($"```text\n{help}```"), "Paste the new help there. A released flag must keep working.");
+        Assert.That(
+            reference,
+            Does.Contain($"```text\n{help}```"),
+            "Paste the new help there. A released flag must keep working."
+        );
     }
 }

@@ -12,9 +12,18 @@ internal sealed class Shell : IDisposable
     public string this[string name] => folder[name];
 
     public string[] Words(string command) =>
-        [.. command.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word[0] == '@' ? folder[word[1..]] : word[0] == '$' ? TestFiles.Shared(word[1..]) : word)];
+        [
+            .. command
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(word =>
+                    word[0] == '@' ? folder[word[1..]]
+                    : word[0] == '$' ? TestFiles.Shared(word[1..])
+                    : word
+                ),
+        ];
 
-    public (int Code, string Text) Try(string command, CancellationToken cancellation = default) => Try(Words(command), cancellation);
+    public (int Code, string Text) Try(string command, CancellationToken cancellation = default) =>
+        Try(Words(command), cancellation);
 
     public static (int Code, string Text) Try(string[] words, CancellationToken cancellation = default)
     {
@@ -48,7 +57,8 @@ internal sealed class Shell : IDisposable
         return [.. lines.Skip(1).Select(fields => lines[0].Zip(fields).ToDictionary())];
     }
 
-    public string[] Listing(string name) => [.. Directory.GetFileSystemEntries(folder[name]).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
+    public string[] Listing(string name) =>
+        [.. Directory.GetFileSystemEntries(folder[name]).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
 
     public void Dispose() => folder.Dispose();
 }

@@ -20,8 +20,11 @@ public class ThirdPartyDataTests
     public void IteratesMatchAirToolsAndSupPy(string method, string file, double relaxation)
     {
         using var shell = new Shell();
-        shell.Run(FormattableString.Invariant(
-            $"solve $reference/system/A.mtx $reference/system/b.txt --tolerance $reference/system/tolerance.txt --plain --sweeps 5 --method {method} --relaxation {relaxation} --out @x"));
+        shell.Run(
+            FormattableString.Invariant(
+                $"solve $reference/system/A.mtx $reference/system/b.txt --tolerance $reference/system/tolerance.txt --plain --sweeps 5 --method {method} --relaxation {relaxation} --out @x"
+            )
+        );
         Assert.That(RelativeError(shell.Values("x/solution.npy"), Shared($"reference/system/{file}.txt")), Is.LessThan(1e-4));
     }
 
@@ -32,13 +35,33 @@ public class ThirdPartyDataTests
     public void ProjectionsAndIteratesMatchAstra(string name, string options)
     {
         using var shell = new Shell();
-        shell.Run($"run $reference/scan/{name}.sinogram.npy --angles $reference/scan/angles.txt {options} --plain --method art --relaxation 0.7 --sweeps 3 --out @r");
+        shell.Run(
+            $"run $reference/scan/{name}.sinogram.npy --angles $reference/scan/angles.txt {options} --plain --method art --relaxation 0.7 --sweeps 3 --out @r"
+        );
         Assert.That(RelativeError(shell.Values("r/image.tif"), Shared($"reference/scan/{name}.kaczmarz.npy")), Is.LessThan(1e-4));
 
         bool isFan = name[0] == 'f';
-        var scan = new ScanGeometry([.. Shared("reference/scan/angles.txt").Select(double.DegreesToRadians)], new Detector(48, isFan ? 1.5 : 1), isFan ? new PointSource(120, 180) : null);
-        var matrix = SystemMatrix.ForScan(scan, new ImageGrid(48), new() { Model = options.Contains("line") ? RayModel.Line : RayModel.Joseph, Engine = options.Contains("csr") ? Engine.Csr : Engine.Auto });
-        Assert.That(RelativeError(matrix.Project(Shared("reference/scan/image.npy").ToSingles()).ToDoubles(), Shared($"reference/scan/{name}.sinogram.npy")), Is.LessThan(1e-4));
+        var scan = new ScanGeometry(
+            [.. Shared("reference/scan/angles.txt").Select(double.DegreesToRadians)],
+            new Detector(48, isFan ? 1.5 : 1),
+            isFan ? new PointSource(120, 180) : null
+        );
+        var matrix = SystemMatrix.ForScan(
+            scan,
+            new ImageGrid(48),
+            new()
+            {
+                Model = options.Contains("line") ? RayModel.Line : RayModel.Joseph,
+                Engine = options.Contains("csr") ? Engine.Csr : Engine.Auto,
+            }
+        );
+        Assert.That(
+            RelativeError(
+                matrix.Project(Shared("reference/scan/image.npy").ToSingles()).ToDoubles(),
+                Shared($"reference/scan/{name}.sinogram.npy")
+            ),
+            Is.LessThan(1e-4)
+        );
     }
 
     [TestCase("head-60", 35.56)]
@@ -49,12 +72,19 @@ public class ThirdPartyDataTests
     {
         using var shell = new Shell();
         shell.Run($"run $quality/{name}.npy --out @r");
-        Assert.That(ImageQuality.Psnr(shell.Values("r/image.tif").ToSingles(), Shared($"quality/{name}.truth.npy").ToSingles()), Is.GreaterThan(decibels - 0.3));
+        Assert.That(
+            ImageQuality.Psnr(shell.Values("r/image.tif").ToSingles(), Shared($"quality/{name}.truth.npy").ToSingles()),
+            Is.GreaterThan(decibels - 0.3)
+        );
     }
 
     [TestCase("$real/tooth.h5", 295.9, 0.75)]
     [TestCase("$real/neutron-360.tif --arc 360 --include-end", 245, 0.75)]
-    [TestCase("$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks $real/diamond-tiff/dark_00001.tiff --include-end --slices 60", 85.75, 1)]
+    [TestCase(
+        "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks $real/diamond-tiff/dark_00001.tiff --include-end --slices 60",
+        85.75,
+        1
+    )]
     [TestCase("$real/diamond.mrc --include-end --slices 60", 85.75, 1)]
     [TestCase("$real/htc2022/htc2022_tb_full.mat", 279.5, 1)]
     [TestCase("$real/htc2022/htc2022_ta_sparse_example.mat", 279.5, 0)]
@@ -71,10 +101,16 @@ public class ThirdPartyDataTests
     public void ADiscOfOneMaterialIsRecoveredFromSixtyDegrees()
     {
         using var shell = new Shell();
-        shell.Run("run $real/htc2022/htc2022_tc_full.mat --use-views 0:121 --size 512 --center middle --support disc --single-material --out @r");
-        double[] image = shell.Values("r/image.tif"), reference = Shared("real/htc2022/htc2022_tc_full_recon_fbp_seg.png");
+        shell.Run(
+            "run $real/htc2022/htc2022_tc_full.mat --use-views 0:121 --size 512 --center middle --support disc --single-material --out @r"
+        );
+        double[] image = shell.Values("r/image.tif"),
+            reference = Shared("real/htc2022/htc2022_tc_full_recon_fbp_seg.png");
         double half = image.Max() / 2;
-        Assert.That(MathNet.Numerics.Statistics.Correlation.Pearson(image.Select(value => value > half ? 1.0 : 0), reference), Is.GreaterThan(0.95));
+        Assert.That(
+            MathNet.Numerics.Statistics.Correlation.Pearson(image.Select(value => value > half ? 1.0 : 0), reference),
+            Is.GreaterThan(0.95)
+        );
     }
 
     private static double[] Shared(string path) => ArrayFile.Read(TestFiles.Shared(path)).Values.ToDoubles();

@@ -18,14 +18,19 @@ public class VolumeTests
         string run = $"run @s/scan.h5 --center auto --sweeps 6 {options}";
         shell.Run($"{run} --out @whole");
         shell.Run($"{run} --threads 1 --memory 8M --out @small");
-        Assert.That(shell.Run($"{run} --shard 2/3 --out @shards") + shell.Run($"{run} --shard 0/3 --out @shards"), Does.Contain("lacks shard 1/3;"));
+        Assert.That(
+            shell.Run($"{run} --shard 2/3 --out @shards") + shell.Run($"{run} --shard 0/3 --out @shards"),
+            Does.Contain("lacks shard 1/3;")
+        );
         Assert.That(shell.Listing("shards"), Is.EqualTo(new[] { "partial" }));
         shell.Run($"{run} --shard 1/3 --out @shards");
         shell.Run($"{run} --slices 4:13:1 --format tiff-stack --out @some");
 
         Assert.That(Bytes(shell, "small"), Is.EqualTo(Bytes(shell, "whole")).And.EqualTo(Bytes(shell, "shards")));
         Assert.That(shell.Table("shards/convergence.csv"), Has.Length.EqualTo(20 * 6));
-        Assert.That(shell.Values("some/image/slice_00007.tif").SequenceEqual(shell.Values("whole/image.tif").Skip(7 * 1600).Take(1600)));
+        Assert.That(
+            shell.Values("some/image/slice_00007.tif").SequenceEqual(shell.Values("whole/image.tif").Skip(7 * 1600).Take(1600))
+        );
         Assert.That(shell.Run($"{run} --shard 1/3 --out @shards"), Does.Contain("complete already"));
     }
 
@@ -38,7 +43,8 @@ public class VolumeTests
         using var shell = new Shell();
         shell.Run(Stack);
         shell.Run($"run @s/scan.h5 {options} --out @whole");
-        int code = Tool.Interrupted, interruptions = -1;
+        int code = Tool.Interrupted,
+            interruptions = -1;
         for (int delay = 10; code == Tool.Interrupted; delay += delay / 2, interruptions++)
         {
             using var source = new CancellationTokenSource(delay);
@@ -70,7 +76,10 @@ public class VolumeTests
         shell.Run(Stack);
         Directory.CreateDirectory(shell["r/partial/slice_00012.tif"]);
         var (code, text) = shell.Try("run @s/scan.h5 --sweeps 3 --out @r");
-        Assert.That((code, text.Contains("--resume"), File.Exists(shell["r/partial/slice_00003.json"])), Is.EqualTo((1, true, true)));
+        Assert.That(
+            (code, text.Contains("--resume"), File.Exists(shell["r/partial/slice_00003.json"])),
+            Is.EqualTo((1, true, true))
+        );
         Directory.Delete(shell["r/partial/slice_00012.tif"]);
         shell.Run("run @s/scan.h5 --sweeps 3 --resume --out @r");
         shell.Run("run @s/scan.h5 --sweeps 3 --out @whole");
@@ -86,7 +95,12 @@ public class VolumeTests
         ArrayFile.Write(shell["plain.npy"], sums, 12, 48, 48);
         Directory.CreateDirectory(shell["png"]);
         for (int view = 0; view < 12; view++)
-            File.WriteAllBytes(shell[$"png/{view}.png"], Reconstruct.IO.Formats.Png.Encode([.. sums.Skip(view * 48 * 48).Take(48 * 48).Select(sum => (byte)sum)], 48));
+        {
+            File.WriteAllBytes(
+                shell[$"png/{view}.png"],
+                Reconstruct.IO.Formats.Png.Encode([.. sums.Skip(view * 48 * 48).Take(48 * 48).Select(sum => (byte)sum)], 48)
+            );
+        }
 
         shell.Run("run @plain.npy --sweeps 2 --out @a");
         shell.Run("run @png --sweeps 2 --out @b");
@@ -97,7 +111,10 @@ public class VolumeTests
     [TestCase("PMI_RANK=1 PMI_SIZE=4", "1/4")]
     [TestCase("SLURM_PROCID=5 SLURM_STEP_NUM_TASKS=8 SLURM_NTASKS=16", "5/8")]
     [TestCase("SLURM_ARRAY_TASK_ID=3 SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_COUNT=4 SLURM_PROCID=0 SLURM_NTASKS=2", "2/4")]
-    [TestCase("SLURM_ARRAY_TASK_ID=1 SLURM_ARRAY_TASK_MIN=0 SLURM_ARRAY_TASK_COUNT=2 SLURM_PROCID=2 SLURM_STEP_NUM_TASKS=3", "5/6")]
+    [TestCase(
+        "SLURM_ARRAY_TASK_ID=1 SLURM_ARRAY_TASK_MIN=0 SLURM_ARRAY_TASK_COUNT=2 SLURM_PROCID=2 SLURM_STEP_NUM_TASKS=3",
+        "5/6"
+    )]
     public void AShardIsFoundInItsLaunchersEnvironment(string variables, string shard)
     {
         var environment = variables.Split(' ').Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
@@ -107,14 +124,30 @@ public class VolumeTests
     [Test]
     public void ThreeMpiRanksGiveTheVolumeOfOneProcess()
     {
-        string mpirun = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "mpirun.openmpi")).FirstOrDefault(File.Exists);
+        string mpirun = Environment
+            .GetEnvironmentVariable("PATH")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "mpirun.openmpi"))
+            .FirstOrDefault(File.Exists);
         if (mpirun is null)
             Assert.Ignore("Needs Open MPI's mpirun.");
         using var shell = new Shell();
         shell.Run(Stack);
         shell.Run("run @s/scan.h5 --out @whole");
 
-        string[] words = ["--allow-run-as-root", "--host", "localhost:3", "--bind-to", "none", "-n", "3", "dotnet", typeof(Tool).Assembly.Location, .. shell.Words("run @s/scan.h5 --shard auto --out @r")];
+        string[] words =
+        [
+            "--allow-run-as-root",
+            "--host",
+            "localhost:3",
+            "--bind-to",
+            "none",
+            "-n",
+            "3",
+            "dotnet",
+            typeof(Tool).Assembly.Location,
+            .. shell.Words("run @s/scan.h5 --shard auto --out @r"),
+        ];
         using var process = Process.Start(new ProcessStartInfo(mpirun, words) { RedirectStandardError = true });
         string text = process.StandardError.ReadToEnd();
         process.WaitForExit();
@@ -122,5 +155,6 @@ public class VolumeTests
         Assert.That(((int)shell.Json("r/run.json")["shards"], Bytes(shell, "r")), Is.EqualTo((3, Bytes(shell, "whole"))));
     }
 
-    private static string Bytes(Shell shell, string folder) => Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(shell[$"{folder}/image.tif"])));
+    private static string Bytes(Shell shell, string folder) =>
+        Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(shell[$"{folder}/image.tif"])));
 }

@@ -23,7 +23,10 @@ public class SolverTests
     public void TheLogHoldsTheResidualsMetAndTheSolutionTheExactOnes()
     {
         // x goes 0 → 4 → 4 → 1, meeting residuals of 4, 0.5 and −3. At x = 1 they are 3, 3.5 and 0.
-        var solution = Solver.Solve([new Hyperslabs(Thrice, [4, 4.5f, 1], 1)], new SolverOptions { Method = Method.Art3, Sweeps = 1 });
+        var solution = Solver.Solve(
+            [new Hyperslabs(Thrice, [4, 4.5f, 1], 1)],
+            new SolverOptions { Method = Method.Art3, Sweeps = 1 }
+        );
 
         Assert.That(solution.History.Single().Misfit, Is.EqualTo(new Misfit(Math.Sqrt(25.25 / 3), 3, 2.0 / 3)));
         Assert.That(solution.History.Single().StepNorm, Is.EqualTo(1));
@@ -36,7 +39,10 @@ public class SolverTests
         Constraint[] easy = [new Hyperslabs(Thrice, [4, 4, 4], 1)];
         Assert.That(Solver.Solve(easy, new SolverOptions { Sweeps = 50 }).History, Has.Count.EqualTo(50));
         Assert.That(Solver.Solve(easy, new SolverOptions { MaxSweeps = 50 }).StopReason, Is.EqualTo(StopReason.Feasible));
-        Assert.That(Solver.Solve(easy, new SolverOptions { MaxSweeps = 2, Relaxation = 0.1 }).StopReason, Is.EqualTo(StopReason.SweepLimit));
+        Assert.That(
+            Solver.Solve(easy, new SolverOptions { MaxSweeps = 2, Relaxation = 0.1 }).StopReason,
+            Is.EqualTo(StopReason.SweepLimit)
+        );
     }
 
     [Test]
@@ -65,7 +71,10 @@ public class SolverTests
         var solution = Solver.Solve(slabs, options, cancellation: source.Token);
 
         Assert.That(solution.StopReason, Is.EqualTo(StopReason.Cancelled));
-        Assert.That(solution.X.ToArray(), Is.EqualTo(Solver.Solve(slabs, new SolverOptions { Relaxation = 0.1, Sweeps = 2 }).X.ToArray()));
+        Assert.That(
+            solution.X.ToArray(),
+            Is.EqualTo(Solver.Solve(slabs, new SolverOptions { Relaxation = 0.1, Sweeps = 2 }).X.ToArray())
+        );
     }
 
     [Test]
@@ -85,7 +94,10 @@ public class SolverTests
         Assert.That(Order(RowOrder.Cyclic, 2), Is.EqualTo(new[] { 0, 1, 2, 3, 4 }));
         Assert.That(Order(RowOrder.Symmetric, 2), Is.EqualTo(new[] { 4, 3, 2, 1, 0 }));
         Assert.That(Order(RowOrder.Spread, 2), Is.EqualTo(new[] { 0, 3, 1, 4, 2 }));
-        Assert.That(Order(RowOrder.Random, 1), Is.Not.EqualTo(Order(RowOrder.Random, 2)).And.Not.EqualTo(Order(RowOrder.Random, 1, seed: 1)));
+        Assert.That(
+            Order(RowOrder.Random, 1),
+            Is.Not.EqualTo(Order(RowOrder.Random, 2)).And.Not.EqualTo(Order(RowOrder.Random, 1, seed: 1))
+        );
     }
 
     [Test]
@@ -95,9 +107,15 @@ public class SolverTests
         static string Refusal(Func<object> attempt) => Assert.Throws<InputException>(() => attempt()).Message;
 
         Assert.That(Refusal(() => Solver.Solve([slabs], new SolverOptions { Relaxation = 2 })), Does.Contain("between 0 and 2"));
-        Assert.That(Refusal(() => Solver.Solve([slabs], new SolverOptions { Schedule = (_, _) => 0 })), Does.Contain("between 0 and 2"));
+        Assert.That(
+            Refusal(() => Solver.Solve([slabs], new SolverOptions { Schedule = (_, _) => 0 })),
+            Does.Contain("between 0 and 2")
+        );
         Assert.That(Refusal(() => Solver.Solve([slabs, new Box(2, 0, 1)])), Does.Contain("dimension 2"));
-        Assert.That(Refusal(() => Solver.Solve([new Box(1, 0, 1)], new SolverOptions { Method = Method.Arm })), Does.Contain("Use vpm"));
+        Assert.That(
+            Refusal(() => Solver.Solve([new Box(1, 0, 1)], new SolverOptions { Method = Method.Arm })),
+            Does.Contain("Use vpm")
+        );
         Assert.That(Refusal(() => new Hyperslabs(Thrice, [1, 2], 1)), Does.Contain("3 values, not 2"));
         Assert.That(Refusal(() => new Hyperslabs(Thrice, [1, float.NaN, 3], 1)), Does.Contain("row 1"));
         Assert.That(Refusal(() => new Hyperslabs(Thrice, [1, 2, 3], -1)), Does.Contain("zero or more"));

@@ -29,12 +29,23 @@ public class StepRuleTests
     public void OneStepEndsAtTheDistanceWorkedOutByHand(string name, double relaxation, double before, double after)
     {
         var method = Method.Presets.Single(preset => preset.Name == name);
-        var options = new SolverOptions { Method = method, Relaxation = relaxation, Sweeps = 1, Start = At(before) };
+        var options = new SolverOptions
+        {
+            Method = method,
+            Relaxation = relaxation,
+            Sweeps = 1,
+            Start = At(before),
+        };
 
         var row = new Hyperslabs(SystemMatrix.FromRows(2, [0, 2], [0, 1], [3, 4]), [0], 5);
         Assert.That(Solver.Solve([row], options).X.ToArray(), Is.EqualTo(At(after)).Within(1e-6));
         if (method != Method.Arm)
-            Assert.That(Solver.Solve([Slab.Hyperplane([3, 4], 0).Enlarged(1)], options).X.ToArray(), Is.EqualTo(At(after)).Within(1e-12));
+        {
+            Assert.That(
+                Solver.Solve([Slab.Hyperplane([3, 4], 0).Enlarged(1)], options).X.ToArray(),
+                Is.EqualTo(At(after)).Within(1e-12)
+            );
+        }
     }
 
     [TestCase("vpm", 1.0)]
@@ -43,7 +54,12 @@ public class StepRuleTests
     [TestCase("ams", 0.0)]
     public void ASetOfNoDepthIsAValidTarget(string name, double after)
     {
-        var options = new SolverOptions { Method = Method.Presets.Single(preset => preset.Name == name), Sweeps = 1, Start = At(2) };
+        var options = new SolverOptions
+        {
+            Method = Method.Presets.Single(preset => preset.Name == name),
+            Sweeps = 1,
+            Start = At(2),
+        };
         Assert.That(Solver.Solve([Slab.Hyperplane([3, 4], 0)], options).X.ToArray(), Is.EqualTo(At(after)).Within(1e-12));
     }
 
@@ -51,7 +67,12 @@ public class StepRuleTests
     public void AUsersRuleRunsOnTheKernels()
     {
         var row = new Hyperslabs(SystemMatrix.FromRows(2, [0, 2], [0, 1], [3, 4]), [0], 5);
-        var options = new SolverOptions { Method = new Method("cubic", new CubicRule()), Sweeps = 1, Start = At(2) };
+        var options = new SolverOptions
+        {
+            Method = new Method("cubic", new CubicRule()),
+            Sweeps = 1,
+            Start = At(2),
+        };
         Assert.That(Solver.Solve([row], options).X.ToArray(), Is.EqualTo(At(0.25)).Within(1e-6));
     }
 

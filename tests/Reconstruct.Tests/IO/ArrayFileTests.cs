@@ -28,8 +28,14 @@ public class ArrayFileTests
         var array = archive.Pick(null, 2);
         var stack = FrameStack.OfProjections(array, transpose) with { Frames = [2, 0] };
         int row = stack.Rows - 1;
-        var (frameStep, rowStep, cellStep) = array.Shape.Length == 3 ? (transpose ? (5, 20, 1) : (20, 5, 1)) : transpose ? (1, 0, 5) : (5, 0, 1);
-        var expected = from frame in stack.Frames from cell in Enumerable.Range(0, stack.Cells) select frame * frameStep + row * rowStep + cell * cellStep;
+        var (frameStep, rowStep, cellStep) =
+            array.Shape.Length == 3 ? (transpose ? (5, 20, 1) : (20, 5, 1))
+            : transpose ? (1, 0, 5)
+            : (5, 0, 1);
+        var expected =
+            from frame in stack.Frames
+            from cell in Enumerable.Range(0, stack.Cells)
+            select frame * frameStep + row * rowStep + cell * cellStep;
         Assert.That(stack.Read([row], default)[0], Is.EqualTo(expected));
 
         using var folder = new ScratchFolder();
@@ -63,7 +69,9 @@ public class ArrayFileTests
     {
         using var folder = new ScratchFolder();
         File.WriteAllText(folder["a.npy"], "old");
-        Assert.Throws<IOException>(() => ArrayFile.Write(folder["a.npy"], [2, 1, 1], frame => frame == 0 ? new float[1] : throw new IOException()));
+        Assert.Throws<IOException>(() =>
+            ArrayFile.Write(folder["a.npy"], [2, 1, 1], frame => frame == 0 ? new float[1] : throw new IOException())
+        );
         Assert.That(Directory.GetFiles(folder.Root).Select(File.ReadAllText), Is.EqualTo(new[] { "old" }));
     }
 
@@ -86,7 +94,10 @@ public class ArrayFileTests
         using var folder = new ScratchFolder();
         foreach (string name in new[] { "flat_1", "tomo_1", "tomo_2" })
             ArrayFile.Write(folder[$"{name}.tif"], new float[4], 2, 2);
-        Assert.That(Assert.Throws<InputException>(() => ArrayFile.Read(folder.Root)).Message, Does.Contain("flat_*, tomo_*").And.Contain("--flats"));
+        Assert.That(
+            Assert.Throws<InputException>(() => ArrayFile.Read(folder.Root)).Message,
+            Does.Contain("flat_*, tomo_*").And.Contain("--flats")
+        );
     }
 
     [TestCase("0.5,-1.25,300\r\n4,5.5,6e-3\r\n")]
@@ -102,11 +113,27 @@ public class ArrayFileTests
     public void TextIsReadAsPeopleSaveIt(string text)
     {
         using var folder = new ScratchFolder();
-        foreach (var encoding in new Encoding[] { new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false) })
+        foreach (
+            var encoding in new Encoding[]
+            {
+                new UTF8Encoding(false),
+                Encoding.UTF8,
+                Encoding.Unicode,
+                Encoding.BigEndianUnicode,
+                new UnicodeEncoding(false, false),
+            }
+        )
         {
             File.WriteAllText(folder["t.csv"], text, encoding);
             var (values, shape) = ArrayFile.Read(folder["t.csv"]);
-            Assert.That(values, Is.EqualTo(Table.Split((char[])null, StringSplitOptions.RemoveEmptyEntries).Select(field => float.Parse(field, CultureInfo.InvariantCulture))));
+            Assert.That(
+                values,
+                Is.EqualTo(
+                    Table
+                        .Split((char[])null, StringSplitOptions.RemoveEmptyEntries)
+                        .Select(field => float.Parse(field, CultureInfo.InvariantCulture))
+                )
+            );
             Assert.That(shape, Is.EqualTo(new[] { 2, 3 }));
         }
     }
@@ -132,6 +159,9 @@ public class ArrayFileTests
     {
         using var folder = new ScratchFolder();
         File.WriteAllText(folder["t.txt"], text);
-        Assert.That(Assert.Throws<InputException>(() => ArrayFile.Read(folder["t.txt"])).Message, Does.StartWith(folder["t.txt"]).And.Contain(message));
+        Assert.That(
+            Assert.Throws<InputException>(() => ArrayFile.Read(folder["t.txt"])).Message,
+            Does.StartWith(folder["t.txt"]).And.Contain(message)
+        );
     }
 }

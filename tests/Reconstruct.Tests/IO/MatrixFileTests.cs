@@ -30,7 +30,10 @@ public class MatrixFileTests
         AtomicFile.Write(path, stream => MatrixFile.WriterFor(path)(stream, new RowSource(scan, scan.DefaultGrid(), model)));
 
         float[] image = new Random(1).Vector(81).ToSingles();
-        Assert.That(MatrixFile.Read(path).Project(image), Is.EqualTo(SystemMatrix.ForScan(scan, scan.DefaultGrid(), new() { Model = model }).Project(image)).Within(1e-5));
+        Assert.That(
+            MatrixFile.Read(path).Project(image),
+            Is.EqualTo(SystemMatrix.ForScan(scan, scan.DefaultGrid(), new() { Model = model }).Project(image)).Within(1e-5)
+        );
     }
 
     [TestCase("coordinate real general\n2 2 1\n1 3 1.0", "outside the 2 x 2 matrix")]
@@ -42,6 +45,9 @@ public class MatrixFileTests
     {
         using var folder = new ScratchFolder();
         File.WriteAllText(folder["A.mtx"], $"%%MatrixMarket matrix {text}");
-        Assert.That(Assert.Throws<InputException>(() => MatrixFile.Read(folder["A.mtx"])).Message, Does.StartWith(folder["A.mtx"]).And.Contain(cause));
+        Assert.That(
+            Assert.Throws<InputException>(() => MatrixFile.Read(folder["A.mtx"])).Message,
+            Does.StartWith(folder["A.mtx"]).And.Contain(cause)
+        );
     }
 }

@@ -8,19 +8,33 @@ namespace Reconstruct.Tests.IO;
 public class ScanTests
 {
     [Test]
-    public void EachConventionGivesTheSameSumsAndAngles([Values("exchange.h5", "exchange-sinograms.h5", "nxtomo.nxs", "helsinki.mat")] string name)
+    public void EachConventionGivesTheSameSumsAndAngles(
+        [Values("exchange.h5", "exchange-sinograms.h5", "nxtomo.nxs", "helsinki.mat")] string name
+    )
     {
         using var scan = Scan.Open(TestFiles.Sample($"scans/{name}"), new ScanOptions { Center = 2 });
         int row = scan.Slices - 1;
-        Assert.That(scan.ReadSinogram(row), Is.EqualTo(Enumerable.Range(0, 30).Select(ray => 0.01 * (ray / 5 * 10 + row * 5 + ray % 5))).Within(1e-5));
-        Assert.That(scan.Geometry.Angles.Select(double.RadiansToDegrees), Is.EqualTo(new[] { 0, 30, 60, 90, 120, 150 }).Within(1e-9));
+        Assert.That(
+            scan.ReadSinogram(row),
+            Is.EqualTo(Enumerable.Range(0, 30).Select(ray => 0.01 * (ray / 5 * 10 + row * 5 + ray % 5))).Within(1e-5)
+        );
+        Assert.That(
+            scan.Geometry.Angles.Select(double.RadiansToDegrees),
+            Is.EqualTo(new[] { 0, 30, 60, 90, 120, 150 }).Within(1e-9)
+        );
     }
 
     [Test]
     public void AFilesGeometryIsUsedAndOptionsOverrideIt()
     {
-        using var scan = Scan.Open(TestFiles.Sample("scans/helsinki.mat"), new ScanOptions { Geometry = new() { SourceDetector = 400 } });
-        Assert.That((scan.Geometry.Source.ToOrigin, scan.Geometry.Source.ToDetector, scan.Geometry.Detector.CellSize), Is.EqualTo((100.0, 400.0, 0.2)));
+        using var scan = Scan.Open(
+            TestFiles.Sample("scans/helsinki.mat"),
+            new ScanOptions { Geometry = new() { SourceDetector = 400 } }
+        );
+        Assert.That(
+            (scan.Geometry.Source.ToOrigin, scan.Geometry.Source.ToDetector, scan.Geometry.Detector.CellSize),
+            Is.EqualTo((100.0, 400.0, 0.2))
+        );
     }
 
     [TestCase(InputKind.Sums, 1)]
@@ -31,36 +45,61 @@ public class ScanTests
     {
         using var folder = new ScratchFolder();
         float[] sums = Head(Parallel(40, 64));
-        ArrayFile.Write(folder["s.npy"], sums.Select(sum => scale * (kind == InputKind.Sums ? sum : Math.Exp(-sum / 10))).ToSingles(), 40, 64);
+        ArrayFile.Write(
+            folder["s.npy"],
+            sums.Select(sum => scale * (kind == InputKind.Sums ? sum : Math.Exp(-sum / 10))).ToSingles(),
+            40,
+            64
+        );
 
         using var scan = Scan.Open(folder["s.npy"], new ScanOptions { RemoveRings = false });
         Assert.That(scan.Kind, Is.EqualTo(kind));
-        Assert.That(scan.ReadSinogram(0), Is.EqualTo(sums.Select(sum => sum * (kind == InputKind.Sums ? scale : 0.1))).Within(1e-3 * (kind == InputKind.Sums ? scale : 1)));
+        Assert.That(
+            scan.ReadSinogram(0),
+            Is.EqualTo(sums.Select(sum => sum * (kind == InputKind.Sums ? scale : 0.1)))
+                .Within(1e-3 * (kind == InputKind.Sums ? scale : 1))
+        );
     }
 
     [Test]
-    public void DataOfNoPlainKindAreAskedAbout() => Assert.That(Refusal(new Random(1).Vector(2560, 5, 6).ToSingles(), 40, new()), Does.Contain("--input-kind"));
+    public void DataOfNoPlainKindAreAskedAbout() =>
+        Assert.That(Refusal(new Random(1).Vector(2560, 5, 6).ToSingles(), 40, new()), Does.Contain("--input-kind"));
 
     [TestCase(10, "degrees or radians")]
     [TestCase(0, "all the same")]
     public void AnglesOfNoPlainUnitAreAskedAbout(double span, string message)
     {
         using var folder = new ScratchFolder();
-        File.WriteAllLines(folder["a.txt"], Enumerable.Range(0, 40).Select(view => FormattableString.Invariant($"{span * view / 40}")));
-        Assert.That(Refusal(Head(Parallel(40, 64)), 40, new() { AngleChoices = new() { File = folder["a.txt"] } }), Does.Contain(message));
+        File.WriteAllLines(
+            folder["a.txt"],
+            Enumerable.Range(0, 40).Select(view => FormattableString.Invariant($"{span * view / 40}"))
+        );
+        Assert.That(
+            Refusal(Head(Parallel(40, 64)), 40, new() { AngleChoices = new() { File = folder["a.txt"] } }),
+            Does.Contain(message)
+        );
     }
 
     [TestCase(41, "41 angles in the options, but the scan has 40 views")]
     [TestCase(64, "try --transpose")]
     public void AListOfTheWrongLengthIsRefusedWithBothNumbers(int count, string message) =>
-        Assert.That(Refusal(Head(Parallel(40, 64)), 40, new() { Angles = Reconstruct.Geometry.ScanGeometry.EvenAngles(count) }), Does.Contain(message));
+        Assert.That(
+            Refusal(Head(Parallel(40, 64)), 40, new() { Angles = Reconstruct.Geometry.ScanGeometry.EvenAngles(count) }),
+            Does.Contain(message)
+        );
 
     [Test]
     public void SwappedAxesAndAFullTurnArePointedOut()
     {
         using var folder = new ScratchFolder();
-        float[] half = Head(Parallel(90, 64)), full = Blobs.RaySums(Parallel(90, 64, arc: 360), new(64));
-        ArrayFile.Write(folder["swapped.npy"], Enumerable.Range(0, half.Length).Select(i => half[i % 90 * 64 + i / 90]).ToArray(), 64, 90);
+        float[] half = Head(Parallel(90, 64)),
+            full = Blobs.RaySums(Parallel(90, 64, arc: 360), new(64));
+        ArrayFile.Write(
+            folder["swapped.npy"],
+            Enumerable.Range(0, half.Length).Select(i => half[i % 90 * 64 + i / 90]).ToArray(),
+            64,
+            90
+        );
         ArrayFile.Write(folder["full.npy"], full, 90, 64);
         ArrayFile.Write(folder["half.npy"], half, 90, 64);
         string Warnings(string name, InputKind? kind = null)

@@ -23,5 +23,8 @@ public class TeamTests
 
     [Test]
     public void SharesCoverEverythingAtMultiplesOfTheGrain() =>
-        Assert.That(Enumerable.Range(0, 3).Select(part => new Team(3).Share(part, 18, 4)), Is.EqualTo(new[] { (0, 4), (4, 12), (12, 18) }));
+        Assert.That(
+            Enumerable.Range(0, 3).Select(part => new Team(3).Share(part, 18, 4)),
+            Is.EqualTo(new[] { (0, 4), (4, 12), (12, 18) })
+        );
 }

@@ -9,20 +9,23 @@ public class VariationKernelTests
 
     [Test]
     public void ItConvergesToTheFloat64ProximalPoint([Values(128, 256, 512)] int bits) => ForAll(8, random =>
-    {
-        var (slices, rows, columns) = random.Next(2) == 0 ? (1, random.Next(1, 70), random.Next(1, 20)) : (random.Next(2, 7), random.Next(2, 6), random.Next(2, 20));
-        double[] start = random.Vector(slices * rows * columns);
-        float[] image = start.ToSingles();
-        var kernel = new VariationKernel(slices, rows, columns, threads: 2, (VectorWidth)bits);
-        for (int pass = 0; pass < 1500; pass++)
-            kernel.Improve(image, (float)Weight, 1);
-        Assert.That(RelativeError(image.ToDoubles(), Reference(start, slices, rows, columns)), Is.LessThan(2e-4));
+        {
+            var (slices, rows, columns) =
+                random.Next(2) == 0
+                    ? (1, random.Next(1, 70), random.Next(1, 20))
+                    : (random.Next(2, 7), random.Next(2, 6), random.Next(2, 20));
+            double[] start = random.Vector(slices * rows * columns);
+            float[] image = start.ToSingles();
+            var kernel = new VariationKernel(slices, rows, columns, threads: 2, (VectorWidth)bits);
+            for (int pass = 0; pass < 1500; pass++)
+                kernel.Improve(image, (float)Weight, 1);
+            Assert.That(RelativeError(image.ToDoubles(), Reference(start, slices, rows, columns)), Is.LessThan(2e-4));
 
-        // The duals hold the whole move, which is what the next sweep starts with.
-        float[] again = start.ToSingles();
-        kernel.Repeat(again, 1);
-        Assert.That(RelativeError(again.ToDoubles(), image.ToDoubles()), Is.LessThan(1e-4));
-    });
+            // The duals hold the whole move, which is what the next sweep starts with.
+            float[] again = start.ToSingles();
+            kernel.Repeat(again, 1);
+            Assert.That(RelativeError(again.ToDoubles(), image.ToDoubles()), Is.LessThan(1e-4));
+        });
 
     [Test]
     public void TheResultDoesNotDependOnTheThreads()
@@ -46,10 +49,13 @@ public class VariationKernelTests
             let corners = new[] { i, i + 1, i + columns, i + columns + 1 }
             let details = new (int[] Pixels, double[] Weights)[]
             {
-                (corners, [-0.5, 0.5, -0.5, 0.5]), (corners, [-0.5, -0.5, 0.5, 0.5]), (corners, [0.425, -0.425, -0.425, 0.425]),
+                (corners, [-0.5, 0.5, -0.5, 0.5]),
+                (corners, [-0.5, -0.5, 0.5, 0.5]),
+                (corners, [0.425, -0.425, -0.425, 0.425]),
                 i / (rows * columns) < slices - 1 ? ([i, i + rows * columns], [-1, 1]) : ([], []),
             }
-            select (Details: details, Duals: new double[4])).ToArray();
+            select (Details: details, Duals: new double[4])
+        ).ToArray();
         var next = new double[4];
         for (int pass = 0; pass < 1500; pass++)
         {

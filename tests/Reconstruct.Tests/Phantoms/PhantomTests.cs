@@ -33,17 +33,30 @@ public class PhantomTests
     {
         var (phantom, scan) = (Phantom.BuiltIn(name), Fan(5, 256));
         float[] projected = SystemMatrix.ForScan(scan, scan.DefaultGrid()).Project(phantom.Render(scan.DefaultGrid()));
-        Assert.That(Seeded.RelativeError(projected.ToDoubles(), phantom.RaySums(scan, scan.DefaultGrid()).ToDoubles()), Is.LessThan(0.03));
+        Assert.That(
+            Seeded.RelativeError(projected.ToDoubles(), phantom.RaySums(scan, scan.DefaultGrid()).ToDoubles()),
+            Is.LessThan(0.03)
+        );
     }
 
     [Test]
     public void SoDoThoseOfSolidsInACone([Values("ellipsoid", "cylinder", "box")] string solid)
     {
-        var (phantom, cone) = (Shapes($"{solid} 1 0.2 -0.1 0.3 0.5 0.3 0.4 30"), new ConeGeometry(Fan(3, 48), 48, centerRow: 20, tilt: 0.1));
+        var (phantom, cone) = (
+            Shapes($"{solid} 1 0.2 -0.1 0.3 0.5 0.3 0.4 30"),
+            new ConeGeometry(Fan(3, 48), 48, centerRow: 20, tilt: 0.1)
+        );
         var volume = cone.DefaultVolume();
-        float[] image = phantom.Render(volume), exact = phantom.RaySums(cone, volume);
-        Assert.That(Seeded.RelativeError(SystemMatrix.ForScan(cone, volume).Project(image).ToDoubles(), exact.ToDoubles()), Is.LessThan(0.09));
-        Assert.That(Seeded.RelativeError(new ImagePhantom(image, 48, 48, 48).RaySums(cone, volume).ToDoubles(), exact.ToDoubles()), Is.LessThan(0.1));
+        float[] image = phantom.Render(volume),
+            exact = phantom.RaySums(cone, volume);
+        Assert.That(
+            Seeded.RelativeError(SystemMatrix.ForScan(cone, volume).Project(image).ToDoubles(), exact.ToDoubles()),
+            Is.LessThan(0.09)
+        );
+        Assert.That(
+            Seeded.RelativeError(new ImagePhantom(image, 48, 48, 48).RaySums(cone, volume).ToDoubles(), exact.ToDoubles()),
+            Is.LessThan(0.1)
+        );
     }
 
     [Test]
@@ -66,7 +79,10 @@ public class PhantomTests
     [TestCase("\uFEFFMy phantom\r\nReconstruct-Phantom;1\r\nELLIPSE;1;0;0;0,5;0,25;0\r\n")]
     [TestCase("reconstruct-phantom,1,,\nellipse, 1, 0, 0, 0.5, 0.25, 0 # from a spreadsheet")]
     public void APhantomIsReadAsPeopleSaveIt(string text) =>
-        Assert.That(Phantom.Parse(text).Render(new ImageGrid(8)), Is.EqualTo(Shapes("ellipse 1 0 0 0.5 0.25 0").Render(new ImageGrid(8))));
+        Assert.That(
+            Phantom.Parse(text).Render(new ImageGrid(8)),
+            Is.EqualTo(Shapes("ellipse 1 0 0 0.5 0.25 0").Render(new ImageGrid(8)))
+        );
 
     [TestCase("circle 1 0 0 1", "must start with one of")]
     [TestCase("ellipse 1 0 0 1", "Write: ellipse value x y a b angle")]
@@ -80,7 +96,8 @@ public class PhantomTests
     [TestCase("poisson:10000", 0.027183)]
     public void NoiseHasItsStatedSizeAndRepeats(string model, double sigma)
     {
-        float[] sums = [.. Enumerable.Repeat(2f, 20_000)], noisy = Noise.Parse(model).AddTo(sums, seed: 3);
+        float[] sums = [.. Enumerable.Repeat(2f, 20_000)],
+            noisy = Noise.Parse(model).AddTo(sums, seed: 3);
         Assert.That(ImageQuality.Rmse(noisy, sums), Is.EqualTo(sigma).Within(2).Percent);
         Assert.That(noisy.Max(), Is.LessThanOrEqualTo(model[0] == 'u' ? 2.2f : 4));
         Assert.That(ImageQuality.Rmse(noisy, Noise.Parse(model).AddTo(sums, seed: 3)), Is.Zero);

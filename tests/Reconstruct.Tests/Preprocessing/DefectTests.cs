@@ -28,18 +28,39 @@ public class DefectTests
     [Test]
     public void ASoundScanIsLeftAlone([ValueSource(nameof(Names))] string name, [Values(0, 0.002, 0.02)] double level)
     {
-        float[] exact = Objects[name].RaySums(Scan, Scan.DefaultGrid()), sums = Noise.Gaussian(level).AddTo(exact), cleaned = Clean(sums);
+        float[] exact = Objects[name].RaySums(Scan, Scan.DefaultGrid()),
+            sums = Noise.Gaussian(level).AddTo(exact),
+            cleaned = Clean(sums);
         Assert.That(cleaned.Count(float.IsNaN), Is.LessThan(0.001 * sums.Length));
-        Assert.That(ImageQuality.Rmse([.. cleaned.Zip(sums, (after, before) => float.IsNaN(after) ? before : after)], sums), Is.LessThan((4e-4 + 0.1 * level) * exact.Max()));
+        Assert.That(
+            ImageQuality.Rmse([.. cleaned.Zip(sums, (after, before) => float.IsNaN(after) ? before : after)], sums),
+            Is.LessThan((4e-4 + 0.1 * level) * exact.Max())
+        );
     }
 
     [Test]
     public void StripesAreMostlyRemoved([Values("head", "disc")] string name, [Values] bool isEveryCell)
     {
         float[] sums = Noise.Gaussian(0.005).AddTo(Objects[name].RaySums(Scan, Scan.DefaultGrid()));
-        double[] errors = [.. new Random(1).Vector(Cells).Select((error, cell) => sums.Max() * (isEveryCell ? 0.015 * error : cell is 50 or 51 or 97 ? 0.05 : 0))];
+        double[] errors =
+        [
+            .. new Random(1)
+                .Vector(Cells)
+                .Select(
+                    (error, cell) =>
+                        sums.Max()
+                        * (
+                            isEveryCell ? 0.015 * error
+                            : cell is 50 or 51 or 97 ? 0.05
+                            : 0
+                        )
+                ),
+        ];
         float[] striped = sums.Select((sum, ray) => sum + errors[ray % Cells]).ToSingles();
-        Assert.That(ImageQuality.Rmse(Clean(striped), sums), Is.LessThan((isEveryCell ? 0.65 : 0.25) * ImageQuality.Rmse(striped, sums)));
+        Assert.That(
+            ImageQuality.Rmse(Clean(striped), sums),
+            Is.LessThan((isEveryCell ? 0.65 : 0.25) * ImageQuality.Rmse(striped, sums))
+        );
     }
 
     [Test]
@@ -48,10 +69,27 @@ public class DefectTests
         float[] sums = Noise.Gaussian(0.005).AddTo(Head(Scan));
         sums[20 * Cells + 70] -= 20;
         for (int view = 0; view < Scan.Views; view++)
-            (sums[view * Cells + 40], sums[view * Cells + 41], sums[view * Cells + 101]) = (0, 0, sums[view * Cells + 101] + view % 7 * 3);
+        {
+            (sums[view * Cells + 40], sums[view * Cells + 41], sums[view * Cells + 101]) = (
+                0,
+                0,
+                sums[view * Cells + 101] + view % 7 * 3
+            );
+        }
 
         var masked = Clean(sums).Index().Where(ray => float.IsNaN(ray.Item)).CountBy(ray => ray.Index % Cells).ToDictionary();
-        Assert.That(masked, Is.EquivalentTo(new Dictionary<int, int> { [40] = 180, [41] = 180, [101] = 180, [70] = 1 }));
+        Assert.That(
+            masked,
+            Is.EquivalentTo(
+                new Dictionary<int, int>
+                {
+                    [40] = 180,
+                    [41] = 180,
+                    [101] = 180,
+                    [70] = 1,
+                }
+            )
+        );
     }
 
     [Test]

@@ -16,16 +16,19 @@ public class RotationCenterTests
     [TestCase(true, 210, 120, 1)]
     [TestCase(true, 180, 180, 1)]
     [TestCase(true, 360, 180, 2)]
-    public void TheCentreIsFoundWithinAThirdOfACell(bool isFan, double arc, int views, double objectWidth) => Seeded.ForAll(8, random =>
-    {
-        double center = 63.5 + random.Between(-10, 10);
-        var scan = isFan ? Fan(views, 128, arc, center) : Parallel(views, 128, arc, center);
-        float[] sums = Noise.Gaussian(0.01).AddTo(Blobs.RaySums(scan, new ImageGrid((int)(128 * objectWidth))), random.Next());
+    public void TheCentreIsFoundWithinAThirdOfACell(bool isFan, double arc, int views, double objectWidth) =>
+        Seeded.ForAll(8, random =>
+        {
+            double center = 63.5 + random.Between(-10, 10);
+            var scan = isFan ? Fan(views, 128, arc, center) : Parallel(views, 128, arc, center);
+            float[] sums = Noise
+                .Gaussian(0.01)
+                .AddTo(Blobs.RaySums(scan, new ImageGrid((int)(128 * objectWidth))), random.Next());
 
-        var found = RotationCenter.Find(scan.WithCenter(63.5), [sums]);
-        Assert.That(found.Center, Is.EqualTo(center).Within(1 / 3.0));
-        Assert.That(found.Doubt, Is.Null);
-    });
+            var found = RotationCenter.Find(scan.WithCenter(63.5), [sums]);
+            Assert.That(found.Center, Is.EqualTo(center).Within(1 / 3.0));
+            Assert.That(found.Doubt, Is.Null);
+        });
 
     [Test]
     public void SoIsThatOfAnOffsetScan([Values] bool isFan, [Values(14.3, 109.6)] double center)

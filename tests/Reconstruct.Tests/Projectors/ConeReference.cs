@@ -8,7 +8,8 @@ internal static class ConeReference
 {
     public static ReferenceSystem Of(ConeGeometry cone, VolumeGrid volume, RayModel model)
     {
-        int viewSize = cone.Rows * cone.Cells, width = new ConeOrder(cone, volume.Plane).StripWidth;
+        int viewSize = cone.Rows * cone.Cells,
+            width = new ConeOrder(cone, volume.Plane).StripWidth;
         var rows = new List<(int, double)>[cone.Rays];
         for (int ray = 0; ray < rows.Length; ray++)
             rows[ray] = Weigh(cone, volume, model, ray / viewSize, ray / cone.Cells % cone.Rows, ray % cone.Cells);
@@ -26,9 +27,12 @@ internal static class ConeReference
     public static (double[] Source, double[] Direction) Ray(ConeGeometry cone, int view, double row, double cell)
     {
         var (sin, cos) = Math.SinCos(cone.Fan.Angles[view]);
-        double along = (cell - cone.Fan.Detector.Center) * cone.Fan.Detector.CellSize, up = (row - cone.CenterRow) * cone.RowSize;
-        double u = along * Math.Cos(cone.Tilt) - up * Math.Sin(cone.Tilt), v = along * Math.Sin(cone.Tilt) + up * Math.Cos(cone.Tilt);
-        double near = cone.Source.ToOrigin, far = cone.Source.ToDetector;
+        double along = (cell - cone.Fan.Detector.Center) * cone.Fan.Detector.CellSize,
+            up = (row - cone.CenterRow) * cone.RowSize;
+        double u = along * Math.Cos(cone.Tilt) - up * Math.Sin(cone.Tilt),
+            v = along * Math.Sin(cone.Tilt) + up * Math.Cos(cone.Tilt);
+        double near = cone.Source.ToOrigin,
+            far = cone.Source.ToDetector;
         return ([near * sin, -near * cos, 0], [u * cos - far * sin, u * sin + far * cos, v]);
     }
 
@@ -36,23 +40,34 @@ internal static class ConeReference
     {
         // In voxels, as column, row and slice. The ray is start + t·way.
         var (source, direction) = Ray(cone, view, row, cell);
-        double pixel = volume.Plane.PixelSize, middle = (volume.Plane.Size - 1) / 2.0, length = Math.Sqrt(direction.Sum(d => d * d));
-        double[] start = [middle + source[0] / pixel, middle - source[1] / pixel, (volume.Slices - 1) / 2.0 - volume.Elevation / volume.SliceThickness];
+        double pixel = volume.Plane.PixelSize,
+            middle = (volume.Plane.Size - 1) / 2.0,
+            length = Math.Sqrt(direction.Sum(d => d * d));
+        double[] start =
+        [
+            middle + source[0] / pixel,
+            middle - source[1] / pixel,
+            (volume.Slices - 1) / 2.0 - volume.Elevation / volume.SliceThickness,
+        ];
         double[] way = [direction[0] / pixel, -direction[1] / pixel, direction[2] / volume.SliceThickness];
 
         // At 45° either axis is right, so the choice is the fan beam's.
         var shadow = cone.RayAt(view, row, cell).Shadow;
-        int size = volume.Plane.Size, major = Math.Abs(shadow.Cos) >= Math.Abs(shadow.Sin) ? 1 : 0;
-        double step = 1 / Math.Abs(way[major]), squares = 0;
+        int size = volume.Plane.Size,
+            major = Math.Abs(shadow.Cos) >= Math.Abs(shadow.Sin) ? 1 : 0;
+        double step = 1 / Math.Abs(way[major]),
+            squares = 0;
         List<(int, double)> weights = [];
         int[] at = new int[3];
         for (int index = 0; index < size * size; index++)
         {
             (at[0], at[1]) = (index % size, index / size);
-            double t = (at[major] - start[major]) / way[major], across = Hat(start[1 - major] + t * way[1 - major] - at[1 - major]);
+            double t = (at[major] - start[major]) / way[major],
+                across = Hat(start[1 - major] + t * way[1 - major] - at[1 - major]);
             for (at[2] = 0; across > 0 && at[2] < volume.Slices; at[2]++)
             {
-                double share = model == RayModel.Joseph ? across * Hat(start[2] + t * way[2] - at[2]) : Chord(start, way, at) / step;
+                double share =
+                    model == RayModel.Joseph ? across * Hat(start[2] + t * way[2] - at[2]) : Chord(start, way, at) / step;
                 if (share <= 0)
                     continue;
                 weights.Add((at[2] * size * size + index, share * step * length));
@@ -67,7 +82,9 @@ internal static class ConeReference
     /// <summary>The span of t within a voxel. A ray along a face counts half on either side.</summary>
     private static double Chord(double[] start, double[] way, int[] voxel)
     {
-        double from = double.NegativeInfinity, to = double.PositiveInfinity, share = 1;
+        double from = double.NegativeInfinity,
+            to = double.PositiveInfinity,
+            share = 1;
         for (int axis = 0; axis < 3; axis++)
         {
             double gap = voxel[axis] - start[axis];
@@ -76,7 +93,8 @@ internal static class ConeReference
                 share *= (1 + Math.Sign(Math.Round(0.5 - Math.Abs(gap), 9))) / 2.0;
                 continue;
             }
-            double middle = gap / way[axis], half = 0.5 / Math.Abs(way[axis]);
+            double middle = gap / way[axis],
+                half = 0.5 / Math.Abs(way[axis]);
             (from, to) = (Math.Max(from, middle - half), Math.Min(to, middle + half));
         }
         return share * Math.Max(to - from, 0);

@@ -10,12 +10,13 @@ public class MathNetTests
 {
     [Test]
     public void AMatrixComesBackAsItWent([Values(0.05, 1)] double density) => ForAll(10, random =>
-    {
-        var matrix = Matrix<double>.Build.Sparse(
-            random.Next(1, 20), random.Next(1, 90), (_, _) => random.NextDouble() < density ? (float)random.Between(-1, 1) : 0);
-        matrix[0, 0] = 1;
-        Assert.That(SystemMatrix.From(matrix).ToSparseMatrix().ToArray(), Is.EqualTo(matrix.ToArray()));
-    });
+        {
+            var matrix = Matrix<double>.Build.Sparse(random.Next(1, 20), random.Next(1, 90), (_, _) =>
+                random.NextDouble() < density ? (float)random.Between(-1, 1) : 0
+            );
+            matrix[0, 0] = 1;
+            Assert.That(SystemMatrix.From(matrix).ToSparseMatrix().ToArray(), Is.EqualTo(matrix.ToArray()));
+        });
 
     [Test]
     public void AScansMatrixProjectsAlikeInMathNet([Values(Engine.Csr, Engine.Views)] Engine engine, [Values] bool isCone)
@@ -33,7 +34,14 @@ public class MathNetTests
     [Test]
     public void ASystemIsSolvedFromVectorsToAVector()
     {
-        var a = Matrix<double>.Build.SparseOfArray(new double[,] { { 2, 1 }, { 0, 3 }, { 1, -1 } });
+        var a = Matrix<double>.Build.SparseOfArray(
+            new double[,]
+            {
+                { 2, 1 },
+                { 0, 3 },
+                { 1, -1 },
+            }
+        );
         var slabs = new Hyperslabs(SystemMatrix.From(a), Vector<double>.Build.Dense([4, 6, -1]), Vector<double>.Build.Dense(3));
         Assert.That(Solver.Solve([slabs]).ToVector().ToArray(), Is.EqualTo(new[] { 1.0, 2 }).Within(1e-3));
     }

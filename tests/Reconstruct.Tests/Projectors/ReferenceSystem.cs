@@ -19,13 +19,19 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         for (int i = 0; i < rows.Length; i++)
         {
             var ray = scan.RayAt(i / scan.Cells, i % scan.Cells);
-            double major = Math.Max(Math.Abs(ray.Cos), Math.Abs(ray.Sin)), minor = Math.Min(Math.Abs(ray.Cos), Math.Abs(ray.Sin));
+            double major = Math.Max(Math.Abs(ray.Cos), Math.Abs(ray.Sin)),
+                minor = Math.Min(Math.Abs(ray.Cos), Math.Abs(ray.Sin));
             double squares = 0;
             rows[i] = [];
             for (int pixel = 0; pixel < grid.Pixels; pixel++)
             {
-                double distance = Math.Abs(grid.X(pixel % grid.Size) * ray.Cos + grid.Y(pixel / grid.Size) * ray.Sin - ray.Offset) / grid.PixelSize;
-                double share = model == RayModel.Joseph ? 1 - distance / major : Math.Min(0.5 + (major / 2 - distance) / Math.Max(minor, 1e-6), 1);
+                double distance =
+                    Math.Abs(grid.X(pixel % grid.Size) * ray.Cos + grid.Y(pixel / grid.Size) * ray.Sin - ray.Offset)
+                    / grid.PixelSize;
+                double share =
+                    model == RayModel.Joseph
+                        ? 1 - distance / major
+                        : Math.Min(0.5 + (major / 2 - distance) / Math.Max(minor, 1e-6), 1);
                 if (share <= 0)
                     continue;
                 rows[i].Add((pixel, share * grid.PixelSize / major));
@@ -37,9 +43,19 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         return new ReferenceSystem(rows, grid.Pixels, scan.Cells, boundsEachGroup: true);
     }
 
-    public static ReferenceSystem Of(CsrMatrix matrix) => new(
-        [.. Enumerable.Range(0, matrix.Rows).Select(row => matrix.ColumnsOf(row).ToArray().Zip(matrix.WeightsOf(row).ToArray(), (c, w) => (c, (double)w)).ToList())],
-        matrix.Columns, 1, boundsEachGroup: false);
+    public static ReferenceSystem Of(CsrMatrix matrix) =>
+        new(
+            [
+                .. Enumerable
+                    .Range(0, matrix.Rows)
+                    .Select(row =>
+                        matrix.ColumnsOf(row).ToArray().Zip(matrix.WeightsOf(row).ToArray(), (c, w) => (c, (double)w)).ToList()
+                    ),
+            ],
+            matrix.Columns,
+            1,
+            boundsEachGroup: false
+        );
 
     public double[] Project(float[] image) => [.. rows.Select(row => row.Sum(entry => entry.Weight * image[entry.Column]))];
 
@@ -62,9 +78,17 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         return x;
     }
 
-    private static void Step(double[] x, List<(int Column, double Weight)> row, double sum, double tolerance, SolverOptions options)
+    private static void Step(
+        double[] x,
+        List<(int Column, double Weight)> row,
+        double sum,
+        double tolerance,
+        SolverOptions options
+    )
     {
-        double residual = sum - row.Sum(entry => entry.Weight * x[entry.Column]), d = Math.Abs(residual), tau = options.Relaxation;
+        double residual = sum - row.Sum(entry => entry.Weight * x[entry.Column]),
+            d = Math.Abs(residual),
+            tau = options.Relaxation;
         double beta = options.Method == Method.Art && double.IsFinite(tolerance) ? 0 : tolerance;
         if (d <= beta)
             return;

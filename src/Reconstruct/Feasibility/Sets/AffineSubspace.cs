@@ -27,7 +27,8 @@ public sealed class AffineSubspace : ConvexSet
     /// <summary>Gram–Schmidt, twice over for accuracy. MathNet's SVD would need a square matrix of the dimension.</summary>
     private void AddEquation(double[] row, double value, int index)
     {
-        double length = Vectors.Norm(row), scale = Math.Abs(value);
+        double length = Vectors.Norm(row),
+            scale = Math.Abs(value);
         for (int pass = 0; pass < 2; pass++)
         {
             foreach (var (normal, offset) in orthonormal)
@@ -40,8 +41,14 @@ public sealed class AffineSubspace : ConvexSet
 
         double rest = Vectors.Norm(row);
         if (rest > 1e-10 * length)
+        {
             orthonormal.Add((Array.ConvertAll(row, entry => entry / rest), value / rest));
+        }
         else if (Math.Abs(value) > 1e-8 * scale)
-            throw Require.Refuse($"Equation {index} (counted from 0) contradicts those before it, so the subspace is empty. Correct or remove it.");
+        {
+            throw Require.Refuse(
+                $"Equation {index} (counted from 0) contradicts those before it, so the subspace is empty. Correct or remove it."
+            );
+        }
     }
 }

@@ -3,13 +3,12 @@ namespace Reconstruct.Feasibility.Sets;
 /// <summary>The points whose every coordinate lies between two limits, which may be infinite.</summary>
 public sealed class Box : ConvexSet
 {
-    private readonly double[] lower, upper;
+    private readonly double[] lower,
+        upper;
 
     /// <summary>Creates a box with the same limits for every coordinate.</summary>
     public Box(int dimension, double lower, double upper)
-        : this([.. Enumerable.Repeat(lower, dimension)], [.. Enumerable.Repeat(upper, dimension)])
-    {
-    }
+        : this([.. Enumerable.Repeat(lower, dimension)], [.. Enumerable.Repeat(upper, dimension)]) { }
 
     /// <summary>Creates a box with limits for each coordinate.</summary>
     public Box(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)

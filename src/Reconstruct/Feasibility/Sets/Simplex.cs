@@ -14,7 +14,8 @@ public sealed class Simplex(int dimension, double total = 1) : ConvexSet(dimensi
         double level = double.NegativeInfinity;
         while (true)
         {
-            double sum = 0, count = 0;
+            double sum = 0,
+                count = 0;
             foreach (double value in point)
             {
                 if (value > level)

@@ -4,7 +4,9 @@ namespace Reconstruct.Feasibility.Sets;
 public sealed class Slab : ConvexSet
 {
     private readonly double[] normal;
-    private readonly double lower, upper, squaredNorm;
+    private readonly double lower,
+        upper,
+        squaredNorm;
 
     /// <summary>Creates a slab. Either limit may be infinite.</summary>
     public Slab(ReadOnlySpan<double> normal, double lower, double upper)
