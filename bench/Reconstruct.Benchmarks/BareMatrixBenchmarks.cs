@@ -7,7 +7,9 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Benchmarks;
 
-/// <summary>What 'solve' does with a matrix of unknown origin, beside the textbook's scalar sweep and one on MathNet's storage.</summary>
+/// <summary>
+/// What 'solve' does with a matrix of unknown origin, beside the textbook's scalar sweep and one on MathNet's storage.
+/// </summary>
 public class BareMatrixBenchmarks
 {
     private const int Sweeps = 10;
@@ -15,9 +17,9 @@ public class BareMatrixBenchmarks
 
     private SparseCompressedRowMatrixStorage<double> storage = null!;
     private Hyperslabs slabs = null!;
-    private float[] weights = [],
-        sums = [],
-        norms = [];
+    private float[] weights = [];
+    private float[] sums = [];
+    private float[] norms = [];
 
     [Params("scan", "scattered", "short rows", "band", "dense")]
     public string Pattern { get; set; } = "";
@@ -25,7 +27,8 @@ public class BareMatrixBenchmarks
     [GlobalSetup]
     public void Build()
     {
-        var (random, scan) = (new Random(1), new ScanGeometry(ScanGeometry.EvenAngles(90), new Detector(192)));
+        var random = new Random(1);
+        var scan = new ScanGeometry(ScanGeometry.EvenAngles(90), new Detector(192));
         var source = Pattern switch
         {
             "scan" => SystemMatrix.ForScan(scan, scan.DefaultGrid()).ToSparseMatrix(),
@@ -36,7 +39,8 @@ public class BareMatrixBenchmarks
         };
         storage = (SparseCompressedRowMatrixStorage<double>)source.Storage;
         var matrix = SystemMatrix.From(source);
-        (weights, norms) = (Array.ConvertAll(storage.Values, value => (float)value), matrix.SquaredNorms);
+        weights = Array.ConvertAll(storage.Values, value => (float)value);
+        norms = matrix.SquaredNorms;
         sums = [.. Enumerable.Range(0, matrix.Rows).Select(_ => 100 + 10 * random.NextSingle())];
         slabs = new Hyperslabs(matrix, sums, Tolerance);
 
@@ -64,12 +68,10 @@ public class BareMatrixBenchmarks
     private T[] Sweep<T>(T[] values)
         where T : System.Numerics.IFloatingPoint<T>
     {
-        var (x, starts, columns, tolerance) = (
-            new T[storage.ColumnCount],
-            storage.RowPointers,
-            storage.ColumnIndices,
-            T.CreateTruncating(Tolerance)
-        );
+        var x = new T[storage.ColumnCount];
+        var starts = storage.RowPointers;
+        var columns = storage.ColumnIndices;
+        var tolerance = T.CreateTruncating(Tolerance);
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
             for (int row = 0; row < sums.Length; row++)

@@ -5,7 +5,9 @@ using Reconstruct.Kernels;
 
 namespace Reconstruct.Benchmarks;
 
-/// <summary>One sweep of the standard workload, by engine, SIMD width, threads and rule. In the lanes it advances 16 problems.</summary>
+/// <summary>
+/// One sweep of the standard workload, by engine, SIMD width, threads and rule. In the lanes it advances 16 problems.
+/// </summary>
 public class SweepBenchmarks
 {
     private Workload? workload;
@@ -24,10 +26,8 @@ public class SweepBenchmarks
     {
         string[] words = Case.Split(' ');
         var item = new SweepCase(Enum.Parse<SweepPath>(words[0]), Enum.Parse<VectorWidth>(words[1]), int.Parse(words[2], null));
-        (workload, method) = (
-            new Workload(item, size: 512, views: 360),
-            Method.Presets.Single(preset => preset.Name == words[3])
-        );
+        workload = new Workload(item, size: 512, views: 360);
+        method = Method.Presets.Single(preset => preset.Name == words[3]);
     }
 
     [GlobalCleanup]

@@ -49,7 +49,8 @@ internal sealed class OutputFolder(string root, params string[] names)
         if (new DriveInfo(path) is { TotalSize: > 0, AvailableFreeSpace: var free } && free < bytes)
         {
             throw new InputException(
-                $"The results need {Memory.Format(bytes)} of disk, and {root} has {Memory.Format(free)} free. Make room, or give another --out."
+                $"The results need {Memory.Format(bytes)} of disk, and {root} has {Memory.Format(free)} free. "
+                    + "Make room, or give another --out."
             );
         }
     }

@@ -17,7 +17,8 @@ internal static class Program
             interruption.Token
         );
 
-        // The first signal lets the work save itself. So does a second SIGTERM, which launchers often send; a second Ctrl-C ends it.
+        // The first signal lets the work save itself. So does a second SIGTERM, which launchers often send; a second Ctrl-C
+        // ends it.
         void Interrupt(PosixSignalContext context)
         {
             context.Cancel = !interruption.IsCancellationRequested || context.Signal == PosixSignal.SIGTERM;

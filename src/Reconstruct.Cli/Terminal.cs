@@ -41,7 +41,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
 
     public void Fail(string text) => error.WriteLine(Printable($"reconstruct: {text}"));
 
-    /// <summary>Does some work, which reports its share done from any thread. A log file gets an occasional line for a bar.</summary>
+    /// <summary>
+    /// Does some work, which reports its share done from any thread. A log file gets an occasional line for a bar.
+    /// </summary>
     public void Track(string label, Action<Action<double>> work)
     {
         if (isInteractive && !IsQuiet)
@@ -59,7 +61,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
                     return;
                 next = clock.Elapsed.TotalSeconds + SecondsBetweenLines;
                 Note(
-                    $"{label}: {share:P0}, about {TimeSpan.FromSeconds(Math.Round(clock.Elapsed.TotalSeconds * (1 - share) / share))} remaining"
+                    $"{label}: {share:P0}, about "
+                        + $"{TimeSpan.FromSeconds(Math.Round(clock.Elapsed.TotalSeconds * (1 - share) / share))} remaining"
                 );
             }
         });

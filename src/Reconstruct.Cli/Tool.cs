@@ -7,10 +7,10 @@ namespace Reconstruct.Cli;
 /// <summary>Picks the command, and turns its outcome into an exit code.</summary>
 internal static class Tool
 {
-    public const int Done = 0,
-        Failed = 1,
-        BadInput = 2,
-        Interrupted = 130;
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int BadInput = 2;
+    public const int Interrupted = 130;
 
     public static IReadOnlyList<ToolCommand> Commands { get; } =
     [

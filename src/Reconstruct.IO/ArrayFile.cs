@@ -45,9 +45,9 @@ public static class ArrayFile
     /// <summary>Writes frame by frame, so that a volume need not fit in memory.</summary>
     internal static void Write(string path, int[] shape, Func<int, ReadOnlyMemory<float>> frame)
     {
-        int frames = shape.Length == 3 ? shape[0] : 1,
-            rows = shape.Length > 1 ? shape[^2] : 1,
-            columns = shape[^1];
+        int frames = shape.Length == 3 ? shape[0] : 1;
+        int rows = shape.Length > 1 ? shape[^2] : 1;
+        int columns = shape[^1];
         AtomicFile.Write(
             path,
             Path.GetExtension(path).ToLowerInvariant() switch

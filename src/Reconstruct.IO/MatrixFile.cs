@@ -8,7 +8,10 @@ namespace Reconstruct.IO;
 /// <summary>Reads the matrix of a linear system.</summary>
 public static class MatrixFile
 {
-    /// <summary>Reads Matrix Market, SciPy's .npz, a sparse MATLAB variable, or a dense table in any format of <see cref="ArrayFile"/>.</summary>
+    /// <summary>
+    /// Reads Matrix Market, SciPy's .npz, a sparse MATLAB variable, or a dense table in any format of
+    /// <see cref="ArrayFile"/>.
+    /// </summary>
     /// <param name="path">The path; FILE:NAME picks one of several matrices.</param>
     /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
     public static SystemMatrix Read(string path) => Reading.Of(path, () => SystemMatrix.From(ReadRows(path), Simd.Widest));

@@ -17,15 +17,18 @@ internal static class Order
 
     public static float Median(Span<float> values) => Quantile(values, 0.5);
 
-    /// <summary>The mean of the finite values, less any far above the rest, as a speck in one flat field is. Reorders them.</summary>
+    /// <summary>
+    /// The mean of the finite values, less any far above the rest, as a speck in one flat field is. Reorders them.
+    /// </summary>
     public static float MeanWithoutSpecks(Span<float> values)
     {
-        float median = Median(values),
-            ceiling = values.Length < 4
+        float median = Median(values);
+        float ceiling =
+            values.Length < 4
                 ? float.MaxValue
                 : median + 6 * (Quantile(values, 0.7) - Quantile(values, 0.2)) + 0.01f * Math.Abs(median);
-        double sum = 0,
-            count = 0;
+        double sum = 0;
+        double count = 0;
         foreach (float value in values)
             (sum, count) = float.IsFinite(value) && value <= ceiling ? (sum + value, count + 1) : (sum, count);
         return (float)(sum / count);
@@ -44,11 +47,11 @@ internal static class Order
     /// <summary>Hoare's selection.</summary>
     private static float Select(Span<float> values, int rank)
     {
-        for (int low = 0, high = values.Length - 1; low < high;)
+        for (int low = 0, high = values.Length - 1; low < high; )
         {
             float pivot = values[rank];
-            int i = low,
-                j = high;
+            int i = low;
+            int j = high;
             while (i <= j)
             {
                 while (values[i] < pivot)
@@ -58,7 +61,8 @@ internal static class Order
                 if (i <= j)
                     (values[i], values[j], i, j) = (values[j], values[i], i + 1, j - 1);
             }
-            (low, high) = (j < rank ? i : low, rank < i ? j : high);
+            low = j < rank ? i : low;
+            high = rank < i ? j : high;
         }
         return values[rank];
     }

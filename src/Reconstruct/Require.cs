@@ -36,6 +36,5 @@ internal static class Require
         }
     }
 
-    /// <summary>An exception whose numbers read the same in every locale.</summary>
-    public static InputException Refuse(FormattableString message) => new(FormattableString.Invariant(message));
+    public static InputException Refuse(params FormattableString[] message) => new(Invariant.Text(message));
 }

@@ -30,16 +30,18 @@ internal static class Vectors
             target[i] += factor * direction[i];
     }
 
-    /// <summary>The distance between two lists of floats, over the places where neither is NaN, and the first one's norm.</summary>
+    /// <summary>
+    /// The distance between two lists of floats, over the places where neither is NaN, and the first one's norm.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Distance, double Norm) Compare(ReadOnlySpan<float> values, ReadOnlySpan<float> other)
     {
-        Vector<double> apart = default,
-            norm = default;
+        Vector<double> apart = default;
+        Vector<double> norm = default;
         for (int i = 0; i < values.Length; i += Vector<float>.Count)
         {
-            Vector<float> own = Load(values, i),
-                gap = own - Load(other, i);
+            Vector<float> own = Load(values, i);
+            Vector<float> gap = own - Load(other, i);
             apart += Squares(Vector.AndNot(gap, Vector.IsNaN(gap)));
             norm += Squares(own);
         }

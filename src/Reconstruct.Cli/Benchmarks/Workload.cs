@@ -49,7 +49,8 @@ internal sealed class Workload
         var sums = new float[Matrix.Rows];
         for (int row = 0; row < sums.Length; row++)
             sums[row] = 100 + row * 7919L % 101 * 0.1f;
-        (slabs, Problems) = (new Hyperslabs(Matrix, sums, 0.01f), path == SweepPath.Lanes ? LaneSweeper.Lanes : 1);
+        slabs = new Hyperslabs(Matrix, sums, 0.01f);
+        Problems = path == SweepPath.Lanes ? LaneSweeper.Lanes : 1;
     }
 
     public SystemMatrix Matrix { get; }

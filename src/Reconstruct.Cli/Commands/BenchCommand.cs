@@ -1,21 +1,21 @@
 using System.Diagnostics;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Reconstruct.Cli.Benchmarks;
 using Reconstruct.Cli.Options;
-using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
-using Reconstruct.Kernels;
-using Reconstruct.Projectors;
 
 namespace Reconstruct.Cli.Commands;
 
 internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep throughput on this machine")
 {
-    private static readonly Flag Json = new("--json", null, "Prints JSON in place of a table"),
-        Engines = new("--engine", "LIST", "Any of csr, lanes, views, fan and cone (all but cone, which has half the size)"),
-        Size = Flags.Size with { Help = "The pixels and cells across (512)" },
-        Views = Flags.Views with { Help = "The number of views (360)" };
+    private static readonly Flag Json = new("--json", null, "Prints JSON in place of a table");
+    private static readonly Flag Engines = new(
+        "--engine",
+        "LIST",
+        "Any of csr, lanes, views, fan and cone (all but cone, which has half the size)"
+    );
+    private static readonly Flag Size = Flags.Size with { Help = "The pixels and cells across (512)" };
+    private static readonly Flag Views = Flags.Views with { Help = "The number of views (360)" };
 
     public override string Details =>
         """
@@ -29,80 +29,42 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        int size = args.Integer(Size, 1, ImageGrid.LargestSize) ?? 512,
-            views = args.Integer(Views, 1, 1 << 20) ?? 360;
+        int size = args.Integer(Size, 1, ImageGrid.LargestSize) ?? 512;
+        int views = args.Integer(Views, 1, 1 << 20) ?? 360;
         int threads = Math.Min(args.Integer(Flags.Threads, 1) ?? int.MaxValue, Environment.ProcessorCount);
-        SweepPath[] paths =
-        [
-            .. (args.List(Engines) ?? ["csr", "lanes", "views", "fan"]).Select(name =>
-                Enum.GetValues<SweepPath>().Cast<SweepPath?>().FirstOrDefault(path => Arguments.Spell(path!) == name)
-                ?? throw Arguments.Refuse(Engines, name, "csr, lanes, views, fan or cone")
-            ),
-        ];
+        SweepPath[] paths = Array.ConvertAll(args.List(Engines) ?? ["csr", "lanes", "views", "fan"], PathNamed);
         double bandwidth = MeasureBandwidth(threads);
-        if (!args.Has(Json))
-        {
-            terminal.Print(
-                $"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n\nengine  rule      SIMD     threads   s/sweep  Mrows/s  Gnonzeros/s     GB/s  bandwidth"
-            );
-        }
+        Action<string> show = args.Has(Json) ? _ => { } : terminal.Print;
+        show($"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n");
+        show(Throughput.Header);
 
         JsonArray results = [];
         foreach (var item in Workload.Cases(paths, threads))
         {
-            var ((path, width, count), workload) = (item, new Workload(item, size, views, cancellation));
+            var workload = new Workload(item, size, views, cancellation);
             foreach (var method in Workload.RulesFor(item))
             {
-                var line = Measure(workload, method, bandwidth, cancellation);
-                (line["engine"], line["rule"], line["simd"], line["simdBits"], line["threads"]) = (
-                    Arguments.Spell(path),
-                    method.Name,
-                    width.Name(),
-                    (int)width,
-                    count
-                );
-                results.Add(line);
-                if (!args.Has(Json))
-                    terminal.Print(Format(line));
+                var throughput = new Throughput(item, workload, method, bandwidth, cancellation);
+                results.Add(throughput.ToJson());
+                show(throughput.ToString());
             }
             GC.Collect();
         }
-        if (args.Has(Json))
+        var json = new JsonObject
         {
-            terminal.Print(
-                new JsonObject
-                {
-                    ["size"] = size,
-                    ["views"] = views,
-                    ["memoryGigabytesPerSecond"] = bandwidth / 1e9,
-                    ["results"] = results,
-                }.ToJsonString(new JsonSerializerOptions { WriteIndented = true })
-            );
-        }
-    }
-
-    private static JsonObject Measure(Workload workload, Method method, double bandwidth, CancellationToken cancellation)
-    {
-        var matrix = workload.Matrix;
-        double work = (double)matrix.NonZeros * workload.Problems * (matrix.Engine == Engine.Csr ? 3 : 1);
-        double seconds = workload.Sweep(method, (int)Math.Clamp(3e9 / work, 2, 20), cancellation).Min(),
-            rate = workload.BytesPerSweep / (seconds * workload.Problems);
-        return new JsonObject
-        {
-            ["secondsPerSweep"] = seconds,
-            ["nonZeros"] = matrix.NonZeros,
-            ["matrixBytes"] = matrix.Bytes,
-            ["buildSeconds"] = workload.BuildSeconds,
-            ["rowsPerSecond"] = matrix.Rows / seconds,
-            ["nonZerosPerSecond"] = matrix.NonZeros / seconds,
-            ["gigabytesPerSecond"] = rate / 1e9,
-            ["bandwidthShare"] = rate / bandwidth,
+            ["size"] = size,
+            ["views"] = views,
+            ["memoryGigabytesPerSecond"] = bandwidth / 1e9,
+            ["results"] = results,
         };
+        if (args.Has(Json))
+            terminal.Print(json.ToString());
     }
 
-    private static string Format(JsonObject line) =>
-        $"{line["engine"],-8}{line["rule"],-10}{line["simd"],-9}{line["threads"],7}{(double)line["secondsPerSweep"]!,10:F4}{(double)line["rowsPerSecond"]! / 1e6,9:F2}"
-        + $"{(double)line["nonZerosPerSecond"]! / 1e9,13:F2}{(double)line["gigabytesPerSecond"]!,9:F1}{(double)line["bandwidthShare"]!,11:P0}";
+    private static SweepPath PathNamed(string name) =>
+        Enum.GetValues<SweepPath>().Where(path => Arguments.Spell(path) == name).ToArray() is [var named]
+            ? named
+            : throw Arguments.Refuse(Engines, name, "csr, lanes, views, fan or cone");
 
     /// <summary>Bytes a second, from the best of a few reads of an array far larger than any cache.</summary>
     private static double MeasureBandwidth(int threads)

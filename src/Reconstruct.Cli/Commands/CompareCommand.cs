@@ -13,25 +13,49 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
     private const string Sets = "convex-sets";
     private const int MostRuns = 100_000;
 
-    private static readonly Flag Source =
-            new("PHANTOM|INPUT", null, $"A phantom (shepp-logan), a scan whose middle slice is used, or {Sets}")
-            {
-                IsOptional = true,
-            },
-        Methods = new("--methods", "LIST", "Any of run's methods (art3,arm,vpm,fbp)"),
-        Noises = Flags.Noise with { Value = "LIST", Help = "Noise models, as for simulate (gaussian:0.02; none for a scan)" },
-        Widths = Flags.Width with { Value = "LIST", Help = "Tolerances over sigma (0.5,1,2,3)" },
-        Relaxations =
-            Flags.Relaxation with
-            {
-                Value = "LIST",
-                Help = "Between 0 and 2 (0.5,1,1.5; run's own, if methods or widths are given)",
-            },
-        Seeds = new("--seeds", "N", "The number of seeds, counted up from --seed (4)"),
-        Target = new("--target", "DB", "The PSNR that sweeps and seconds are counted to (1 dB below the weakest method's best)");
+    private static readonly Flag Source = new(
+        "PHANTOM|INPUT",
+        null,
+        $"A phantom (shepp-logan), a scan whose middle slice is used, or {Sets}"
+    )
+    {
+        IsOptional = true,
+    };
+    private static readonly Flag Methods = new("--methods", "LIST", "Any of run's methods (art3,arm,vpm,fbp)");
+    private static readonly Flag Noises = Flags.Noise with
+    {
+        Value = "LIST",
+        Help = "Noise models, as for simulate (gaussian:0.02; none for a scan)",
+    };
+    private static readonly Flag Widths = Flags.Width with { Value = "LIST", Help = "Tolerances over sigma (0.5,1,2,3)" };
+    private static readonly Flag Relaxations = Flags.Relaxation with
+    {
+        Value = "LIST",
+        Help = "Between 0 and 2 (0.5,1,1.5; run's own, if methods or widths are given)",
+    };
+    private static readonly Flag Seeds = new("--seeds", "N", "The number of seeds, counted up from --seed (4)");
+    private static readonly Flag Target = new(
+        "--target",
+        "DB",
+        "The PSNR that sweeps and seconds are counted to (1 dB below the weakest method's best)"
+    );
+
+    private static readonly Flag Sweeps = Flags.Sweeps with { Help = "The sweeps of every run (20)" };
+    private static readonly Flag Sigma = Flags.Sigma with { Value = "X|auto" };
+    private static readonly Flag Support = Flags.Support with
+    {
+        Value = "none|auto|disc",
+        Help = "Zero outside the object's shadow, or a disc fitted to it (none)",
+    };
+    private static readonly Flag Tv = Flags.Tv with { Help = "The weight of total variation (off)" };
+    private static readonly Flag Truth = Flags.Truth with
+    {
+        Help = "A scan's true image. Without it, every eighth view is held out to judge by",
+    };
 
     public override string Details =>
-        "It writes results.csv, summary.csv, logs/, figures/ and report.html. Each row is what 'run --tv off' gives with those settings.";
+        "It writes results.csv, summary.csv, logs/, figures/ and report.html. "
+        + "Each row is what 'run --tv off' gives with those settings.";
 
     public override string[] Examples =>
         [
@@ -44,67 +68,21 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
 
     public override FlagGroup[] Groups =>
         [
-            new(
-                "Study",
-                Methods,
-                Noises,
-                Widths,
-                Relaxations,
-                Seeds,
-                Flags.Seed,
-                Flags.Sweeps with
-                {
-                    Help = "The sweeps of every run (20)",
-                },
-                Target
-            ),
-            new(
-                "Shared by all runs",
-                Flags.Order,
-                Flags.Sigma with
-                {
-                    Value = "X|auto",
-                },
-                Flags.Min,
-                Flags.Max,
-                Flags.Support with
-                {
-                    Value = "none|auto|disc",
-                },
-                Flags.Tv with
-                {
-                    Help = "The weight of total variation (off)",
-                },
-                Flags.Filter,
-                Flags.Plain
-            ),
+            new("Study", Methods, Noises, Widths, Relaxations, Seeds, Flags.Seed, Sweeps, Target),
+            new("Shared by all runs", Flags.Order, Sigma, Flags.Min, Flags.Max, Support, Tv, Flags.Filter, Flags.Plain),
             Flags.AngleGroup,
             Flags.GeometryGroup(Flags.Projector),
             Flags.InputGroup,
             new("Execution", Flags.Engine, Flags.Threads, Flags.Memory),
-            new(
-                "Output",
-                Flags.Out,
-                Flags.Truth with
-                {
-                    Help = "A scan's true image. Without it, every eighth view is held out to judge by",
-                },
-                Flags.Force,
-                Flags.Quiet
-            ),
+            new("Output", Flags.Out, Truth, Flags.Force, Flags.Quiet),
         ];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
         var folder = StudyFolder.In(args.Required(Flags.Out)).Check(args.Has(Flags.Force));
         string source = args.Text(Source) ?? "shepp-logan";
-        int[] seeds =
-        [
-            .. Enumerable.Range(
-                args.Integer(Flags.Seed, 0, 1 << 30) ?? 1,
-                args.Integer(Seeds, 1, MostRuns) ?? (source == Sets ? 20 : 4)
-            ),
-        ];
+        int firstSeed = args.Integer(Flags.Seed, 0, 1 << 30) ?? 1;
+        int[] seeds = [.. Enumerable.Range(firstSeed, args.Integer(Seeds, 1, MostRuns) ?? (source == Sets ? 20 : 4))];
         if (source == Sets)
             CompareOnSets(args, folder, seeds, cancellation);
         else
@@ -157,17 +135,8 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         var subject = Open(args, source, shared, terminal, cancellation);
         Noise[] noises = [.. (args.List(Noises) ?? [subject.IsExact ? "gaussian:0.02" : "none"]).Select(Noise.Parse).Distinct()];
         double[]? relaxations = Numbers(args, Relaxations) ?? (args.Has(Methods) || args.Has(Widths) ? null : [0.5, 1, 1.5]);
-        Setting[] settings =
-        [
-            .. Study
-                .Grid(
-                    args.List(Methods) ?? ["art3", "arm", "vpm", "fbp"],
-                    noises,
-                    Numbers(args, Widths) ?? [0.5, 1, 2, 3],
-                    relaxations
-                )
-                .Distinct(),
-        ];
+        string[] methods = args.List(Methods) ?? ["art3", "arm", "vpm", "fbp"];
+        Setting[] settings = [.. Study.Grid(methods, noises, Numbers(args, Widths) ?? [0.5, 1, 2, 3], relaxations).Distinct()];
         var study = new Study(subject, shared);
         Array.ForEach(settings, setting => study.OptionsFor(setting).Check());
         Require.InRange((int)Math.Min((long)settings.Length * seeds.Length, int.MaxValue), 1, MostRuns, "The number of runs");
@@ -189,21 +158,25 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
 
     private static void Describe(Page page, Findings findings, int seeds, Terminal terminal, CancellationToken cancellation)
     {
-        var (subject, report) = (findings.Subject, new StudyReport(findings, page));
+        var subject = findings.Subject;
+        var report = new StudyReport(findings, page);
         page.Text(
-            $"{findings.Trials.Length} runs on {subject.Grid.Size} × {subject.Grid.Size} pixels from {subject.Scan.Views} views of {subject.Scan.Cells} cells, with {seeds} seeds. "
+            $"{findings.Trials.Length} runs on {subject.Grid.Size} × {subject.Grid.Size} pixels from "
+                + $"{subject.Scan.Views} views of {subject.Scan.Cells} cells, with {seeds} seeds. "
                 + "All methods get the same data, order, bounds and number of sweeps."
                 + (
                     findings.HasTruth
                         ? ""
-                        : $" With no truth, each seed holds out one view in {Subject.Folds}, and an image is judged by how well it predicts them."
+                        : $" With no truth, each seed holds out one view in {Subject.Folds}, and an image is judged by "
+                            + "how well it predicts them."
                 )
         );
         foreach (string warning in terminal.Warnings)
             page.Warning(warning);
         report.AddResults();
         page.Text(
-            "Up to 16 runs share the SIMD lanes of one sweep, and each is charged an equal share of its time, so sweeps are the fairer measure of cost. The classical methods run alone."
+            "Up to 16 runs share the SIMD lanes of one sweep, and each is charged an equal share of its time, so "
+                + "sweeps are the fairer measure of cost. The classical methods run alone."
         );
         report.AddIdentity();
         page.Heading("Where VPM goes further: general convex sets");
@@ -215,6 +188,16 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         }
     }
 
+    private static void RefuseCone(Geometry.Beam beam)
+    {
+        if (beam.Cone is not null)
+        {
+            throw new InputException(
+                "A comparison runs on one slice, which a cone beam does not have. Give --geometry fan to use its central one."
+            );
+        }
+    }
+
     private static Subject Open(
         Arguments args,
         string source,
@@ -223,29 +206,15 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         CancellationToken cancellation
     )
     {
-        const string NoCones =
-            "A comparison runs on one slice, which a cone beam does not have. Give --geometry fan to use its central one.";
         if (PhantomSource.Described(source, seed: 1) is { } phantom)
         {
             args.Forbid("with a phantom", [Flags.Truth, .. Flags.InputGroup.Flags]);
             var (beam, volume) = args.ToSetting(terminal);
-            Projectors.MatrixPlan.For(
-                beam.Cone is null ? beam.Scan : throw new InputException(NoCones),
-                volume.Plane,
-                shared.Matrix
-            );
-            return new Subject(beam.Scan, volume.Plane, phantom.RaySums(beam.Scan, volume.Plane), phantom.Render(volume.Plane))
-            {
-                IsExact = true,
-            };
+            RefuseCone(beam);
+            Projectors.MatrixPlan.For(beam.Scan, volume.Plane, shared.Matrix);
+            return Subject.Of(phantom, beam.Scan, volume.Plane);
         }
-
-        using var scan = Scan.Open(
-            source,
-            args.ToScanOptions(),
-            beam => _ = beam.Cone is null ? 0 : throw new InputException(NoCones),
-            cancellation
-        );
+        using var scan = Scan.Open(source, args.ToScanOptions(), RefuseCone, cancellation);
         terminal.Relay(scan);
         float[] sums = scan.ReadSinogram(scan.Slices / 2, cancellation);
         var grid = Survey.Of(scan.Beam, [sums], shared with { Grid = scan.Stated.ToGrid(scan.Geometry) }).Grid;

@@ -13,64 +13,37 @@ internal sealed class DemoCommand() : ToolCommand("demo", "Reconstructs a noisy 
 {
     private const string Title = "Reconstruct demo";
 
+    private static readonly string[] Images = ["demo.png", "truth.tif", "art3.tif", "arm.tif", "vpm.tif", "vpm+tv.tif"];
+    private static readonly Flag Out = Flags.Out with { Help = "The folder for the results (out/demo)" };
+
     public override string Details =>
         "It writes demo.png, each image and its log, and report.html. A second demo replaces the first.";
 
     public override string[] Examples => ["", "--out out/demo"];
 
-    public override FlagGroup[] Groups =>
-        [
-            new(
-                "Output",
-                Flags.Out with
-                {
-                    Help = "The folder for the results (out/demo)",
-                },
-                Flags.Threads,
-                Flags.Force,
-                Flags.Quiet
-            ),
-        ];
+    public override FlagGroup[] Groups => [new("Output", Out, Flags.Threads, Flags.Force, Flags.Quiet)];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        var folder = StudyFolder.In(
-            args.Text(Flags.Out) ?? Path.Combine("out", "demo"),
-            "demo.png",
-            "truth.tif",
-            "art3.tif",
-            "arm.tif",
-            "vpm.tif",
-            "vpm+tv.tif"
-        );
+        var folder = StudyFolder.In(args.Text(Out) ?? Path.Combine("out", "demo"), Images);
         folder.Check(mayReplace: args.Has(Flags.Force) || HoldsDemo(folder)).Create();
-
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(120), new Detector(256));
-        var (phantom, grid, noise) = (Phantom.BuiltIn("shepp-logan"), scan.DefaultGrid(), Noise.Gaussian(0.02));
-        var subject = new Subject(scan, grid, phantom.RaySums(scan, grid), phantom.Render(grid)) { IsExact = true };
+        var noise = Noise.Gaussian(0.02);
+        var subject = Subject.Of(Phantom.BuiltIn("shepp-logan"), scan, scan.DefaultGrid());
         var options = new ReconstructionOptions { Sweeps = 20, Matrix = args.ToMatrixOptions() with { Engine = Engine.Csr } };
-        var slabs = new Study(subject, options with { TotalVariation = 0 }).Run(
-            Study.Grid(["art3", "arm", "vpm"], [noise], [2], null),
-            [1],
-            _ => { },
-            cancellation
-        );
-        var steered = new Study(subject, options).Run(
-            [new Setting("vpm", noise, Problem.WidthWithVariation, null)],
-            [1],
-            _ => { },
-            cancellation
-        )[0];
-        var findings = new Findings(
-            subject,
-            [.. slabs, steered with { Setting = steered.Setting with { Method = "vpm+tv" } }],
-            null
-        );
+
+        Trial[] Try(ReconstructionOptions shared, string[] methods, double width) =>
+            new Study(subject, shared).Run(Study.Grid(methods, [noise], [width], null), [1], _ => { }, cancellation);
+        var slabs = Try(options with { TotalVariation = 0 }, ["art3", "arm", "vpm"], Problem.WidthAlone);
+        var steered = Try(options, ["vpm"], Problem.WidthWithVariation)[0];
+        steered = steered with { Setting = steered.Setting with { Method = "vpm+tv" } };
+        var findings = new Findings(subject, [.. slabs, steered], null);
 
         var page = StudyFolder.Begin(folder, Title);
         Write(folder, findings);
         page.Text(
-            $"Shepp and Logan's head, scanned in {scan.Views} views with Gaussian noise of 2 % of the largest ray sum. ART3, ARM and VPM sweep the same hyperslabs 20 times. "
+            $"Shepp and Logan's head, scanned in {scan.Views} views with Gaussian noise of 2 % of the largest ray sum. "
+                + "ART3, ARM and VPM sweep the same hyperslabs 20 times. "
                 + "The fourth, vpm+tv, adds total variation, as 'reconstruct run' does by default."
         );
         var report = new StudyReport(findings, page);
@@ -78,11 +51,13 @@ internal sealed class DemoCommand() : ToolCommand("demo", "Reconstructs a noisy 
         report.AddIdentity();
         StudyFolder.End(folder, page, args);
         foreach (var trial in findings.Trials)
-            terminal.Note($"{trial.Setting.Method,-7} {trial.Psnr:F1} dB");
+            terminal.Note($"{trial.Setting.Method, -7} {trial.Psnr:F1} dB");
         terminal.Note($"ARM and VPM are the same iteration on hyperslabs. Open {folder["demo.png"]} or {folder["report.html"]}.");
     }
 
-    /// <summary>The picture is written first, and no other command writes one. A later study in the folder has its own title.</summary>
+    /// <summary>
+    /// The picture is written first, and no other command writes one. A later study in the folder has its own title.
+    /// </summary>
     private static bool HoldsDemo(OutputFolder folder) =>
         File.Exists(folder["demo.png"])
         && (
@@ -99,12 +74,13 @@ internal sealed class DemoCommand() : ToolCommand("demo", "Reconstructs a noisy 
             .. findings.Trials.Select(trial => (trial.Setting.Method, trial.Image!, trial.Psnr)),
         ];
         // The window ends below the skull, so that the brain's features and its noise show.
-        AtomicFile.Write(
-            folder["demo.png"],
-            Montage
-                .Of([.. panels.Select(panel => ($"{panel.Name} {panel.Psnr:0.0 dB}".Trim(), panel.Image))], size, 0, 0.55f)
-                .Png()
+        var montage = Montage.Of(
+            [.. panels.Select(panel => ($"{panel.Name} {panel.Psnr:0.0 dB}".Trim(), panel.Image))],
+            size,
+            0,
+            0.55f
         );
+        AtomicFile.Write(folder["demo.png"], montage.Png());
         foreach (var (name, image, _) in panels)
             ArrayFile.Write(folder[$"{name}.tif"], image, size, size);
         findings.WriteTables(folder);

@@ -17,7 +17,8 @@ internal static class Help
                 "",
                 .. commands.Select(command => $"  {command.Name, -10}{command.Summary}"),
                 "",
-                "Try 'reconstruct demo'. 'reconstruct COMMAND --help' lists a command's options, and 'reconstruct --version' the release.",
+                "Try 'reconstruct demo'. "
+                    + "'reconstruct COMMAND --help' lists a command's options, and 'reconstruct --version' the release.",
                 "Exit codes: 0 done, 2 bad arguments or input, 130 interrupted, 1 anything else.",
             ]
         );
@@ -32,24 +33,18 @@ internal static class Help
             $"{command.Summary}.",
             command.Details,
         ];
-        foreach (
-            var group in command
-                .Groups.Prepend(new FlagGroup("Arguments", command.Operands))
-                .Where(group => group.Flags.Length > 0)
-        )
+        FlagGroup[] groups = [new("Arguments", command.Operands), .. command.Groups];
+        foreach (var group in groups.Where(group => group.Flags.Length > 0))
         {
             lines.AddRange(["", $"{group.Title}:", .. group.Flags.Select(Line)]);
         }
 
-        return string.Join(
-            '\n',
-            [
-                .. lines,
-                "",
-                "Examples:",
-                .. command.Examples.Select(example => $"  reconstruct {command.Name} {example}".TrimEnd()),
-            ]
-        );
+        lines.AddRange([
+            "",
+            "Examples:",
+            .. command.Examples.Select(example => $"  reconstruct {command.Name} {example}".TrimEnd()),
+        ]);
+        return string.Join('\n', lines);
     }
 
     private static string Line(Flag flag)

@@ -30,7 +30,7 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
             : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? RunRecord.Headlines(RunRecord.Read(path))
             : Contents(args, path).Concat(Assumptions(args, path, terminal, cancellation));
         foreach (var (name, value) in lines)
-            terminal.Print($"{name,-16} {value}");
+            terminal.Print($"{name, -16} {value}");
     }
 
     private static IEnumerable<(string, string)> Machine() =>
@@ -70,7 +70,9 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
     )
     {
         using var job = new Job(args, path, null, cancellation, isOnlyLooking: true);
-        var (scan, geometry, noise) = (job.Scan, job.Scan.Geometry, job.Survey.Noise);
+        var scan = job.Scan;
+        var geometry = job.Scan.Geometry;
+        var noise = job.Survey.Noise;
         double[] degrees = [.. geometry.Angles.Select(double.RadiansToDegrees)];
         string source = geometry.Source is { } at ? $", source-origin {at.ToOrigin:G7}, source-detector {at.ToDetector:G7}" : "";
         yield return ("kind", Arguments.Spell(scan.Kind));
@@ -81,11 +83,14 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         yield return ("geometry", $"{scan.Beam.Name}, cell size {geometry.Detector.CellSize:G7}{source}");
         yield return (
             "centre",
-            $"{scan.UnbinnedCenter:G7}{(scan.CenterWasFound ? ", estimated" : "")}; the middle is {(scan.Contents.Projections.Cells - 1) / 2.0}"
+            $"{scan.UnbinnedCenter:G7}{(scan.CenterWasFound ? ", estimated" : "")}; "
+                + $"the middle is {(scan.Contents.Projections.Cells - 1) / 2.0}"
         );
         yield return (
             "ray sums",
-            $"up to {noise.Top:G4}; {100.0 * scan.Samples.Average(sums => sums.Count(sum => !float.IsFinite(sum))) / geometry.Rays:G2} % masked"
+            $"up to {noise.Top:G4}; "
+                + $"{100.0 * scan.Samples.Average(sums => sums.Count(sum => !float.IsFinite(sum))) / geometry.Rays:G2} % "
+                + "masked"
         );
         yield return (
             "noise",
@@ -104,7 +109,8 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         );
         yield return (
             "start with",
-            $"reconstruct run {Arguments.Quote(path.StartsWith('-') ? $"./{path}" : path)}{options} --center {scan.UnbinnedCenter} --out out"
+            $"reconstruct run {Arguments.Quote(path.StartsWith('-') ? $"./{path}" : path)}{options} --center "
+                + $"{scan.UnbinnedCenter} --out out"
         );
     }
 }

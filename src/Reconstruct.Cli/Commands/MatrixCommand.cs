@@ -24,7 +24,8 @@ internal sealed class MatrixCommand()
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
         string path = args.Required(Out);
-        var (write, model) = (MatrixFile.WriterFor(path), args.ToMatrixOptions().Model);
+        var write = MatrixFile.WriterFor(path);
+        var model = args.ToMatrixOptions().Model;
         var folder = new OutputFolder(Path.GetDirectoryName(path) is [_, ..] parent ? parent : ".", Path.GetFileName(path)).Check(
             args.Has(Flags.Force)
         );

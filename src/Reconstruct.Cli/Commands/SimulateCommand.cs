@@ -13,7 +13,7 @@ internal sealed class SimulateCommand()
     private const long MostCachedBytes = 512 << 20;
 
     private static Flag Source =>
-        new("PHANTOM", null, $"A phantom file, an image, or one of:\n{"",26}{string.Join(", ", Phantom.Names)}");
+        new("PHANTOM", null, $"A phantom file, an image, or one of:\n{"", 26}{string.Join(", ", Phantom.Names)}");
 
     public override string Details =>
         "It writes scan.h5, truth.tif and sinogram.png. The scan records its geometry and noise, so 'run' needs no more.";
@@ -39,7 +39,8 @@ internal sealed class SimulateCommand()
         var folder = new OutputFolder(args.Required(Flags.Out), "scan.h5", "truth.tif", "sinogram.png").Check(
             args.Has(Flags.Force)
         );
-        var (noise, seed) = (Noise.Parse(args.Text(Flags.Noise) ?? "none"), args.Integer(Flags.Seed, 0) ?? 1);
+        var noise = Noise.Parse(args.Text(Flags.Noise) ?? "none");
+        var seed = args.Integer(Flags.Seed, 0) ?? 1;
         var phantom = PhantomSource.Open(args.Required(Source), seed);
         var image = phantom as ImagePhantom;
         var (beam, volume) = args.ToSetting(
@@ -49,8 +50,8 @@ internal sealed class SimulateCommand()
             image is { Slices: > 1 } ? image.Slices : null
         );
         MatrixPlan.CheckGeometry(beam.Scan, volume.Plane);
-        int views = beam.Scan.Views,
-            cells = beam.Scan.Cells;
+        int views = beam.Scan.Views;
+        int cells = beam.Scan.Cells;
         Require.InRange(volume.Slices, 1, (1 << 28) / cells, "The number of detector rows");
         long bytes = 4L * beam.Scan.Rays * volume.Slices;
         folder.Create();
@@ -65,15 +66,19 @@ internal sealed class SimulateCommand()
         };
         terminal.Track("Simulating", report =>
         {
-            var (tops, done) = (new double[views], 0);
+            var tops = new double[views];
+            var done = 0;
             Parallel.For(0, views, parallel, view =>
             {
                 float[] sums = phantom.ProjectView(beam, volume, view);
-                (tops[view], cache[view]) = (Noise.Largest(sums), bytes <= MostCachedBytes ? sums : null);
+                tops[view] = Noise.Largest(sums);
+                cache[view] = bytes <= MostCachedBytes ? sums : null;
                 report(0.5 * Interlocked.Increment(ref done) / views);
             });
 
-            var (largest, random, middle) = (tops.Max(), Noise.Generator(seed), new float[beam.Scan.Rays]);
+            var largest = tops.Max();
+            var random = Noise.Generator(seed);
+            var middle = new float[beam.Scan.Rays];
             SimulatedScanFile.Write(folder["scan.h5"], beam, volume, noise, largest, seed, view =>
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -91,7 +96,8 @@ internal sealed class SimulateCommand()
             if (thinning != 1)
             {
                 terminal.Note(
-                    $"Hardly a photon would pass, so the phantom is thinned by {thinning:G4} to a largest ray sum of 3. truth.tif has the thinned values."
+                    $"Hardly a photon would pass, so the phantom is thinned by {thinning:G4} to a largest ray sum of 3. "
+                        + "truth.tif has the thinned values."
                 );
             }
         });

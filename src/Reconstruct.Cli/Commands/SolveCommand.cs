@@ -11,11 +11,22 @@ namespace Reconstruct.Cli.Commands;
 internal sealed class SolveCommand()
     : ToolCommand("solve", "Solves your own sparse system, each equation to within its tolerance")
 {
-    private static readonly Flag Matrix =
-            new("MATRIX", null, "Matrix Market, SciPy's .npz, MATLAB or a dense table; FILE:NAME picks a variable"),
-        Sums = new("RHS", null, "The right-hand side: text, .npy, MATLAB or any other array"),
-        ImageShape = new("--shape", "ROWSxCOLUMNS", "The solution is an image of this shape, row by row"),
-        Sigma = Flags.Sigma with { Value = "X|FILE", Help = "The noise's standard deviation, for all rows or for each (0)" };
+    private static readonly Flag Matrix = new(
+        "MATRIX",
+        null,
+        "Matrix Market, SciPy's .npz, MATLAB or a dense table; FILE:NAME picks a variable"
+    );
+    private static readonly Flag Sums = new("RHS", null, "The right-hand side: text, .npy, MATLAB or any other array");
+    private static readonly Flag ImageShape = new(
+        "--shape",
+        "ROWSxCOLUMNS",
+        "The solution is an image of this shape, row by row"
+    );
+    private static readonly Flag Sigma = Flags.Sigma with
+    {
+        Value = "X|FILE",
+        Help = "The noise's standard deviation, for all rows or for each (0)",
+    };
 
     public override string Details =>
         "It writes solution.npy, convergence.csv and run.json; with --shape, image.tif and preview.png too.";
@@ -126,7 +137,8 @@ internal sealed class SolveCommand()
         if (args.Has(Flags.Width) && !args.Has(Sigma))
         {
             throw new InputException(
-                "--width multiplies the noise level, and a bare matrix has none. Give --sigma too, or --tolerance in place of both."
+                "--width multiplies the noise level, and a bare matrix has none. "
+                    + "Give --sigma too, or --tolerance in place of both."
             );
         }
 
@@ -146,7 +158,8 @@ internal sealed class SolveCommand()
         return lengths is not [> 0, > 0] ? throw Arguments.Refuse(ImageShape, text, "two whole numbers, such as 64x64")
             : (long)lengths[0] * lengths[1] == columns ? new Shape(1, lengths[0], lengths[1])
             : throw new InputException(
-                $"An image of {text} has {(long)lengths[0] * lengths[1]} pixels, but the matrix has {columns} columns. Correct --shape."
+                $"An image of {text} has {(long)lengths[0] * lengths[1]} pixels, but the matrix has {columns} columns. "
+                    + "Correct --shape."
             );
     }
 

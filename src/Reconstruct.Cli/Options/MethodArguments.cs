@@ -5,7 +5,9 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Cli.Options;
 
-/// <summary>The options that choose and tune a method. Those that name a file of pixels or rays are <see cref="SideInputs"/>.</summary>
+/// <summary>
+/// The options that choose and tune a method. Those that name a file of pixels or rays are <see cref="SideInputs"/>.
+/// </summary>
 internal static class MethodArguments
 {
     public static ReconstructionOptions ToOptions(this Arguments args)

@@ -8,8 +8,8 @@ namespace Reconstruct.Cli.Options;
 /// <summary>The options that describe a scan.</summary>
 internal static class ScanArguments
 {
-    private const int UsualSize = 256,
-        UsualViews = 180;
+    private const int UsualSize = 256;
+    private const int UsualViews = 180;
 
     private enum Rings
     {
@@ -41,7 +41,9 @@ internal static class ScanArguments
             Plain = args.Has(Flags.Plain),
         };
 
-    /// <summary>The geometry of a scan that does not exist yet. Without a cone, each slice of the volume has a detector row.</summary>
+    /// <summary>
+    /// The geometry of a scan that does not exist yet. Without a cone, each slice of the volume has a detector row.
+    /// </summary>
     public static (Beam Beam, VolumeGrid Volume) ToSetting(
         this Arguments args,
         Terminal terminal,
@@ -52,9 +54,10 @@ internal static class ScanArguments
     {
         if (args.Text(Flags.Center) == "auto")
             throw new InputException("There is no scan to find the centre from. Give --center a cell, or middle.");
-        var (geometry, choices) = (args.ToGeometry() with { Center = args.Number(Flags.Center, "middle") }, args.ToAngles());
-        int size = geometry.Size ?? ownSize ?? geometry.Cells ?? UsualSize,
-            cells = geometry.Cells ?? size;
+        var geometry = args.ToGeometry() with { Center = args.Number(Flags.Center, "middle") };
+        var choices = args.ToAngles();
+        int size = geometry.Size ?? ownSize ?? geometry.Cells ?? UsualSize;
+        int cells = geometry.Cells ?? size;
         var list = choices.Listed(null);
         if (list is not null && choices.Views is { } views && views != list.Values.Length)
         {
@@ -64,13 +67,8 @@ internal static class ScanArguments
         }
 
         bool isCone = geometry.Kind == BeamKind.Cone;
-        int rows = args.Integer(Flags.Rows, 1, Detector.MostCells)
-            ?? ownSlices
-            ?? (
-                isCone ? cells
-                : isSolid ? size
-                : 1
-            );
+        int solidRows = isSolid ? size : 1;
+        int rows = args.Integer(Flags.Rows, 1, Detector.MostCells) ?? ownSlices ?? (isCone ? cells : solidRows);
         var beam = geometry.ToBeam(choices.Resolve(list, choices.Views ?? UsualViews, terminal.Note), rows, cells);
         var grid = (geometry with { Size = size }).ToGrid(beam.Scan)!;
         return (beam, beam.Cone?.DefaultVolume(grid) ?? new VolumeGrid(grid, rows));

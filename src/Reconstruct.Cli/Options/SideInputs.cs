@@ -40,11 +40,14 @@ internal sealed class SideInputs(Arguments args) : IDisposable
                     : $"{(shape.Slices > 1 ? $"{shape.Slices} x " : "")}{shape.Rows} x {shape.Columns} pixels";
             throw Reading.Refuse(
                 array.Path,
-                $"It is {array.ShapeText}, but {wanted} are needed{(stack?.Slices > 1 ? ", once or for each slice" : "")}. Give a file of that shape."
+                $"It is {array.ShapeText}, but {wanted} are needed"
+                    + $"{(stack?.Slices > 1 ? ", once or for each slice" : "")}. Give a file of that shape."
             );
         });
 
-    /// <summary>For the rows of a bare matrix, or a scan's rays. A scan's file may still have the views that are not used.</summary>
+    /// <summary>
+    /// For the rows of a bare matrix, or a scan's rays. A scan's file may still have the views that are not used.
+    /// </summary>
     public SideInputs ForRays(int rays, Scan? scan = null) =>
         Each([Flags.Sigma, Flags.Tolerance], isVector: scan is null, array =>
         {
@@ -55,7 +58,8 @@ internal sealed class SideInputs(Arguments args) : IDisposable
                     ? Whole(array)
                     : throw Reading.Refuse(
                         array.Path,
-                        $"It has {array.ShapeText} values, but there are {rays} rays. Give one for each, in the shape of the data."
+                        $"It has {array.ShapeText} values, but there are {rays} rays. "
+                            + "Give one for each, in the shape of the data."
                     );
             }
             if (values.Frames.Length == scan.Contents.Projections.Frames.Length)

@@ -1,6 +1,4 @@
-using System.Globalization;
 using Reconstruct.Feasibility;
-using Reconstruct.IO;
 using Reconstruct.Metrics;
 
 namespace Reconstruct.Cli.Reports;
@@ -14,48 +12,23 @@ internal static class ConvergenceLog
     /// <summary>The <paramref name="range"/> of the truth is the peak of PSNR.</summary>
     public static void Write(string path, IEnumerable<(int Slice, IReadOnlyList<SweepRecord> History)> slices, double? range)
     {
-        Csv.Write(
-            path,
-            $"slice,sweep,seconds,residual_rms,max_violation,violated_fraction,step_norm{(range is null ? "" : ",rmse,psnr")}",
-            slices.SelectMany(slice =>
-                slice.History.Select(sweep =>
-                    (object?[])
-                        [
-                            slice.Slice,
-                            sweep.Sweep,
-                            sweep.Seconds,
-                            sweep.Misfit.ResidualRms,
-                            sweep.Misfit.MaxViolation,
-                            sweep.Misfit.ViolatedFraction,
-                            sweep.StepNorm,
-                            .. sweep.Rmse is { } rmse && range is { } peak
-                                ? new object[] { rmse, ImageQuality.Psnr(rmse, peak) }
-                                : [],
-                        ]
-                )
-            )
-        );
+        List<(string, Func<Line, object?>)> columns =
+        [
+            ("slice", line => line.Slice),
+            ("sweep", line => line.Record.Sweep),
+            ("seconds", line => line.Record.Seconds),
+            ("residual_rms", line => line.Record.Misfit.ResidualRms),
+            ("max_violation", line => line.Record.Misfit.MaxViolation),
+            ("violated_fraction", line => line.Record.Misfit.ViolatedFraction),
+            ("step_norm", line => line.Record.StepNorm),
+        ];
+        if (range is { } peak)
+        {
+            columns.Add(("rmse", line => line.Record.Rmse));
+            columns.Add(("psnr", line => line.Record.Rmse is { } rmse ? ImageQuality.Psnr(rmse, peak) : null));
+        }
+        Csv.Write(path, slices.SelectMany(slice => slice.History.Select(record => new Line(slice.Slice, record))), [.. columns]);
     }
-}
 
-/// <summary>Tables of numbers and of the tool's own words, which need no quoting.</summary>
-internal static class Csv
-{
-    public static void Write(string path, string header, IEnumerable<object?[]> rows) => AtomicFile.Write(path, stream =>
-        {
-            using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-            writer.WriteLine(header);
-            foreach (object?[] row in rows)
-                writer.WriteLine(string.Join(',', Array.ConvertAll(row, Field)));
-        });
-
-    private static string Field(object? value) =>
-        value switch
-        {
-            double number => double.IsFinite(number) ? number.ToString("G9", CultureInfo.InvariantCulture).Replace('E', 'e')
-            : number > 0 ? "inf"
-            : "nan",
-            bool truth => truth ? "true" : "false",
-            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-        };
+    private sealed record Line(int Slice, SweepRecord Record);
 }

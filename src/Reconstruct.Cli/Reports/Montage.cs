@@ -3,10 +3,10 @@ namespace Reconstruct.Cli.Reports;
 /// <summary>Square images side by side, each over its label.</summary>
 internal static class Montage
 {
-    private const int Zoom = 2,
-        GlyphWidth = 5,
-        GlyphHeight = 7,
-        Footer = 30;
+    private const int Zoom = 2;
+    private const int GlyphWidth = 5;
+    private const int GlyphHeight = 7;
+    private const int Footer = 30;
 
     // Just the letters that the demo needs, since no font is sure to be installed. A row is five bits, the top row first.
     private static readonly Dictionary<char, byte[]> Glyphs = new()
@@ -44,8 +44,8 @@ internal static class Montage
         {
             for (int row = 0; row < size; row++)
                 image.AsSpan(row * size, size).CopyTo(values.AsSpan(row * width + index * size));
-            int pitch = (GlyphWidth + 1) * Zoom,
-                corner = (size + 4) * width + index * size + (size - label.Length * pitch) / 2;
+            int pitch = (GlyphWidth + 1) * Zoom;
+            int corner = (size + 4) * width + index * size + (size - label.Length * pitch) / 2;
             foreach (var (place, letter) in label.Index().Where(item => Glyphs.ContainsKey(item.Item)))
                 Draw(Glyphs[letter], values.AsSpan(corner + place * pitch), width, high);
         }

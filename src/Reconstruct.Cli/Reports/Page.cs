@@ -10,20 +10,6 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
 {
     private const int LongestSide = 1024;
 
-    private const string Style = """
-        body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 1120px; margin: 0 auto; padding: 8px 16px 48px; }
-        h1 { font-size: 1.6em; } h2 { font-size: 1.25em; margin-top: 1.8em; border-bottom: 1px solid #ddd; }
-        h1, p, td, pre { overflow-wrap: anywhere; }
-        p { max-width: 52em; } .warning { border-left: 4px solid #E69F00; padding-left: 12px; }
-        pre { background: #f4f4f4; padding: 12px; white-space: pre-wrap; }
-        .row { display: grid; gap: 16px; margin: 16px 0; grid-template-columns: repeat(auto-fill, minmax(min(var(--least), 100%), 1fr)); }
-        figure { margin: 0; } figcaption { font-size: .9em; color: #444; } img { display: block; width: 100%; }
-        .pixels { outline: 1px solid #ddd; } .coarse { image-rendering: pixelated; }
-        .bar { height: 10px; margin-top: 6px; outline: 1px solid #ddd; } .ends { display: flex; justify-content: space-between; font-size: .8em; }
-        .scroll { overflow-x: auto; } table { border-collapse: collapse; font-size: .9em; font-variant-numeric: tabular-nums; }
-        th, td { text-align: left; padding: 3px 16px 3px 0; border-bottom: 1px solid #eee; } .wide { font-size: .8em; } .wide td { white-space: nowrap; padding-right: 12px; }
-        """;
-
     private readonly StringBuilder body = new();
 
     public Page Heading(string text) => Add($"<h2>{Escape(text)}</h2>");
@@ -38,10 +24,11 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
     public Page Row(int leastWidth, params IEnumerable<Figure> figures) =>
         Add($"<div class=\"row\" style=\"--least: {leastWidth}px\">{string.Concat(figures.Select(figure => figure.Html))}</div>");
 
-    public Page Table(string[]? header, IEnumerable<string[]> rows) =>
-        Add(
-            $"<div class=\"scroll\"><table{(header is null ? "" : " class=\"wide\"")}>{(header is null ? "" : Cells("th", header))}{string.Concat(rows.Select(row => Cells("td", row)))}</table></div>"
-        );
+    public Page Table(string[]? header, IEnumerable<string[]> rows)
+    {
+        string start = header is null ? "<table>" : $"<table class=\"wide\">{Cells("th", header)}";
+        return Add($"<div class=\"scroll\">{start}{string.Concat(rows.Select(row => Cells("td", row)))}</table></div>");
+    }
 
     /// <summary>A picture with its colour bar. A sinogram is <paramref name="stretched"/> to a square.</summary>
     public Figure Show(string name, string caption, Picture picture, bool stretched = false)
@@ -74,7 +61,7 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
             <title>{Escape(title)}</title>
             <style>
-            {Style}
+            {Style()}
             </style>
             </head>
             <body>
@@ -83,6 +70,12 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
             </html>
 
             """;
+
+    private static string Style()
+    {
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("Page.css")!);
+        return reader.ReadToEnd();
+    }
 
     private static string Escape(string text) => WebUtility.HtmlEncode(text);
 
@@ -93,7 +86,8 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
     {
         keep?.Invoke(file, bytes);
         return new(
-            $"<figure><img {look} alt=\"{Escape(caption)}\" src=\"data:{type};base64,{Convert.ToBase64String(bytes)}\">{below}<figcaption>{Escape(caption)}</figcaption></figure>\n"
+            $"<figure><img {look} alt=\"{Escape(caption)}\" src=\"data:{type};base64,"
+                + $"{Convert.ToBase64String(bytes)}\">{below}<figcaption>{Escape(caption)}</figcaption></figure>\n"
         );
     }
 

@@ -3,20 +3,22 @@ namespace Reconstruct.Cli.Reports;
 /// <summary>Values as an image, with the window from <paramref name="Low"/> to <paramref name="High"/>. NaN is orange.</summary>
 internal sealed record Picture(float[] Values, int Width, float Low, float High, bool IsSigned = false)
 {
-    /// <summary>The ends of the scale for signed values: blue and red of the Okabe–Ito palette, which all eyes tell apart.</summary>
-    public const int Negative = 0x0072B2,
-        Positive = 0xD55E00;
+    /// <summary>
+    /// The ends of the scale for signed values: blue and red of the Okabe–Ito palette, which all eyes tell apart.
+    /// </summary>
+    public const int Negative = 0x0072B2;
+    public const int Positive = 0xD55E00;
 
-    private const int Missing = 0xE69F00,
-        Levels = 255;
+    private const int Missing = 0xE69F00;
+    private const int Levels = 255;
 
     public int Height => Values.Length / Width;
 
     /// <summary>Grey, with the few most extreme values clipped.</summary>
     public static Picture Of(float[] values, int width)
     {
-        float low = Order.SampledQuantile(values, 0.002),
-            high = Order.SampledQuantile(values, 0.998);
+        float low = Order.SampledQuantile(values, 0.002);
+        float high = Order.SampledQuantile(values, 0.998);
         (low, high) = high > low ? (low, high) : (Order.SampledQuantile(values, 0), Order.SampledQuantile(values, 1));
         return high > low ? new(values, width, low, high) : new(values, width, 0, high > 0 ? high : 1);
     }
@@ -31,8 +33,8 @@ internal sealed record Picture(float[] Values, int Width, float Low, float High,
     /// <summary>Averages squares of pixels until neither side exceeds a length.</summary>
     public Picture Within(int longest)
     {
-        int across = (Width + longest - 1) / longest,
-            down = (Height + longest - 1) / longest;
+        int across = (Width + longest - 1) / longest;
+        int down = (Height + longest - 1) / longest;
         (across, down) = (Math.Min(Math.Max(across, down), Width), Math.Min(Math.Max(across, down), Height));
         if (across * down == 1)
             return this;
@@ -49,8 +51,8 @@ internal sealed record Picture(float[] Values, int Width, float Low, float High,
     public byte[] Png()
     {
         bool isGrey = !IsSigned && Array.TrueForAll(Values, float.IsFinite);
-        float scale = (isGrey ? Levels : Levels - 1) / (High - Low),
-            top = isGrey ? Levels : Levels - 1;
+        float scale = (isGrey ? Levels : Levels - 1) / (High - Low);
+        float top = isGrey ? Levels : Levels - 1;
         var pixels = new byte[Values.Length];
         for (int i = 0; i < pixels.Length; i++)
             pixels[i] = float.IsFinite(Values[i]) ? (byte)(Math.Clamp((Values[i] - Low) * scale, 0, top) + 0.5f) : (byte)Levels;
@@ -62,8 +64,8 @@ internal sealed record Picture(float[] Values, int Width, float Low, float High,
         var palette = new byte[3 * (Levels + 1)];
         for (int i = 0; i < palette.Length; i++)
         {
-            int level = i / 3,
-                shift = 16 - 8 * (i % 3);
+            int level = i / 3;
+            int shift = 16 - 8 * (i % 3);
             double share = level / (Levels - 1.0);
             palette[i] = (byte)(
                 level == Levels ? (IsSigned ? 0 : Missing >> shift & 255)

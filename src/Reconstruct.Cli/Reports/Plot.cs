@@ -18,9 +18,9 @@ internal sealed record Curve(string Label, double[] X, double[] Y)
 /// <summary>Figures as SVG.</summary>
 internal static class Plot
 {
-    private const int Width = 520,
-        Height = 340,
-        MostPoints = 600;
+    private const int Width = 520;
+    private const int Height = 340;
+    private const int MostPoints = 600;
 
     // Okabe and Ito's palette, less its yellow. Dashes tell the curves apart in print too.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"];
@@ -31,7 +31,8 @@ internal static class Plot
         double[] shown = [.. curves.SelectMany(curve => curve.Y).Where(value => value > 0 && double.IsFinite(value))];
         isLogarithmic &= shown.Length > 0 && shown.Max() > 8 * shown.Min();
         var model = Model(across, up, isLogarithmic ? new LogarithmicAxis() : new LinearAxis());
-        (model.Axes[1].MajorGridlineStyle, model.Axes[1].MajorGridlineColor) = (LineStyle.Solid, OxyColor.FromRgb(230, 230, 230));
+        model.Axes[1].MajorGridlineStyle = LineStyle.Solid;
+        model.Axes[1].MajorGridlineColor = OxyColor.FromRgb(230, 230, 230);
         model.Axes[0].MinimumMajorStep = curves.All(curve => Array.TrueForAll(curve.X, double.IsInteger)) ? 1 : 0;
         if (curves.Count > 1)
         {
@@ -49,8 +50,8 @@ internal static class Plot
 
         foreach (var (index, curve) in curves.Index())
         {
-            int place = curve.Colour ?? index,
-                step = curve.X.Length / MostPoints + 1;
+            int place = curve.Colour ?? index;
+            int step = curve.X.Length / MostPoints + 1;
             var colour = OxyColor.Parse(place < 0 ? "#000000" : Colours[place % Colours.Length]);
             var line = new LineSeries
             {
@@ -103,14 +104,15 @@ internal static class Plot
             Maximum = columns.Length - 0.5,
         };
         double[] finite = [.. values.Cast<double>().Where(double.IsFinite).DefaultIfEmpty()];
-        var (least, most, palette) = (finite.Min(), finite.Max(), OxyPalettes.Viridis(100).Colors);
+        var least = finite.Min();
+        var most = finite.Max();
+        var palette = OxyPalettes.Viridis(100).Colors;
         for (int i = 0; i < values.Length; i++)
         {
             var (column, row) = Math.DivRem(i, rows.Length);
-            double value = values[column, row],
-                share = most > least && double.IsFinite(value)
-                    ? (higherIsBetter ? value - least : most - value) / (most - least)
-                    : 1;
+            double value = values[column, row];
+            double share =
+                most > least && double.IsFinite(value) ? (higherIsBetter ? value - least : most - value) / (most - least) : 1;
             model.Annotations.Add(
                 new RectangleAnnotation
                 {
@@ -136,8 +138,11 @@ internal static class Plot
             DefaultFontSize = 14,
             Padding = new OxyThickness(12),
         };
-        (vertical.MinimumPadding, vertical.MaximumPadding) = (0.03, 0.03);
-        (vertical.Position, vertical.Title, vertical.AxisTitleDistance) = (AxisPosition.Left, up, 12);
+        vertical.MinimumPadding = 0.03;
+        vertical.MaximumPadding = 0.03;
+        vertical.Position = AxisPosition.Left;
+        vertical.Title = up;
+        vertical.AxisTitleDistance = 12;
         model.Axes.Add(
             new LinearAxis
             {

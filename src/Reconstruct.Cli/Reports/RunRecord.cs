@@ -15,7 +15,9 @@ internal static class RunRecord
 {
     private const int Version = 1;
 
-    /// <summary>Adds the method's settings as given, with null for each that is left to the run. A file counts by its role alone.</summary>
+    /// <summary>
+    /// Adds the method's settings as given, with null for each that is left to the run. A file counts by its role alone.
+    /// </summary>
     public static JsonObject Settings(Arguments args, ReconstructionOptions options, JsonObject settings)
     {
         settings["method"] = options.MethodName;
@@ -35,11 +37,9 @@ internal static class RunRecord
         settings["tv"] = !options.UsesVariation ? "off" : Given(Flags.Tv) ?? "auto";
         settings["singleMaterial"] = options.SingleMaterial;
         settings["priorDistance"] = Given(Flags.PriorDistance);
-        (settings["start"], settings["prior"], settings["truth"]) = (
-            args.Has(Flags.Start),
-            args.Has(Flags.Prior),
-            args.Has(Flags.Truth)
-        );
+        settings["start"] = args.Has(Flags.Start);
+        settings["prior"] = args.Has(Flags.Prior);
+        settings["truth"] = args.Has(Flags.Truth);
         return settings;
 
         JsonNode? Given(Flag flag) =>
@@ -86,15 +86,14 @@ internal static class RunRecord
         };
         if (longest.TruthRange is not null)
         {
-            (run["rmse"], run["psnr"]) = (
-                RootMeanSquare("rmse"),
-                Finite(ImageQuality.Psnr(RootMeanSquare("rmse"), Values("truthRange").Max()))
-            );
+            run["rmse"] = RootMeanSquare("rmse");
+            run["psnr"] = Finite(ImageQuality.Psnr(RootMeanSquare("rmse"), Values("truthRange").Max()));
         }
 
         run["message"] = Outcome(run, settings);
         run["warnings"] = new JsonArray([.. warnings.Select(warning => (JsonNode)warning)]);
-        (run["settings"], run["given"]) = (settings, given.DeepClone());
+        run["settings"] = settings;
+        run["given"] = given.DeepClone();
         run["slices"] = new JsonArray([.. slices.Select(slice => slice.Outcome.DeepClone())]);
         return run;
 
@@ -152,7 +151,8 @@ internal static class RunRecord
         };
         string psnr = run["psnr"] is { } decibels ? $" PSNR {(double)decibels:F2} dB." : "";
         string outside =
-            $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most {(double)run["maxViolation"]!:G3}";
+            $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most "
+            + $"{(double)run["maxViolation"]!:G3}";
         bool seeksFeasibility =
             settings["tv"]?.ToString() == "off" && (string?)run["method"] is not ("fbp" or "sirt" or "cgls" or "art");
         string advice =

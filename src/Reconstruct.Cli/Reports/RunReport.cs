@@ -7,6 +7,11 @@ namespace Reconstruct.Cli.Reports;
 /// <summary>The report of one run.</summary>
 internal static class RunReport
 {
+    private const string SumsCaption =
+        "Ray sums of the middle detector row, with views down and cells across. Masked rays are orange.";
+    private const string ResidualsCaption =
+        "What the image leaves unexplained. It should look like noise; edges suggest a wrong centre or wrong angles.";
+
     public static string Of(
         string input,
         JsonObject run,
@@ -23,69 +28,37 @@ internal static class RunReport
         page.Heading("Data")
             .Row(
                 400,
-                page.Show(
-                    "sinogram",
-                    "Ray sums of the middle detector row, with views down and cells across. Masked rays are orange.",
-                    sinograms.Sums,
-                    stretched: true
-                ),
-                page.Show(
-                    "residual",
-                    "What the image leaves unexplained. It should look like noise; edges suggest a wrong centre or wrong angles.",
-                    sinograms.Residuals,
-                    stretched: true
-                )
+                page.Show("sinogram", SumsCaption, sinograms.Sums, stretched: true),
+                page.Show("residual", ResidualsCaption, sinograms.Residuals, stretched: true)
             );
         foreach (var note in run["assumptions"]!.AsArray())
             page.Text((string)note!);
-
         if (middle.History.Count > 1)
             page.Heading("Convergence").Row(400, Convergence(page, middle));
-        page.Heading("Outcome")
-            .Table(
-                null,
-                RunRecord
-                    .Headlines(run)
-                    .Where(field => field.Name is not ("message" or "command" or "input"))
-                    .Select(field => new[] { field.Name, field.Value })
-            );
-        page.Heading("Settings")
-            .Table(
-                null,
-                run["settings"]!
-                    .AsObject()
-                    .Where(field => field.Value is not null)
-                    .Select(field => new[] { field.Key, RunRecord.Show(field.Value) })
-            );
+
+        var outcome = RunRecord.Headlines(run).Where(field => field.Name is not ("message" or "command" or "input"));
+        var settings = run["settings"]!.AsObject().Where(field => field.Value is not null);
+        page.Heading("Outcome").Table(null, outcome.Select(field => new[] { field.Name, field.Value }));
+        page.Heading("Settings").Table(null, settings.Select(field => new[] { field.Key, RunRecord.Show(field.Value) }));
         return page.Heading("Command").Code((string)run["command"]!).ToString();
     }
 
     public static IEnumerable<Page.Figure> Convergence(Page page, SliceRecord slice)
     {
-        yield return page.Show(
-            "residuals",
-            "The residuals as each sweep of the middle slice met them.",
-            Plot.Lines(
-                "Sweep",
-                "Ray sum",
-                [
-                    Along("RMS residual", sweep => sweep.Misfit.ResidualRms),
-                    Along("Largest violation", sweep => sweep.Misfit.MaxViolation),
-                ],
-                isLogarithmic: true
-            )
-        );
-        yield return slice.TruthRange is { } range
-            ? page.Show(
-                "error",
-                "The image against the truth.",
-                Plot.Lines("Sweep", "PSNR (dB)", [Along("PSNR", sweep => ImageQuality.Psnr(sweep.Rmse ?? 0, range))])
-            )
-            : page.Show(
-                "steps",
-                "How far each sweep moved the image.",
-                Plot.Lines("Sweep", "Step norm", [Along("Step", sweep => sweep.StepNorm)], isLogarithmic: true)
-            );
+        var rms = Along("RMS residual", sweep => sweep.Misfit.ResidualRms);
+        var largest = Along("Largest violation", sweep => sweep.Misfit.MaxViolation);
+        string residuals = Plot.Lines("Sweep", "Ray sum", [rms, largest], isLogarithmic: true);
+        yield return page.Show("residuals", "The residuals as each sweep of the middle slice met them.", residuals);
+        if (slice.TruthRange is { } range)
+        {
+            string psnr = Plot.Lines("Sweep", "PSNR (dB)", [Along("PSNR", sweep => ImageQuality.Psnr(sweep.Rmse ?? 0, range))]);
+            yield return page.Show("error", "The image against the truth.", psnr);
+        }
+        else
+        {
+            string steps = Plot.Lines("Sweep", "Step norm", [Along("Step", sweep => sweep.StepNorm)], isLogarithmic: true);
+            yield return page.Show("steps", "How far each sweep moved the image.", steps);
+        }
 
         Curve Along(string label, Func<SweepRecord, double> value) =>
             new(label, [.. slice.History.Select(sweep => (double)sweep.Sweep)], [.. slice.History.Select(value)]);

@@ -18,7 +18,8 @@ internal sealed record SliceRecord(int Slice, JsonObject Outcome, JsonObject Cho
 
     public static SliceRecord Of(int slice, Reconstruction result, ReadOnlySpan<float> truth)
     {
-        var (solution, choices) = (result.Solution, result.Choices);
+        var solution = result.Solution;
+        var choices = result.Choices;
         var outcome = new JsonObject
         {
             ["slice"] = slice,
@@ -33,7 +34,10 @@ internal sealed record SliceRecord(int Slice, JsonObject Outcome, JsonObject Cho
             ["violatedFraction"] = solution.Misfit.ViolatedFraction,
         };
         if (!truth.IsEmpty)
-            (outcome["rmse"], outcome["truthRange"]) = (ImageQuality.Rmse(result.Image.Span, truth), ImageQuality.Range(truth));
+        {
+            outcome["rmse"] = ImageQuality.Rmse(result.Image.Span, truth);
+            outcome["truthRange"] = ImageQuality.Range(truth);
+        }
         var chosen = new JsonObject
         {
             ["relaxation"] = choices.Solver.Relaxation,
@@ -46,7 +50,10 @@ internal sealed record SliceRecord(int Slice, JsonObject Outcome, JsonObject Cho
             ["max"] = RunRecord.Finite(choices.Max),
         };
         if (choices.Material is { } material)
-            (chosen["airOffset"], chosen["beamHardening"]) = (material.Air, material.Hardening);
+        {
+            chosen["airOffset"] = material.Air;
+            chosen["beamHardening"] = material.Hardening;
+        }
         return new SliceRecord(slice, outcome, chosen, solution.History);
     }
 

@@ -9,8 +9,8 @@ internal readonly record struct Estimate(double Mean, double Spread, int Count)
     public static Estimate Of(IEnumerable<double?> values)
     {
         double[] known = [.. values.OfType<double>()];
-        double mean = known.Length > 0 ? known.Average() : double.NaN,
-            squares = known.Sum(value => (value - mean) * (value - mean));
+        double mean = known.Length > 0 ? known.Average() : double.NaN;
+        double squares = known.Sum(value => (value - mean) * (value - mean));
         return new(
             mean,
             known.Length > 1

@@ -21,10 +21,13 @@ internal sealed class Findings
 
     private readonly Dictionary<Noise, double> targets = [];
 
-    /// <summary>Without a <paramref name="targetPsnr"/>, the target is within 1 dB of the best that the weakest method reaches.</summary>
+    /// <summary>
+    /// Without a <paramref name="targetPsnr"/>, the target is within 1 dB of the best that the weakest method reaches.
+    /// </summary>
     public Findings(Subject subject, Trial[] trials, double? targetPsnr)
     {
-        (Subject, Trials) = (subject, trials);
+        Subject = subject;
+        Trials = trials;
         Entries =
         [
             .. trials
@@ -67,92 +70,60 @@ internal sealed class Findings
     public SweepRecord? Arrival(Trial trial) =>
         trial.History.FirstOrDefault(sweep => ErrorOf(sweep) <= targets[trial.Setting.Noise]);
 
-    /// <summary>The pairs of VPM and ARM runs with like settings, and the largest relative difference between them in any sweep or pixel.</summary>
+    /// <summary>
+    /// The pairs of VPM and ARM runs with like settings, and the largest relative difference between them in any sweep or
+    /// pixel.
+    /// </summary>
     public (int Pairs, double Difference) CheckIdentity()
     {
-        var pairs = Trials
-            .Where(trial => trial.Setting.Method == "vpm")
-            .Join(
-                Trials,
-                trial => (trial.Setting with { Method = "arm" }, trial.Seed),
-                trial => (trial.Setting, trial.Seed),
-                (vpm, arm) => (vpm, arm)
-            )
-            .ToArray();
-        return (
-            pairs.Length,
-            pairs
-                .Select(pair =>
-                    Math.Max(
-                        pair.vpm.History.Zip(pair.arm.History, (a, b) =>
-                                Math.Abs(a.StepNorm - b.StepNorm) / (pair.vpm.History[0].StepNorm + double.Epsilon)
-                            )
-                            .DefaultIfEmpty()
-                            .Max(),
-                        pair.vpm.Image is { } image
-                            ? ImageQuality.Rmse(image, pair.arm.Image) / (ImageQuality.Range(image) + double.Epsilon)
-                            : 0
-                    )
-                )
-                .DefaultIfEmpty()
-                .Max()
-        );
+        var byRun = Trials.ToLookup(trial => (trial.Setting, trial.Seed));
+        var differences =
+            from vpm in Trials
+            where vpm.Setting.Method == "vpm"
+            from arm in byRun[(vpm.Setting with { Method = "arm" }, vpm.Seed)]
+            select Difference(vpm, arm);
+        return (differences.Count(), differences.DefaultIfEmpty().Max());
     }
 
     public void WriteTables(OutputFolder folder)
     {
         Csv.Write(
             folder["results.csv"],
-            "method,noise,width,relaxation,seed,sweeps,seconds,psnr,ssim,rmse,held_out_rms,residual_rms,max_violation,mean_violation,feasible,sweeps_to_target,seconds_to_target",
-            Trials.Select(trial =>
-                (object?[])
-                    [
-                        trial.Setting.Method,
-                        trial.Setting.Noise,
-                        trial.Setting.Width,
-                        trial.Relaxation,
-                        trial.Seed,
-                        trial.History.Count,
-                        trial.Seconds,
-                        trial.Psnr,
-                        trial.Ssim,
-                        trial.Rmse,
-                        trial.HeldOutError,
-                        trial.Misfit.ResidualRms,
-                        trial.Misfit.MaxViolation,
-                        trial.MeanViolation,
-                        trial.Feasible,
-                        Arrival(trial)?.Sweep,
-                        Arrival(trial)?.Seconds,
-                    ]
-            )
-        );
-
-        (string Name, Func<Trial, double?> Of)[] measures =
-        [
+            Trials,
+            ("method", trial => trial.Setting.Method),
+            ("noise", trial => trial.Setting.Noise),
+            ("width", trial => trial.Setting.Width),
+            ("relaxation", trial => trial.Relaxation),
+            ("seed", trial => trial.Seed),
+            ("sweeps", trial => trial.History.Count),
+            ("seconds", trial => trial.Seconds),
             ("psnr", trial => trial.Psnr),
             ("ssim", trial => trial.Ssim),
+            ("rmse", trial => trial.Rmse),
             ("held_out_rms", trial => trial.HeldOutError),
+            ("residual_rms", trial => trial.Misfit.ResidualRms),
             ("max_violation", trial => trial.Misfit.MaxViolation),
+            ("mean_violation", trial => trial.MeanViolation),
+            ("feasible", trial => trial.Feasible),
             ("sweeps_to_target", trial => Arrival(trial)?.Sweep),
-        ];
+            ("seconds_to_target", trial => Arrival(trial)?.Seconds)
+        );
         Csv.Write(
             folder["summary.csv"],
-            $"method,noise,width,relaxation,seeds,feasible_seeds,{string.Join(',', measures.Select(measure => $"{measure.Name},{measure.Name}_ci95"))}",
-            Entries.Select(entry =>
-                (object?[])
-                    [
-                        entry.Setting.Method,
-                        entry.Setting.Noise,
-                        entry.Setting.Width,
-                        entry.Setting.Relaxation,
-                        entry.Trials.Length,
-                        entry.Trials.Count(trial => trial.Feasible),
-                        .. measures
-                            .Select(measure => entry.Over(measure.Of))
-                            .SelectMany(mean => mean.Count == 0 ? new object?[2] : [mean.Mean, mean.Spread]),
-                    ]
-            )
+            Entries,
+            [
+                ("method", entry => entry.Setting.Method),
+                ("noise", entry => entry.Setting.Noise),
+                ("width", entry => entry.Setting.Width),
+                ("relaxation", entry => entry.Setting.Relaxation),
+                ("seeds", entry => entry.Trials.Length),
+                ("feasible_seeds", entry => entry.Trials.Count(trial => trial.Feasible)),
+                .. MeanColumns("psnr", trial => trial.Psnr),
+                .. MeanColumns("ssim", trial => trial.Ssim),
+                .. MeanColumns("held_out_rms", trial => trial.HeldOutError),
+                .. MeanColumns("max_violation", trial => trial.Misfit.MaxViolation),
+                .. MeanColumns("sweeps_to_target", trial => Arrival(trial)?.Sweep),
+            ]
         );
     }
 
@@ -162,13 +133,26 @@ internal sealed class Findings
         foreach (var trial in Trials)
         {
             var (method, noise, width, _) = trial.Setting;
-            string name =
-                $"{method}_{noise.ToString().Replace(':', '-')}_width-{width}{(trial.Relaxation is { } value ? $"_relaxation-{value}" : "")}_seed-{trial.Seed}";
-            ConvergenceLog.Write(
-                Path.Combine(folder["logs"], $"{name}.csv"),
-                [(0, trial.History)],
-                HasTruth ? Subject.TruthRange : null
-            );
+            string relaxation = trial.Relaxation is { } value ? $"_relaxation-{value}" : "";
+            string name = $"{method}_{noise.ToString().Replace(':', '-')}_width-{width}{relaxation}_seed-{trial.Seed}.csv";
+            ConvergenceLog.Write(Path.Combine(folder["logs"], name), [(0, trial.History)], HasTruth ? Subject.TruthRange : null);
         }
     }
+
+    private static double Difference(Trial one, Trial other)
+    {
+        var steps = one.History.Zip(other.History, (a, b) =>
+            Math.Abs(a.StepNorm - b.StepNorm) / (one.History[0].StepNorm + double.Epsilon)
+        );
+        double pixels = one.Image is { } image
+            ? ImageQuality.Rmse(image, other.Image) / (ImageQuality.Range(image) + double.Epsilon)
+            : 0;
+        return steps.Append(pixels).Max();
+    }
+
+    private static (string, Func<Entry, object?>)[] MeanColumns(string name, Func<Trial, double?> measure) =>
+        [
+            (name, entry => entry.Over(measure) is { Count: > 0 } estimate ? estimate.Mean : null),
+            ($"{name}_ci95", entry => entry.Over(measure) is { Count: > 0 } estimate ? estimate.Spread : null),
+        ];
 }

@@ -11,56 +11,47 @@ internal static class SetReport
     public static void WriteTable(string path, SetTrial[] trials) =>
         Csv.Write(
             path,
-            "method,meeting,relaxation,seed,sweeps,seconds,max_violation,feasible",
-            trials.Select(trial =>
-                (object?[])
-                    [
-                        trial.Method,
-                        Arguments.Spell(trial.Meeting),
-                        trial.Relaxation,
-                        trial.Seed,
-                        trial.Solution.History.Count,
-                        trial.Solution.History is [.., var last] ? last.Seconds : 0,
-                        trial.Solution.Misfit.MaxViolation,
-                        trial.Solution.Feasible,
-                    ]
-            )
+            trials,
+            ("method", trial => trial.Method),
+            ("meeting", trial => Arguments.Spell(trial.Meeting)),
+            ("relaxation", trial => trial.Relaxation),
+            ("seed", trial => trial.Seed),
+            ("sweeps", trial => trial.Solution.History.Count),
+            ("seconds", trial => trial.Solution.History is [.., var last] ? last.Seconds : 0),
+            ("max_violation", trial => trial.Solution.Misfit.MaxViolation),
+            ("feasible", trial => trial.Solution.Feasible)
         );
 
     public static void AddTo(Page page, SetTrial[] trials)
     {
         page.Text(
-            $"Each problem has {3 * SetStudy.SetsOfEachKind + 3} enlarged balls, boxes, half-spaces and a simplex in {SetStudy.Dimension} dimensions, and ends once no violation exceeds {SetStudy.Tolerance:0e0}. "
-                + "Here art3 is the geometric intrepid projector, intrepid that of Bauschke, Iorio and Koch, and ams the plain projection onto the enlargement; a number is the relaxation. ARM is not defined on such sets."
+            $"Each problem has {3 * SetStudy.SetsOfEachKind + 3} enlarged balls, boxes, half-spaces and a simplex in "
+                + $"{SetStudy.Dimension} dimensions, and ends once no violation exceeds {SetStudy.Tolerance:0e0}. "
+                + "Here art3 is the geometric intrepid projector, intrepid that of Bauschke, Iorio and Koch, and ams the "
+                + "plain projection onto the enlargement; a number is the relaxation. ARM is not defined on such sets."
         );
         var meetings = trials.GroupBy(trial => trial.Meeting).ToArray();
-        page.Row(
-            340,
-            meetings.Select(meeting =>
-                page.Show(
-                    $"sets-{Arguments.Spell(meeting.Key)}",
-                    $"{Title(meeting.Key)}: the largest violation, for the first seed.",
-                    Plot.Lines(
-                        "Sweep",
-                        "Violation",
-                        [.. meeting.DistinctBy(trial => trial.Label).Take(MostCurves).Select(CurveOf)],
-                        isLogarithmic: true
-                    )
-                )
-            )
-        );
-        page.Table(
-            [
-                "Method",
-                .. meetings.Select(meeting =>
-                    $"{Title(meeting.Key)}: {(meeting.Key == Meeting.Disjoint ? "last violation" : "sweeps")}"
-                ),
-            ],
-            trials
-                .GroupBy(trial => trial.Label)
-                .Select(method => (string[])[method.Key, .. method.GroupBy(trial => trial.Meeting).Select(Cell)])
+        page.Row(340, meetings.Select(meeting => PlotOf(page, meeting)));
+        var methods = trials.GroupBy(trial => trial.Label);
+        page.Table(["Method", .. meetings.Select(meeting => ColumnTitle(meeting.Key))], methods.Select(TableRow));
+    }
+
+    private static Page.Figure PlotOf(Page page, IGrouping<Meeting, SetTrial> meeting)
+    {
+        Curve[] curves = [.. meeting.DistinctBy(trial => trial.Label).Take(MostCurves).Select(CurveOf)];
+        string caption = $"{Title(meeting.Key)}: the largest violation, for the first seed.";
+        return page.Show(
+            $"sets-{Arguments.Spell(meeting.Key)}",
+            caption,
+            Plot.Lines("Sweep", "Violation", curves, isLogarithmic: true)
         );
     }
+
+    private static string ColumnTitle(Meeting meeting) =>
+        $"{Title(meeting)}: {(meeting == Meeting.Disjoint ? "last violation" : "sweeps")}";
+
+    private static string[] TableRow(IGrouping<string, SetTrial> method) =>
+        [method.Key, .. method.GroupBy(trial => trial.Meeting).Select(Cell)];
 
     private static string Title(Meeting meeting) =>
         meeting switch

@@ -29,8 +29,8 @@ internal sealed record SetTrial(string Method, Meeting Meeting, double? Relaxati
 /// </summary>
 internal static class SetStudy
 {
-    public const int Dimension = 30,
-        SetsOfEachKind = 6;
+    public const int Dimension = 30;
+    public const int SetsOfEachKind = 6;
     public const double Tolerance = 1e-6;
 
     public static SetTrial[] Run(Setting[] settings, int[] seeds, int sweeps, CancellationToken cancellation) =>
@@ -79,11 +79,11 @@ internal static class SetStudy
         List<Constraint> sets = [new Simplex(Dimension, Dimension + 0.1 * Math.Sqrt(Dimension)).Enlarged(0.2)];
         for (int i = 0; i < 3 * SetsOfEachKind; i++)
         {
-            double depth = 0.1 + 0.4 * random.NextDouble(),
-                gap = depth * (0.5 + 0.4 * random.NextDouble()),
-                size = 1 + 4 * random.NextDouble();
-            double[] way = Direction(random),
-                near = Along(point, way, gap);
+            double depth = 0.1 + 0.4 * random.NextDouble();
+            double gap = depth * (0.5 + 0.4 * random.NextDouble());
+            double size = 1 + 4 * random.NextDouble();
+            double[] way = Direction(random);
+            double[] near = Along(point, way, gap);
             ConvexSet set = (i % 3) switch
             {
                 0 => new Ball(Along(near, way, size), size),
@@ -98,14 +98,13 @@ internal static class SetStudy
 
         // Two half-spaces face each other across the point, with their enlargements overlapping, touching or apart.
         double[] normal = Direction(random);
-        double distance =
-                0.25
-                * (
-                    meeting == Meeting.Interior ? 0.8
-                    : meeting == Meeting.NoInterior ? 1
-                    : 1.2
-                ),
-            level = Vectors.Dot(normal, point);
+        double distance = meeting switch
+        {
+            Meeting.Interior => 0.2,
+            Meeting.NoInterior => 0.25,
+            _ => 0.3,
+        };
+        double level = Vectors.Dot(normal, point);
         sets.Add(Slab.HalfSpace(normal, level - distance).Enlarged(0.25));
         sets.Add(new Slab(normal, level + distance, double.PositiveInfinity).Enlarged(0.25));
         return sets;

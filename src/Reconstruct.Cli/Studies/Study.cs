@@ -8,7 +8,9 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Cli.Studies;
 
-/// <summary>One cell of a study's grid, short of the seed. A method that has no slabs has width 0, and some have no relaxation.</summary>
+/// <summary>
+/// One cell of a study's grid, short of the seed. A method that has no slabs has width 0, and some have no relaxation.
+/// </summary>
 internal sealed record Setting(string Method, Noise Noise, double Width, double? Relaxation)
 {
     public string Label =>
@@ -85,13 +87,9 @@ internal sealed class Study(Subject subject, ReconstructionOptions shared)
         {
             var options = OptionsFor(setting) with { Matrix = matrix, Truth = subject.Truth };
             var sample = data.GetOrAdd((setting.Noise, seed), key => new(() => subject.Draw(key.Item1, key.Item2, shared))).Value;
-            var survey =
-                options.Classical == ClassicalMethod.Fbp
-                    ? sample.Survey with
-                    {
-                        Field = new Field(sample.Survey.Field.Wanted),
-                    }
-                    : sample.Survey;
+            var survey = sample.Survey;
+            if (options.Classical == ClassicalMethod.Fbp)
+                survey = survey with { Field = new Field(survey.Field.Wanted) };
             var system = matrices.GetOrAdd(survey.Field, _ => new(() => Setup.Build(survey, matrix, cancellation))).Value;
             return (new Problem(new Setup(system, survey.Field) { Survey = survey }, [.. sample.Sums], options), system);
         }
@@ -111,8 +109,8 @@ internal sealed class Study(Subject subject, ReconstructionOptions shared)
     private List<int[]> Batches((Setting Setting, int Seed)[] runs)
     {
         var isRowAction = Enumerable.Range(0, runs.Length).ToLookup(index => OptionsFor(runs[index].Setting).Classical is null);
-        int count = isRowAction[true].Count(),
-            batches = Math.Max((count + LaneSweeper.Lanes - 1) / LaneSweeper.Lanes, 1);
+        int count = isRowAction[true].Count();
+        int batches = Math.Max((count + LaneSweeper.Lanes - 1) / LaneSweeper.Lanes, 1);
         int size = count < LaneBatch.BreakEven ? 1 : (count + batches - 1) / batches;
         return [.. isRowAction[true].Chunk(size), .. isRowAction[false].Chunk(1)];
     }

@@ -10,7 +10,9 @@ internal static class StudyFolder
     public static OutputFolder In(string root, params string[] more) =>
         new(root, ["results.csv", "summary.csv", "report.html", "logs", "figures", .. more]);
 
-    /// <summary>Clears away an earlier study, once the new one has its results. The page saves each figure that it shows.</summary>
+    /// <summary>
+    /// Clears away an earlier study, once the new one has its results. The page saves each figure that it shows.
+    /// </summary>
     public static Page Begin(OutputFolder folder, string title)
     {
         folder.Create();

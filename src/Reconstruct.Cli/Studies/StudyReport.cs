@@ -37,12 +37,13 @@ internal sealed class StudyReport(Findings findings, Page page)
     {
         foreach (var noise in findings.Noises)
         {
-            Entry[] ranking = Ranking(noise),
-                bests = [.. ranking.DistinctBy(entry => entry.Setting.Method)];
+            Entry[] ranking = Ranking(noise);
+            Entry[] bests = [.. ranking.DistinctBy(entry => entry.Setting.Method)];
             string name = noise.ToString().Replace(':', '-');
             page.Heading(noise == Noise.None && !subject.IsExact ? "The scan as it is" : $"Noise {noise}");
             page.Text(
-                $"The best is {LabelOf(bests[0])}, with {ScoreOf(bests[0])}. The images and curves show each method at its best setting, and the images the first seed."
+                $"The best is {LabelOf(bests[0])}, with {ScoreOf(bests[0])}. "
+                    + "The images and curves show each method at its best setting, and the images the first seed."
             );
             AddImages(name, bests);
             page.Row(
@@ -57,52 +58,37 @@ internal sealed class StudyReport(Findings findings, Page page)
     {
         if (identity.Pairs == 0)
             return;
-        page.Heading("VPM and ARM")
-            .Text(
-                $"On hyperslabs alone, VPM and ARM are the same iteration. Both were run here, in {identity.Pairs} pairs with like settings, "
-                    + $"and their steps and images {(identity.Difference == 0 ? "are equal to the last bit" : $"differ by at most {identity.Difference:G2} of their size")}{(AreMerged ? ", so they are shown as one" : ", which is more than rounding explains")}."
-            );
+        string match =
+            identity.Difference == 0 ? "are equal to the last bit" : $"differ by at most {identity.Difference:G2} of their size";
+        string verdict = AreMerged ? "so they are shown as one" : "which is more than rounding explains";
+        page.Heading("VPM and ARM");
+        page.Text(
+            "On hyperslabs alone, VPM and ARM are the same iteration. "
+                + $"Both were run here, in {identity.Pairs} pairs with like settings, and their steps and images {match}, {verdict}."
+        );
     }
 
     private void AddImages(string name, Entry[] bests)
     {
         var scale = Picture.Of(subject.Truth ?? bests[0].Trials[0].Image!, subject.Grid.Size);
-        IEnumerable<Page.Figure> truth = subject.Truth is null ? [] : [page.Show("truth", "The truth", scale)];
-        page.Row(
-            240,
-            [
-                .. bests.Select(best =>
-                    page.Show(
-                        $"{name}_{best.Setting.Method}",
-                        $"{LabelOf(best)}: {ScoreOf(best)}",
-                        scale with
-                        {
-                            Values = best.Trials[0].Image!,
-                        }
-                    )
-                ),
-                .. truth,
-            ]
-        );
-        if (subject.Truth is not { } known)
-            return;
-        float reach = 0.15f * (float)subject.TruthRange;
-        page.Row(
-            240,
-            bests.Select(best =>
-                page.Show(
-                    $"{name}_{best.Setting.Method}_error",
-                    $"{NameOf(best)} less the truth",
-                    new Picture(
-                        [.. best.Trials[0].Image!.Zip(known, (value, right) => value - right)],
-                        subject.Grid.Size,
-                        -reach,
-                        reach,
-                        IsSigned: true
-                    )
-                )
-            )
-        );
+        Page.Figure[] truth = subject.Truth is null ? [] : [page.Show("truth", "The truth", scale)];
+        page.Row(240, [.. bests.Select(Image), .. truth]);
+        if (subject.Truth is not null)
+            page.Row(240, bests.Select(ErrorMap));
+
+        Page.Figure Image(Entry best)
+        {
+            var picture = scale with { Values = best.Trials[0].Image! };
+            return page.Show($"{name}_{best.Setting.Method}", $"{LabelOf(best)}: {ScoreOf(best)}", picture);
+        }
+
+        Page.Figure ErrorMap(Entry best)
+        {
+            float reach = 0.15f * (float)subject.TruthRange;
+            float[] errors = [.. best.Trials[0].Image!.Zip(subject.Truth, (value, right) => value - right)];
+            var picture = new Picture(errors, subject.Grid.Size, -reach, reach, IsSigned: true);
+            return page.Show($"{name}_{best.Setting.Method}_error", $"{NameOf(best)} less the truth", picture);
+        }
     }
 
     private Page.Figure Profile(string name, Entry[] bests)
@@ -139,21 +125,16 @@ internal sealed class StudyReport(Findings findings, Page page)
             Plot.Lines("Seconds", Measure, Along(sweep => sweep.Seconds), !findings.HasTruth)
         );
 
-        Curve[] Along(Func<SweepRecord, double> across) => Array.ConvertAll(bests, best =>
-            {
-                int[] sweeps = [.. Enumerable.Range(0, best.Trials.Min(trial => trial.History.Count))];
-                var heights = Array.ConvertAll(sweeps, i =>
-                    best.Over(trial => findings.Shown(Findings.ErrorOf(trial.History[i])))
-                );
-                return new Curve(
-                    NameOf(best),
-                    Array.ConvertAll(sweeps, i => best.Trials.Average(trial => across(trial.History[i]))),
-                    [.. heights.Select(height => height.Mean)]
-                )
-                {
-                    Spread = [.. heights.Select(height => height.Spread)],
-                };
-            });
+        Curve[] Along(Func<SweepRecord, double> across) => [.. bests.Select(best => MeanCurve(best, across))];
+    }
+
+    private Curve MeanCurve(Entry entry, Func<SweepRecord, double> across)
+    {
+        var sweeps = Enumerable.Range(0, entry.Trials.Min(trial => trial.History.Count));
+        double[] places = [.. sweeps.Select(i => entry.Trials.Average(trial => across(trial.History[i])))];
+        Estimate[] heights = [.. sweeps.Select(i => entry.Over(trial => findings.Shown(Findings.ErrorOf(trial.History[i]))))];
+        double[] spreads = [.. heights.Select(height => height.Spread)];
+        return new Curve(NameOf(entry), places, [.. heights.Select(height => height.Mean)]) { Spread = spreads };
     }
 
     private IEnumerable<Page.Figure> HeatMap(string name, Entry best, Entry[] ranking)
@@ -166,14 +147,14 @@ internal sealed class StudyReport(Findings findings, Page page)
         var values = new double[widths.Length, relaxations.Length];
         foreach (var cell in cells)
         {
-            values[Array.IndexOf(widths, cell.Setting.Width), Array.IndexOf(relaxations, cell.Setting.Relaxation)] = cell.Over(
-                trial => trial.Psnr ?? trial.Error
-            ).Mean;
+            double mean = cell.Over(trial => trial.Psnr ?? trial.Error).Mean;
+            values[Array.IndexOf(widths, cell.Setting.Width), Array.IndexOf(relaxations, cell.Setting.Relaxation)] = mean;
         }
 
         yield return page.Show(
             $"{name}_{best.Setting.Method}_grid",
-            $"{NameOf(best)}: the {(findings.HasTruth ? "PSNR" : "held-out error")} for each width and relaxation. Lighter is better.",
+            $"{NameOf(best)}: the {(findings.HasTruth ? "PSNR" : "held-out error")} for each width and relaxation. "
+                + "Lighter is better.",
             Plot.HeatMap(
                 "Width (ε/σ)",
                 "Relaxation",
@@ -187,42 +168,36 @@ internal sealed class StudyReport(Findings findings, Page page)
 
     private void AddRanking(Noise noise, Entry[] ranking)
     {
-        (string Title, Func<Trial, double?> Of, string Format)[] quality = findings.HasTruth
-            ? [("PSNR (dB)", trial => trial.Psnr, "F2"), ("SSIM", trial => trial.Ssim, "F3"), ("RMSE", trial => trial.Rmse, "G3")]
-            : [("Held-out error", trial => trial.HeldOutError, "G4")];
-        page.Text(
-            $"The ranking has means and 95 % intervals over the seeds. The target is a {(findings.HasTruth ? "PSNR" : "residual")} of {findings.Shown(findings.TargetFor(noise)):G4}."
-        );
-        page.Table(
+        (string, Func<Entry, string>)[] quality = findings.HasTruth
+            ?
             [
-                "Rank",
-                "Method",
-                "Width",
-                "Relaxation",
-                .. quality.Select(measure => measure.Title),
-                "Largest violation",
-                "Mean violation",
-                "Feasible",
-                "Sweeps to target",
-                "Seconds to target",
-            ],
-            ranking.Select(
-                (entry, rank) =>
-                    (string[])
-                        [
-                            $"{rank + 1}",
-                            NameOf(entry),
-                            entry.Setting.Width > 0 ? $"{entry.Setting.Width}" : "",
-                            $"{entry.Setting.Relaxation}",
-                            .. quality.Select(measure => entry.Over(measure.Of).Show(measure.Format)),
-                            entry.Over(trial => trial.Misfit.MaxViolation).Show("G3"),
-                            $"{entry.Over(trial => trial.MeanViolation).Mean:G3}",
-                            $"{entry.Trials.Count(trial => trial.Feasible)} of {entry.Trials.Length}",
-                            Reached(entry, sweep => sweep.Sweep, "F1"),
-                            Reached(entry, sweep => sweep.Seconds, "F3"),
-                        ]
-            )
+                Mean("PSNR (dB)", trial => trial.Psnr, "F2"),
+                Mean("SSIM", trial => trial.Ssim, "F3"),
+                Mean("RMSE", trial => trial.Rmse, "G3"),
+            ]
+            : [Mean("Held-out error", trial => trial.HeldOutError, "G4")];
+        (string Title, Func<Entry, string> Text)[] columns =
+        [
+            ("Rank", entry => $"{Array.IndexOf(ranking, entry) + 1}"),
+            ("Method", NameOf),
+            ("Width", entry => entry.Setting.Width > 0 ? $"{entry.Setting.Width}" : ""),
+            ("Relaxation", entry => $"{entry.Setting.Relaxation}"),
+            .. quality,
+            Mean("Largest violation", trial => trial.Misfit.MaxViolation, "G3"),
+            ("Mean violation", entry => $"{entry.Over(trial => trial.MeanViolation).Mean:G3}"),
+            ("Feasible", entry => $"{entry.Trials.Count(trial => trial.Feasible)} of {entry.Trials.Length}"),
+            ("Sweeps to target", entry => Reached(entry, sweep => sweep.Sweep, "F1")),
+            ("Seconds to target", entry => Reached(entry, sweep => sweep.Seconds, "F3")),
+        ];
+        string target = $"{(findings.HasTruth ? "PSNR" : "residual")} of {findings.Shown(findings.TargetFor(noise)):G4}";
+        page.Text($"The ranking has means and 95 % intervals over the seeds. The target is a {target}.");
+        page.Table(
+            [.. columns.Select(column => column.Title)],
+            ranking.Select(entry => Array.ConvertAll(columns, column => column.Text(entry)))
         );
+
+        static (string, Func<Entry, string>) Mean(string title, Func<Trial, double?> measure, string format) =>
+            (title, entry => entry.Over(measure).Show(format));
     }
 
     private string Reached(Entry entry, Func<SweepRecord, double> cost, string format)

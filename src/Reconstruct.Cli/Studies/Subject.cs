@@ -56,6 +56,9 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
 
     public double TruthRange { get; } = Truth is null ? double.NaN : ImageQuality.Range(Truth);
 
+    public static Subject Of(Phantom phantom, ScanGeometry scan, ImageGrid grid) =>
+        new(scan, grid, phantom.RaySums(scan, grid), phantom.Render(grid)) { IsExact = true };
+
     public Sample Draw(Noise noise, int seed, ReconstructionOptions options)
     {
         float[] sums = noise.AddTo(Sums, seed);
@@ -83,17 +86,14 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
             Relaxation = isRelaxed ? result.Choices.Solver.Relaxation : null,
             Image = keepsImage ? image.ToArray() : null,
         };
-        return Truth is null
-            ? trial with
-            {
-                HeldOutError = HeldOutError(matrix.Project(solution.Image), seed),
-            }
-            : trial with
-            {
-                Rmse = ImageQuality.Rmse(image, Truth),
-                Psnr = ImageQuality.Psnr(image, Truth),
-                Ssim = Grid.Size >= 7 ? ImageQuality.Ssim(image, Truth, Grid.Size) : null,
-            };
+        if (Truth is null)
+            return trial with { HeldOutError = HeldOutError(matrix.Project(solution.Image), seed) };
+        return trial with
+        {
+            Rmse = ImageQuality.Rmse(image, Truth),
+            Psnr = ImageQuality.Psnr(image, Truth),
+            Ssim = Grid.Size >= 7 ? ImageQuality.Ssim(image, Truth, Grid.Size) : null,
+        };
     }
 
     private bool IsHeldOut(int view, int seed) => Truth is null && (view + 3L * seed) % Folds == 0;

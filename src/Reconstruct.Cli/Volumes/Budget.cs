@@ -22,9 +22,9 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
 
     public static Budget For(Survey survey, int slices, ReconstructionOptions options, bool mustFit)
     {
-        long limit = options.Matrix.MemoryLimit ?? Memory.SafeShare,
-            overhead = Math.Min(Overhead, limit / 4),
-            sinogram = 4 * survey.Beam.Rays;
+        long limit = options.Matrix.MemoryLimit ?? Memory.SafeShare;
+        long overhead = Math.Min(Overhead, limit / 4);
+        long sinogram = 4 * survey.Beam.Rays;
         var (matrix, problem) = survey.Plan(
             mustFit ? options : options with { Matrix = options.Matrix with { MemoryLimit = long.MaxValue } }
         );
@@ -38,8 +38,8 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
         }
 
         // A finished slice waits to be written while the next is solved, and two slabs are in hand while one is read.
-        long each = problem + 4L * survey.Field.Wanted.Length + sinogram,
-            room = limit - overhead - matrix.Bytes - 2 * sinogram;
+        long each = problem + 4L * survey.Field.Wanted.Length + sinogram;
+        long room = limit - overhead - matrix.Bytes - 2 * sinogram;
         if (mustFit && room < each)
             throw TooLarge(survey, options, limit - room + each, limit);
         int batch =
@@ -69,7 +69,8 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
     {
         var wanted = survey.Field.Wanted;
         string need =
-            $"{(wanted.Slices > 1 ? $"A volume of {wanted.Slices} x" : "A slice of")} {wanted.Rows} x {wanted.Columns} from {survey.Beam.Rays} rays needs {Memory.Format(bytes)} of memory";
+            $"{(wanted.Slices > 1 ? $"A volume of {wanted.Slices} x" : "A slice of")} {wanted.Rows} x {wanted.Columns} "
+            + $"from {survey.Beam.Rays} rays needs {Memory.Format(bytes)} of memory";
         string cause =
             bytes > limit ? $"the limit is {Memory.Format(limit)}" : "there can be at most 2.1 billion rays and as many voxels";
         return new InputException(
@@ -108,7 +109,9 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
                 }
 
                 string views = step > 1 ? $" --use-views 0:{scan.Views}:{step}" : "";
-                return $"Raise --memory, or use {(cone is null ? $"--size {grid.Size} --pixel-size {grid.PixelSize:G6}" : $"--bin {bin}")}{views}, which fits.";
+                return "Raise --memory, or use "
+                    + $"{(cone is null ? $"--size {grid.Size} --pixel-size {grid.PixelSize:G6}" : $"--bin {bin}")}{views}, "
+                    + "which fits.";
             }
         }
         return null;

@@ -15,7 +15,10 @@ internal sealed class Job : IDisposable
     /// <summary>With <paramref name="isOnlyLooking"/>, a cone's projections stay unread and nothing has to fit.</summary>
     public Job(Arguments args, string path, Shard? shard, CancellationToken cancellation, bool isOnlyLooking = false)
     {
-        (Args, Shard, Options, sides) = (args, shard, args.ToOptions(), new SideInputs(args));
+        Args = args;
+        Shard = shard;
+        Options = args.ToOptions();
+        sides = new SideInputs(args);
         Scan = Scan.Open(path, args.ToScanOptions(), CheckBeam, cancellation);
         try
         {
@@ -81,10 +84,12 @@ internal sealed class Job : IDisposable
 
     public string DescribeImage()
     {
-        var (wanted, solved) = (Survey.Field.Wanted, Survey.Field.Solved);
+        var wanted = Survey.Field.Wanted;
+        var solved = Survey.Field.Solved;
         string padding = !Survey.Field.IsPadded
             ? ""
-            : $", solved on {(IsCone ? $"{solved.Slices} x " : "")}{solved.Rows} x {solved.Columns} since the object reaches beyond them";
+            : $", solved on {(IsCone ? $"{solved.Slices} x " : "")}{solved.Rows} x {solved.Columns} since the "
+                + "object reaches beyond them";
         return $"{Scan.Slices} x {wanted.Rows} x {wanted.Columns} pixels of {Survey.Grid.PixelSize:G5}{padding}";
     }
 
@@ -146,7 +151,8 @@ internal sealed class Job : IDisposable
         if (Args.Has(Flags.Slices))
         {
             throw new InputException(
-                "A cone beam is solved whole, since its rays cross many slices. Leave out --slices; for a quick look, give --bin 4."
+                "A cone beam is solved whole, since its rays cross many slices. Leave out --slices; "
+                    + "for a quick look, give --bin 4."
             );
         }
     }

@@ -114,7 +114,8 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
             if (difference is not null && !force)
             {
                 throw new InputException(
-                    $"The unfinished run in {store.Folder.Root} cannot be continued: {difference}. Restore that, or give --force to start again."
+                    $"The unfinished run in {store.Folder.Root} cannot be continued: {difference}. "
+                        + "Restore that, or give --force to start again."
                 );
             }
 
@@ -123,20 +124,25 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
                 job.Budget = job.Budget with { ThreadsEach = (int)earlier["threadsEach"]!, Batch = (int)earlier["batch"]! };
                 return;
             }
-            (identity["threadsEach"], identity["batch"]) = (job.Budget.ThreadsEach, job.Budget.Batch);
+            identity["threadsEach"] = job.Budget.ThreadsEach;
+            identity["batch"] = job.Budget.Batch;
             store.Begin(identity);
         }
     }
 
     private void Solve(int[] todo, long disk, CancellationToken cancellation)
     {
-        var (budget, geometry) = (job.Budget, job.Scan.Geometry);
+        var budget = job.Budget;
+        var geometry = job.Scan.Geometry;
         terminal.Note(
-            $"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {geometry.Cells} cells, centre {job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}."
+            $"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {geometry.Cells} cells, centre "
+                + $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}."
         );
         terminal.Note($"Image: {job.DescribeImage()}.");
         terminal.Note(
-            $"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, {budget.Workers * budget.ThreadsEach} threads; needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk."
+            $"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, "
+                + $"{budget.Workers * budget.ThreadsEach} threads; "
+                + $"needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk."
         );
         if (todo.Length == 0)
             return;
@@ -165,7 +171,8 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         catch (Exception failure) when (failure is OperationCanceledException or IOException)
         {
             terminal.Warn(
-                $"The work so far is kept, with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} left. Run the same command with --resume to continue."
+                $"The work so far is kept, with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} "
+                    + "left. Run the same command with --resume to continue."
             );
             throw;
         }
@@ -185,7 +192,8 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         if (missing.Length > 0 && store.IsUnderWay)
         {
             terminal.Warn(
-                $"Shard {shard} is done. The volume still lacks shard {string.Join(", ", missing.Take(20))}{(missing.Length > 20 ? " and more" : "")}; the last to end writes the results."
+                $"Shard {shard} is done. The volume still lacks shard {string.Join(", ", missing.Take(20))}"
+                    + $"{(missing.Length > 20 ? " and more" : "")}; the last to end writes the results."
             );
         }
         else if (held is null || !store.IsUnderWay)

@@ -7,17 +7,19 @@ using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Cli.Volumes;
 
-/// <summary>Assembles the finished slices into the image, the logs and the report. run.json comes last, and marks the end.</summary>
+/// <summary>
+/// Assembles the finished slices into the image, the logs and the report. run.json comes last, and marks the end.
+/// </summary>
 internal sealed class Results(Job job, SliceStore store, JsonObject identity, IReadOnlyList<string> warnings)
 {
-    private const string Sums = "sinogram.npy",
-        Residuals = "residual.npy";
+    private const string Sums = "sinogram.npy";
+    private const string Residuals = "residual.npy";
 
     /// <summary>Keeps what the report shows of the middle slice, since another process may be the one to write it.</summary>
     public static void KeepSinograms(SliceStore store, Beam beam, float[] sums, float[] residuals)
     {
-        float[] shown = Sinogram.OfRow(sums, beam.Rows / 2, beam.Rows, beam.Scan.Cells),
-            missed = Sinogram.OfRow(residuals, beam.Rows / 2, beam.Rows, beam.Scan.Cells);
+        float[] shown = Sinogram.OfRow(sums, beam.Rows / 2, beam.Rows, beam.Scan.Cells);
+        float[] missed = Sinogram.OfRow(residuals, beam.Rows / 2, beam.Rows, beam.Scan.Cells);
         for (int ray = 0; ray < shown.Length; ray++)
             shown[ray] = float.IsNaN(missed[ray]) ? float.NaN : shown[ray];
         ArrayFile.Write(store[Sums], shown, beam.Scan.Views, beam.Scan.Cells);
@@ -40,16 +42,15 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
             seconds,
             warnings
         );
-        (run["input"], run["threads"], run["shards"]) = (
-            (string?)identity["input"],
-            job.Budget.Workers * job.Budget.ThreadsEach,
-            job.Shard?.Count ?? 1
-        );
+        run["input"] = (string?)identity["input"];
+        run["threads"] = job.Budget.Workers * job.Budget.ThreadsEach;
+        run["shards"] = job.Shard?.Count ?? 1;
         run["assumptions"] = new JsonArray([.. job.Scan.Notes.Select(note => (JsonNode)note)]);
 
         ConvergenceLog.Write(folder["convergence.csv"], records);
         AtomicFile.Write(folder["preview.png"], cuts[0].Picture.Png());
-        var (sums, residuals) = (ArrayFile.Read(store[Sums]).Values, ArrayFile.Read(store[Residuals]).Values);
+        var sums = ArrayFile.Read(store[Sums]).Values;
+        var residuals = ArrayFile.Read(store[Residuals]).Values;
         var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
         AtomicFile.Write(
             folder["report.html"],
@@ -63,26 +64,24 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
     /// <summary>One pass over the slices writes the volume and gathers the cuts through its middle.</summary>
     private (string Title, Picture Picture)[] WriteImage(CancellationToken cancellation)
     {
-        int size = job.Survey.Grid.Size,
-            slices = job.Scan.Slices;
-        float[] pixels = new float[size * size],
-            middle = [],
-            front = new float[slices * size],
-            side = new float[slices * size];
+        int size = job.Survey.Grid.Size;
+        int slices = job.Scan.Slices;
+        float[] pixels = new float[size * size];
+        float[] middle = [];
+        float[] front = new float[slices * size];
+        float[] side = new float[slices * size];
         if (store.Format != VolumeFormat.TiffStack)
             ArrayFile.Write(store.ImagePath, slices == 1 ? [size, size] : [slices, size, size], Visit);
         for (int slice = 0; store.Format == VolumeFormat.TiffStack && slice < slices; slice++)
             Visit(slice);
 
         var axial = Picture.Of(middle, size);
-        return slices < 8
-            ? [($"Slice {job.Scan.Rows[slices / 2]}", axial)]
-            :
-            [
-                ($"Slice {job.Scan.Rows[slices / 2]}", axial),
-                ("Cut along x, with z up", axial with { Values = front }),
-                ("Cut along y, with z up", axial with { Values = side }),
-            ];
+        (string, Picture)[] upright =
+        [
+            ("Cut along x, with z up", axial with { Values = front }),
+            ("Cut along y, with z up", axial with { Values = side }),
+        ];
+        return [($"Slice {job.Scan.Rows[slices / 2]}", axial), .. slices < 8 ? [] : upright];
 
         ReadOnlyMemory<float> Visit(int slice)
         {
@@ -90,7 +89,10 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
             store.ReadSlice(job.Scan.Rows[slice], pixels);
             middle = slice == slices / 2 ? [.. pixels] : middle;
             for (int i = 0, line = (slices - 1 - slice) * size; i < size; i++)
-                (front[line + i], side[line + i]) = (pixels[size / 2 * size + i], pixels[(size - 1 - i) * size + size / 2]);
+            {
+                front[line + i] = pixels[size / 2 * size + i];
+                side[line + i] = pixels[(size - 1 - i) * size + size / 2];
+            }
             return pixels;
         }
     }

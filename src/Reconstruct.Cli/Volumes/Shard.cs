@@ -34,14 +34,14 @@ internal sealed record Shard(int Index, int Count)
     /// <summary>The ranks of a launcher within each task of a job array.</summary>
     private static Shard Detect(Func<string, int?> read)
     {
-        Shard? rank = null,
-            task = null;
+        Shard? rank = null;
+        Shard? task = null;
         foreach (var names in Launchers)
             rank ??= (read(names.Rank), read(names.Size)) is ({ } index, { } size) ? new Shard(index, size) : null;
         if (read("SLURM_ARRAY_TASK_ID") is { } id)
         {
-            int first = read("SLURM_ARRAY_TASK_MIN") ?? 0,
-                step = Math.Max(read("SLURM_ARRAY_TASK_STEP") ?? 1, 1);
+            int first = read("SLURM_ARRAY_TASK_MIN") ?? 0;
+            int step = Math.Max(read("SLURM_ARRAY_TASK_STEP") ?? 1, 1);
             task = new Shard(
                 (id - first) / step,
                 read("SLURM_ARRAY_TASK_COUNT") ?? ((read("SLURM_ARRAY_TASK_MAX") ?? id) - first) / step + 1
@@ -56,7 +56,8 @@ internal sealed record Shard(int Index, int Count)
             );
         }
 
-        (rank, task) = (rank ?? new Shard(0, 1), task ?? new Shard(0, 1));
+        rank = rank ?? new Shard(0, 1);
+        task = task ?? new Shard(0, 1);
         return rank.Index >= 0 && rank.Index < rank.Count && task.Index >= 0 && task.Index < task.Count
             ? new Shard(task.Index * rank.Count + rank.Index, task.Count * rank.Count)
             : throw new InputException(

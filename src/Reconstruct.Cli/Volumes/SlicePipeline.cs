@@ -8,7 +8,9 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Cli.Volumes;
 
-/// <summary>One thread reads slabs, the workers solve their slices, and one thread writes them. Short queues bound the memory.</summary>
+/// <summary>
+/// One thread reads slabs, the workers solve their slices, and one thread writes them. Short queues bound the memory.
+/// </summary>
 internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, SliceStore store, Action<double> report)
 {
     // A kill that allows no last word loses at most this much of a long slice.
@@ -138,7 +140,8 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
     /// <summary>What the writer is to do. It holds on to the image alone, and not to the problem's other arrays.</summary>
     private Action Keeper(Slice slice, Reconstruction result)
     {
-        var (record, image) = (SliceRecord.Of(slice.Row, result, slice.Options.Truth.Span), result.Image);
+        var record = SliceRecord.Of(slice.Row, result, slice.Options.Truth.Span);
+        var image = result.Image;
         if (slice.Row == job.Problems[job.Problems.Length / 2])
             Results.KeepSinograms(store, job.Survey.Beam, slice.Sums, result.Residuals);
         return () => store.Keep(record, image, job.Survey.Grid.Size);
@@ -155,7 +158,8 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
     {
         lock (gate)
         {
-            (done, slice.Share) = (done + share - slice.Share, share);
+            done = done + share - slice.Share;
+            slice.Share = share;
             report(done / total);
         }
     }

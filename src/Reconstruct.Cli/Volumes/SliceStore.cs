@@ -24,9 +24,9 @@ internal sealed class SliceStore(string root, VolumeFormat format)
 {
     public const int Version = 1;
 
-    private const string Partial = "partial",
-        Stack = "image",
-        Slices = "slice_*.tif";
+    private const string Partial = "partial";
+    private const string Stack = "image";
+    private const string Slices = "slice_*.tif";
 
     private static readonly string[] Results =
     [
@@ -150,7 +150,9 @@ internal sealed class SliceStore(string root, VolumeFormat format)
         Tidy();
     }
 
-    /// <summary>Removes what an ended job has left. Another shard may be doing the same, and the results are safe either way.</summary>
+    /// <summary>
+    /// Removes what an ended job has left. Another shard may be doing the same, and the results are safe either way.
+    /// </summary>
     public void Tidy()
     {
         try
@@ -171,11 +173,8 @@ internal sealed class SliceStore(string root, VolumeFormat format)
     /// <summary>Removes all the results or, with an exception, the images in other formats.</summary>
     private void RemoveResults(string? except)
     {
-        foreach (
-            string name in Results.Where(name =>
-                except is null || (name.StartsWith(Stack, StringComparison.Ordinal) && Folder[name] != except)
-            )
-        )
+        var images = Results.Where(name => name.StartsWith(Stack, StringComparison.Ordinal));
+        foreach (string name in except is null ? Results : images.Where(name => Folder[name] != except))
         {
             if (name == Stack)
                 Folder.Remove(Stack, Slices);

@@ -40,9 +40,13 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>Lists an array that is only examined if it is asked for, so that an odd one does not spoil the file.</summary>
     public void Add(string name, long[] lengths, Func<StoredArray> open)
     {
-        (double count, int rank) = (1, 0);
+        double count = 1;
+        int rank = 0;
         foreach (long length in lengths)
-            (count, rank) = (count * length, rank + (length > 1 ? 1 : 0));
+        {
+            count *= length;
+            rank += length > 1 ? 1 : 0;
+        }
         arrays[name] = (count, rank, open);
         if (arrays.Count > Limits.Entries)
             throw new InvalidDataException($"It has more than {Limits.Entries} arrays. Save the data in a file of their own.");
@@ -56,7 +60,9 @@ internal sealed class Archive(string path, string format) : IDisposable
 
     public double? Number(string name) => Find(name) is { Count: 1 } array ? array.ReadAll<double>()[0] : null;
 
-    /// <summary>The name given, or else that of the one array which stands out by having at least <paramref name="rank"/> axes.</summary>
+    /// <summary>
+    /// The name given, or else that of the one array which stands out by having at least <paramref name="rank"/> axes.
+    /// </summary>
     public string Choose(string? name, int rank)
     {
         if (arrays.ContainsKey(""))

@@ -18,7 +18,9 @@ internal readonly record struct ElementType
     {
         if (size is not (1 or 2 or 4 or 8) || (kind, size) == (NumberKind.Float, 1))
             throw new InvalidDataException($"Numbers of {8L * size} bits cannot be read. Save the data as float32 or uint16.");
-        (Kind, Size, IsBigEndian) = (kind, size, isBigEndian);
+        Kind = kind;
+        Size = size;
+        IsBigEndian = isBigEndian;
     }
 
     public static ElementType Float32 => new(NumberKind.Float, 4, !BitConverter.IsLittleEndian);

@@ -13,16 +13,17 @@ internal static class Limits
     public const int PieceBytes = 1 << 30;
 
     // Measured data shrink less than tenfold. Masks and phantoms shrink a thousandfold, but are small.
-    private const long Expansion = 200,
-        FreeValues = 1 << 24;
+    private const long Expansion = 200;
+    private const long FreeValues = 1 << 24;
 
     public static void CheckExpansion(double values, long storedBytes)
     {
         if (values > Math.Max(FreeValues, Expansion * storedBytes))
         {
             throw new InvalidDataException(
-                FormattableString.Invariant(
-                    $"It claims {values:G4} values in {Memory.Format(storedBytes)}, so it is damaged or unfinished. If it is sound, save it uncompressed."
+                Invariant.Text(
+                    $"It claims {values:G4} values in {Memory.Format(storedBytes)}, so it is damaged or unfinished. ",
+                    $"If it is sound, save it uncompressed."
                 )
             );
         }

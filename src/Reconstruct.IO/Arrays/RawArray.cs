@@ -18,7 +18,8 @@ internal sealed class RawArray : StoredArray
     )
         : base(path, lengths, type, isColumnMajor)
     {
-        (this.file, this.offset) = (file, offset);
+        this.file = file;
+        this.offset = offset;
         if (offset + Count * type.Size > RandomAccess.GetLength(file))
             throw Reading.CutShort(offset + Count * type.Size, RandomAccess.GetLength(file));
     }

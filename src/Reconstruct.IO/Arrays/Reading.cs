@@ -26,7 +26,7 @@ internal static class Reading
 
     public static InvalidDataException CutShort(double needed, long found) =>
         new(
-            FormattableString.Invariant(
+            Invariant.Text(
                 $"The file is cut short: its header calls for {needed:G15} bytes, and it has {found}. Copy or export it again."
             )
         );

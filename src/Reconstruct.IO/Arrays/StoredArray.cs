@@ -42,8 +42,12 @@ internal abstract class StoredArray
             );
         }
 
-        (Path, Type, IsColumnMajor) = (path, type, isColumnMajor);
-        (Frames, Rows, Columns) = (Length(3), Length(2), Length(1));
+        Path = path;
+        Type = type;
+        IsColumnMajor = isColumnMajor;
+        Frames = Length(3);
+        Rows = Length(2);
+        Columns = Length(1);
         if (isColumnMajor)
             axes.Reverse();
         Shape = [.. axes];
@@ -125,8 +129,8 @@ internal abstract class StoredArray
             );
         }
 
-        T[] all = new T[(int)Count],
-            values = [];
+        T[] all = new T[(int)Count];
+        T[] values = [];
         var (frameStride, rowStride, stride) = IsColumnMajor ? (1, Frames, Frames * Rows) : (Rows * Columns, Columns, 1);
         foreach (var piece in Count == 0 ? [] : Pieces(new Box(0, Frames, 0, Rows)))
         {

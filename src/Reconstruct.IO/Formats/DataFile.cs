@@ -2,7 +2,9 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
 
-/// <summary>Opens a file, a folder or a pattern. A file's format is told from its content, and only MRC from its name too.</summary>
+/// <summary>
+/// Opens a file, a folder or a pattern. A file's format is told from its content, and only MRC from its name too.
+/// </summary>
 internal static class DataFile
 {
     private static readonly string[] MrcExtensions = [".mrc", ".mrcs", ".st", ".ali", ".preali", ".rec"];
@@ -63,8 +65,8 @@ internal static class DataFile
         // HDF5 may start after a user block of 512 bytes or a power of two above.
         Span<byte> start = stackalloc byte[4096 + 8];
         RandomAccess.Read(file.SafeFileHandle, start, 0);
-        bool isMatlab = start.StartsWith("MATLAB"u8),
-            isHdf5 = start.StartsWith(Hdf5.Magic);
+        bool isMatlab = start.StartsWith("MATLAB"u8);
+        bool isHdf5 = start.StartsWith(Hdf5.Magic);
         for (int offset = 512; offset <= 4096; offset *= 2)
             isHdf5 |= start[offset..].StartsWith(Hdf5.Magic);
 

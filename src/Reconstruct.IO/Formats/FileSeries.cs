@@ -40,7 +40,8 @@ internal static class FileSeries
         if (step > 0 && gaps.Length > 0)
         {
             archive.Warnings.Add(
-                $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. If files are missing, evenly spread angles are wrong: list the true ones with --angles."
+                $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. "
+                    + "If files are missing, evenly spread angles are wrong: list the true ones with --angles."
             );
         }
 
@@ -50,11 +51,11 @@ internal static class FileSeries
     /// <summary>Compares runs of digits by their value, so that 2 comes before 10.</summary>
     internal static int CompareNaturally(string a, string b)
     {
-        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
+        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty; )
         {
             var (m, n) = char.IsAsciiDigit(x[0]) && char.IsAsciiDigit(y[0]) ? (Digits(x), Digits(y)) : (1, 1);
-            ReadOnlySpan<char> p = x[..m].TrimStart('0'),
-                q = y[..n].TrimStart('0');
+            ReadOnlySpan<char> p = x[..m].TrimStart('0');
+            ReadOnlySpan<char> q = y[..n].TrimStart('0');
             int order = p.Length != q.Length ? p.Length - q.Length : p.CompareTo(q, StringComparison.OrdinalIgnoreCase);
             if (order != 0)
                 return order;
@@ -98,7 +99,8 @@ internal static class FileSeries
         return !isFolder || kinds.Length == 1
             ? files
             : throw new InvalidDataException(
-                $"The folder mixes files named {string.Join(", ", kinds.Take(5))}. Pick the projections with a quoted pattern, and the others with --flats and --darks."
+                $"The folder mixes files named {string.Join(", ", kinds.Take(5))}. "
+                    + "Pick the projections with a quoted pattern, and the others with --flats and --darks."
             );
     }
 
@@ -106,8 +108,8 @@ internal static class FileSeries
     private static (string Stem, long Number) Split(string file)
     {
         string name = Path.GetFileNameWithoutExtension(file);
-        int start = name.AsSpan().IndexOfAnyInRange('0', '9'),
-            end = name.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
+        int start = name.AsSpan().IndexOfAnyInRange('0', '9');
+        int end = name.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
         var digits = name.AsSpan()[(name.AsSpan(0, end).LastIndexOfAnyExceptInRange('0', '9') + 1)..end];
         return (
             start < 0 ? name : $"{name[..start].TrimEnd('-', '+')}*{name[end..]}",

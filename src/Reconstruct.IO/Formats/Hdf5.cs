@@ -61,7 +61,8 @@ internal static class Hdf5
                 else if (child is IH5UnresolvedLink link)
                 {
                     archive.Warnings.Add(
-                        $"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); a linked file must lie beside this one."
+                        $"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); "
+                            + "a linked file must lie beside this one."
                     );
                 }
                 // A link back to an ancestor shows as a name that keeps recurring.
@@ -108,7 +109,9 @@ internal static class Hdf5
         return number.ToString(CultureInfo.InvariantCulture);
     }
 
-    /// <summary>PureHDF lists an external link under its target's name, so the links that matter are also asked for by their own.</summary>
+    /// <summary>
+    /// PureHDF lists an external link under its target's name, so the links that matter are also asked for by their own.
+    /// </summary>
     private static IEnumerable<(string Name, IH5Object Child)> Children(IH5Group group)
     {
         // A group's parent caches where its links are. That goes stale when an external link is added, and PureHDF trusts it.

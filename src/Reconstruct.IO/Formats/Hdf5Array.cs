@@ -67,12 +67,18 @@ internal sealed class Hdf5Array : StoredArray
     protected override void ReadBytes(Box box, Span<byte> bytes)
     {
         int rank = dataset.Space.Dimensions.Length;
-        ulong[] starts = new ulong[rank],
-            counts = [.. dataset.Space.Dimensions];
+        ulong[] starts = new ulong[rank];
+        ulong[] counts = [.. dataset.Space.Dimensions];
         if (axes[0] >= 0)
-            (starts[axes[0]], counts[axes[0]]) = ((ulong)box.FirstFrame, (ulong)box.Frames);
+        {
+            starts[axes[0]] = (ulong)box.FirstFrame;
+            counts[axes[0]] = (ulong)box.Frames;
+        }
         if (axes[1] >= 0)
-            (starts[axes[1]], counts[axes[1]]) = ((ulong)box.FirstRow, (ulong)box.Rows);
+        {
+            starts[axes[1]] = (ulong)box.FirstRow;
+            counts[axes[1]] = (ulong)box.Rows;
+        }
         var selection = rank == 0 ? null : new HyperslabSelection(rank, starts, counts);
 
         // The cache holds every chunk of the box, which would otherwise be decompressed once for each row.

@@ -11,16 +11,16 @@ namespace Reconstruct.IO.Formats;
 /// </summary>
 internal sealed class Mat5(Archive archive, bool isBigEndian)
 {
-    private const int HeaderSize = 128,
-        Matrix = 14,
-        Compressed = 15,
-        Utf8 = 16;
-    private const int StructClass = 2,
-        CharClass = 4,
-        SparseClass = 5,
-        DoubleClass = 6,
-        UInt64Class = 15,
-        ComplexFlag = 0x800;
+    private const int HeaderSize = 128;
+    private const int Matrix = 14;
+    private const int Compressed = 15;
+    private const int Utf8 = 16;
+    private const int StructClass = 2;
+    private const int CharClass = 4;
+    private const int SparseClass = 5;
+    private const int DoubleClass = 6;
+    private const int UInt64Class = 15;
+    private const int ComplexFlag = 0x800;
 
     private readonly Dictionary<string, string> sparseHeights = [];
     private double inflated;
@@ -39,7 +39,7 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         var reader = new Mat5(archive, isBigEndian: bytes[126] == 'M');
         archive.Attribute = (name, attribute) =>
             attribute == "MATLAB_sparse" ? reader.sparseHeights.GetValueOrDefault(name) : null;
-        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8;)
+        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8; )
         {
             var element = reader.Next(ref rest);
             reader.Add(element.Type == Compressed ? reader.Inflate(element.Data, bytes.Length) : element, null, depth: 0);
@@ -73,7 +73,9 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         return new Element(Word(tag), data);
     }
 
-    /// <summary>Lists a variable or, if it has a <paramref name="field"/> name, a struct's field. Cells and objects are passed over.</summary>
+    /// <summary>
+    /// Lists a variable or, if it has a <paramref name="field"/> name, a struct's field. Cells and objects are passed over.
+    /// </summary>
     private void Add(Element element, string? field, int depth)
     {
         if (depth > Limits.Depth)
@@ -86,8 +88,8 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         var rest = element.Data;
         if (element.Type != Matrix || rest.IsEmpty)
             return;
-        int flags = Word(Next(ref rest).Data.Span),
-            kind = flags & 0xFF;
+        int flags = Word(Next(ref rest).Data.Span);
+        int kind = flags & 0xFF;
         if (kind is not (StructClass or CharClass or (>= SparseClass and <= UInt64Class)) || (flags & ComplexFlag) != 0)
             return;
 
@@ -96,8 +98,8 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
             dimensions.Data.Length <= 4 * Limits.Depth
                 ? Open(dimensions).ReadAll<long>()
                 : throw new FormatException("too many axes");
-        string own = Encoding.ASCII.GetString(Next(ref rest).Data.Span),
-            name = field ?? own;
+        string own = Encoding.ASCII.GetString(Next(ref rest).Data.Span);
+        string name = field ?? own;
         if (kind == StructClass && lengths.All(length => length == 1))
             AddFields(name, rest, depth);
         else if (kind == SparseClass)

@@ -10,42 +10,34 @@ internal sealed class MatrixMarket
 {
     public const string Banner = "%%MatrixMarket";
 
-    private readonly List<int> rows = [],
-        columns = [];
+    private readonly List<int> rows = [];
+    private readonly List<int> columns = [];
     private readonly List<double> values = [];
-    private readonly bool isDense,
-        isPattern;
+    private readonly bool isDense;
+    private readonly bool isPattern;
 
     // What an entry's mirror image is multiplied by; 0 if it has none.
     private readonly int mirror;
-    private long height,
-        width,
-        promised = -1,
-        found;
+    private long height;
+    private long width;
+    private long promised = -1;
+    private long found;
     private (long Row, long Column) next;
 
     public MatrixMarket(Stream stream)
     {
         using var lines = TextFile.Lines(stream).Where(line => !string.IsNullOrWhiteSpace(line.Text)).GetEnumerator();
         string banner = lines.MoveNext() ? lines.Current.Text : "";
-        if (
-            banner.ToLowerInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-            is not [
-                _,
-                "matrix",
-                ("coordinate" or "array")
-                and var form,
-                ("real" or "double" or "integer" or "pattern")
-                and var field,
-                var symmetry,
-            ]
-        )
+        string[] words = banner.ToLowerInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        if (words is not [_, "matrix", "coordinate" or "array", "real" or "double" or "integer" or "pattern", var symmetry])
         {
             throw new InvalidDataException(
-                $"The banner {TextFile.Quote(banner)} is not that of a real matrix. Write {Banner} matrix coordinate real general."
+                $"The banner {TextFile.Quote(banner)} is not that of a real matrix. "
+                    + $"Write {Banner} matrix coordinate real general."
             );
         }
-        (isDense, isPattern) = (form == "array", field == "pattern");
+        isDense = words[2] == "array";
+        isPattern = words[3] == "pattern";
         mirror = symmetry switch
         {
             "general" => 0,
@@ -75,7 +67,7 @@ internal sealed class MatrixMarket
     {
         using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
         writer.WriteLine($"{Banner} matrix coordinate real general");
-        writer.WriteLine(FormattableString.Invariant($"{matrix.Rows} {matrix.Columns} {matrix.RowStarts[^1]}"));
+        writer.WriteLine(Invariant.Text($"{matrix.Rows} {matrix.Columns} {matrix.RowStarts[^1]}"));
         Span<char> line = stackalloc char[64];
         for (int row = 0; row < matrix.Rows; row++)
         {
@@ -136,15 +128,10 @@ internal sealed class MatrixMarket
 
     private void TakeSize(ReadOnlySpan<double> size)
     {
-        (height, width) = ((long)size[0], (long)size[1]);
-        promised = Math.Max(
-            0,
-            (long)(
-                !isDense ? size[2]
-                : mirror == 0 ? size[0] * size[1]
-                : size[0] * (size[0] + mirror) / 2
-            )
-        );
+        height = (long)size[0];
+        width = (long)size[1];
+        double listed = mirror == 0 ? size[0] * size[1] : size[0] * (size[0] + mirror) / 2;
+        promised = Math.Max(0, (long)(isDense ? listed : size[2]));
         Limits.CheckMatrix(height, width, Math.Min(promised, int.MaxValue));
         if (mirror != 0 && height != width)
             throw new InvalidDataException($"A symmetric matrix must be square, not {height} x {width}. Correct the banner.");
@@ -156,7 +143,7 @@ internal sealed class MatrixMarket
         if (!(row >= 1 && row <= height && column >= 1 && column <= width && double.IsInteger(row) && double.IsInteger(column)))
         {
             throw new InvalidDataException(
-                FormattableString.Invariant(
+                Invariant.Text(
                     $"Line {number} has the entry ({row}, {column}), outside the {height} x {width} matrix. Indices count from 1."
                 )
             );

@@ -3,11 +3,13 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
 
-/// <summary>MRC2014 and the older MRC files of IMOD and SerialEM. Sections are frames, and rows keep their stored order.</summary>
+/// <summary>
+/// MRC2014 and the older MRC files of IMOD and SerialEM. Sections are frames, and rows keep their stored order.
+/// </summary>
 internal static class Mrc
 {
-    private const int HeaderSize = 1024,
-        ImodStamp = 1146047817;
+    private const int HeaderSize = 1024;
+    private const int ImodStamp = 1146047817;
 
     public static void Read(Archive archive, FileStream file)
     {

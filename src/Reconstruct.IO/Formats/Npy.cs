@@ -24,11 +24,8 @@ internal static class Npy
 
     public static void ReadZip(Archive archive, FileStream file)
     {
-        foreach (
-            var entry in archive
-                .Own(new ZipArchive(file))
-                .Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))
-        )
+        var zip = archive.Own(new ZipArchive(file));
+        foreach (var entry in zip.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal)))
         {
             using var stream = entry.Open();
             var header = Header.Read(stream);
@@ -40,8 +37,8 @@ internal static class Npy
 
         StoredArray Open(ZipArchiveEntry entry, Header header)
         {
-            double count = header.Lengths.Aggregate(1.0, (product, length) => product * length),
-                bytes = count * header.Type.Size;
+            double count = header.Lengths.Aggregate(1.0, (product, length) => product * length);
+            double bytes = count * header.Type.Size;
             Limits.CheckExpansion(count, Math.Min(entry.CompressedLength, file.Length));
             if (bytes > Array.MaxLength)
             {
@@ -74,7 +71,9 @@ internal static class Npy
         return bytes;
     }
 
-    /// <summary><paramref name="Lengths"/> are in storage order, and <paramref name="Size"/> is the header's own in bytes.</summary>
+    /// <summary>
+    /// <paramref name="Lengths"/> are in storage order, and <paramref name="Size"/> is the header's own in bytes.
+    /// </summary>
     private sealed record Header(string Descriptor, long[] Lengths, bool IsFortran, int Size)
     {
         public ElementType Type
@@ -110,9 +109,9 @@ internal static class Npy
             int prefix = start[6] == 1 ? 10 : 12;
             stream.ReadExactly(start[10..prefix]);
             uint length = BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
-            var bytes = new byte[
-                length <= LongestHeader ? length : throw new FormatException($"its header claims {length} bytes")
-            ];
+            if (length > LongestHeader)
+                throw new FormatException($"its header claims {length} bytes");
+            var bytes = new byte[length];
             stream.ReadExactly(bytes);
 
             string text = Encoding.Latin1.GetString(bytes).Replace('"', '\'').Replace(" ", "");
@@ -133,8 +132,8 @@ internal static class Npy
 
         private static string Field(string text, string key, params char[] ends)
         {
-            int start = text.IndexOf(key, StringComparison.Ordinal),
-                end = start < 0 ? -1 : text.IndexOfAny(ends, start + key.Length);
+            int start = text.IndexOf(key, StringComparison.Ordinal);
+            int end = start < 0 ? -1 : text.IndexOfAny(ends, start + key.Length);
             return end < 0 ? throw new FormatException($"its header lacks {key}") : text[(start + key.Length)..end];
         }
     }

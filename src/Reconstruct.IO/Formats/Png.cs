@@ -17,8 +17,8 @@ internal static class Png
     {
         var header = new byte[26];
         RawArray.ReadExactly(file.SafeFileHandle, 0, header);
-        long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(16)),
-            height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(20));
+        long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(16));
+        long height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(20));
         Limits.CheckExpansion((double)width * height, file.Length);
         bool isDeep = header[24] == 16;
         archive.Add(

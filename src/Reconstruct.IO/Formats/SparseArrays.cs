@@ -29,8 +29,8 @@ internal static class SparseArrays
             throw new InvalidDataException($"It holds the sparse matrices {string.Join(", ", found)}. Name one as FILE:NAME.");
         if (found.Length == 0)
             return null;
-        int[] starts = Indices(archive, found[0] + "/jc"),
-            columns = Expand(starts, archive.Find(found[0] + "/ir")?.Count ?? 0);
+        int[] starts = Indices(archive, found[0] + "/jc");
+        int[] columns = Expand(starts, archive.Find(found[0] + "/ir")?.Count ?? 0);
         long height = long.Parse(archive.Attribute(found[0], "MATLAB_sparse")!, CultureInfo.InvariantCulture);
         return Gather(
             [height, starts.Length - 1],

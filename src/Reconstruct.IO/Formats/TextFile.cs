@@ -44,5 +44,6 @@ internal static class TextFile
 
     /// <summary>The start of a user's text, fit to quote in a message.</summary>
     public static string Quote(string text) =>
-        $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(text.Length > 40 ? "..." : "")}'";
+        $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}"
+        + $"{(text.Length > 40 ? "..." : "")}'";
 }

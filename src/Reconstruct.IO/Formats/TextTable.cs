@@ -18,8 +18,8 @@ internal static class TextTable
             .Where(line => !line.Text.AsSpan().Trim([.. Padding, ',', ';', '`']).IsEmpty && line.Text.TrimStart()[0] != '%')
             .ToList();
         var dialect = Dialect.Of([.. lines.Select(line => line.Text).Where(StartsWithNumber).TakeLast(200)], isVector);
-        int first = 0,
-            columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
+        int first = 0;
+        int columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
         while (first < lines.Count && IsHeading(dialect.Split(lines[first].Text), columns, dialect))
             first++;
         if (first == lines.Count)
@@ -41,7 +41,8 @@ internal static class TextTable
             if (fields.Length != columns)
             {
                 throw new InvalidDataException(
-                    $"Line {number} has {fields.Length} values, but line {lines[first].Number} has {columns}. Give every row the same length."
+                    $"Line {number} has {fields.Length} values, but line {lines[first].Number} has {columns}. "
+                        + "Give every row the same length."
                 );
             }
 
@@ -51,7 +52,8 @@ internal static class TextTable
                     .Select(field =>
                         dialect.Parse(field)
                         ?? throw new InvalidDataException(
-                            $"Line {number} has {TextFile.Quote(field)} where a number belongs. Correct it, or write nan for a missing value."
+                            $"Line {number} has {TextFile.Quote(field)} where a number belongs. "
+                                + "Correct it, or write nan for a missing value."
                         )
                     )
             );

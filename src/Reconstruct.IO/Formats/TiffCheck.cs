@@ -6,13 +6,13 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Checks a TIFF's directories against the file's size. LibTiff sets memory aside for whatever they claim.</summary>
 internal sealed class TiffCheck(FileStream file)
 {
-    private const int ImageWidth = 256,
-        ImageLength = 257,
-        StripOffsets = 273,
-        RowsPerStrip = 278,
-        TileWidth = 322,
-        TileLength = 323,
-        TileOffsets = 324;
+    private const int ImageWidth = 256;
+    private const int ImageLength = 257;
+    private const int StripOffsets = 273;
+    private const int RowsPerStrip = 278;
+    private const int TileWidth = 322;
+    private const int TileLength = 323;
+    private const int TileOffsets = 324;
 
     private readonly long length = file.Length;
     private bool isBigEndian;
@@ -46,30 +46,32 @@ internal sealed class TiffCheck(FileStream file)
     /// <summary>Returns the next directory's offset.</summary>
     private ulong CheckDirectory(ulong offset)
     {
-        int countSize = word == 8 ? 8 : 2,
-            entrySize = 4 + 2 * word;
+        int countSize = word == 8 ? 8 : 2;
+        int entrySize = 4 + 2 * word;
         ulong entries = Number(Read(offset, countSize));
         byte[] directory = Read(
             offset + (ulong)countSize,
             entries <= 4096 ? (int)entries * entrySize + word : throw new FormatException($"a page claims {entries} tags")
         );
-        double width = 0,
-            height = 0,
-            across = 0,
-            down = 0,
-            pieces = 0;
+        double width = 0;
+        double height = 0;
+        double across = 0;
+        double down = 0;
+        double pieces = 0;
         for (var rest = directory.AsSpan(..^word); !rest.IsEmpty; rest = rest[entrySize..])
         {
             double count = Number(rest.Slice(4, word));
-            int size = SizeOf(Number(rest.Slice(2, 2))),
-                tag = (int)Number(rest[..2]);
+            int size = SizeOf(Number(rest.Slice(2, 2)));
+            int tag = (int)Number(rest[..2]);
             if (count * size > length)
                 throw Reading.CutShort(count * size, length);
             double value = count == 1 && size <= word ? Number(rest.Slice(4 + word, size)) : 0;
             if (tag is ImageWidth or ImageLength or TileWidth or TileLength or RowsPerStrip && value == 0)
                 throw new FormatException("a page has no size");
-            (width, height) = (tag == ImageWidth ? value : width, tag == ImageLength ? value : height);
-            (across, down) = (tag == TileWidth ? value : across, tag is TileLength or RowsPerStrip ? value : down);
+            width = tag == ImageWidth ? value : width;
+            height = tag == ImageLength ? value : height;
+            across = tag == TileWidth ? value : across;
+            down = tag is TileLength or RowsPerStrip ? value : down;
             pieces = tag is StripOffsets or TileOffsets ? count : pieces;
         }
 

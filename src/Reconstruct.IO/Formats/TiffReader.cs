@@ -17,8 +17,8 @@ internal static partial class TiffReader
                 ?? throw new FormatException("its first page is unreadable")
         );
         var first = Page.Of(tiff);
-        long described = DescribedPages(tiff),
-            start = first.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] : -1;
+        long described = DescribedPages(tiff);
+        long start = first.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] : -1;
         var offsets = ListPages(tiff, first);
         var type = new ElementType(first.Kind, first.Bits / 8, first.IsPlain ? tiff.IsBigEndian() : !BitConverter.IsLittleEndian);
 
@@ -76,13 +76,11 @@ internal static partial class TiffReader
 
         public static Page Of(Tiff tiff)
         {
-            int width = Field(tiff, TiffTag.IMAGEWIDTH),
-                height = Field(tiff, TiffTag.IMAGELENGTH),
-                bits = Field(tiff, TiffTag.BITSPERSAMPLE);
-            var (compression, format) = (
-                (Compression)Field(tiff, TiffTag.COMPRESSION),
-                (SampleFormat)Field(tiff, TiffTag.SAMPLEFORMAT)
-            );
+            int width = Field(tiff, TiffTag.IMAGEWIDTH);
+            int height = Field(tiff, TiffTag.IMAGELENGTH);
+            int bits = Field(tiff, TiffTag.BITSPERSAMPLE);
+            var compression = (Compression)Field(tiff, TiffTag.COMPRESSION);
+            var format = (SampleFormat)Field(tiff, TiffTag.SAMPLEFORMAT);
             if (Field(tiff, TiffTag.SAMPLESPERPIXEL) != 1)
             {
                 throw new InvalidDataException(
@@ -138,7 +136,10 @@ internal static partial class TiffReader
         public Pages(string path, FileStream file, Tiff tiff, List<long> offsets, Page page, ElementType type)
             : base(path, offsets.Count > 1 ? [offsets.Count, page.Height, page.Width] : [page.Height, page.Width], type)
         {
-            (this.file, this.tiff, this.offsets, this.page) = (file, tiff, offsets, page);
+            this.file = file;
+            this.tiff = tiff;
+            this.offsets = offsets;
+            this.page = page;
             if (page.IsPlain && Count * type.Size > file.Length)
                 throw Reading.CutShort(Count * type.Size, file.Length);
             Limits.CheckExpansion(Math.Max(Count, (double)page.TileWidth * page.TileHeight), file.Length);
@@ -170,9 +171,9 @@ internal static partial class TiffReader
 
         private void DecodeBand(int band, int skipped, byte[] tile, Span<byte> target)
         {
-            int rowBytes = Columns * Type.Size,
-                tileBytes = page.TileWidth * Type.Size,
-                across = (rowBytes + tileBytes - 1) / tileBytes;
+            int rowBytes = Columns * Type.Size;
+            int tileBytes = page.TileWidth * Type.Size;
+            int across = (rowBytes + tileBytes - 1) / tileBytes;
             for (int i = 0, rows = target.Length / rowBytes; i < across; i++)
             {
                 int index = band * across + i;

@@ -9,9 +9,9 @@ internal static class TiffWriter
     /// <summary>Where the pixels start.</summary>
     public const int HeaderSize = 16;
 
-    private const ushort Short = 3,
-        Long = 4,
-        Long8 = 16;
+    private const ushort Short = 3;
+    private const ushort Long = 4;
+    private const ushort Long8 = 16;
 
     /// <summary>Writes BigTIFF if the file would pass <paramref name="classicLimit"/> bytes.</summary>
     public static void Write(
@@ -23,8 +23,8 @@ internal static class TiffWriter
         long classicLimit = uint.MaxValue
     )
     {
-        long pageBytes = 4L * height * width,
-            directories = HeaderSize + pages * pageBytes;
+        long pageBytes = 4L * height * width;
+        long directories = HeaderSize + pages * pageBytes;
         bool isBig = directories + 256L * pages > classicLimit;
         using var writer = new BinaryWriter(stream, System.Text.Encoding.ASCII, leaveOpen: true);
         writer.Write(isBig ? "II+\0\b\0\0\0"u8 : "II*\0"u8);

@@ -27,7 +27,8 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
         return Array.FindAll(shape, length => length > 1).Length <= 1
             ? new AngleList(values, null, path)
             : throw new InputException(
-                $"{path}: The angles must be one row or one column, not a table of {string.Join(" x ", shape)}. Save that column alone."
+                $"{path}: The angles must be one row or one column, not a table of {string.Join(" x ", shape)}. "
+                    + "Save that column alone."
             );
     }
 
@@ -75,11 +76,13 @@ internal sealed record AngleChoices
             : null;
     }
 
-    /// <summary>Radians from a list or, without one, spread over the arc. <paramref name="note"/> hears what was assumed.</summary>
+    /// <summary>
+    /// Radians from a list or, without one, spread over the arc. <paramref name="note"/> hears what was assumed.
+    /// </summary>
     public double[] Resolve(AngleList? list, int views, Action<string> note)
     {
-        double start = double.DegreesToRadians(Require.Finite(Start ?? 0, "The start angle")),
-            arc = Require.Finite(Arc ?? 180, "The arc");
+        double start = double.DegreesToRadians(Require.Finite(Start ?? 0, "The start angle"));
+        double arc = Require.Finite(Arc ?? 180, "The arc");
         if (arc == 0)
             throw new InputException("The arc must not be 0. Give it in degrees, such as --arc 180.");
         double[] angles = list is not null
@@ -90,6 +93,15 @@ internal sealed record AngleChoices
             );
         return Array.ConvertAll(angles, angle => start + (Clockwise ? -angle : angle));
     }
+
+    /// <summary>Scans span from some 20 degrees to one turn, so only what lies between 2π and 20 could be either.</summary>
+    private static AngleUnit GuessUnit(AngleList list, double span) =>
+        span >= 20 ? AngleUnit.Deg
+        : span <= 6.4 && list.Values.Max(Math.Abs) < 13 ? AngleUnit.Rad
+        : throw Require.Refuse(
+            $"The angles of {list.Source} span {span:G4}, which could be degrees or radians. ",
+            $"Give --angle-unit deg or rad."
+        );
 
     private double[] ToRadians(AngleList list, Action<string> note)
     {
@@ -102,30 +114,19 @@ internal sealed record AngleChoices
             );
         }
 
-        // Scans span from some 20 degrees to one turn, so only what lies between 2π and 20 could be either.
-        var unit = Unit
-            ?? list.Unit
-            ?? (
-                span >= 20 ? AngleUnit.Deg
-                : span <= 6.4 && list.Values.Max(Math.Abs) < 13 ? AngleUnit.Rad
-                : throw Require.Refuse(
-                    $"The angles of {list.Source} span {span:G4}, which could be degrees or radians. Give --angle-unit deg or rad."
-                )
-            );
+        var unit = Unit ?? list.Unit ?? GuessUnit(list, span);
         if (Unit is null && unit == AngleUnit.Deg && span is > 1.5 and <= 6.4 && list.Values.Length > 10)
         {
             throw Require.Refuse(
-                $"The angles of {list.Source} are marked as degrees but span only {span:G4}. Give --angle-unit rad, or deg if that is true."
+                $"The angles of {list.Source} are marked as degrees but span only {span:G4}. ",
+                $"Give --angle-unit rad, or deg if that is true."
             );
         }
 
         if (Unit is null && list.Unit is null)
         {
-            note(
-                FormattableString.Invariant(
-                    $"The angles span {span:G4}, so they are taken as {(unit == AngleUnit.Deg ? "degrees" : "radians")} (--angle-unit)."
-                )
-            );
+            string name = unit == AngleUnit.Deg ? "degrees" : "radians";
+            note(Invariant.Text($"The angles span {span:G4}, so they are taken as {name} (--angle-unit)."));
         }
 
         return unit == AngleUnit.Deg ? Array.ConvertAll(list.Values, double.DegreesToRadians) : list.Values;

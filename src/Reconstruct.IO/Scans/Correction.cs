@@ -31,11 +31,7 @@ internal sealed class Correction(
         if (Kind == InputKind.Counts && flats is null)
         {
             openBeam = Readings.OpenBeam(all, cells);
-            note(
-                FormattableString.Invariant(
-                    $"There is no flat field, so the open beam is taken as {openBeam:G5} counts (--flats)."
-                )
-            );
+            note(Invariant.Text($"There is no flat field, so the open beam is taken as {openBeam:G5} counts (--flats)."));
         }
 
         ToSums(samples, rows, cancellation);
@@ -43,7 +39,8 @@ internal sealed class Correction(
         if (double.IsNaN(noise.Top))
         {
             throw new InputException(
-                $"{projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. Check --input-kind, and that the flats are brighter than the darks."
+                $"{projections.Array.Path}: No reading can be used as {Kind.ToString().ToLowerInvariant()}. "
+                    + "Check --input-kind, and that the flats are brighter than the darks."
             );
         }
     }
@@ -53,10 +50,10 @@ internal sealed class Correction(
         if (Kind == InputKind.Sums)
             return;
         bool isCounts = Kind == InputKind.Counts;
-        float[][]? open = isCounts ? flats?.ReadMeans(rows, cancellation) : null,
-            closed = isCounts ? darks?.ReadMeans(rows, cancellation) : null;
-        float[] level = new float[cells],
-            zeros = new float[cells];
+        float[][]? open = isCounts ? flats?.ReadMeans(rows, cancellation) : null;
+        float[][]? closed = isCounts ? darks?.ReadMeans(rows, cancellation) : null;
+        float[] level = new float[cells];
+        float[] zeros = new float[cells];
         Array.Fill(level, openBeam);
         for (int i = 0; i < rows.Length; i++)
             Readings.ToSums(sinograms[i], open?[i] ?? level, closed?[i] ?? zeros);
@@ -79,17 +76,16 @@ internal sealed class Correction(
     private InputKind Guess(float[] readings)
     {
         string hint = SinogramLook.IsTransposed(readings, cells) ? "Its axes look swapped, so try --transpose. " : "";
-        var kind = Readings.Classify(readings, cells)
-            ?? (
-                options.Plain
-                    ? InputKind.Sums
-                    : throw Require.Refuse(
-                        $"{projections.Array.Path}: It is not plain what its numbers, from {Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. {hint}Give --input-kind sums, transmission or counts."
-                    )
+        if ((Readings.Classify(readings, cells) ?? (options.Plain ? InputKind.Sums : null)) is not { } kind)
+        {
+            throw Require.Refuse(
+                $"{projections.Array.Path}: It is not plain what its numbers, from ",
+                $"{Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. ",
+                $"{hint}Give --input-kind sums, transmission or counts."
             );
-        note(
-            $"The data are taken as {(kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind.ToString().ToLowerInvariant()}, since air is bright")} (--input-kind)."
-        );
+        }
+        string guess = kind == InputKind.Sums ? "ray sums, since air is low" : $"{kind}, since air is bright".ToLowerInvariant();
+        note($"The data are taken as {guess} (--input-kind).");
         return kind;
     }
 }

@@ -53,7 +53,8 @@ internal sealed record FrameStack
         return readings.FirstOrDefault(fields => (fields.Rows, fields.Cells) == (projections.Rows, projections.Cells))
             ?? throw Reading.Refuse(
                 array.Path,
-                $"Its frames of {array.ShapeText} do not match the projections' {projections.Rows} x {projections.Cells}. Give fields from the same detector."
+                $"Its frames of {array.ShapeText} do not match the projections' {projections.Rows} x "
+                    + $"{projections.Cells}. Give fields from the same detector."
             );
     }
 
@@ -74,11 +75,9 @@ internal sealed record FrameStack
             sinograms[i] = GC.AllocateUninitializedArray<float>(checked(Frames.Length * Cells));
         // For each stored axis, where each index goes; −1 if it is not wanted.
         int[][] places = new int[3][];
-        (places[axes[0]], places[axes[1]], places[axes[2]]) = (
-            Places(Frames, axes[0]),
-            Places(rows, axes[1]),
-            Places([.. Enumerable.Range(0, Cells)], axes[2])
-        );
+        places[axes[0]] = Places(Frames, axes[0]);
+        places[axes[1]] = Places(rows, axes[1]);
+        places[axes[2]] = Places([.. Enumerable.Range(0, Cells)], axes[2]);
         float[] values = [];
         foreach (var piece in Pieces(places))
         {
@@ -89,7 +88,9 @@ internal sealed record FrameStack
         return sinograms;
     }
 
-    /// <summary>Everything as [frame, row, cell], a few rows at a time through <paramref name="read"/> or else as stored.</summary>
+    /// <summary>
+    /// Everything as [frame, row, cell], a few rows at a time through <paramref name="read"/> or else as stored.
+    /// </summary>
     public float[] ReadStack(CancellationToken cancellation, Func<int[], float[][]>? read = null)
     {
         var stack = GC.AllocateUninitializedArray<float>(checked(Frames.Length * Rows * Cells));
@@ -105,8 +106,8 @@ internal sealed record FrameStack
     public float[][] ReadMeans(int[] rows, CancellationToken cancellation) =>
         System.Array.ConvertAll(Read(rows, cancellation), frames =>
         {
-            float[] means = new float[Cells],
-                column = new float[Frames.Length];
+            float[] means = new float[Cells];
+            float[] column = new float[Frames.Length];
             for (int cell = 0; cell < means.Length; cell++)
             {
                 for (int frame = 0; frame < column.Length; frame++)
@@ -123,11 +124,9 @@ internal sealed record FrameStack
         long rowBytes = 4L * Array.Columns;
         file.SetLength(rowBytes * Array.Rows * Array.Frames);
         int[][] places = new int[3][];
-        (places[axes[0]], places[axes[1]], places[axes[2]]) = (
-            Places(Frames, axes[0]),
-            Places(Unbinned(rows), axes[1]),
-            new int[Length(Array, axes[2])]
-        );
+        places[axes[0]] = Places(Frames, axes[0]);
+        places[axes[1]] = Places(Unbinned(rows), axes[1]);
+        places[axes[2]] = new int[Length(Array, axes[2])];
         float[] values = [];
         foreach (var piece in Pieces(places))
         {
@@ -215,7 +214,8 @@ internal sealed record FrameStack
         Span<int> at = stackalloc int[3];
         for (int line = 0, columns = Array.Columns, cells = Cells; line < piece.Frames * piece.Rows; line++)
         {
-            (at[0], at[1]) = (places[0][piece.FirstFrame + line / piece.Rows], places[1][piece.FirstRow + line % piece.Rows]);
+            at[0] = places[0][piece.FirstFrame + line / piece.Rows];
+            at[1] = places[1][piece.FirstRow + line % piece.Rows];
             if (at[0] < 0 || at[1] < 0)
                 continue;
             if (axes[2] == 2)

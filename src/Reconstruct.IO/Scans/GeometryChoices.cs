@@ -38,8 +38,8 @@ internal sealed record GeometryChoices
     /// <summary>These choices, with the gaps filled from a file's.</summary>
     public GeometryChoices Over(GeometryChoices file)
     {
-        bool isParallel = Kind == BeamKind.Parallel,
-            keepsScale = (Kind ?? file.Kind, SourceOrigin, SourceDetector, CellSize) == (file.Kind, null, null, null);
+        bool isParallel = Kind == BeamKind.Parallel;
+        bool keepsScale = (Kind ?? file.Kind, SourceOrigin, SourceDetector, CellSize) == (file.Kind, null, null, null);
         return this with
         {
             Kind = Kind ?? (file.Kind == BeamKind.Parallel && SourceOrigin is not null ? null : file.Kind),

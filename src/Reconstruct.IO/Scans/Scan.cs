@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
@@ -15,9 +14,9 @@ public sealed class Scan : IDisposable
     private const int SampleCount = 5;
 
     private readonly List<IDisposable> resources = [];
-    private readonly List<string> notes = [],
-        warnings = [],
-        files = [];
+    private readonly List<string> notes = [];
+    private readonly List<string> warnings = [];
+    private readonly List<string> files = [];
     private readonly ScanOptions options;
     private readonly Correction correction;
     private readonly double middle;
@@ -44,13 +43,11 @@ public sealed class Scan : IDisposable
             Require.InRange(projections.Cells, 1, Detector.MostCells, $"The number of cells in {path}");
             // Binning may drop the last cells and rows, which must not move the middle.
             middle = projections.Cells / 2.0 / options.Bin - 0.5;
-            Stated = (
-                Stated with
-                {
-                    CenterRow = Stated.CenterRow ?? (Stated.Kind == BeamKind.Cone ? (projections.Rows - 1) / 2.0 : null),
-                }
-            ).Binned(options.Bin, options.Geometry);
-            var (flats, darks) = (Fields(options.Flats, Contents.Flats), Fields(options.Darks, Contents.Darks));
+            if (Stated is { Kind: BeamKind.Cone, CenterRow: null })
+                Stated = Stated with { CenterRow = (projections.Rows - 1) / 2.0 };
+            Stated = Stated.Binned(options.Bin, options.Geometry);
+            var flats = Fields(options.Flats, Contents.Flats);
+            var darks = Fields(options.Darks, Contents.Darks);
             projections = projections with { Bin = options.Bin };
             Beam = Stated.ToBeam(angles, projections.Rows, projections.Cells);
             Rows = options.Slices?.Pick(projections.Rows, "detector rows") ?? [.. Enumerable.Range(0, projections.Rows)];
@@ -211,29 +208,17 @@ public sealed class Scan : IDisposable
     {
         if (options.Center is not null)
             return Beam.Scan.Detector.Center;
-        if (
-            options.CenterChoice != CenterChoice.Auto
-            && (options.CenterChoice == CenterChoice.Middle || options.Plain || Stated.Center is not null)
-        )
-        {
-            return options.CenterChoice == CenterChoice.Middle || options.Plain ? middle : Stated.Center!.Value;
-        }
+        if (options.CenterChoice == CenterChoice.Middle || options is { CenterChoice: CenterChoice.Default, Plain: true })
+            return middle;
+        if (options.CenterChoice == CenterChoice.Default && Stated.Center is { } stored)
+            return stored;
 
         // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
         var (center, doubt) = RotationCenter.Find(Beam.Scan, Samples);
         float[][] cleaned = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
         Array.ForEach(cleaned, sums => correction.Clean(sums, center));
-        if (
-            cleaned
-                .Zip(Samples)
-                .Any(pair =>
-                    !MemoryMarshal.AsBytes(pair.First.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(pair.Second.AsSpan()))
-                )
-        )
-        {
+        if (cleaned.Zip(Samples).Any(pair => !pair.First.SequenceEqual(pair.Second)))
             (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
-        }
-
         CenterWasFound = true;
         if (doubt is not null)
             warnings.Add(doubt);

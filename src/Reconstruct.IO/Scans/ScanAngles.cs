@@ -12,7 +12,8 @@ internal static class ScanAngles
         Action<string> note
     )
     {
-        var (projections, choices) = (contents.Projections, options.AngleChoices);
+        var projections = contents.Projections;
+        var choices = options.AngleChoices;
         int views = projections.Frames.Length;
         var list = options.Angles.IsEmpty
             ? choices.Listed(contents.Angles)
@@ -20,14 +21,16 @@ internal static class ScanAngles
         if (choices.Views is { } stated && stated != views)
         {
             throw Require.Refuse(
-                $"The scan has {views} views, not {stated}. {SwapHint(projections, stated) ?? "Leave out --views, or pick some with --use-views."}"
+                $"The scan has {views} views, not {stated}. ",
+                $"{SwapHint(projections, stated) ?? "Leave out --views, or pick some with --use-views."}"
             );
         }
 
         if (list is not null && list.Values.Length != views)
         {
             throw Require.Refuse(
-                $"There are {list.Values.Length} angles in {list.Source}, but the scan has {views} views. {SwapHint(projections, list.Values.Length) ?? Remedy(list, views)}"
+                $"There are {list.Values.Length} angles in {list.Source}, but the scan has {views} views. ",
+                $"{SwapHint(projections, list.Values.Length) ?? Remedy(list, views)}"
             );
         }
 
@@ -35,15 +38,10 @@ internal static class ScanAngles
             note($"No angles were given, so the {views} views are spread over 180 degrees (--arc, --angles).");
 
         double[] angles = choices.Resolve(list, views, note);
-        return options.Views?.Pick(views, "views") is { } used
-            ? (
-                projections with
-                {
-                    Frames = Array.ConvertAll(used, view => projections.Frames[view]),
-                },
-                Array.ConvertAll(used, view => angles[view])
-            )
-            : (projections, angles);
+        if (options.Views?.Pick(views, "views") is not { } used)
+            return (projections, angles);
+        int[] frames = Array.ConvertAll(used, view => projections.Frames[view]);
+        return (projections with { Frames = frames }, Array.ConvertAll(used, view => angles[view]));
     }
 
     /// <summary>Warnings from the look of one sinogram.</summary>
@@ -51,7 +49,8 @@ internal static class ScanAngles
     {
         if (contents.Angles is null && SinogramLook.IsTransposed(sums, cells))
         {
-            yield return $"The sinogram looks transposed: it is read as {sums.Length / cells} views of {cells} cells. If it is [cell, view], {(options.Transpose ? "leave out" : "add")} --transpose.";
+            yield return $"The sinogram looks transposed: it is read as {sums.Length / cells} views of {cells} cells. "
+                + $"If it is [cell, view], {(options.Transpose ? "leave out" : "add")} --transpose.";
         }
         else if (
             options.Angles.IsEmpty
@@ -60,7 +59,8 @@ internal static class ScanAngles
             && SinogramLook.IsFullTurn(sums, cells)
         )
         {
-            yield return "The scan looks like a full turn, but is read as half of one. If it is, add --arc 360, and --include-end if the last view repeats the first.";
+            yield return "The scan looks like a full turn, but is read as half of one. "
+                + "If it is, add --arc 360, and --include-end if the last view repeats the first.";
         }
     }
 
@@ -76,8 +76,10 @@ internal static class ScanAngles
         int before = values.TakeWhile(angle => Math.Abs(angle - values[0]) < 1e-3).Count() - 1;
         int after = Enumerable.Reverse(values).TakeWhile(angle => Math.Abs(angle - values[^1]) < 1e-3).Count() - 1;
         return values.Length - before - after == views
-            ? FormattableString.Invariant(
-                $"The first {before} and the last {after} only repeat an angle, as for flats and darks. Remove them or, if the rest are even steps in degrees, give --start-angle {values[0]:G6} --arc {values[^1] - values[0]:G6} --include-end in place of the list."
+            ? Invariant.Text(
+                $"The first {before} and the last {after} only repeat an angle, as for flats and darks. ",
+                $"Remove them or, if the rest are even steps in degrees, ",
+                $"give --start-angle {values[0]:G6} --arc {values[^1] - values[0]:G6} --include-end in place of the list."
             )
             : "Give one angle for each view with --angles FILE, or spread them evenly with --arc DEG.";
     }

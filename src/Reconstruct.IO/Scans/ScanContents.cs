@@ -4,7 +4,9 @@ using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
 
-/// <summary>What a file says about its scan, by the conventions of Data Exchange, NXtomo, the Helsinki data sets or IMOD.</summary>
+/// <summary>
+/// What a file says about its scan, by the conventions of Data Exchange, NXtomo, the Helsinki data sets or IMOD.
+/// </summary>
 internal sealed record ScanContents(FrameStack Projections)
 {
     public FrameStack? Flats { get; init; }
@@ -125,7 +127,9 @@ internal sealed record ScanContents(FrameStack Projections)
         };
     }
 
-    /// <summary>These files say "Cone" even when they hold only the central fan, and their pixelSize is that before binning.</summary>
+    /// <summary>
+    /// These files say "Cone" even when they hold only the central fan, and their pixelSize is that before binning.
+    /// </summary>
     private static ScanContents Helsinki(ScanContents contents, Archive archive, string parameters) =>
         contents with
         {

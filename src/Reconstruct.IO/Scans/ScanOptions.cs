@@ -74,12 +74,13 @@ internal readonly record struct Stride(int? Start, int? End, int Step)
 {
     public int[] Pick(int count, string what)
     {
-        int start = Start < 0 ? count + Start.Value : Start ?? 0,
-            end = End < 0 ? count + End.Value : End ?? count;
+        int start = Start < 0 ? count + Start.Value : Start ?? 0;
+        int end = End < 0 ? count + End.Value : End ?? count;
         if (start < 0 || start >= end || end > count)
         {
             throw Require.Refuse(
-                $"The range {Start}:{End} does not lie within the scan's {count} {what}. Give one within 0:{count}; its end is left out."
+                $"The range {Start}:{End} does not lie within the scan's {count} {what}. Give one within 0:{count}; ",
+                $"its end is left out."
             );
         }
 

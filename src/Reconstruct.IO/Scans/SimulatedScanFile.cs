@@ -43,20 +43,30 @@ internal static class SimulatedScanFile
         if (!isCounts)
             attributes["sigma"] = noise.LawFor(largest).Level;
         if (scan.Source is { } source)
-            (attributes["source_origin"], attributes["source_detector"]) = (source.ToOrigin, source.ToDetector);
+        {
+            attributes["source_origin"] = source.ToOrigin;
+            attributes["source_detector"] = source.ToDetector;
+        }
         if (beam.Cone is { } cone)
-            (attributes["center_row"], attributes["tilt"]) = (cone.CenterRow, double.RadiansToDegrees(cone.Tilt));
+        {
+            attributes["center_row"] = cone.CenterRow;
+            attributes["tilt"] = double.RadiansToDegrees(cone.Tilt);
+        }
 
         AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, scan.Views, rows, scan.Cells, view, (root, exchange, data) =>
             {
                 root[Group] = new H5Group { Attributes = attributes };
-                (data.Attributes["axes"], data.Attributes["units"]) = ("theta:y:x", isCounts ? "counts" : "ray sums");
+                data.Attributes["axes"] = "theta:y:x";
+                data.Attributes["units"] = isCounts ? "counts" : "ray sums";
                 exchange["theta"] = new H5Dataset(scan.Angles.Select(double.RadiansToDegrees).ToArray())
                 {
                     Attributes = new() { ["units"] = "degrees" },
                 };
                 if (isCounts)
-                    (exchange["data_white"], exchange["data_dark"]) = (Field((float)noise.Amount), Field(0));
+                {
+                    exchange["data_white"] = Field((float)noise.Amount);
+                    exchange["data_dark"] = Field(0);
+                }
             }));
 
         H5Dataset Field(float value) =>

@@ -5,8 +5,8 @@ namespace Reconstruct.Classical;
 /// <summary>Hestenes and Stiefel's conjugate gradients for least squares.</summary>
 internal sealed class CglsStage(Hyperslabs slabs, SolverOptions options) : ClassicalStage(slabs, options)
 {
-    private readonly float[] direction = new float[slabs.Dimension],
-        gradient = new float[slabs.Dimension];
+    private readonly float[] direction = new float[slabs.Dimension];
+    private readonly float[] gradient = new float[slabs.Dimension];
     private readonly float[] remainder = new float[slabs.Sums.Length];
     private double lastSquare;
 

@@ -34,8 +34,8 @@ internal sealed class FbpStage(
         Array.Clear(image);
         var filter = new RampFilter(scan.Cells, Margin(), window);
         var team = new Team(Math.Min(matrix.SweepThreads ?? matrix.Threads, Environment.ProcessorCount));
-        int viewLength = beam.Rows * filter.Length,
-            batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
+        int viewLength = beam.Rows * filter.Length;
+        int batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
         var filtered = new float[batch * viewLength];
         for (int first = 0; first < orbit.Views.Length && !cancellation.IsCancellationRequested; first += batch)
         {
@@ -57,16 +57,16 @@ internal sealed class FbpStage(
     /// <summary>How far beyond the detector the pixels project. The filtered view has tails there.</summary>
     private int Margin()
     {
-        double reach = Math.Sqrt(2) * grid.HalfWidth * scan.Magnification / scan.Detector.CellSize,
-            center = scan.Detector.Center;
+        double reach = Math.Sqrt(2) * grid.HalfWidth * scan.Magnification / scan.Detector.CellSize;
+        double center = scan.Detector.Center;
         return (int)Math.Clamp(1.2 * reach - Math.Min(center, scan.Cells - 1 - center), 2, 2 * scan.Cells);
     }
 
     /// <summary>The i-th view of the arc, times its share of the circle, its share of each line, and the cosine weight.</summary>
     private float[] Weighted(int i)
     {
-        int cells = scan.Cells,
-            start = orbit.Views[i] * beam.Rows * cells;
+        int cells = scan.Cells;
+        int start = orbit.Views[i] * beam.Rows * cells;
         float[] lines = Slabs.Sums.AsSpan(start, beam.Rows * cells).ToArray();
         for (int ray = 0; ray < lines.Length; ray++)
             lines[ray] = float.IsFinite(Slabs.Spreads[start + ray]) ? lines[ray] : float.NaN;
@@ -75,8 +75,8 @@ internal sealed class FbpStage(
 
         for (int cell = 0; cell < cells; cell++)
         {
-            double own = Presence(orbit.Angles[i], cell),
-                opposite = Presence(orbit.Angles[i] + Orbit.ToOpposite(scan, cell), 2 * scan.Detector.Center - cell);
+            double own = Presence(orbit.Angles[i], cell);
+            double opposite = Presence(orbit.Angles[i] + Orbit.ToOpposite(scan, cell), 2 * scan.Detector.Center - cell);
             double weight = own / (own + opposite) * orbit.Share(i) * scan.Magnification / scan.Detector.CellSize;
             double across = scan.Detector.Offset(cell) / (scan.Source?.ToDetector ?? double.PositiveInfinity);
             for (int row = 0; row < beam.Rows; row++)
@@ -88,11 +88,13 @@ internal sealed class FbpStage(
         return lines;
     }
 
-    /// <summary>Fades toward the ends of the arc and of the detector, so that two rays along one line share it smoothly.</summary>
+    /// <summary>
+    /// Fades toward the ends of the arc and of the detector, so that two rays along one line share it smoothly.
+    /// </summary>
     private double Presence(double angle, double cell)
     {
-        double along = Orbit.Wrap(angle + orbit.Step / 2),
-            center = scan.Detector.Center;
+        double along = Orbit.Wrap(angle + orbit.Step / 2);
+        double center = scan.Detector.Center;
         double overlap = Math.Max(Math.Min(center, scan.Cells - 1 - center), 1);
         return (orbit.IsFull ? 1 : Fade(Math.Min(along, orbit.Span + orbit.Step - along) / 0.3))
             * Fade(Math.Min(cell + 0.5, scan.Cells - 0.5 - cell) / overlap);

@@ -21,8 +21,8 @@ internal sealed class PixelProjector(
         : new DetectorColumns(filtered, views.Length, beam.Rows, length);
 
     // In cells at the axis, in which the filtered line's index is center + t/depth.
-    private readonly double center = beam.Scan.Detector.Center + margin,
-        cellsPerUnit = beam.Scan.Magnification / beam.Scan.Detector.CellSize;
+    private readonly double center = beam.Scan.Detector.Center + margin;
+    private readonly double cellsPerUnit = beam.Scan.Magnification / beam.Scan.Detector.CellSize;
 
     public void AddTo(float[] image, (int Start, int End) rows)
     {
@@ -35,13 +35,15 @@ internal sealed class PixelProjector(
         }
     }
 
-    /// <summary>Along an image row: the offset t from the axis in cells, and the distance from the source over the axis's.</summary>
+    /// <summary>
+    /// Along an image row: the offset t from the axis in cells, and the distance from the source over the axis's.
+    /// </summary>
     private (double T, double TStep, double Depth, double DepthStep) Path(int i, int row)
     {
         var (sin, cos) = directions[i];
-        double x = grid.X(0),
-            y = grid.Y(row),
-            nearness = 1 / (scan.Source?.ToOrigin ?? double.PositiveInfinity);
+        double x = grid.X(0);
+        double y = grid.Y(row);
+        double nearness = 1 / (scan.Source?.ToOrigin ?? double.PositiveInfinity);
         return (
             (x * cos + y * sin) * cellsPerUnit,
             grid.PixelSize * cos * cellsPerUnit,
@@ -59,8 +61,8 @@ internal sealed class PixelProjector(
         var (t, step, depth, deepening) = path;
         for (int column = 0; column < pixels.Length; column++, t += step, depth += deepening)
         {
-            double zoom = 1 / depth,
-                position = center + t * zoom;
+            double zoom = 1 / depth;
+            double position = center + t * zoom;
             int cell = double.ConvertToIntegerNative<int>(position);
             if ((uint)cell < (uint)line.Length - 1)
                 pixels[column] += (float)(zoom * zoom) * (line[cell] + (float)(position - cell) * (line[cell + 1] - line[cell]));
@@ -69,15 +71,16 @@ internal sealed class PixelProjector(
 
     private void AddPillars(float[] image, int row, ConeGeometry cone, VolumeGrid volume)
     {
-        var (sampler, sums) = (new ConeSampler(cone.Rows, volume.Slices), new float[volume.Slices]);
+        var sampler = new ConeSampler(cone.Rows, volume.Slices);
+        var sums = new float[volume.Slices];
         var paths = views.Select((_, i) => Path(i, row)).ToArray();
         double rowsPerUnit = scan.Magnification / cone.RowSize;
         for (int column = 0; column < grid.Size; column++)
         {
             for (int i = 0; i < paths.Length; i++)
             {
-                double zoom = 1 / (paths[i].Depth + column * paths[i].DepthStep),
-                    position = center + (paths[i].T + column * paths[i].TStep) * zoom;
+                double zoom = 1 / (paths[i].Depth + column * paths[i].DepthStep);
+                double position = center + (paths[i].T + column * paths[i].TStep) * zoom;
                 columns!.Sample(
                     sampler,
                     i,

@@ -30,7 +30,8 @@ internal sealed class RampFilter
 
     public RampFilter(int cells, int margin, FbpFilter filter)
     {
-        (this.cells, Margin) = (cells, margin);
+        this.cells = cells;
+        Margin = margin;
         // The ramp is sampled in space. Sampled in frequency, it would shift the whole image's level.
         var kernel = new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * (cells + margin) + cells / 2))];
         kernel[0] = 0.25;
@@ -69,7 +70,10 @@ internal sealed class RampFilter
                 signal[k] *= response[k];
             Fourier.Inverse(signal, FourierOptions.Matlab);
             for (int i = 0; i < Length; i++)
-                (filtered[line * Length + i], filtered[other * Length + i]) = ((float)signal[i].Real, (float)signal[i].Imaginary);
+            {
+                filtered[line * Length + i] = (float)signal[i].Real;
+                filtered[other * Length + i] = (float)signal[i].Imaginary;
+            }
         }
     }
 

@@ -5,9 +5,9 @@ namespace Reconstruct.Classical;
 /// <summary>x ← x + λ·C·Aᵀ·R·(b − A·x), where R and C hold the inverse row and column sums.</summary>
 internal sealed class SirtStage : ClassicalStage
 {
-    private readonly float[] rowSums,
-        columnSums,
-        update;
+    private readonly float[] rowSums;
+    private readonly float[] columnSums;
+    private readonly float[] update;
 
     public SirtStage(Hyperslabs slabs, SolverOptions options)
         : base(slabs, options)
@@ -19,7 +19,9 @@ internal sealed class SirtStage : ClassicalStage
             );
         }
 
-        (rowSums, columnSums, update) = (new float[slabs.Sums.Length], new float[slabs.Dimension], new float[slabs.Dimension]);
+        rowSums = new float[slabs.Sums.Length];
+        columnSums = new float[slabs.Dimension];
+        update = new float[slabs.Dimension];
         Array.Fill(update, 1);
         Project(update, rowSums);
         BackProject(Array.ConvertAll(slabs.Spreads, spread => float.IsFinite(spread) ? 1f : 0), columnSums);
@@ -27,8 +29,8 @@ internal sealed class SirtStage : ClassicalStage
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
-        float[] image = x.Singles(),
-            norms = Slabs.Matrix.SquaredNorms;
+        float[] image = x.Singles();
+        float[] norms = Slabs.Matrix.SquaredNorms;
         FindResiduals(image, cancellation);
         Count(ref met);
         for (int ray = 0; ray < rowSums.Length; ray++)

@@ -1,6 +1,8 @@
 namespace Reconstruct.Feasibility;
 
-/// <summary>One entry in the list that the solver sweeps: a <see cref="ConvexSet"/>, or a matrix's <see cref="Hyperslabs"/>.</summary>
+/// <summary>
+/// One entry in the list that the solver sweeps: a <see cref="ConvexSet"/>, or a matrix's <see cref="Hyperslabs"/>.
+/// </summary>
 public abstract class Constraint
 {
     private protected Constraint() { }
@@ -30,7 +32,9 @@ internal abstract class Stage
     /// <summary>Saves or restores whatever the stage carries from sweep to sweep.</summary>
     public abstract void Exchange(RunState state);
 
-    /// <summary>Moves the iterate, and counts the violations met on the way. If it is cancelled, it throws and can be applied again.</summary>
+    /// <summary>
+    /// Moves the iterate, and counts the violations met on the way. If it is cancelled, it throws and can be applied again.
+    /// </summary>
     public abstract void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation);
 
     /// <summary>Counts the violations of an iterate without moving it.</summary>

@@ -23,7 +23,8 @@ internal sealed class HyperslabStage : Stage, IRowStage
 
     public HyperslabStage(Hyperslabs slabs, SolverOptions options)
     {
-        (Slabs, this.options) = (slabs, options);
+        Slabs = slabs;
+        this.options = options;
         control = new RowControl(slabs.Matrix, options.Order, options.Seed);
         slack = slabs.Slack(options);
         norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;

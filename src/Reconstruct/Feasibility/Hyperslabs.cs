@@ -25,16 +25,21 @@ public sealed class Hyperslabs : Constraint
             [.. measurements.Select(value => (float)value)],
             [.. tolerances.Select(value => (float)value)],
             PixelBounds.None
-        )
-    { }
+        ) { }
 
-    /// <summary>Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.</summary>
+    /// <summary>
+    /// Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.
+    /// </summary>
     internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds, float width = 1)
     {
         ArgumentNullException.ThrowIfNull(matrix);
         Require.Length(sums.Length, matrix.Rows, "The list of measurements, one for each row,");
         Require.Length(tolerances.Length, matrix.Rows, "The list of tolerances, one for each row,");
-        (Matrix, Sums, Spreads, Bounds, Width) = (matrix, sums, tolerances, bounds, width);
+        Matrix = matrix;
+        Sums = sums;
+        Spreads = tolerances;
+        Bounds = bounds;
+        Width = width;
         for (int row = 0; row < sums.Length; row++)
         {
             if (!(tolerances[row] >= 0))
@@ -49,7 +54,8 @@ public sealed class Hyperslabs : Constraint
             if (!float.IsFinite(sums[row]))
             {
                 throw Require.Refuse(
-                    $"The measurement of row {row} (counted from 0) is {sums[row]}. Correct it, or give that row an infinite tolerance."
+                    $"The measurement of row {row} (counted from 0) is {sums[row]}. ",
+                    $"Correct it, or give that row an infinite tolerance."
                 );
             }
 
@@ -74,7 +80,9 @@ public sealed class Hyperslabs : Constraint
     /// <summary>The largest measurement.</summary>
     internal float Scale { get; }
 
-    /// <summary>The same hyperslabs, with the iterate clamped after each view of a scan or each sweep of another matrix.</summary>
+    /// <summary>
+    /// The same hyperslabs, with the iterate clamped after each view of a scan or each sweep of another matrix.
+    /// </summary>
     public Hyperslabs Bounded(float min = float.NegativeInfinity, float max = float.PositiveInfinity) =>
         new(Matrix, Sums, Spreads, new PixelBounds(Interval.Checked(min, max)), Width);
 

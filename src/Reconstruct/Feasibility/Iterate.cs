@@ -6,17 +6,20 @@ namespace Reconstruct.Feasibility;
 /// </summary>
 internal sealed class Iterate
 {
-    private float[]? singles,
-        singlesBefore;
-    private double[]? doubles,
-        doublesBefore;
+    private float[]? singles;
+    private float[]? singlesBefore;
+    private double[]? doubles;
+    private double[]? doublesBefore;
     private bool isDouble;
 
     public Iterate(int length, ReadOnlySpan<double> start)
     {
         Length = length;
         if (!start.IsEmpty)
-            (doubles, isDouble) = (start.ToArray(), true);
+        {
+            doubles = start.ToArray();
+            isDouble = true;
+        }
     }
 
     public int Length { get; }
@@ -42,7 +45,9 @@ internal sealed class Iterate
         return doubles;
     }
 
-    /// <summary>Remembers the point, for <see cref="Movement"/>, and carries on a share of its move since the last mark.</summary>
+    /// <summary>
+    /// Remembers the point, for <see cref="Movement"/>, and carries on a share of its move since the last mark.
+    /// </summary>
     public void Mark(double momentum)
     {
         if (momentum != 0 && singlesBefore is { } before)
@@ -86,13 +91,14 @@ internal sealed class Iterate
     {
         if (!isDouble && doublesBefore is null)
             return Vectors.Compare(Singles(), singlesBefore);
-        double apart = 0,
-            norm = 0;
+        double apart = 0;
+        double norm = 0;
         for (int i = 0; i < Length; i++)
         {
-            double value = isDouble ? doubles![i] : singles![i],
-                gap = value - (doublesBefore?[i] ?? singlesBefore?[i] ?? 0);
-            (apart, norm) = (apart + gap * gap, norm + value * value);
+            double value = isDouble ? doubles![i] : singles![i];
+            double gap = value - (doublesBefore?[i] ?? singlesBefore?[i] ?? 0);
+            apart += gap * gap;
+            norm += value * value;
         }
         return (Math.Sqrt(apart), Math.Sqrt(norm));
     }

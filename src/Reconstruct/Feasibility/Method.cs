@@ -8,7 +8,9 @@ public sealed class Method(string name, StepRule rule)
     /// <summary>The valiant projection method (Censor and Mansour 2017), on any convex sets.</summary>
     public static Method Vpm { get; } = new("vpm", StepRule.Valiant);
 
-    /// <summary>The automatic relaxation method (Censor 1985). It is <see cref="Vpm"/> on hyperslabs, and takes no other set.</summary>
+    /// <summary>
+    /// The automatic relaxation method (Censor 1985). It is <see cref="Vpm"/> on hyperslabs, and takes no other set.
+    /// </summary>
     public static Method Arm { get; } = new("arm", StepRule.Valiant) { TakesOnlyHyperslabs = true };
 
     /// <summary>ART3 (Herman 1975); on other sets than hyperslabs, cyclic geometric intrepid projections.</summary>
@@ -23,7 +25,9 @@ public sealed class Method(string name, StepRule rule)
     /// <summary>Relaxed cyclic projections onto the enlargements (Agmon, Motzkin and Schoenberg 1954).</summary>
     public static Method Ams { get; } = new("ams", StepRule.Projection);
 
-    /// <summary>Relaxed cyclic projections onto the sets themselves: ART, or Kaczmarz's method. Depths only judge the result.</summary>
+    /// <summary>
+    /// Relaxed cyclic projections onto the sets themselves: ART, or Kaczmarz's method. Depths only judge the result.
+    /// </summary>
     public static Method Art { get; } = new("art", StepRule.Projection) { IgnoresDepth = true };
 
     /// <summary>The name that logs show.</summary>

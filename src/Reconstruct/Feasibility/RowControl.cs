@@ -14,7 +14,8 @@ internal sealed class RowControl
 
     public RowControl(SystemMatrix matrix, RowOrder order, int seed)
     {
-        (this.order, this.seed) = (order, seed);
+        this.order = order;
+        this.seed = seed;
         groups = new int[matrix.Rows / matrix.GroupSize];
         Count(backward: false);
         if (order == RowOrder.Spread)
@@ -35,9 +36,14 @@ internal sealed class RowControl
     /// <summary>Takes the items at the ranks of the fractional parts of 0, φ, 2φ and so on.</summary>
     private static int[] Spread(int[] items)
     {
-        var (phases, turns, spread) = (new double[items.Length], new int[items.Length], new int[items.Length]);
+        var phases = new double[items.Length];
+        var turns = new int[items.Length];
+        var spread = new int[items.Length];
         for (int turn = 0; turn < items.Length; turn++)
-            (phases[turn], turns[turn]) = (turn * GoldenSection % 1, turn);
+        {
+            phases[turn] = turn * GoldenSection % 1;
+            turns[turn] = turn;
+        }
         Array.Sort(phases, turns);
         for (int rank = 0; rank < items.Length; rank++)
             spread[turns[rank]] = items[rank];
@@ -50,20 +56,22 @@ internal sealed class RowControl
     /// </summary>
     private static int[] SpreadViews(ScanGeometry scan)
     {
-        var (directions, views) = (new double[scan.Views], new int[scan.Views]);
+        var directions = new double[scan.Views];
+        var views = new int[scan.Views];
         int steepCount = 0;
         for (int view = 0; view < scan.Views; view++)
         {
             double halfTurns = scan.Angles[view] / Math.PI + 0.25;
             // Rounded, so that opposite views are ordered alike on every platform.
-            (directions[view], views[view]) = (Math.Round(halfTurns - Math.Floor(halfTurns), 9) + 1e-15 * view, view);
+            directions[view] = Math.Round(halfTurns - Math.Floor(halfTurns), 9) + 1e-15 * view;
+            views[view] = view;
             steepCount += directions[view] < 0.5 ? 1 : 0;
         }
         Array.Sort(directions, views);
 
         int[][] kinds = [Spread(views[..steepCount]), Spread(views[steepCount..])];
-        int rounds = Math.Max(Math.Min((scan.Views + 1) / 2, 12), scan.Views / 32),
-            taken = 0;
+        int rounds = Math.Max(Math.Min((scan.Views + 1) / 2, 12), scan.Views / 32);
+        int taken = 0;
         for (int round = 0; round < rounds; round++)
         {
             foreach (int[] kind in kinds)

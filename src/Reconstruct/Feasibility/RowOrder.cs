@@ -12,6 +12,8 @@ public enum RowOrder
     /// <summary>As stored in odd sweeps, and last to first in even ones.</summary>
     Symmetric,
 
-    /// <summary>Shuffled afresh for each sweep. This is not cyclic control, so the convergence theorem does not cover it.</summary>
+    /// <summary>
+    /// Shuffled afresh for each sweep. This is not cyclic control, so the convergence theorem does not cover it.
+    /// </summary>
     Random,
 }

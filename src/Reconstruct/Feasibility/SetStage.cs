@@ -7,9 +7,9 @@ internal sealed class SetStage : Stage
 {
     private readonly ConvexSet set;
     private readonly StepRule rule;
-    private readonly double depth,
-        reach,
-        tolerance;
+    private readonly double depth;
+    private readonly double reach;
+    private readonly double tolerance;
 
     // The largest norm met. The current one would not do as a scale when the sets meet only at the origin.
     private double scale;
@@ -23,7 +23,9 @@ internal sealed class SetStage : Stage
             );
         }
 
-        (this.set, this.depth, tolerance) = (set, depth, options.FeasibilityTolerance);
+        this.set = set;
+        this.depth = depth;
+        tolerance = options.FeasibilityTolerance;
         this.rule = rule ?? options.Method.Rule;
         reach = rule is null && options.Method.IgnoresDepth ? 0 : depth;
     }

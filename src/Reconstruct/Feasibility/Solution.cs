@@ -70,9 +70,12 @@ public sealed class Solution
 
     internal Solution(Iterate iterate, StopReason reason, Tally? exact, IReadOnlyList<SweepRecord> history)
     {
-        (this.iterate, StopReason, History) = (iterate, reason, history);
+        this.iterate = iterate;
+        StopReason = reason;
+        History = history;
         Misfit = exact?.Misfit ?? (history.Count > 0 ? history[^1].Misfit : default);
-        (MeanViolation, Feasible) = (exact?.MeanViolation ?? 0, exact?.IsFeasible ?? false);
+        MeanViolation = exact?.MeanViolation ?? 0;
+        Feasible = exact?.IsFeasible ?? false;
     }
 
     /// <summary>The last iterate.</summary>
@@ -92,17 +95,15 @@ public sealed class Solution
 
     /// <summary>The outcome in words, with advice if the sets were not reached.</summary>
     public string Message =>
-        FormattableString.Invariant(
-            this switch
-            {
-                { StopReason: StopReason.Cancelled } => (FormattableString)$"Cancelled after {History.Count} sweeps.",
-                { Feasible: true } => $"Feasible after {History.Count} sweeps.",
-                { StopReason: StopReason.Settled } =>
-                    $"Not feasible: the iterate settled after {History.Count} sweeps with {Violations}. The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
-                _ =>
-                    $"Not feasible after {History.Count} sweeps, with {Violations}. If the violations are still falling, allow more sweeps; otherwise widen the slabs or enlarge the sets.",
-            }
-        );
+        this switch
+        {
+            { StopReason: StopReason.Cancelled } => $"Cancelled after {Sweeps}.",
+            { Feasible: true } => $"Feasible after {Sweeps}.",
+            { StopReason: StopReason.Settled } => $"Not feasible: the iterate settled after {Sweeps} with {Violations}. "
+                + "The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
+            _ => $"Not feasible after {Sweeps}, with {Violations}. "
+                + "If the violations are still falling, allow more sweeps; otherwise widen the slabs or enlarge the sets.",
+        };
 
     internal double MeanViolation { get; }
 
@@ -111,8 +112,8 @@ public sealed class Solution
     /// <summary>A copy of <see cref="X"/> for MathNet.</summary>
     public Vector<double> ToVector() => Vector<double>.Build.DenseOfArray(iterate.Doubles());
 
+    private string Sweeps => History.Count == 1 ? "1 sweep" : $"{History.Count} sweeps";
+
     private string Violations =>
-        FormattableString.Invariant(
-            $"{100 * Misfit.ViolatedFraction:G3} % of the constraints violated, by at most {Misfit.MaxViolation:G3}"
-        );
+        Invariant.Text($"{100 * Misfit.ViolatedFraction:G3} % of the constraints violated, by at most {Misfit.MaxViolation:G3}");
 }

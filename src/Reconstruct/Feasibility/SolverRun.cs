@@ -20,7 +20,9 @@ internal sealed class SolverRun
         Require.InRange(constraints.Count, 1, int.MaxValue, "The number of constraints");
         int dimension = constraints[0].Dimension;
         options.Check(dimension);
-        (this.options, this.progress, X) = (options, progress, new Iterate(dimension, options.Start.Span));
+        this.options = options;
+        this.progress = progress;
+        X = new Iterate(dimension, options.Start.Span);
         foreach (var constraint in constraints)
         {
             if (constraint.Dimension != dimension)
@@ -60,7 +62,8 @@ internal sealed class SolverRun
     public void BeginSweep(CancellationToken cancellation = default)
     {
         long start = Stopwatch.GetTimestamp();
-        (met, exact) = (default, null);
+        met = default;
+        exact = null;
         if (!hasBegun)
         {
             double momentum = 0;
@@ -112,7 +115,9 @@ internal sealed class SolverRun
             ? new(X, reason, Exact(), history)
             : new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
 
-    /// <summary>Saves an unfinished run, or restores one into a new run of the same problem. It then gives the same iterates.</summary>
+    /// <summary>
+    /// Saves an unfinished run, or restores one into a new run of the same problem. It then gives the same iterates.
+    /// </summary>
     public void Exchange(RunState state)
     {
         int sweeps = history.Count;

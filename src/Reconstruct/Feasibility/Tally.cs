@@ -6,13 +6,13 @@ namespace Reconstruct.Feasibility;
 /// <summary>Adds up residuals and violations over rows and sets.</summary>
 internal struct Tally
 {
-    private double rowSquares,
-        setSquares,
-        largest,
-        total;
-    private long rows,
-        sets,
-        violated;
+    private double rowSquares;
+    private double setSquares;
+    private double largest;
+    private double total;
+    private long rows;
+    private long sets;
+    private long violated;
 
     /// <summary>Whether some rows were passed over, so that the tally says nothing of them.</summary>
     public bool IsPartial { get; set; }
@@ -26,18 +26,20 @@ internal struct Tally
 
     private readonly double Count => Math.Max(rows + sets, 1);
 
-    /// <summary>Counts the rows that have a norm and are not masked. A violation up to <paramref name="slack"/> is forgiven.</summary>
+    /// <summary>
+    /// Counts the rows that have a norm and are not masked. A violation up to <paramref name="slack"/> is forgiven.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double slack)
     {
-        Vector<float> width = new(slabs.Width),
-            limit = new((float)slack),
-            infinity = new(float.PositiveInfinity),
-            most = default;
-        Vector<double> squares = default,
-            sum = default;
-        Vector<int> counted = default,
-            beyond = default;
+        Vector<float> width = new(slabs.Width);
+        Vector<float> limit = new((float)slack);
+        Vector<float> infinity = new(float.PositiveInfinity);
+        Vector<float> most = default;
+        Vector<double> squares = default;
+        Vector<double> sum = default;
+        Vector<int> counted = default;
+        Vector<int> beyond = default;
         for (int row = 0; row < residuals.Length; row += Vector<float>.Count)
         {
             var spread = Vectors.Load(slabs.Spreads, row);
@@ -53,18 +55,18 @@ internal struct Tally
         }
         for (int lane = 0; lane < Vector<float>.Count; lane++)
             largest = Math.Max(largest, most[lane]);
-        (rowSquares, total, violated, rows) = (
-            rowSquares + Vector.Sum(squares),
-            total + Vector.Sum(sum),
-            violated + Vector.Sum(beyond),
-            rows + Vector.Sum(counted)
-        );
+        rowSquares += Vector.Sum(squares);
+        total += Vector.Sum(sum);
+        violated += Vector.Sum(beyond);
+        rows += Vector.Sum(counted);
     }
 
     public void AddSet(double distance, double depth, double slack)
     {
         double violation = Math.Max(distance - depth, 0);
-        (setSquares, total, largest) = (setSquares + distance * distance, total + violation, Math.Max(largest, violation));
+        setSquares += distance * distance;
+        total += violation;
+        largest = Math.Max(largest, violation);
         violated += violation > slack ? 1 : 0;
         sets++;
     }

@@ -6,10 +6,12 @@ namespace Reconstruct.Geometry;
 /// </summary>
 public sealed class ConeGeometry
 {
-    private readonly double tiltSin,
-        tiltCos;
+    private readonly double tiltSin;
+    private readonly double tiltCos;
 
-    /// <summary>Adds rows to a fan beam. By default they are as tall as a cell is wide, and the orbit is level with their middle.</summary>
+    /// <summary>
+    /// Adds rows to a fan beam. By default they are as tall as a cell is wide, and the orbit is level with their middle.
+    /// </summary>
     public ConeGeometry(ScanGeometry fan, int rows, double? rowSize = null, double? centerRow = null, double tilt = 0)
     {
         ArgumentNullException.ThrowIfNull(fan);
@@ -23,7 +25,8 @@ public sealed class ConeGeometry
         if (Math.Abs(tilt) > Math.PI / 4)
         {
             throw Require.Refuse(
-                $"The detector's tilt must be within 45 degrees, not {tilt * 180 / Math.PI:G6}. Transpose or flip the projections first."
+                $"The detector's tilt must be within 45 degrees, not {tilt * 180 / Math.PI:G6}. ",
+                $"Transpose or flip the projections first."
             );
         }
 
@@ -39,7 +42,10 @@ public sealed class ConeGeometry
     /// <summary>The distance between neighbouring rows.</summary>
     public double RowSize { get; }
 
-    /// <summary>The row coordinate met by the central ray, which crosses the axis at right angles. Rows are centred on 0, 1, 2 and so on.</summary>
+    /// <summary>
+    /// The row coordinate met by the central ray, which crosses the axis at right angles. Rows are centred on 0, 1, 2 and so
+    /// on.
+    /// </summary>
     public double CenterRow { get; }
 
     /// <summary>The detector's rotation about the central ray, in radians. If it is positive, z grows along a row.</summary>
@@ -107,8 +113,8 @@ public sealed class ConeGeometry
     /// <summary>The least and the greatest z of any ray within a distance of the axis.</summary>
     internal (double Bottom, double Top) HeightsWithin(double radius)
     {
-        double near = Math.Max(Source.ToOrigin - radius, 0) / Source.ToDetector,
-            far = (Source.ToOrigin + radius) / Source.ToDetector;
+        double near = Math.Max(Source.ToOrigin - radius, 0) / Source.ToDetector;
+        double far = (Source.ToOrigin + radius) / Source.ToDetector;
         double bottom = Math.Min(Offset(0, 0).Up, Offset(0, Cells - 1).Up);
         double top = Math.Max(Offset(Rows - 1, 0).Up, Offset(Rows - 1, Cells - 1).Up);
         return (Math.Min(bottom * near, bottom * far), Math.Max(top * near, top * far));
@@ -117,8 +123,8 @@ public sealed class ConeGeometry
     /// <summary>Where a point of the detector lies from the central ray: along (cos θ, sin θ, 0), and along z.</summary>
     internal (double Across, double Up) Offset(double row, double cell)
     {
-        double along = Fan.Detector.Offset(cell),
-            up = (row - CenterRow) * RowSize;
+        double along = Fan.Detector.Offset(cell);
+        double up = (row - CenterRow) * RowSize;
         return (along * tiltCos - up * tiltSin, along * tiltSin + up * tiltCos);
     }
 
@@ -134,8 +140,8 @@ public sealed class ConeGeometry
     {
         var (across, up) = Offset(row, cell);
         var shadow = Fan.RayAt(view, Tilt == 0 ? cell : Fan.Detector.Center + across / Fan.Detector.CellSize);
-        double run = Math.Sqrt(across * across + Source.ToDetector * Source.ToDetector),
-            rise = up / run;
+        double run = Math.Sqrt(across * across + Source.ToDetector * Source.ToDetector);
+        double rise = up / run;
         return new ConeRay(shadow, rise * Source.ToOrigin * Source.ToDetector / run, rise);
     }
 }

@@ -2,16 +2,18 @@ using System.Runtime.CompilerServices;
 
 namespace Reconstruct.Geometry;
 
-/// <summary>Moves projections from one detector to another of the same size in the same plane, by bilinear interpolation.</summary>
+/// <summary>
+/// Moves projections from one detector to another of the same size in the same plane, by bilinear interpolation.
+/// </summary>
 internal static class ConeResampling
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(ConeGeometry from, ConeGeometry to, Span<float> projections)
     {
         // One view at a time, in a frame of missing values.
-        int rows = from.Rows,
-            cells = from.Cells,
-            stride = cells + 2;
+        int rows = from.Rows;
+        int cells = from.Cells;
+        int stride = cells + 2;
         var framed = new float[(rows + 2) * stride];
         Array.Fill(framed, float.NaN);
         for (; !projections.IsEmpty; projections = projections[(rows * cells)..])
@@ -20,11 +22,12 @@ internal static class ConeResampling
                 projections.Slice(row * cells, cells).CopyTo(framed.AsSpan((row + 1) * stride + 1));
             for (int row = 0; row < rows; row++)
             {
-                var (start, next) = (Source(row, 0), Source(row, 1));
+                var start = Source(row, 0);
+                var next = Source(row, 1);
                 for (int cell = 0; cell < cells; cell++)
                 {
-                    double y = start.Row + cell * (next.Row - start.Row) + 1,
-                        x = start.Cell + cell * (next.Cell - start.Cell) + 1;
+                    double y = start.Row + cell * (next.Row - start.Row) + 1;
+                    double x = start.Cell + cell * (next.Cell - start.Cell) + 1;
                     bool onDetector = y >= 0 && y < rows + 1 && x >= 0 && x < cells + 1;
                     projections[row * cells + cell] = onDetector ? Interpolate(framed, stride, y, x) : float.NaN;
                 }
@@ -41,13 +44,13 @@ internal static class ConeResampling
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Interpolate(float[] values, int stride, double y, double x)
     {
-        int row = (int)y,
-            cell = (int)x,
-            at = row * stride + cell;
-        float up = (float)(y - row),
-            right = (float)(x - cell),
-            sum = 0,
-            weights = 0;
+        int row = (int)y;
+        int cell = (int)x;
+        int at = row * stride + cell;
+        float up = (float)(y - row);
+        float right = (float)(x - cell);
+        float sum = 0;
+        float weights = 0;
         Add(values[at], (1 - up) * (1 - right));
         Add(values[at + 1], (1 - up) * right);
         Add(values[at + stride], up * (1 - right));
@@ -58,7 +61,10 @@ internal static class ConeResampling
         void Add(float value, float weight)
         {
             if (float.IsFinite(value))
-                (sum, weights) = (sum + weight * value, weights + weight);
+            {
+                sum += weight * value;
+                weights += weight;
+            }
         }
     }
 }

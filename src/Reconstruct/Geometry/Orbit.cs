@@ -13,15 +13,17 @@ internal sealed class Orbit
         Array.Sort(Angles, Views);
 
         // The arc starts after the widest gap. It is a full circle unless that gap stands out.
-        double widest = 0,
-            second = 0;
+        double widest = 0;
+        double second = 0;
         int first = 0;
         for (int i = 0; i < count; i++)
         {
             double gap = Angles[i] - (i > 0 ? Angles[i - 1] : Angles[^1] - Math.Tau);
             (widest, second, first) = gap > widest ? (gap, widest, i) : (widest, Math.Max(second, gap), first);
         }
-        (Start, IsFull, Span) = (Angles[first], widest < 2.5 * second && widest < 3, Math.Tau - widest);
+        Start = Angles[first];
+        IsFull = widest < 2.5 * second && widest < 3;
+        Span = Math.Tau - widest;
         Views = [.. Views.AsSpan(first), .. Views.AsSpan(0, first)];
         for (int i = 0; i < count; i++)
             Angles[i] = Wrap(scan.Angles[Views[i]] - Start + 1e-9) - 1e-9;

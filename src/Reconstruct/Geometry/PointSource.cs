@@ -11,7 +11,8 @@ public sealed record PointSource
         if (toDetector < toOrigin)
         {
             throw Require.Refuse(
-                $"The source-detector distance ({toDetector}) is less than the source-origin distance ({toOrigin}). Measure both from the source."
+                $"The source-detector distance ({toDetector}) is less than the source-origin distance ({toOrigin}). ",
+                $"Measure both from the source."
             );
         }
     }

@@ -68,8 +68,8 @@ public sealed class ScanGeometry
 
         // A fan ray is the parallel ray of a view turned back by the ray's angle from the central one.
         double length = Math.Sqrt(offset * offset + Source.ToDetector * Source.ToDetector);
-        double fanSin = offset / length,
-            fanCos = Source.ToDetector / length;
+        double fanSin = offset / length;
+        double fanCos = Source.ToDetector / length;
         return new Ray(cos * fanCos + sin * fanSin, sin * fanCos - cos * fanSin, Source.ToOrigin * fanSin);
     }
 

@@ -1,6 +1,8 @@
 namespace Reconstruct.Geometry;
 
-/// <summary>A stack of equal slices along the rotation axis. A volume is [slice, row, column], and z grows with the slice.</summary>
+/// <summary>
+/// A stack of equal slices along the rotation axis. A volume is [slice, row, column], and z grows with the slice.
+/// </summary>
 public sealed record VolumeGrid
 {
     /// <summary>Creates a stack. Without a <paramref name="sliceThickness"/>, its voxels are cubes.</summary>

@@ -15,15 +15,16 @@ internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) :
         if (earlier[0] is HyperslabStage rays && sigma > 0)
         {
             double usualNorm = Order.SampledQuantile(rays.Slabs.Matrix.SquaredNorms, 0.9);
-            (rays.Steps.Sigmas, rays.Steps.Damping) = (sigmas, (float)(Math.Sqrt(0.02 * usualNorm) / sigma));
+            rays.Steps.Sigmas = sigmas;
+            rays.Steps.Damping = (float)(Math.Sqrt(0.02 * usualNorm) / sigma);
         }
         return new Watch(sigma, leastGain: 0.003);
     }
 
     private sealed class Watch(double sigma, double leastGain) : Stage
     {
-        private double previous = double.PositiveInfinity,
-            current = double.PositiveInfinity;
+        private double previous = double.PositiveInfinity;
+        private double current = double.PositiveInfinity;
 
         public override bool? IsSettled => current <= sigma || (double.IsFinite(current) && current > (1 - leastGain) * previous);
 

@@ -11,8 +11,8 @@ namespace Reconstruct.Imaging;
 internal sealed class Problem
 {
     // Beside total variation, narrow slabs let each ray pull as its noise warrants. Alone, slabs must hold off the noise.
-    public const double WidthWithVariation = 0.25,
-        WidthAlone = 2;
+    public const double WidthWithVariation = 0.25;
+    public const double WidthAlone = 2;
 
     private readonly Setup setup;
     private readonly ReconstructionOptions options;
@@ -23,7 +23,8 @@ internal sealed class Problem
     public Problem(Setup setup, float[] sums, ReconstructionOptions options, IProgress<SweepRecord>? progress = null)
     {
         options.Check();
-        (this.setup, this.options) = (setup, options);
+        this.setup = setup;
+        this.options = options;
         var bounds = Bounds(sums);
         float[] sigmas = Sigmas(sums);
         setup.Material?.Correct(sums, sigmas);
@@ -47,19 +48,14 @@ internal sealed class Problem
     public static long EstimateBytes(Beam beam, Shape shape, ReconstructionOptions options)
     {
         // The iterate, its predecessor and a slice's two layouts; then the duals and the bounds' moves, or CGLS's vectors.
-        int images =
-            (beam.Cone is null ? 5 : 2)
-            + (
-                options.UsesVariation ? (shape.Slices > 1 ? 5 : 4)
-                : options.Classical is null ? 0
-                : 2
-            );
+        int images = beam.Cone is null ? 5 : 2;
+        if (options.UsesVariation)
+            images += shape.Slices > 1 ? 5 : 4;
+        else if (options.Classical is not null)
+            images += 2;
         images += options.Prior.IsEmpty && options.Start.IsEmpty ? 0 : 10;
-        return 4
-            * (
-                (options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5) * beam.Rays
-                + (long)images * shape.Slices * shape.Rows * shape.Columns
-            );
+        int sinograms = options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5;
+        return sizeof(float) * (sinograms * beam.Rays + (long)images * shape.Slices * shape.Rows * shape.Columns);
     }
 
     public Reconstruction Solve(CancellationToken cancellation) => Finish(Solver.SolveTogether([Run], cancellation)[0]);
@@ -69,17 +65,8 @@ internal sealed class Problem
         float[] residuals = ((IRowStage)Run.Stages[0]).Residuals;
         for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
             residuals[ray] = float.IsFinite(slabs.Spreads[ray]) ? residuals[ray] : float.NaN;
-        double weight = (Run.Stages[^1] as VariationStage)?.Weight ?? 0;
-        return new Reconstruction(
-            setup.Field.Crop(solution.Image),
-            setup.Survey?.Grid,
-            solution,
-            choices with
-            {
-                VariationWeight = weight,
-            },
-            residuals
-        );
+        var final = choices with { VariationWeight = (Run.Stages[^1] as VariationStage)?.Weight ?? 0 };
+        return new Reconstruction(setup.Field.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals);
     }
 
     /// <summary>One value for each ray, and ∞ where the sum is missing.</summary>
@@ -106,7 +93,10 @@ internal sealed class Problem
         for (int ray = 0; ray < sigmas.Length; ray++)
         {
             if (float.IsFinite(sigmas[ray]) && float.IsFinite(spreads[ray]))
-                (squares, used) = (squares + (double)sigmas[ray] * sigmas[ray], used + 1);
+            {
+                squares += (double)sigmas[ray] * sigmas[ray];
+                used++;
+            }
         }
         return (Math.Sqrt(squares / Math.Max(used, 1)), sigmas.Length - used);
     }
@@ -136,8 +126,8 @@ internal sealed class Problem
             || options.Classical is ClassicalMethod.Fbp or ClassicalMethod.Cgls
             || setup.Survey?.IsSigned != false
             || options.Max <= 0;
-        float min = options.Min ?? (isFree ? float.NegativeInfinity : 0),
-            max = options.Max ?? (float?)setup.Material?.Value ?? float.PositiveInfinity;
+        float min = options.Min ?? (isFree ? float.NegativeInfinity : 0);
+        float max = options.Max ?? (float?)setup.Material?.Value ?? float.PositiveInfinity;
         bool[]? support =
             !options.Support.IsEmpty ? setup.Field.Pad(options.Support.Span, false, "The support")
             : options.SupportFit != SupportFit.None && setup.Survey is { } survey ? FitSupport(survey, sums)
@@ -168,6 +158,7 @@ internal sealed class Problem
             : options.Method.Rule == StepRule.Valiant ? 0.5
             : 0.25,
         };
+        int sweepsOfScan = options.UsesVariation || options.Classical is ClassicalMethod.Sirt ? 300 : 100;
         return new SolverOptions
         {
             Method = options.Method,
@@ -177,12 +168,7 @@ internal sealed class Problem
             Sweeps = isFbp
                 ? 1
                 : options.Sweeps ?? (options.Plain && options.MaxSweeps is null && setup.Survey is not null ? 20 : null),
-            MaxSweeps = options.MaxSweeps
-                ?? (
-                    setup.Survey is null ? 1000
-                    : options.UsesVariation || options.Classical is ClassicalMethod.Sirt ? 300
-                    : 100
-                ),
+            MaxSweeps = options.MaxSweeps ?? (setup.Survey is null ? 1000 : sweepsOfScan),
             Start = options.Start.IsEmpty || isFbp ? default : ToDoubles(options.Start.Span, "The start"),
             Truth =
                 options.Truth.IsEmpty || !setup.Field.IsPadded
@@ -196,12 +182,8 @@ internal sealed class Problem
         List<Constraint> constraints = [options.Classical is { } classical ? Simultaneous(classical) : slabs];
         if (!options.Prior.IsEmpty)
         {
-            constraints.Add(
-                new Prior(setup.Field.Pad(options.Prior.Span, float.NaN, "The prior")).Enlarged(
-                    options.PriorDistance,
-                    StepRule.Valiant
-                )
-            );
+            var prior = new Prior(setup.Field.Pad(options.Prior.Span, float.NaN, "The prior"));
+            constraints.Add(prior.Enlarged(options.PriorDistance, StepRule.Valiant));
         }
 
         if (options.UsesVariation)

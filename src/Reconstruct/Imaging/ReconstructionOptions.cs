@@ -87,7 +87,9 @@ public sealed record ReconstructionOptions
     /// <summary>The weight of total variation, in units of a pixel's noise: 0 is none, and about 1 is usual.</summary>
     public double? TotalVariation { get; init; }
 
-    /// <summary>Whether the object is of one material in air, so that its value and its beam hardening can be estimated.</summary>
+    /// <summary>
+    /// Whether the object is of one material in air, so that its value and its beam hardening can be estimated.
+    /// </summary>
     public bool SingleMaterial { get; init; }
 
     /// <summary>If not empty, each sweep's record has the error against this image.</summary>

@@ -8,7 +8,9 @@ public static class Reconstructor
 {
     /// <summary>Reconstructs one slice from its sinogram, as [view, cell]. A sum that is not finite is left out.</summary>
     /// <remarks>Cancelling during the sweeps does not throw: the result then holds the image reached, and says so.</remarks>
-    /// <exception cref="InputException">The options contradict each other or the data, or the problem does not fit in memory.</exception>
+    /// <exception cref="InputException">
+    /// The options contradict each other or the data, or the problem does not fit in memory.
+    /// </exception>
     public static Reconstruction Run(
         ScanGeometry scan,
         ReadOnlySpan<float> sums,

@@ -6,7 +6,9 @@ internal readonly record struct Shape(int Slices, int Rows, int Columns)
     public int Length => checked(Slices * Rows * Columns);
 }
 
-/// <summary>The pixels that were asked for, within the larger grid that is solved because the object reaches beyond them.</summary>
+/// <summary>
+/// The pixels that were asked for, within the larger grid that is solved because the object reaches beyond them.
+/// </summary>
 /// <param name="Wanted">The image or volume asked for.</param>
 /// <param name="Border">The pixels added on each side of a slice.</param>
 /// <param name="Below">The slices added before the first.</param>

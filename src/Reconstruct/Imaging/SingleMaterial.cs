@@ -16,10 +16,8 @@ internal sealed record Material(double Air, double Hardening, double Value)
         {
             if (float.IsFinite(sums[ray]))
             {
-                (sums[ray], sigmas[ray]) = (
-                    Linear(sums[ray]),
-                    sigmas[ray] * (float)(1 + 2 * Hardening * Math.Max(sums[ray] - Air, 0))
-                );
+                sigmas[ray] *= (float)(1 + 2 * Hardening * Math.Max(sums[ray] - Air, 0));
+                sums[ray] = Linear(sums[ray]);
             }
         }
     }
@@ -31,8 +29,8 @@ internal sealed record Material(double Air, double Hardening, double Value)
 /// </summary>
 internal static class SingleMaterial
 {
-    private const int CoarseSize = 128,
-        Rounds = 5;
+    private const int CoarseSize = 128;
+    private const int Rounds = 5;
 
     public static Material Estimate(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
     {
@@ -79,8 +77,8 @@ internal static class SingleMaterial
     /// <summary>1 in the material and 0 in the air, with a ramp between them for the pixels on an edge.</summary>
     private static float[] Segment(float[] image)
     {
-        float top = Order.SampledQuantile(image, 0.998),
-            level = Order.Median([.. image.Where(value => value > top / 2)]);
+        float top = Order.SampledQuantile(image, 0.998);
+        float level = Order.Median([.. image.Where(value => value > top / 2)]);
         return level > 0
             ? Array.ConvertAll(image, value => Math.Clamp(2 * value / level - 0.5f, 0, 1))
             : throw new InputException(
@@ -92,39 +90,40 @@ internal static class SingleMaterial
     private static Material Fit(float[] sums, SystemMatrix matrix, float[] shape, double air)
     {
         // A short arc leaves some edges blurred. Trusting the rays that cross them would feed the error back.
-        float[] lengths = matrix.Project(shape),
-            doubts = matrix.Project(Array.ConvertAll(shape, share => share * (1 - share)));
+        float[] lengths = matrix.Project(shape);
+        float[] doubts = matrix.Project(Array.ConvertAll(shape, share => share * (1 - share)));
         float small = Order.Quantile([.. doubts.Where((_, ray) => lengths[ray] > 0)], 0.2) + 0.01f * doubts.Max() + 1e-30f;
         double[] trust = Array.ConvertAll(doubts, doubt => 1 / (1 + Math.Pow(doubt / small, 2)));
-        double p = 0,
-            q = 0,
-            spread = double.PositiveInfinity;
+        double p = 0;
+        double q = 0;
+        double spread = double.PositiveInfinity;
         for (int pass = 0; pass < 6; pass++)
         {
-            double uu = 0,
-                uuu = 0,
-                uuuu = 0,
-                ul = 0,
-                uul = 0,
-                misses = 0,
-                count = 0;
+            double uu = 0;
+            double uuu = 0;
+            double uuuu = 0;
+            double ul = 0;
+            double uul = 0;
+            double misses = 0;
+            double count = 0;
             for (int ray = 0; ray < sums.Length; ray++)
             {
-                double u = sums[ray] - air,
-                    miss = Math.Abs(lengths[ray] - u * (p + q * u)),
-                    w = trust[ray] / (1 + Math.Pow(miss / spread, 2));
+                double u = sums[ray] - air;
+                double miss = Math.Abs(lengths[ray] - u * (p + q * u));
+                double w = trust[ray] / (1 + Math.Pow(miss / spread, 2));
                 if (!(u > 0 && lengths[ray] > 0))
                     continue;
-                (uu, uuu, uuuu) = (uu + w * u * u, uuu + w * u * u * u, uuuu + w * u * u * u * u);
-                (ul, uul, misses, count) = (
-                    ul + w * u * lengths[ray],
-                    uul + w * u * u * lengths[ray],
-                    misses + w * miss,
-                    count + w
-                );
+                uu += w * u * u;
+                uuu += w * u * u * u;
+                uuuu += w * u * u * u * u;
+                ul += w * u * lengths[ray];
+                uul += w * u * u * lengths[ray];
+                misses += w * miss;
+                count += w;
             }
             q = Math.Max((uu * uul - uuu * ul) / (uu * uuuu - uuu * uuu), 0);
-            (p, spread) = ((ul - q * uuu) / uu, pass == 0 ? spread : misses / count + 1e-30);
+            p = (ul - q * uuu) / uu;
+            spread = pass == 0 ? spread : misses / count + 1e-30;
         }
         return p > 0
             ? new Material(air, q / p, 1 / p)

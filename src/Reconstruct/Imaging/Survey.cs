@@ -51,7 +51,9 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         return new Survey(beam, grid, field, noise, isSigned, typical);
     }
 
-    /// <summary>A pixel for each cell; for a full turn with the axis near an edge, enough for the doubled field of view.</summary>
+    /// <summary>
+    /// A pixel for each cell; for a full turn with the axis near an edge, enough for the doubled field of view.
+    /// </summary>
     public static ImageGrid DefaultGrid(ScanGeometry scan, Shadow? shadow)
     {
         var grid = scan.DefaultGrid();
@@ -74,11 +76,8 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
     {
         // The source must stay clear of the corners.
         double reach = Math.Min(shadow.HalfWidthFor(grid), (beam.Scan.Source?.ToOrigin ?? double.PositiveInfinity) / 1.6);
-        field = field with
-        {
-            Border = (int)
-                Math.Clamp(Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize), 0, (ImageGrid.LargestSize - grid.Size) / 2),
-        };
+        double border = Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize);
+        field = field with { Border = (int)Math.Clamp(border, 0, (ImageGrid.LargestSize - grid.Size) / 2) };
         if (beam.Cone is not { } cone)
             return field;
         var (below, above) = cone.ExtraSlices(

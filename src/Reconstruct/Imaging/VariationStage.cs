@@ -10,12 +10,12 @@ namespace Reconstruct.Imaging;
 /// <remarks>The constants were fitted together on 32 scans of 17 objects, with 20 to 360 views and all levels of noise.</remarks>
 internal sealed class VariationStage : Stage
 {
-    private const double FirstPace = 1.5,
-        LastPace = 0.1,
-        FullMomentum = 0.85;
-    private const int Passes = 4,
-        SweepsPerReview = 3,
-        SweepsBeforeSeparation = 10;
+    private const double FirstPace = 1.5;
+    private const double LastPace = 0.1;
+    private const double FullMomentum = 0.85;
+    private const int Passes = 4;
+    private const int SweepsPerReview = 3;
+    private const int SweepsBeforeSeparation = 10;
 
     // In units of σ: the residual that a good image leaves.
     private const double UsualMisfit = 0.9;
@@ -27,22 +27,27 @@ internal sealed class VariationStage : Stage
     private readonly int lastSweep;
 
     // What the rays' noise would leave in one pixel if all the others were known, and the rule's γ for a usual residual.
-    private readonly double pixelNoise,
-        stepShare;
+    private readonly double pixelNoise;
+    private readonly double stepShare;
 
     // The residual in units of σ beyond which a ray pulls no harder. With few rays for each pixel, none can be outvoted.
     private readonly double outlier;
-    private double pace = FirstPace,
-        previousPace,
-        weight,
-        misfit = UsualMisfit,
-        roughness = 1;
+    private double pace = FirstPace;
+    private double previousPace;
+    private double weight;
+    private double misfit = UsualMisfit;
+    private double roughness = 1;
 
     public VariationStage(TotalVariation settings, HyperslabStage rays, VariationKernel kernel, SolverOptions options)
     {
-        (this.settings, this.rays, this.kernel, lastSweep) = (settings, rays, kernel, options.Sweeps ?? options.MaxSweeps);
+        this.settings = settings;
+        this.rays = rays;
+        this.kernel = kernel;
+        lastSweep = options.Sweeps ?? options.MaxSweeps;
         bounds = new HeldBounds(settings.Dimension, settings.Bounds.Range, settings.Bounds.Support);
-        (rays.Steps.Sigmas, weight, pixelNoise) = (settings.Sigmas, settings.Weight ?? 1.5, PixelNoise());
+        rays.Steps.Sigmas = settings.Sigmas;
+        weight = settings.Weight ?? 1.5;
+        pixelNoise = PixelNoise();
         outlier = 4 * Math.Sqrt(Math.Max((double)settings.Dimension / settings.Sigmas.Length, 1));
         stepShare = options.Method.Rule.Factor(0.15, options.Relaxation);
     }
@@ -84,9 +89,9 @@ internal sealed class VariationStage : Stage
         // An object with detail everywhere gets less smoothing than one of flat regions.
         if (sweep > 1)
             weight = Math.Sqrt(weight * 0.8 * Math.Pow(roughness, -0.3));
-        double unit = pixelNoise * Level,
-            strength = Weight * pixelNoise * pace * stepShare,
-            variation = 0;
+        double unit = pixelNoise * Level;
+        double strength = Weight * pixelNoise * pace * stepShare;
+        double variation = 0;
         if (settings.FavoursBounds && sweep > SweepsBeforeSeparation)
             Separate(image, 0.1 * strength);
         for (int pass = 0; pass < Passes; pass++)
@@ -106,8 +111,13 @@ internal sealed class VariationStage : Stage
     {
         Span<double> fields = [pace, previousPace, weight, misfit, roughness, rays.Steps.Damping, rays.Steps.Outlier];
         state.Exchange(fields);
-        (pace, previousPace, weight, misfit, roughness) = (fields[0], fields[1], fields[2], fields[3], fields[4]);
-        (rays.Steps.Damping, rays.Steps.Outlier) = ((float)fields[5], (float)fields[6]);
+        pace = fields[0];
+        previousPace = fields[1];
+        weight = fields[2];
+        misfit = fields[3];
+        roughness = fields[4];
+        rays.Steps.Damping = (float)fields[5];
+        rays.Steps.Outlier = (float)fields[6];
         state.Exchange(bounds.Moves.AsSpan());
         for (int slice = 0; slice < settings.Shape.Slices; slice++)
             state.Exchange(kernel.DualsOf(slice));
@@ -116,10 +126,13 @@ internal sealed class VariationStage : Stage
     /// <summary>The number of pixels that the object fills, if it were uniform.</summary>
     private static double ObjectArea(float[] image)
     {
-        double mass = 0,
-            energy = double.Epsilon;
+        double mass = 0;
+        double energy = double.Epsilon;
         for (int i = 0; i < image.Length; i += 7)
-            (mass, energy) = (mass + Math.Abs(image[i]), energy + (double)image[i] * image[i]);
+        {
+            mass += Math.Abs(image[i]);
+            energy += (double)image[i] * image[i];
+        }
         return 7 * mass * mass / energy + 1;
     }
 
@@ -127,8 +140,8 @@ internal sealed class VariationStage : Stage
     private void Separate(float[] image, double strength)
     {
         var (min, max) = settings.Bounds.Range;
-        float middle = (min + max) / 2,
-            factor = (float)Math.Min(strength / (max - min), 0.5);
+        float middle = (min + max) / 2;
+        float factor = (float)Math.Min(strength / (max - min), 0.5);
         foreach (ref float value in image.AsSpan())
             value += factor * (float.ClampNative(value, min, max) - middle);
     }
@@ -136,38 +149,41 @@ internal sealed class VariationStage : Stage
     /// <summary>The rays that cross the object count most, since the noise in the air says little about it.</summary>
     private double PixelNoise()
     {
-        float[] norms = rays.Slabs.Matrix.SquaredNorms,
-            sums = rays.Slabs.Sums,
-            sigmas = settings.Sigmas;
-        double total = 0,
-            shares = 0,
-            precision = 0,
-            steepness = 6.0 / (rays.Slabs.Scale + float.Epsilon);
+        float[] norms = rays.Slabs.Matrix.SquaredNorms;
+        float[] sums = rays.Slabs.Sums;
+        float[] sigmas = settings.Sigmas;
+        double total = 0;
+        double shares = 0;
+        double precision = 0;
+        double steepness = 6.0 / (rays.Slabs.Scale + float.Epsilon);
         for (int ray = 0; ray < norms.Length; ray++)
         {
             if (rays.Steps.Skips(ray))
                 continue;
             double share = norms[ray] * double.ClampNative(steepness * Math.Abs(sums[ray]), 1e-6, 1);
-            (total, shares, precision) = (
-                total + norms[ray],
-                shares + share,
-                precision + share / ((double)sigmas[ray] * sigmas[ray])
-            );
+            total += norms[ray];
+            shares += share;
+            precision += share / ((double)sigmas[ray] * sigmas[ray]);
         }
         return total > 0 ? Math.Sqrt(settings.Dimension * shares / (precision * total)) : 1;
     }
 
-    /// <summary>The residual in units of σ, by its mean size. Those met during a sweep are too large by the proximal step.</summary>
+    /// <summary>
+    /// The residual in units of σ, by its mean size. Those met during a sweep are too large by the proximal step.
+    /// </summary>
     private double ExactMisfit(Iterate x, CancellationToken cancellation)
     {
-        float[] residuals = rays.FindResiduals(x, cancellation),
-            sigmas = settings.Sigmas;
-        double sum = 0,
-            count = 0;
+        float[] residuals = rays.FindResiduals(x, cancellation);
+        float[] sigmas = settings.Sigmas;
+        double sum = 0;
+        double count = 0;
         for (int ray = 0; ray < residuals.Length; ray++)
         {
             if (!rays.Steps.Skips(ray))
-                (sum, count) = (sum + Math.Abs(residuals[ray] / sigmas[ray]), count + 1);
+            {
+                sum += Math.Abs(residuals[ray] / sigmas[ray]);
+                count++;
+            }
         }
         return Math.Sqrt(Math.PI / 2) * sum / Math.Max(count, 1);
     }

@@ -6,9 +6,9 @@ namespace Reconstruct.Kernels;
 /// <summary>Floats that start on a cache line and never move. The garbage collector owns them.</summary>
 internal sealed unsafe partial class AlignedFloats
 {
-    private const int CacheLine = 64,
-        HugePage = 2 << 20,
-        AdviseHugePages = 14;
+    private const int CacheLine = 64;
+    private const int HugePage = 2 << 20;
+    private const int AdviseHugePages = 14;
 
     private readonly float[] storage;
     private readonly int offset;

@@ -17,7 +17,9 @@ internal sealed unsafe class ConeBounds
     /// <summary>The <paramref name="support"/> is in [slice, row, column] order.</summary>
     public ConeBounds(ConeVolume volume, Interval range, bool[]? support)
     {
-        (this.volume, this.range, enforcedAt) = (volume, range, new int[volume.Size * volume.Size]);
+        this.volume = volume;
+        this.range = range;
+        enforcedAt = new int[volume.Size * volume.Size];
         outside = support is null ? null : FindOutside(support, enforcedAt.Length, volume.Slices);
     }
 
@@ -57,7 +59,8 @@ internal sealed unsafe class ConeBounds
                 counts[pixel] += inside[pixel] ? 1 : 0;
         }
 
-        var (runs, whole) = (new Runs?[pixels], new Runs(slices, _ => true));
+        var runs = new Runs?[pixels];
+        var whole = new Runs(slices, _ => true);
         for (int pixel = 0; pixel < pixels; pixel++)
         {
             runs[pixel] =
@@ -74,8 +77,8 @@ internal sealed unsafe class ConeBounds
         where T : struct, IFloats<T>
     {
         enforcedAt[pixel] = now;
-        T min = T.Splat(range.Min),
-            max = T.Splat(range.Max);
+        T min = T.Splat(range.Min);
+        T max = T.Splat(range.Max);
         for (float* at = pillar, end = pillar + volume.PillarStride; at < end; at += 16)
             Line<T>.Load(at).Clamp(min, max).Store(at);
         outside?[pixel]?.Clear(new Span<float>(pillar, volume.Slices));

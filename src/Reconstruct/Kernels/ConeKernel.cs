@@ -14,8 +14,8 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
 
     private readonly ConeSampler sampler = new(volume.Slices, frame.Rows);
     private readonly ConeSpreader spreader = new(volume.Slices, frame.Rows);
-    private readonly Crossing[] behind = new Crossing[volume.Size + Ahead],
-        before = new Crossing[volume.Size + Ahead];
+    private readonly Crossing[] behind = new Crossing[volume.Size + Ahead];
+    private readonly Crossing[] before = new Crossing[volume.Size + Ahead];
 
     /// <summary>
     /// Adds <paramref name="values"/> times the rays of <paramref name="done"/>, then replaces them with the sums along
@@ -95,14 +95,15 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
             (int left, int right, crossing.Pair.LeftWeight, crossing.Pair.RightWeight) = sheet.Crossing(line, size);
             crossing.Pair.Left = origin + (line * lineStride + left * stride);
             crossing.Pair.Right = origin + (line * lineStride + right * stride);
-            (crossing.LeftPixel, crossing.RightPixel) = (line * linePixels + left * pixels, line * linePixels + right * pixels);
+            crossing.LeftPixel = line * linePixels + left * pixels;
+            crossing.RightPixel = line * linePixels + right * pixels;
         }
     }
 
     private struct Crossing
     {
         public ConePair Pair;
-        public int LeftPixel,
-            RightPixel;
+        public int LeftPixel;
+        public int RightPixel;
     }
 }

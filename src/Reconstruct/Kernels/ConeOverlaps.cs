@@ -13,10 +13,10 @@ namespace Reconstruct.Kernels;
 internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
 {
     // By line, in the order in which the rays move apart: the squared weights, and 2 less the gap between the two rays.
-    private readonly AlignedFloats weights = new(frame.Size),
-        rooms = new(frame.Size);
-    private double spacing,
-        widening;
+    private readonly AlignedFloats weights = new(frame.Size);
+    private readonly AlignedFloats rooms = new(frame.Size);
+    private double spacing;
+    private double widening;
     private int lines;
 
     /// <summary>Turns to a sheet, and returns how many rows apart two of its rays can be and still share a voxel.</summary>
@@ -24,11 +24,14 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     public int Begin(in ConeSheet sheet)
     {
         var (line, direction) = sheet.Widening >= 0 ? (sheet.FirstLine, 1) : (sheet.EndLine - 1, -1);
-        (lines, spacing, widening) = (sheet.Lines, sheet.SpacingAt(line), Math.Abs(sheet.Widening));
+        lines = sheet.Lines;
+        spacing = sheet.SpacingAt(line);
+        widening = Math.Abs(sheet.Widening);
         foreach (ref float weight in weights.Span[..lines])
         {
             var (_, _, left, right) = sheet.Crossing(line, frame.Size);
-            (weight, line) = (left * left + right * right, line + direction);
+            weight = left * left + right * right;
+            line += direction;
         }
         return lines == 0 ? 0 : ConeMath.Floor(2 / spacing, 0, frame.Rows - 1);
     }
@@ -38,8 +41,8 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     public void Find(int apart, Span<float> products)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(products.Length, ConeMath.Padded(frame.Rows));
-        int pairs = frame.Rows - apart,
-            computed = frame.IsSymmetric ? (pairs + 1) / 2 : pairs;
+        int pairs = frame.Rows - apart;
+        int computed = frame.IsSymmetric ? (pairs + 1) / 2 : pairs;
         fixed (float* target = products)
         {
             switch (width)
@@ -97,15 +100,17 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     [MethodImpl(Hot.Inline)]
     private static (int First, int End) Positive((int First, int End) range, double value, double slope)
     {
-        bool atFirst = value + range.First * slope > 0,
-            atLast = value + (range.End - 1) * slope > 0;
+        bool atFirst = value + range.First * slope > 0;
+        bool atLast = value + (range.End - 1) * slope > 0;
         if (atFirst == atLast)
             return atFirst ? range : (range.First, range.First);
         int change = ConeMath.Floor(1 - value / slope, range.First, range.End);
         return atFirst ? (range.First, change) : (change, range.End);
     }
 
-    /// <summary>The rays' positions along z on a line and their gain to the next, less ½ and with the whole slices wrapped away.</summary>
+    /// <summary>
+    /// The rays' positions along z on a line and their gain to the next, less ½ and with the whole slices wrapped away.
+    /// </summary>
     [MethodImpl(Hot.Inline)]
     private void Phases<T>(int row, int line, out T phases, out T gain)
         where T : struct, IFloats<T>
@@ -118,24 +123,26 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         static uint Phase(double slices) => (uint)ConeMath.Fixed(slices);
     }
 
-    /// <summary>Lines on which all the voxels exist. From <paramref name="middle"/> on, the two rays are a slice or more apart.</summary>
+    /// <summary>
+    /// Lines on which all the voxels exist. From <paramref name="middle"/> on, the two rays are a slice or more apart.
+    /// </summary>
     [MethodImpl(Hot.Inline)]
     private T SumInside<T>(int row, nint line, nint middle, nint end)
         where T : struct, IFloats<T>
     {
         Phases(row, (int)line, out T phases, out T gain);
-        T unit = T.Splat((float)(1 / FixedPoint.One)),
-            half = T.Splat(0.5f),
-            one = T.Splat(1),
-            minusThree = T.Splat(-3);
-        T sum = default,
-            other = default;
-        float* weight = weights.Pointer,
-            room = rooms.Pointer;
+        T unit = T.Splat((float)(1 / FixedPoint.One));
+        T half = T.Splat(0.5f);
+        T one = T.Splat(1);
+        T minusThree = T.Splat(-3);
+        T sum = default;
+        T other = default;
+        float* weight = weights.Pointer;
+        float* room = rooms.Pointer;
         for (; line < middle; line++, phases = T.AddBits(phases, gain))
         {
-            T f = T.MultiplyAdd(T.FromBits(phases), unit, half),
-                rest = T.Splat(room[line]) - f;
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+            T rest = T.Splat(room[line]) - f;
             var overlap = T.MultiplyAdd(T.Max(rest - one, default), T.MultiplyAdd(f, minusThree, one), f * rest);
             // Two sums take turns, so that neither waits for its last addition.
             var next = T.MultiplyAdd(T.Splat(weight[line]), overlap, other);
@@ -158,20 +165,20 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         where T : struct, IFloats<T>
     {
         Phases(row, line, out T phases, out T gain);
-        T unit = T.Splat((float)(1 / FixedPoint.One)),
-            half = T.Splat(0.5f),
-            one = T.Splat(1),
-            two = T.Splat(2);
-        T rows = T.FromBits(T.RampBits(1)) + T.Splat((float)(row - frame.CenterRow)),
-            sum = T.Load(products);
-        T level = T.Splat((float)frame.Level),
-            top = T.Splat(frame.Slices - 1);
-        float* weight = weights.Pointer,
-            room = rooms.Pointer;
+        T unit = T.Splat((float)(1 / FixedPoint.One));
+        T half = T.Splat(0.5f);
+        T one = T.Splat(1);
+        T two = T.Splat(2);
+        T rows = T.FromBits(T.RampBits(1)) + T.Splat((float)(row - frame.CenterRow));
+        T sum = T.Load(products);
+        T level = T.Splat((float)frame.Level);
+        T top = T.Splat(frame.Slices - 1);
+        float* weight = weights.Pointer;
+        float* room = rooms.Pointer;
         for (; line < end; line++, phases = T.AddBits(phases, gain))
         {
-            T f = T.MultiplyAdd(T.FromBits(phases), unit, half),
-                rest = T.Splat(room[line]) - f;
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+            T rest = T.Splat(room[line]) - f;
             var slice = T.MultiplyAdd(rows, T.Splat((float)(spacing + line * widening)), level) - f;
             var below = (one - f) * T.Max(rest - one, default) * Exists(slice, top);
             var above = f * T.Max(T.Min(rest, two - rest), default) * Exists(slice + one, top);

@@ -5,10 +5,10 @@ namespace Reconstruct.Kernels;
 /// <summary>Two neighbouring pillars or detector columns, aligned and padded to whole cache lines, and their weights.</summary>
 internal unsafe struct ConePair
 {
-    public float* Left,
-        Right;
-    public float LeftWeight,
-        RightWeight;
+    public float* Left;
+    public float* Right;
+    public float LeftWeight;
+    public float RightWeight;
 }
 
 /// <summary>
@@ -23,8 +23,8 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     private const int Margin = 32;
 
     private readonly AlignedFloats blend = new(ConeMath.Padded(length) + 2 * Margin);
-    private readonly AlignedFloats totals = new(ConeMath.Padded(samples)),
-        packed = new(ConeMath.Padded(samples) + 16);
+    private readonly AlignedFloats totals = new(ConeMath.Padded(samples));
+    private readonly AlignedFloats packed = new(ConeMath.Padded(samples) + 16);
 
     // Recent sums, as whole vectors of which only the first few lanes count. They are packed when that number changes.
     private readonly AlignedFloats vectors = new(16 * samples);
@@ -38,8 +38,8 @@ internal sealed unsafe class ConeSampler(int length, int samples)
         where T : struct, IFloats<T>
     {
         double inverse = 1 / step;
-        int first = ConeMath.Floor((-1 - start) * inverse + 1, 0, samples),
-            end = ConeMath.Floor((length - start) * inverse + 1, 0, samples);
+        int first = ConeMath.Floor((-1 - start) * inverse + 1, 0, samples);
+        int end = ConeMath.Floor((length - start) * inverse + 1, 0, samples);
         if (first >= end)
             return;
         int used = ConeWindow<T>.Lanes(inverse);
@@ -58,22 +58,22 @@ internal sealed unsafe class ConeSampler(int length, int samples)
         );
 
         int group = (int)((uint)first / (uint)used);
-        long position = ConeMath.Fixed(start + group * used * step),
-            advance = ConeMath.Fixed(used * step);
-        T offsets = ConeWindow<T>.Offsets(step),
-            mask = ConeWindow<T>.FractionMask(),
-            unit = T.Splat(ConeWindow<T>.Unit);
-        float* sums = vectors.Pointer + group * T.Count,
-            left = later.Left,
-            right = later.Right;
+        long position = ConeMath.Fixed(start + group * used * step);
+        long advance = ConeMath.Fixed(used * step);
+        T offsets = ConeWindow<T>.Offsets(step);
+        T mask = ConeWindow<T>.FractionMask();
+        T unit = T.Splat(ConeWindow<T>.Unit);
+        float* sums = vectors.Pointer + group * T.Count;
+        float* left = later.Left;
+        float* right = later.Right;
         for (int remaining = end - group * used; remaining > 0; remaining -= used, position += advance, sums += T.Count)
         {
             nint whole = (nint)FixedPoint.Whole(position);
             Hot.Prefetch(left + whole);
             Hot.Prefetch(right + whole);
             var positions = ConeWindow<T>.Positions(position, offsets);
-            T below = T.Select(T.Load(values + whole), positions),
-                above = T.Select(T.Load(values + whole + 1), positions);
+            T below = T.Select(T.Load(values + whole), positions);
+            T above = T.Select(T.Load(values + whole + 1), positions);
             T.Store(sums, T.MultiplyAdd(ConeWindow<T>.Fraction(positions, mask) * unit, above - below, below + T.Load(sums)));
         }
     }
@@ -91,10 +91,10 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     private void Blend<T>(in ConePair pair, float* values, nint from, nint to)
         where T : struct, IFloats<T>
     {
-        T leftWeight = T.Splat(pair.LeftWeight),
-            rightWeight = T.Splat(pair.RightWeight);
-        float* left = pair.Left,
-            right = pair.Right;
+        T leftWeight = T.Splat(pair.LeftWeight);
+        T rightWeight = T.Splat(pair.RightWeight);
+        float* left = pair.Left;
+        float* right = pair.Right;
         for (nint i = from; i < to; i += 16)
             Line<T>.Load(left + i).Times(leftWeight).Plus(rightWeight, Line<T>.Load(right + i)).Store(values + i);
         default(Line<T>).Store(values + length);
@@ -106,9 +106,9 @@ internal sealed unsafe class ConeSampler(int length, int samples)
     {
         if (lanes == 0)
             return;
-        float* sums = vectors.Pointer,
-            row = packed.Pointer,
-            total = totals.Pointer;
+        float* sums = vectors.Pointer;
+        float* row = packed.Pointer;
+        float* total = totals.Pointer;
         for (nint i = 0; i < samples; i += lanes, sums += T.Count)
         {
             T.Store(row + i, T.Load(sums));

@@ -22,13 +22,15 @@ internal readonly record struct ConeSheet(
     [MethodImpl(Hot.Inline)]
     public double SpacingAt(int line) => Spacing + line * Widening;
 
-    /// <summary>The two pixels that the path passes between. One beyond the image is replaced by the other, with no weight.</summary>
+    /// <summary>
+    /// The two pixels that the path passes between. One beyond the image is replaced by the other, with no weight.
+    /// </summary>
     [MethodImpl(Hot.Inline)]
     public (int Left, int Right, float LeftWeight, float RightWeight) Crossing(int line, int size)
     {
-        double position = Start + line * Slope,
-            floor = Math.Floor(position),
-            share = position - floor;
+        double position = Start + line * Slope;
+        double floor = Math.Floor(position);
+        double share = position - floor;
         int left = double.ConvertToIntegerNative<int>(floor);
         if ((uint)left < (uint)(size - 1))
             return (left, left + 1, (float)(1 - share), (float)share);
@@ -38,7 +40,9 @@ internal readonly record struct ConeSheet(
     }
 }
 
-/// <summary>What all sheets of a scan share. Where their rays are s slices apart, row r is at slice Level + (r − CenterRow)·s.</summary>
+/// <summary>
+/// What all sheets of a scan share. Where their rays are s slices apart, row r is at slice Level + (r − CenterRow)·s.
+/// </summary>
 internal readonly record struct ConeFrame(int Size, int Slices, int Rows, double CenterRow, double Level)
 {
     /// <summary>Whether the rays and the slices are both their own mirror image in the plane of the orbit.</summary>

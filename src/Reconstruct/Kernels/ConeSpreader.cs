@@ -14,10 +14,10 @@ internal sealed unsafe class ConeSpreader(int slices, int rows)
     // The rows that a stretch of slices, rounded out to cache lines and vectors, can reach beyond the detector.
     private const int Margin = 40 * MostRatio;
 
-    private readonly AlignedFloats steps = new(rows + 2 * Margin),
-        spread = new(ConeMath.Padded(slices) + 16);
-    private int firstRow,
-        lastRow;
+    private readonly AlignedFloats steps = new(rows + 2 * Margin);
+    private readonly AlignedFloats spread = new(ConeMath.Padded(slices) + 16);
+    private int firstRow;
+    private int lastRow;
 
     /// <summary>Whether any step is not zero.</summary>
     public bool Moves => firstRow >= 0;
@@ -25,7 +25,8 @@ internal sealed unsafe class ConeSpreader(int slices, int rows)
     public void Load(ReadOnlySpan<float> values)
     {
         values.CopyTo(steps.Span.Slice(Margin, rows));
-        (firstRow, lastRow) = (values.IndexOfAnyExcept(0f), values.LastIndexOfAnyExcept(0f));
+        firstRow = values.IndexOfAnyExcept(0f);
+        lastRow = values.LastIndexOfAnyExcept(0f);
     }
 
     /// <summary>Adds the rays at slices start + r·step, while fetching the same stretch of the pair that comes later.</summary>
@@ -33,11 +34,12 @@ internal sealed unsafe class ConeSpreader(int slices, int rows)
     public void Add<T>(in ConePair pair, double start, double step, in ConePair later)
         where T : struct, IFloats<T>
     {
-        int from = ConeMath.Floor(start + firstRow * step, 0, slices),
-            to = ConeMath.Floor(start + lastRow * step + 2, 0, slices);
+        int from = ConeMath.Floor(start + firstRow * step, 0, slices);
+        int to = ConeMath.Floor(start + lastRow * step + 2, 0, slices);
         if (from >= to)
             return;
-        (from, to) = (from & ~15, ConeMath.Padded(to));
+        from = from & ~15;
+        to = ConeMath.Padded(to);
         if (step is < 1.0 / MostRatio or > MostRatio)
             Scatter(start, step, from, to);
         else if (step >= 1)
@@ -47,11 +49,11 @@ internal sealed unsafe class ConeSpreader(int slices, int rows)
         else
             CollectMany<T>(start, step, from, to, later);
 
-        T leftWeight = T.Splat(pair.LeftWeight),
-            rightWeight = T.Splat(pair.RightWeight);
-        float* values = spread.Pointer,
-            left = pair.Left,
-            right = pair.Right;
+        T leftWeight = T.Splat(pair.LeftWeight);
+        T rightWeight = T.Splat(pair.RightWeight);
+        float* values = spread.Pointer;
+        float* left = pair.Left;
+        float* right = pair.Right;
         for (nint z = from; z < to; z += 16)
         {
             var line = Line<T>.Load(values + z);
@@ -71,25 +73,25 @@ internal sealed unsafe class ConeSpreader(int slices, int rows)
     {
         double inverse = 1 / step;
         nint used = ConeWindow<T>.Lanes(step);
-        long position = ConeMath.Fixed((from - 1 - start) * inverse + 1),
-            advance = ConeMath.Fixed(used * inverse);
-        T offsets = ConeWindow<T>.Offsets(inverse),
-            mask = ConeWindow<T>.FractionMask();
-        T spacing = T.Splat((float)step),
-            slope = T.Splat((float)-step * ConeWindow<T>.Unit),
-            two = T.Splat(2);
-        float* rays = steps.Pointer + Margin,
-            values = spread.Pointer,
-            left = later.Left,
-            right = later.Right;
+        long position = ConeMath.Fixed((from - 1 - start) * inverse + 1);
+        long advance = ConeMath.Fixed(used * inverse);
+        T offsets = ConeWindow<T>.Offsets(inverse);
+        T mask = ConeWindow<T>.FractionMask();
+        T spacing = T.Splat((float)step);
+        T slope = T.Splat((float)-step * ConeWindow<T>.Unit);
+        T two = T.Splat(2);
+        float* rays = steps.Pointer + Margin;
+        float* values = spread.Pointer;
+        float* left = later.Left;
+        float* right = later.Right;
         for (nint z = from; z < to; z += used, position += advance)
         {
             Hot.Prefetch(left + z);
             Hot.Prefetch(right + z);
             float* window = rays + FixedPoint.Whole(position);
             var positions = ConeWindow<T>.Positions(position, offsets);
-            T rising = T.MultiplyAdd(ConeWindow<T>.Fraction(positions, mask), slope, spacing),
-                falling = two - rising;
+            T rising = T.MultiplyAdd(ConeWindow<T>.Fraction(positions, mask), slope, spacing);
+            T falling = two - rising;
             var sum = T.Select(T.Load(window), positions) * (taps == 2 ? T.Max(T.Min(rising, falling), default) : rising);
             for (int tap = 1; tap < taps - 1; tap++)
             {
@@ -107,8 +109,8 @@ internal sealed unsafe class ConeSpreader(int slices, int rows)
     [MethodImpl(Hot.Loop)]
     private void Scatter(double start, double step, int from, int to)
     {
-        Span<float> values = spread.Span[..slices],
-            rays = steps.Span[Margin..];
+        Span<float> values = spread.Span[..slices];
+        Span<float> rays = steps.Span[Margin..];
         spread.Span[from..to].Clear();
         for (int row = firstRow; row <= lastRow; row++)
         {

@@ -12,12 +12,10 @@ internal sealed unsafe class ConeVolume
 
     public ConeVolume(int size, int slices)
     {
-        (Size, Slices, PillarStride, RowStride) = (
-            size,
-            slices,
-            ConeMath.Padded(slices),
-            checked((int)RowStrideOf(size, slices))
-        );
+        Size = size;
+        Slices = slices;
+        PillarStride = ConeMath.Padded(slices);
+        RowStride = checked((int)RowStrideOf(size, slices));
         values = new AlignedFloats(checked(size * RowStride));
     }
 
@@ -60,8 +58,8 @@ internal sealed unsafe class ConeVolume
             var (row, end) = team.Share(part, Size);
             for (; row < end; row++)
             {
-                float* pillars = Origin + row * RowStride,
-                    lines = outside + row * Size;
+                float* pillars = Origin + row * RowStride;
+                float* lines = outside + row * Size;
                 if (inward)
                     Transpose(lines, Size * Size, pillars, PillarStride, Slices, Size);
                 else

@@ -20,7 +20,9 @@ internal static class ConeWindow<T>
     [MethodImpl(Hot.Inline)]
     public static int Lanes(double inverseStep) => 1 + ConeMath.Floor((T.Count - 1) * inverseStep, 0, T.Count - 1);
 
-    /// <summary>Each lane's distance from the first. The step is rounded down, so the last lane used stays in the window.</summary>
+    /// <summary>
+    /// Each lane's distance from the first. The step is rounded down, so the last lane used stays in the window.
+    /// </summary>
     [MethodImpl(Hot.Inline)]
     public static T Offsets(double step) => T.RampBits((uint)((ulong)ConeMath.Fixed(step) / (uint)T.Count));
 

@@ -4,15 +4,18 @@ namespace Reconstruct.Kernels;
 internal sealed unsafe class DetectorColumns
 {
     private readonly AlignedFloats values;
-    private readonly int views,
-        rows,
-        cells,
-        stride;
+    private readonly int views;
+    private readonly int rows;
+    private readonly int cells;
+    private readonly int stride;
 
     /// <summary>Takes <paramref name="projections"/> as [view, row, cell].</summary>
     public DetectorColumns(ReadOnlySpan<float> projections, int views, int rows, int cells)
     {
-        (this.views, this.rows, this.cells, stride) = (views, rows, cells, ConeMath.Padded(rows));
+        this.views = views;
+        this.rows = rows;
+        this.cells = cells;
+        stride = ConeMath.Padded(rows);
         values = new AlignedFloats(checked(views * cells * stride));
         var target = values.Span;
         for (int line = 0; line < views * rows; line++)

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Reconstruct.Kernels;
 
-/// <summary>Projects as many neighbouring rays as stay within one vector of pixels: a line is two loads and two permutes.</summary>
+/// <summary>
+/// Projects as many neighbouring rays as stay within one vector of pixels: a line is two loads and two permutes.
+/// </summary>
 /// <remarks>
 /// Lanes hold the rays' positions in fixed point, with just enough whole bits to name a lane of that window. The
 /// transpose would need three permutes for each pixel, and measures no faster than a <see cref="FanWalk"/>.
@@ -28,47 +30,54 @@ internal static unsafe class FanBundle<T>
     {
         // The rays of a sheaf are in the same order on every line, so the gap at the band's ends bounds it throughout.
         const long Point = 1L << 32;
-        int count = 0,
-            first = band.End,
-            end = band.Start;
-        long top = band.Start,
-            bottom = band.End - 1,
-            widest = (T.Count - 1) * Point - Point / 1024,
-            atTop = 0,
-            atBottom = 0;
+        int count = 0;
+        int first = band.End;
+        int end = band.Start;
+        long top = band.Start;
+        long bottom = band.End - 1;
+        long widest = (T.Count - 1) * Point - Point / 1024;
+        long atTop = 0;
+        long atBottom = 0;
         Lanes lanes;
-        int* places = (int*)&lanes,
-            slopes = places + T.Count;
+        int* places = (int*)&lanes;
+        int* slopes = places + T.Count;
         for (; count < T.Count && count < rays.Length && rays[count].EndLine > 0; count++)
         {
             ref readonly var ray = ref rays[count];
-            long apart = ray.Start - rays[0].Start,
-                widening = ray.Slope - rays[0].Slope,
-                high = apart + top * widening,
-                low = apart + bottom * widening;
+            long apart = ray.Start - rays[0].Start;
+            long widening = ray.Slope - rays[0].Slope;
+            long high = apart + top * widening;
+            long low = apart + bottom * widening;
             if ((ulong)(high + widest) > (ulong)(2 * widest) || (ulong)(low + widest) > (ulong)(2 * widest) || (high ^ low) < 0)
                 break;
-            (first, end, atTop, atBottom) = (Math.Min(first, ray.FirstLine), Math.Max(end, ray.EndLine), high, low);
+            first = Math.Min(first, ray.FirstLine);
+            end = Math.Max(end, ray.EndLine);
+            atTop = high;
+            atBottom = low;
         }
-        (first, end) = (Math.Max(first, band.Start), Math.Min(end, band.End));
+        first = Math.Max(first, band.Start);
+        end = Math.Min(end, band.End);
         ref readonly var lowest = ref rays[atTop + atBottom < 0 ? count - 1 : 0];
         if (count < LeastRays || !IsWithin(lowest, first, band.Image.Size) || !IsWithin(lowest, end - 1, band.Image.Size))
             return 0;
 
         for (int i = 0; i < count; i++)
-            (places[i], slopes[i]) = ((int)((rays[i].Start + first * rays[i].Slope) >> Shift), (int)(rays[i].Slope >> Shift));
-        T.Store(
-            (float*)places,
-            Sum(
-                band.Image.Origin + first * band.Image.Stride,
-                band.Image.Stride,
-                end - first,
-                (lowest.Start + first * lowest.Slope) >> Shift,
-                lowest.Slope >> Shift,
-                T.Load((float*)places),
-                T.Load((float*)slopes)
-            )
+        {
+            places[i] = (int)((rays[i].Start + first * rays[i].Slope) >> Shift);
+            slopes[i] = (int)(rays[i].Slope >> Shift);
+        }
+        float* line = band.Image.Origin + first * band.Image.Stride;
+        long start = (lowest.Start + first * lowest.Slope) >> Shift;
+        T sum = Sum(
+            line,
+            band.Image.Stride,
+            end - first,
+            start,
+            lowest.Slope >> Shift,
+            T.Load((float*)places),
+            T.Load((float*)slopes)
         );
+        T.Store((float*)places, sum);
         for (int i = 0; i < count; i++)
             sums[i] += rays[i].Length * ((float*)places)[i];
         return count;
@@ -77,15 +86,15 @@ internal static unsafe class FanBundle<T>
     [MethodImpl(Hot.Inline)]
     private static T Sum(float* line, nint stride, nint lines, long lowest, long slope, T positions, T slopes)
     {
-        T mask = T.SplatBits(uint.MaxValue >> Shift),
-            unit = T.Splat(T.Count / (float)FixedPoint.One),
-            sum = default;
+        T mask = T.SplatBits(uint.MaxValue >> Shift);
+        T unit = T.Splat(T.Count / (float)FixedPoint.One);
+        T sum = default;
         for (; lines > 0; lines--, line += stride, lowest += slope, positions = T.AddBits(positions, slopes))
         {
             nint whole = (nint)(lowest >> (32 - Shift));
             var local = T.AddBits(positions, T.SplatBits((uint)-whole << (32 - Shift)));
-            T below = T.Select(T.Load(line + whole), local),
-                above = T.Select(T.Load(line + whole + 1), local);
+            T below = T.Select(T.Load(line + whole), local);
+            T above = T.Select(T.Load(line + whole + 1), local);
             sum += T.MultiplyAdd(T.FromBits(T.AndBits(positions, mask)) * unit, above - below, below);
         }
         return sum;

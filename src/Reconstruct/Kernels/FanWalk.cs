@@ -13,8 +13,8 @@ internal readonly unsafe struct FanWalk
 {
     public readonly int Lines;
 
-    private readonly long start,
-        step;
+    private readonly long start;
+    private readonly long step;
 
     [MethodImpl(Hot.Inline)]
     public FanWalk(in FanRay ray, in Band band)
@@ -29,10 +29,10 @@ internal readonly unsafe struct FanWalk
     public float Sum(float* image)
     {
         long position = start;
-        Vector128<int> shares = Shares(position, step),
-            advance = Advance(step);
-        Vector128<float> even = default,
-            odd = default;
+        Vector128<int> shares = Shares(position, step);
+        Vector128<int> advance = Advance(step);
+        Vector128<float> even = default;
+        Vector128<float> odd = default;
         for (int lines = Lines; lines > 0; lines -= 4)
         {
             var pairs = Load(Next(image, ref position, step), Next(image, ref position, step));
@@ -47,8 +47,8 @@ internal readonly unsafe struct FanWalk
     public void Add(float* image, float amount)
     {
         long position = start;
-        Vector128<int> shares = Shares(position, step),
-            advance = Advance(step);
+        Vector128<int> shares = Shares(position, step);
+        Vector128<int> advance = Advance(step);
         var factor = Vector128.Create(amount * (float)(2 / FixedPoint.One));
         for (int lines = Lines; lines > 0; lines -= 4)
         {

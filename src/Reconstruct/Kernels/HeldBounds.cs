@@ -25,8 +25,8 @@ internal sealed class HeldBounds(int length, Interval range, bool[]? support)
     {
         Span<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(image.AsSpan(0, support is null ? length : 0));
         Span<Vector<float>> moves = MemoryMarshal.Cast<float, Vector<float>>(Moves.AsSpan());
-        Vector<float> min = new(range.Min),
-            max = new(range.Max);
+        Vector<float> min = new(range.Min);
+        Vector<float> max = new(range.Max);
         for (int i = 0; i < values.Length; i++)
         {
             var free = values[i] - moves[i];

@@ -20,7 +20,9 @@ internal unsafe interface IFloats<TSelf>
 
     /// <summary>Spreads packed values over one vector's lanes of a tile, where its mask is set; the other lanes are 0.</summary>
     /// <param name="packed">Moves past the values taken. Four are read for each half of the tile, however few it has.</param>
-    /// <param name="mask">A bit for each of 16 lanes, with at most four set in each byte. Two bytes after it are read too.</param>
+    /// <param name="mask">
+    /// A bit for each of 16 lanes, with at most four set in each byte. Two bytes after it are read too.
+    /// </param>
     /// <param name="lane">The first of the lanes to fill; a constant.</param>
     /// <param name="shuffles">For each byte of a mask, the 32-byte shuffle that spreads four values over eight lanes.</param>
     static abstract TSelf Expand(ref float* packed, ushort* mask, int lane, byte* shuffles);

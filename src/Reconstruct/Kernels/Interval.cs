@@ -40,8 +40,8 @@ internal readonly record struct Interval(float Min, float Max)
     private unsafe void Clamp<T>(float* values, nint count)
         where T : struct, IFloats<T>
     {
-        T min = T.Splat(Min),
-            max = T.Splat(Max);
+        T min = T.Splat(Min);
+        T max = T.Splat(Max);
         nint i = 0;
         for (; i <= count - T.Count; i += T.Count)
             T.Store(values + i, T.Min(T.Max(T.Load(values + i), min), max));

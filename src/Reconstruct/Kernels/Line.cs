@@ -6,10 +6,10 @@ namespace Reconstruct.Kernels;
 internal readonly unsafe struct Line<T>
     where T : struct, IFloats<T>
 {
-    private readonly T a,
-        b,
-        c,
-        d;
+    private readonly T a;
+    private readonly T b;
+    private readonly T c;
+    private readonly T d;
 
     [MethodImpl(Hot.Inline)]
     private Line(T a, T b, T c, T d)

@@ -63,8 +63,8 @@ internal sealed unsafe class LineImage
     {
         const int Block = 16;
         float* origin = Origin;
-        nint stride = Stride,
-            lines = Lines;
+        nint stride = Stride;
+        nint lines = Lines;
         for (nint top = 0; top < lines; top += Block)
         {
             for (nint left = top, bottom = Math.Min(top + Block, lines); left < lines; left += Block)
@@ -83,7 +83,9 @@ internal sealed unsafe class LineImage
         }
     }
 
-    /// <summary>Writes to each cache line of a band in order, which fetches them from another core faster than rays would.</summary>
+    /// <summary>
+    /// Writes to each cache line of a band in order, which fetches them from another core faster than rays would.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     public void Claim(int start, int end)
     {

@@ -71,15 +71,15 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void Project<T>(ParallelSheaf sheaf, Shear shear, float* sums)
         where T : struct, IFloats<T>
     {
-        float* a = shear.A,
-            b = shear.B;
-        int ray = sheaf.Order.First,
-            raysLeft = sheaf.Rays,
-            line = shear.Order.First;
+        float* a = shear.A;
+        float* b = shear.B;
+        int ray = sheaf.Order.First;
+        int raysLeft = sheaf.Rays;
+        int line = shear.Order.First;
         for (int linesLeft = shear.Lines; ; linesLeft--)
         {
-            long shift = shear.Shift(line),
-                phase = linesLeft > 0 ? (uint)shift : long.MaxValue;
+            long shift = shear.Shift(line);
+            long phase = linesLeft > 0 ? (uint)shift : long.MaxValue;
             for (; raysLeft > 0 && (uint)~sheaf.Position(ray) < phase; raysLeft--, ray = sheaf.Order.After(ray))
             {
                 if (shear.Holds(sheaf.Position(ray), out nint n))
@@ -111,15 +111,15 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void BackProject<T>(ParallelSheaf sheaf, Shear shear, float* steps, Interval bounds)
         where T : struct, IFloats<T>
     {
-        float* a = shear.A,
-            b = shear.B;
+        float* a = shear.A;
+        float* b = shear.B;
         // Every other ray at a time, or each would wait for its neighbour's store.
         for (int i = 0; i < sheaf.Rays; i = i + 2 < sheaf.Rays || i % 2 != 0 ? i + 2 : 1)
         {
             if (shear.Holds(sheaf.Position(i), out nint n))
             {
-                float step = sheaf.Length * steps[i],
-                    first = step * FixedPoint.Fraction(~sheaf.Position(i));
+                float step = sheaf.Length * steps[i];
+                float first = step * FixedPoint.Fraction(~sheaf.Position(i));
                 a[n] += first;
                 a[n + 1] += step - first;
                 b[n] -= step;
@@ -127,9 +127,9 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
             }
         }
 
-        int ray = sheaf.Order.First,
-            raysLeft = sheaf.Rays,
-            line = shear.Order.First;
+        int ray = sheaf.Order.First;
+        int raysLeft = sheaf.Rays;
+        int line = shear.Order.First;
         for (int linesLeft = shear.Lines; linesLeft > 0; linesLeft--)
         {
             long shift = shear.Shift(line);
@@ -153,12 +153,12 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void Accumulate<T>(in Shear shear, float* pixels, long shift, float* upcoming)
         where T : struct, IFloats<T>
     {
-        nint first = shear.ColumnOfFirstPixel(shift),
-            lead = first & 15,
-            count = shear.Size + lead;
-        float* a = shear.A + first - lead,
-            b = shear.B + first - lead,
-            x = pixels - lead;
+        nint first = shear.ColumnOfFirstPixel(shift);
+        nint lead = first & 15;
+        nint count = shear.Size + lead;
+        float* a = shear.A + first - lead;
+        float* b = shear.B + first - lead;
+        float* x = pixels - lead;
         T phase = T.Splat(FixedPoint.Fraction(shift));
         for (nint k = 0; k < count; k += 16)
         {
@@ -174,13 +174,13 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     private static void Spread<T>(in Shear shear, float* x, long shift, float* upcoming, Interval bounds)
         where T : struct, IFloats<T>
     {
-        nint first = shear.ColumnOfFirstPixel(shift),
-            count = shear.Size;
-        float* a = shear.A + first,
-            b = shear.B + first;
-        T phase = T.Splat(FixedPoint.Fraction(shift)),
-            min = T.Splat(bounds.Min),
-            max = T.Splat(bounds.Max);
+        nint first = shear.ColumnOfFirstPixel(shift);
+        nint count = shear.Size;
+        float* a = shear.A + first;
+        float* b = shear.B + first;
+        T phase = T.Splat(FixedPoint.Fraction(shift));
+        T min = T.Splat(bounds.Min);
+        T max = T.Splat(bounds.Max);
         for (nint k = 0; k < count; k += 16)
         {
             Hot.Prefetch(upcoming + k);
@@ -202,29 +202,31 @@ internal sealed unsafe class ParallelKernel(int size, ParallelSheaf[] sheaves, V
     /// <summary>A band seen along the rays: its lines, their shifts, and the zeroed sums A and B that cover them all.</summary>
     private readonly struct Shear
     {
-        public readonly float* A,
-            B;
-        public readonly int Lines,
-            Size;
+        public readonly float* A;
+        public readonly float* B;
+        public readonly int Lines;
+        public readonly int Size;
         public readonly PhaseOrder Order;
 
         private readonly float* firstLine;
-        private readonly long firstShift,
-            slope;
-        private readonly nint stride,
-            origin,
-            columns;
+        private readonly long firstShift;
+        private readonly long slope;
+        private readonly nint stride;
+        private readonly nint origin;
+        private readonly nint columns;
 
         public Shear(long slope, Band band, int capacity)
         {
-            (Size, stride, this.slope) = (band.Image.Size, band.Image.Stride, slope);
+            Size = band.Image.Size;
+            stride = band.Image.Stride;
+            this.slope = slope;
             Lines = Math.Min(band.End, Size) - band.Start;
             firstLine = band.Image.Origin + band.Start * stride;
             firstShift = band.Start * slope;
             Order = new PhaseOrder((uint)firstShift, (uint)slope, Lines);
 
-            long first = FixedPoint.Whole(firstShift),
-                last = FixedPoint.Whole(Shift(Lines - 1));
+            long first = FixedPoint.Whole(firstShift);
+            long last = FixedPoint.Whole(Shift(Lines - 1));
             origin = (nint)Math.Max(first, last) + Overhang;
             columns = (nint)Math.Abs(last - first) + Size + 2 * Overhang;
             band.Scratch.Span[..capacity][..(int)columns].Clear();

@@ -14,14 +14,16 @@ internal readonly struct ParallelSheaf
     /// <summary>The rays by descending fractional position, which is when the lines' phase passes them.</summary>
     public readonly PhaseOrder Order;
 
-    private readonly long start,
-        spacing;
+    private readonly long start;
+    private readonly long spacing;
 
     public ParallelSheaf(int rays, double start, double spacing, double slope, double length)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rays);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Math.Abs(slope), 1);
-        (Rays, Length, this.start) = (rays, (float)length, FixedPoint.From(start));
+        Rays = rays;
+        Length = (float)length;
+        this.start = FixedPoint.From(start);
         // The odd steps that PhaseOrder needs move a ray by at most 2⁻³² pixels a step.
         this.spacing = FixedPoint.From(spacing) | 1;
         Slope = FixedPoint.From(slope) | 1;

@@ -6,27 +6,31 @@ namespace Reconstruct.Kernels;
 /// <remarks>By the three-gap theorem, the next index is always one of three fixed distances away.</remarks>
 internal readonly struct PhaseOrder
 {
-    private readonly int count,
-        ahead,
-        back;
+    private readonly int count;
+    private readonly int ahead;
+    private readonly int back;
 
     /// <summary>The arguments are fixed-point fractions. An odd <paramref name="step"/> rules out ties.</summary>
     [MethodImpl(Hot.Loop)]
     public PhaseOrder(uint start, uint step, int count)
     {
-        (this.count, ahead, back) = (count, 1, 1);
+        this.count = count;
+        ahead = 1;
+        back = 1;
         // Euclid's algorithm finds the multiples of the step that lie nearest above and below a whole number.
-        for (uint above = step, below = 0 - step; (long)ahead + back < count;)
+        for (uint above = step, below = 0 - step; (long)ahead + back < count; )
         {
             if (above > below)
             {
                 int times = (int)Math.Min((above - 1) / below, (uint)((count - 1 - ahead) / back));
-                (above, ahead) = (above - (uint)times * below, ahead + times * back);
+                above -= (uint)times * below;
+                ahead += times * back;
             }
             else
             {
                 int times = (int)Math.Min((below - 1) / above, (uint)((count - 1 - back) / ahead));
-                (below, back) = (below - (uint)times * above, back + times * ahead);
+                below -= (uint)times * above;
+                back += times * ahead;
             }
         }
         (ahead, back) = count > 1 ? (ahead, back) : (0, 0);
@@ -44,8 +48,8 @@ internal readonly struct PhaseOrder
     public int After(int index)
     {
         // All ones where the test holds. Branches here would be mispredicted once a line.
-        int fitsAhead = (index + ahead - count) >> 31,
-            tooLowToGoBack = (index - back) >> 31;
+        int fitsAhead = (index + ahead - count) >> 31;
+        int tooLowToGoBack = (index - back) >> 31;
         return index + (ahead & (fitsAhead | tooLowToGoBack)) - (back & ~fitsAhead);
     }
 }

@@ -14,7 +14,10 @@ internal readonly struct PlainRows
     /// <summary>Takes over the arrays. They are checked here once, so that no sweep has to.</summary>
     public PlainRows(int columnCount, long[] starts, int[] columns, float[] weights)
     {
-        (this.columnCount, this.starts, this.columns, this.weights) = (columnCount, starts, columns, weights);
+        this.columnCount = columnCount;
+        this.starts = starts;
+        this.columns = columns;
+        this.weights = weights;
         for (int row = 0; row + 1 < starts.Length; row++)
             ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)starts[row], (ulong)starts[row + 1]);
         ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)starts[^1], (ulong)Math.Min(columns.Length, weights.Length));
@@ -26,15 +29,15 @@ internal readonly struct PlainRows
     [MethodImpl(Hot.Inline)]
     public float Dot(int row, Span<float> image)
     {
-        ref float x = ref Checked(image),
-            weight = ref MemoryMarshal.GetArrayDataReference(weights);
+        ref float x = ref Checked(image);
+        ref float weight = ref MemoryMarshal.GetArrayDataReference(weights);
         ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
-        float a = 0,
-            b = 0,
-            c = 0,
-            d = 0;
-        nint k = (nint)starts[row],
-            end = (nint)starts[row + 1];
+        float a = 0;
+        float b = 0;
+        float c = 0;
+        float d = 0;
+        nint k = (nint)starts[row];
+        nint end = (nint)starts[row + 1];
         for (; k + 3 < end; k += 4)
         {
             a += Unsafe.Add(ref weight, k) * Unsafe.Add(ref x, Unsafe.Add(ref column, k));
@@ -50,11 +53,11 @@ internal readonly struct PlainRows
     [MethodImpl(Hot.Inline)]
     public void Add(int row, float step, Span<float> image)
     {
-        ref float x = ref Checked(image),
-            weight = ref MemoryMarshal.GetArrayDataReference(weights);
+        ref float x = ref Checked(image);
+        ref float weight = ref MemoryMarshal.GetArrayDataReference(weights);
         ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
-        nint k = (nint)starts[row],
-            end = (nint)starts[row + 1];
+        nint k = (nint)starts[row];
+        nint end = (nint)starts[row + 1];
         for (; k + 1 < end; k += 2)
         {
             Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);

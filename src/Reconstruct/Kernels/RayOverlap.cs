@@ -15,22 +15,22 @@ internal static class RayOverlap
     {
         // Positions are relative to the first pixel met, which keeps the tiny weights of a clipped corner exact.
         double origin = Math.Floor(start);
-        Vector<float> position = new((float)(start - origin)),
-            step = new((float)slope);
-        Vector<float> gap = new((float)(otherStart - start)),
-            widening = new((float)(otherSlope - slope));
-        Vector<float> first = new((float)-origin),
-            last = new((float)(size - 1 - origin));
-        Vector<float> line = Vector<float>.Indices,
-            end = new(lines),
-            one = Vector<float>.One,
-            sum = default;
+        Vector<float> position = new((float)(start - origin));
+        Vector<float> step = new((float)slope);
+        Vector<float> gap = new((float)(otherStart - start));
+        Vector<float> widening = new((float)(otherSlope - slope));
+        Vector<float> first = new((float)-origin);
+        Vector<float> last = new((float)(size - 1 - origin));
+        Vector<float> line = Vector<float>.Indices;
+        Vector<float> end = new(lines);
+        Vector<float> one = Vector<float>.One;
+        Vector<float> sum = default;
         for (int done = 0; done < lines; done += Vector<float>.Count, line += new Vector<float>(Vector<float>.Count))
         {
             var at = Vector.MultiplyAddEstimate(line, step, position);
             var pixel = Vector.Floor(at);
-            Vector<float> fraction = at - pixel,
-                other = fraction + Vector.MultiplyAddEstimate(line, widening, gap);
+            Vector<float> fraction = at - pixel;
+            Vector<float> other = fraction + Vector.MultiplyAddEstimate(line, widening, gap);
             var left = (one - fraction) * Hat(other) & Inside(pixel, first, last);
             var right = fraction * Hat(other - one) & Inside(pixel + one, first, last);
             sum += (left + right) & Vector.AsVectorSingle(Vector.LessThan(line, end));

@@ -17,8 +17,8 @@ internal sealed class Team
     private static readonly long Patience = Stopwatch.Frequency / 5000;
 
     private readonly Helper[] helpers;
-    private readonly long[] claimed,
-        finished;
+    private readonly long[] claimed;
+    private readonly long[] finished;
     private Action<int>? job;
     private long round;
     private ExceptionDispatchInfo? failure;
@@ -97,8 +97,8 @@ internal sealed class Team
 
         public void Execute()
         {
-            long seen = 0,
-                idleSince = Stopwatch.GetTimestamp();
+            long seen = 0;
+            long idleSince = Stopwatch.GetTimestamp();
             while (Stopwatch.GetTimestamp() - idleSince < Patience)
             {
                 long now = Volatile.Read(ref team.round);

@@ -11,18 +11,20 @@ internal sealed unsafe partial class TileRows
     {
         private const int BlockFloats = 16 << 20;
 
-        private readonly List<int> tileStarts = [0],
-            weightStarts = [0];
+        private readonly List<int> tileStarts = [0];
+        private readonly List<int> weightStarts = [0];
         private readonly Vector128<byte>[] packings = ListPackings();
         private int[] tiles = new int[64];
         private ushort[] masks = new ushort[64];
         private float[] weights = new float[64 * TileSize];
         private AlignedFloats? block;
-        private int tilesUsed,
-            weightsUsed,
-            blockUsed;
+        private int tilesUsed;
+        private int weightsUsed;
+        private int blockUsed;
 
-        /// <summary>Adds a tile's non-zero weights, if any, to the row under way, and zeroes them. Each half may have four.</summary>
+        /// <summary>
+        /// Adds a tile's non-zero weights, if any, to the row under way, and zeroes them. Each half may have four.
+        /// </summary>
         [MethodImpl(Hot.Loop)]
         public void Append(int tile, Span<float> values)
         {
@@ -31,10 +33,8 @@ internal sealed unsafe partial class TileRows
                 Grow();
 
             uint mask;
-            fixed (
-                float* source = values[..TileSize],
-                    start = weights
-            )
+            fixed (float* source = values[..TileSize])
+            fixed (float* start = weights)
             {
                 float* target = start + weightsUsed;
                 mask =
@@ -46,7 +46,8 @@ internal sealed unsafe partial class TileRows
             }
             if (BitOperations.PopCount(mask & 255) > MostInHalf || BitOperations.PopCount(mask >> 8) > MostInHalf)
                 throw new ArgumentException("Half of the tile has too many weights.", nameof(values));
-            (tiles[tilesUsed], masks[tilesUsed]) = (tile * TileSize, (ushort)mask);
+            tiles[tilesUsed] = tile * TileSize;
+            masks[tilesUsed] = (ushort)mask;
             tilesUsed += mask != 0 ? 1 : 0;
         }
 
@@ -63,7 +64,9 @@ internal sealed unsafe partial class TileRows
                 if (next != tile || inHalf[lane / 8] == MostInHalf)
                 {
                     Append(tile, open);
-                    (tile, inHalf[0], inHalf[1]) = (next, 0, 0);
+                    tile = next;
+                    inHalf[0] = 0;
+                    inHalf[1] = 0;
                 }
                 open[lane] += values[k];
                 inHalf[lane / 8]++;
@@ -84,10 +87,8 @@ internal sealed unsafe partial class TileRows
             int length = checked(weightsUsed + tilesUsed + tilesUsed / 2 + TileSize);
             if (block is null || block.Length - blockUsed < length)
             {
-                (block, blockUsed) = (
-                    new AlignedFloats(length * Math.Clamp(Math.Min(BlockFloats / length, takesLeft), 1, 64), isZeroed: false),
-                    0
-                );
+                block = new AlignedFloats(length * Math.Clamp(Math.Min(BlockFloats / length, takesLeft), 1, 64), isZeroed: false);
+                blockUsed = 0;
             }
 
             var rows = new TileRows(tileCount * TileSize, [.. tileStarts], [.. weightStarts], block, blockUsed);
@@ -98,7 +99,8 @@ internal sealed unsafe partial class TileRows
 
             tileStarts.RemoveRange(1, tileStarts.Count - 1);
             weightStarts.RemoveRange(1, weightStarts.Count - 1);
-            (tilesUsed, weightsUsed) = (0, 0);
+            tilesUsed = 0;
+            weightsUsed = 0;
             return rows;
         }
 

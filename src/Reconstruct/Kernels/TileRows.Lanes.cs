@@ -18,8 +18,8 @@ internal sealed unsafe partial class TileRows
 
         private TileRows? rows;
         private int[] slots = [];
-        private int firstWeight,
-            count;
+        private int firstWeight;
+        private int count;
 
         /// <summary>Makes room for the longest of some rows, so that selecting them never allocates.</summary>
         public void Reserve(TileRows source)
@@ -35,14 +35,14 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Select(TileRows source, int row)
         {
-            int first = source.weightStarts[row],
-                length = source.weightStarts[row + 1] - first;
+            int first = source.weightStarts[row];
+            int length = source.weightStarts[row + 1] - first;
             ArgumentOutOfRangeException.ThrowIfLessThan(slots.Length, length + TileSize);
-            (rows, firstWeight, count) = (source, first, length);
-            fixed (
-                int* list = slots,
-                    positions = BitPositions
-            )
+            rows = source;
+            firstWeight = first;
+            count = length;
+            fixed (int* list = slots)
+            fixed (int* positions = BitPositions)
             {
                 int* tiles = source.tiles;
                 ushort* masks = source.masks;
@@ -59,18 +59,16 @@ internal sealed unsafe partial class TileRows
         }
 
         /// <summary>Adds the selected row's inner product with each image to <paramref name="sums"/>.</summary>
-        /// <remarks>Sixteen images seldom fit in the cache, so this and <see cref="Add"/> each ask for half of the next row's pixels.</remarks>
+        /// <remarks>
+        /// Sixteen images seldom fit in the cache, so this and <see cref="Add"/> each ask for half of the next row's pixels.
+        /// </remarks>
         [MethodImpl(Hot.Loop)]
         public void Dot(ReadOnlySpan<float> images, Span<float> sums, LaneRow next)
         {
-            fixed (
-                float* x = Checked(images),
-                    sum = sums[..Lanes]
-            )
-            fixed (
-                int* slot = slots,
-                    upcoming = next.slots.AsSpan(0, slots.Length)
-            )
+            fixed (float* x = Checked(images))
+            fixed (float* sum = sums[..Lanes])
+            fixed (int* slot = slots)
+            fixed (int* upcoming = next.slots.AsSpan(0, slots.Length))
             {
                 switch (width)
                 {
@@ -91,14 +89,10 @@ internal sealed unsafe partial class TileRows
         [MethodImpl(Hot.Loop)]
         public void Add(ReadOnlySpan<float> steps, Span<float> images, LaneRow next)
         {
-            fixed (
-                float* x = Checked(images),
-                    step = steps[..Lanes]
-            )
-            fixed (
-                int* slot = slots,
-                    upcoming = next.slots.AsSpan(0, slots.Length)
-            )
+            fixed (float* x = Checked(images))
+            fixed (float* step = steps[..Lanes])
+            fixed (int* slot = slots)
+            fixed (int* upcoming = next.slots.AsSpan(0, slots.Length))
             {
                 switch (width)
                 {
@@ -128,8 +122,8 @@ internal sealed unsafe partial class TileRows
         private static void Dot<T>(float* images, int* slots, float* weights, nint count, float* sums, int* upcoming)
             where T : struct, IFloats<T>
         {
-            Line<T> even = Line<T>.Load(sums),
-                odd = default;
+            Line<T> even = Line<T>.Load(sums);
+            Line<T> odd = default;
             nint k = 0;
             for (; k + 1 < count; k += 2)
             {

@@ -16,13 +16,13 @@ internal sealed unsafe partial class TileRows
 
     // Rows are streamed once from main memory, faster than the hardware prefetcher follows. Asking for the weights while
     // projecting and for the rest while adding keeps the memory busy all the time.
-    private const int WeightsAhead = 1024,
-        TilesAhead = 512;
+    private const int WeightsAhead = 1024;
+    private const int TilesAhead = 512;
 
     private static readonly AlignedFloats Shuffles = ListShuffles();
 
-    private readonly int[] tileStarts,
-        weightStarts;
+    private readonly int[] tileStarts;
+    private readonly int[] weightStarts;
     private readonly int* tiles;
     private readonly ushort* masks;
     private readonly float* weights;
@@ -34,7 +34,10 @@ internal sealed unsafe partial class TileRows
     /// <summary>Takes its weights, tiles and masks, in that order, from <paramref name="start"/> on.</summary>
     private TileRows(int slots, int[] tileStarts, int[] weightStarts, AlignedFloats storage, int start)
     {
-        (this.slots, this.tileStarts, this.weightStarts, this.storage) = (slots, tileStarts, weightStarts, storage);
+        this.slots = slots;
+        this.tileStarts = tileStarts;
+        this.weightStarts = weightStarts;
+        this.storage = storage;
         weights = storage.Pointer + start;
         tiles = (int*)(weights + weightStarts[^1]);
         masks = (ushort*)(tiles + tileStarts[^1]);
@@ -61,8 +64,8 @@ internal sealed unsafe partial class TileRows
     public float Dot(int row, ReadOnlySpan<float> image, VectorWidth width)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
-        int first = tileStarts[row],
-            count = tileStarts[row + 1] - first;
+        int first = tileStarts[row];
+        int count = tileStarts[row + 1] - first;
         fixed (float* x = image)
         {
             float sum = width switch
@@ -81,8 +84,8 @@ internal sealed unsafe partial class TileRows
     public void Add(int row, float step, Span<float> image, VectorWidth width)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
-        int first = tileStarts[row],
-            count = tileStarts[row + 1] - first;
+        int first = tileStarts[row];
+        int count = tileStarts[row + 1] - first;
         fixed (float* x = image)
         {
             switch (width)
@@ -106,8 +109,8 @@ internal sealed unsafe partial class TileRows
         where T : struct, IFloats<T>
     {
         byte* shuffles = (byte*)Shuffles.Pointer;
-        Line<T> even = default,
-            odd = default;
+        Line<T> even = default;
+        Line<T> odd = default;
         for (; count > 1; count -= 2, tiles += 2, masks += 2)
         {
             Hot.Prefetch(weights + WeightsAhead);

@@ -15,29 +15,34 @@ internal sealed unsafe class VariationKernel
     // The weight of the chequered detail. A little below 1, a diagonal edge costs no more than a straight one.
     private const float Twist = 0.85f;
 
-    private const int BlockRows = 32,
-        BlockSlices = 2,
-        Margin = 16;
+    private const int BlockRows = 32;
+    private const int BlockSlices = 2;
+    private const int Margin = 16;
 
-    private readonly int slices,
-        rows,
-        columns,
-        stride,
-        blockLines;
+    private readonly int slices;
+    private readonly int rows;
+    private readonly int columns;
+    private readonly int stride;
+    private readonly int blockLines;
     private readonly VectorWidth width;
     private readonly Team team;
-    private readonly AlignedFloats[] duals,
-        scratch;
+    private readonly AlignedFloats[] duals;
+    private readonly AlignedFloats[] scratch;
     private readonly AlignedFloats inside;
     private readonly double[] variations;
 
     public VariationKernel(int slices, int rows, int columns, int threads, VectorWidth width)
     {
-        (this.slices, this.rows, this.columns, this.width, stride) = (slices, rows, columns, width, (columns + 15) & ~15);
+        this.slices = slices;
+        this.rows = rows;
+        this.columns = columns;
+        this.width = width;
+        stride = (columns + 15) & ~15;
         blockLines = slices > 1 ? BlockSlices * rows : BlockRows;
         variations = new double[(slices * rows + blockLines - 1) / blockLines];
         team = new Team(Math.Clamp(variations.Length / 4, 1, threads));
-        (duals, scratch) = (new AlignedFloats[slices], new AlignedFloats[team.Parts]);
+        duals = new AlignedFloats[slices];
+        scratch = new AlignedFloats[team.Parts];
         for (int slice = 0; slice < slices; slice++)
             duals[slice] = new AlignedFloats(checked(Details * stride * rows), mayUseHugePages: false);
         for (int part = 0; part < scratch.Length; part++)
@@ -94,10 +99,10 @@ internal sealed unsafe class VariationKernel
         // Three rows of pixels and four of moves, padded so that no loop needs a remainder.
         nint pitch = stride + Margin;
         int size = columns;
-        float* top = space,
-            bottom = space + pitch,
-            above = space + 2 * pitch,
-            moves = space + 3 * pitch + Margin;
+        float* top = space;
+        float* bottom = space + pitch;
+        float* above = space + 2 * pitch;
+        float* moves = space + 3 * pitch + Margin;
         double variation = 0;
         for (int line = block * blockLines; line < Math.Min((block + 1) * blockLines, slices * rows); line++)
         {
@@ -105,8 +110,8 @@ internal sealed unsafe class VariationKernel
             if (row == rows - 1)
                 continue;
             bool isDeep = slice + 1 < slices;
-            Span<float> own = image.AsSpan(line * size, size),
-                below = image.AsSpan((line + 1) * size, size);
+            Span<float> own = image.AsSpan(line * size, size);
+            Span<float> below = image.AsSpan((line + 1) * size, size);
             var next = isDeep ? image.AsSpan((line + rows) * size, size) : default;
             own.CopyTo(new Span<float>(top, size));
             below.CopyTo(new Span<float>(bottom, size));
@@ -146,34 +151,34 @@ internal sealed unsafe class VariationKernel
     private float Project<T>(float* top, float* dual, float* moves, nint pitch, bool isDeep, Pass pass)
         where T : struct, IFloats<T>
     {
-        T half = T.Splat(0.5f),
-            twist = T.Splat(Twist / 2),
-            rate = T.Splat(Rate),
-            one = T.Splat(1),
-            sum = default;
+        T half = T.Splat(0.5f);
+        T twist = T.Splat(Twist / 2);
+        T rate = T.Splat(Rate);
+        T one = T.Splat(1);
+        T sum = default;
         // In units of the weight, so that no square can overflow or vanish.
-        T unit = T.Splat(1 / pass.Weight),
-            ceiling = T.Splat(pass.Ceiling / pass.Weight);
-        float* bottom = top + pitch,
-            above = bottom + pitch,
-            mask = inside.Pointer;
+        T unit = T.Splat(1 / pass.Weight);
+        T ceiling = T.Splat(pass.Ceiling / pass.Weight);
+        float* bottom = top + pitch;
+        float* above = bottom + pitch;
+        float* mask = inside.Pointer;
         for (nint i = 0, n = stride; i < n; i += T.Count)
         {
-            T a = T.Load(top + i),
-                b = T.Load(top + i + 1),
-                c = T.Load(bottom + i),
-                d = T.Load(bottom + i + 1),
-                keep = T.Load(mask + i);
-            T across = (b - a + (d - c)) * half,
-                down = (c - a + (d - b)) * half,
-                twisted = (d - c - (b - a)) * twist;
+            T a = T.Load(top + i);
+            T b = T.Load(top + i + 1);
+            T c = T.Load(bottom + i);
+            T d = T.Load(bottom + i + 1);
+            T keep = T.Load(mask + i);
+            T across = (b - a + (d - c)) * half;
+            T down = (c - a + (d - b)) * half;
+            T twisted = (d - c - (b - a)) * twist;
             T up = isDeep ? T.Load(above + i) - a : default;
             sum = T.MultiplyAdd(T.Min(Length(across * unit, down * unit, twisted * unit, up * unit), ceiling), keep, sum);
 
-            T p = T.MultiplyAdd(rate, across, T.Load(dual + i)),
-                q = T.MultiplyAdd(rate, down, T.Load(dual + n + i));
-            T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i)),
-                s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
+            T p = T.MultiplyAdd(rate, across, T.Load(dual + i));
+            T q = T.MultiplyAdd(rate, down, T.Load(dual + n + i));
+            T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i));
+            T s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
             T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
             Replace(dual + i, moves + i, p * shrink);
             Replace(dual + n + i, moves + pitch + i, q * shrink);
@@ -189,13 +194,13 @@ internal sealed unsafe class VariationKernel
     private void Move<T>(float* top, float* moves, nint pitch, bool isDeep)
         where T : struct, IFloats<T>
     {
-        T half = T.Splat(0.5f),
-            twist = T.Splat(Twist / 2);
-        float* bottom = top + pitch,
-            above = bottom + pitch,
-            down = moves + pitch,
-            twisted = down + pitch,
-            up = twisted + pitch;
+        T half = T.Splat(0.5f);
+        T twist = T.Splat(Twist / 2);
+        float* bottom = top + pitch;
+        float* above = bottom + pitch;
+        float* down = moves + pitch;
+        float* twisted = down + pitch;
+        float* up = twisted + pitch;
         for (nint i = 0, n = stride; i < n; i += T.Count)
         {
             T common = (T.Load(moves + i) - T.Load(moves + i - 1)) * half;

@@ -18,7 +18,9 @@ public static class ImageQuality
     /// <summary>The peak signal-to-noise ratio in decibels.</summary>
     public static double Psnr(ReadOnlySpan<float> image, ReadOnlySpan<float> truth) => Psnr(Rmse(image, truth), Range(truth));
 
-    /// <summary>The mean structural similarity of Wang and others (2004), over uniform 7 × 7 windows as in scikit-image.</summary>
+    /// <summary>
+    /// The mean structural similarity of Wang and others (2004), over uniform 7 × 7 windows as in scikit-image.
+    /// </summary>
     public static double Ssim(ReadOnlySpan<float> image, ReadOnlySpan<float> truth, int columns)
     {
         Require.Length(image.Length, truth.Length, "The image, like the truth,");
@@ -29,10 +31,10 @@ public static class ImageQuality
             "The image"
         );
         const double Count = Window * Window;
-        double range = Range(truth),
-            c1 = Math.Pow(0.01 * range, 2),
-            c2 = Math.Pow(0.03 * range, 2),
-            total = 0;
+        double range = Range(truth);
+        double c1 = Math.Pow(0.01 * range, 2);
+        double c2 = Math.Pow(0.03 * range, 2);
+        double total = 0;
         var strips = new Moments[columns];
         for (int row = 0; row < rows; row++)
         {
@@ -45,9 +47,9 @@ public static class ImageQuality
                 sums += strips[column] - (column < Window ? default : strips[column - Window]);
                 if (row < Window - 1 || column < Window - 1)
                     continue;
-                double x = sums.X / Count,
-                    y = sums.Y / Count,
-                    means = x * x + y * y;
+                double x = sums.X / Count;
+                double y = sums.Y / Count;
+                double means = x * x + y * y;
                 total +=
                     (2 * x * y + c1)
                     * (2 * (sums.Products - Count * x * y) / (Count - 1) + c2)
@@ -62,10 +64,13 @@ public static class ImageQuality
     /// <summary>From the least value to the greatest; for a uniform truth, its size.</summary>
     internal static double Range(ReadOnlySpan<float> truth)
     {
-        float least = float.PositiveInfinity,
-            most = float.NegativeInfinity;
+        float least = float.PositiveInfinity;
+        float most = float.NegativeInfinity;
         foreach (float value in truth)
-            (least, most) = (float.MinNumber(least, value), float.MaxNumber(most, value));
+        {
+            least = float.MinNumber(least, value);
+            most = float.MaxNumber(most, value);
+        }
         return most > least ? (double)most - least : Math.Abs(most);
     }
 

@@ -10,10 +10,8 @@ internal sealed class ImagePhantom : Phantom
 
     public ImagePhantom(ReadOnlySpan<float> given, int slices, int rows, int columns)
     {
-        (Size, Slices) = (
-            Require.InRange(Math.Max(rows, columns), 1, ImageGrid.LargestSize, "The size of a phantom image"),
-            slices
-        );
+        Size = Require.InRange(Math.Max(rows, columns), 1, ImageGrid.LargestSize, "The size of a phantom image");
+        Slices = slices;
         values = new float[checked(slices * Size * Size)];
         for (int line = 0; line < slices * rows; line++)
         {
@@ -39,9 +37,9 @@ internal sealed class ImagePhantom : Phantom
         double ratio = (double)Size / size;
         for (int pixel = 0, start = SliceAt(volume, slice) * Size * Size; start >= 0 && pixel < image.Length; pixel++)
         {
-            double top = pixel / size * ratio,
-                left = pixel % size * ratio,
-                sum = 0;
+            double top = pixel / size * ratio;
+            double left = pixel % size * ratio;
+            double sum = 0;
             for (int row = (int)top; row < Math.Min(top + ratio, Size); row++)
             {
                 for (int column = (int)left; column < Math.Min(left + ratio, Size); column++)
@@ -57,8 +55,8 @@ internal sealed class ImagePhantom : Phantom
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
         var own = Own(volume);
-        int cells = beam.Scan.Cells,
-            rows = beam.Cone?.Rows ?? volume.Slices;
+        int cells = beam.Scan.Cells;
+        int rows = beam.Cone?.Rows ?? volume.Slices;
         var sums = new float[rows * cells];
         IRayTracer tracer = beam.Cone is { } cone
             ? new ConeTracer(cone, own, RayModel.Line)

@@ -17,8 +17,8 @@ internal enum NoiseKind
 public sealed record Noise
 {
     // Beyond a ray sum of 6, fewer than 1 photon in 400 passes. At 3 a scan makes good use of its dose.
-    private const double OpaqueSum = 6,
-        UsualSum = 3;
+    private const double OpaqueSum = 6;
+    private const double UsualSum = 3;
 
     private Noise(NoiseKind kind, double amount) => (Kind, Amount) = (kind, amount);
 
@@ -42,7 +42,9 @@ public sealed record Noise
             : throw Require.Refuse($"The photons must be from 1 to 1e9, not {photons}.");
 
     /// <summary>Noisy ray sums; the same for the same seed. A ray that no photon passes is NaN.</summary>
-    /// <remarks>For photons, an object whose largest sum exceeds 6 is thinned until that is 3, and the sums are scaled back.</remarks>
+    /// <remarks>
+    /// For photons, an object whose largest sum exceeds 6 is thinned until that is 3, and the sums are scaled back.
+    /// </remarks>
     public float[] AddTo(ReadOnlySpan<float> sums, int seed = 1)
     {
         float[] noisy = sums.ToArray();
@@ -100,8 +102,8 @@ public sealed record Noise
     /// <summary>Turns exact sums into noisy ones or, for photons, into counts.</summary>
     internal void Measure(Span<float> sums, double largest, Random random)
     {
-        double size = Amount * largest,
-            thinning = Thinning(largest);
+        double size = Amount * largest;
+        double thinning = Thinning(largest);
         for (int ray = 0; Kind != NoiseKind.None && ray < sums.Length; ray++)
         {
             sums[ray] = Kind switch

@@ -5,8 +5,8 @@ namespace Reconstruct.Phantoms;
 /// <summary>An object whose truth is known. It is scaled to fill the width of whatever grid it is given.</summary>
 public abstract class Phantom
 {
-    private const string Folder = "phantoms/",
-        Extension = ".txt";
+    private const string Folder = "phantoms/";
+    private const string Extension = ".txt";
 
     private protected Phantom() { }
 

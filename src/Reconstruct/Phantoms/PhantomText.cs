@@ -7,9 +7,9 @@ internal static class PhantomText
 {
     public const string Signature = "reconstruct-phantom";
 
-    private const int Version = 1,
-        MostSolids = 100_000,
-        MostBubbles = 5000;
+    private const int Version = 1;
+    private const int MostSolids = 100_000;
+    private const int MostBubbles = 5000;
 
     private static readonly Dictionary<string, string> Forms = new()
     {
@@ -134,7 +134,9 @@ internal static class PhantomText
     private static double Size(double value) =>
         value >= 1e-9 ? value : throw Require.Refuse($"A half-axis or radius must be positive, not {value}.");
 
-    /// <summary>Discs that do not touch, thrown in from the largest to the smallest. One that finds no room is left out.</summary>
+    /// <summary>
+    /// Discs that do not touch, thrown in from the largest to the smallest. One that finds no room is left out.
+    /// </summary>
     private static List<Solid> Bubbles(double value, int count, double least, double greatest, double within, int seed)
     {
         var random = Noise.Generator(seed);
@@ -144,8 +146,8 @@ internal static class PhantomText
             double radius = 1 / double.Lerp(1 / greatest, 1 / least, Math.Pow((double)i / Math.Max(count - 1, 1), 0.75));
             for (int attempt = 0; attempt < 50; attempt++)
             {
-                double x = within * (2 * random.NextDouble() - 1),
-                    y = within * (2 * random.NextDouble() - 1);
+                double x = within * (2 * random.NextDouble() - 1);
+                double y = within * (2 * random.NextDouble() - 1);
                 if (
                     double.Hypot(x, y) + radius > within
                     || bubbles.Exists(other =>

@@ -12,7 +12,8 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
     {
         var grid = volume.Plane;
         var (across, layers) = IsSolid && volume.Slices > 1 ? (4, 4) : (16, 1);
-        var (image, line) = (new float[grid.Pixels], new double[grid.Size]);
+        var image = new float[grid.Pixels];
+        var line = new double[grid.Size];
         for (int row = 0; row < grid.Size; row++)
         {
             Array.Clear(line);
@@ -25,8 +26,8 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
                     i++
                 )
                 {
-                    double y = grid.Y(row + (i % across + 0.5) / across - 0.5),
-                        z = volume.Z(slice + (i / across + 0.5) / layers - 0.5);
+                    double y = grid.Y(row + (i % across + 0.5) / across - 0.5);
+                    double z = volume.Z(slice + (i / across + 0.5) / layers - 0.5);
                     var (from, to) = solid.Chord(new(-1, y / grid.HalfWidth, z / grid.HalfWidth), new(2.0 / grid.Size, 0, 0));
                     for (
                         int column = (int)Math.Clamp(from, 0, grid.Size);
@@ -50,8 +51,8 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
 
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
-        int cells = beam.Scan.Cells,
-            rows = beam.Cone?.Rows ?? volume.Slices;
+        int cells = beam.Scan.Cells;
+        int rows = beam.Cone?.Rows ?? volume.Slices;
         double scale = volume.Plane.HalfWidth;
         var sums = new float[rows * cells];
         for (int row = 0; row < rows; row++)
@@ -75,9 +76,11 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
 
     private double Sum(ConeRay ray, double scale)
     {
-        var ((x, y, z), (dx, dy, dz), shadow) = (ray.Point, ray.Direction, ray.Shadow);
-        double sum = 0,
-            offset = shadow.Offset / scale;
+        var (x, y, z) = ray.Point;
+        var (dx, dy, dz) = ray.Direction;
+        var shadow = ray.Shadow;
+        double sum = 0;
+        double offset = shadow.Offset / scale;
         Triple point = new(x / scale, y / scale, z / scale);
         foreach (var solid in solids)
         {

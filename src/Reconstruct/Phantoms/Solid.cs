@@ -25,8 +25,8 @@ internal sealed record Solid(SolidKind Kind, double Value, Triple Center, Triple
     /// <summary>The stretch of t in which point + t·direction is inside. It is empty unless From is below To.</summary>
     public (double From, double To) Chord(Triple point, Triple direction)
     {
-        Triple p = ToUnit(new(point.X - Center.X, point.Y - Center.Y, point.Z - Center.Z)),
-            d = ToUnit(direction);
+        Triple p = ToUnit(new(point.X - Center.X, point.Y - Center.Y, point.Z - Center.Z));
+        Triple d = ToUnit(direction);
         return Kind switch
         {
             SolidKind.Ellipsoid => Round(p, d),
@@ -37,8 +37,8 @@ internal sealed record Solid(SolidKind Kind, double Value, Triple Center, Triple
 
     private static (double, double) Round(Triple p, Triple d)
     {
-        double a = d.X * d.X + d.Y * d.Y + d.Z * d.Z,
-            middle = -(p.X * d.X + p.Y * d.Y + p.Z * d.Z) / a;
+        double a = d.X * d.X + d.Y * d.Y + d.Z * d.Z;
+        double middle = -(p.X * d.X + p.Y * d.Y + p.Z * d.Z) / a;
         Triple nearest = new(p.X + middle * d.X, p.Y + middle * d.Y, p.Z + middle * d.Z);
         double half = Math.Sqrt(Math.Max(1 - nearest.X * nearest.X - nearest.Y * nearest.Y - nearest.Z * nearest.Z, 0) / a);
         return (middle - half, middle + half);

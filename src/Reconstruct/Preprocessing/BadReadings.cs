@@ -4,8 +4,8 @@ namespace Reconstruct.Preprocessing;
 internal static class BadReadings
 {
     // Fewer views cannot tell a cell's fault from the object.
-    private const int LeastViews = 16,
-        Neighbourhood = 8;
+    private const int LeastViews = 16;
+    private const int Neighbourhood = 8;
 
     /// <summary>Masks single readings far brighter than their neighbours, as a stray photon on the sensor makes them.</summary>
     public static void MaskSpecks(Span<float> sums, int cells, NoiseLevel noise)
@@ -15,9 +15,9 @@ internal static class BadReadings
         {
             for (int ray = start + 2; ray < start + cells - 2; ray++)
             {
-                float left = sums[ray - 1],
-                    right = sums[ray + 1],
-                    depth = float.MinNative(left, right) - sums[ray];
+                float left = sums[ray - 1];
+                float right = sums[ray + 1];
+                float depth = float.MinNative(left, right) - sums[ray];
                 if (!(depth > least))
                     continue;
                 float unevenness = Math.Abs(left - right) + Math.Abs(left - sums[ray - 2]) + Math.Abs(right - sums[ray + 2]);
@@ -66,8 +66,8 @@ internal static class BadReadings
         int views = sums.Length / cells;
         if (views < LeastViews)
             return;
-        float[] swings = new float[cells],
-            column = new float[views];
+        float[] swings = new float[cells];
+        float[] column = new float[views];
         for (int cell = 1; cell < cells - 1; cell++)
         {
             for (int view = 0, ray = cell; view < views; view++, ray += cells)

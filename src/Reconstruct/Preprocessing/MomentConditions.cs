@@ -8,8 +8,8 @@ namespace Reconstruct.Preprocessing;
 /// </summary>
 internal static class MomentConditions
 {
-    private const int HighestOrder = 20,
-        MostViews = 256;
+    private const int HighestOrder = 20;
+    private const int MostViews = 256;
 
     /// <summary>The centre and its standard error, by Gauss–Newton steps from a guess.</summary>
     public static (double Center, double Error) Fit(ScanGeometry scan, float[] sums, Shadow shadow, double center)
@@ -19,8 +19,8 @@ internal static class MomentConditions
         for (int i = 0; i < views.Length; i++)
             views[i] = orbit.Views[(int)((long)i * (scan.Views - 1) / (views.Length - 1))];
         int orders = Math.Clamp(views.Length / 3, 1, HighestOrder);
-        double air = shadow.Air(sums),
-            error = double.PositiveInfinity;
+        double air = shadow.Air(sums);
+        double error = double.PositiveInfinity;
         for (int round = 0; round < 8; round++)
         {
             double radius = shadow.Radius / scan.Detector.CellSize + Math.Abs(center - (scan.Cells - 1) / 2.0) + 3;
@@ -30,7 +30,8 @@ internal static class MomentConditions
             );
             if (!(Math.Abs(shift) < 1))
                 break;
-            (center, error) = (center + shift * radius, error * radius);
+            center += shift * radius;
+            error *= radius;
             if (Math.Abs(shift * radius) < 0.3)
                 return (center, error);
         }
@@ -41,10 +42,10 @@ internal static class MomentConditions
     private static double[][] Moments(float[] sums, int cells, int[] views, int orders, double center, double radius, double air)
     {
         var moments = new double[orders + 1][];
-        int first = (int)Math.Clamp(Math.Ceiling(center - radius), 0, cells),
-            count = (int)Math.Clamp(Math.Floor(center + radius) + 1, first, cells) - first;
-        double[] polynomial = new double[count],
-            lower = new double[count];
+        int first = (int)Math.Clamp(Math.Ceiling(center - radius), 0, cells);
+        int count = (int)Math.Clamp(Math.Floor(center + radius) + 1, first, cells) - first;
+        double[] polynomial = new double[count];
+        double[] lower = new double[count];
         Array.Fill(polynomial, 1);
         for (int k = 0; k <= orders; k++)
         {
@@ -77,10 +78,10 @@ internal static class MomentConditions
             [],
         ];
         double[][] slopes = [new double[angles.Length], new double[angles.Length]];
-        double cross = 0,
-            curvature = 0,
-            squares = 0,
-            freedom = 0;
+        double cross = 0;
+        double curvature = 0;
+        double squares = 0;
+        double freedom = 0;
         for (int k = 0; k < moments.Length; k++)
         {
             Allow(allowed[k % 2], Array.ConvertAll(angles, angle => Math.Cos(k * angle)));
@@ -89,8 +90,8 @@ internal static class MomentConditions
                 continue;
             // The derivative of a Legendre polynomial is a sum of the lower ones of the other parity.
             Vectors.AddMultiple(slopes[k % 2], 2 * k - 1, moments[k - 1]);
-            double[] miss = Forbidden(allowed[k % 2], [.. moments[k]]),
-                slope = Forbidden(allowed[k % 2], [.. slopes[k % 2]]);
+            double[] miss = Forbidden(allowed[k % 2], [.. moments[k]]);
+            double[] slope = Forbidden(allowed[k % 2], [.. slopes[k % 2]]);
             cross += (2 * k + 1) * Vectors.Dot(miss, slope);
             curvature += (2 * k + 1) * Vectors.Dot(slope, slope);
             squares += (2 * k + 1) * Vectors.Dot(miss, miss);

@@ -10,11 +10,11 @@ internal readonly record struct NoiseLaw(double Level, double Growth);
 internal readonly record struct NoiseLevel(double Level, double Growth, double Top)
 {
     // A quantile of |z| for a standard normal z. Edges in the sinogram disturb it less than the median.
-    private const double Quantile = 0.4,
-        NormalQuantile = 0.5244;
+    private const double Quantile = 0.4;
+    private const double NormalQuantile = 0.5244;
 
-    private const int Bins = 8,
-        MostSamples = 1 << 14;
+    private const int Bins = 8;
+    private const int MostSamples = 1 << 14;
 
     // As a share of the root mean square: no pixel model fits a real object better than this.
     private const double Floor = 3e-4;
@@ -31,41 +31,41 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     /// <param name="viewStride">How far a ray is from the same cell's in the next view.</param>
     public static NoiseLevel Estimate(ReadOnlySpan<float> sums, int cells, int viewStride)
     {
-        int span = sums.Length > viewStride ? viewStride : 0,
-            step = (sums.Length / MostSamples) | 1,
-            count = 0;
+        int span = sums.Length > viewStride ? viewStride : 0;
+        int step = (sums.Length / MostSamples) | 1;
+        int count = 0;
         // A step that divides the line would meet the same cells in every view.
         while (step > 1 && cells % step == 0)
             step++;
-        float[] signals = new float[sums.Length / step + 1],
-            details = new float[signals.Length];
-        double top = 0,
-            squares = 0,
-            rays = 0;
+        float[] signals = new float[sums.Length / step + 1];
+        float[] details = new float[signals.Length];
+        double top = 0;
+        double squares = 0;
+        double rays = 0;
         for (int ray = 0; ray < sums.Length; ray += step)
         {
             if (float.IsFinite(sums[ray]))
-                (top, squares, rays) = (Math.Max(top, Math.Abs(sums[ray])), squares + (double)sums[ray] * sums[ray], rays + 1);
+            {
+                top = Math.Max(top, Math.Abs(sums[ray]));
+                squares += (double)sums[ray] * sums[ray];
+                rays++;
+            }
             if (ray % cells > cells - 5 || ray + span >= sums.Length)
                 continue;
-            ReadOnlySpan<float> own = sums.Slice(ray, 5),
-                next = sums.Slice(ray + span, 5);
+            ReadOnlySpan<float> own = sums.Slice(ray, 5);
+            ReadOnlySpan<float> next = sums.Slice(ray + span, 5);
             float detail = span == 0 ? Fourth(own) / MathF.Sqrt(70) : (Fourth(own) - Fourth(next)) / MathF.Sqrt(140);
             // Exact zeros are padding or noiseless air, and say nothing of the noise elsewhere.
             if (float.IsFinite(detail) && detail != 0)
-                (signals[count], details[count++]) = ((Mean(own) + Mean(next)) / 2, Math.Abs(detail));
+            {
+                signals[count] = (Mean(own) + Mean(next)) / 2;
+                details[count++] = Math.Abs(detail);
+            }
         }
 
         // A few wild readings must not set the scale.
-        top =
-            rays == 0
-                ? double.NaN
-                : Math.Min(
-                    top,
-                    1.5 * Math.Max(Order.SampledQuantile(sums, 0.999), -Order.SampledQuantile(sums, 0.001)) is > 0 and var usual
-                        ? usual
-                        : top
-                );
+        double usual = 1.5 * Math.Max(Order.SampledQuantile(sums, 0.999), -Order.SampledQuantile(sums, 0.001));
+        top = rays == 0 ? double.NaN : Math.Min(top, usual > 0 ? usual : top);
         double least = Floor * (squares > 0 ? Math.Min(Math.Sqrt(squares / rays), top) : 1);
         var (level, growth) = Fit(signals.AsSpan(0, count), details.AsSpan(0, count), top);
         var noise = new NoiseLevel(Math.Max(level, least), level < least ? 0 : growth, top);
@@ -97,8 +97,8 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     /// <summary>From the differences beyond 3σ. The largest few are capped, since they may be faulty readings.</summary>
     private double Unexplained(Span<float> signals, Span<float> details)
     {
-        double squares = 0,
-            cap = Order.SampledQuantile(details, 0.995);
+        double squares = 0;
+        double cap = Order.SampledQuantile(details, 0.995);
         for (int i = 0; i < details.Length; i++)
             squares += Math.Max(Math.Pow(Math.Min(details[i], cap), 2) - 9 * Math.Pow(At(signals[i]), 2), 0);
         return 0.5 * Math.Sqrt(squares / Math.Max(details.Length, 1));
@@ -110,25 +110,28 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
         if (details.IsEmpty)
             return (0, 0);
         int bins = Math.Clamp(details.Length / 250, 1, Bins);
-        float[] spare = signals.ToArray(),
-            members = new float[details.Length];
-        double x = 0,
-            y = 0,
-            xx = 0,
-            xy = 0;
+        float[] spare = signals.ToArray();
+        float[] members = new float[details.Length];
+        double x = 0;
+        double y = 0;
+        double xx = 0;
+        double xy = 0;
         for (int bin = 0; bin < bins; bin++)
         {
-            float low = Order.Quantile(spare, (double)bin / bins),
-                high = Order.Quantile(spare, (bin + 1.0) / bins);
+            float low = Order.Quantile(spare, (double)bin / bins);
+            float high = Order.Quantile(spare, (bin + 1.0) / bins);
             int count = 0;
             for (int i = 0; i < signals.Length; i++)
             {
                 if (signals[i] >= low && signals[i] <= high)
                     members[count++] = details[i];
             }
-            double signal = Math.Max(Order.Quantile(spare, (bin + 0.5) / bins), 0),
-                log = Math.Log(Order.Quantile(members.AsSpan(0, count), Quantile) / NormalQuantile);
-            (x, y, xx, xy) = (x + signal / bins, y + log / bins, xx + signal * signal / bins, xy + signal * log / bins);
+            double signal = Math.Max(Order.Quantile(spare, (bin + 0.5) / bins), 0);
+            double log = Math.Log(Order.Quantile(members.AsSpan(0, count), Quantile) / NormalQuantile);
+            x += signal / bins;
+            y += log / bins;
+            xx += signal * signal / bins;
+            xy += signal * log / bins;
         }
 
         // More absorption never means less noise, and a thirtyfold range covers a transmission of a thousandth.

@@ -2,17 +2,19 @@ using Reconstruct.Geometry;
 
 namespace Reconstruct.Preprocessing;
 
-/// <summary>Finds the centre for which the two rays along one line read the same. It works for fans and for cut-off objects.</summary>
+/// <summary>
+/// Finds the centre for which the two rays along one line read the same. It works for fans and for cut-off objects.
+/// </summary>
 internal sealed class OppositeRays
 {
-    private const int CoarseCells = 96,
-        MostViews = 48;
+    private const int CoarseCells = 96;
+    private const int MostViews = 48;
 
     private readonly ScanGeometry scan;
     private readonly Orbit orbit;
     private readonly float[] sums;
-    private readonly int bin,
-        cells;
+    private readonly int bin;
+    private readonly int cells;
     private readonly float[]?[] lines;
 
     // How far beyond the arc's ends a view may be extrapolated, and the places in the arc of the views that are compared.
@@ -21,14 +23,12 @@ internal sealed class OppositeRays
 
     private OppositeRays(ScanGeometry scan, Orbit orbit, float[] sums, int bin)
     {
-        (this.scan, this.orbit, this.sums, this.bin, cells, lines) = (
-            scan,
-            orbit,
-            sums,
-            bin,
-            scan.Cells / bin,
-            new float[scan.Views][]
-        );
+        this.scan = scan;
+        this.orbit = orbit;
+        this.sums = sums;
+        this.bin = bin;
+        cells = scan.Cells / bin;
+        lines = new float[scan.Views][];
         double nearest = Math.Min(Orbit.ToOpposite(scan, 0.8 * scan.Cells), Math.Tau - Orbit.ToOpposite(scan, 0.2 * scan.Cells));
         overhang = orbit.Span > nearest - 0.1 * orbit.Step ? 0.15 * orbit.Step : 1.55 * orbit.Step;
         List<int> all = [];
@@ -46,9 +46,9 @@ internal sealed class OppositeRays
     {
         scan = scan.WithCenter((scan.Cells - 1) / 2.0);
         // Short of a full turn, a centre near an edge would leave most of the object unseen.
-        double margin = orbit.IsFull ? Math.Max(0.02 * scan.Cells, 3) : 0.15 * scan.Cells,
-            low = margin,
-            high = scan.Cells - 1 - margin;
+        double margin = orbit.IsFull ? Math.Max(0.02 * scan.Cells, 3) : 0.15 * scan.Cells;
+        double low = margin;
+        double high = scan.Cells - 1 - margin;
         for (int bin = Math.Max(scan.Cells / CoarseCells, 1); ; bin = Math.Max(bin / 4, 1))
         {
             var rays = new OppositeRays(scan, orbit, sums, bin);
@@ -62,50 +62,55 @@ internal sealed class OppositeRays
             double center = (best + 1) * bin / 2.0 - 0.5;
             if (bin > 1)
             {
-                (low, high) = (center - bin, center + bin);
+                low = center - bin;
+                high = center + bin;
                 continue;
             }
-            double before = rays.Mismatch(best - 1),
-                after = rays.Mismatch(best + 1),
-                curvature = before + after - 2 * least;
+            double before = rays.Mismatch(best - 1);
+            double after = rays.Mismatch(best + 1);
+            double curvature = before + after - 2 * least;
             return (center + (curvature > 0 ? Math.Clamp((before - after) / curvature / 4, -0.5, 0.5) : 0), least);
         }
     }
 
     private double Mismatch(int twice)
     {
-        int first = Math.Max(0, twice - cells + 1),
-            end = Math.Min(cells, twice + 1);
-        double misses = 0,
-            total = 0,
-            squares = 0,
-            count = 0,
-            shift = scan.Detector.Center - twice * bin / 2.0;
+        int first = Math.Max(0, twice - cells + 1);
+        int end = Math.Min(cells, twice + 1);
+        double misses = 0;
+        double total = 0;
+        double squares = 0;
+        double count = 0;
+        double shift = scan.Detector.Center - twice * bin / 2.0;
         var turns = new double[cells];
         for (int cell = first; cell < end; cell++)
             turns[cell] = Orbit.ToOpposite(scan, cell * bin + shift);
         foreach (int i in compared)
         {
-            double drift = 0,
-                pairs = 0,
-                share = 0,
-                turn = double.NaN;
-            float[]? own = Line(i),
-                before = null,
-                after = null;
+            double drift = 0;
+            double pairs = 0;
+            double share = 0;
+            double turn = double.NaN;
+            float[]? own = Line(i);
+            float[]? before = null;
+            float[]? after = null;
             for (int cell = first; cell < end; cell++)
             {
                 if (turns[cell] != turn)
                     (before, after, share) = Between(orbit.Angles[i] + (turn = turns[cell]));
                 if (before is null || after is null)
                     continue;
-                double other = before[twice - cell] + share * (after[twice - cell] - before[twice - cell]),
-                    miss = own[cell] - other;
-                (misses, drift, pairs) = (misses + miss * miss, drift + miss, pairs + 1);
-                (total, squares) = (total + own[cell] + other, squares + (double)own[cell] * own[cell] + other * other);
+                double other = before[twice - cell] + share * (after[twice - cell] - before[twice - cell]);
+                double miss = own[cell] - other;
+                misses += miss * miss;
+                drift += miss;
+                pairs++;
+                total = total + own[cell] + other;
+                squares = squares + (double)own[cell] * own[cell] + other * other;
             }
             // The beam may have grown brighter between the two views.
-            (misses, count) = (misses - (pairs > 0 ? drift * drift / pairs : 0), count + 2 * pairs);
+            misses -= pairs > 0 ? drift * drift / pairs : 0;
+            count += 2 * pairs;
         }
         double variance = squares - total * total / count;
         return variance > 1e-6 * squares ? misses / variance : 1;

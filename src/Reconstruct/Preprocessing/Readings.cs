@@ -16,12 +16,14 @@ public enum InputKind
 /// <summary>Tells the kinds of reading apart, and turns them into ray sums.</summary>
 internal static class Readings
 {
-    /// <summary>Air lies at the detector's edges: it is the least in ray sums and the greatest otherwise. Null if that is not plain.</summary>
+    /// <summary>
+    /// Air lies at the detector's edges: it is the least in ray sums and the greatest otherwise. Null if that is not plain.
+    /// </summary>
     public static InputKind? Classify(ReadOnlySpan<float> values, int cells)
     {
-        float low = Order.SampledQuantile(values, 0.01),
-            high = Order.SampledQuantile(values, 0.99),
-            range = high - low;
+        float low = Order.SampledQuantile(values, 0.01);
+        float high = Order.SampledQuantile(values, 0.99);
+        float range = high - low;
         var (left, middle, right) = Profile(values, cells);
         // No intensity is negative, and none is 0 in air.
         if (!(range > 0) || low < -0.05 * range || Math.Max(left, right) < Math.Min(0.05 * high, 0.5 * middle))
@@ -49,7 +51,9 @@ internal static class Readings
             : Order.SampledQuantile(counts, 0.995);
     }
 
-    /// <summary>−ln((reading − dark)/(flat − dark)), in place, for the views of one detector row. NaN marks what has no logarithm.</summary>
+    /// <summary>
+    /// −ln((reading − dark)/(flat − dark)), in place, for the views of one detector row. NaN marks what has no logarithm.
+    /// </summary>
     public static void ToSums(Span<float> readings, ReadOnlySpan<float> flat, ReadOnlySpan<float> dark)
     {
         for (int start = 0; start < readings.Length; start += flat.Length)
@@ -57,8 +61,8 @@ internal static class Readings
             var line = readings.Slice(start, flat.Length);
             for (int cell = 0; cell < line.Length; cell++)
             {
-                float passed = line[cell] - dark[cell],
-                    open = flat[cell] - dark[cell];
+                float passed = line[cell] - dark[cell];
+                float open = flat[cell] - dark[cell];
                 line[cell] = passed > 0 && open > 0 ? MathF.Log(open / passed) : float.NaN;
             }
         }
@@ -67,8 +71,8 @@ internal static class Readings
     /// <summary>The median at either edge, and the mean of the medians across the middle half.</summary>
     private static (float Left, float Middle, float Right) Profile(ReadOnlySpan<float> values, int cells)
     {
-        int edge = Math.Max(cells / 50, 1),
-            band = Math.Max(cells / 10, 1);
+        int edge = Math.Max(cells / 50, 1);
+        int band = Math.Max(cells / 10, 1);
         float middle = 0;
         for (int i = 0; i < 5; i++)
             middle += Median(values, cells, Math.Min(cells / 4 + i * band, cells - band), band) / 5;
@@ -77,8 +81,8 @@ internal static class Readings
 
     private static float Median(ReadOnlySpan<float> values, int cells, int first, int count)
     {
-        int lines = values.Length / cells,
-            step = Math.Max(lines / 200, 1);
+        int lines = values.Length / cells;
+        int step = Math.Max(lines / 200, 1);
         var band = new float[(lines + step - 1) / step * count];
         for (int line = 0; line < lines; line += step)
             values.Slice(line * cells + first, count).CopyTo(band.AsSpan(line / step * count));

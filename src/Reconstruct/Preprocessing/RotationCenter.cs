@@ -15,7 +15,8 @@ internal static class RotationCenter
     {
         double middle = (scan.Cells - 1) / 2.0;
         float[] sums = Sinogram.BridgedMean(sinograms, scan.Cells);
-        var (orbit, noise) = (new Orbit(scan), NoiseLevel.Estimate(sums, scan.Cells, scan.Cells));
+        var orbit = new Orbit(scan);
+        var noise = NoiseLevel.Estimate(sums, scan.Cells, scan.Cells);
         var shadow = new Shadow(scan.WithCenter(middle), sums, 1, noise);
         if (scan.Cells < 16 || scan.Views < 4 || !(shadow.Radius > 0))
         {

@@ -11,8 +11,8 @@ internal sealed class Shadow
     private readonly ScanGeometry scan;
 
     // The outermost cell coordinates in shadow. They are NaN in a view that sees only air.
-    private readonly double[] firsts,
-        lasts;
+    private readonly double[] firsts;
+    private readonly double[] lasts;
 
     /// <param name="scan">The views and the cells.</param>
     /// <param name="sums">Any number of stacks of projections, each as [view, row, cell]. Their shadows are united.</param>
@@ -20,22 +20,27 @@ internal sealed class Shadow
     /// <param name="noise">Sets the least sum that counts as a shadow.</param>
     public Shadow(ScanGeometry scan, ReadOnlySpan<float> sums, int rows, NoiseLevel noise)
     {
-        (this.scan, firsts, lasts) = (scan, new double[scan.Views], new double[scan.Views]);
+        this.scan = scan;
+        firsts = new double[scan.Views];
+        lasts = new double[scan.Views];
         Array.Fill(firsts, double.NaN);
         Array.Fill(lasts, double.NaN);
         float threshold = (float)Math.Max(3 * noise.Level, 0.03 * noise.Top);
-        int inFirstRow = 0,
-            inLastRow = 0;
+        int inFirstRow = 0;
+        int inLastRow = 0;
         for (int line = 0; line < sums.Length / scan.Cells; line++)
         {
             var values = sums.Slice(line * scan.Cells, scan.Cells);
             int view = line / rows % scan.Views;
             if (Edge(values, threshold, 0, 1) is not { } first || Edge(values, threshold, scan.Cells - 1, -1) is not { } last)
                 continue;
-            (firsts[view], lasts[view]) = (double.MinNumber(firsts[view], first), double.MaxNumber(lasts[view], last));
-            (inFirstRow, inLastRow) = (inFirstRow + (line % rows == 0 ? 1 : 0), inLastRow + (line % rows == rows - 1 ? 1 : 0));
+            firsts[view] = double.MinNumber(firsts[view], first);
+            lasts[view] = double.MaxNumber(lasts[view], last);
+            inFirstRow += line % rows == 0 ? 1 : 0;
+            inLastRow += line % rows == rows - 1 ? 1 : 0;
         }
-        (ReachesFirstRow, ReachesLastRow) = (inFirstRow > scan.Views / 10, inLastRow > scan.Views / 10);
+        ReachesFirstRow = inFirstRow > scan.Views / 10;
+        ReachesLastRow = inLastRow > scan.Views / 10;
 
         // In a full turn the opposite view covers what falls off the near edge.
         double offset = scan.Detector.Center - (scan.Cells - 1) / 2.0;
@@ -82,8 +87,8 @@ internal sealed class Shadow
         (Ray Ray, bool IsCut)[] tangents = [.. Tangents()];
         for (int row = 0; row < grid.Size && tangents.Length > 0; row++)
         {
-            double left = double.NegativeInfinity,
-                right = double.PositiveInfinity;
+            double left = double.NegativeInfinity;
+            double right = double.PositiveInfinity;
             foreach (var (ray, isCut) in tangents)
             {
                 double room = isCut ? double.PositiveInfinity : ray.Offset + 2 * grid.PixelSize - grid.Y(row) * ray.Sin;
@@ -109,21 +114,25 @@ internal sealed class Shadow
         }
 
         // Each tangent says x·cos + y·sin + radius = offset. The tiny ridge settles a direction that no view sees.
-        double cos = rays.Average(ray => ray.Cos),
-            sin = rays.Average(ray => ray.Sin),
-            cc = 1e-9,
-            cs = 0,
-            ss = 1e-9,
-            co = 0,
-            so = 0;
+        double cos = rays.Average(ray => ray.Cos);
+        double sin = rays.Average(ray => ray.Sin);
+        double cc = 1e-9;
+        double cs = 0;
+        double ss = 1e-9;
+        double co = 0;
+        double so = 0;
         foreach (var ray in rays)
         {
-            double c = ray.Cos - cos,
-                s = ray.Sin - sin;
-            (cc, cs, ss, co, so) = (cc + c * c, cs + c * s, ss + s * s, co + c * ray.Offset, so + s * ray.Offset);
+            double c = ray.Cos - cos;
+            double s = ray.Sin - sin;
+            cc += c * c;
+            cs += c * s;
+            ss += s * s;
+            co += c * ray.Offset;
+            so += s * ray.Offset;
         }
-        double x = (co * ss - so * cs) / (cc * ss - cs * cs),
-            y = (so * cc - co * cs) / (cc * ss - cs * cs);
+        double x = (co * ss - so * cs) / (cc * ss - cs * cs);
+        double y = (so * cc - co * cs) / (cc * ss - cs * cs);
         double radius = Order.Quantile(Array.ConvertAll(rays, ray => (float)(ray.Offset - x * ray.Cos - y * ray.Sin)), 0.95);
         for (int pixel = 0; pixel < mask.Length; pixel++)
             mask[pixel] = double.Hypot(grid.X(pixel % grid.Size) - x, grid.Y(pixel / grid.Size) - y) <= radius;
@@ -162,7 +171,9 @@ internal sealed class Shadow
 
     private bool IsCut(double cell) => cell <= 0 || cell >= scan.Cells - 1;
 
-    /// <summary>The rays along the shadow's edges, each turned so that the object lies where x·cos + y·sin is below its offset.</summary>
+    /// <summary>
+    /// The rays along the shadow's edges, each turned so that the object lies where x·cos + y·sin is below its offset.
+    /// </summary>
     private IEnumerable<(Ray Ray, bool IsCut)> Tangents()
     {
         bool axisIsLow = scan.Detector.Center < (scan.Cells - 1) / 2.0;

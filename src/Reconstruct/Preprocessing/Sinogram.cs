@@ -42,10 +42,11 @@ internal static class Sinogram
             int end = start;
             while (end < line.Length && !float.IsFinite(line[end]))
                 end++;
-            float left = start > 0 ? line[start - 1]
+            float left =
+                start > 0 ? line[start - 1]
                 : end < line.Length ? line[end]
-                : 0,
-                right = end < line.Length ? line[end] : left;
+                : 0;
+            float right = end < line.Length ? line[end] : left;
             for (int cell = start; cell < end; cell++)
                 line[cell] = left + (right - left) * (cell - start + 1) / (end - start + 1);
         }
@@ -54,8 +55,8 @@ internal static class Sinogram
     /// <summary>The mean of some sinograms, each with its gaps filled.</summary>
     public static float[] BridgedMean(IReadOnlyList<float[]> sinograms, int cells)
     {
-        float[] mean = new float[sinograms[0].Length],
-            line = new float[cells];
+        float[] mean = new float[sinograms[0].Length];
+        float[] line = new float[cells];
         foreach (float[] sums in sinograms)
         {
             for (int start = 0; start < sums.Length; start += cells)
@@ -72,8 +73,8 @@ internal static class Sinogram
     /// <summary>The running median over 2·<paramref name="reach"/> + 1 values, or as many as there are near an end.</summary>
     public static float[] RunningMedian(ReadOnlySpan<float> values, int reach)
     {
-        float[] medians = new float[values.Length],
-            window = new float[2 * reach + 1];
+        float[] medians = new float[values.Length];
+        float[] window = new float[2 * reach + 1];
         for (int i = 0; i < values.Length; i++)
         {
             var around = values[Math.Max(i - reach, 0)..Math.Min(i + reach + 1, values.Length)];

@@ -8,8 +8,8 @@ internal static class SinogramLook
     /// <summary>Every view adds up to about the same mass, while the cells' totals rise and fall with the object.</summary>
     public static bool IsTransposed(ReadOnlySpan<float> sums, int cells)
     {
-        double[] views = new double[sums.Length / cells],
-            columns = new double[cells];
+        double[] views = new double[sums.Length / cells];
+        double[] columns = new double[cells];
         for (int view = 0; view < views.Length; view++)
         {
             for (int cell = 0; cell < cells; cell++)
@@ -37,10 +37,8 @@ internal static class SinogramLook
             double squares = 0;
             for (int cell = 0; cell < cells; cell++)
             {
-                squares +=
-                    Math.Pow(sums[view * cells + cell] - sums[other * cells + cell], 2) is var square && double.IsFinite(square)
-                        ? square
-                        : 0;
+                double square = Math.Pow(sums[view * cells + cell] - sums[other * cells + cell], 2);
+                squares += double.IsFinite(square) ? square : 0;
             }
 
             return squares;

@@ -8,9 +8,9 @@ namespace Reconstruct.Preprocessing;
 /// </remarks>
 internal static class Stripes
 {
-    private const int LeastViews = 16,
-        Reach = 7,
-        Sectors = 6;
+    private const int LeastViews = 16;
+    private const int Reach = 7;
+    private const int Sectors = 6;
 
     public static void Remove(Span<float> sums, int cells, double center, NoiseLevel noise)
     {
@@ -61,11 +61,14 @@ internal static class Stripes
         return [.. live];
     }
 
-    /// <summary>The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object is not.</summary>
+    /// <summary>
+    /// The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object
+    /// is not.
+    /// </summary>
     private static (float[] Steps, double[] Doubts) Steps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
     {
-        int views = sums.Length / cells,
-            count = live.Length - 1;
+        int views = sums.Length / cells;
+        int count = live.Length - 1;
         var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views / 12, 3, Sectors)];
         for (int k = 0; k < sectors.Length; k++)
         {
@@ -77,14 +80,18 @@ internal static class Stripes
             );
         }
 
-        var (steps, doubts) = (new float[count], new double[count]);
+        var steps = new float[count];
+        var doubts = new double[count];
         for (int i = 0; i < count; i++)
         {
-            double weights = 0,
-                mean = 0,
-                scatter = 0;
+            double weights = 0;
+            double mean = 0;
+            double scatter = 0;
             foreach (var sector in sectors)
-                (weights, mean) = (weights + 1 / sector.Doubts[i], mean + sector.Steps[i] / sector.Doubts[i]);
+            {
+                weights += 1 / sector.Doubts[i];
+                mean += sector.Steps[i] / sector.Doubts[i];
+            }
             mean /= weights;
             foreach (var sector in sectors)
                 scatter += Math.Pow(sector.Steps[i] - mean, 2) / sector.Doubts[i];
@@ -96,21 +103,22 @@ internal static class Stripes
 
     private static (float[] Steps, double[] Doubts) SectorSteps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
     {
-        int views = sums.Length / cells,
-            count = live.Length - 1;
-        float[] steps = new float[count],
-            column = new float[views];
+        int views = sums.Length / cells;
+        int count = live.Length - 1;
+        float[] steps = new float[count];
+        float[] column = new float[views];
         var doubts = new double[count];
         for (int i = 0; i < count; i++)
         {
             for (int view = 0; view < views; view++)
                 column[view] = sums[view * cells + live[i + 1]] - sums[view * cells + live[i]];
-            float low = Order.Quantile(column, 0.15),
-                high = Order.Quantile(column, 0.85),
-                total = 0;
+            float low = Order.Quantile(column, 0.15);
+            float high = Order.Quantile(column, 0.85);
+            float total = 0;
             foreach (float step in column)
                 total += float.IsFinite(step) ? float.ClampNative(step, low, high) : (low + high) / 2;
-            (steps[i], doubts[i]) = (total / views, Math.Pow(0.55 * (high - low), 2) / views + least * least);
+            steps[i] = total / views;
+            doubts[i] = Math.Pow(0.55 * (high - low), 2) / views + least * least;
         }
 
         float[] trend = Sinogram.RunningMedian(steps, Reach);
@@ -118,17 +126,20 @@ internal static class Stripes
         {
             // Where the object's mean profile is steep or bends, the trend itself is in doubt.
             double bend = trend[Math.Min(i + 3, count - 1)] - trend[Math.Max(i - 3, 0)];
-            (steps[i], doubts[i]) = (
-                steps[i] - trend[i] * (live[i + 1] - live[i]),
-                doubts[i] + 0.5 * bend * bend + 0.03 * trend[i] * trend[i]
-            );
+            steps[i] -= trend[i] * (live[i + 1] - live[i]);
+            doubts[i] = doubts[i] + 0.5 * bend * bend + 0.03 * trend[i] * trend[i];
             if (!double.IsFinite(steps[i] + doubts[i]))
-                (steps[i], doubts[i]) = (0, double.PositiveInfinity);
+            {
+                steps[i] = 0;
+                doubts[i] = double.PositiveInfinity;
+            }
         }
         return (steps, doubts);
     }
 
-    /// <summary>The variance of the faint stripes that every cell has, or 0 if the steps are no larger than their doubts.</summary>
+    /// <summary>
+    /// The variance of the faint stripes that every cell has, or 0 if the steps are no larger than their doubts.
+    /// </summary>
     private static double UsualSize(float[] steps, double[] doubts)
     {
         // The median of a squared normal variable is 0.455, and a step is the difference of two errors.
@@ -142,8 +153,8 @@ internal static class Stripes
     /// <summary>Each cell's prior variance: the usual one, or more where a single stripe stands out.</summary>
     private static double[] Sizes(float[] steps, double[] doubts, double usual, int[] live, int cells, double center)
     {
-        float[] profile = new float[live.Length],
-            byCell = new float[cells];
+        float[] profile = new float[live.Length];
+        float[] byCell = new float[cells];
         for (int i = 0; i < steps.Length; i++)
             profile[i + 1] = profile[i] + steps[i];
         float[] around = Sinogram.RunningMedian(profile, Reach);
@@ -175,15 +186,16 @@ internal static class Stripes
     /// <summary>Minimises Σ (step − Δe)²/doubt + Σ e²/size, which is a tridiagonal system.</summary>
     private static double[] Solve(float[] steps, double[] doubts, double[] sizes, double usual)
     {
-        double[] ratios = new double[sizes.Length],
-            errors = new double[sizes.Length];
+        double[] ratios = new double[sizes.Length];
+        double[] errors = new double[sizes.Length];
         for (int i = 0; i < sizes.Length; i++)
         {
-            double before = Weight(i - 1),
-                after = Weight(i);
+            double before = Weight(i - 1);
+            double after = Weight(i);
             double pivot = before + after + 1 / sizes[i] - (i > 0 ? before * ratios[i - 1] : 0);
             double pull = (i > 0 ? before * (steps[i - 1] + errors[i - 1]) : 0) - (i < steps.Length ? after * steps[i] : 0);
-            (ratios[i], errors[i]) = (after / pivot, pull / pivot);
+            ratios[i] = after / pivot;
+            errors[i] = pull / pivot;
         }
         for (int i = sizes.Length - 2; i >= 0; i--)
             errors[i] += ratios[i] * errors[i + 1];

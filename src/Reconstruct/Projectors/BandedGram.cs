@@ -27,8 +27,8 @@ internal sealed class BandedGram(int rows, int reach)
         float step = 0;
         for (int done = 0, i = backward ? values.Length - 1 : 0; done < values.Length; done++, i += direction)
         {
-            int row = firstRow + i,
-                earlier = Math.Min(done, reach);
+            int row = firstRow + i;
+            int earlier = Math.Min(done, reach);
             float product = values[i];
             for (int back = earlier; back > 1; back--)
                 product += values[i - direction * back] * this[backward ? row + back : row, back];

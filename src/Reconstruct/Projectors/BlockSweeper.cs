@@ -21,13 +21,15 @@ internal abstract class BlockSweeper : Sweeper
     private readonly AlignedFloats[] partialSums;
     private readonly float[] values;
     private readonly Action<int> exchange;
-    private Block done,
-        next;
+    private Block done;
+    private Block next;
     private bool endsView;
 
     protected BlockSweeper(Block[][] views, int mostRows, BandedGram gram, int parts)
     {
-        (this.views, this.gram, Team) = (views, gram, new Team(parts));
+        this.views = views;
+        this.gram = gram;
+        Team = new Team(parts);
         values = new float[mostRows];
         partialSums = new AlignedFloats[parts];
         for (int part = 0; part < parts; part++)
@@ -54,7 +56,8 @@ internal abstract class BlockSweeper : Sweeper
                 var block = blocks[itinerary.Pick(turn, blocks.Length)];
                 Advance(block);
                 gram.Solve(block.FirstRow, Gather(block), steps, itinerary.Backward);
-                (done, endsView) = (block, turn == blocks.Length - 1);
+                done = block;
+                endsView = turn == blocks.Length - 1;
             }
         }
         Advance(default);
@@ -103,8 +106,8 @@ internal abstract class BlockSweeper : Sweeper
 
     private List<Block> GroupedByLayout()
     {
-        List<Block> suited = [],
-            others = [];
+        List<Block> suited = [];
+        List<Block> others = [];
         foreach (var blocks in views)
         {
             foreach (var block in blocks)
@@ -128,7 +131,8 @@ internal abstract class BlockSweeper : Sweeper
         next = block;
         if (done.Rows + next.Rows > 0)
             Team.Run(exchange);
-        (done, endsView) = (default, false);
+        done = default;
+        endsView = false;
     }
 
     [MethodImpl(Hot.Loop)]

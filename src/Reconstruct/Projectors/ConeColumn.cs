@@ -9,10 +9,10 @@ namespace Reconstruct.Projectors;
 /// </summary>
 internal sealed class ConeColumn(ConeMatrix matrix)
 {
-    private readonly int stride = ConeMath.Padded(matrix.Frame.Rows),
-        cells = matrix.Cells;
-    private readonly float[] lengths = new float[matrix.Frame.Rows],
-        values = new float[matrix.Frame.Rows];
+    private readonly int stride = ConeMath.Padded(matrix.Frame.Rows);
+    private readonly int cells = matrix.Cells;
+    private readonly float[] lengths = new float[matrix.Frame.Rows];
+    private readonly float[] values = new float[matrix.Frame.Rows];
     private readonly float[] bands = new float[checked(Math.Max(matrix.RowReach, 1) * ConeMath.Padded(matrix.Frame.Rows))];
     private readonly ConeOverlaps overlaps = new(matrix.Frame, matrix.Width);
     private int firstRay;
@@ -51,12 +51,14 @@ internal sealed class ConeColumn(ConeMatrix matrix)
             values[row] = projection[row * cells] * lengths[row];
     }
 
-    /// <summary>Turns the sums into the steps of taking the rays one by one, as <see cref="BandedGram"/> does for a slice.</summary>
+    /// <summary>
+    /// Turns the sums into the steps of taking the rays one by one, as <see cref="BandedGram"/> does for a slice.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     public void Solve(RowSteps steps, bool backward)
     {
-        int reach = Math.Min(overlaps.Begin(Sheet), matrix.RowReach),
-            direction = backward ? -1 : 1;
+        int reach = Math.Min(overlaps.Begin(Sheet), matrix.RowReach);
+        int direction = backward ? -1 : 1;
         for (int apart = 1; apart <= reach; apart++)
             overlaps.Find(apart, bands.AsSpan((apart - 1) * stride, stride));
 
@@ -64,8 +66,8 @@ internal sealed class ConeColumn(ConeMatrix matrix)
         for (int done = 0, row = backward ? values.Length - 1 : 0; done < values.Length; done++, row += direction)
         {
             int earlier = Math.Min(done, reach);
-            float sum = values[row],
-                length = lengths[row];
+            float sum = values[row];
+            float length = lengths[row];
             for (int back = earlier; back > 1; back--)
                 sum += values[row - direction * back] * bands[(back - 1) * stride + (backward ? row : row - back)];
             float overlap = earlier > 0 ? bands[backward ? row : row - 1] : 0;

@@ -20,7 +20,9 @@ internal sealed class ConeCsrMatrix : SystemMatrix
     public ConeCsrMatrix(ConeGeometry cone, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
         : base(cone, volume)
     {
-        (order, cells, lines) = (new ConeOrder(cone, volume.Plane), cone.Cells, new PlainRows[cone.Views * cone.Rows]);
+        order = new ConeOrder(cone, volume.Plane);
+        cells = cone.Cells;
+        lines = new PlainRows[cone.Views * cone.Rows];
         ForEachView(
             lines.Length,
             options.PartsFor(Rows),
@@ -47,13 +49,16 @@ internal sealed class ConeCsrMatrix : SystemMatrix
 
     private void TraceLine(int line, ConeTracer tracer)
     {
-        var (starts, voxels, weights) = (new long[cells + 1], new List<int>(), new List<float>());
+        var starts = new long[cells + 1];
+        var voxels = new List<int>();
+        var weights = new List<float>();
         for (int cell = 0; cell < cells; cell++)
         {
             tracer.Trace(line * cells + cell);
             voxels.AddRange(tracer.Columns);
             weights.AddRange(tracer.Weights);
-            (starts[cell + 1], SquaredNorms[line * cells + cell]) = (voxels.Count, tracer.SquaredNorm);
+            starts[cell + 1] = voxels.Count;
+            SquaredNorms[line * cells + cell] = tracer.SquaredNorm;
         }
         lines[line] = new PlainRows(Columns, starts, [.. voxels], [.. weights]);
         Interlocked.Add(ref nonZeros, voxels.Count);

@@ -13,13 +13,14 @@ internal sealed class ConeMatrix : SystemMatrix
     public ConeMatrix(ConeGeometry cone, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
         : base(cone, volume)
     {
-        (this.cone, this.volume, Width, Order) = (cone, volume, options.Width, new ConeOrder(cone, volume.Plane));
+        this.cone = cone;
+        this.volume = volume;
+        Width = options.Width;
+        Order = new ConeOrder(cone, volume.Plane);
         Frame = new ConeFrame(volume.Plane.Size, volume.Slices, cone.Rows, cone.CenterRow, volume.SliceAt(0));
-        (Parts, RowReach, Bytes) = (
-            PartsFor(cone, volume, options),
-            RowReachOf(cone, volume),
-            EstimateBytes(cone, volume, options)
-        );
+        Parts = PartsFor(cone, volume, options);
+        RowReach = RowReachOf(cone, volume);
+        Bytes = EstimateBytes(cone, volume, options);
         ForEachView(cone.Views, Parts, () => new ConeColumn(this), FindNorms, cancellation);
     }
 
@@ -92,8 +93,8 @@ internal sealed class ConeMatrix : SystemMatrix
 
     private static int RowReachOf(ConeGeometry cone, VolumeGrid volume)
     {
-        double nearest = cone.Source.ToOrigin - ConePlan.Radius(volume.Plane),
-            edge = Math.Max(Math.Abs(cone.Fan.Detector.Offset(0)), Math.Abs(cone.Fan.Detector.Offset(cone.Cells - 1)));
+        double nearest = cone.Source.ToOrigin - ConePlan.Radius(volume.Plane);
+        double edge = Math.Max(Math.Abs(cone.Fan.Detector.Offset(0)), Math.Abs(cone.Fan.Detector.Offset(cone.Cells - 1)));
         double spacing = cone.RowSize * nearest / double.Hypot(cone.Source.ToDetector, edge);
         return (int)Math.Min(2 * volume.SliceThickness / spacing, cone.Rows - 1);
     }

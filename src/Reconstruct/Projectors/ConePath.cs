@@ -10,7 +10,8 @@ internal readonly record struct ConePath(RayPath Shadow, double Level, double Cl
 {
     public static ConePath Of(ConeRay ray, VolumeGrid volume)
     {
-        var (grid, (cos, sin, offset)) = (volume.Plane, ray.Shadow);
+        var grid = volume.Plane;
+        var (cos, sin, offset) = ray.Shadow;
         var shadow = RayPath.Of(ray.Shadow, grid);
         // How far the shadow has come from its closest approach to the axis at line 0, and how far it goes in a line.
         var (travelled, stride) = shadow.IsSteep

@@ -20,14 +20,16 @@ internal static class ConePlan
         int size = volume.Plane.Size;
         long free = ConeMatrix.EstimateBytes(cone, volume, options);
         string need =
-            $"The matrix of {cone.Rays} rays over {size} x {size} x {volume.Slices} voxels needs {Memory.Format(plan.Bytes)} of memory";
+            $"The matrix of {cone.Rays} rays over {size} x {size} x {volume.Slices} voxels needs "
+            + $"{Memory.Format(plan.Bytes)} of memory";
         string cause =
             plan.Bytes > limit
                 ? $"the limit is {Memory.Format(limit)}"
                 : "there can be at most 2.1 billion rays and as many voxels";
         string remedy =
             plan.Engine == Engine.Csr && free <= limit && CanIndex(cone, volume)
-                ? $"The views engine, with the joseph projector and an upright detector, stores no matrix and needs {Memory.Format(free)}."
+                ? "The views engine, with the joseph projector and an upright detector, stores no matrix and "
+                    + $"needs {Memory.Format(free)}."
                 : "Use a coarser volume, a binned detector or fewer views.";
         throw new InputException($"{need}, and {cause}. {remedy}");
     }
@@ -72,11 +74,13 @@ internal static class ConePlan
             throw Require.Refuse($"A detector row covers {ratio:G3} slices. Give the row size and the voxel size in one unit.");
 
         var (bottom, top) = cone.HeightsWithin(Radius(volume.Plane));
-        var (lowest, highest) = (volume.SliceAt(bottom), volume.SliceAt(top));
+        var lowest = volume.SliceAt(bottom);
+        var highest = volume.SliceAt(top);
         if (highest <= -1 || lowest >= volume.Slices)
         {
             throw Require.Refuse(
-                $"No ray meets the volume: with the central row at {cone.CenterRow:G6}, the rays span slices {lowest:F0} to {highest:F0} of {volume.Slices}. The central row is a row coordinate."
+                $"No ray meets the volume: with the central row at {cone.CenterRow:G6}, the rays span slices ",
+                $"{lowest:F0} to {highest:F0} of {volume.Slices}. The central row is a row coordinate."
             );
         }
 

@@ -10,8 +10,8 @@ internal sealed class ConeStrips
 {
     private readonly Team team;
     private readonly Action<int> drain;
-    private readonly int[] forwardQueue,
-        backwardQueue;
+    private readonly int[] forwardQueue;
+    private readonly int[] backwardQueue;
     private readonly bool[] finished;
     private bool backward;
     private int taken;
@@ -19,18 +19,23 @@ internal sealed class ConeStrips
     /// <summary><paramref name="work"/> is given a part of the team and a strip.</summary>
     public ConeStrips(int strips, Team team, Action<int, int> work)
     {
-        (this.team, finished) = (team, new bool[strips]);
-        (forwardQueue, backwardQueue) = (Queue(waitingParity: 1), Queue(waitingParity: 0));
+        this.team = team;
+        finished = new bool[strips];
+        forwardQueue = Queue(waitingParity: 1);
+        backwardQueue = Queue(waitingParity: 0);
         drain = part => Drain(part, work);
 
         int[] Queue(int waitingParity) =>
             [.. Enumerable.Range(0, strips).OrderBy(strip => strip + (strip % 2 == waitingParity ? 4 * team.Parts - 2 : 0))];
     }
 
-    /// <summary>Works on every strip once: the even ones before their neighbours, or after them if <paramref name="isBackward"/>.</summary>
+    /// <summary>
+    /// Works on every strip once: the even ones before their neighbours, or after them if <paramref name="isBackward"/>.
+    /// </summary>
     public void Run(bool isBackward)
     {
-        (backward, taken) = (isBackward, -1);
+        backward = isBackward;
+        taken = -1;
         Array.Clear(finished);
         team.Run(drain);
     }
@@ -38,7 +43,7 @@ internal sealed class ConeStrips
     private void Drain(int part, Action<int, int> work)
     {
         int[] queue = backward ? backwardQueue : forwardQueue;
-        for (int turn; (turn = Interlocked.Increment(ref taken)) < queue.Length;)
+        for (int turn; (turn = Interlocked.Increment(ref taken)) < queue.Length; )
         {
             int strip = queue[turn];
             if (strip % 2 == (backward ? 0 : 1))
@@ -60,7 +65,7 @@ internal sealed class ConeStrips
 
     private void Await(int strip)
     {
-        for (SpinWait wait = default; (uint)strip < (uint)finished.Length && !Volatile.Read(ref finished[strip]);)
+        for (SpinWait wait = default; (uint)strip < (uint)finished.Length && !Volatile.Read(ref finished[strip]); )
             wait.SpinOnce(sleep1Threshold: -1);
     }
 }

@@ -23,7 +23,9 @@ internal sealed class ConeSweeper : Sweeper
 
     public ConeSweeper(ConeMatrix matrix, PixelBounds limits)
     {
-        (this.matrix, team, projection) = (matrix, new Team(matrix.Parts), new float[matrix.GroupSize]);
+        this.matrix = matrix;
+        team = new Team(matrix.Parts);
+        projection = new float[matrix.GroupSize];
         volume = new ConeVolume(matrix.Frame.Size, matrix.Frame.Slices);
         bounds = new ConeBounds(volume, limits.Range, limits.Support);
         strips = new ConeStrips(matrix.Order.Strips, team, Work);

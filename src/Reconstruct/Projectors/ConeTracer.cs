@@ -50,7 +50,8 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
         var path = ConePath.Of(cone.RayAt(view, row, cell), volume);
         int size = volume.Plane.Size;
         var (lineStride, stride) = path.Shadow.IsSteep ? (size, 1) : (1, size);
-        (count, squares) = (0, 0);
+        count = 0;
+        squares = 0;
         for (var (line, end) = path.Shadow.Lines(size); line < end; line++)
         {
             double across = path.Shadow.At(line);
@@ -85,8 +86,8 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
     {
         if (Math.Abs(slope) < LeastSlope)
             return stretch with { Share = stretch.Share * Math.Clamp(0.5 + (0.5 - Math.Abs(offset)) / LeastSlope, 0, 1) };
-        double middle = -offset / slope,
-            half = 0.5 / Math.Abs(slope);
+        double middle = -offset / slope;
+        double half = 0.5 / Math.Abs(slope);
         return (Math.Max(stretch.From, middle - half), Math.Min(stretch.To, middle + half), stretch.Share);
     }
 
@@ -101,8 +102,8 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
 
     private void Intersect(in ConePath path, int line, int pixel, (double From, double To, double Share) stretch)
     {
-        double height = path.At(line),
-            reach = Math.Abs(path.Climb) / 2 + LeastSlope;
+        double height = path.At(line);
+        double reach = Math.Abs(path.Climb) / 2 + LeastSlope;
         int last = ConeMath.Floor(height + reach + 0.5, -1, volume.Slices - 1);
         for (int slice = ConeMath.Floor(height - reach + 0.5, 0, volume.Slices); slice <= last; slice++)
         {

@@ -18,7 +18,9 @@ internal sealed class CsrMatrix
         Columns = Require.InRange(columnCount, 1, 1 << 30, "The number of matrix columns");
         Rows = Require.InRange(rowStarts.Length - 1, 1, int.MaxValue, "The number of matrix rows");
         Require.Length(weights.Length, columns.Length, "The list of matrix entries");
-        (this.rowStarts, this.columns, this.weights) = (rowStarts, columns, weights);
+        this.rowStarts = rowStarts;
+        this.columns = columns;
+        this.weights = weights;
         Check();
         Tidy();
     }
@@ -52,7 +54,8 @@ internal sealed class CsrMatrix
         for (int k = 0; k < rows.Length; k++)
         {
             long at = next[rows[k]]++;
-            (sortedColumns[at], sortedWeights[at]) = (columns[k], weights[k]);
+            sortedColumns[at] = columns[k];
+            sortedWeights[at] = weights[k];
         }
         return new CsrMatrix(columnCount, starts, sortedColumns, sortedWeights);
     }
@@ -74,7 +77,8 @@ internal sealed class CsrMatrix
         if (sum is > 0 and (< 1e-36 or > 1e36))
         {
             throw Require.Refuse(
-                $"Row {row} (counted from 0) has a norm of {Math.Sqrt(sum):G3}, beyond float32 arithmetic. Scale that equation nearer to 1."
+                $"Row {row} (counted from 0) has a norm of {Math.Sqrt(sum):G3}, beyond float32 arithmetic. ",
+                $"Scale that equation nearer to 1."
             );
         }
 
@@ -91,7 +95,10 @@ internal sealed class CsrMatrix
             foreach (int column in ColumnsOf(row))
             {
                 if (column >= end)
-                    (runs, end) = (runs + 1, (column / length + 1) * length);
+                {
+                    runs++;
+                    end = (column / length + 1) * length;
+                }
             }
         }
         return runs;
@@ -126,11 +133,15 @@ internal sealed class CsrMatrix
                 if (!float.IsFinite(sum))
                 {
                     throw Require.Refuse(
-                        $"The matrix entry in row {row}, column {column} (counted from 0) is {sum}. Entries must be finite in float32."
+                        $"The matrix entry in row {row}, column {column} (counted from 0) is {sum}. ",
+                        $"Entries must be finite in float32."
                     );
                 }
                 if (sum != 0)
-                    (columns[kept], weights[kept++]) = (column, sum);
+                {
+                    columns[kept] = column;
+                    weights[kept++] = sum;
+                }
             }
             rowStarts[row + 1] = kept;
         }

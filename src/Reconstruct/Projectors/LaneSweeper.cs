@@ -10,14 +10,15 @@ internal sealed class LaneSweeper
 
     private readonly TileMatrix matrix;
     private readonly TileImage images;
-    private TileRows.LaneRow selected,
-        upcoming;
+    private TileRows.LaneRow selected;
+    private TileRows.LaneRow upcoming;
 
     public LaneSweeper(TileMatrix matrix, PixelBounds bounds)
     {
         this.matrix = matrix;
         images = new TileImage(matrix.Layout, Lanes, bounds, matrix.Width);
-        (selected, upcoming) = (new TileRows.LaneRow(matrix.Width), new TileRows.LaneRow(matrix.Width));
+        selected = new TileRows.LaneRow(matrix.Width);
+        upcoming = new TileRows.LaneRow(matrix.Width);
         foreach (var segment in matrix.Segments)
         {
             selected.Reserve(segment[0]);

@@ -37,12 +37,13 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes)
 
     public static void CheckGeometry(ScanGeometry scan, ImageGrid grid)
     {
-        double corner = Math.Sqrt(2) * grid.HalfWidth,
-            ratio = scan.Detector.CellSize / scan.Magnification / grid.PixelSize;
+        double corner = Math.Sqrt(2) * grid.HalfWidth;
+        double ratio = scan.Detector.CellSize / scan.Magnification / grid.PixelSize;
         if (scan.Source is { } source && source.ToOrigin <= corner)
         {
             throw Require.Refuse(
-                $"The source, {source.ToOrigin:G6} from the axis, would pass through the image, whose corners are {corner:G6} from it. Give all lengths in one unit, or use a smaller image."
+                $"The source, {source.ToOrigin:G6} from the axis, would pass through the image, whose corners are ",
+                $"{corner:G6} from it. Give all lengths in one unit, or use a smaller image."
             );
         }
         if (ratio is < 1e-3 or > 1e3)
@@ -58,7 +59,8 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes)
         if (Math.Abs(scan.RayAt(0, Math.Clamp(center, 0, scan.Cells - 1)).Offset) > corner)
         {
             throw Require.Refuse(
-                $"No ray meets the image: the rotation centre {center:G6} lies far outside the detector, whose cells are 0 to {scan.Cells - 1}. The centre is a cell coordinate."
+                $"No ray meets the image: the rotation centre {center:G6} lies far outside the detector, whose cells ",
+                $"are 0 to {scan.Cells - 1}. The centre is a cell coordinate."
             );
         }
     }

@@ -32,12 +32,8 @@ internal sealed class PlainMatrix(CsrMatrix source) : SystemMatrix(source)
         {
             for (int turn = 0; turn < itinerary.Groups.Length && !cancellation.IsCancellationRequested; turn += RowsBetweenChecks)
             {
-                Sweep(
-                    rows,
-                    itinerary.Groups.AsSpan(turn, Math.Min(RowsBetweenChecks, itinerary.Groups.Length - turn)),
-                    steps,
-                    image
-                );
+                int count = Math.Min(RowsBetweenChecks, itinerary.Groups.Length - turn);
+                Sweep(rows, itinerary.Groups.AsSpan(turn, count), steps, image);
             }
 
             bounds.Apply(image);

@@ -16,8 +16,8 @@ internal readonly record struct RayPath(bool IsSteep, double Start, double Slope
 
     public static RayPath Of(Ray ray, ImageGrid grid)
     {
-        double offset = ray.Offset / grid.PixelSize,
-            middle = grid.Middle;
+        double offset = ray.Offset / grid.PixelSize;
+        double middle = grid.Middle;
         return Math.Abs(ray.Cos) >= Math.Abs(ray.Sin)
             ? new(true, middle + (offset - middle * ray.Sin) / ray.Cos, ray.Sin / ray.Cos, grid.PixelSize / Math.Abs(ray.Cos))
             : new(false, middle - (offset + middle * ray.Cos) / ray.Sin, ray.Cos / ray.Sin, grid.PixelSize / Math.Abs(ray.Sin));
@@ -30,8 +30,8 @@ internal readonly record struct RayPath(bool IsSteep, double Start, double Slope
     {
         if (Slope == 0)
             return Start > -1 && Start < size ? (0, size) : (0, 0);
-        double left = (-1 - Start) / Slope,
-            right = (size - Start) / Slope;
+        double left = (-1 - Start) / Slope;
+        double right = (size - Start) / Slope;
         return (
             (int)Math.Clamp(Math.Floor(Math.Min(left, right)) + 1, 0, size),
             (int)Math.Clamp(Math.Ceiling(Math.Max(left, right)), 0, size)

@@ -25,10 +25,10 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
     /// <summary>Two weights for each line crossed: close for Joseph's model, and an upper bound for both.</summary>
     public static long EstimateNonZeros(ScanGeometry scan, ImageGrid grid)
     {
-        int viewStep = 1 + scan.Views / 61,
-            cellStep = 1 + scan.Cells / 509;
-        long lines = 0,
-            rays = 0;
+        int viewStep = 1 + scan.Views / 61;
+        int cellStep = 1 + scan.Cells / 509;
+        long lines = 0;
+        long rays = 0;
         for (int view = 0; view < scan.Views; view += viewStep)
         {
             for (int cell = cellStep / 2; cell < scan.Cells; cell += cellStep, rays++)
@@ -65,9 +65,15 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         {
             int index = line++ * lineStride + pixel * stride;
             if (weight != 0)
-                (pixels[count], weights[count++]) = (index, weight);
+            {
+                pixels[count] = index;
+                weights[count++] = weight;
+            }
             if (nextWeight != 0)
-                (pixels[count], weights[count++]) = (index + stride, nextWeight);
+            {
+                pixels[count] = index + stride;
+                weights[count++] = nextWeight;
+            }
         }
     }
 
@@ -81,32 +87,38 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         var path = RayPath.Of(scan.RayAt(ray / scan.Cells, ray % scan.Cells), grid);
         var (first, end) = path.Lines(grid.Size);
         var crossed = crossings.AsSpan(first..end);
-        long position = FixedPoint.From(path.At(first)),
-            slope = FixedPoint.From(path.Slope);
-        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6),
-            sum = 0;
+        long position = FixedPoint.From(path.At(first));
+        long slope = FixedPoint.From(path.Slope);
+        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6);
+        double sum = 0;
         float length = (float)path.Length;
         uint size = (uint)grid.Size;
         bool exact = model == RayModel.Line;
         for (int i = 0; i < crossed.Length; i++, position += slope)
         {
             int pixel = (int)FixedPoint.Whole(position);
-            float next = FixedPoint.Fraction(position),
-                own = 1 - next;
+            float next = FixedPoint.Fraction(position);
+            float own = 1 - next;
             if (exact)
             {
                 // Within a line the ray moves sideways by its slope, and only that stretch can straddle two pixels.
                 double share = double.ClampNative(0.5 + ((uint)position / FixedPoint.One - 0.5) * sharpness, 0, 1);
-                (own, next) = ((float)(1 - share), (float)share);
+                own = (float)(1 - share);
+                next = (float)share;
             }
             if ((uint)pixel >= size - 1)
-                (own, next) = ((uint)pixel < size ? own : 0, (uint)(pixel + 1) < size ? next : 0);
+            {
+                own = (uint)pixel < size ? own : 0;
+                next = (uint)(pixel + 1) < size ? next : 0;
+            }
             crossed[i] = new Crossing(pixel, own * length, next * length);
             sum += own * own + next * next;
         }
 
         bool grazes = sum < RayPath.LeastSquaredNorm;
-        (isSteep, firstLine, SquaredNorm) = (path.IsSteep, first, grazes ? 0 : (float)(sum * length * length));
+        isSteep = path.IsSteep;
+        firstLine = first;
+        SquaredNorm = grazes ? 0 : (float)(sum * length * length);
         return grazes ? [] : crossed;
     }
 }

@@ -16,7 +16,11 @@ internal sealed class RowSource
 
     public RowSource(IRayTracer tracer, int rows, int columns, CancellationToken cancellation = default)
     {
-        (this.tracer, this.cancellation, Rows, Columns, RowStarts) = (tracer, cancellation, rows, columns, new long[rows + 1]);
+        this.tracer = tracer;
+        this.cancellation = cancellation;
+        Rows = rows;
+        Columns = columns;
+        RowStarts = new long[rows + 1];
         for (int row = 0; row < rows; row++)
         {
             cancellation.ThrowIfCancellationRequested();

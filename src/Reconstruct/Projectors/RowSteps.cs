@@ -39,17 +39,17 @@ internal sealed class RowSteps(
     public float Step(int row, float product)
     {
         float residual = Residuals[row] = sums[row] - product;
-        float distance = Math.Abs(residual),
-            depth = width * spreads[row],
-            norm = squaredNorms[row];
+        float distance = Math.Abs(residual);
+        float depth = width * spreads[row];
+        float norm = squaredNorms[row];
         // A masked row's depth is infinite, or NaN if the width is 0.
         if (!(distance > depth) || norm == 0)
             return 0;
         float pull = residual;
         if (Sigmas is { } sigmas)
         {
-            float damping = sigmas[row] * Damping,
-                limit = sigmas[row] * Outlier;
+            float damping = sigmas[row] * Damping;
+            float limit = sigmas[row] * Outlier;
             norm += damping * damping;
             pull = float.ClampNative(residual, -limit, limit);
         }
@@ -57,8 +57,8 @@ internal sealed class RowSteps(
             return pull * (1 / norm) * (float)factor(depth / distance, Relaxation);
 
         // The next row waits for this, and the valiant rule in line takes half as long as the call.
-        float ratio = depth / residual,
-            full = pull * (0.5f * Relaxation / norm);
+        float ratio = depth / residual;
+        float full = pull * (0.5f * Relaxation / norm);
         return float.MultiplyAddEstimate(-ratio * ratio, full, full);
     }
 }

@@ -12,24 +12,27 @@ public abstract class SystemMatrix
 {
     private protected SystemMatrix(ScanGeometry scan, ImageGrid grid)
     {
-        (Scan, Rows, Columns, GroupSize) = (scan, scan.Rays, grid.Pixels, scan.Cells);
+        Scan = scan;
+        Rows = scan.Rays;
+        Columns = grid.Pixels;
+        GroupSize = scan.Cells;
         SquaredNorms = new float[Rows];
     }
 
     private protected SystemMatrix(ConeGeometry cone, VolumeGrid volume)
     {
-        (Scan, Rows, Columns, GroupSize) = (
-            cone.Fan,
-            checked((int)cone.Rays),
-            checked((int)volume.Voxels),
-            cone.Rows * cone.Cells
-        );
+        Scan = cone.Fan;
+        Rows = checked((int)cone.Rays);
+        Columns = checked((int)volume.Voxels);
+        GroupSize = cone.Rows * cone.Cells;
         SquaredNorms = new float[Rows];
     }
 
     private protected SystemMatrix(CsrMatrix source)
     {
-        (Rows, Columns, GroupSize) = (source.Rows, source.Columns, 1);
+        Rows = source.Rows;
+        Columns = source.Columns;
+        GroupSize = 1;
         SquaredNorms = new float[Rows];
         for (int row = 0; row < Rows; row++)
             SquaredNorms[row] = source.SquaredNorm(row);
@@ -109,8 +112,8 @@ public abstract class SystemMatrix
     {
         ArgumentNullException.ThrowIfNull(matrix);
         (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed(Zeros.AllowSkip)];
-        int[] rows = Array.ConvertAll(entries, entry => entry.Row),
-            columns = Array.ConvertAll(entries, entry => entry.Column);
+        int[] rows = Array.ConvertAll(entries, entry => entry.Row);
+        int[] columns = Array.ConvertAll(entries, entry => entry.Column);
         float[] weights = Array.ConvertAll(entries, entry => (float)entry.Value);
         return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Simd.Widest);
     }
@@ -121,14 +124,17 @@ public abstract class SystemMatrix
         var source = new RowSource(CreateTracer(), Rows, Columns);
         if (source.RowStarts[^1] > Array.MaxLength)
             throw Require.Refuse($"MathNet cannot hold {source.RowStarts[^1]} entries. Use a smaller image or fewer views.");
-        int[] starts = Array.ConvertAll(source.RowStarts, start => (int)start),
-            columns = new int[starts[^1]];
+        int[] starts = Array.ConvertAll(source.RowStarts, start => (int)start);
+        int[] columns = new int[starts[^1]];
         var values = new double[columns.Length];
         for (int row = 0; row < Rows; row++)
         {
             source.Read(row, out var own, out var weights);
             for (int k = 0; k < own.Length; k++)
-                (columns[starts[row] + k], values[starts[row] + k]) = (own[k], weights[k]);
+            {
+                columns[starts[row] + k] = own[k];
+                values[starts[row] + k] = weights[k];
+            }
         }
         return (SparseMatrix)
             Matrix<double>.Build.SparseFromCompressedSparseRowFormat(Rows, Columns, values.Length, starts, columns, values);
@@ -138,7 +144,8 @@ public abstract class SystemMatrix
     public float[] Project(ReadOnlySpan<float> image)
     {
         Require.Length(image.Length, Columns, "The image");
-        var (sweeper, sums) = (CreateSweeper(PixelBounds.None), new float[Rows]);
+        var sweeper = CreateSweeper(PixelBounds.None);
+        var sums = new float[Rows];
         sweeper.Load(image);
         sweeper.Project(sums);
         return sums;
@@ -148,7 +155,8 @@ public abstract class SystemMatrix
     public float[] BackProject(ReadOnlySpan<float> sums)
     {
         Require.Length(sums.Length, Rows, "The sinogram");
-        var (sweeper, image) = (CreateSweeper(PixelBounds.None), new float[Columns]);
+        var sweeper = CreateSweeper(PixelBounds.None);
+        var image = new float[Columns];
         sweeper.BackProject(sums);
         sweeper.Store(image);
         return image;
@@ -181,7 +189,7 @@ public abstract class SystemMatrix
         new Team(Math.Min(threads, Environment.ProcessorCount)).Run(_ =>
         {
             var workspace = create();
-            for (int view; !cancellation.IsCancellationRequested && (view = Interlocked.Increment(ref taken)) < views;)
+            for (int view; !cancellation.IsCancellationRequested && (view = Interlocked.Increment(ref taken)) < views; )
                 work(view, workspace);
         });
         cancellation.ThrowIfCancellationRequested();

@@ -14,7 +14,10 @@ internal sealed class TileImage
 
     public TileImage(TileLayout layout, int lanes, PixelBounds bounds, VectorWidth width)
     {
-        (this.layout, this.lanes, range, this.width) = (layout, lanes, bounds.Range, width);
+        this.layout = layout;
+        this.lanes = lanes;
+        range = bounds.Range;
+        this.width = width;
         values = new AlignedFloats(checked(layout.Length * lanes));
         if (bounds.Support is not { } support)
             return;

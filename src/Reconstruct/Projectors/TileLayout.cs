@@ -10,8 +10,8 @@ internal sealed class TileLayout
     // In tiles. Parts interleave in patches this wide, so that any block of rays crosses all parts alike.
     private const int Patch = 4;
 
-    private readonly int[] partStarts,
-        tileAt = [];
+    private readonly int[] partStarts;
+    private readonly int[] tileAt = [];
 
     /// <summary>Tiles of 16 consecutive columns, for a matrix of unknown origin.</summary>
     public TileLayout(int columns)
@@ -27,8 +27,8 @@ internal sealed class TileLayout
     /// <summary>Tiles of 4 × 4 pixels, which a ray fills equally well in every direction.</summary>
     public TileLayout(int size, int parts)
     {
-        int across = Across = (size + Side - 1) / Side,
-            skew = Math.Max(1, (int)Math.Round(parts * 0.38));
+        int across = Across = (size + Side - 1) / Side;
+        int skew = Math.Max(1, (int)Math.Round(parts * 0.38));
         tileAt = new int[across * across];
         List<ushort> owners = [];
         partStarts = new int[parts + 1];

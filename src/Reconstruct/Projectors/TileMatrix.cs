@@ -15,7 +15,8 @@ internal sealed class TileMatrix : SystemMatrix
     public TileMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
         : base(scan, grid)
     {
-        (Layout, Width) = (new TileLayout(grid.Size, options.PartsFor(grid.Size)), options.Width);
+        Layout = new TileLayout(grid.Size, options.PartsFor(grid.Size));
+        Width = options.Width;
         Gram = new BandedGram(Rows, Layout.Parts == 1 ? 0 : Math.Min(RayTracer.Reach(scan, grid), BlockRows - 1));
         Segments = new TileRows[scan.Views][];
         ForEachView(
@@ -30,7 +31,9 @@ internal sealed class TileMatrix : SystemMatrix
     public TileMatrix(CsrMatrix source, VectorWidth width)
         : base(source)
     {
-        (Layout, Width, Gram) = (new TileLayout(Columns), width, new BandedGram(0, 0));
+        Layout = new TileLayout(Columns);
+        Width = width;
+        Gram = new BandedGram(0, 0);
         var builder = new TileRows.Builder(Layout.Tiles);
         for (int row = 0; row < Rows; row++)
         {

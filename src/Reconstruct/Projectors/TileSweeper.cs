@@ -25,8 +25,8 @@ internal sealed class TileSweeper(TileMatrix matrix, PixelBounds bounds) : Sweep
             var rows = matrix.Segments[isScan ? group : 0][0];
             for (int turn = 0; turn < matrix.GroupSize; turn++)
             {
-                int cell = itinerary.Pick(turn, matrix.GroupSize),
-                    row = group * matrix.GroupSize + cell;
+                int cell = itinerary.Pick(turn, matrix.GroupSize);
+                int row = group * matrix.GroupSize + cell;
                 if (steps.Skips(row))
                     continue;
                 int local = isScan ? cell : row;

@@ -6,11 +6,11 @@ namespace Reconstruct.Projectors;
 /// <summary>One thread's workspace for tracing views into a <see cref="TileMatrix"/>.</summary>
 internal sealed class TileViewBuilder(TileMatrix matrix, RayTracer tracer)
 {
-    private const int Side = TileLayout.Side,
-        Tile = TileRows.TileSize;
+    private const int Side = TileLayout.Side;
+    private const int Tile = TileRows.TileSize;
 
-    private readonly Strips steep = new(matrix.Layout, isSteep: true),
-        shallow = new(matrix.Layout, isSteep: false);
+    private readonly Strips steep = new(matrix.Layout, isSteep: true);
+    private readonly Strips shallow = new(matrix.Layout, isSteep: false);
     private readonly TileRows.Builder[] parts =
     [
         .. Enumerable.Range(0, matrix.Layout.Parts).Select(_ => new TileRows.Builder(matrix.Layout.Tiles)),
@@ -47,14 +47,15 @@ internal sealed class TileViewBuilder(TileMatrix matrix, RayTracer tracer)
     [MethodImpl(Hot.Loop)]
     private void Draw(ReadOnlySpan<Crossing> crossings, Strips strips, int line)
     {
-        var (places, weights) = (strips.Places, pairs);
+        var places = strips.Places;
+        var weights = pairs;
         while (!crossings.IsEmpty)
         {
             var crossed = crossings[..Math.Min(Side - (line & 3), crossings.Length)];
-            int low = Math.Min(crossed[0].Pixel, crossed[^1].Pixel),
-                high = Math.Max(crossed[0].Pixel, crossed[^1].Pixel) + 1;
-            int pair = (line >> 2) * 2 * Tile,
-                place = (line & 3) * 2 * Side - (low & ~3);
+            int low = Math.Min(crossed[0].Pixel, crossed[^1].Pixel);
+            int high = Math.Max(crossed[0].Pixel, crossed[^1].Pixel) + 1;
+            int pair = (line >> 2) * 2 * Tile;
+            int place = (line & 3) * 2 * Side - (low & ~3);
             spans[line >> 2] = (low >> 2, high >> 2);
             foreach (ref readonly var crossing in crossed)
             {

@@ -12,7 +12,9 @@ internal sealed class ViewMatrix : SystemMatrix
     public ViewMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
         : base(scan, grid)
     {
-        (this.grid, Size, Parts) = (grid, grid.Size, options.PartsFor(grid.Size));
+        this.grid = grid;
+        Size = grid.Size;
+        Parts = options.PartsFor(grid.Size);
         Gram = new BandedGram(Rows, RayTracer.Reach(scan, grid));
         Views = new Block[scan.Views][];
 

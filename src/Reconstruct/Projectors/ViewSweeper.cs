@@ -9,20 +9,20 @@ internal sealed class ViewSweeper : BlockSweeper
     private readonly Interval range;
     private readonly AlignedFloats[] scratch;
     private readonly LineImage image;
-    private readonly Runs[] outsideRows,
-        outsideColumns;
-    private readonly Action<int> transpose,
-        claim;
+    private readonly Runs[] outsideRows;
+    private readonly Runs[] outsideColumns;
+    private readonly Action<int> transpose;
+    private readonly Action<int> claim;
     private bool isByRows = true;
 
     public ViewSweeper(ViewMatrix matrix, PixelBounds bounds)
         : base(matrix.Views, matrix.GroupSize, matrix.Gram, matrix.Parts)
     {
-        (this.matrix, range, image) = (matrix, bounds.Range, new LineImage(matrix.Size));
-        (outsideRows, outsideColumns) = (
-            Outside(bounds.Support, lineStride: matrix.Size, stride: 1),
-            Outside(bounds.Support, lineStride: 1, stride: matrix.Size)
-        );
+        this.matrix = matrix;
+        range = bounds.Range;
+        image = new LineImage(matrix.Size);
+        outsideRows = Outside(bounds.Support, lineStride: matrix.Size, stride: 1);
+        outsideColumns = Outside(bounds.Support, lineStride: 1, stride: matrix.Size);
         scratch = new AlignedFloats[matrix.Parts];
         for (int part = 0; part < scratch.Length; part++)
             scratch[part] = new AlignedFloats(matrix.Kernel.ScratchLength + Apart);

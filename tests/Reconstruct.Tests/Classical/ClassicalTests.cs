@@ -41,8 +41,8 @@ public class ClassicalTests
     public void SmootherFiltersLeaveLessNoiseAndBlankViewsNoBias()
     {
         var scan = Parallel(90, 64);
-        float[] noise = new Random(1).Vector(scan.Rays).ToSingles(),
-            sums = Head(scan);
+        float[] noise = new Random(1).Vector(scan.Rays).ToSingles();
+        float[] sums = Head(scan);
         Assert.That(
             Enum.GetValues<FbpFilter>()
                 .Select(filter =>
@@ -91,8 +91,8 @@ public class ClassicalTests
     )
     {
         var scan = Parallel(60, 64);
-        float[] sums = Noise.Gaussian(0.03).AddTo(Head(scan)),
-            truth = SheppLogan.Render(scan.DefaultGrid());
+        float[] sums = Noise.Gaussian(0.03).AddTo(Head(scan));
+        float[] truth = SheppLogan.Render(scan.DefaultGrid());
         var options = new ReconstructionOptions { Classical = method, Truth = truth };
         double best = Reconstructor
             .Run(scan, sums, options with { Sweeps = 200 })

@@ -33,9 +33,7 @@ public class CommandTests
         Assert.That(
             run.AsObject().Select(field => field.Key),
             Is.SupersetOf(
-                "formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings".Split(
-                    ' '
-                )
+                "formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings".Split()
             )
         );
         Assert.That(shell.Table("r/convergence.csv"), Has.Length.EqualTo((int)run["sweeps"]));
@@ -47,7 +45,8 @@ public class CommandTests
     {
         using var shell = new Shell();
         shell.Run(
-            $"simulate shepp-logan-3d --geometry cone --size 32 --views 40 --arc 360 --source-origin 90 --source-detector 120 {options} --out @s"
+            "simulate shepp-logan-3d --geometry cone --size 32 --views 40 --arc 360 --source-origin 90 "
+                + $"--source-detector 120 {options} --out @s"
         );
         shell.Run("run @s/scan.h5 --out @r");
         Assert.That(RelativeError(shell.Values("r/image.tif"), shell.Values("s/truth.tif")), Is.LessThan(error));
@@ -60,7 +59,8 @@ public class CommandTests
     {
         using var shell = new Shell();
         shell.Run(
-            "simulate shepp-logan-3d --geometry cone --size 48 --views 30 --arc 360 --source-origin 150 --source-detector 200 --out @s"
+            "simulate shepp-logan-3d --geometry cone --size 48 --views 30 --arc 360 --source-origin 150 "
+                + "--source-detector 200 --out @s"
         );
         string refusal = shell.Refusal("run @s/scan.h5 --memory 3M --out @r");
         Assert.That(refusal, Does.Contain("MiB of memory").And.Contain("--bin 2,"));
@@ -155,7 +155,8 @@ public class CommandTests
     {
         using var shell = new Shell();
         const string Study =
-            $"compare shepp-logan {Small} --methods art3,arm,vpm,fbp --noise gaussian:0.02,poisson:3000 --width 1,2 --seeds 2 --sweeps 5";
+            $"compare shepp-logan {Small} --methods art3,arm,vpm,fbp --noise gaussian:0.02,poisson:3000 "
+            + "--width 1,2 --seeds 2 --sweeps 5";
         shell.Run($"{Study} --out @a");
         shell.Run($"{Study} --threads 1 --out @b");
         var rows = shell.Table("a/results.csv");
@@ -168,7 +169,8 @@ public class CommandTests
         {
             shell.Run($"simulate shepp-logan {Small} --noise {row["noise"]} --seed {row["seed"]} --force --out @s");
             shell.Run(
-                $"run @s/scan.h5 --method {row["method"]} --width {row["width"]} --sweeps 5 --tv off --truth @s/truth.tif --force --out @r"
+                $"run @s/scan.h5 --method {row["method"]} --width {row["width"]} --sweeps 5 --tv off --truth "
+                    + "@s/truth.tif --force --out @r"
             );
             Assert.That(
                 (double)shell.Json("r/run.json")["psnr"],

@@ -24,8 +24,8 @@ public class ReleasedFormatTests
     {
         using var shell = WithSamples();
         shell.Run("run @scan.h5 --truth @truth.tif --out @r");
-        JsonNode now = shell.Json("r/run.json"),
-            then = shell.Json("run.json");
+        JsonNode now = shell.Json("r/run.json");
+        JsonNode then = shell.Json("run.json");
         foreach (string name in new[] { "inputKind", "geometry", "views", "lastAngle", "cells", "center", "size", "slices" })
             Assert.That(now["settings"][name].ToString(), Is.EqualTo(then["settings"][name].ToString()), name);
         Assert.That((double)now["psnr"], Is.GreaterThan((double)then["psnr"] - 0.5));
@@ -61,8 +61,8 @@ public class ReleasedFormatTests
         Directory.Move(shell["partial"], shell["r/partial"]);
         shell.Run("run @scan.h5 --sweeps 100 --resume --out @r");
 
-        float[] image = ArrayFile.Read(shell["r/image.tif"]).Values,
-            truth = ArrayFile.Read(shell["truth.tif"]).Values;
+        float[] image = ArrayFile.Read(shell["r/image.tif"]).Values;
+        float[] truth = ArrayFile.Read(shell["truth.tif"]).Values;
         Assert.That(image.Take(24 * 24), Is.EqualTo(finished));
         Assert.That(ImageQuality.Psnr(image, truth), Is.GreaterThan(28));
         var lastSaved = shell.Table("r/convergence.csv").Single(line => (line["slice"], line["sweep"]) == ("1", "39"));

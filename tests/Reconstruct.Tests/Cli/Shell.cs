@@ -4,7 +4,9 @@ using Reconstruct.IO;
 
 namespace Reconstruct.Tests.Cli;
 
-/// <summary>Runs the tool in this process, on a scratch folder that @ stands for in a command. $ stands for the third-party data.</summary>
+/// <summary>
+/// Runs the tool in this process, on a scratch folder that @ stands for in a command. $ stands for the third-party data.
+/// </summary>
 internal sealed class Shell : IDisposable
 {
     private readonly ScratchFolder folder = new();

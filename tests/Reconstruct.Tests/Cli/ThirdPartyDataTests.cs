@@ -21,8 +21,9 @@ public class ThirdPartyDataTests
     {
         using var shell = new Shell();
         shell.Run(
-            FormattableString.Invariant(
-                $"solve $reference/system/A.mtx $reference/system/b.txt --tolerance $reference/system/tolerance.txt --plain --sweeps 5 --method {method} --relaxation {relaxation} --out @x"
+            Invariant.Text(
+                $"solve $reference/system/A.mtx $reference/system/b.txt --tolerance $reference/system/tolerance.txt ",
+                $"--plain --sweeps 5 --method {method} --relaxation {relaxation} --out @x"
             )
         );
         Assert.That(RelativeError(shell.Values("x/solution.npy"), Shared($"reference/system/{file}.txt")), Is.LessThan(1e-4));
@@ -36,7 +37,8 @@ public class ThirdPartyDataTests
     {
         using var shell = new Shell();
         shell.Run(
-            $"run $reference/scan/{name}.sinogram.npy --angles $reference/scan/angles.txt {options} --plain --method art --relaxation 0.7 --sweeps 3 --out @r"
+            $"run $reference/scan/{name}.sinogram.npy --angles $reference/scan/angles.txt {options} --plain --method "
+                + "art --relaxation 0.7 --sweeps 3 --out @r"
         );
         Assert.That(RelativeError(shell.Values("r/image.tif"), Shared($"reference/scan/{name}.kaczmarz.npy")), Is.LessThan(1e-4));
 
@@ -81,7 +83,8 @@ public class ThirdPartyDataTests
     [TestCase("$real/tooth.h5", 295.9, 0.75)]
     [TestCase("$real/neutron-360.tif --arc 360 --include-end", 245, 0.75)]
     [TestCase(
-        "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks $real/diamond-tiff/dark_00001.tiff --include-end --slices 60",
+        "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks "
+            + "$real/diamond-tiff/dark_00001.tiff --include-end --slices 60",
         85.75,
         1
     )]
@@ -102,10 +105,11 @@ public class ThirdPartyDataTests
     {
         using var shell = new Shell();
         shell.Run(
-            "run $real/htc2022/htc2022_tc_full.mat --use-views 0:121 --size 512 --center middle --support disc --single-material --out @r"
+            "run $real/htc2022/htc2022_tc_full.mat --use-views 0:121 --size 512 --center middle --support disc "
+                + "--single-material --out @r"
         );
-        double[] image = shell.Values("r/image.tif"),
-            reference = Shared("real/htc2022/htc2022_tc_full_recon_fbp_seg.png");
+        double[] image = shell.Values("r/image.tif");
+        double[] reference = Shared("real/htc2022/htc2022_tc_full_recon_fbp_seg.png");
         double half = image.Max() / 2;
         Assert.That(
             MathNet.Numerics.Statistics.Correlation.Pearson(image.Select(value => value > half ? 1.0 : 0), reference),

@@ -43,8 +43,8 @@ public class VolumeTests
         using var shell = new Shell();
         shell.Run(Stack);
         shell.Run($"run @s/scan.h5 {options} --out @whole");
-        int code = Tool.Interrupted,
-            interruptions = -1;
+        int code = Tool.Interrupted;
+        int interruptions = -1;
         for (int delay = 10; code == Tool.Interrupted; delay += delay / 2, interruptions++)
         {
             using var source = new CancellationTokenSource(delay);

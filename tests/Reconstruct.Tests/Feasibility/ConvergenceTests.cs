@@ -27,11 +27,11 @@ public class ConvergenceTests
     [Test]
     public void EachProjectionIsTheNearestPointOfItsSet([ValueSource(nameof(Kinds))] string kind) => ForAll(100, random =>
         {
-            double[] member = RandomMember(random),
-                x = random.Vector(N, -4, 4);
+            double[] member = RandomMember(random);
+            double[] x = random.Vector(N, -4, 4);
             var set = SetThrough(member, kind, random);
-            double[] nearest = Project(set, x),
-                other = Project(set, random.Vector(N, -4, 4));
+            double[] nearest = Project(set, x);
+            double[] other = Project(set, random.Vector(N, -4, 4));
 
             Assert.That(Project(set, member), Is.EqualTo(member).Within(1e-12));
             Assert.That(Project(set, nearest), Is.EqualTo(nearest).Within(1e-12));
@@ -43,10 +43,10 @@ public class ConvergenceTests
     public void TheValiantOperatorIsNonexpansive([ValueSource(nameof(Kinds))] string kind) => ForAll(200, random =>
         {
             var set = SetThrough(RandomMember(random), kind, random).Enlarged(random.Between(0, 2));
-            double tau = random.Between(0.01, 1.99),
-                spread = random.Pick(0.01, 3);
-            double[] x = random.Vector(N, -3, 3),
-                y = [.. x.Select(value => value + random.Between(-spread, spread))];
+            double tau = random.Between(0.01, 1.99);
+            double spread = random.Pick(0.01, 3);
+            double[] x = random.Vector(N, -3, 3);
+            double[] y = [.. x.Select(value => value + random.Between(-spread, spread))];
 
             Assert.That(Distance(Step(set, x, tau), Step(set, y, tau)), Is.LessThanOrEqualTo(Distance(x, y) * (1 + 1e-10)));
         });
@@ -56,8 +56,8 @@ public class ConvergenceTests
         {
             var set = SetThrough(RandomMember(random), kind, random);
             double[] x = random.Vector(N, -3, 3);
-            double distance = Distance(x, Project(set, x)),
-                depth = distance * random.Pick(0, 0.5, 0.999, 1.001, 2);
+            double distance = Distance(x, Project(set, x));
+            double depth = distance * random.Pick(0, 0.5, 0.999, 1.001, 2);
 
             Assert.That(Step(set.Enlarged(depth), x, random.Between(0.01, 1.99)).SequenceEqual(x), Is.EqualTo(distance <= depth));
         });
@@ -67,9 +67,9 @@ public class ConvergenceTests
         {
             var (slab, _, inside) = RandomSlabs(random, rows: 1);
             double tau = random.Between(0.05, 1.95);
-            double[] x = random.Vector(N, -3, 3),
-                y = random.Vector(N, -3, 3),
-                next = Step(slab, x, tau);
+            double[] x = random.Vector(N, -3, 3);
+            double[] y = random.Vector(N, -3, 3);
+            double[] next = Step(slab, x, tau);
 
             Assert.That(Distance(next, Step(slab, y, tau)), Is.LessThanOrEqualTo(Distance(x, y) + 1e-5));
             Assert.That(Step(slab, inside, tau), Is.EqualTo(inside).Within(1e-7));
@@ -215,9 +215,9 @@ public class ConvergenceTests
 
     private static ConvexSet SetThrough(double[] member, string kind, Random random)
     {
-        double[] normal = random.Vector(N),
-            center = random.Vector(N),
-            other = random.Vector(N);
+        double[] normal = random.Vector(N);
+        double[] center = random.Vector(N);
+        double[] other = random.Vector(N);
         double offset = Vectors.Dot(normal, member);
         return kind switch
         {
@@ -239,9 +239,9 @@ public class ConvergenceTests
     /// <summary>The same slabs as a matrix and as enlarged hyperplanes, and a point strictly inside them all.</summary>
     private static (Hyperslabs, Constraint[], double[]) RandomSlabs(Random random, int rows)
     {
-        float[] weights = random.Vector(rows * N).ToSingles(),
-            inside = random.Vector(N).ToSingles(),
-            tolerances = random.Vector(rows, 0.05, 0.5).ToSingles();
+        float[] weights = random.Vector(rows * N).ToSingles();
+        float[] inside = random.Vector(N).ToSingles();
+        float[] tolerances = random.Vector(rows, 0.05, 0.5).ToSingles();
         var matrix = SystemMatrix.FromRows(
             N,
             [.. Enumerable.Range(0, rows + 1).Select(row => (long)row * N)],

@@ -92,8 +92,8 @@ public class ScanTests
     public void SwappedAxesAndAFullTurnArePointedOut()
     {
         using var folder = new ScratchFolder();
-        float[] half = Head(Parallel(90, 64)),
-            full = Blobs.RaySums(Parallel(90, 64, arc: 360), new(64));
+        float[] half = Head(Parallel(90, 64));
+        float[] full = Blobs.RaySums(Parallel(90, 64, arc: 360), new(64));
         ArrayFile.Write(
             folder["swapped.npy"],
             Enumerable.Range(0, half.Length).Select(i => half[i % 90 * 64 + i / 90]).ToArray(),

@@ -13,8 +13,8 @@ namespace Reconstruct.Tests.Imaging;
 public class ReconstructorTests
 {
     private static readonly ScanGeometry Scan = Parallel(45, 64);
-    private static readonly float[] Truth = SheppLogan.Render(Scan.DefaultGrid()),
-        Noisy = Noise.Gaussian(0.02).AddTo(Head(Scan));
+    private static readonly float[] Truth = SheppLogan.Render(Scan.DefaultGrid());
+    private static readonly float[] Noisy = Noise.Gaussian(0.02).AddTo(Head(Scan));
 
     private static readonly Dictionary<string, ReconstructionOptions> Runs = new()
     {
@@ -52,8 +52,8 @@ public class ReconstructorTests
     public void TheDefaultStopsByItselfFarAheadOfFbp(int views, string noise)
     {
         var scan = Parallel(views, 96);
-        float[] sums = Noise.Parse(noise).AddTo(Blobs.RaySums(scan, scan.DefaultGrid())),
-            truth = Blobs.Render(scan.DefaultGrid());
+        float[] sums = Noise.Parse(noise).AddTo(Blobs.RaySums(scan, scan.DefaultGrid()));
+        float[] truth = Blobs.Render(scan.DefaultGrid());
         var result = Reconstructor.Run(scan, sums);
         double fbp = ImageQuality.Psnr(
             Reconstructor.Run(scan, sums, new() { Classical = ClassicalMethod.Fbp, Filter = FbpFilter.Hann }).Image.Span,
@@ -169,9 +169,11 @@ public class ReconstructorTests
     [Test]
     public void OneMaterialIsMeasuredThroughOffsetAndHardening([Values(70, 180)] double arc)
     {
-        var (scan, disc) = (
-            Parallel(70, 128, arc),
-            Shapes("ellipse 0.03 0 0.05 0.8 0.8 0", "ellipse -0.03 0.3 0.2 0.2 0.15 30", "rectangle -0.03 -0.3 -0.2 0.15 0.1 0")
+        var scan = Parallel(70, 128, arc);
+        var disc = Shapes(
+            "ellipse 0.03 0 0.05 0.8 0.8 0",
+            "ellipse -0.03 0.3 0.2 0.2 0.15 30",
+            "rectangle -0.03 -0.3 -0.2 0.15 0.1 0"
         );
         float[] sums = Noise
             .Gaussian(0.002)
@@ -193,7 +195,8 @@ public class ReconstructorTests
     [Test]
     public void ALongObjectDoesNotSpoilTheEndSlicesOfACone()
     {
-        var (cone, rod) = (new ConeGeometry(Fan(40, 32), 32), Shapes("ellipse 1 0 0 0.7 0.7 0"));
+        var cone = new ConeGeometry(Fan(40, 32), 32);
+        var rod = Shapes("ellipse 1 0 0 0.7 0.7 0");
         var volume = Reconstructor.RunCone(cone, Noise.Gaussian(0.005).AddTo(rod.RaySums(cone, cone.DefaultVolume()))).Image;
         Assert.That(
             new[] { 0, 1, 16, 31 }.Select(slice => RingMean(volume.Span.Slice(slice * 1024, 1024), 0, 0.55)),
@@ -216,11 +219,13 @@ public class ReconstructorTests
             Assert.Throws<OperationCanceledException>(() => stopped.Run.Apply(0, source.Token));
         }
 
-        var (saved, resumed) = (new MemoryStream(), new Problem(setup, [.. Noisy], options));
+        var saved = new MemoryStream();
+        var resumed = new Problem(setup, [.. Noisy], options);
         stopped.Run.Exchange(new RunState(saved, isSaving: true));
         saved.Position = 0;
         resumed.Run.Exchange(new RunState(saved, isSaving: false));
-        var (actual, expected) = (resumed.Solve(default), Reconstructor.Run(Scan, Noisy, options));
+        var actual = resumed.Solve(default);
+        var expected = Reconstructor.Run(Scan, Noisy, options);
         Assert.That(ImageQuality.Rmse(actual.Image.Span, expected.Image.Span), Is.Zero);
         Assert.That(
             actual.Solution.History.Select(sweep => sweep.StepNorm),

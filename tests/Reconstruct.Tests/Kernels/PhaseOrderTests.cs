@@ -7,8 +7,8 @@ public class PhaseOrderTests
     [Test]
     public void WalksTheSameOrderAsASort() => Seeded.ForAll(300, random =>
         {
-            uint start = (uint)random.NextInt64(),
-                step = random.Pick(0u, uint.MaxValue, 1u << 31, (uint)random.NextInt64()) | 1;
+            uint start = (uint)random.NextInt64();
+            uint step = random.Pick(0u, uint.MaxValue, 1u << 31, (uint)random.NextInt64()) | 1;
             int count = random.Next(1, 70);
             var order = new PhaseOrder(start, step, count);
             List<int> walk = [order.First];

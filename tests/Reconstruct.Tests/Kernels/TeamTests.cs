@@ -7,7 +7,8 @@ public class TeamTests
     [Test]
     public void EachPartRunsOnceARound([Values(1, 2, 9)] int parts)
     {
-        var (team, counts) = (new Team(parts), new int[parts]);
+        var team = new Team(parts);
+        var counts = new int[parts];
         for (int round = 1; round <= 5000; round++)
         {
             team.Run(part => counts[part]++);

@@ -39,7 +39,9 @@ public class VariationKernelTests
         Assert.That(Distance(Smoothed(1).ToDoubles(), Smoothed(3).ToDoubles()), Is.Zero);
     }
 
-    /// <summary>Projected gradient ascent on the dual, one square at a time, with each detail as a list of pixels and weights.</summary>
+    /// <summary>
+    /// Projected gradient ascent on the dual, one square at a time, with each detail as a list of pixels and weights.
+    /// </summary>
     private static double[] Reference(double[] start, int slices, int rows, int columns)
     {
         double[] x = [.. start];

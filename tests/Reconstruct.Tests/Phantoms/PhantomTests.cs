@@ -31,7 +31,8 @@ public class PhantomTests
     [Test]
     public void EachPhantomsSumsAgreeWithItsImage([ValueSource(nameof(Names))] string name)
     {
-        var (phantom, scan) = (Phantom.BuiltIn(name), Fan(5, 256));
+        var phantom = Phantom.BuiltIn(name);
+        var scan = Fan(5, 256);
         float[] projected = SystemMatrix.ForScan(scan, scan.DefaultGrid()).Project(phantom.Render(scan.DefaultGrid()));
         Assert.That(
             Seeded.RelativeError(projected.ToDoubles(), phantom.RaySums(scan, scan.DefaultGrid()).ToDoubles()),
@@ -42,13 +43,11 @@ public class PhantomTests
     [Test]
     public void SoDoThoseOfSolidsInACone([Values("ellipsoid", "cylinder", "box")] string solid)
     {
-        var (phantom, cone) = (
-            Shapes($"{solid} 1 0.2 -0.1 0.3 0.5 0.3 0.4 30"),
-            new ConeGeometry(Fan(3, 48), 48, centerRow: 20, tilt: 0.1)
-        );
+        var phantom = Shapes($"{solid} 1 0.2 -0.1 0.3 0.5 0.3 0.4 30");
+        var cone = new ConeGeometry(Fan(3, 48), 48, centerRow: 20, tilt: 0.1);
         var volume = cone.DefaultVolume();
-        float[] image = phantom.Render(volume),
-            exact = phantom.RaySums(cone, volume);
+        float[] image = phantom.Render(volume);
+        float[] exact = phantom.RaySums(cone, volume);
         Assert.That(
             Seeded.RelativeError(SystemMatrix.ForScan(cone, volume).Project(image).ToDoubles(), exact.ToDoubles()),
             Is.LessThan(0.09)
@@ -96,8 +95,8 @@ public class PhantomTests
     [TestCase("poisson:10000", 0.027183)]
     public void NoiseHasItsStatedSizeAndRepeats(string model, double sigma)
     {
-        float[] sums = [.. Enumerable.Repeat(2f, 20_000)],
-            noisy = Noise.Parse(model).AddTo(sums, seed: 3);
+        float[] sums = [.. Enumerable.Repeat(2f, 20_000)];
+        float[] noisy = Noise.Parse(model).AddTo(sums, seed: 3);
         Assert.That(ImageQuality.Rmse(noisy, sums), Is.EqualTo(sigma).Within(2).Percent);
         Assert.That(noisy.Max(), Is.LessThanOrEqualTo(model[0] == 'u' ? 2.2f : 4));
         Assert.That(ImageQuality.Rmse(noisy, Noise.Parse(model).AddTo(sums, seed: 3)), Is.Zero);

@@ -28,9 +28,9 @@ public class DefectTests
     [Test]
     public void ASoundScanIsLeftAlone([ValueSource(nameof(Names))] string name, [Values(0, 0.002, 0.02)] double level)
     {
-        float[] exact = Objects[name].RaySums(Scan, Scan.DefaultGrid()),
-            sums = Noise.Gaussian(level).AddTo(exact),
-            cleaned = Clean(sums);
+        float[] exact = Objects[name].RaySums(Scan, Scan.DefaultGrid());
+        float[] sums = Noise.Gaussian(level).AddTo(exact);
+        float[] cleaned = Clean(sums);
         Assert.That(cleaned.Count(float.IsNaN), Is.LessThan(0.001 * sums.Length));
         Assert.That(
             ImageQuality.Rmse([.. cleaned.Zip(sums, (after, before) => float.IsNaN(after) ? before : after)], sums),
@@ -97,7 +97,8 @@ public class DefectTests
     {
         var noise = Noise.Parse(model);
         float[] exact = Blobs.RaySums(Scan, Scan.DefaultGrid());
-        var (found, law) = (NoiseLevel.Estimate(noise.AddTo(exact), Cells, Cells), noise.LawFor(exact.Max()));
+        var found = NoiseLevel.Estimate(noise.AddTo(exact), Cells, Cells);
+        var law = noise.LawFor(exact.Max());
         foreach (double sum in new[] { 0, exact.Max() / 2 })
             Assert.That(found.At(sum), Is.EqualTo(law.Level * Math.Exp(law.Growth * sum)).Within(15).Percent);
     }

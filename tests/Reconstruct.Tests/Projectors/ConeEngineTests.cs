@@ -29,15 +29,15 @@ public class ConeEngineTests
     public void ProjectionsMatchTheReferenceAndTheirAdjoints([Values] Engine engine) => ForAll(50, random =>
         {
             var (cone, volume, reference, matrices) = RandomCase(random, engine);
-            float[] image = random.Vector((int)volume.Voxels).ToSingles(),
-                sums = random.Vector((int)cone.Rays).ToSingles();
-            double[] expected = reference.Project(image),
-                norms = [.. reference.Rows.Select(row => row.Sum(entry => entry.Weight * entry.Weight))];
+            float[] image = random.Vector((int)volume.Voxels).ToSingles();
+            float[] sums = random.Vector((int)cone.Rays).ToSingles();
+            double[] expected = reference.Project(image);
+            double[] norms = [.. reference.Rows.Select(row => row.Sum(entry => entry.Weight * entry.Weight))];
 
             foreach (var matrix in matrices)
             {
-                double[] projected = matrix.Project(image).ToDoubles(),
-                    back = matrix.BackProject(sums).ToDoubles();
+                double[] projected = matrix.Project(image).ToDoubles();
+                double[] back = matrix.BackProject(sums).ToDoubles();
                 Assert.That(RelativeError(projected, expected), Is.LessThan(1e-4));
                 Assert.That(RelativeError(matrix.SquaredNorms.ToDoubles(), norms), Is.LessThan(1e-5));
                 double scale = Vectors.Norm(projected) * Vectors.Norm(sums.ToDoubles()) / Math.Sqrt(cone.Rays);
@@ -52,10 +52,8 @@ public class ConeEngineTests
     public void SweepsMatchTheReference([Values] Engine engine) => ForAll(60, random =>
         {
             var (_, volume, reference, matrices) = RandomCase(random, engine);
-            var (slabs, options) = (
-                RandomSlabs(random, matrices[0], reference, RandomBounds(random, (int)volume.Voxels)),
-                RandomOptions(random)
-            );
+            var slabs = RandomSlabs(random, matrices[0], reference, RandomBounds(random, (int)volume.Voxels));
+            var options = RandomOptions(random);
             double[] expected = reference.Solve(slabs, options);
 
             foreach (var matrix in matrices)
@@ -69,12 +67,10 @@ public class ConeEngineTests
     public void TheCentralRowIsTheFanBeam([Values] RayModel model) => ForAll(15, random =>
         {
             var (any, box) = RandomScan(random, tilted: false);
-            var (cone, volume) = (
-                new ConeGeometry(any.Fan, 7, any.RowSize, centerRow: 2),
-                new VolumeGrid(box.Plane, 5, box.SliceThickness)
-            );
-            int pixels = volume.Plane.Pixels,
-                cells = cone.Cells;
+            var cone = new ConeGeometry(any.Fan, 7, any.RowSize, centerRow: 2);
+            var volume = new VolumeGrid(box.Plane, 5, box.SliceThickness);
+            int pixels = volume.Plane.Pixels;
+            int cells = cone.Cells;
             float[] image = random.Vector(5 * pixels).ToSingles();
             double[] fan = SystemMatrix
                 .ForScan(cone.Fan, volume.Plane, Stored with { Model = model })
@@ -120,7 +116,8 @@ public class ConeEngineTests
     public void StripsThatRunAtOnceShareNoPixel() => ForAll(200, random =>
         {
             var (cone, volume) = RandomScan(random, tilted: false);
-            var (order, tracer) = (new ConeOrder(cone, volume.Plane), new RayTracer(cone.Fan, volume.Plane, RayModel.Joseph));
+            var order = new ConeOrder(cone, volume.Plane);
+            var tracer = new RayTracer(cone.Fan, volume.Plane, RayModel.Joseph);
             int view = random.Next(cone.Views);
             Dictionary<int, int> firstStrips = [];
             for (int strip = 0; strip < order.Strips; strip++)
@@ -192,7 +189,9 @@ public class ConeEngineTests
         }
     }
 
-    /// <summary>Joseph's weights at every width, Joseph's weights stored, or exact lengths, which only the csr engine has.</summary>
+    /// <summary>
+    /// Joseph's weights at every width, Joseph's weights stored, or exact lengths, which only the csr engine has.
+    /// </summary>
     private static (ConeGeometry, VolumeGrid, ReferenceSystem, SystemMatrix[]) RandomCase(Random random, Engine engine)
     {
         var (cone, volume) = RandomScan(random, tilted: engine != Engine.Views && random.Next(2) == 0);
@@ -212,8 +211,8 @@ public class ConeEngineTests
             random.Pick(random.Next(1, 5), random.Next(5, 20), random.Next(5, 20)),
             random.Pick(1, 1, 0.003, 17)
         );
-        double distance = grid.PixelSize + grid.HalfWidth * random.Pick(1.5, random.Between(1.5, 8)),
-            zoom = random.Between(1, 3);
+        double distance = grid.PixelSize + grid.HalfWidth * random.Pick(1.5, random.Between(1.5, 8));
+        double zoom = random.Between(1, 3);
         double ratio = random.Pick(1, 1, 2, 0.5, random.Between(0.3, 3));
         int cells = Math.Max(1, (int)(grid.Size / ratio * random.Between(0.6, 1.7)));
         var detector = new Detector(
@@ -229,8 +228,8 @@ public class ConeEngineTests
         ];
 
         int slices = random.Pick(random.Next(1, 4), 16, random.Next(4, 40));
-        double thickness = grid.PixelSize * random.Pick(1, 1, random.Between(0.3, 2)),
-            rowRatio = random.Pick(1, 1, 0.1, 9, random.Between(0.2, 3));
+        double thickness = grid.PixelSize * random.Pick(1, 1, random.Between(0.3, 2));
+        double rowRatio = random.Pick(1, 1, 0.1, 9, random.Between(0.2, 3));
         int rows = Math.Clamp((int)(slices / rowRatio * random.Between(0.6, 1.5)), 1, 50);
         bool level = random.Next(2) == 0;
         var cone = new ConeGeometry(

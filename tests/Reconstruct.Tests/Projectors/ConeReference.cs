@@ -3,13 +3,15 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Tests.Projectors;
 
-/// <summary>The float64 matrix of a cone beam, from the positions of the source and the detector as the manual gives them.</summary>
+/// <summary>
+/// The float64 matrix of a cone beam, from the positions of the source and the detector as the manual gives them.
+/// </summary>
 internal static class ConeReference
 {
     public static ReferenceSystem Of(ConeGeometry cone, VolumeGrid volume, RayModel model)
     {
-        int viewSize = cone.Rows * cone.Cells,
-            width = new ConeOrder(cone, volume.Plane).StripWidth;
+        int viewSize = cone.Rows * cone.Cells;
+        int width = new ConeOrder(cone, volume.Plane).StripWidth;
         var rows = new List<(int, double)>[cone.Rays];
         for (int ray = 0; ray < rows.Length; ray++)
             rows[ray] = Weigh(cone, volume, model, ray / viewSize, ray / cone.Cells % cone.Rows, ray % cone.Cells);
@@ -27,12 +29,12 @@ internal static class ConeReference
     public static (double[] Source, double[] Direction) Ray(ConeGeometry cone, int view, double row, double cell)
     {
         var (sin, cos) = Math.SinCos(cone.Fan.Angles[view]);
-        double along = (cell - cone.Fan.Detector.Center) * cone.Fan.Detector.CellSize,
-            up = (row - cone.CenterRow) * cone.RowSize;
-        double u = along * Math.Cos(cone.Tilt) - up * Math.Sin(cone.Tilt),
-            v = along * Math.Sin(cone.Tilt) + up * Math.Cos(cone.Tilt);
-        double near = cone.Source.ToOrigin,
-            far = cone.Source.ToDetector;
+        double along = (cell - cone.Fan.Detector.Center) * cone.Fan.Detector.CellSize;
+        double up = (row - cone.CenterRow) * cone.RowSize;
+        double u = along * Math.Cos(cone.Tilt) - up * Math.Sin(cone.Tilt);
+        double v = along * Math.Sin(cone.Tilt) + up * Math.Cos(cone.Tilt);
+        double near = cone.Source.ToOrigin;
+        double far = cone.Source.ToDetector;
         return ([near * sin, -near * cos, 0], [u * cos - far * sin, u * sin + far * cos, v]);
     }
 
@@ -40,9 +42,9 @@ internal static class ConeReference
     {
         // In voxels, as column, row and slice. The ray is start + t·way.
         var (source, direction) = Ray(cone, view, row, cell);
-        double pixel = volume.Plane.PixelSize,
-            middle = (volume.Plane.Size - 1) / 2.0,
-            length = Math.Sqrt(direction.Sum(d => d * d));
+        double pixel = volume.Plane.PixelSize;
+        double middle = (volume.Plane.Size - 1) / 2.0;
+        double length = Math.Sqrt(direction.Sum(d => d * d));
         double[] start =
         [
             middle + source[0] / pixel,
@@ -53,17 +55,18 @@ internal static class ConeReference
 
         // At 45° either axis is right, so the choice is the fan beam's.
         var shadow = cone.RayAt(view, row, cell).Shadow;
-        int size = volume.Plane.Size,
-            major = Math.Abs(shadow.Cos) >= Math.Abs(shadow.Sin) ? 1 : 0;
-        double step = 1 / Math.Abs(way[major]),
-            squares = 0;
+        int size = volume.Plane.Size;
+        int major = Math.Abs(shadow.Cos) >= Math.Abs(shadow.Sin) ? 1 : 0;
+        double step = 1 / Math.Abs(way[major]);
+        double squares = 0;
         List<(int, double)> weights = [];
         int[] at = new int[3];
         for (int index = 0; index < size * size; index++)
         {
-            (at[0], at[1]) = (index % size, index / size);
-            double t = (at[major] - start[major]) / way[major],
-                across = Hat(start[1 - major] + t * way[1 - major] - at[1 - major]);
+            at[0] = index % size;
+            at[1] = index / size;
+            double t = (at[major] - start[major]) / way[major];
+            double across = Hat(start[1 - major] + t * way[1 - major] - at[1 - major]);
             for (at[2] = 0; across > 0 && at[2] < volume.Slices; at[2]++)
             {
                 double share =
@@ -82,9 +85,9 @@ internal static class ConeReference
     /// <summary>The span of t within a voxel. A ray along a face counts half on either side.</summary>
     private static double Chord(double[] start, double[] way, int[] voxel)
     {
-        double from = double.NegativeInfinity,
-            to = double.PositiveInfinity,
-            share = 1;
+        double from = double.NegativeInfinity;
+        double to = double.PositiveInfinity;
+        double share = 1;
         for (int axis = 0; axis < 3; axis++)
         {
             double gap = voxel[axis] - start[axis];
@@ -93,9 +96,10 @@ internal static class ConeReference
                 share *= (1 + Math.Sign(Math.Round(0.5 - Math.Abs(gap), 9))) / 2.0;
                 continue;
             }
-            double middle = gap / way[axis],
-                half = 0.5 / Math.Abs(way[axis]);
-            (from, to) = (Math.Max(from, middle - half), Math.Min(to, middle + half));
+            double middle = gap / way[axis];
+            double half = 0.5 / Math.Abs(way[axis]);
+            from = Math.Max(from, middle - half);
+            to = Math.Min(to, middle + half);
         }
         return share * Math.Max(to - from, 0);
     }

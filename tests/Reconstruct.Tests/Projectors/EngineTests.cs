@@ -28,11 +28,11 @@ public class EngineTests(int bits)
         {
             var (scan, grid) = RandomScan(random);
             var matrix = Build(scan, grid, kind, random.Next(1, 4));
-            float[] image = random.Vector(grid.Pixels).ToSingles(),
-                sums = random.Vector(scan.Rays).ToSingles();
+            float[] image = random.Vector(grid.Pixels).ToSingles();
+            float[] sums = random.Vector(scan.Rays).ToSingles();
 
-            double[] projected = matrix.Project(image).ToDoubles(),
-                back = matrix.BackProject(sums).ToDoubles();
+            double[] projected = matrix.Project(image).ToDoubles();
+            double[] back = matrix.BackProject(sums).ToDoubles();
 
             Assert.That(RelativeError(projected, ReferenceSystem.Of(scan, grid, kind.Item2).Project(image)), Is.LessThan(1e-4));
             double scale = Vectors.Norm(projected) * Vectors.Norm(sums.ToDoubles()) / Math.Sqrt(scan.Rays);
@@ -63,7 +63,8 @@ public class EngineTests(int bits)
         {
             var (scan, grid) = RandomScan(random);
             var reference = ReferenceSystem.Of(scan, grid, RayModel.Joseph);
-            var (matrix, bounds) = (Build(scan, grid, (Engine.Csr, RayModel.Joseph), 1), RandomBounds(random, grid.Pixels));
+            var matrix = Build(scan, grid, (Engine.Csr, RayModel.Joseph), 1);
+            var bounds = RandomBounds(random, grid.Pixels);
             var order = random.Pick(Enum.GetValues<RowOrder>());
             var problems = Enumerable
                 .Range(0, random.Next(9, 17))
@@ -81,9 +82,9 @@ public class EngineTests(int bits)
     [Test]
     public void BareMatricesMatchTheReference([Values] bool dense) => ForAll(30, random =>
         {
-            int rows = random.Next(1, 60),
-                columns = random.Next(200, 300),
-                count = rows * (dense ? 400 : 3);
+            int rows = random.Next(1, 60);
+            int columns = random.Next(200, 300);
+            int count = rows * (dense ? 400 : 3);
             var source = CsrMatrix.FromEntries(
                 rows,
                 columns,
@@ -91,10 +92,12 @@ public class EngineTests(int bits)
                 random.GetItems<int>([.. Enumerable.Range(0, columns)], count),
                 random.Vector(count).ToSingles()
             );
-            var (matrix, reference) = (SystemMatrix.From(source, (VectorWidth)bits), ReferenceSystem.Of(source));
-            var (slabs, options) = (RandomSlabs(random, matrix, reference, RandomBounds(random, columns)), RandomOptions(random));
-            float[] image = random.Vector(columns).ToSingles(),
-                sums = random.Vector(rows).ToSingles();
+            var matrix = SystemMatrix.From(source, (VectorWidth)bits);
+            var reference = ReferenceSystem.Of(source);
+            var slabs = RandomSlabs(random, matrix, reference, RandomBounds(random, columns));
+            var options = RandomOptions(random);
+            float[] image = random.Vector(columns).ToSingles();
+            float[] sums = random.Vector(rows).ToSingles();
 
             Assert.That(matrix, dense ? Is.TypeOf<TileMatrix>() : Is.TypeOf<PlainMatrix>());
             Assert.That(RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)), Is.LessThan(1e-4));

@@ -22,7 +22,8 @@ public class MathNetTests
     public void AScansMatrixProjectsAlikeInMathNet([Values(Engine.Csr, Engine.Views)] Engine engine, [Values] bool isCone)
     {
         var fan = new ScanGeometry(ScanGeometry.EvenAngles(7, Math.Tau), new Detector(12, 2), new PointSource(30, 60));
-        var (cone, options) = (new ConeGeometry(fan, 5), new MatrixOptions { Engine = engine });
+        var cone = new ConeGeometry(fan, 5);
+        var options = new MatrixOptions { Engine = engine };
         var matrix = isCone
             ? SystemMatrix.ForScan(cone, cone.DefaultVolume(), options)
             : SystemMatrix.ForScan(fan, fan.DefaultGrid(), options);

@@ -19,8 +19,8 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         for (int i = 0; i < rows.Length; i++)
         {
             var ray = scan.RayAt(i / scan.Cells, i % scan.Cells);
-            double major = Math.Max(Math.Abs(ray.Cos), Math.Abs(ray.Sin)),
-                minor = Math.Min(Math.Abs(ray.Cos), Math.Abs(ray.Sin));
+            double major = Math.Max(Math.Abs(ray.Cos), Math.Abs(ray.Sin));
+            double minor = Math.Min(Math.Abs(ray.Cos), Math.Abs(ray.Sin));
             double squares = 0;
             rows[i] = [];
             for (int pixel = 0; pixel < grid.Pixels; pixel++)
@@ -86,9 +86,9 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         SolverOptions options
     )
     {
-        double residual = sum - row.Sum(entry => entry.Weight * x[entry.Column]),
-            d = Math.Abs(residual),
-            tau = options.Relaxation;
+        double residual = sum - row.Sum(entry => entry.Weight * x[entry.Column]);
+        double d = Math.Abs(residual);
+        double tau = options.Relaxation;
         double beta = options.Method == Method.Art && double.IsFinite(tolerance) ? 0 : tolerance;
         if (d <= beta)
             return;

@@ -27,15 +27,16 @@ public sealed class AffineSubspace : ConvexSet
     /// <summary>Gram–Schmidt, twice over for accuracy. MathNet's SVD would need a square matrix of the dimension.</summary>
     private void AddEquation(double[] row, double value, int index)
     {
-        double length = Vectors.Norm(row),
-            scale = Math.Abs(value);
+        double length = Vectors.Norm(row);
+        double scale = Math.Abs(value);
         for (int pass = 0; pass < 2; pass++)
         {
             foreach (var (normal, offset) in orthonormal)
             {
                 double share = Vectors.Dot(normal, row);
                 Vectors.AddMultiple(row, -share, normal);
-                (value, scale) = (value - share * offset, scale + length * Math.Abs(offset));
+                value -= share * offset;
+                scale += length * Math.Abs(offset);
             }
         }
 

@@ -3,8 +3,8 @@ namespace Reconstruct.Feasibility.Sets;
 /// <summary>The points whose every coordinate lies between two limits, which may be infinite.</summary>
 public sealed class Box : ConvexSet
 {
-    private readonly double[] lower,
-        upper;
+    private readonly double[] lower;
+    private readonly double[] upper;
 
     /// <summary>Creates a box with the same limits for every coordinate.</summary>
     public Box(int dimension, double lower, double upper)
@@ -17,7 +17,8 @@ public sealed class Box : ConvexSet
         Require.Length(upper.Length, lower.Length, "The list of upper limits");
         for (int i = 0; i < lower.Length; i++)
             Require.Ordered(lower[i], upper[i]);
-        (this.lower, this.upper) = (lower.ToArray(), upper.ToArray());
+        this.lower = lower.ToArray();
+        this.upper = upper.ToArray();
     }
 
     /// <inheritdoc/>

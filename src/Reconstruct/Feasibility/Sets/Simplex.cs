@@ -14,12 +14,15 @@ public sealed class Simplex(int dimension, double total = 1) : ConvexSet(dimensi
         double level = double.NegativeInfinity;
         while (true)
         {
-            double sum = 0,
-                count = 0;
+            double sum = 0;
+            double count = 0;
             foreach (double value in point)
             {
                 if (value > level)
-                    (sum, count) = (sum + value, count + 1);
+                {
+                    sum += value;
+                    count++;
+                }
             }
             if (count == 0 || !((sum - total) / count > level))
                 break;

@@ -4,16 +4,18 @@ namespace Reconstruct.Feasibility.Sets;
 public sealed class Slab : ConvexSet
 {
     private readonly double[] normal;
-    private readonly double lower,
-        upper,
-        squaredNorm;
+    private readonly double lower;
+    private readonly double upper;
+    private readonly double squaredNorm;
 
     /// <summary>Creates a slab. Either limit may be infinite.</summary>
     public Slab(ReadOnlySpan<double> normal, double lower, double upper)
         : base(normal.Length)
     {
         Require.Ordered(lower, upper);
-        (this.normal, this.lower, this.upper) = (Vectors.FiniteCopy(normal, "The normal"), lower, upper);
+        this.normal = Vectors.FiniteCopy(normal, "The normal");
+        this.lower = lower;
+        this.upper = upper;
         squaredNorm = Require.Positive(Vectors.Dot(normal, normal), "The squared length of the normal");
     }
 
