@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 out=$(mktemp -d)
-methods=(--methods vpm,art3,intrepid,ams,art,fbp --width 0.5,1,1.5,2,2.5,3,4 --relaxation 0.025,0.05,0.075,0.1,0.15,0.2,0.3,0.5,1,1.5 --seeds 4)
+methods=(--methods vpm,art3,intrepid,ams,art,fbp --width 0.5,1,1.5,2,2.5,3,4 --relaxation 0.025,0.05,0.075,0.1,0.15,0.2,0.3,0.5,1,1.5 --seeds 4 --min 0)
 
 reconstruct compare shepp-logan "${methods[@]}" --noise uniform:0.02,gaussian:0.02,poisson:10000 --out "$out/noise"
 reconstruct compare shepp-logan "${methods[@]}" --noise gaussian:0.005 --views 30 --out "$out/few-views"

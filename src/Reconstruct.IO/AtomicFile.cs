@@ -10,6 +10,8 @@ internal static class AtomicFile
 
     public static void Write(string path, Action<Stream> write)
     {
+        if (Path.GetDirectoryName(path) is [_, ..] folder && !Directory.Exists(folder))
+            throw new DirectoryNotFoundException($"{path} cannot be written, since its folder does not exist.");
         // Random, since processes on different machines may share a folder and a process id.
         string draft = Path.Combine(
             Path.GetDirectoryName(path) ?? "",

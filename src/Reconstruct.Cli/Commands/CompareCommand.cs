@@ -60,7 +60,7 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
     public override string[] Examples =>
         [
             "shepp-logan --out out/study",
-            "foam --methods art3,vpm,ams,sirt --noise uniform:0.02,poisson:5000 --width 1,2 --seeds 8 --views 60 --out out/foam",
+            "foam --methods art3,vpm,ams,sirt --noise uniform:0.02,poisson:5000 --width 1,2 --seeds 8 --views 60 --out out/grid",
             $"{Sets} --out out/sets",
         ];
 
@@ -163,7 +163,8 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         page.Text(
             $"{findings.Trials.Length} runs on {subject.Grid.Size} × {subject.Grid.Size} pixels from "
                 + $"{subject.Scan.Views} views of {subject.Scan.Cells} cells, with {seeds} seeds. "
-                + "All methods get the same data, order, bounds and number of sweeps."
+                + "All methods get the same data, order and number of sweeps, and all but cgls and fbp the same bounds; "
+                + "fbp has them too if --min or --max is given."
                 + (
                     findings.HasTruth
                         ? ""
@@ -184,7 +185,7 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         foreach (var noise in findings.Noises)
         {
             foreach (var best in report.Ranking(noise).DistinctBy(entry => entry.Setting.Method))
-                terminal.Note($"{noise}: {report.ScoreOf(best)} for {report.LabelOf(best)}");
+                terminal.Note($"Noise {noise}: {report.ScoreOf(best)} for {report.LabelOf(best)}");
         }
     }
 
@@ -217,7 +218,7 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         using var scan = Scan.Open(source, args.ToScanOptions(), RefuseCone, cancellation);
         terminal.Relay(scan);
         float[] sums = scan.ReadSinogram(scan.Slices / 2, cancellation);
-        var grid = Survey.Of(scan.Beam, [sums], shared with { Grid = scan.Stated.ToGrid(scan.Geometry) }).Grid;
+        var grid = Survey.Of(scan.Beam, [sums], shared with { Grid = scan.Grid }).Grid;
         using var sides = new SideInputs(args);
         var truth = sides.ForImages(new Shape(1, grid.Size, grid.Size), scan).AddTo(shared, scan.Rows[scan.Slices / 2]).Truth;
         if (truth.IsEmpty)

@@ -4,7 +4,6 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Reports;
 using Reconstruct.Cli.Volumes;
-using Reconstruct.Geometry;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
 using Reconstruct.Kernels;
@@ -30,7 +29,7 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
             : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? RunRecord.Headlines(RunRecord.Read(path))
             : Contents(args, path).Concat(Assumptions(args, path, terminal, cancellation));
         foreach (var (name, value) in lines)
-            terminal.Print($"{name, -16} {value}");
+            terminal.Print($"{name,-16} {value}");
     }
 
     private static IEnumerable<(string, string)> Machine() =>
@@ -56,10 +55,13 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         var stack = contents.Projections;
         yield return ("shape", $"{stack.Array.ShapeText}: {stack.Frames.Length} views, {stack.Rows} rows, {stack.Cells} cells");
         yield return ("type", $"{stack.Array.Type}");
-        yield return (
-            "fields",
-            $"{contents.Flats?.Frames.Length ?? 0} flats and {contents.Darks?.Frames.Length ?? 0} darks in the file"
-        );
+        if ((contents.Flats ?? contents.Darks) is not null)
+        {
+            yield return (
+                "fields",
+                $"{contents.Flats?.Frames.Length ?? 0} flats and {contents.Darks?.Frames.Length ?? 0} darks in the file"
+            );
+        }
     }
 
     private static IEnumerable<(string, string)> Assumptions(
@@ -74,12 +76,12 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         var geometry = job.Scan.Geometry;
         var noise = job.Survey.Noise;
         double[] degrees = [.. geometry.Angles.Select(double.RadiansToDegrees)];
-        string source = geometry.Source is { } at ? $", source-origin {at.ToOrigin:G7}, source-detector {at.ToDetector:G7}" : "";
+        string source = geometry.Source is { } at
+            ? $", source-origin {at.OriginDistance:G7}, source-detector {at.DetectorDistance:G7}"
+            : "";
         yield return ("kind", Arguments.Spell(scan.Kind));
-        yield return (
-            "angles",
-            $"{degrees[0]:G7} to {degrees[^1]:G7} degrees, in steps of {double.RadiansToDegrees(new Orbit(geometry).Step):G4}"
-        );
+        double step = Order.Median([.. degrees.Zip(degrees.Skip(1), (angle, next) => (float)Math.Abs(next - angle))]);
+        yield return ("angles", $"{degrees[0]:G7} to {degrees[^1]:G7} degrees{(step > 0 ? $", in steps of {step:G4}" : "")}");
         yield return ("geometry", $"{scan.Beam.Name}, cell size {geometry.Detector.CellSize:G7}{source}");
         yield return (
             "centre",
@@ -103,14 +105,18 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         foreach (string warning in scan.Warnings)
             terminal.Warn(warning);
 
-        var given = args.Values.Where(option => option.Key.StartsWith('-') && option.Key != Flags.Center.Name);
-        string options = string.Concat(
-            given.Select(option => $" {option.Key}{(option.Value.Length > 0 ? $" {Arguments.Quote(option.Value)}" : "")}")
-        );
-        yield return (
-            "start with",
-            $"reconstruct run {Arguments.Quote(path.StartsWith('-') ? $"./{path}" : path)}{options} --center "
-                + $"{scan.UnbinnedCenter} --out out"
-        );
+        yield return ("start with", StartingCommand(args, path, scan));
+    }
+
+    /// <summary>A warning may call for other angles, and a centre found with the present ones would then be wrong.</summary>
+    private static string StartingCommand(Arguments args, string path, Scan scan)
+    {
+        List<string> words = ["reconstruct", "run", path.StartsWith('-') ? $"./{path}" : path];
+        foreach (var (name, value) in args.Values.Where(option => option.Key.StartsWith('-')))
+            words.AddRange(value.Length > 0 ? [name, value] : [name]);
+        if (!args.Has(Flags.Center) && scan.Warnings.Count == 0)
+            words.AddRange([Flags.Center.Name, $"{scan.UnbinnedCenter}"]);
+        string caveat = scan.Warnings.Count > 0 ? "  # and whatever the warning calls for" : "";
+        return $"{string.Join(' ', words.Select(Arguments.Quote))} --out out{caveat}";
     }
 }

@@ -6,7 +6,7 @@ namespace Reconstruct.Cli.Commands;
 internal sealed class RunCommand() : ToolCommand("run", "Reconstructs a scan; the defaults aim at the best image")
 {
     public override string Details =>
-        "It writes image.tif, preview.png, convergence.csv, run.json and report.html. Defaults are in brackets.";
+        "It writes image.tif, preview.png, convergence.csv, run.json and report.html. Defaults are in parentheses.";
 
     public override string[] Examples =>
         [
@@ -58,6 +58,8 @@ internal sealed class RunCommand() : ToolCommand("run", "Reconstructs a scan; th
 
         using var job = new Job(args, args.Required(Flags.Input), shard, cancellation);
         terminal.Relay(job.Scan);
+        if (args.Has(Flags.Relaxation) && !job.Options.IsRelaxed)
+            terminal.Note($"The method {job.Options.MethodName} has no relaxation, so --relaxation changes nothing.");
         new JobRunner(job, store, terminal).Run(continues, args.Has(Flags.Force), cancellation);
     }
 }

@@ -28,6 +28,15 @@ internal sealed class SolveCommand()
         Help = "The noise's standard deviation, for all rows or for each (0)",
     };
 
+    private static readonly Flag Method = Flags.Method with
+    {
+        Help = "vpm, arm, art3, art3+, intrepid, ams, art, sirt or cgls (vpm)",
+    };
+    private static readonly Flag Tolerance = Flags.Tolerance with { Help = "The tolerance itself, for all rows or for each" };
+    private static readonly Flag Min = Flags.Min with { Help = "The least value of an unknown (none)" };
+    private static readonly Flag Support = Flags.Support with { Value = "none|FILE", Help = "Zero wherever this mask is" };
+    private static readonly Flag Tv = Flags.Tv with { Help = "The weight of total variation, with --shape and --sigma (off)" };
+
     public override string Details =>
         "It writes solution.npy, convergence.csv and run.json; with --shape, image.tif and preview.png too.";
 
@@ -40,7 +49,7 @@ internal sealed class SolveCommand()
         [
             new(
                 "Method",
-                Flags.Method,
+                Method,
                 Flags.Relaxation,
                 Flags.Order,
                 Flags.Seed,
@@ -49,20 +58,8 @@ internal sealed class SolveCommand()
                 Flags.Start,
                 Flags.Plain
             ),
-            new("Slabs", Sigma, Flags.Width, Flags.Tolerance),
-            new(
-                "Other sets",
-                Flags.Min,
-                Flags.Max,
-                Flags.Support with
-                {
-                    Value = "none|FILE",
-                    Help = "Zero wherever this mask is",
-                },
-                Flags.Prior,
-                Flags.PriorDistance,
-                Flags.Tv
-            ),
+            new("Slabs", Sigma, Flags.Width, Tolerance),
+            new("Other sets", Min, Flags.Max, Support, Flags.Prior, Flags.PriorDistance, Tv),
             new("Execution", Flags.Engine with { Value = "auto|csr", Help = "Always a stored matrix" }, Flags.Threads),
             new("Output", Flags.Out, ImageShape, Flags.Truth, Flags.Force, Flags.Quiet),
         ];
@@ -113,11 +110,9 @@ internal sealed class SolveCommand()
         );
         Write(folder, result!, shape);
         ConvergenceLog.Write(folder["convergence.csv"], [record]);
-        RunRecord.Write(
-            folder["run.json"],
-            RunRecord.Of(args, settings, [record], "csr", center: null, args.Clock.Elapsed.TotalSeconds, terminal.Warnings)
-        );
-        terminal.Note($"{result!.Solution.Message} Wrote {folder["solution.npy"]}.");
+        var run = RunRecord.Of(args, settings, [record], "csr", center: null, args.Clock.Elapsed.TotalSeconds, terminal.Warnings);
+        RunRecord.Write(folder["run.json"], run);
+        terminal.Note($"{RunRecord.Outcome(run)}\nWrote {folder["solution.npy"]}.");
     }
 
     private static ReconstructionOptions Options(Arguments args)
@@ -173,7 +168,7 @@ internal sealed class SolveCommand()
         {
             throw Reading.Refuse(
                 path,
-                $"It has {sums.Length} values, but the matrix has {rows} rows. Give one value for each row."
+                $"It has {sums.Length} values, but the matrix has {rows} rows. Give one value for each row; FILE:NAME picks one of several arrays."
             );
         }
 

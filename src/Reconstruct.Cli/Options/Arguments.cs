@@ -8,6 +8,17 @@ namespace Reconstruct.Cli.Options;
 /// <summary>A parsed command line. Each value is converted when asked for, and a bad one is refused with what would do.</summary>
 internal sealed class Arguments(string command, Dictionary<string, string> values, string[] words)
 {
+    // What other tools call some of the options.
+    private static readonly Dictionary<string, string> OtherNames = new()
+    {
+        ["o"] = "--out",
+        ["q"] = "--quiet",
+        ["f"] = "--force",
+        ["iterations"] = "--sweeps",
+        ["algorithm"] = "--method",
+        ["theta"] = "--angles",
+    };
+
     /// <summary>The options given, by name. A switch has an empty value.</summary>
     public IReadOnlyDictionary<string, string> Values => values;
 
@@ -34,7 +45,7 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         );
 
         string usage = $"See: reconstruct {name} --help";
-        if (result.UnmatchedTokens.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
+        if (result.UnmatchedTokens.FirstOrDefault(word => word is ['-', '-', ..] or ['-', >= 'a' and <= 'z']) is { } unknown)
             throw new InputException($"The command {name} has no option {unknown}. {Suggest(unknown, flags)}{usage}");
         Dictionary<string, string> values = [];
         foreach (var flag in flags)
@@ -48,9 +59,11 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         }
         if (result.UnmatchedTokens.Count > operands.Length)
         {
-            throw new InputException(
-                $"'{result.UnmatchedTokens[operands.Length]}' is one argument too many. Put a pattern of files in quotes. {usage}"
-            );
+            string remedy =
+                flags.Any(flag => flag.Name == "--out") && !values.ContainsKey("--out")
+                    ? "Put --out before the output"
+                    : "Put a pattern of files in quotes";
+            throw new InputException($"'{result.UnmatchedTokens[operands.Length]}' is one argument too many. {remedy}. {usage}");
         }
 
         foreach (var (index, operand) in operands.Index())
@@ -126,6 +139,7 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
 
     private static string Suggest(string unknown, Flag[] flags)
     {
+        unknown = OtherNames.GetValueOrDefault(unknown.TrimStart('-'), unknown);
         var nearest = flags.MaxBy(flag => flag.Name.AsSpan().CommonPrefixLength(unknown));
         return nearest?.Name.AsSpan().CommonPrefixLength(unknown) >= 5 ? $"Did you mean {nearest}? " : "";
     }

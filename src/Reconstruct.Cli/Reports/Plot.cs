@@ -42,7 +42,7 @@ internal static class Plot
                     LegendPlacement = LegendPlacement.Outside,
                     LegendPosition = LegendPosition.TopCenter,
                     LegendOrientation = LegendOrientation.Horizontal,
-                    LegendItemSpacing = 28,
+                    LegendItemSpacing = 16,
                     LegendSymbolLength = 24,
                 }
             );
@@ -157,10 +157,22 @@ internal static class Plot
 
     private static string Svg(PlotModel model) =>
         SvgExporter
-            .ExportToString(model, Width, Height, isDocument: false)
+            .ExportToString(model, Width, Height, isDocument: false, new RoomyMeasurer())
             .Replace(
                 $"width=\"{Width}\" height=\"{Height}\" version",
                 $"width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" version"
             )
             .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"");
+
+#pragma warning disable CS0618 // The exporter itself measures with this class, and offers no other.
+    /// <summary>Leaves room for a wider font than Arial, which many Linux machines lack.</summary>
+    private sealed class RoomyMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            var size = base.MeasureText(text, fontFamily, fontSize, fontWeight);
+            return new OxySize(1.2 * size.Width, size.Height);
+        }
+    }
+#pragma warning restore CS0618
 }

@@ -10,7 +10,7 @@ internal static class RunReport
     private const string SumsCaption =
         "Ray sums of the middle detector row, with views down and cells across. Masked rays are orange.";
     private const string ResidualsCaption =
-        "What the image leaves unexplained. It should look like noise; edges suggest a wrong centre or wrong angles.";
+        "What the image leaves unexplained. Sharp edges leave thin lines; broad ones suggest a wrong centre or angles.";
 
     public static string Of(
         string input,

@@ -26,9 +26,8 @@ internal sealed class Study(Subject subject, ReconstructionOptions shared)
             .. from noise in noises
             from name in methods
             let options = new ReconstructionOptions().WithMethod(name, new Flag("--methods", "", ""))
-            let isRelaxed = options.Classical is null ? options.Method.Rule.IsRelaxed : options.Classical == ClassicalMethod.Sirt
             from width in options.Classical is null && !options.Method.IgnoresDepth ? widths : [0]
-            from relaxation in isRelaxed && relaxations is not null ? relaxations.Cast<double?>() : [null]
+            from relaxation in options.IsRelaxed && relaxations is not null ? relaxations.Cast<double?>() : [null]
             select new Setting(options.MethodName, noise, width, relaxation),
         ];
 

@@ -31,7 +31,7 @@ internal sealed class StudyReport(Findings findings, Page page)
     public string ScoreOf(Entry entry) =>
         findings.HasTruth
             ? $"{entry.Over(trial => trial.Psnr).Show("F2")} dB"
-            : $"{entry.Over(trial => trial.HeldOutError).Show("G4")} on held-out views";
+            : $"an error of {entry.Over(trial => trial.HeldOutError).Show("G4")} on held-out views";
 
     public void AddResults()
     {

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.Cli.Volumes;
 
@@ -11,10 +12,7 @@ internal static class Fingerprint
     /// <summary>Small inputs are read whole, so they may be copied or moved. Large ones are known by size and time.</summary>
     public static string Of(IEnumerable<string> paths)
     {
-        FileInfo[] files =
-        [
-            .. paths.Select(path => new FileInfo(File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path)),
-        ];
+        FileInfo[] files = [.. paths.Select(Reading.Target)];
         bool isSmall = files.Sum(file => file.Length) <= MostHashedBytes;
         ulong hash = 0;
         var buffer = new byte[1 << 16];
@@ -27,7 +25,7 @@ internal static class Fingerprint
                 continue;
             }
             using var stream = file.OpenRead();
-            for (int read; (read = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0; )
+            for (int read; (read = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0;)
             {
                 buffer.AsSpan(read).Clear();
                 foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(buffer.AsSpan(0, (read + 7) & ~7)))

@@ -22,7 +22,7 @@ internal sealed class Job : IDisposable
         Scan = Scan.Open(path, args.ToScanOptions(), CheckBeam, cancellation);
         try
         {
-            Options = Options with { Grid = Scan.Stated.ToGrid(Scan.Geometry) };
+            Options = Options with { Grid = Scan.Grid };
             Survey = Survey.Of(new Beam(Scan.Geometry), Scan.Samples, Options, Scan.Law);
             if (Scan.Beam.Cone is { } cone)
             {
@@ -110,8 +110,8 @@ internal sealed class Job : IDisposable
                 ["cells"] = scan.Cells,
                 ["cellSize"] = scan.Detector.CellSize,
                 ["center"] = Scan.UnbinnedCenter,
-                ["sourceOrigin"] = scan.Source?.ToOrigin,
-                ["sourceDetector"] = scan.Source?.ToDetector,
+                ["sourceOrigin"] = scan.Source?.OriginDistance,
+                ["sourceDetector"] = scan.Source?.DetectorDistance,
                 ["centerRow"] = cone?.CenterRow,
                 ["tilt"] = cone is null ? null : double.RadiansToDegrees(cone.Tilt),
                 ["size"] = Survey.Grid.Size,

@@ -134,10 +134,9 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
     {
         var budget = job.Budget;
         var geometry = job.Scan.Geometry;
-        terminal.Note(
-            $"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {geometry.Cells} cells, centre "
-                + $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}."
-        );
+        string detector = $"{(job.IsCone ? $"{job.Scan.Slices} x " : "")}{geometry.Cells} cells";
+        string center = $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}";
+        terminal.Note($"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {detector}, centre {center}.");
         terminal.Note($"Image: {job.DescribeImage()}.");
         terminal.Note(
             $"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, "
@@ -170,9 +169,9 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         }
         catch (Exception failure) when (failure is OperationCanceledException or IOException)
         {
+            string left = $", with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} slices left";
             terminal.Warn(
-                $"The work so far is kept, with {todo.Count(row => !store.IsFinished(row))} of {job.Problems.Length} "
-                    + "left. Run the same command with --resume to continue."
+                $"The work so far is kept{(job.Problems.Length > 1 ? left : "")}. Run the same command with --resume to continue."
             );
             throw;
         }
@@ -202,7 +201,7 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         }
         else
         {
-            terminal.Note(new Results(job, store, identity, terminal.Warnings).Write(cancellation));
+            terminal.Note(new Results(job, store, identity, terminal).Write(cancellation));
         }
     }
 }

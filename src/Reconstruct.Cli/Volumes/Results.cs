@@ -10,7 +10,7 @@ namespace Reconstruct.Cli.Volumes;
 /// <summary>
 /// Assembles the finished slices into the image, the logs and the report. run.json comes last, and marks the end.
 /// </summary>
-internal sealed class Results(Job job, SliceStore store, JsonObject identity, IReadOnlyList<string> warnings)
+internal sealed class Results(Job job, SliceStore store, JsonObject identity, Terminal terminal)
 {
     private const string Sums = "sinogram.npy";
     private const string Residuals = "residual.npy";
@@ -32,6 +32,7 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
         var folder = store.Folder;
         SliceRecord[] records = Array.ConvertAll(job.Problems, store.ReadRecord);
         var cuts = WriteImage(cancellation);
+        WarnOfPoorFit(records[records.Length / 2]);
         double seconds = job.Args.Clock.Elapsed.TotalSeconds;
         var run = RunRecord.Of(
             job.Args,
@@ -40,7 +41,7 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
             Arguments.Spell(job.Budget.Engine),
             job.Scan.UnbinnedCenter,
             seconds,
-            warnings
+            terminal.Warnings
         );
         run["input"] = (string?)identity["input"];
         run["threads"] = job.Budget.Workers * job.Budget.ThreadsEach;
@@ -59,6 +60,20 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
         RunRecord.Write(folder["run.json"], run);
         store.End();
         return $"{RunRecord.Outcome(run)}\nWrote {store.ImagePath} and {folder["report.html"]} in {seconds:G3} s.";
+    }
+
+    /// <summary>Correlated noise leaves several σ too, so the residual must also be a fair share of the signal.</summary>
+    private void WarnOfPoorFit(SliceRecord slice)
+    {
+        double residual = (double)slice.Outcome["residualRms"]!;
+        bool hasHadTime = job.Options is { UsesVariation: true, Sweeps: null or >= 10, MaxSweeps: null or >= 10 };
+        if (hasHadTime && residual > Math.Max(3 * (double)slice.Outcome["sigma"]!, 0.04 * job.Survey.Noise.Top))
+        {
+            terminal.Warn(
+                "The image explains the data poorly. Check the arc, the angles, the centre and the kind of input, "
+                    + "and that the bounds and the support hold the object."
+            );
+        }
     }
 
     /// <summary>One pass over the slices writes the volume and gathers the cuts through its middle.</summary>
@@ -81,7 +96,7 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
             ("Cut along x, with z up", axial with { Values = front }),
             ("Cut along y, with z up", axial with { Values = side }),
         ];
-        return [($"Slice {job.Scan.Rows[slices / 2]}", axial), .. slices < 8 ? [] : upright];
+        return [($"Slice {job.Scan.Rows[slices / 2]}", axial), .. slices < 8 ? [] : upright, .. Errors(axial)];
 
         ReadOnlyMemory<float> Visit(int slice)
         {
@@ -95,5 +110,16 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, IR
             }
             return pixels;
         }
+    }
+
+    /// <summary>The middle slice's truth, and the slice less it.</summary>
+    private (string Title, Picture Picture)[] Errors(Picture slice)
+    {
+        if (!job.Args.Has(Flags.Truth))
+            return [];
+        var all = job.OptionsFor(job.Problems[job.Problems.Length / 2]).Truth;
+        float[] truth = all.Slice(job.IsCone ? job.Scan.Slices / 2 * slice.Values.Length : 0, slice.Values.Length).ToArray();
+        float[] errors = [.. slice.Values.Zip(truth, (value, right) => value - right)];
+        return [("The truth", slice with { Values = truth }), ("The slice less the truth", Picture.Signed(errors, slice.Width))];
     }
 }

@@ -21,6 +21,10 @@ internal static class Reading
             return true;
         });
 
+    /// <summary>The file at the end of any symbolic links, whose own sizes and times say nothing of it.</summary>
+    public static FileInfo Target(string path) =>
+        new(File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path);
+
     public static InputException Refuse(string path, string reason, Exception? cause = null) =>
         new($"{path}: {reason}", cause) { Data = { [nameof(Reading)] = true } };
 

@@ -51,7 +51,7 @@ internal static class FileSeries
     /// <summary>Compares runs of digits by their value, so that 2 comes before 10.</summary>
     internal static int CompareNaturally(string a, string b)
     {
-        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty; )
+        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
         {
             var (m, n) = char.IsAsciiDigit(x[0]) && char.IsAsciiDigit(y[0]) ? (Digits(x), Digits(y)) : (1, 1);
             ReadOnlySpan<char> p = x[..m].TrimStart('0');
@@ -96,12 +96,12 @@ internal static class FileSeries
         Array.Sort(files, CompareNaturally);
 
         string[] kinds = [.. files.Select(file => Split(file).Stem).Distinct()];
-        return !isFolder || kinds.Length == 1
-            ? files
-            : throw new InvalidDataException(
-                $"The folder mixes files named {string.Join(", ", kinds.Take(5))}. "
-                    + "Pick the projections with a quoted pattern, and the others with --flats and --darks."
-            );
+        if (!isFolder || kinds.Length == 1)
+            return files;
+        string remedy = Directory.EnumerateFiles(folder, "*.h5").Order().FirstOrDefault() is { } whole
+            ? $"Name one file, such as {whole}, or a quoted pattern."
+            : "Pick the projections with a quoted pattern, and the others with --flats and --darks.";
+        throw new InvalidDataException($"The folder mixes files named {string.Join(", ", kinds.Take(5))}. {remedy}");
     }
 
     /// <summary>A file's name with a star for each number, and its last number.</summary>

@@ -30,7 +30,7 @@ internal sealed class Hdf5Array : StoredArray
         axes = [.. kept[^3..]];
 
         // A virtual dataset is only a list of others, and the rest may lie in a linked file.
-        long stored = new FileInfo(Hidden(dataset, "Context", "File", "Path") as string ?? path).Length;
+        long stored = Reading.Target(Hidden(dataset, "Context", "File", "Path") as string ?? path).Length;
         if (dataset.Layout.Class == H5DataLayoutClass.Chunked)
         {
             ulong[] chunk = dataset.Layout.Chunks;

@@ -50,7 +50,7 @@ public sealed class Scan : IDisposable
             var darks = Fields(options.Darks, Contents.Darks);
             projections = projections with { Bin = options.Bin };
             Beam = Stated.ToBeam(angles, projections.Rows, projections.Cells);
-            Rows = options.Slices?.Pick(projections.Rows, "detector rows") ?? [.. Enumerable.Range(0, projections.Rows)];
+            Rows = PickRows();
             check?.Invoke(Beam);
 
             int[] sampled = SampleRows();
@@ -70,6 +70,9 @@ public sealed class Scan : IDisposable
 
     /// <summary>The rays of a slice, with the rotation centre given, stored or found.</summary>
     public ScanGeometry Geometry => Beam.Scan;
+
+    /// <summary>The pixels that the file names, as a simulated scan does; null if it names none.</summary>
+    public ImageGrid? Grid => Stated.ToGrid(Geometry);
 
     /// <summary>The number of detector rows.</summary>
     public int Slices => Rows.Length;
@@ -190,6 +193,13 @@ public sealed class Scan : IDisposable
         return stored is null ? null : stored with { Bin = options.Bin };
     }
 
+    /// <summary>The user counts rows before binning. Those that binning drops at the end count as the last.</summary>
+    private int[] PickRows()
+    {
+        int[] rows = (options.Slices ?? new Stride(null, null, 1)).Pick(Contents.Projections.Rows, "detector rows");
+        return [.. rows.Select(row => Math.Min(row / options.Bin, projections.Rows - 1)).Distinct()];
+    }
+
     /// <summary>Spread over the detector or, for a cone, around the row in the plane of the orbit.</summary>
     private int[] SampleRows()
     {
@@ -208,8 +218,13 @@ public sealed class Scan : IDisposable
     {
         if (options.Center is not null)
             return Beam.Scan.Detector.Center;
-        if (options.CenterChoice == CenterChoice.Middle || options is { CenterChoice: CenterChoice.Default, Plain: true })
+        if (options.CenterChoice == CenterChoice.Middle)
             return middle;
+        if (options is { CenterChoice: CenterChoice.Default, Plain: true })
+        {
+            notes.Add("With --plain, the rotation centre is taken as the detector's middle (--center).");
+            return middle;
+        }
         if (options.CenterChoice == CenterChoice.Default && Stated.Center is { } stored)
             return stored;
 
@@ -219,7 +234,7 @@ public sealed class Scan : IDisposable
         Array.ForEach(cleaned, sums => correction.Clean(sums, center));
         if (cleaned.Zip(Samples).Any(pair => !pair.First.SequenceEqual(pair.Second)))
             (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
-        CenterWasFound = true;
+        CenterWasFound = doubt is null || center != (projections.Cells - 1) / 2.0;
         if (doubt is not null)
             warnings.Add(doubt);
         return center;

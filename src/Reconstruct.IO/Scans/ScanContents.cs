@@ -27,6 +27,8 @@ internal sealed record ScanContents(FrameStack Projections)
 
     public static ScanContents Of(Archive archive, string? dataset, bool transpose)
     {
+        if (archive.Format == "Matrix Market")
+            throw Reading.Refuse(archive.Path, "It is a matrix and not a scan. Give it to 'solve', with a right-hand side.");
         string? key = archive.Names.FirstOrDefault(entry =>
             Leaf(entry) == "image_key" && archive.Names.Contains(Beside(entry, "data"))
         );

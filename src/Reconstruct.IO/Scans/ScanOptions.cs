@@ -28,7 +28,7 @@ public sealed record ScanOptions
     public PointSource? Source
     {
         get => (Geometry.SourceOrigin, Geometry.SourceDetector) is ({ } near, { } far) ? new PointSource(near, far) : null;
-        init => Geometry = Geometry with { SourceOrigin = value?.ToOrigin, SourceDetector = value?.ToDetector };
+        init => Geometry = Geometry with { SourceOrigin = value?.OriginDistance, SourceDetector = value?.DetectorDistance };
     }
 
     /// <summary>The distance between cells.</summary>

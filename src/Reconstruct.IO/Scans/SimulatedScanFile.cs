@@ -44,8 +44,8 @@ internal static class SimulatedScanFile
             attributes["sigma"] = noise.LawFor(largest).Level;
         if (scan.Source is { } source)
         {
-            attributes["source_origin"] = source.ToOrigin;
-            attributes["source_detector"] = source.ToDetector;
+            attributes["source_origin"] = source.OriginDistance;
+            attributes["source_detector"] = source.DetectorDistance;
         }
         if (beam.Cone is { } cone)
         {

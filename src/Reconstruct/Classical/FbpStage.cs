@@ -78,10 +78,10 @@ internal sealed class FbpStage(
             double own = Presence(orbit.Angles[i], cell);
             double opposite = Presence(orbit.Angles[i] + Orbit.ToOpposite(scan, cell), 2 * scan.Detector.Center - cell);
             double weight = own / (own + opposite) * orbit.Share(i) * scan.Magnification / scan.Detector.CellSize;
-            double across = scan.Detector.Offset(cell) / (scan.Source?.ToDetector ?? double.PositiveInfinity);
+            double across = scan.Detector.Offset(cell) / (scan.Source?.DetectorDistance ?? double.PositiveInfinity);
             for (int row = 0; row < beam.Rows; row++)
             {
-                double up = beam.Cone is { } cone ? cone.Offset(row, cell).Up / cone.Source.ToDetector : 0;
+                double up = beam.Cone is { } cone ? cone.Offset(row, cell).Up / cone.Source.DetectorDistance : 0;
                 lines[row * cells + cell] *= (float)(weight / Math.Sqrt(1 + across * across + up * up));
             }
         }

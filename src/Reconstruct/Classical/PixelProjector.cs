@@ -43,7 +43,7 @@ internal sealed class PixelProjector(
         var (sin, cos) = directions[i];
         double x = grid.X(0);
         double y = grid.Y(row);
-        double nearness = 1 / (scan.Source?.ToOrigin ?? double.PositiveInfinity);
+        double nearness = 1 / (scan.Source?.OriginDistance ?? double.PositiveInfinity);
         return (
             (x * cos + y * sin) * cellsPerUnit,
             grid.PixelSize * cos * cellsPerUnit,

@@ -99,6 +99,7 @@ public sealed class Solution
         {
             { StopReason: StopReason.Cancelled } => $"Cancelled after {Sweeps}.",
             { Feasible: true } => $"Feasible after {Sweeps}.",
+            { IsSteered: true } => $"Stopped after {Sweeps}, balancing the misfit against total variation.",
             { StopReason: StopReason.Settled } => $"Not feasible: the iterate settled after {Sweeps} with {Violations}. "
                 + "The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
             _ => $"Not feasible after {Sweeps}, with {Violations}. "
@@ -106,6 +107,9 @@ public sealed class Solution
         };
 
     internal double MeanViolation { get; }
+
+    /// <summary>Whether total variation steered the run, which then did not seek feasibility.</summary>
+    internal bool IsSteered { get; set; }
 
     internal float[] Image => iterate.Singles();
 

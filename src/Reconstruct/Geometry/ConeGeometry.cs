@@ -113,8 +113,8 @@ public sealed class ConeGeometry
     /// <summary>The least and the greatest z of any ray within a distance of the axis.</summary>
     internal (double Bottom, double Top) HeightsWithin(double radius)
     {
-        double near = Math.Max(Source.ToOrigin - radius, 0) / Source.ToDetector;
-        double far = (Source.ToOrigin + radius) / Source.ToDetector;
+        double near = Math.Max(Source.OriginDistance - radius, 0) / Source.DetectorDistance;
+        double far = (Source.OriginDistance + radius) / Source.DetectorDistance;
         double bottom = Math.Min(Offset(0, 0).Up, Offset(0, Cells - 1).Up);
         double top = Math.Max(Offset(Rows - 1, 0).Up, Offset(Rows - 1, Cells - 1).Up);
         return (Math.Min(bottom * near, bottom * far), Math.Max(top * near, top * far));
@@ -140,8 +140,8 @@ public sealed class ConeGeometry
     {
         var (across, up) = Offset(row, cell);
         var shadow = Fan.RayAt(view, Tilt == 0 ? cell : Fan.Detector.Center + across / Fan.Detector.CellSize);
-        double run = Math.Sqrt(across * across + Source.ToDetector * Source.ToDetector);
+        double run = Math.Sqrt(across * across + Source.DetectorDistance * Source.DetectorDistance);
         double rise = up / run;
-        return new ConeRay(shadow, rise * Source.ToOrigin * Source.ToDetector / run, rise);
+        return new ConeRay(shadow, rise * Source.OriginDistance * Source.DetectorDistance / run, rise);
     }
 }

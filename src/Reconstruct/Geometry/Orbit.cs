@@ -51,7 +51,7 @@ internal sealed class Orbit
 
     /// <summary>The angle from a view to the one that sees its ray at a cell coordinate from the other side.</summary>
     public static double ToOpposite(ScanGeometry scan, double cell) =>
-        Math.PI - (scan.Source is { } source ? 2 * Math.Atan2(scan.Detector.Offset(cell), source.ToDetector) : 0);
+        Math.PI - (scan.Source is { } source ? 2 * Math.Atan2(scan.Detector.Offset(cell), source.DetectorDistance) : 0);
 
     /// <summary>The share of the circle that the i-th view of the arc stands for.</summary>
     public double Share(int i)

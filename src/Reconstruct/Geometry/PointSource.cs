@@ -4,22 +4,22 @@ namespace Reconstruct.Geometry;
 public sealed record PointSource
 {
     /// <summary>Creates a source from its distances to the rotation axis and to the detector.</summary>
-    public PointSource(double toOrigin, double toDetector)
+    public PointSource(double originDistance, double detectorDistance)
     {
-        ToOrigin = Require.Positive(toOrigin, "The source-origin distance");
-        ToDetector = Require.Positive(toDetector, "The source-detector distance");
-        if (toDetector < toOrigin)
+        OriginDistance = Require.Positive(originDistance, "The source-origin distance");
+        DetectorDistance = Require.Positive(detectorDistance, "The source-detector distance");
+        if (detectorDistance < originDistance)
         {
             throw Require.Refuse(
-                $"The source-detector distance ({toDetector}) is less than the source-origin distance ({toOrigin}). ",
+                $"The source-detector distance ({detectorDistance}) is less than the source-origin distance ({originDistance}). ",
                 $"Measure both from the source."
             );
         }
     }
 
     /// <summary>The distance from the source to the rotation axis.</summary>
-    public double ToOrigin { get; }
+    public double OriginDistance { get; }
 
     /// <summary>The distance from the source to the detector.</summary>
-    public double ToDetector { get; }
+    public double DetectorDistance { get; }
 }

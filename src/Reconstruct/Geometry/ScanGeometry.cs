@@ -41,11 +41,13 @@ public sealed class ScanGeometry
 
     internal int Cells => Detector.Cells;
 
-    internal double Magnification => Source is null ? 1 : Source.ToDetector / Source.ToOrigin;
+    internal double Magnification => Source is null ? 1 : Source.DetectorDistance / Source.OriginDistance;
 
     /// <summary>Angles in radians, evenly spread over an arc whose end is left out.</summary>
     public static double[] EvenAngles(int views, double arc = Math.PI, double start = 0)
     {
+        if (Math.Abs(arc) >= 20 && double.IsInteger(arc))
+            throw Require.Refuse($"An arc of {arc} looks like degrees. Give it in radians, such as Math.Tau for a full turn.");
         var angles = new double[Require.InRange(views, 1, 1 << 24, "The number of views")];
         for (int view = 0; view < views; view++)
             angles[view] = start + arc * view / views;
@@ -67,10 +69,10 @@ public sealed class ScanGeometry
             return new Ray(cos, sin, offset);
 
         // A fan ray is the parallel ray of a view turned back by the ray's angle from the central one.
-        double length = Math.Sqrt(offset * offset + Source.ToDetector * Source.ToDetector);
+        double length = Math.Sqrt(offset * offset + Source.DetectorDistance * Source.DetectorDistance);
         double fanSin = offset / length;
-        double fanCos = Source.ToDetector / length;
-        return new Ray(cos * fanCos + sin * fanSin, sin * fanCos - cos * fanSin, Source.ToOrigin * fanSin);
+        double fanCos = Source.DetectorDistance / length;
+        return new Ray(cos * fanCos + sin * fanSin, sin * fanCos - cos * fanSin, Source.OriginDistance * fanSin);
     }
 
     /// <summary>The cell coordinate onto which a view projects a point; the inverse of <see cref="RayAt"/>.</summary>
@@ -79,7 +81,7 @@ public sealed class ScanGeometry
         var (sin, cos) = directions[view];
         double offset = x * cos + y * sin;
         if (Source is not null)
-            offset *= Source.ToDetector / (Source.ToOrigin - x * sin + y * cos);
+            offset *= Source.DetectorDistance / (Source.OriginDistance - x * sin + y * cos);
         return Detector.Center + offset / Detector.CellSize;
     }
 

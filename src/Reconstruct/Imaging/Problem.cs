@@ -65,6 +65,7 @@ internal sealed class Problem
         float[] residuals = ((IRowStage)Run.Stages[0]).Residuals;
         for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
             residuals[ray] = float.IsFinite(slabs.Spreads[ray]) ? residuals[ray] : float.NaN;
+        solution.IsSteered = options.UsesVariation;
         var final = choices with { VariationWeight = (Run.Stages[^1] as VariationStage)?.Weight ?? 0 };
         return new Reconstruction(setup.Field.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals);
     }

@@ -20,6 +20,9 @@ public sealed class Reconstruction
     /// <summary>The log, the misfit and the reason for stopping. Its iterate includes any padding of the grid.</summary>
     public Solution Solution { get; }
 
+    /// <summary>The root mean square of the rays' noise level, as given or estimated.</summary>
+    public double Sigma => Choices.Sigma;
+
     internal Choices Choices { get; }
 
     /// <summary>b − a·x for each ray; NaN where a ray is masked.</summary>

@@ -100,6 +100,8 @@ public sealed record ReconstructionOptions
 
     internal bool UsesVariation => Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || SteersVariation);
 
+    internal bool IsRelaxed => Classical is null ? Method.Rule.IsRelaxed : Classical == ClassicalMethod.Sirt;
+
     internal string MethodName => Classical?.ToString().ToLowerInvariant() ?? Method.Name;
 
     /// <summary>Checks whatever does not depend on the data.</summary>

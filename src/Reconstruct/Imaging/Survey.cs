@@ -75,7 +75,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
     private static Field Padded(Field field, Beam beam, ImageGrid grid, Shadow shadow)
     {
         // The source must stay clear of the corners.
-        double reach = Math.Min(shadow.HalfWidthFor(grid), (beam.Scan.Source?.ToOrigin ?? double.PositiveInfinity) / 1.6);
+        double reach = Math.Min(shadow.HalfWidthFor(grid), (beam.Scan.Source?.OriginDistance ?? double.PositiveInfinity) / 1.6);
         double border = Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize);
         field = field with { Border = (int)Math.Clamp(border, 0, (ImageGrid.LargestSize - grid.Size) / 2) };
         if (beam.Cone is not { } cone)

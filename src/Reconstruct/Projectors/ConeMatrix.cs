@@ -93,9 +93,9 @@ internal sealed class ConeMatrix : SystemMatrix
 
     private static int RowReachOf(ConeGeometry cone, VolumeGrid volume)
     {
-        double nearest = cone.Source.ToOrigin - ConePlan.Radius(volume.Plane);
+        double nearest = cone.Source.OriginDistance - ConePlan.Radius(volume.Plane);
         double edge = Math.Max(Math.Abs(cone.Fan.Detector.Offset(0)), Math.Abs(cone.Fan.Detector.Offset(cone.Cells - 1)));
-        double spacing = cone.RowSize * nearest / double.Hypot(cone.Source.ToDetector, edge);
+        double spacing = cone.RowSize * nearest / double.Hypot(cone.Source.DetectorDistance, edge);
         return (int)Math.Min(2 * volume.SliceThickness / spacing, cone.Rows - 1);
     }
 

@@ -62,10 +62,10 @@ internal static class ConePlan
     public static void CheckGeometry(ConeGeometry cone, VolumeGrid volume)
     {
         MatrixPlan.CheckGeometry(cone.Fan, volume.Plane);
-        if (cone.Source.ToOrigin <= Radius(volume.Plane))
+        if (cone.Source.OriginDistance <= Radius(volume.Plane))
         {
             throw Require.Refuse(
-                $"The source, {cone.Source.ToOrigin:G6} from the axis, would graze the volume's edges. Use a smaller volume."
+                $"The source, {cone.Source.OriginDistance:G6} from the axis, would graze the volume's edges. Use a smaller volume."
             );
         }
 

@@ -39,10 +39,10 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes)
     {
         double corner = Math.Sqrt(2) * grid.HalfWidth;
         double ratio = scan.Detector.CellSize / scan.Magnification / grid.PixelSize;
-        if (scan.Source is { } source && source.ToOrigin <= corner)
+        if (scan.Source is { } source && source.OriginDistance <= corner)
         {
             throw Require.Refuse(
-                $"The source, {source.ToOrigin:G6} from the axis, would pass through the image, whose corners are ",
+                $"The source, {source.OriginDistance:G6} from the axis, would pass through the image, whose corners are ",
                 $"{corner:G6} from it. Give all lengths in one unit, or use a smaller image."
             );
         }

@@ -48,8 +48,8 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         {
             // Rays are closest at the edge of the fan, in the corner nearest the source.
             double edge = Math.Max(Math.Abs(scan.Detector.Offset(0)), Math.Abs(scan.Detector.Offset(scan.Cells - 1)));
-            double nearest = Math.Max(source.ToOrigin - Math.Sqrt(2) * grid.HalfWidth, 0);
-            spacing *= nearest * source.ToDetector / (source.ToDetector * source.ToDetector + edge * edge);
+            double nearest = Math.Max(source.OriginDistance - Math.Sqrt(2) * grid.HalfWidth, 0);
+            spacing *= nearest * source.DetectorDistance / (source.DetectorDistance * source.DetectorDistance + edge * edge);
         }
         return (int)Math.Clamp(Math.Ceiling(2 * grid.PixelSize / spacing - 1e-9) - 1, 0, scan.Cells - 1);
     }

@@ -110,6 +110,8 @@ public class CommandTests
     [TestCase("--engine csr --size 20000 --pixel-size 0.01 --memory 100M", "the limit is 100 MiB")]
     [TestCase("--method arm --prior @s/truth.tif --prior-distance 1", "Use vpm")]
     [TestCase("--shard 3/2", "from 0 to N - 1")]
+    [TestCase("-q", "Did you mean --quiet?")]
+    [TestCase("--iterations 5", "Did you mean --sweeps?")]
     [TestCase("stray", "one argument too many")]
     public void ABadOptionIsRefusedAndEarlierResultsStay(string options, string message)
     {
@@ -119,6 +121,40 @@ public class CommandTests
         File.WriteAllText(shell["r/image.tif"], "earlier");
         Assert.That(shell.Refusal($"run @s/scan.h5 {options} --force --out @r"), Does.Contain(message).And.Not.Contain("   at "));
         Assert.That(shell.Listing("r").Select(name => File.ReadAllText(shell[$"r/{name}"])), Is.EqualTo(new[] { "earlier" }));
+    }
+
+    [Test]
+    public void SlicesCountTheRowsBeforeBinning()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan-3d --size 32 --views 24 --out @s");
+        shell.Run("run @s/scan.h5 --bin 2 --method fbp --out @all");
+        shell.Run("run @s/scan.h5 --bin 2 --method fbp --slices 20:24 --out @some");
+        Assert.That(
+            shell.Values("some/image.tif"),
+            Is.EqualTo(shell.Values("all/image.tif")[(10 * 256)..(12 * 256)]).AsCollection
+        );
+    }
+
+    [Test]
+    public void AnImageThatCannotExplainItsDataIsWarnedOf()
+    {
+        using var shell = new Shell();
+        shell.Run($"simulate shepp-logan {Small} --noise gaussian:0.01 --out @s");
+        Assert.That(shell.Run("run @s/scan.h5 --out @right"), Does.Not.Contain("warning"));
+        Assert.That(shell.Run("run @s/scan.h5 --arc 3.14 --out @wrong"), Does.Contain("explains the data poorly"));
+    }
+
+    [Test]
+    [Platform(Exclude = "Win")]
+    public void AScanIsReadThroughASymbolicLink()
+    {
+        using var shell = new Shell();
+        shell.Run($"simulate shepp-logan {Small} --out @s");
+        File.CreateSymbolicLink(shell["link.h5"], "s/scan.h5");
+        shell.Run("run @link.h5 --sweeps 2 --out @linked");
+        shell.Run("run @s/scan.h5 --sweeps 2 --out @direct");
+        Assert.That(shell.Values("linked/image.tif"), Is.EqualTo(shell.Values("direct/image.tif")).AsCollection);
     }
 
     [Test]

@@ -36,7 +36,7 @@ public class ReleasedFormatTests
     {
         using var scan = Scan.Open(TestFiles.Sample("released/1/cone.h5"));
         var (fan, cone) = scan.Beam;
-        Assert.That((fan.Source.ToOrigin, fan.Source.ToDetector), Is.EqualTo((4, 8)));
+        Assert.That((fan.Source.OriginDistance, fan.Source.DetectorDistance), Is.EqualTo((4, 8)));
         Assert.That((fan.Views, cone.Rows, fan.Detector.CellSize), Is.EqualTo((12, 4, 0.2)));
         Assert.That((fan.Detector.Center, cone.CenterRow), Is.EqualTo((3.25, 1.75)));
         Assert.That(double.RadiansToDegrees(cone.Tilt), Is.EqualTo(1).Within(1e-12));

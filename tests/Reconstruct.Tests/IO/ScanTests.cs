@@ -32,7 +32,7 @@ public class ScanTests
             new ScanOptions { Geometry = new() { SourceDetector = 400 } }
         );
         Assert.That(
-            (scan.Geometry.Source.ToOrigin, scan.Geometry.Source.ToDetector, scan.Geometry.Detector.CellSize),
+            (scan.Geometry.Source.OriginDistance, scan.Geometry.Source.DetectorDistance, scan.Geometry.Detector.CellSize),
             Is.EqualTo((100.0, 400.0, 0.2))
         );
     }

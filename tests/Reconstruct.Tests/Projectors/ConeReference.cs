@@ -33,8 +33,8 @@ internal static class ConeReference
         double up = (row - cone.CenterRow) * cone.RowSize;
         double u = along * Math.Cos(cone.Tilt) - up * Math.Sin(cone.Tilt);
         double v = along * Math.Sin(cone.Tilt) + up * Math.Cos(cone.Tilt);
-        double near = cone.Source.ToOrigin;
-        double far = cone.Source.ToDetector;
+        double near = cone.Source.OriginDistance;
+        double far = cone.Source.DetectorDistance;
         return ([near * sin, -near * cos, 0], [u * cos - far * sin, u * sin + far * cos, v]);
     }
 

@@ -195,7 +195,7 @@ public class EngineTests(int bits)
         int cells = Math.Max(1, (int)(grid.Size / ratio * random.Between(0.6, 1.7)));
         var detector = new Detector(
             cells,
-            grid.PixelSize * ratio * (source is null ? 1 : source.ToDetector / distance),
+            grid.PixelSize * ratio * (source is null ? 1 : source.DetectorDistance / distance),
             random.Next(2) == 0 ? null : random.Between(0, cells - 1)
         );
         double[] angles =
