@@ -92,8 +92,8 @@ internal sealed class SolverRun
         long start = Stopwatch.GetTimestamp();
         var (step, norm) = X.Movement();
         hasBegun = false;
-        if (!double.IsFinite(norm))
-            throw Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data nearer to 1.");
+        if (!double.IsFinite(norm + met.Misfit.ResidualRms))
+            throw Overflow();
         Charge(Stopwatch.GetElapsedTime(start));
 
         history.Add(
@@ -169,7 +169,10 @@ internal sealed class SolverRun
         Tally tally = default;
         foreach (var stage in stages)
             stage.Check(X, ref tally);
-        exact = tally;
+        exact = double.IsFinite(tally.Misfit.ResidualRms) ? tally : throw Overflow();
         return tally;
     }
+
+    private InputException Overflow() =>
+        Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data and the bounds nearer to 1.");
 }

@@ -44,6 +44,12 @@ internal sealed class Problem
 
     public SolverRun Run { get; }
 
+    /// <summary>The rows with no entries whose slabs do not hold zero.</summary>
+    public int UnmetEmptyRows =>
+        Enumerable
+            .Range(0, slabs.Sums.Length)
+            .Count(row => setup.Matrix.SquaredNorms[row] == 0 && Math.Abs(slabs.Sums[row]) > slabs.Width * slabs.Spreads[row]);
+
     /// <summary>The bytes of one problem's arrays, short of the matrix.</summary>
     public static long EstimateBytes(Beam beam, Shape shape, ReconstructionOptions options)
     {

@@ -33,7 +33,8 @@ internal sealed class VariationStage : Stage
     // The residual in units of σ beyond which a ray pulls no harder. With few rays for each pixel, none can be outvoted.
     private readonly double outlier;
     private double pace = FirstPace;
-    private double previousPace;
+    private double previousStride;
+    private double leastResidual = double.PositiveInfinity;
     private double weight;
     private double misfit = UsualMisfit;
     private double roughness = 1;
@@ -60,6 +61,8 @@ internal sealed class VariationStage : Stage
     /// <summary>The noise as the residual shows it, over the estimate. It covers correlated noise and model error.</summary>
     private double Level => Math.Sqrt(Math.Clamp(misfit / UsualMisfit, 0.6, 4));
 
+    private double Stride => pace / rays.Steps.Restraint;
+
     public override double Momentum(int sweep) => FullMomentum * Math.Max(sweep - 2, 0) / (sweep + 1);
 
     public override void Observe(Iterate x, int sweep, CancellationToken cancellation)
@@ -77,10 +80,10 @@ internal sealed class VariationStage : Stage
         if (sweep > 1)
         {
             // The rays then meet the pull that they have to balance, and not only its result.
-            kernel.Repeat(x.Singles(), (float)(pace / previousPace));
-            bounds.Repeat(x.Singles(), (float)(pace / previousPace));
+            kernel.Repeat(x.Singles(), (float)(Stride / previousStride));
+            bounds.Repeat(x.Singles(), (float)(Stride / previousStride));
         }
-        previousPace = pace;
+        previousStride = Stride;
     }
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
@@ -90,7 +93,7 @@ internal sealed class VariationStage : Stage
         if (sweep > 1)
             weight = Math.Sqrt(weight * 0.8 * Math.Pow(roughness, -0.3));
         double unit = pixelNoise * Level;
-        double strength = Weight * pixelNoise * pace * stepShare;
+        double strength = Weight * pixelNoise * Stride * stepShare;
         double variation = 0;
         if (settings.FavoursBounds && sweep > SweepsBeforeSeparation)
             Separate(image, 0.1 * strength);
@@ -101,23 +104,24 @@ internal sealed class VariationStage : Stage
         }
         roughness = Math.Clamp(variation / (ObjectArea(image) * unit), 0.01, 2);
 
-        double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (0.08 * unit * pace);
+        double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (0.08 * unit * Stride);
         pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, 0.97);
+        RestrainIfDiverging(met);
     }
 
     public override void Check(Iterate x, ref Tally tally) { }
 
     public override void Exchange(RunState state)
     {
-        Span<double> fields = [pace, previousPace, weight, misfit, roughness, rays.Steps.Damping, rays.Steps.Outlier];
-        state.Exchange(fields);
-        pace = fields[0];
-        previousPace = fields[1];
-        weight = fields[2];
-        misfit = fields[3];
-        roughness = fields[4];
-        rays.Steps.Damping = (float)fields[5];
-        rays.Steps.Outlier = (float)fields[6];
+        state.Exchange(ref pace);
+        state.Exchange(ref previousStride);
+        state.Exchange(ref weight);
+        state.Exchange(ref misfit);
+        state.Exchange(ref roughness);
+        state.Exchange(ref leastResidual);
+        Span<float> steps = [rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.Restraint];
+        state.Exchange(steps);
+        (rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.Restraint) = (steps[0], steps[1], steps[2]);
         state.Exchange(bounds.Moves.AsSpan());
         for (int slice = 0; slice < settings.Shape.Slices; slice++)
             state.Exchange(kernel.DualsOf(slice));
@@ -134,6 +138,17 @@ internal sealed class VariationStage : Stage
             energy += (double)image[i] * image[i];
         }
         return 7 * mass * mass / energy + 1;
+    }
+
+    /// <summary>Momentum and the repeated pull are stable only for steps that are short enough, so a doubled residual halves them.</summary>
+    private void RestrainIfDiverging(in Tally met)
+    {
+        if (met.IsPartial)
+            return;
+        double residual = met.Misfit.ResidualRms;
+        bool isRising = residual > 2 * leastResidual;
+        leastResidual = isRising ? residual : Math.Min(leastResidual, residual);
+        rays.Steps.Restraint *= isRising ? 2 : 1;
     }
 
     /// <summary>A step down the concave penalty (x − min)·(max − x).</summary>

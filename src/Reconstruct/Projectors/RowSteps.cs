@@ -28,6 +28,9 @@ internal sealed class RowSteps(
     /// <summary>(σ·Damping)² is added to ‖a‖², so that a noisy or a short ray takes a short step.</summary>
     public float Damping { get; set; }
 
+    /// <summary>What a damped row's step is divided by besides.</summary>
+    public float Restraint { get; set; } = 1;
+
     /// <summary>A damped row pulls no harder for a residual beyond this many σ, as under Huber's loss.</summary>
     public float Outlier { get; set; } = float.PositiveInfinity;
 
@@ -50,7 +53,7 @@ internal sealed class RowSteps(
         {
             float damping = sigmas[row] * Damping;
             float limit = sigmas[row] * Outlier;
-            norm += damping * damping;
+            norm = (norm + damping * damping) * Restraint;
             pull = float.ClampNative(residual, -limit, limit);
         }
         if (factor is not null)

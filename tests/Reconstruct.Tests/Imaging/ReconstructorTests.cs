@@ -64,6 +64,27 @@ public class ReconstructorTests
     }
 
     [Test]
+    public void TheDefaultIsStableInAnyOrderAndWithAnyStep(
+        [Values] RowOrder order,
+        [Values("vpm", "art3", "art")] string method,
+        [Values(12, 100)] int views
+    )
+    {
+        var scan = Parallel(views, 48);
+        float[] sums = Noise.Gaussian(0.005).AddTo(Blobs.RaySums(scan, scan.DefaultGrid()));
+        var options = new ReconstructionOptions
+        {
+            Order = order,
+            Method = Method.Presets.Single(preset => preset.Name == method),
+            Relaxation = 1.9,
+        };
+        Assert.That(
+            ImageQuality.Psnr(Reconstructor.Run(scan, sums, options).Image.Span, Blobs.Render(scan.DefaultGrid())),
+            Is.GreaterThan(28)
+        );
+    }
+
+    [Test]
     public void TheDefaultDoesNotDependOnTheScaleOfDataOrLengths(
         [Values(1e-12, 1e-3, 7e4, 1e12)] double scale,
         [Values(1, 1e-6, 250)] double length
