@@ -88,6 +88,13 @@ internal sealed class SolveCommand()
             options,
             new SweepProgress(options.Sweeps ?? options.MaxSweeps ?? 1000, share => advance?.Invoke(share))
         );
+        if (problem.UnmetEmptyRows is > 0 and var unmet)
+        {
+            terminal.Warn(
+                $"{unmet} rows are all zero, and their right-hand sides are not. No x can satisfy them, so they are left out."
+            );
+        }
+
         folder.Create();
         Reconstruction? result = null;
         terminal.Track("Sweeping", report =>

@@ -16,7 +16,7 @@ internal readonly record struct ElementType
 {
     public ElementType(NumberKind kind, int size, bool isBigEndian = false)
     {
-        if (size is not (1 or 2 or 4 or 8) || (kind, size) == (NumberKind.Float, 1))
+        if (kind == NumberKind.Float ? size is not (2 or 4 or 8 or 16) : size is not (1 or 2 or 4 or 8))
             throw new InvalidDataException($"Numbers of {8L * size} bits cannot be read. Save the data as float32 or uint16.");
         Kind = kind;
         Size = size;
@@ -71,6 +71,9 @@ internal readonly record struct ElementType
             case (_, 4):
                 Convert<float, T>(bytes, values);
                 break;
+            case (_, 16):
+                ConvertExtended(bytes, values);
+                break;
             default:
                 Convert<double, T>(bytes, values);
                 break;
@@ -92,6 +95,23 @@ internal readonly record struct ElementType
         var stored = MemoryMarshal.Cast<byte, TStored>(bytes);
         for (int i = 0; i < stored.Length; i++)
             values[i] = T.CreateSaturating(stored[i]);
+    }
+
+    /// <summary>NumPy's long double as x86 has it: a 64-bit significand, a sign and a 15-bit exponent, and padding.</summary>
+    private void ConvertExtended<T>(Span<byte> bytes, Span<T> values)
+        where T : struct, INumberBase<T>
+    {
+        for (int i = 0; i < bytes.Length / 16; i++)
+        {
+            ulong significand = BinaryPrimitives.ReadUInt64LittleEndian(bytes[(16 * i)..]);
+            short head = BinaryPrimitives.ReadInt16LittleEndian(bytes[(16 * i + 8)..]);
+            int exponent = head & 0x7FFF;
+            // Its leading bit is stored, which tells it from the quadruple precision of other processors.
+            if (IsBigEndian || (significand >> 63 == 0) != (exponent == 0))
+                throw new InvalidDataException("Numbers in quadruple precision cannot be read. Save the data as float64.");
+            double size = exponent == 0x7FFF && significand << 1 != 0 ? double.NaN : Math.ScaleB(significand, exponent - 16446);
+            values[i] = T.CreateSaturating(head < 0 ? -size : size);
+        }
     }
 
     private void Swap(Span<byte> bytes)

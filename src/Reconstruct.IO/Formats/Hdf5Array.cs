@@ -108,6 +108,13 @@ internal sealed class Hdf5Array : StoredArray
                 $"The HDF5 filter '{name}' (id {id}) cannot be decoded. Rewrite the file with: h5repack -f GZIP=4 IN OUT"
             );
         }
+        catch (Exception failure) when (failure is not (InvalidDataException or OperationCanceledException))
+        {
+            throw new InvalidDataException(
+                $"Its data are damaged, or laid out in a way that cannot be read ({failure.GetBaseException().Message.TrimEnd('.')}). "
+                    + "If other programs read them, rewrite the file with: h5repack -l CONTI IN OUT"
+            );
+        }
     }
 
     /// <summary>Follows properties that PureHDF keeps to itself. The tests notice if an update renames one.</summary>

@@ -82,11 +82,47 @@ internal static class SparseArrays
                 return Gather(shape, both.AsSpan(0, both.Length / 2), both.AsSpan(both.Length / 2), values);
             case "coo":
                 return Gather(shape, Indices(archive, "row"), Indices(archive, "col"), values);
+            case "dia":
+                return FromDiagonals(shape, Indices(archive, "offsets"), values);
+            case "bsr" when archive.Find("data")?.Shape is [var blocks, var height, var width]:
+                return FromBlocks(
+                    shape,
+                    Expand(Indices(archive, "indptr"), blocks),
+                    Indices(archive, "indices"),
+                    height,
+                    width,
+                    values
+                );
             default:
                 throw new InvalidDataException(
                     $"SciPy's {TextFile.Quote(format)} format cannot be read. Save matrix.tocsr() instead."
                 );
         }
+    }
+
+    /// <summary>Each diagonal has a value for every column, whether or not that falls within the matrix.</summary>
+    private static CsrMatrix FromDiagonals(long[] shape, int[] offsets, float[] values)
+    {
+        int length = values.Length / Math.Max(offsets.Length, 1);
+        long Row(int k) => k % length - (long)offsets[k / length];
+        int[] kept =
+        [
+            .. Enumerable.Range(0, values.Length).Where(k => Row(k) >= 0 && Row(k) < shape[0] && k % length < shape[1]),
+        ];
+        return Gather(
+            shape,
+            [.. kept.Select(k => (int)Row(k))],
+            [.. kept.Select(k => k % length)],
+            [.. kept.Select(k => values[k])]
+        );
+    }
+
+    private static CsrMatrix FromBlocks(long[] shape, int[] blockRows, int[] blockColumns, int height, int width, float[] values)
+    {
+        var entries = Enumerable.Range(0, values.Length);
+        int[] rows = [.. entries.Select(k => checked(blockRows[k / (height * width)] * height + k / width % height))];
+        int[] columns = [.. entries.Select(k => checked(blockColumns[k / (height * width)] * width + k % width))];
+        return Gather(shape, rows, columns, values);
     }
 
     private static CsrMatrix Gather(long[] shape, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<float> values)

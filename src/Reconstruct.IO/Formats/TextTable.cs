@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
 
 /// <summary>Tables of numbers in text, separated by commas, semicolons, tabs or spaces, under any title or header.</summary>
-internal static class TextTable
+internal static partial class TextTable
 {
     private static readonly char[] Padding = [' ', '\t', '\u00A0', '\u202F', '\u200B', '\uFEFF', '"', '\'', '[', ']', '°'];
 
@@ -14,13 +15,17 @@ internal static class TextTable
     {
         var lines = TextFile
             .Lines(file)
-            .Select(line => line with { Text = WithoutComment(line.Text) })
+            .Select(line => line with { Text = WithoutComment(QuotedDecimal().Replace(line.Text, "$1.$2")) })
             .Where(line => !line.Text.AsSpan().Trim([.. Padding, ',', ';', '`']).IsEmpty && line.Text.TrimStart()[0] != '%')
             .ToList();
+        if (isVector && lines is [var only])
+            lines[0] = only with { Text = RowLabel().Replace(only.Text, "") };
         var dialect = Dialect.Of([.. lines.Select(line => line.Text).Where(StartsWithNumber).TakeLast(200)], isVector);
         int first = 0;
         int columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
         while (first < lines.Count && IsHeading(dialect.Split(lines[first].Text), columns, dialect))
+            first++;
+        if (first + 1 < lines.Count && NumbersColumns(dialect.Split(lines[first].Text), dialect.Split(lines[first + 1].Text)))
             first++;
         if (first == lines.Count)
             throw new InvalidDataException("It holds no table of numbers. Check that it is the right file.");
@@ -80,6 +85,20 @@ internal static class TextTable
         };
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
     }
+
+    /// <summary>The name before a list in one row.</summary>
+    [GeneratedRegex(@"^""?(?!nan|inf)\p{L}[^0-9,;\t]*[,;\t]", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex RowLabel();
+
+    /// <summary>A decimal comma in a file that commas separate, and which must therefore quote it.</summary>
+    [GeneratedRegex("""(?<=^|,)"([-+\u2212]?[0-9]+),([0-9]+(?:[eE][-+]?[0-9]+)?)"(?=,|\s*$)""")]
+    private static partial Regex QuotedDecimal();
+
+    /// <summary>pandas heads the columns 0, 1, 2 and so on, which can be told from a row only if the others have fractions.</summary>
+    private static bool NumbersColumns(string[] fields, string[] next) =>
+        fields.Length >= 8
+        && fields.Index().All(field => field.Item == $"{field.Index}")
+        && next.Any(field => field.AsSpan().ContainsAny(".,"));
 
     private static bool StartsWithNumber(string text) =>
         text.AsSpan().TrimStart([.. Padding, '-', '+', '\u2212', '.']) is [>= '0' and <= '9', ..];

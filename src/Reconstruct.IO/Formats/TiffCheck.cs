@@ -20,12 +20,16 @@ internal sealed class TiffCheck(FileStream file)
     // The bytes of a count or an offset.
     private int word;
 
+    /// <summary>For a big-endian BigTIFF, every number of its header and directories; otherwise null.</summary>
+    public List<NumberRun>? BigNumbers { get; private set; }
+
     public void Run()
     {
         var header = new byte[Math.Min(length, 16)];
         RawArray.ReadExactly(file.SafeFileHandle, 0, header);
         isBigEndian = header[0] == 'M';
         word = Number(header.AsSpan(2, 2)) == 43 ? 8 : 4;
+        BigNumbers = isBigEndian && word == 8 ? [new(2, 3, 2), new(8, 1, 8)] : null;
         HashSet<ulong> seen = [];
         for (ulong offset = Number(header.AsSpan(word, word)); offset != 0; offset = CheckDirectory(offset))
         {
@@ -65,6 +69,7 @@ internal sealed class TiffCheck(FileStream file)
             int tag = (int)Number(rest[..2]);
             if (count * size > length)
                 throw Reading.CutShort(count * size, length);
+            BigNumbers?.AddRange(BigEntry((long)offset + countSize + directory.Length - word - rest.Length, rest));
             double value = count == 1 && size <= word ? Number(rest.Slice(4 + word, size)) : 0;
             if (tag is ImageWidth or ImageLength or TileWidth or TileLength or RowsPerStrip && value == 0)
                 throw new FormatException("a page has no size");
@@ -78,7 +83,22 @@ internal sealed class TiffCheck(FileStream file)
         Limits.CheckExpansion(width * height, length);
         if (!(Math.Ceiling(width / (across > 0 ? across : width)) * Math.Ceiling(height / (down > 0 ? down : height)) <= pieces))
             throw new FormatException("a page lists too few strips or tiles for its size");
+        BigNumbers?.AddRange([new((long)offset, 1, 8), new((long)offset + directory.Length, 1, 8)]);
         return Number(directory.AsSpan(^word));
+    }
+
+    /// <summary>An entry's tag, type and count, and its values, which follow if they fit in a word.</summary>
+    private NumberRun[] BigEntry(long offset, ReadOnlySpan<byte> entry)
+    {
+        ulong type = Number(entry[2..4]);
+        long bytes = (long)Number(entry[4..12]) * SizeOf(type);
+        // A fraction is two numbers.
+        int size = type is 5 or 10 ? 4 : SizeOf(type);
+        NumberRun[] values =
+            bytes <= 8
+                ? [new(offset + 12, bytes / size, size)]
+                : [new(offset + 12, 1, 8), new((long)Math.Min(Number(entry[12..20]), (ulong)length), bytes / size, size)];
+        return [new(offset, 2, 2), new(offset + 4, 1, 8), .. values];
     }
 
     private byte[] Read(ulong offset, int count)

@@ -10,19 +10,24 @@ internal static partial class TiffReader
 {
     public static void Read(Archive archive, FileStream file)
     {
-        new TiffCheck(file).Run();
+        var check = new TiffCheck(file);
+        check.Run();
+        var stream = check.BigNumbers is { } numbers ? new SwappedTiffStream(numbers) : new TiffStream();
         Tiff.SetErrorHandler(new Quiet());
         var tiff = archive.Own(
-            Tiff.ClientOpen(archive.Path, "r", file, new TiffStream())
-                ?? throw new FormatException("its first page is unreadable")
+            Tiff.ClientOpen(archive.Path, "r", file, stream) ?? throw new FormatException("its first page is unreadable")
         );
         var first = Page.Of(tiff);
-        long described = DescribedPages(tiff);
+        long described = DescribedPages(tiff, first);
+        bool isBigEndian =
+            stream is SwappedTiffStream ? StaysBigEndian(tiff, first)
+            : first.IsPlain ? tiff.IsBigEndian()
+            : !BitConverter.IsLittleEndian;
         long start = first.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] : -1;
         var offsets = ListPages(tiff, first);
-        var type = new ElementType(first.Kind, first.Bits / 8, first.IsPlain ? tiff.IsBigEndian() : !BitConverter.IsLittleEndian);
+        var type = new ElementType(first.Kind, first.Bits / 8, isBigEndian);
 
-        // Beyond 4 GB, ImageJ describes only the first page of a stack, and the others follow its pixels.
+        // Beyond 4 GB, ImageJ and tifffile may describe only the first page of a stack, and the others follow its pixels.
         if (offsets.Count == 1 && described > 1 && first.IsPlain)
             archive.Add("", new RawArray(archive.Path, file.SafeFileHandle, start, [described, first.Height, first.Width], type));
         else if (offsets.Count < described)
@@ -31,10 +36,27 @@ internal static partial class TiffReader
             archive.Add("", new Pages(archive.Path, file, tiff, offsets, first, type));
     }
 
-    private static long DescribedPages(Tiff tiff) =>
-        ImageJCount().Match(tiff.GetField(TiffTag.IMAGEDESCRIPTION)?[0].ToString() ?? "") is { Success: true } match
-            ? long.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
-            : 1;
+    private static long DescribedPages(Tiff tiff, Page page)
+    {
+        string description = tiff.GetField(TiffTag.IMAGEDESCRIPTION)?[0].ToString() ?? "";
+        if (ImageJCount().Match(description) is { Success: true } count)
+            return long.Parse(count.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
+        if (TruncatedShape().Match(description) is not { Success: true } shape)
+            return 1;
+        var lengths = shape.Groups[1].Captures.Select(length => double.Parse(length.ValueSpan, CultureInfo.InvariantCulture));
+        return (long)(lengths.Aggregate((product, length) => product * length) / page.Width / page.Height);
+    }
+
+    /// <summary>Whether the pixels of a <see cref="SwappedTiffStream"/> come out as they are stored.</summary>
+    private static bool StaysBigEndian(Tiff tiff, Page page) =>
+        (Predictor?)tiff.GetField(TiffTag.PREDICTOR)?[0].ToInt() switch
+        {
+            Predictor.FLOATINGPOINT => !BitConverter.IsLittleEndian,
+            Predictor.HORIZONTAL when page.Bits > 8 => throw new InvalidDataException(
+                "A big-endian BigTIFF with a predictor cannot be decoded. Save it little-endian, or without one."
+            ),
+            _ => true,
+        };
 
     private static List<long> ListPages(Tiff tiff, Page first)
     {
@@ -59,6 +81,9 @@ internal static partial class TiffReader
 
     [GeneratedRegex(@"\AImageJ=.*\nimages=([0-9]{1,12})\n", RegexOptions.Singleline)]
     private static partial Regex ImageJCount();
+
+    [GeneratedRegex("""\A(?=.*"truncated": true)\{.*?"shape": \[(?:([0-9]{1,9})(?:, |\])){1,8}""")]
+    private static partial Regex TruncatedShape();
 
     /// <summary>A page's layout. A strip is a tile as wide as the page.</summary>
     private sealed record Page(
@@ -88,6 +113,8 @@ internal static partial class TiffReader
                 );
             }
 
+            if (Field(tiff, TiffTag.IMAGEDEPTH) > 1)
+                throw new InvalidDataException("The TIFF holds a volume in one page. Save it with a page for each frame.");
             if (bits % 8 != 0 || format is SampleFormat.COMPLEXINT or SampleFormat.COMPLEXIEEEFP)
             {
                 throw new InvalidDataException(

@@ -14,7 +14,7 @@ internal sealed class Correction(
 {
     private readonly int cells = projections.Cells;
     private readonly bool isMeasured = contents.Noise is null && !options.Plain;
-    private float openBeam = 1;
+    private OpenBeam? openBeam;
     private NoiseLevel noise;
 
     public InputKind Kind { get; private set; }
@@ -28,12 +28,13 @@ internal sealed class Correction(
         if (options.Kind is { } stated && stated != InputKind.Counts && (options.Flats ?? options.Darks) is not null)
             throw new InputException("Flat and dark fields apply to counts alone. Leave them out, or give --input-kind counts.");
         Kind = options.Kind ?? (flats is not null || darks is not null ? InputKind.Counts : contents.Kind ?? Guess(all));
-        if (Kind == InputKind.Counts && flats is null)
+        openBeam =
+            Kind == InputKind.Sums || (Kind == InputKind.Counts && flats is not null) ? null : new OpenBeam(samples, cells, Kind);
+        if (Kind == InputKind.Counts && openBeam is not null)
         {
-            openBeam = Readings.OpenBeam(all, cells);
-            note(Invariant.Text($"There is no flat field, so the open beam is taken as {openBeam:G5} counts (--flats)."));
+            string level = openBeam.VariesByRow ? "the air's counts in each row" : Invariant.Text($"{openBeam.Level:G5} counts");
+            note($"There is no flat field, so the open beam is taken as {level} (--flats).");
         }
-
         ToSums(samples, rows, cancellation);
         noise = NoiseLevel.Estimate(samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)], cells, cells);
         if (double.IsNaN(noise.Top))
@@ -47,16 +48,16 @@ internal sealed class Correction(
 
     public void ToSums(float[][] sinograms, int[] rows, CancellationToken cancellation)
     {
-        if (Kind == InputKind.Sums)
-            return;
-        bool isCounts = Kind == InputKind.Counts;
-        float[][]? open = isCounts ? flats?.ReadMeans(rows, cancellation) : null;
-        float[][]? closed = isCounts ? darks?.ReadMeans(rows, cancellation) : null;
-        float[] level = new float[cells];
-        float[] zeros = new float[cells];
-        Array.Fill(level, openBeam);
-        for (int i = 0; i < rows.Length; i++)
-            Readings.ToSums(sinograms[i], open?[i] ?? level, closed?[i] ?? zeros);
+        if (Kind != InputKind.Sums)
+        {
+            float[][]? open = openBeam is null ? flats?.ReadMeans(rows, cancellation) : null;
+            float[][]? closed = Kind == InputKind.Counts ? darks?.ReadMeans(rows, cancellation) : null;
+            for (int i = 0; i < rows.Length; i++)
+                Readings.ToSums(sinograms[i], open?[i] ?? openBeam!.For(sinograms[i]), closed?[i] ?? new float[cells]);
+        }
+        // Here and not with the other cleaning, since the centre and the noise are estimated before that.
+        for (int i = 0; isMeasured && i < rows.Length; i++)
+            BadReadings.MaskWildReadings(sinograms[i], cells);
     }
 
     public void Clean(float[] sums, double center)

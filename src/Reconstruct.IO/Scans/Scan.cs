@@ -11,8 +11,6 @@ namespace Reconstruct.IO.Scans;
 /// </summary>
 public sealed class Scan : IDisposable
 {
-    private const int SampleCount = 5;
-
     private readonly List<IDisposable> resources = [];
     private readonly List<string> notes = [];
     private readonly List<string> warnings = [];
@@ -53,8 +51,7 @@ public sealed class Scan : IDisposable
             Rows = PickRows();
             check?.Invoke(Beam);
 
-            int[] sampled = SampleRows();
-            Samples = projections.Read(sampled, cancellation);
+            (int[] sampled, Samples) = SampleRows.Read(projections, flats, Beam.Cone, cancellation);
             correction = new Correction(flats, darks, projections, Contents, options, notes.Add);
             correction.Calibrate(Samples, sampled, cancellation);
             Beam = Beam.WithCenter(FindCenter());
@@ -198,20 +195,6 @@ public sealed class Scan : IDisposable
     {
         int[] rows = (options.Slices ?? new Stride(null, null, 1)).Pick(Contents.Projections.Rows, "detector rows");
         return [.. rows.Select(row => Math.Min(row / options.Bin, projections.Rows - 1)).Distinct()];
-    }
-
-    /// <summary>Spread over the detector or, for a cone, around the row in the plane of the orbit.</summary>
-    private int[] SampleRows()
-    {
-        SortedSet<int> rows = [];
-        for (int i = 0; i < SampleCount; i++)
-        {
-            double row = Beam.Cone is { } cone
-                ? Math.Round(cone.CenterRow) + i - SampleCount / 2
-                : (i + 0.5) * projections.Rows / SampleCount;
-            rows.Add((int)Math.Clamp(row, 0, projections.Rows - 1));
-        }
-        return [.. rows];
     }
 
     private double FindCenter()

@@ -7,6 +7,32 @@ internal static class BadReadings
     private const int LeastViews = 16;
     private const int Neighbourhood = 8;
 
+    /// <summary>Masks readings far beyond the largest of most views: lone ones, and any that can only be a fill value.</summary>
+    public static void MaskWildReadings(Span<float> sums, int cells)
+    {
+        var peaks = new float[sums.Length / cells];
+        for (int view = 0; view < peaks.Length; view++)
+        {
+            foreach (float sum in sums.Slice(view * cells, cells))
+                peaks[view] = Math.Abs(sum) > peaks[view] ? Math.Abs(sum) : peaks[view];
+        }
+        float usual = Order.Quantile([.. peaks], 0.6);
+        for (int view = 0; view < peaks.Length && usual > 0; view++)
+        {
+            var line = sums.Slice(view * cells, peaks[view] > 3 * usual ? cells : 0);
+            for (int cell = 0; cell < line.Length; cell++)
+            {
+                // A thin plate seen edge on is a lone peak too, but leaving out that one ray does little harm.
+                float beside = float.MaxNumber(
+                    cell > 0 ? Math.Abs(line[cell - 1]) : 0,
+                    cell + 1 < cells ? Math.Abs(line[cell + 1]) : 0
+                );
+                if (Math.Abs(line[cell]) > (beside > 1.5 * usual ? 1000 : 3) * usual)
+                    line[cell] = float.NaN;
+            }
+        }
+    }
+
     /// <summary>Masks single readings far brighter than their neighbours, as a stray photon on the sensor makes them.</summary>
     public static void MaskSpecks(Span<float> sums, int cells, NoiseLevel noise)
     {

@@ -72,16 +72,33 @@ internal static class MomentConditions
     /// <summary>The shift of the centre in radii that best explains the forbidden harmonics, and its standard error.</summary>
     private static (double Shift, double Error) Step(double[][] moments, double[] angles)
     {
-        List<double[]>[] allowed =
-        [
-            [],
-            [],
-        ];
-        double[][] slopes = [new double[angles.Length], new double[angles.Length]];
+        var conditions = Conditions(moments, angles);
+        double noise = conditions.Min(condition => condition.Misses / condition.Freedom);
         double cross = 0;
         double curvature = 0;
+        double spread = 0;
         double squares = 0;
         double freedom = 0;
+        foreach (var condition in conditions)
+        {
+            // Noise in a slope would pass for knowledge of the centre, and at high orders there is little else.
+            int k = condition.Order;
+            double signal = condition.Slopes - noise * condition.Freedom * (2 * k + 1) * k * (k + 1) / 2;
+            double trust = Math.Max(2 * signal / condition.Slopes - 1, 0);
+            cross += trust * condition.Cross;
+            curvature += trust * signal;
+            spread += trust * trust * condition.Slopes;
+            squares += trust * (condition.Misses - condition.Cross * condition.Cross / condition.Slopes);
+            freedom += trust * condition.Freedom;
+        }
+        return (cross / curvature, Math.Sqrt(Math.Max(squares, 0) / freedom * spread) / curvature);
+    }
+
+    private static List<Condition> Conditions(double[][] moments, double[] angles)
+    {
+        List<double[]>[] allowed = [new(), new()];
+        double[][] slopes = [new double[angles.Length], new double[angles.Length]];
+        List<Condition> conditions = [];
         for (int k = 0; k < moments.Length; k++)
         {
             Allow(allowed[k % 2], Array.ConvertAll(angles, angle => Math.Cos(k * angle)));
@@ -92,12 +109,11 @@ internal static class MomentConditions
             Vectors.AddMultiple(slopes[k % 2], 2 * k - 1, moments[k - 1]);
             double[] miss = Forbidden(allowed[k % 2], [.. moments[k]]);
             double[] slope = Forbidden(allowed[k % 2], [.. slopes[k % 2]]);
-            cross += (2 * k + 1) * Vectors.Dot(miss, slope);
-            curvature += (2 * k + 1) * Vectors.Dot(slope, slope);
-            squares += (2 * k + 1) * Vectors.Dot(miss, miss);
-            freedom += angles.Length - allowed[k % 2].Count;
+            double Product(double[] a, double[] b) => (2 * k + 1) * Vectors.Dot(a, b);
+            int freedom = Math.Max(angles.Length - allowed[k % 2].Count, 1);
+            conditions.Add(new(k, Product(miss, miss), Product(miss, slope), Product(slope, slope) + double.Epsilon, freedom));
         }
-        return (cross / curvature, Math.Sqrt(Math.Max(squares - cross * cross / curvature, 0) / freedom / curvature));
+        return conditions;
     }
 
     private static void Allow(List<double[]> basis, double[] harmonic)
@@ -114,4 +130,7 @@ internal static class MomentConditions
             Vectors.AddMultiple(values, -Vectors.Dot(unit, values), unit);
         return values;
     }
+
+    /// <summary>The inner products of one order's forbidden harmonics and of their derivatives by the centre.</summary>
+    private sealed record Condition(int Order, double Misses, double Cross, double Slopes, int Freedom);
 }

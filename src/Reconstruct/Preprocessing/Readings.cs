@@ -21,34 +21,31 @@ internal static class Readings
     /// </summary>
     public static InputKind? Classify(ReadOnlySpan<float> values, int cells)
     {
-        float low = Order.SampledQuantile(values, 0.01);
-        float high = Order.SampledQuantile(values, 0.99);
-        float range = high - low;
-        var (left, middle, right) = Profile(values, cells);
-        // No intensity is negative, and none is 0 in air.
-        if (!(range > 0) || low < -0.05 * range || Math.Max(left, right) < Math.Min(0.05 * high, 0.5 * middle))
-            return InputKind.Sums;
-
-        float contrast = Math.Abs(left - middle) > Math.Abs(right - middle) ? left - middle : right - middle;
-        bool airIsBright = contrast > 0.1 * range || Math.Min(left, right) > high - 0.15 * range;
-        bool airIsDark = contrast < -0.1 * range || Math.Max(left, right) < low + 0.15 * range;
-        if (airIsBright == airIsDark)
-            return null;
-        if (airIsDark)
-            return InputKind.Sums;
-        // The sums of a tube cut off by the detector are greatest at the edges too, and may be of any modest size.
-        return high is > 0.3f and < 1.3f ? InputKind.Transmission
-            : high > 50 && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts
-            : null;
+        var (first, count) = LitCells(values, cells).GetOffsetAndLength(cells);
+        var kind = count < cells ? ClassifyWhole(Sinogram.Crop(values, cells, first, count), count) : null;
+        return kind ?? ClassifyWhole(values, cells);
     }
 
-    /// <summary>The counts of the open beam: those at the brighter edge if that is air, and otherwise the brightest.</summary>
-    public static float OpenBeam(ReadOnlySpan<float> counts, int cells)
+    /// <summary>
+    /// The cells between any borders that a collimator shades or that are dead. Such a border is dark or missing, and ends
+    /// abruptly at a level stretch of the open beam, which the wall of a tube in ray sums does not.
+    /// </summary>
+    public static Range LitCells(ReadOnlySpan<float> values, int cells)
+    {
+        float high = Order.SampledQuantile(values, 0.99);
+        var profile = new float[cells];
+        for (int cell = 0; cell < cells; cell++)
+            profile[cell] = cell < cells / 3 || cell >= cells - cells / 3 ? Median(values, cells, cell, 1) / high : 0;
+        int first = Border(profile);
+        Array.Reverse(profile);
+        return first..^Border(profile);
+    }
+
+    /// <summary>The counts at the brighter edge, if that is air.</summary>
+    public static float? AirLevel(ReadOnlySpan<float> counts, int cells)
     {
         var (left, _, right) = Profile(counts, cells);
-        return Math.Max(left, right) >= 0.95 * Order.SampledQuantile(counts, 0.9)
-            ? Math.Max(left, right)
-            : Order.SampledQuantile(counts, 0.995);
+        return Math.Max(left, right) >= 0.95 * Order.SampledQuantile(counts, 0.9) ? Math.Max(left, right) : null;
     }
 
     /// <summary>
@@ -66,6 +63,47 @@ internal static class Readings
                 line[cell] = passed > 0 && open > 0 ? MathF.Log(open / passed) : float.NaN;
             }
         }
+    }
+
+    private static InputKind? ClassifyWhole(ReadOnlySpan<float> values, int cells)
+    {
+        float low = Order.SampledQuantile(values, 0.01);
+        float high = Order.SampledQuantile(values, 0.99);
+        float range = high - low;
+        var (left, middle, right) = Profile(values, cells);
+        // No intensity is negative, and none is 0 in air.
+        if (!(range > 0) || low < -0.05 * range || Math.Max(left, right) < Math.Min(0.05 * high, 0.5 * middle))
+            return InputKind.Sums;
+
+        float contrast = Math.Abs(left - middle) > Math.Abs(right - middle) ? left - middle : right - middle;
+        bool airIsBright = contrast > 0.1 * range || Math.Min(left, right) > high - 0.15 * range;
+        bool airIsDark = contrast < -0.1 * range || Math.Max(left, right) < low + 0.15 * range;
+        if (airIsBright == airIsDark)
+            return null;
+        // Inside a wide pipe the counts are least at the edges too, and counts are whole numbers.
+        if (airIsDark)
+            return low > 0.3 * high && high > 50 && float.IsInteger(low) && float.IsInteger(high) ? null : InputKind.Sums;
+        // The sums of a tube cut off by the detector are greatest at the edges too, and may be of any modest size.
+        return high is > 0.3f and < 1.3f ? InputKind.Transmission
+            : high > 50 && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts
+            : null;
+    }
+
+    /// <summary>The width of the border at the start of a profile, whose values are shares of the brightest.</summary>
+    private static int Border(float[] profile)
+    {
+        int missing = Array.FindIndex(profile, float.IsFinite);
+        int dark = Array.FindIndex(profile, share => share > 0.2);
+        int lit = Array.FindIndex(profile, share => share > 0.8);
+        int stretch = Math.Max(5, profile.Length / 40);
+        bool isLevel =
+            lit > 0
+            && lit + 1 + stretch < profile.Length / 3
+            && profile[(lit + 1)..(lit + 1 + stretch)] is var open
+            && open.Min() > Math.Max(0.8, open.Max() - 0.04);
+        return isLevel && dark > missing && lit - dark <= 1 + profile.Length / 100 ? lit + (lit > dark ? 1 : 0)
+            : missing < profile.Length / 3 ? Math.Max(missing, 0)
+            : 0;
     }
 
     /// <summary>The median at either edge, and the mean of the medians across the middle half.</summary>

@@ -8,6 +8,9 @@ internal readonly record struct CenterEstimate(double Center, string? Doubt = nu
 /// <summary>Finds where the rotation axis falls on the detector.</summary>
 internal static class RotationCenter
 {
+    // The share of the variance that may differ between opposite rays.
+    private const double PoorMatch = 0.1;
+
     private const string Remedy = "Check the image for doubled edges, and the angles; --center sets it.";
 
     /// <summary>Uses the mean of some slices' sinograms, which is the sinogram of their mean and less noisy than any.</summary>
@@ -29,15 +32,14 @@ internal static class RotationCenter
         var opposite = OppositeRays.Match(scan, orbit, sums);
         // Views that nearly oppose each other are best; when they are far apart, the object's turn between them misleads.
         bool isClose = orbit.Span > Math.PI - 0.1 * orbit.Step || orbit.Step * scan.Cells < 6;
+        // A half turn has only its two ends to match, so any noise in them calls for the moments of all the views.
+        bool isEnough = isClose && opposite?.Mismatch < (orbit.IsFull ? PoorMatch : 0.002);
         (double Center, double Error)? moments =
-            scan.Source is null && !shadow.IsTruncated && !(isClose && opposite is { Mismatch: < 0.1 })
+            scan.Source is null && !shadow.IsTruncated && !isEnough
                 ? MomentConditions.Fit(scan, sums, shadow, opposite?.Center ?? middle)
                 : null;
-
-        if (
-            moments is { Error: < 0.5 } sure
-            && (opposite is null || Math.Abs(sure.Center - opposite.Value.Center) < 1 + 0.25 * orbit.Step * scan.Cells)
-        )
+        double leeway = (opposite?.Mismatch > PoorMatch ? 4 : 1) + 0.25 * orbit.Step * scan.Cells;
+        if (moments is { Error: < 0.5 } sure && (opposite is null || Math.Abs(sure.Center - opposite.Value.Center) < leeway))
         {
             string? doubt = opposite is null
                 ? $"The views span less than half a turn, so the rotation centre is uncertain. {Remedy}"
@@ -48,7 +50,7 @@ internal static class RotationCenter
         {
             return new(
                 Tidy(match.Center, 0),
-                match.Mismatch > 0.1 ? $"Opposite views match poorly, so the rotation centre is uncertain. {Remedy}" : null
+                match.Mismatch > PoorMatch ? $"Opposite views match poorly, so the rotation centre is uncertain. {Remedy}" : null
             );
         }
 

@@ -19,6 +19,15 @@ internal static class Sinogram
             sinogram.Slice(view * cells, cells).CopyTo(projections[((view * rows + row) * cells)..]);
     }
 
+    /// <summary>Some neighbouring cells of each view.</summary>
+    public static float[] Crop(ReadOnlySpan<float> values, int cells, int first, int count)
+    {
+        var cropped = new float[values.Length / cells * count];
+        for (int view = 0; view < values.Length / cells; view++)
+            values.Slice(view * cells + first, count).CopyTo(cropped.AsSpan(view * count));
+        return cropped;
+    }
+
     /// <summary>Averages groups of cells. Those left over at the end are dropped.</summary>
     public static float[] Bin(ReadOnlySpan<float> sums, int cells, int bin)
     {

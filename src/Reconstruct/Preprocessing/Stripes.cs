@@ -20,6 +20,7 @@ internal static class Stripes
         if (live.Length < 4 * Reach)
             return;
         var (steps, doubts) = Steps(sums, cells, live, 1e-4 * noise.Top);
+        SpareMirrored(steps, doubts, live, cells, center);
         double usual = UsualSize(steps, doubts);
         double[] sizes = Sizes(steps, doubts, usual, live, cells, center);
         if (!Array.Exists(sizes, size => size > 0))
@@ -135,6 +136,33 @@ internal static class Stripes
             }
         }
         return (steps, doubts);
+    }
+
+    /// <summary>Distrusts the stretches whose steps recur across the axis, as those of a layered round object do.</summary>
+    private static void SpareMirrored(float[] steps, double[] doubts, int[] live, int cells, double center)
+    {
+        const int Window = 12;
+        var byCell = new double[cells];
+        // Clipped, or one edge would speak for all the steps near it.
+        float limit = 2 * Order.Quantile(Array.ConvertAll(steps, Math.Abs), 0.75);
+        for (int i = 0; i < steps.Length; i++)
+            byCell[live[i]] = float.ClampNative(steps[i], -limit, limit);
+        var mirrored = new double[cells];
+        for (int cell = 0; cell < cells; cell++)
+        {
+            // The step after a cell faces the one before its mirror image.
+            double place = 2 * center - cell - 1;
+            if (place >= 0 && place < cells - 1)
+                mirrored[cell] = -double.Lerp(byCell[(int)place], byCell[(int)place + 1], place % 1);
+        }
+        for (int i = 0; i < steps.Length; i++)
+        {
+            var around = Math.Max(live[i] - Window, 0)..Math.Min(live[i] + Window + 1, cells);
+            ReadOnlySpan<double> own = byCell.AsSpan(around);
+            ReadOnlySpan<double> other = mirrored.AsSpan(around);
+            if (Vectors.Dot(own, other) > 0.7 * Vectors.Norm(own) * Vectors.Norm(other))
+                doubts[i] = double.PositiveInfinity;
+        }
     }
 
     /// <summary>

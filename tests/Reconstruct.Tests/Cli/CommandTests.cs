@@ -94,6 +94,16 @@ public class CommandTests
         Assert.That((string)shell.Json("x/run.json")["stopReason"], Is.EqualTo("feasible"));
     }
 
+    [Test]
+    public void AnEmptyRowThatCannotHoldIsWarnedOf()
+    {
+        using var shell = new Shell();
+        File.WriteAllText(shell["A.txt"], "1 0\n0 0\n0 1\n");
+        File.WriteAllText(shell["b.txt"], "1\n3\n2\n");
+        Assert.That(shell.Run("solve @A.txt @b.txt --tolerance 0.5 --out @x"), Does.Contain("all zero"));
+        Assert.That(shell.Run("solve @A.txt @b.txt --tolerance 4 --out @y"), Does.Not.Contain("all zero"));
+    }
+
     [TestCase("--relaxation 2", "between 0 and 2")]
     [TestCase("--relaxation nan", "finite number")]
     [TestCase("--method magic", "Choose from vpm")]

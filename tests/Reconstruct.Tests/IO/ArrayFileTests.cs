@@ -108,6 +108,7 @@ public class ArrayFileTests
     [TestCase("# made by hand\nsep=;\n0.5;-1.25;300 # first\n4;5.5;0.006\n")]
     [TestCase(",0,1,2\n0,0.5,-1.25,300\n1,4,5.5,0.006\n")]
     [TestCase("[[0.5 -1.25 300]\n [4 5.5 0.006]]")]
+    [TestCase("\"0,5\",\"-1,25\",300\n4,\"5,5\",\"0,006\"\n")]
     [TestCase(Table)]
     [SetCulture("de-DE")]
     public void TextIsReadAsPeopleSaveIt(string text)
@@ -140,12 +141,22 @@ public class ArrayFileTests
 
     [TestCase("Winkel (°)\n0\n22,5°\n45\n")]
     [TestCase("0, 22.5, 45")]
+    [TestCase("angle (deg),0,22.5,45")]
     [TestCase("view,angle\n1,0.0\n2,22.5\n3,45.0\n")]
     public void AnglesMayBeARowOrAColumn(string text)
     {
         using var folder = new ScratchFolder();
         File.WriteAllText(folder["a.txt"], text, Encoding.Latin1);
         Assert.That(AngleList.Read(folder["a.txt"]).Values, Is.EqualTo(new[] { 0, 22.5, 45 }));
+    }
+
+    [TestCase("0.5,1,2,3,4,5,6,7", 1)]
+    [TestCase("9,1,2,3,4,5,6,7", 2)]
+    public void NumberedColumnsAreAHeaderAboveFractions(string row, int rows)
+    {
+        using var folder = new ScratchFolder();
+        File.WriteAllText(folder["t.csv"], $"0,1,2,3,4,5,6,7\n{row}\n");
+        Assert.That(ArrayFile.Read(folder["t.csv"]).Shape, Is.EqualTo(new[] { rows, 8 }));
     }
 
     [TestCase("1 2 3\n4 5\n", "Line 2 has 2 values")]

@@ -62,6 +62,50 @@ public class ScanTests
     }
 
     [Test]
+    public void ABorderWithNoBeamIsMasked([Values(0, 0.05f, float.NaN)] float share)
+    {
+        float[] sums = Head(Parallel(40, 64));
+        bool IsBorder(int ray) => ray % 96 is < 4 or >= 93;
+        float Sum(int ray) => ray % 96 is >= 16 and < 80 ? sums[ray / 96 * 64 + ray % 96 - 16] / 10 : 0;
+        var rays = Enumerable.Range(0, 40 * 96);
+        float[] read = Read([.. rays.Select(ray => 1e4f * (IsBorder(ray) ? share : MathF.Exp(-Sum(ray))))], [40, 96], 0);
+        Assert.That(read, Is.EqualTo(rays.Select(ray => IsBorder(ray) ? float.NaN : Sum(ray))).Within(1e-4));
+    }
+
+    [Test]
+    public void AWildReadingIsMasked([Values(100, -1e6f, 3e38f)] float value)
+    {
+        float[] sums = Head(Parallel(40, 64));
+        sums[1000] = value;
+        float[] read = Read(sums, [40, 64], 0);
+        sums[1000] = float.NaN;
+        Assert.That(read, Is.EqualTo(sums));
+    }
+
+    [Test]
+    public void EachRowHasItsOwnOpenBeamIfTheyDiffer()
+    {
+        float[] sums = Head(Parallel(40, 64));
+        var counts =
+            from view in sums.Chunk(64)
+            from beam in new[] { 5000, 7000, 9000 }
+            from sum in view
+            select beam * MathF.Exp(-sum / 10);
+        Assert.That(Read([.. counts], [40, 3, 64], 0), Is.EqualTo(sums.Select(sum => sum / 10)).Within(1e-4));
+    }
+
+    [Test]
+    public void AThinObjectIsFoundBetweenTheUsualSamples()
+    {
+        using var folder = new ScratchFolder();
+        float[] sums = Blobs.RaySums(Parallel(40, 64, center: 34.25), new(64));
+        var stack = from view in sums.Chunk(64) from row in Enumerable.Range(0, 20) from sum in view select row == 8 ? sum : 0;
+        ArrayFile.Write(folder["s.npy"], Reconstruct.Phantoms.Noise.Gaussian(0.005).AddTo([.. stack]), 40, 20, 64);
+        using var scan = Scan.Open(folder["s.npy"]);
+        Assert.That(scan.Geometry.Detector.Center, Is.EqualTo(34.25).Within(0.2));
+    }
+
+    [Test]
     public void DataOfNoPlainKindAreAskedAbout() =>
         Assert.That(Refusal(new Random(1).Vector(2560, 5, 6).ToSingles(), 40, new()), Does.Contain("--input-kind"));
 
@@ -112,6 +156,14 @@ public class ScanTests
         Assert.That(Assert.Throws<InputException>(() => Warnings("swapped.npy")).Message, Does.Contain("--transpose"));
         Assert.That(Warnings("full.npy"), Does.Contain("--arc 360"));
         Assert.That(Warnings("half.npy"), Is.Empty);
+    }
+
+    private static float[] Read(float[] values, int[] shape, int row)
+    {
+        using var folder = new ScratchFolder();
+        ArrayFile.Write(folder["s.npy"], values, shape);
+        using var scan = Scan.Open(folder["s.npy"], new ScanOptions { RemoveRings = false });
+        return scan.ReadSinogram(row);
     }
 
     private static string Refusal(float[] values, int views, ScanOptions options)

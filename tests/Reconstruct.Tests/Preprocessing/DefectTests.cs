@@ -20,6 +20,11 @@ public class DefectTests
         ["bars"] = Phantom.BuiltIn("resolution"),
         ["disc"] = Shapes("ellipse 1 0 0 0.7 0.7 0"),
         ["tube and wire"] = Shapes("ellipse 1 0 0 0.7 0.7 0", "ellipse -1 0 0 0.67 0.67 0", "ellipse 5 0 0 0.015 0.015 0"),
+        ["layers"] = Shapes([
+            .. Enumerable
+                .Range(0, 17)
+                .Select(i => Invariant.Text($"ellipse {1 - i % 2 * 2} 0 0 {0.9 - 0.04 * i} {0.9 - 0.04 * i} 0")),
+        ]),
         ["nearly centred tube"] = Shapes("ellipse 1 0.004 0 0.7 0.7 0", "ellipse -1 0.004 0 0.6 0.6 0"),
     };
 
@@ -106,6 +111,7 @@ public class DefectTests
     private static float[] Clean(float[] given)
     {
         float[] sums = [.. given];
+        BadReadings.MaskWildReadings(sums, Cells);
         var noise = NoiseLevel.Estimate(sums, Cells, Cells);
         BadReadings.MaskDeadCells(sums, Cells);
         BadReadings.MaskSpecks(sums, Cells, noise);

@@ -35,6 +35,7 @@ def mrc(path, values, mode, order="<", extended=0):
 
 for code in "u1 i1 <u2 >i2 >u4 <i4 <u8 >i8 <f2 >f4 <f8".split():
     np.save(f"arrays/3-{code.replace('<', 'little-').replace('>', 'big-')}.npy", cube.astype(code))
+np.save("arrays/2-long-double.npy", flat.astype(np.longdouble))
 np.save("arrays/2-fortran.npy", np.asfortranarray(flat, "f4"))
 np.save("arrays/3-fortran.npy", np.asfortranarray(cube, "f4"))
 np.savez_compressed("arrays/3-zipped.npz", data=cube, note="text", scale=2.0)
@@ -44,6 +45,9 @@ tifffile.imwrite("arrays/2-big-endian.tif", flat.astype("i2"), byteorder=">")
 tifffile.imwrite("arrays/2-tiles.tif", flat.astype("f4"), tile=(16, 16), byteorder=">")
 grey = dict(photometric="minisblack")
 tifffile.imwrite("arrays/3-bigtiff.tif", cube.astype("f8"), bigtiff=True, **grey)
+tifffile.imwrite("arrays/3-bigtiff-big-endian.tif", cube.astype("u2"), bigtiff=True, byteorder=">", rowsperstrip=1, **grey)
+tifffile.imwrite("arrays/3-bigtiff-big-endian-deflate.tif", cube.astype("f4"), bigtiff=True, byteorder=">", compression="zlib", **grey)
+tifffile.imwrite("arrays/3-one-directory.tif", cube.astype("u2"), truncate=True, **grey)
 tifffile.imwrite("arrays/3-deflate.tif", cube.astype("u2"), compression="zlib", predictor=True, rowsperstrip=3, **grey)
 tifffile.imwrite("arrays/3-deflate-big-endian.tif", cube.astype("f4"), compression="zlib", byteorder=">", **grey)
 tifffile.imwrite("arrays/3-imagej.tif", cube.astype("f4"), imagej=True, metadata={"axes": "ZYX"})
@@ -82,8 +86,9 @@ for name, matrix in dict(general=general, symmetric=symmetric, skew=skew).items(
     scipy.io.mmwrite(f"matrices/{name}-coordinate.mtx", scipy.sparse.coo_matrix(matrix))
     scipy.io.mmwrite(f"matrices/{name}-array.mtx", matrix)
 scipy.io.mmwrite("matrices/pattern-coordinate.mtx", scipy.sparse.coo_matrix(general), field="pattern")
-for form in ("csr", "csc", "coo"):
+for form in ("csr", "csc", "coo", "dia"):
     scipy.sparse.save_npz(f"matrices/general-{form}.npz", scipy.sparse.coo_matrix(general).asformat(form))
+scipy.sparse.save_npz("matrices/general-bsr.npz", scipy.sparse.bsr_matrix(general, blocksize=(2, 3)))
 columns = scipy.sparse.csc_matrix(general)
 scipy.io.savemat("matrices/general-sparse.mat", {"A": columns, "b": np.ones(4)})
 np.save("matrices/general-dense.npy", general)

@@ -1,0 +1,68 @@
+using Reconstruct.Geometry;
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.IO.Scans;
+
+/// <summary>Picks the few detector rows that all choices are made from. The rows in use have no say in it.</summary>
+internal static class SampleRows
+{
+    private const int Count = 5;
+    private const int ScoutingViews = 4;
+
+    // In units of the noise. The extremes of noise alone, with a flat field's, are about 7 apart.
+    private const double LeastContrast = 10;
+
+    /// <summary>The rows and their readings.</summary>
+    public static (int[] Rows, float[][] Readings) Read(
+        FrameStack projections,
+        FrameStack? flats,
+        ConeGeometry? cone,
+        CancellationToken cancellation
+    )
+    {
+        int[] rows = Usual(projections.Rows, cone);
+        float[][] readings = projections.Read(rows, cancellation);
+        if (
+            cone is not null
+            || rows.Length == projections.Rows
+            || Contrasts(rows, readings).Any(contrast => contrast > LeastContrast)
+        )
+        {
+            return (rows, readings);
+        }
+
+        // A thin object lies between those rows, so look for it in a few whole projections.
+        int step = Math.Max(projections.Frames.Length / ScoutingViews, 1);
+        var scouts = projections with { Frames = [.. projections.Frames.Where((_, view) => view % step == 0)] };
+        int[] all = [.. Enumerable.Range(0, projections.Rows)];
+        double[] contrasts = [.. Contrasts(all, scouts.Read(all, cancellation))];
+        int[] found =
+        [
+            .. all.Where(row => contrasts[row] > LeastContrast).OrderByDescending(row => contrasts[row]).Take(Count).Order(),
+        ];
+        return found.Length > 0 ? (found, projections.Read(found, cancellation)) : (rows, readings);
+
+        IEnumerable<double> Contrasts(int[] some, float[][] sinograms)
+        {
+            float[][]? fields = flats is null ? null : (flats with { Frames = [flats.Frames[0]] }).Read(some, cancellation);
+            return sinograms.Select((values, i) => Contrast(values, fields?[i], projections.Cells));
+        }
+    }
+
+    /// <summary>Spread over the detector or, for a cone, around the row in the plane of the orbit.</summary>
+    private static int[] Usual(int rows, ConeGeometry? cone)
+    {
+        var places = Enumerable
+            .Range(0, Count)
+            .Select(i => cone is null ? (i + 0.5) * rows / Count : Math.Round(cone.CenterRow) + i - Count / 2);
+        return [.. places.Select(row => (int)Math.Clamp(row, 0, rows - 1)).Distinct()];
+    }
+
+    private static double Contrast(float[] readings, float[]? flat, int cells)
+    {
+        float[] values = flat is null ? readings : [.. readings.Select((reading, ray) => reading / flat[ray % cells])];
+        var noise = NoiseLevel.Estimate(values, cells, cells);
+        return (Order.SampledQuantile(values, 0.995) - Order.SampledQuantile(values, 0.005))
+            / noise.At(Order.SampledQuantile(values, 0.5));
+    }
+}

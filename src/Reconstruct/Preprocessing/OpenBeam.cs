@@ -1,0 +1,37 @@
+namespace Reconstruct.Preprocessing;
+
+/// <summary>Stands in for a flat field, from the air beside the object or, with none in view, the brightest readings.</summary>
+internal sealed class OpenBeam
+{
+    private readonly int cells;
+    private readonly int first;
+    private readonly int count;
+
+    public OpenBeam(float[][] samples, int cells, InputKind kind)
+    {
+        float[] all = samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)];
+        this.cells = cells;
+        (first, count) = Readings.LitCells(all, cells).GetOffsetAndLength(cells);
+        if (kind == InputKind.Transmission)
+            return;
+        Level = AirIn(all) ?? Order.SampledQuantile(all, 0.995);
+        float?[] levels = Array.ConvertAll(samples, AirIn);
+        VariesByRow = Array.TrueForAll(levels, level => level > 0) && levels.Max() > 1.03f * levels.Min();
+    }
+
+    public float Level { get; } = 1;
+
+    /// <summary>Whether each detector row takes the level of its own air.</summary>
+    public bool VariesByRow { get; }
+
+    /// <summary>The flat field for one detector row's readings. It is NaN where no beam falls.</summary>
+    public float[] For(float[] readings)
+    {
+        var flat = new float[cells];
+        Array.Fill(flat, float.NaN);
+        flat.AsSpan(first, count).Fill((VariesByRow ? AirIn(readings) : null) ?? Level);
+        return flat;
+    }
+
+    private float? AirIn(float[] counts) => Readings.AirLevel(Sinogram.Crop(counts, cells, first, count), count);
+}
