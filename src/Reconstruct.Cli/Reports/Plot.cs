@@ -165,13 +165,13 @@ internal static class Plot
             .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"");
 
 #pragma warning disable CS0618 // The exporter itself measures with this class, and offers no other.
-    /// <summary>Leaves room for a wider font than Arial, which many Linux machines lack.</summary>
+    /// <summary>The exporter takes text for narrower than Arial is, and many Linux machines show a wider font.</summary>
     private sealed class RoomyMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
         {
             var size = base.MeasureText(text, fontFamily, fontSize, fontWeight);
-            return new OxySize(1.2 * size.Width, size.Height);
+            return new OxySize(1.55 * size.Width, size.Height);
         }
     }
 #pragma warning restore CS0618

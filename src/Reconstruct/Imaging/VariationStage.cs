@@ -34,7 +34,7 @@ internal sealed class VariationStage : Stage
     private readonly double outlier;
     private double pace = FirstPace;
     private double previousStride;
-    private double leastResidual = double.PositiveInfinity;
+    private double leastMisfit = double.PositiveInfinity;
     private double weight;
     private double misfit = UsualMisfit;
     private double roughness = 1;
@@ -67,8 +67,13 @@ internal sealed class VariationStage : Stage
 
     public override void Observe(Iterate x, int sweep, CancellationToken cancellation)
     {
-        if (sweep > 1 && sweep % SweepsPerReview == 1)
-            misfit = ExactMisfit(x, cancellation);
+        if (sweep == 1 || sweep % SweepsPerReview != 1)
+            return;
+        misfit = ExactMisfit(x, cancellation);
+        // Momentum and the repeated pull are stable only for steps that are short enough.
+        bool isDiverging = misfit > 1.5 * Math.Max(leastMisfit, 1);
+        leastMisfit = isDiverging ? misfit : Math.Min(leastMisfit, misfit);
+        rays.Steps.Restraint *= isDiverging ? 4 : 1;
     }
 
     public override void Begin(Iterate x, int sweep)
@@ -106,7 +111,6 @@ internal sealed class VariationStage : Stage
 
         double unrest = x.Movement().Step / Math.Sqrt(image.Length) / (0.08 * unit * Stride);
         pace *= Math.Clamp(Math.Pow(unrest, 0.25), 0.75, 0.97);
-        RestrainIfDiverging(met);
     }
 
     public override void Check(Iterate x, ref Tally tally) { }
@@ -118,7 +122,7 @@ internal sealed class VariationStage : Stage
         state.Exchange(ref weight);
         state.Exchange(ref misfit);
         state.Exchange(ref roughness);
-        state.Exchange(ref leastResidual);
+        state.Exchange(ref leastMisfit);
         Span<float> steps = [rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.Restraint];
         state.Exchange(steps);
         (rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.Restraint) = (steps[0], steps[1], steps[2]);
@@ -138,17 +142,6 @@ internal sealed class VariationStage : Stage
             energy += (double)image[i] * image[i];
         }
         return 7 * mass * mass / energy + 1;
-    }
-
-    /// <summary>Momentum and the repeated pull are stable only for steps that are short enough, so a doubled residual halves them.</summary>
-    private void RestrainIfDiverging(in Tally met)
-    {
-        if (met.IsPartial)
-            return;
-        double residual = met.Misfit.ResidualRms;
-        bool isRising = residual > 2 * leastResidual;
-        leastResidual = isRising ? residual : Math.Min(leastResidual, residual);
-        rays.Steps.Restraint *= isRising ? 2 : 1;
     }
 
     /// <summary>A step down the concave penalty (x − min)·(max − x).</summary>
