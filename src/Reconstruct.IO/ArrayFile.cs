@@ -24,6 +24,7 @@ public static class ArrayFile
     /// <param name="shape">The lengths of one to three axes.</param>
     public static void Write(string path, ReadOnlyMemory<float> values, params ReadOnlySpan<int> shape)
     {
+        ArgumentException.ThrowIfNullOrEmpty(path);
         Require.InRange(shape.Length, 1, 3, "The number of axes");
         long count = 1;
         foreach (int length in shape)
@@ -53,7 +54,7 @@ public static class ArrayFile
             Path.GetExtension(path).ToLowerInvariant() switch
             {
                 ".tif" or ".tiff" => stream => TiffWriter.Write(stream, frames, rows, columns, frame),
-                ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, frames, rows, columns, frame),
+                ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, shape, frame),
                 ".npy" => WriteNpy,
                 _ => throw new InputException($"{path}: The name must end in .tif, .npy or .h5."),
             }

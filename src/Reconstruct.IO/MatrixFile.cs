@@ -14,19 +14,23 @@ public static class MatrixFile
     /// </summary>
     /// <param name="path">The path; FILE:NAME picks one of several matrices.</param>
     /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
-    public static SystemMatrix Read(string path) => Reading.Of(path, () => SystemMatrix.From(ReadRows(path), Simd.Widest));
+    public static SystemMatrix Read(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return Reading.Of(path, () => SystemMatrix.From(ReadRows(path), Simd.Widest));
+    }
 
-    internal static CsrMatrix ReadRows(string path) => Reading.Of(path, () =>
+    private static CsrMatrix ReadRows(string path)
+    {
+        var (file, name) = DataFile.Split(path);
+        using (var stream = DataFile.OpenStream(file))
         {
-            var (file, name) = DataFile.Split(path);
-            using (var stream = DataFile.OpenStream(file))
-            {
-                if (DataFile.IsMatrixMarket(stream))
-                    return new MatrixMarket(stream).ToSparse();
-            }
-            using var archive = DataFile.Open(file);
-            return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
-        });
+            if (DataFile.IsMatrixMarket(stream))
+                return new MatrixMarket(stream).ToSparse();
+        }
+        using var archive = DataFile.Open(file);
+        return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
+    }
 
     /// <summary>The writer for a path's extension.</summary>
     internal static Action<Stream, RowSource> WriterFor(string path) =>

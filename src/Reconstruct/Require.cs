@@ -15,6 +15,10 @@ internal static class Require
     public static int InRange(int value, int least, int most, string what) =>
         value >= least && value <= most ? value : throw Refuse($"{what} must be from {least} to {most}, not {value}.");
 
+    public static T Defined<T>(T value)
+        where T : struct, Enum =>
+        Enum.IsDefined(value) ? value : throw Refuse($"{value} is not a {typeof(T).Name}. Use one of its named values.");
+
     public static void Ordered(double lower, double upper)
     {
         if (!(lower <= upper) || double.IsPositiveInfinity(lower) || double.IsNegativeInfinity(upper))

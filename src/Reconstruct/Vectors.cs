@@ -63,6 +63,9 @@ internal static class Vectors
         return low * low + high * high;
     }
 
+    public static double[] Filled(int dimension, double value) =>
+        [.. Enumerable.Repeat(value, Require.InRange(dimension, 1, int.MaxValue, "The dimension of a set"))];
+
     public static double[] FiniteCopy(ReadOnlySpan<double> values, string what)
     {
         Require.AllFinite(values, what);

@@ -65,7 +65,7 @@ internal static class SetStudy
             Relaxation = relaxation,
             Start = start,
             MaxSweeps = sweeps,
-            FeasibilityTolerance = Tolerance / 20,
+            FeasibilityTolerance = Tolerance / 10,
         };
         var solution = Solver.Solve(Problem(random, meeting), options, cancellation: cancellation);
         cancellation.ThrowIfCancellationRequested();

@@ -86,7 +86,14 @@ internal sealed class Results(Job job, SliceStore store, JsonObject identity, Te
         float[] front = new float[slices * size];
         float[] side = new float[slices * size];
         if (store.Format != VolumeFormat.TiffStack)
-            ArrayFile.Write(store.ImagePath, slices == 1 ? [size, size] : [slices, size, size], Visit);
+        {
+            ArrayFile.Write(
+                store.ImagePath,
+                slices == 1 && store.Format != VolumeFormat.H5 ? [size, size] : [slices, size, size],
+                Visit
+            );
+        }
+
         for (int slice = 0; store.Format == VolumeFormat.TiffStack && slice < slices; slice++)
             Visit(slice);
 

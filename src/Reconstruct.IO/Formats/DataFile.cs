@@ -13,10 +13,13 @@ internal static class DataFile
         Reading.Of(path, () => FileSeries.IsSeries(path) ? FileSeries.Open(path, file => Open(file)) : OpenFile(path, isVector));
 
     /// <summary>Splits FILE:NAME, which names an array within a file.</summary>
-    public static (string Path, string? Name) Split(string path) =>
-        !Path.Exists(path) && path.LastIndexOf(':') is > 1 and var colon && File.Exists(path[..colon])
+    public static (string Path, string? Name) Split(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return !Path.Exists(path) && path.LastIndexOf(':') is > 1 and var colon && File.Exists(path[..colon])
             ? (path[..colon], path[(colon + 1)..])
             : (path, null);
+    }
 
     public static FileStream OpenStream(string path)
     {

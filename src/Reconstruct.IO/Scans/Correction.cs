@@ -27,6 +27,7 @@ internal sealed class Correction(
         float[] all = samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)];
         if (options.Kind is { } stated && stated != InputKind.Counts && (options.Flats ?? options.Darks) is not null)
             throw new InputException("Flat and dark fields apply to counts alone. Leave them out, or give --input-kind counts.");
+        Require.Defined(options.Kind ?? default);
         Kind = options.Kind ?? (flats is not null || darks is not null ? InputKind.Counts : contents.Kind ?? Guess(all));
         openBeam =
             Kind == InputKind.Sums || (Kind == InputKind.Counts && flats is not null) ? null : new OpenBeam(samples, cells, Kind);

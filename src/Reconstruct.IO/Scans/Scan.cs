@@ -68,6 +68,9 @@ public sealed class Scan : IDisposable
     /// <summary>The rays of a slice, with the rotation centre given, stored or found.</summary>
     public ScanGeometry Geometry => Beam.Scan;
 
+    /// <summary>All the rays, if the file describes a cone beam.</summary>
+    public ConeGeometry? Cone => Beam.Cone;
+
     /// <summary>The pixels that the file names, as a simulated scan does; null if it names none.</summary>
     public ImageGrid? Grid => Stated.ToGrid(Geometry);
 
@@ -127,8 +130,25 @@ public sealed class Scan : IDisposable
         return sums;
     }
 
+    /// <summary>The ray sums of all the detector rows, as [view, row, cell], which is what a cone beam needs.</summary>
+    public float[] ReadProjections(CancellationToken cancellation = default)
+    {
+        if ((long)Geometry.Rays * projections.Rows > Array.MaxLength)
+            throw new InputException("The projections do not fit in one array. Read them a sinogram at a time.");
+        return projections.ReadStack(cancellation, rows =>
+        {
+            float[][] sinograms = ReadUncleaned(rows, cancellation);
+            Parallel.ForEach(sinograms, Clean);
+            return sinograms;
+        });
+    }
+
     /// <inheritdoc/>
-    public void Dispose() => resources.ForEach(resource => resource.Dispose());
+    public void Dispose()
+    {
+        resources.ForEach(resource => resource.Dispose());
+        resources.Clear();
+    }
 
     /// <summary><paramref name="check"/> sees the geometry before any projection is read.</summary>
     internal static Scan Open(string path, ScanOptions options, Action<Beam> check, CancellationToken cancellation) =>
@@ -137,22 +157,10 @@ public sealed class Scan : IDisposable
     /// <summary>The ray sums of some detector rows, which still need <see cref="Clean"/>.</summary>
     internal float[][] ReadUncleaned(int[] rows, CancellationToken cancellation)
     {
+        ObjectDisposedException.ThrowIf(resources.Count == 0, this);
         float[][] sinograms = projections.Read(rows, cancellation);
         correction.ToSums(sinograms, rows, cancellation);
         return sinograms;
-    }
-
-    /// <summary>A cone's ray sums as [view, row, cell], resampled onto an upright detector if it is tilted.</summary>
-    internal float[] ReadCone(CancellationToken cancellation)
-    {
-        float[] sums = projections.ReadStack(cancellation, rows =>
-        {
-            float[][] sinograms = ReadUncleaned(rows, cancellation);
-            Parallel.ForEach(sinograms, Clean);
-            return sinograms;
-        });
-        Beam.Cone!.Straighten(sums);
-        return sums;
     }
 
     /// <summary>Masks bad readings and removes stripes. Any thread may call it.</summary>

@@ -53,7 +53,7 @@ internal static class SimulatedScanFile
             attributes["tilt"] = double.RadiansToDegrees(cone.Tilt);
         }
 
-        AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, scan.Views, rows, scan.Cells, view, (root, exchange, data) =>
+        AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, [scan.Views, rows, scan.Cells], view, (root, exchange, data) =>
             {
                 root[Group] = new H5Group { Attributes = attributes };
                 data.Attributes["axes"] = "theta:y:x";

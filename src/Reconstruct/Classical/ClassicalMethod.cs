@@ -41,7 +41,8 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
 
     public override void Exchange(RunState state) { }
 
-    protected void Count(ref Tally tally) => tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, slabs.Slack(options));
+    protected void Count(ref Tally tally) =>
+        tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, options.FeasibilityTolerance);
 
     protected void FindResiduals(float[] image, CancellationToken cancellation = default)
     {

@@ -16,6 +16,8 @@ public abstract class ConvexSet(int dimension) : Constraint
     public Constraint Enlarged(double depth, StepRule? rule = null) =>
         new Enlargement(this, Require.NonNegative(depth, "The depth of an enlargement"), rule);
 
+    private protected void Check(Span<double> point) => Require.Length(point.Length, Dimension, "The point");
+
     internal sealed override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) =>
         new SetStage(this, 0, null, options);
 

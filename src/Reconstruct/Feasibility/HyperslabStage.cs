@@ -14,7 +14,6 @@ internal sealed class HyperslabStage : Stage, IRowStage
 {
     private readonly SolverOptions options;
     private readonly RowControl control;
-    private readonly double slack;
 
     // The matrix's squared norms; for ART3+, a copy with 0 for each row that is off the list.
     private readonly float[] norms;
@@ -26,7 +25,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
         Slabs = slabs;
         this.options = options;
         control = new RowControl(slabs.Matrix, options.Order, options.Seed);
-        slack = slabs.Slack(options);
+
         norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;
         var rule = options.Method.Rule;
         Steps = new RowSteps(
@@ -56,7 +55,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
     }
 
     public override void Check(Iterate x, ref Tally tally) =>
-        tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, slack);
+        tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, options.FeasibilityTolerance);
 
     /// <summary>The exact b − a·x of every row, valid until the next sweep.</summary>
     public float[] FindResiduals(Iterate x, CancellationToken cancellation = default)
@@ -94,7 +93,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
     /// <summary>Takes stock after a whole sweep.</summary>
     public void Review(ref Tally met)
     {
-        met.AddRows(Steps.Residuals, Slabs, norms, slack);
+        met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance);
         met.IsPartial |= hasDroppedRows;
         if (options.Method.DropsSatisfiedRows)
             DropSatisfiedRows();
@@ -106,6 +105,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
         for (int row = 0; row < norms.Length; row++)
         {
             // With slack, or rounding could keep a row with ε = 0 on the list for ever.
+            double slack = options.FeasibilityTolerance * Math.Max(Slabs.UsualScale, Math.Abs(Slabs.Sums[row]));
             if (Math.Abs(Steps.Residuals[row]) <= Math.Max(Slabs.Width * Slabs.Spreads[row], slack))
                 norms[row] = 0;
             hasDroppedRows |= !Steps.Skips(row);

@@ -25,8 +25,7 @@ public sealed class Hyperslabs : Constraint
             [.. measurements.Select(value => (float)value)],
             [.. tolerances.Select(value => (float)value)],
             PixelBounds.None
-        )
-    { }
+        ) { }
 
     /// <summary>
     /// Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.
@@ -62,6 +61,10 @@ public sealed class Hyperslabs : Constraint
 
             Scale = Math.Max(Scale, Math.Abs(sums[row]));
         }
+        UsualScale =
+            Scale == 0 ? 1
+            : matrix.Scan is null ? Order.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)))
+            : Scale;
     }
 
     /// <inheritdoc/>
@@ -84,11 +87,17 @@ public sealed class Hyperslabs : Constraint
     /// <summary>
     /// The same hyperslabs, with the iterate clamped after each view of a scan or each sweep of another matrix.
     /// </summary>
-    public Hyperslabs Bounded(float min = float.NegativeInfinity, float max = float.PositiveInfinity) =>
-        new(Matrix, Sums, Spreads, new PixelBounds(Interval.Checked(min, max)), Width);
+    public Hyperslabs Bounded(float min = float.NegativeInfinity, float max = float.PositiveInfinity)
+    {
+        var range = Interval.Checked(Math.Max(min, Bounds.Range.Min), Math.Min(max, Bounds.Range.Max));
+        return new(Matrix, Sums, Spreads, new PixelBounds(range), Width);
+    }
 
-    /// <summary>The violation that still counts as feasible.</summary>
-    internal double Slack(SolverOptions options) => options.FeasibilityTolerance * (Scale > 0 ? Scale : 1);
+    /// <summary>
+    /// A row's violation is judged against this or its own measurement, whichever is larger. The rows of a bare matrix may
+    /// differ in scale, so that their largest must not excuse the others.
+    /// </summary>
+    internal float UsualScale { get; }
 
     internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new HyperslabStage(this, options);
 }

@@ -26,7 +26,8 @@ public sealed class Method(string name, StepRule rule)
     public static Method Ams { get; } = new("ams", StepRule.Projection);
 
     /// <summary>
-    /// Relaxed cyclic projections onto the sets themselves: ART, or Kaczmarz's method. Depths only judge the result.
+    /// Relaxed cyclic projections onto the sets themselves: ART, or Kaczmarz's method. It is the rule of <see cref="Ams"/>
+    /// with every depth taken as 0; the depths only judge the result.
     /// </summary>
     public static Method Art { get; } = new("art", StepRule.Projection) { IgnoresDepth = true };
 

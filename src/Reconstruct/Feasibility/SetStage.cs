@@ -11,8 +11,8 @@ internal sealed class SetStage : Stage
     private readonly double reach;
     private readonly double tolerance;
 
-    // The largest norm met. The current one would not do as a scale when the sets meet only at the origin.
-    private double scale;
+    // The largest norm met. The current one alone would not do as a scale when the sets meet only at the origin.
+    private double largest;
 
     public SetStage(ConvexSet set, double depth, StepRule? rule, SolverOptions options)
     {
@@ -35,7 +35,7 @@ internal sealed class SetStage : Stage
 
     public override void Check(Iterate x, ref Tally tally) => Visit(x.Doubles(), null, ref tally);
 
-    public override void Exchange(RunState state) => state.Exchange(ref scale);
+    public override void Exchange(RunState state) => state.Exchange(ref largest);
 
     private void Visit(double[] x, double? relaxation, ref Tally tally)
     {
@@ -47,8 +47,9 @@ internal sealed class SetStage : Stage
         if (!double.IsFinite(distance))
             throw new InputException($"The projection of {set.GetType().Name} gave a value that is not finite.");
 
-        scale = Math.Max(scale, Vectors.Norm(x));
-        tally.AddSet(distance, depth, tolerance * scale);
+        double norm = Vectors.Norm(x);
+        largest = Math.Max(largest, norm);
+        tally.AddSet(distance, depth, tolerance * Math.Max(norm, 1e-7 * largest));
         if (relaxation is { } tau && distance > reach)
         {
             double factor = rule.Factor(reach / distance, tau);

@@ -73,7 +73,7 @@ public sealed class Solution
         this.iterate = iterate;
         StopReason = reason;
         History = history;
-        Misfit = exact?.Misfit ?? (history.Count > 0 ? history[^1].Misfit : default);
+        Misfit = exact?.Misfit ?? (history.Count > 0 ? history[^1].Misfit : new(double.NaN, double.NaN, double.NaN));
         MeanViolation = exact?.MeanViolation ?? 0;
         Feasible = exact?.IsFeasible ?? false;
     }
@@ -87,7 +87,7 @@ public sealed class Solution
     /// <summary>Whether the last iterate was checked and found in every set, within the feasibility tolerance.</summary>
     public bool Feasible { get; }
 
-    /// <summary>The exact misfit of the last iterate; after a cancellation, that of the last whole sweep.</summary>
+    /// <summary>The exact misfit of the last iterate; after a cancellation, that of the last whole sweep, or NaN.</summary>
     public Misfit Misfit { get; }
 
     /// <summary>A record of each sweep.</summary>

@@ -34,7 +34,8 @@ public sealed record SolverOptions
 
     /// <summary>
     /// The violation that still counts as feasible, since the valiant rule only approaches a boundary. It is relative to
-    /// the largest measurement for hyperslabs, and to the norm of the iterate for other sets.
+    /// the norm of the iterate for a set, and to the largest measurement for a scan. For a row of another matrix it is
+    /// relative to its own measurement or the median one, whichever is larger.
     /// </summary>
     public double FeasibilityTolerance { get; init; } = 1e-5;
 
@@ -48,6 +49,8 @@ public sealed record SolverOptions
 
     internal void Check(int dimension)
     {
+        ArgumentNullException.ThrowIfNull(Method);
+        Require.Defined(Order);
         CheckRelaxation(Relaxation);
         Require.InRange(Sweeps ?? MaxSweeps, 0, int.MaxValue, "The number of sweeps");
         Require.NonNegative(FeasibilityTolerance, "The feasibility tolerance");

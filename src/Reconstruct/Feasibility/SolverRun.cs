@@ -18,6 +18,8 @@ internal sealed class SolverRun
     public SolverRun(IReadOnlyList<Constraint> constraints, SolverOptions options, IProgress<SweepRecord>? progress = null)
     {
         Require.InRange(constraints.Count, 1, int.MaxValue, "The number of constraints");
+        if (constraints.Contains(null))
+            throw new ArgumentNullException(nameof(constraints), "A constraint is null.");
         int dimension = constraints[0].Dimension;
         options.Check(dimension);
         this.options = options;
@@ -174,5 +176,9 @@ internal sealed class SolverRun
     }
 
     private InputException Overflow() =>
-        Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data and the bounds nearer to 1.");
+        Method.Presets.Any(preset => preset.Rule == options.Method.Rule)
+            ? Require.Refuse($"The iterate overflowed in sweep {Sweep}. Scale the data and the bounds nearer to 1.")
+            : Require.Refuse(
+                $"The iterate overflowed in sweep {Sweep}. Check that the factor of {options.Method} is from 0 to 2."
+            );
 }

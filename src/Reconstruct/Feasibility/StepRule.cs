@@ -21,7 +21,7 @@ public abstract class StepRule
     /// <summary>Whether γ depends on the relaxation.</summary>
     internal virtual bool IsRelaxed => true;
 
-    /// <summary>Computes γ.</summary>
+    /// <summary>Computes γ, from 0 to 2. Several threads may call it at once.</summary>
     /// <param name="ratio">β/d, from 0 to below 1.</param>
     /// <param name="relaxation">τ or λ, between 0 and 2.</param>
     public abstract double Factor(double ratio, double relaxation);

@@ -27,13 +27,13 @@ internal struct Tally
     private readonly double Count => Math.Max(rows + sets, 1);
 
     /// <summary>
-    /// Counts the rows that have a norm and are not masked. A violation up to <paramref name="slack"/> is forgiven.
+    /// Counts the rows that have a norm and are not masked. The <paramref name="tolerance"/> is relative.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double slack)
+    public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double tolerance)
     {
         Vector<float> width = new(slabs.Width);
-        Vector<float> limit = new((float)slack);
+        Vector<float> usual = new(slabs.UsualScale);
         Vector<float> infinity = new(float.PositiveInfinity);
         Vector<float> most = default;
         Vector<double> squares = default;
@@ -49,6 +49,7 @@ internal struct Tally
             squares += Vectors.Squares(residual);
             sum += Vector.WidenLower(violation) + Vector.WidenUpper(violation);
             most = Vector.MaxNative(most, violation);
+            var limit = (float)tolerance * Vector.MaxNative(usual, Vector.Abs(Vectors.Load(slabs.Sums, row)));
             // A comparison gives −1 where it holds.
             beyond -= Vector.GreaterThan(violation, limit);
             counted -= counts;

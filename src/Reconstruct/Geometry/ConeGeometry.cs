@@ -4,7 +4,7 @@ namespace Reconstruct.Geometry;
 /// A cone beam: a source on a circle in the plane z = 0, facing a flat detector. Projections are [view, row, cell], and
 /// z grows with the row.
 /// </summary>
-public sealed class ConeGeometry
+public sealed record ConeGeometry
 {
     private readonly double tiltSin;
     private readonly double tiltCos;

@@ -6,7 +6,7 @@ namespace Reconstruct.Geometry;
 /// The rays of one slice: a parallel beam, or a fan beam if there is a <see cref="Source"/>. At angle θ the detector
 /// runs along (cos θ, sin θ) and the source stands in the direction (sin θ, −cos θ). A sinogram is [view, cell].
 /// </summary>
-public sealed class ScanGeometry
+public sealed record ScanGeometry
 {
     private readonly (double Sin, double Cos)[] directions;
 
@@ -48,6 +48,7 @@ public sealed class ScanGeometry
     {
         if (Math.Abs(arc) >= 20 && double.IsInteger(arc))
             throw Require.Refuse($"An arc of {arc} looks like degrees. Give it in radians, such as Math.Tau for a full turn.");
+        Require.Finite(arc + start, "The arc and its start");
         var angles = new double[Require.InRange(views, 1, 1 << 24, "The number of views")];
         for (int view = 0; view < views; view++)
             angles[view] = start + arc * view / views;
@@ -56,6 +57,13 @@ public sealed class ScanGeometry
 
     /// <summary>A grid with one pixel for each cell, as large as a cell appears at the rotation axis.</summary>
     public ImageGrid DefaultGrid() => new(Cells, Detector.CellSize / Magnification);
+
+    /// <inheritdoc/>
+    public bool Equals(ScanGeometry? other) =>
+        other is not null && (Detector, Source) == (other.Detector, other.Source) && Angles.SequenceEqual(other.Angles);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Detector, Source, Views);
 
     internal ScanGeometry WithCenter(double center) =>
         new(Angles.AsSpan(), new Detector(Cells, Detector.CellSize, center), Source);

@@ -20,7 +20,7 @@ public sealed class Reconstruction
     /// <summary>The log, the misfit and the reason for stopping. Its iterate includes any padding of the grid.</summary>
     public Solution Solution { get; }
 
-    /// <summary>The root mean square of the rays' noise level, as given or estimated.</summary>
+    /// <summary>The root mean square of the rays' noise level, given or estimated, with any allowance for model error.</summary>
     public double Sigma => Choices.Sigma;
 
     internal Choices Choices { get; }

@@ -107,6 +107,11 @@ public sealed record ReconstructionOptions
     /// <summary>Checks whatever does not depend on the data.</summary>
     internal void Check()
     {
+        ArgumentNullException.ThrowIfNull(Method);
+        ArgumentNullException.ThrowIfNull(Matrix);
+        Require.Defined(Classical ?? default);
+        Require.Defined(Filter);
+        Require.Defined(SupportFit);
         SolverOptions.CheckRelaxation(Relaxation ?? 1);
         Require.InRange(Sweeps ?? MaxSweeps ?? 1, 0, int.MaxValue, "The number of sweeps");
         Require.NonNegative(Width ?? 0, "The width of the slabs");

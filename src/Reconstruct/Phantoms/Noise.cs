@@ -61,18 +61,15 @@ public sealed record Noise
             ? "none"
             : string.Create(CultureInfo.InvariantCulture, $"{Kind.ToString().ToLowerInvariant()}:{Amount}");
 
-    internal static Noise Parse(string text) =>
-        text.Trim().ToLowerInvariant().Split(':') switch
+    internal static Noise Parse(string model) =>
+        model.Trim().ToLowerInvariant().Split(':') switch
         {
             ["none"] => None,
-            [("gaussian" or "uniform" or "poisson") and var name, var number]
-                when double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double amount) => name
-            == "gaussian"
-                ? Gaussian(amount)
-            : name == "uniform" ? Uniform(amount)
-            : Poisson(amount),
+            ["gaussian", var text] when Number(text) is { } fraction => Gaussian(fraction),
+            ["uniform", var text] when Number(text) is { } fraction => Uniform(fraction),
+            ["poisson", var text] when Number(text) is { } photons => Poisson(photons),
             _ => throw new InputException(
-                $"'{text}' is not a noise model. Write none, gaussian:0.01, uniform:0.01 or poisson:10000."
+                $"'{model}' is not a noise model. Write none, gaussian:0.01, uniform:0.01 or poisson:10000."
             ),
         };
 
@@ -83,7 +80,7 @@ public sealed record Noise
     {
         float largest = 0;
         foreach (float sum in sums)
-            largest = Math.Max(largest, Math.Abs(sum));
+            largest = float.IsFinite(sum) ? Math.Max(largest, Math.Abs(sum)) : largest;
         return largest;
     }
 
@@ -108,6 +105,7 @@ public sealed record Noise
         {
             sums[ray] = Kind switch
             {
+                _ when !float.IsFinite(sums[ray]) => float.NaN,
                 NoiseKind.Gaussian => (float)Normal.Sample(random, sums[ray], size),
                 NoiseKind.Uniform => (float)(sums[ray] + size * (2 * random.NextDouble() - 1)),
                 _ => MathNet.Numerics.Distributions.Poisson.Sample(
@@ -117,4 +115,7 @@ public sealed record Noise
             };
         }
     }
+
+    private static double? Number(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 }

@@ -43,6 +43,8 @@ public abstract class Phantom
     public float[] Render(VolumeGrid volume)
     {
         ArgumentNullException.ThrowIfNull(volume);
+        if (volume.Voxels > Array.MaxLength)
+            throw Require.Refuse($"A volume of {volume.Voxels} voxels does not fit in one array. Use a smaller grid.");
         var values = new float[volume.Voxels];
         Parallel.For(0, volume.Slices, slice => RenderSlice(volume, slice).CopyTo(values, slice * volume.Plane.Pixels));
         return values;

@@ -29,10 +29,18 @@ public enum Engine
 public sealed record MatrixOptions
 {
     /// <summary>The weights of a ray.</summary>
-    public RayModel Model { get; init; }
+    public RayModel Model
+    {
+        get;
+        init => field = Require.Defined(value);
+    }
 
     /// <summary>The engine.</summary>
-    public Engine Engine { get; init; }
+    public Engine Engine
+    {
+        get;
+        init => field = Require.Defined(value);
+    }
 
     /// <summary>The most threads that build and sweep the matrix. A small problem uses fewer.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;

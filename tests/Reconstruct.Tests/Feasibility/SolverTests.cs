@@ -20,6 +20,33 @@ public class SolverTests
     }
 
     [Test]
+    public void NeitherAFarStartNorOneLargeRowExcusesAViolation()
+    {
+        var fromAfar = new SolverOptions { Start = new[] { 1e6, 0 } };
+        Assert.That(Solver.Solve([new Ball([0, 0], 1), new Ball([5, 0], 1)], fromAfar).Feasible, Is.False);
+        var matrix = SystemMatrix.FromRows(2, [0, 1, 2, 3], [0, 1, 1], [1, 1, 1]);
+        Assert.That(Solver.Solve([new Hyperslabs(matrix, [1e6f, 1, 5], 0.1f)]).Feasible, Is.False);
+        Assert.That(Solver.Solve([new Hyperslabs(matrix, [1e6f, 1, 1.1f], 0.1f)]).Feasible, Is.True);
+    }
+
+    [Test]
+    public void SetsThatMeetOnlyAtTheOriginAreFeasible()
+    {
+        Constraint[] lines = [Slab.Hyperplane([1, 0], 0), Slab.Hyperplane([1, 1], 0)];
+        Assert.That(Solver.Solve(lines, new SolverOptions { Start = new[] { 3.0, 4 } }).Feasible, Is.True);
+    }
+
+    [Test]
+    public void BoundsAddUp()
+    {
+        var slabs = new Hyperslabs(Thrice, [2, 2, 2], 0.1f).Bounded(max: 1.5f).Bounded(min: 0);
+        Assert.That(Solver.Solve([slabs]).X.Span[0], Is.EqualTo(1.5));
+    }
+
+    [Test]
+    public void APointOfTheWrongLengthIsRefused() => Assert.Throws<InputException>(() => new Box(2, 0, 1).Project(new double[3]));
+
+    [Test]
     public void TheLogHoldsTheResidualsMetAndTheSolutionTheExactOnes()
     {
         // x goes 0 → 4 → 4 → 1, meeting residuals of 4, 0.5 and −3. At x = 1 they are 3, 3.5 and 0.

@@ -5,6 +5,13 @@ namespace Reconstruct.Tests.Geometry;
 public class ScanGeometryTests
 {
     [Test]
+    public void GeometriesAreEqualByValue()
+    {
+        Assert.That(new ConeGeometry(Scenes.Fan(5, 8), 3), Is.EqualTo(new ConeGeometry(Scenes.Fan(5, 8, center: 3.5), 3)));
+        Assert.That(Scenes.Fan(5, 8), Is.Not.EqualTo(Scenes.Fan(5, 8, arc: 180)));
+    }
+
+    [Test]
     public void AParallelRayMeasuresTheLineAtItsCell()
     {
         var scan = new ScanGeometry([Math.PI / 2], new Detector(5, cellSize: 2, center: 1));

@@ -44,14 +44,15 @@ public class ArrayFileTests
     }
 
     [Test]
-    public void WhatWeWriteOpensAgain([Values("tif", "npy", "h5")] string extension)
+    public void WhatWeWriteOpensAgain([Values("tif", "npy", "h5")] string extension, [Values(2, 3)] int rank)
     {
         using var folder = new ScratchFolder();
         float[] values = [.. new Random(1).Vector(23).ToSingles(), float.NaN];
-        ArrayFile.Write(folder[$"a.{extension}"], values, 2, 3, 4);
+        int[] lengths = rank == 2 ? [6, 4] : [2, 3, 4];
+        ArrayFile.Write(folder[$"a.{extension}"], values, lengths);
         var (read, shape) = ArrayFile.Read(folder[$"a.{extension}"]);
         Assert.That(read, Is.EqualTo(values));
-        Assert.That(shape, Is.EqualTo(new[] { 2, 3, 4 }));
+        Assert.That(shape, Is.EqualTo(lengths));
     }
 
     [Test]

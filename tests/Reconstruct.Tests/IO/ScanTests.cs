@@ -106,6 +106,16 @@ public class ScanTests
     }
 
     [Test]
+    public void AConeIsReadWholeUntilItIsDisposed()
+    {
+        var scan = Scan.Open(TestFiles.Sample("released/1/cone.h5"));
+        float[] all = scan.ReadProjections();
+        Assert.That(Sinogram.OfRow(all, 2, scan.Cone.Rows, scan.Geometry.Cells), Is.EqualTo(scan.ReadSinogram(2)));
+        scan.Dispose();
+        Assert.Throws<ObjectDisposedException>(() => scan.ReadSinogram(0));
+    }
+
+    [Test]
     public void DataOfNoPlainKindAreAskedAbout() =>
         Assert.That(Refusal(new Random(1).Vector(2560, 5, 6).ToSingles(), 40, new()), Does.Contain("--input-kind"));
 

@@ -12,6 +12,10 @@ public class PhantomTests
     private static IEnumerable<string> Names => Phantom.Names;
 
     [Test]
+    public void NoiseLeavesAMaskedRayMasked([Values("gaussian:0.1", "uniform:0.1", "poisson:1000")] string model) =>
+        Assert.That(Noise.Parse(model).AddTo([1, float.NaN, 2]).Select(float.IsNaN), Is.EqualTo(new[] { false, true, false }));
+
+    [Test]
     public void RaySumsAreExactChords()
     {
         // A disc of radius 2 at (1, 0) on a grid that is 8 wide, seen at 0 and 90 degrees.

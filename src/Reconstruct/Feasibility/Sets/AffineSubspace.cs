@@ -20,6 +20,7 @@ public sealed class AffineSubspace : ConvexSet
     /// <inheritdoc/>
     public override void Project(Span<double> point)
     {
+        Check(point);
         foreach (var (normal, offset) in orthonormal)
             Vectors.AddMultiple(point, offset - Vectors.Dot(normal, point), normal);
     }

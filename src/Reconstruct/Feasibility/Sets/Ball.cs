@@ -11,6 +11,7 @@ public sealed class Ball(ReadOnlySpan<double> center, double radius) : ConvexSet
     /// <inheritdoc/>
     public override void Project(Span<double> point)
     {
+        Check(point);
         double distance = Vectors.Distance(center, point);
         if (distance <= radius)
             return;

@@ -8,7 +8,7 @@ public sealed class Box : ConvexSet
 
     /// <summary>Creates a box with the same limits for every coordinate.</summary>
     public Box(int dimension, double lower, double upper)
-        : this([.. Enumerable.Repeat(lower, dimension)], [.. Enumerable.Repeat(upper, dimension)]) { }
+        : this(Vectors.Filled(dimension, lower), Vectors.Filled(dimension, upper)) { }
 
     /// <summary>Creates a box with limits for each coordinate.</summary>
     public Box(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
@@ -24,6 +24,7 @@ public sealed class Box : ConvexSet
     /// <inheritdoc/>
     public override void Project(Span<double> point)
     {
+        Check(point);
         for (int i = 0; i < lower.Length; i++)
             point[i] = Math.Clamp(point[i], lower[i], upper[i]);
     }

@@ -10,6 +10,7 @@ public sealed class Simplex(int dimension, double total = 1) : ConvexSet(dimensi
     /// <inheritdoc/>
     public override void Project(Span<double> point)
     {
+        Check(point);
         // Michelot's method: the projection is max(x − level, 0), and the level rises as coordinates fall below it.
         double level = double.NegativeInfinity;
         while (true)

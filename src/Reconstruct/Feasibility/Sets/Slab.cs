@@ -26,11 +26,12 @@ public sealed class Slab : ConvexSet
     public static Slab HalfSpace(ReadOnlySpan<double> normal, double offset) => new(normal, double.NegativeInfinity, offset);
 
     /// <summary>The points whose coordinates, of either sign, add up to <paramref name="total"/>.</summary>
-    public static Slab FixedTotal(int dimension, double total) => Hyperplane([.. Enumerable.Repeat(1.0, dimension)], total);
+    public static Slab FixedTotal(int dimension, double total) => Hyperplane(Vectors.Filled(dimension, 1), total);
 
     /// <inheritdoc/>
     public override void Project(Span<double> point)
     {
+        Check(point);
         double product = Vectors.Dot(normal, point);
         Vectors.AddMultiple(point, (Math.Clamp(product, lower, upper) - product) / squaredNorm, normal);
     }

@@ -9,6 +9,7 @@ public sealed class Support(ReadOnlySpan<bool> mask) : ConvexSet(mask.Length)
     /// <inheritdoc/>
     public override void Project(Span<double> point)
     {
+        Check(point);
         for (int i = 0; i < mask.Length; i++)
             point[i] = mask[i] ? point[i] : 0;
     }
