@@ -47,7 +47,7 @@ internal static class Order
     /// <summary>Hoare's selection.</summary>
     private static float Select(Span<float> values, int rank)
     {
-        for (int low = 0, high = values.Length - 1; low < high; )
+        for (int low = 0, high = values.Length - 1; low < high;)
         {
             float pivot = values[rank];
             int i = low;

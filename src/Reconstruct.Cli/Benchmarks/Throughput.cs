@@ -51,7 +51,7 @@ internal sealed class Throughput
         };
 
     public override string ToString() =>
-        $"{Arguments.Spell(item.Path), -8}{method.Name, -10}{item.Width.Name(), -9}{item.Threads, 7}{seconds, 10:F4}"
-        + $"{Matrix.Rows / seconds / 1e6, 9:F2}{Matrix.NonZeros / seconds / 1e9, 13:F2}"
-        + $"{BytesPerSecond / 1e9, 9:F1}{BytesPerSecond / bandwidth, 11:P0}";
+        $"{Arguments.Spell(item.Path),-8}{method.Name,-10}{item.Width.Name(),-9}{item.Threads,7}{seconds,10:F4}"
+        + $"{Matrix.Rows / seconds / 1e6,9:F2}{Matrix.NonZeros / seconds / 1e9,13:F2}"
+        + $"{BytesPerSecond / 1e9,9:F1}{BytesPerSecond / bandwidth,11:P0}";
 }

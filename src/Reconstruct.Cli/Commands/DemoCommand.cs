@@ -51,7 +51,7 @@ internal sealed class DemoCommand() : ToolCommand("demo", "Reconstructs a noisy 
         report.AddIdentity();
         StudyFolder.End(folder, page, args);
         foreach (var trial in findings.Trials)
-            terminal.Note($"{trial.Setting.Method, -7} {trial.Psnr:F1} dB");
+            terminal.Note($"{trial.Setting.Method,-7} {trial.Psnr:F1} dB");
         terminal.Note($"ARM and VPM are the same iteration on hyperslabs. Open {folder["demo.png"]} or {folder["report.html"]}.");
     }
 

@@ -29,7 +29,7 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
             : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? RunRecord.Headlines(RunRecord.Read(path))
             : Contents(args, path).Concat(Assumptions(args, path, terminal, cancellation));
         foreach (var (name, value) in lines)
-            terminal.Print($"{name, -16} {value}");
+            terminal.Print($"{name,-16} {value}");
     }
 
     private static IEnumerable<(string, string)> Machine() =>

@@ -13,7 +13,7 @@ internal sealed class SimulateCommand()
     private const long MostCachedBytes = 512 << 20;
 
     private static Flag Source =>
-        new("PHANTOM", null, $"A phantom file, an image, or one of:\n{"", 26}{string.Join(", ", Phantom.Names)}");
+        new("PHANTOM", null, $"A phantom file, an image, or one of:\n{"",26}{string.Join(", ", Phantom.Names)}");
 
     public override string Details =>
         "It writes scan.h5, truth.tif and sinogram.png. The scan records its geometry and noise, so 'run' needs no more.";

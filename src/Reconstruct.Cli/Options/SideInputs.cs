@@ -18,74 +18,17 @@ internal sealed class SideInputs(Arguments args) : IDisposable
 
     /// <summary>For problems with <paramref name="shape"/>, one for each of a scan's rows in use, or a single one.</summary>
     public SideInputs ForImages(Shape shape, Scan? stack = null) =>
-        Each([Flags.Start, Flags.Prior, Flags.Truth, Flags.Support], isVector: shape.Rows == 1, array =>
-        {
-            bool isImage =
-                array.Shape.Length < 2 || shape.Rows == 1 || array.Shape.Contains(1) || array.Shape[^1] == shape.Columns;
-            if (array.Count == shape.Length && isImage)
-                return Whole(array);
-            if (
-                stack is not null
-                && array.Shape is [var count, var rows, var columns]
-                && (rows, columns) == (shape.Rows, shape.Columns)
-                && (count == stack.Projections.Rows || count == stack.Slices)
-            )
-            {
-                var slices = FrameStack.OfProjections(array, transpose: true);
-                return row => slices.Read([count == stack.Projections.Rows ? row : Array.IndexOf(stack.Rows, row)], default)[0];
-            }
-            string wanted =
-                shape.Rows == 1
-                    ? $"{shape.Columns} values"
-                    : $"{(shape.Slices > 1 ? $"{shape.Slices} x " : "")}{shape.Rows} x {shape.Columns} pixels";
-            throw Reading.Refuse(
-                array.Path,
-                $"It is {array.ShapeText}, but {wanted} are needed"
-                    + $"{(stack?.Slices > 1 ? ", once or for each slice" : "")}. Give a file of that shape."
-            );
-        });
+        Each([Flags.Start, Flags.Prior, Flags.Truth, Flags.Support], isVector: shape.Rows == 1, (flag, array) =>
+            flag == Flags.Support && array.Shape.SequenceEqual([shape.Rows, shape.Columns])
+                ? Whole(array)
+                : Images(array, shape, stack)
+        );
 
     /// <summary>
     /// For the rows of a bare matrix, or a scan's rays. A scan's file may still have the views that are not used.
     /// </summary>
     public SideInputs ForRays(int rays, Scan? scan = null) =>
-        Each([Flags.Sigma, Flags.Tolerance], isVector: scan is null, array =>
-        {
-            var values = FrameStack.OfProjections(array, scan is not null && args.Has(Flags.Transpose));
-            if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
-            {
-                return array.Count == 1 || (array.Count == rays && (scan is null || array.Shape.Count(length => length > 1) == 1))
-                    ? Whole(array)
-                    : throw Reading.Refuse(
-                        array.Path,
-                        $"It has {array.ShapeText} values, but there are {rays} rays. "
-                            + "Give one for each, in the shape of the data."
-                    );
-            }
-            if (values.Frames.Length == scan.Contents.Projections.Frames.Length)
-            {
-                values = values with
-                {
-                    Frames = Array.ConvertAll(scan.Projections.Frames, frame =>
-                        Array.IndexOf(scan.Contents.Projections.Frames, frame)
-                    ),
-                };
-            }
-
-            if (
-                values.Frames.Length != scan.Geometry.Views
-                || (values.Rows != scan.Projections.Rows && (values.Rows != 1 || scan.Beam.Cone is not null))
-            )
-            {
-                throw Reading.Refuse(
-                    array.Path,
-                    $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray."
-                );
-            }
-
-            return row =>
-                scan.Beam.Cone is null ? values.Read([values.Rows == 1 ? 0 : row], default)[0] : values.ReadStack(default);
-        });
+        Each([Flags.Sigma, Flags.Tolerance], isVector: scan is null, (_, array) => Rays(array, rays, scan));
 
     /// <summary>Adds the files' values for a detector row to some options. Any thread may call it.</summary>
     public ReconstructionOptions AddTo(ReconstructionOptions options, int row = 0)
@@ -119,7 +62,58 @@ internal sealed class SideInputs(Arguments args) : IDisposable
         return _ => values;
     }
 
-    private SideInputs Each(Flag[] flags, bool isVector, Func<StoredArray, Func<int, float[]>> prepare)
+    private static Func<int, float[]> Images(StoredArray array, Shape shape, Scan? stack)
+    {
+        bool isImage = array.Shape.Length < 2 || shape.Rows == 1 || array.Shape.Contains(1) || array.Shape[^1] == shape.Columns;
+        if (array.Count == shape.Length && isImage)
+            return Whole(array);
+        if (
+            stack is not null
+            && array.Shape is [var count, var rows, var columns]
+            && (rows, columns) == (shape.Rows, shape.Columns)
+        )
+        {
+            var slices = FrameStack.OfProjections(array, transpose: true);
+            if (count == stack.Projections.Rows)
+                return row => slices.Read([row], default)[0];
+            if (count == stack.Slices)
+                return row => slices.Read([Array.IndexOf(stack.Rows, row)], default)[0];
+        }
+        string depth = shape.Slices > 1 ? $"{shape.Slices} x " : "";
+        string wanted = shape.Rows == 1 ? $"{shape.Columns} values" : $"{depth}{shape.Rows} x {shape.Columns} pixels";
+        string often = stack?.Slices > 1 ? ", once or for each slice" : "";
+        throw Reading.Refuse(array.Path, $"It is {array.ShapeText}, but {wanted} are needed{often}. Give a file of that shape.");
+    }
+
+    private Func<int, float[]> Rays(StoredArray array, int rays, Scan? scan)
+    {
+        var values = FrameStack.OfProjections(array, scan is not null && args.Has(Flags.Transpose));
+        if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
+        {
+            bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
+            if (array.Count == 1 || (array.Count == rays && isList))
+                return Whole(array);
+            throw Reading.Refuse(
+                array.Path,
+                $"It has {array.ShapeText} values, but there are {rays} rays. "
+                    + $"Give one for each, in the shape of the data{(args.Has(Flags.Bin) ? " after binning" : "")}."
+            );
+        }
+        int[] allViews = scan.Contents.Projections.Frames;
+        if (values.Frames.Length == allViews.Length)
+            values = values with { Frames = Array.ConvertAll(scan.Projections.Frames, frame => Array.IndexOf(allViews, frame)) };
+        bool hasRows = values.Rows == scan.Projections.Rows || (values.Rows == 1 && scan.Cone is null);
+        if (values.Frames.Length != scan.Geometry.Views || !hasRows)
+        {
+            throw Reading.Refuse(
+                array.Path,
+                $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray."
+            );
+        }
+        return row => scan.Cone is null ? values.Read([values.Rows == 1 ? 0 : row], default)[0] : values.ReadStack(default);
+    }
+
+    private SideInputs Each(Flag[] flags, bool isVector, Func<Flag, StoredArray, Func<int, float[]>> prepare)
     {
         foreach (var flag in flags)
         {
@@ -136,7 +130,7 @@ internal sealed class SideInputs(Arguments args) : IDisposable
             if (!Path.Exists(file) && !FileSeries.IsSeries(file))
                 throw new InputException($"{flag} names the file '{text}', which does not exist. Write {flag} {flag.Value}.");
             archives.Add(DataFile.Open(file, isVector));
-            readers[flag] = prepare(archives[^1].Pick(name, isVector ? 1 : 2));
+            readers[flag] = prepare(flag, archives[^1].Pick(name, isVector ? 1 : 2));
         }
         return this;
     }

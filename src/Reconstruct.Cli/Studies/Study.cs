@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Reconstruct.Classical;
 using Reconstruct.Cli.Options;
 using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
@@ -84,11 +83,9 @@ internal sealed class Study(Subject subject, ReconstructionOptions shared)
 
         (Problem Problem, SystemMatrix Matrix) Pose(Setting setting, int seed)
         {
-            var options = OptionsFor(setting) with { Matrix = matrix, Truth = subject.Truth };
+            var options = OptionsFor(setting) with { Matrix = matrix, Truth = subject.Truth, Seed = seed };
             var sample = data.GetOrAdd((setting.Noise, seed), key => new(() => subject.Draw(key.Item1, key.Item2, shared))).Value;
             var survey = sample.Survey;
-            if (options.Classical == ClassicalMethod.Fbp)
-                survey = survey with { Field = new Field(survey.Field.Wanted) };
             var system = matrices.GetOrAdd(survey.Field, _ => new(() => Setup.Build(survey, matrix, cancellation))).Value;
             return (new Problem(new Setup(system, survey.Field) { Survey = survey }, [.. sample.Sums], options), system);
         }

@@ -25,7 +25,7 @@ internal static class Fingerprint
                 continue;
             }
             using var stream = file.OpenRead();
-            for (int read; (read = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0; )
+            for (int read; (read = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0;)
             {
                 buffer.AsSpan(read).Clear();
                 foreach (ulong word in MemoryMarshal.Cast<byte, ulong>(buffer.AsSpan(0, (read + 7) & ~7)))

@@ -41,15 +41,14 @@ internal sealed class Job : IDisposable
             var complete = OptionsFor(Scan.Rows[0]);
             complete.Check();
             // A cone's padding is known only from all of its projections, and a mask does away with padding.
-            if (Scan.Cone is not null)
-            {
-                ConeSums = Scan.ReadProjections(cancellation);
-                Scan.Cone.Straighten(ConeSums);
-                // What reading left behind would otherwise stay resident beside the volume.
+            ConeSums = IsCone ? Scan.ReadProjections(cancellation) : null;
+            // What reading left behind would otherwise stay resident beside the volume.
+            if (IsCone)
                 GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            }
             if (IsCone || !complete.Support.IsEmpty)
                 Survey = Survey.Of(Survey.Beam, ConeSums is null ? Scan.Samples : [ConeSums], complete, Scan.Law);
+            // After the survey, since resampling hides noise.
+            Scan.Cone?.Straighten(ConeSums);
             Budget = Budget.For(Survey, Scan.Slices, complete, mustFit: true);
         }
         catch

@@ -51,7 +51,7 @@ internal static class FileSeries
     /// <summary>Compares runs of digits by their value, so that 2 comes before 10.</summary>
     internal static int CompareNaturally(string a, string b)
     {
-        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty; )
+        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
         {
             var (m, n) = char.IsAsciiDigit(x[0]) && char.IsAsciiDigit(y[0]) ? (Digits(x), Digits(y)) : (1, 1);
             ReadOnlySpan<char> p = x[..m].TrimStart('0');

@@ -39,7 +39,7 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         var reader = new Mat5(archive, isBigEndian: bytes[126] == 'M');
         archive.Attribute = (name, attribute) =>
             attribute == "MATLAB_sparse" ? reader.sparseHeights.GetValueOrDefault(name) : null;
-        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8; )
+        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8;)
         {
             var element = reader.Next(ref rest);
             reader.Add(element.Type == Compressed ? reader.Inflate(element.Data, bytes.Length) : element, null, depth: 0);

@@ -1,3 +1,4 @@
+using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
@@ -61,7 +62,7 @@ internal sealed class Correction(
             BadReadings.MaskWildReadings(sinograms[i], cells);
     }
 
-    public void Clean(float[] sums, double center)
+    public void Clean(float[] sums, ScanGeometry scan)
     {
         if (isMeasured)
         {
@@ -70,8 +71,8 @@ internal sealed class Correction(
         }
         if (RemovesRings)
         {
-            BadReadings.MaskErraticCells(sums, cells, center);
-            Stripes.Remove(sums, cells, center, noise);
+            BadReadings.MaskErraticCells(sums, cells, scan.Detector.Center);
+            Stripes.Remove(sums, scan, noise);
         }
     }
 

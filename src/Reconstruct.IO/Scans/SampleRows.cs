@@ -22,11 +22,7 @@ internal static class SampleRows
     {
         int[] rows = Usual(projections.Rows, cone);
         float[][] readings = projections.Read(rows, cancellation);
-        if (
-            cone is not null
-            || rows.Length == projections.Rows
-            || Contrasts(rows, readings).Any(contrast => contrast > LeastContrast)
-        )
+        if (rows.Length == projections.Rows || Contrasts(rows, readings).Any(contrast => contrast > LeastContrast))
         {
             return (rows, readings);
         }
@@ -36,9 +32,11 @@ internal static class SampleRows
         var scouts = projections with { Frames = [.. projections.Frames.Where((_, view) => view % step == 0)] };
         int[] all = [.. Enumerable.Range(0, projections.Rows)];
         double[] contrasts = [.. Contrasts(all, scouts.Read(all, cancellation))];
+        double least = Math.Max(LeastContrast, contrasts.Max() / 2);
+        var showing = all.Where(row => contrasts[row] > least);
         int[] found =
         [
-            .. all.Where(row => contrasts[row] > LeastContrast).OrderByDescending(row => contrasts[row]).Take(Count).Order(),
+            .. showing.OrderBy(row => cone is null ? -contrasts[row] : Math.Abs(row - cone.CenterRow)).Take(Count).Order(),
         ];
         return found.Length > 0 ? (found, projections.Read(found, cancellation)) : (rows, readings);
 

@@ -55,7 +55,7 @@ public sealed class Scan : IDisposable
             correction = new Correction(flats, darks, projections, Contents, options, notes.Add);
             correction.Calibrate(Samples, sampled, cancellation);
             Beam = Beam.WithCenter(FindCenter());
-            Array.ForEach(Samples, sums => correction.Clean(sums, Beam.Scan.Detector.Center));
+            Array.ForEach(Samples, Clean);
             warnings.AddRange(ScanAngles.Doubts(Contents, options, Samples[Samples.Length / 2], projections.Cells));
         }
         catch
@@ -164,7 +164,7 @@ public sealed class Scan : IDisposable
     }
 
     /// <summary>Masks bad readings and removes stripes. Any thread may call it.</summary>
-    internal void Clean(float[] sums) => correction.Clean(sums, Beam.Scan.Detector.Center);
+    internal void Clean(float[] sums) => correction.Clean(sums, Geometry);
 
     /// <summary>Decodes some rows once into a temporary file, from which each slab is then read.</summary>
     internal void Spool(string path, int[] rows, CancellationToken cancellation)
@@ -222,7 +222,7 @@ public sealed class Scan : IDisposable
         // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
         var (center, doubt) = RotationCenter.Find(Beam.Scan, Samples);
         float[][] cleaned = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
-        Array.ForEach(cleaned, sums => correction.Clean(sums, center));
+        Array.ForEach(cleaned, sums => correction.Clean(sums, Geometry.WithCenter(center)));
         if (cleaned.Zip(Samples).Any(pair => !pair.First.SequenceEqual(pair.Second)))
             (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
         CenterWasFound = doubt is null || center != (projections.Cells - 1) / 2.0;

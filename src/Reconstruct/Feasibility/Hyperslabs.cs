@@ -25,7 +25,8 @@ public sealed class Hyperslabs : Constraint
             [.. measurements.Select(value => (float)value)],
             [.. tolerances.Select(value => (float)value)],
             PixelBounds.None
-        ) { }
+        )
+    { }
 
     /// <summary>
     /// Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.

@@ -72,19 +72,20 @@ public sealed record ConeGeometry
     }
 
     /// <summary>
-    /// The slices to add so that no ray leaves through the volume's bottom or top. Without them, whatever a long object
-    /// absorbs beyond the volume is blamed on the end slices. Solve on <see cref="VolumeGrid.Extended"/>, then crop.
+    /// The slices to add so that no ray leaves the object through the volume's bottom or top. Without them, whatever a long
+    /// object absorbs beyond the volume is blamed on the end slices. Solve on <see cref="VolumeGrid.Extended"/>, then crop.
     /// </summary>
     /// <param name="volume">The slices wanted.</param>
-    /// <param name="radius">How far the object reaches from the axis; by default, to the corners of a slice.</param>
-    internal (int Below, int Above) ExtraSlices(VolumeGrid volume, double? radius = null)
+    /// <param name="radius">How far the object reaches from the axis.</param>
+    /// <param name="shadow">The outermost rows that see the object. It may go on beyond the detector's ends.</param>
+    internal (int Below, int Above) ExtraSlices(VolumeGrid volume, double radius, (int First, int Last) shadow)
     {
-        ArgumentNullException.ThrowIfNull(volume);
-        var (bottom, top) = HeightsWithin(
-            Require.NonNegative(radius ?? Math.Sqrt(2) * volume.Plane.HalfWidth, "The object's radius")
-        );
-        return (Count(-volume.SliceAt(bottom)), Count(volume.SliceAt(top) - (volume.Slices - 1)));
+        var (bottom, top) = HeightsWithin(radius);
+        bottom = shadow.First > 0 ? HeightAtAxis(shadow.First - 1) : bottom;
+        top = shadow.Last < Rows - 1 ? HeightAtAxis(shadow.Last + 1) : top;
+        return shadow.First < 0 ? default : (Count(-volume.SliceAt(bottom)), Count(volume.SliceAt(top) - (volume.Slices - 1)));
 
+        double HeightAtAxis(int row) => Offset(row, Fan.Detector.Center).Up / Fan.Magnification;
         static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, 1 << 20);
     }
 

@@ -27,7 +27,8 @@ internal sealed class Orbit
         Views = [.. Views.AsSpan(first), .. Views.AsSpan(0, first)];
         for (int i = 0; i < count; i++)
             Angles[i] = Wrap(scan.Angles[Views[i]] - Start + 1e-9) - 1e-9;
-        Step = Span > 0 ? Span / (count - 1) : Math.PI;
+        int gaps = Enumerable.Range(1, count - 1).Count(i => Angles[i] - Angles[i - 1] > 1e-9);
+        Step = Span > 0 && gaps > 0 ? Span / gaps : Math.PI;
     }
 
     /// <summary>The views from the arc's start to its end.</summary>
@@ -41,7 +42,7 @@ internal sealed class Orbit
     /// <summary>From the first view to the last.</summary>
     public double Span { get; }
 
-    /// <summary>The mean gap between views.</summary>
+    /// <summary>The mean gap between views that differ.</summary>
     public double Step { get; }
 
     public bool IsFull { get; }
@@ -52,6 +53,18 @@ internal sealed class Orbit
     /// <summary>The angle from a view to the one that sees its ray at a cell coordinate from the other side.</summary>
     public static double ToOpposite(ScanGeometry scan, double cell) =>
         Math.PI - (scan.Source is { } source ? 2 * Math.Atan2(scan.Detector.Offset(cell), source.DetectorDistance) : 0);
+
+    /// <summary>The views along the arc, less those that crowd the one before.</summary>
+    public int[] Thinned()
+    {
+        List<int> kept = [0];
+        for (int i = 1; i < Angles.Length; i++)
+        {
+            if (Angles[i] - Angles[kept[^1]] > 0.5 * Step)
+                kept.Add(i);
+        }
+        return [.. kept.Select(i => Views[i])];
+    }
 
     /// <summary>The share of the circle that the i-th view of the arc stands for.</summary>
     public double Share(int i)

@@ -44,6 +44,10 @@ internal sealed class Problem
 
     public SolverRun Run { get; }
 
+    /// <summary>A tolerance that is given asks a row-action method for feasibility instead.</summary>
+    private bool StopsAtTheNoise =>
+        options.Classical is null ? options.Tolerance.IsEmpty : options.Classical != ClassicalMethod.Fbp;
+
     /// <summary>The rows with no entries whose slabs do not hold zero.</summary>
     public int UnmetEmptyRows =>
         Enumerable
@@ -136,7 +140,7 @@ internal sealed class Problem
         float min = options.Min ?? (isFree ? float.NegativeInfinity : 0);
         float max = options.Max ?? (float?)setup.Material?.Value ?? float.PositiveInfinity;
         bool[]? support =
-            !options.Support.IsEmpty ? setup.Field.Pad(options.Support.Span, false, "The support")
+            !options.Support.IsEmpty ? setup.Field.Extend(options.Support.Span)
             : options.SupportFit != SupportFit.None && setup.Survey is { } survey ? FitSupport(survey, sums)
             : null;
         return new PixelBounds(Interval.Checked(min, max), support);
@@ -206,12 +210,7 @@ internal sealed class Problem
                 }
             );
         }
-        else if (
-            !options.Plain
-            && setup.Survey is not null
-            && options.Tolerance.IsEmpty
-            && options.Classical != ClassicalMethod.Fbp
-        )
+        else if (!options.Plain && setup.Survey is not null && StopsAtTheNoise)
         {
             constraints.Add(new Discrepancy(setup.Field.Solved.Length, sigmas, sigma));
         }

@@ -72,7 +72,7 @@ public sealed record ReconstructionOptions
     /// <summary>The greatest value of a pixel.</summary>
     public float? Max { get; init; }
 
-    /// <summary>If not empty, true for each pixel that may differ from zero.</summary>
+    /// <summary>If not empty, true for each pixel that may differ from zero. One slice can stand for a volume.</summary>
     public ReadOnlyMemory<bool> Support { get; init; }
 
     /// <summary>Otherwise, how to find such a mask.</summary>

@@ -47,8 +47,10 @@ public static class Reconstructor
     {
         Require.Length(sums.Length, beam.Rays, "The list of ray sums");
         float[] own = sums.ToArray();
-        beam = beam with { Cone = beam.Cone?.Straighten(own) };
-        var setup = new Setup(Survey.Of(beam, [own], options), options, cancellation);
+        // The survey comes first, since resampling a tilted detector hides noise.
+        var survey = Survey.Of(beam with { Cone = beam.Cone?.Upright() }, [own], options);
+        beam.Cone?.Straighten(own);
+        var setup = new Setup(survey, options, cancellation);
         return new Problem(setup, own, options, progress).Solve(cancellation);
     }
 }

@@ -29,6 +29,21 @@ internal sealed record Field(Shape Wanted, int Border = 0, int Below = 0, int Ab
         return padded;
     }
 
+    /// <summary>A mask for the volume solved, whose extra slices repeat the end ones. One slice's mask serves for all.</summary>
+    public bool[] Extend(ReadOnlySpan<bool> mask)
+    {
+        int length = Wanted.Rows * Wanted.Columns;
+        Require.Length(mask.Length, mask.Length == length ? length : Wanted.Length, "The support");
+        var plane = new Field(Wanted with { Slices = 1 }, Border);
+        var extended = new bool[Solved.Length];
+        for (int slice = 0; slice < Solved.Slices; slice++)
+        {
+            var own = mask.Slice(Math.Clamp(slice - Below, 0, mask.Length / length - 1) * length, length);
+            plane.Pad(own, false, "The support").CopyTo(extended, slice * plane.Solved.Length);
+        }
+        return extended;
+    }
+
     public float[] Crop(float[] values)
     {
         if (!IsPadded)

@@ -45,9 +45,8 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         var grid = options.Grid ?? DefaultGrid(scan, options.Plain ? null : shadow);
         MatrixPlan.CheckGeometry(scan, grid);
         var field = new Field(new Shape(beam.Rows, grid.Size, grid.Size));
-        // A mask that the user gives has the last word on where the object is.
-        if (!options.Plain && options.Classical != ClassicalMethod.Fbp && options.Support.IsEmpty)
-            field = Padded(field, beam, grid, shadow);
+        if (!options.Plain && options.Classical != ClassicalMethod.Fbp)
+            field = Padded(field, beam, grid, shadow, isMasked: !options.Support.IsEmpty);
         return new Survey(beam, grid, field, noise, isSigned, typical);
     }
 
@@ -72,18 +71,17 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         return (matrix, Problem.EstimateBytes(Beam, Field.Solved, options));
     }
 
-    private static Field Padded(Field field, Beam beam, ImageGrid grid, Shadow shadow)
+    private static Field Padded(Field field, Beam beam, ImageGrid grid, Shadow shadow, bool isMasked)
     {
         // The source must stay clear of the corners.
         double reach = Math.Min(shadow.HalfWidthFor(grid), (beam.Scan.Source?.OriginDistance ?? double.PositiveInfinity) / 1.6);
-        double border = Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize);
+        // A mask that the user gives has the last word on where the object is within a slice.
+        double border = isMasked ? 0 : Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize);
         field = field with { Border = (int)Math.Clamp(border, 0, (ImageGrid.LargestSize - grid.Size) / 2) };
         if (beam.Cone is not { } cone)
             return field;
-        var (below, above) = cone.ExtraSlices(
-            cone.DefaultVolume(grid),
-            Math.Min(shadow.Radius, Math.Sqrt(2) * Math.Max(reach, grid.HalfWidth))
-        );
-        return field with { Below = shadow.ReachesFirstRow ? below : 0, Above = shadow.ReachesLastRow ? above : 0 };
+        double radius = Math.Min(shadow.Radius, Math.Sqrt(2) * Math.Max(reach, grid.HalfWidth));
+        var (below, above) = cone.ExtraSlices(cone.DefaultVolume(grid), radius, shadow.Rows);
+        return field with { Below = below, Above = above };
     }
 }

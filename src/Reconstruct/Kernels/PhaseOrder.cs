@@ -18,7 +18,7 @@ internal readonly struct PhaseOrder
         ahead = 1;
         back = 1;
         // Euclid's algorithm finds the multiples of the step that lie nearest above and below a whole number.
-        for (uint above = step, below = 0 - step; (long)ahead + back < count; )
+        for (uint above = step, below = 0 - step; (long)ahead + back < count;)
         {
             if (above > below)
             {

@@ -26,8 +26,7 @@ internal sealed class Shadow
         Array.Fill(firsts, double.NaN);
         Array.Fill(lasts, double.NaN);
         float threshold = (float)Math.Max(3 * noise.Level, 0.03 * noise.Top);
-        int inFirstRow = 0;
-        int inLastRow = 0;
+        var shaded = new int[rows];
         for (int line = 0; line < sums.Length / scan.Cells; line++)
         {
             var values = sums.Slice(line * scan.Cells, scan.Cells);
@@ -36,11 +35,12 @@ internal sealed class Shadow
                 continue;
             firsts[view] = double.MinNumber(firsts[view], first);
             lasts[view] = double.MaxNumber(lasts[view], last);
-            inFirstRow += line % rows == 0 ? 1 : 0;
-            inLastRow += line % rows == rows - 1 ? 1 : 0;
+            shaded[line % rows]++;
         }
-        ReachesFirstRow = inFirstRow > scan.Views / 10;
-        ReachesLastRow = inLastRow > scan.Views / 10;
+        Rows = (
+            Array.FindIndex(shaded, views => views > scan.Views / 10),
+            Array.FindLastIndex(shaded, views => views > scan.Views / 10)
+        );
 
         // In a full turn the opposite view covers what falls off the near edge.
         double offset = scan.Detector.Center - (scan.Cells - 1) / 2.0;
@@ -51,9 +51,8 @@ internal sealed class Shadow
     /// <summary>Whether the scan is a full turn with the axis so near an edge that the object overflows that edge.</summary>
     public bool IsOffset { get; }
 
-    public bool ReachesFirstRow { get; }
-
-    public bool ReachesLastRow { get; }
+    /// <summary>The outermost detector rows that are in shadow in more than a few views, or −1.</summary>
+    public (int First, int Last) Rows { get; }
 
     /// <summary>Whether the object overflows the detector in more than a few views.</summary>
     public bool IsTruncated => Tangents().Count(tangent => tangent.IsCut) > scan.Views / 20;

@@ -1,3 +1,5 @@
+using Reconstruct.Geometry;
+
 namespace Reconstruct.Preprocessing;
 
 /// <summary>Removes each cell's constant error from a sinogram. Left in, it would be a ring in the image.</summary>
@@ -12,14 +14,18 @@ internal static class Stripes
     private const int Reach = 7;
     private const int Sectors = 6;
 
-    public static void Remove(Span<float> sums, int cells, double center, NoiseLevel noise)
+    public static void Remove(Span<float> sums, ScanGeometry scan, NoiseLevel noise)
     {
-        if (sums.Length / cells < LeastViews || cells < 4 * Reach)
+        // The object must differ from sector to sector, and views that crowd each other would count its detail many times.
+        int[] views = new Orbit(scan).Thinned();
+        int cells = scan.Cells;
+        double center = scan.Detector.Center;
+        if (views.Length < LeastViews || cells < 4 * Reach)
             return;
         int[] live = LiveCells(sums, cells);
         if (live.Length < 4 * Reach)
             return;
-        var (steps, doubts) = Steps(sums, cells, live, 1e-4 * noise.Top);
+        var (steps, doubts) = Steps(sums, cells, views, live, 1e-4 * noise.Top);
         SpareMirrored(steps, doubts, live, cells, center);
         double usual = UsualSize(steps, doubts);
         double[] sizes = Sizes(steps, doubts, usual, live, cells, center);
@@ -66,19 +72,20 @@ internal static class Stripes
     /// The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object
     /// is not.
     /// </summary>
-    private static (float[] Steps, double[] Doubts) Steps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
+    private static (float[] Steps, double[] Doubts) Steps(
+        ReadOnlySpan<float> sums,
+        int cells,
+        int[] views,
+        int[] live,
+        double least
+    )
     {
-        int views = sums.Length / cells;
         int count = live.Length - 1;
-        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views / 12, 3, Sectors)];
+        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views.Length / 12, 3, Sectors)];
         for (int k = 0; k < sectors.Length; k++)
         {
-            sectors[k] = SectorSteps(
-                sums[(k * views / sectors.Length * cells)..((k + 1) * views / sectors.Length * cells)],
-                cells,
-                live,
-                least
-            );
+            int[] own = views[(k * views.Length / sectors.Length)..((k + 1) * views.Length / sectors.Length)];
+            sectors[k] = SectorSteps(sums, cells, own, live, least);
         }
 
         var steps = new float[count];
@@ -102,9 +109,15 @@ internal static class Stripes
         return (steps, doubts);
     }
 
-    private static (float[] Steps, double[] Doubts) SectorSteps(ReadOnlySpan<float> sums, int cells, int[] live, double least)
+    private static (float[] Steps, double[] Doubts) SectorSteps(
+        ReadOnlySpan<float> sums,
+        int cells,
+        int[] sector,
+        int[] live,
+        double least
+    )
     {
-        int views = sums.Length / cells;
+        int views = sector.Length;
         int count = live.Length - 1;
         float[] steps = new float[count];
         float[] column = new float[views];
@@ -112,7 +125,7 @@ internal static class Stripes
         for (int i = 0; i < count; i++)
         {
             for (int view = 0; view < views; view++)
-                column[view] = sums[view * cells + live[i + 1]] - sums[view * cells + live[i]];
+                column[view] = sums[sector[view] * cells + live[i + 1]] - sums[sector[view] * cells + live[i]];
             float low = Order.Quantile(column, 0.15);
             float high = Order.Quantile(column, 0.85);
             float total = 0;

@@ -43,7 +43,7 @@ internal sealed class ConeStrips
     private void Drain(int part, Action<int, int> work)
     {
         int[] queue = backward ? backwardQueue : forwardQueue;
-        for (int turn; (turn = Interlocked.Increment(ref taken)) < queue.Length; )
+        for (int turn; (turn = Interlocked.Increment(ref taken)) < queue.Length;)
         {
             int strip = queue[turn];
             if (strip % 2 == (backward ? 0 : 1))
@@ -65,7 +65,7 @@ internal sealed class ConeStrips
 
     private void Await(int strip)
     {
-        for (SpinWait wait = default; (uint)strip < (uint)finished.Length && !Volatile.Read(ref finished[strip]); )
+        for (SpinWait wait = default; (uint)strip < (uint)finished.Length && !Volatile.Read(ref finished[strip]);)
             wait.SpinOnce(sleep1Threshold: -1);
     }
 }

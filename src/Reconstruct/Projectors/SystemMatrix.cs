@@ -189,7 +189,7 @@ public abstract class SystemMatrix
         new Team(Math.Min(threads, Environment.ProcessorCount)).Run(_ =>
         {
             var workspace = create();
-            for (int view; !cancellation.IsCancellationRequested && (view = Interlocked.Increment(ref taken)) < views; )
+            for (int view; !cancellation.IsCancellationRequested && (view = Interlocked.Increment(ref taken)) < views;)
                 work(view, workspace);
         });
         cancellation.ThrowIfCancellationRequested();

@@ -214,6 +214,18 @@ public class ReconstructorTests
     }
 
     [Test]
+    public void NeitherAMaskNorAFinerGridSpoilsTheEndSlicesOfACone([Values] bool isMasked)
+    {
+        var cone = new ConeGeometry(Fan(40, 32), 32);
+        var rod = Shapes(isMasked ? "ellipse 1 0 0 0.4 0.4 0" : "cylinder 1 0 0 0 0.4 0.4 0.8 0");
+        var options = isMasked
+            ? new ReconstructionOptions { Support = Enumerable.Repeat(true, 32 * 32).ToArray() }
+            : new ReconstructionOptions { Grid = new ImageGrid(48, 0.5) };
+        var result = Reconstructor.RunCone(cone, Noise.Gaussian(0.005).AddTo(rod.RaySums(cone, cone.DefaultVolume())), options);
+        Assert.That(RingMean(result.Image.Span[..result.Grid.Pixels], 0, 0.3), Is.EqualTo(1).Within(0.1));
+    }
+
+    [Test]
     public void ALongObjectDoesNotSpoilTheEndSlicesOfACone()
     {
         var cone = new ConeGeometry(Fan(40, 32), 32);

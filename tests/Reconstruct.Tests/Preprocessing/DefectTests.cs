@@ -116,7 +116,7 @@ public class DefectTests
         BadReadings.MaskDeadCells(sums, Cells);
         BadReadings.MaskSpecks(sums, Cells, noise);
         BadReadings.MaskErraticCells(sums, Cells, Scan.Detector.Center);
-        Stripes.Remove(sums, Cells, Scan.Detector.Center, noise);
+        Stripes.Remove(sums, Scan, noise);
         return sums;
     }
 }
