@@ -6,6 +6,9 @@ namespace Reconstruct.Feasibility;
 /// <summary>Turns a <see cref="RowOrder"/> into each sweep's itinerary, which depends on the sweep's number alone.</summary>
 internal sealed class RowControl
 {
+    private const int EntriesInStretch = 1 << 15;
+    private const int LeastStretches = 128;
+
     private static readonly double GoldenSection = (Math.Sqrt(5) - 1) / 2;
 
     private readonly RowOrder order;
@@ -19,7 +22,7 @@ internal sealed class RowControl
         groups = new int[matrix.Rows / matrix.GroupSize];
         Count(backward: false);
         if (order == RowOrder.Spread)
-            groups = matrix.Scan is { } scan ? SpreadViews(scan) : Spread(groups);
+            groups = matrix.Scan is { } scan ? SpreadViews(scan) : SpreadRows(matrix);
     }
 
     /// <summary>The itinerary of a sweep, counted from 1. It is valid until the next call.</summary>
@@ -48,6 +51,21 @@ internal sealed class RowControl
         for (int rank = 0; rank < items.Length; rank++)
             spread[turns[rank]] = items[rank];
         return spread;
+    }
+
+    /// <summary>Spreads stretches of rows, since fetching each row from another place would take ten times as long.</summary>
+    private static int[] SpreadRows(SystemMatrix matrix)
+    {
+        long worthFetching = EntriesInStretch * (long)matrix.Rows / Math.Max(matrix.NonZeros, 1);
+        int length = (int)Math.Max(Math.Min(worthFetching, matrix.Rows / LeastStretches), 1);
+        var rows = new int[matrix.Rows];
+        int taken = 0;
+        foreach (int stretch in Spread([.. Enumerable.Range(0, (matrix.Rows - 1) / length + 1)]))
+        {
+            for (int row = stretch * length; row < Math.Min((stretch + 1L) * length, rows.Length); row++)
+                rows[taken++] = row;
+        }
+        return rows;
     }
 
     /// <summary>

@@ -37,6 +37,16 @@ public class SolverTests
     }
 
     [Test]
+    public void TheSpreadOrderTakesEachRowOnceAndInStretches()
+    {
+        int[] all = [.. Enumerable.Range(0, 1001)];
+        var matrix = SystemMatrix.FromRows(1001, [.. all.Select(row => (long)row), 1001], all, [.. all.Select(_ => 1f)]);
+        int[] order = new RowControl(matrix, RowOrder.Spread, 0).For(1).Groups;
+        Assert.That(order.Order(), Is.EqualTo(all));
+        Assert.That(order.Zip(order.Skip(1)).Count(pair => pair.Second != pair.First + 1), Is.InRange(128, 256));
+    }
+
+    [Test]
     public void BoundsAddUp()
     {
         var slabs = new Hyperslabs(Thrice, [2, 2, 2], 0.1f).Bounded(max: 1.5f).Bounded(min: 0);
