@@ -56,6 +56,10 @@ public sealed record MatrixOptions
     /// <summary>The image lines that make another thread worth its synchronisation.</summary>
     internal int LinesPerThread { get; init; } = 64;
 
-    internal int PartsFor(int size) =>
-        Math.Clamp(size / LinesPerThread, 1, Require.InRange(SweepThreads ?? Threads, 1, 4096, "The number of threads"));
+    internal int PartsFor(int size, int cost = 1) =>
+        Math.Clamp(
+            size / Math.Max(cost * LinesPerThread, 1),
+            1,
+            Require.InRange(SweepThreads ?? Threads, 1, 4096, "The number of threads")
+        );
 }

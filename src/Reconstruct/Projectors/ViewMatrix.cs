@@ -14,7 +14,8 @@ internal sealed class ViewMatrix : SystemMatrix
     {
         this.grid = grid;
         Size = grid.Size;
-        Parts = options.PartsFor(grid.Size);
+        // A fan below about 768 lines measures up to twice as slow on two threads as on one.
+        Parts = options.PartsFor(grid.Size, cost: scan.Source is null ? 1 : 6);
         Gram = new BandedGram(Rows, RayTracer.Reach(scan, grid));
         Views = new Block[scan.Views][];
 

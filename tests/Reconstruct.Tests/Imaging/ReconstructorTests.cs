@@ -278,7 +278,7 @@ public class ReconstructorTests
                     {
                         Engine = engine,
                         Threads = 3,
-                        LinesPerThread = 1,
+                        LinesPerThread = 0,
                     }
                 ),
                 Image(new() { Threads = 1 })

@@ -178,7 +178,7 @@ public class EngineTests(int bits)
                 Engine = kind.Engine,
                 Model = kind.Model,
                 Threads = threads,
-                LinesPerThread = 1,
+                LinesPerThread = 0,
                 Width = (VectorWidth)bits,
             }
         );
