@@ -8,6 +8,9 @@ internal static class Memory
     /// <summary>Three quarters of the machine's memory, or of its container's.</summary>
     public static long SafeShare => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
 
+    /// <summary>Gives dead arrays back to the system, where they would otherwise stay resident beside the next ones.</summary>
+    public static void Release() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
     public static string Format(long bytes)
     {
         string[] units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];

@@ -42,9 +42,8 @@ internal sealed class Job : IDisposable
             complete.Check();
             // A cone's padding is known only from all of its projections, and a mask does away with padding.
             ConeSums = IsCone ? Scan.ReadProjections(cancellation) : null;
-            // What reading left behind would otherwise stay resident beside the volume.
             if (IsCone)
-                GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+                Memory.Release();
             if (IsCone || !complete.Support.IsEmpty)
                 Survey = Survey.Of(Survey.Beam, ConeSums is null ? Scan.Samples : [ConeSums], complete, Scan.Law);
             // After the survey, since resampling hides noise.

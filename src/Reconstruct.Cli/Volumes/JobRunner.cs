@@ -36,6 +36,8 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
             if (store.IsUnderWay)
             {
                 Solve(todo, disk, cancellation);
+                if (job.Budget.Bytes > 256 << 20)
+                    Memory.Release();
                 Conclude(cancellation);
                 return;
             }

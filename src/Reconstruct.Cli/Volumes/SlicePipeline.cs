@@ -91,9 +91,14 @@ internal sealed class SlicePipeline(Job job, Setup setup, MatrixOptions matrix, 
         foreach (var batch in inbox.GetConsumingEnumerable(stop))
         {
             Solve(batch, outbox, stop);
-            // Left alone, the collector lets dead slices pile up far beyond the limit.
-            if (total > 1 && GC.GetTotalMemory(forceFullCollection: false) > budget.Bytes - (64 << 20))
+            // Left alone, the collector lets dead slices pile up far beyond the limit. Only small ones are not worth a pause each.
+            if (
+                total > 1
+                && (budget.Bytes > 128 << 20 || GC.GetTotalMemory(forceFullCollection: false) > budget.Bytes - (64 << 20))
+            )
+            {
                 GC.Collect();
+            }
         }
     }
 
