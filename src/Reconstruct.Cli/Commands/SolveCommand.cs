@@ -175,7 +175,8 @@ internal sealed class SolveCommand()
         {
             throw Reading.Refuse(
                 path,
-                $"It has {sums.Length} values, but the matrix has {rows} rows. Give one value for each row; FILE:NAME picks one of several arrays."
+                $"It has {sums.Length} values, but the matrix has {rows} rows. "
+                    + "Give one value for each row; FILE:NAME picks one of several arrays."
             );
         }
 

@@ -72,6 +72,7 @@ internal sealed class Study(Subject subject, ReconstructionOptions shared)
                         runs[index].Seed,
                         problem.Finish(solution),
                         system,
+                        OptionsFor(runs[index].Setting).IsRelaxed,
                         keepsImage: runs[index].Seed == seeds[0]
                     );
                 }

@@ -74,13 +74,10 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
         return new Sample(sums, Survey.Of(new Beam(Scan), [sums], options with { Grid = Grid }, law));
     }
 
-    public Trial Judge(Setting setting, int seed, Reconstruction result, SystemMatrix matrix, bool keepsImage)
+    public Trial Judge(Setting setting, int seed, Reconstruction result, SystemMatrix matrix, bool isRelaxed, bool keepsImage)
     {
         var solution = result.Solution;
         var image = result.Image.Span;
-        bool isRelaxed =
-            setting.Method == "sirt"
-            || (Method.Presets.Any(method => method.Name == setting.Method) && result.Choices.Solver.Method.Rule.IsRelaxed);
         var trial = new Trial(setting, seed, solution.History, solution.Feasible, solution.Misfit, solution.MeanViolation)
         {
             Relaxation = isRelaxed ? result.Choices.Solver.Relaxation : null,

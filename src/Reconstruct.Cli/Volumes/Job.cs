@@ -40,7 +40,7 @@ internal sealed class Job : IDisposable
             sides.ForImages(Survey.Field.Wanted, IsCone ? null : Scan).ForRays((int)Survey.Beam.Rays, Scan);
             var complete = OptionsFor(Scan.Rows[0]);
             complete.Check();
-            // A cone's padding is known only from all of its projections, and a mask does away with padding.
+            // A cone's padding is known only from all of its projections, and a mask does away with a slice's border.
             ConeSums = IsCone ? Scan.ReadProjections(cancellation) : null;
             if (IsCone)
                 Memory.Release();

@@ -111,7 +111,8 @@ internal sealed class Hdf5Array : StoredArray
         catch (Exception failure) when (failure is not (InvalidDataException or OperationCanceledException))
         {
             throw new InvalidDataException(
-                $"Its data are damaged, or laid out in a way that cannot be read ({failure.GetBaseException().Message.TrimEnd('.')}). "
+                "Its data are damaged, or laid out in a way that cannot be read "
+                    + $"({failure.GetBaseException().Message.TrimEnd('.')}). "
                     + "If other programs read them, rewrite the file with: h5repack -l CONTI IN OUT"
             );
         }

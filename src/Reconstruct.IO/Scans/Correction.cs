@@ -25,7 +25,7 @@ internal sealed class Correction(
     /// <summary>Decides what the readings are, and turns the <paramref name="samples"/> into sums.</summary>
     public void Calibrate(float[][] samples, int[] rows, CancellationToken cancellation)
     {
-        float[] all = samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)];
+        float[] all = Sinogram.Join(samples);
         if (options.Kind is { } stated && stated != InputKind.Counts && (options.Flats ?? options.Darks) is not null)
             throw new InputException("Flat and dark fields apply to counts alone. Leave them out, or give --input-kind counts.");
         Require.Defined(options.Kind ?? default);
@@ -38,7 +38,7 @@ internal sealed class Correction(
             note($"There is no flat field, so the open beam is taken as {level} (--flats).");
         }
         ToSums(samples, rows, cancellation);
-        noise = NoiseLevel.Estimate(samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)], cells, cells);
+        noise = NoiseLevel.Estimate(Sinogram.Join(samples), cells, cells);
         if (double.IsNaN(noise.Top))
         {
             throw new InputException(

@@ -90,17 +90,14 @@ public sealed record ConeGeometry
     }
 
     /// <summary>
-    /// Resamples projections, in place, onto the same detector without its tilt, and returns that geometry. A value that
+    /// Resamples projections, in place, onto the same detector without its tilt, which is <see cref="Upright"/>. A value that
     /// is not finite counts as missing. The result is NaN where it would rest mostly on missing values or lie off the detector.
     /// </summary>
-    internal ConeGeometry Straighten(Span<float> projections)
+    internal void Straighten(Span<float> projections)
     {
         Require.Length(projections.Length, Rays, "The stack of projections");
-        if (Tilt == 0)
-            return this;
-        var upright = Upright();
-        ConeResampling.Apply(this, upright, projections);
-        return upright;
+        if (Tilt != 0)
+            ConeResampling.Apply(this, Upright(), projections);
     }
 
     internal ConeGeometry Upright() => new(Fan, Rows, RowSize, CenterRow);

@@ -25,7 +25,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
     {
         options.Check();
         var scan = beam.Scan;
-        float[] all = samples.Count == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)];
+        float[] all = Sinogram.Join(samples);
         float[] typical = samples.Count == 1 ? all : samples.MaxBy(sample => Order.SampledQuantile(sample, 0.9))!;
         var noise = NoiseLevel.Estimate(all, scan.Cells, scan.Cells * beam.Rows);
         if (double.IsNaN(noise.Top))

@@ -9,7 +9,7 @@ internal sealed class OpenBeam
 
     public OpenBeam(float[][] samples, int cells, InputKind kind)
     {
-        float[] all = samples.Length == 1 ? samples[0] : [.. samples.SelectMany(sample => sample)];
+        float[] all = Sinogram.Join(samples);
         this.cells = cells;
         (first, count) = Readings.LitCells(all, cells).GetOffsetAndLength(cells);
         if (kind == InputKind.Transmission)

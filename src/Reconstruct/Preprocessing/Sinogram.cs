@@ -19,6 +19,10 @@ internal static class Sinogram
             sinogram.Slice(view * cells, cells).CopyTo(projections[((view * rows + row) * cells)..]);
     }
 
+    /// <summary>Several sinograms end to end. A single one is not copied.</summary>
+    public static float[] Join(IReadOnlyList<float[]> sinograms) =>
+        sinograms.Count == 1 ? sinograms[0] : [.. sinograms.SelectMany(sinogram => sinogram)];
+
     /// <summary>Some neighbouring cells of each view.</summary>
     public static float[] Crop(ReadOnlySpan<float> values, int cells, int first, int count)
     {
