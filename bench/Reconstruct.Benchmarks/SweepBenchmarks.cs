@@ -1,7 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using Reconstruct.Cli.Benchmarks;
 using Reconstruct.Feasibility;
-using Reconstruct.Kernels;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Benchmarks;
 
@@ -16,7 +16,7 @@ public class SweepBenchmarks
     public static IEnumerable<string> Cases =>
         from item in Workload.Cases(Enum.GetValues<SweepPath>(), Environment.ProcessorCount)
         from rule in Workload.RulesFor(item)
-        select $"{item.Path} {(int)item.Width} {item.Threads} {rule}";
+        select $"{item.Path} {(int)item.VectorWidth} {item.Threads} {rule}";
 
     [ParamsSource(nameof(Cases))]
     public string Case { get; set; } = "";

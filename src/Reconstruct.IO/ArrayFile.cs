@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Formats;
 
 namespace Reconstruct.IO;

@@ -1,7 +1,8 @@
+using Reconstruct.Engines.Stored;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
-using Reconstruct.Kernels;
 using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.IO;
 
@@ -17,7 +18,7 @@ public static class MatrixFile
     public static SystemMatrix Read(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        return Reading.Of(path, () => SystemMatrix.From(ReadRows(path), Simd.Widest));
+        return FileErrors.Guard(path, () => SystemMatrix.From(ReadRows(path), Cpu.Widest));
     }
 
     private static CsrMatrix ReadRows(string path)

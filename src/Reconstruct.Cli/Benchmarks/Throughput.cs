@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Reconstruct.Cli.Options;
 using Reconstruct.Feasibility;
-using Reconstruct.Kernels;
 using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Cli.Benchmarks;
 
@@ -37,8 +37,8 @@ internal sealed class Throughput
         {
             ["engine"] = Arguments.Spell(item.Path),
             ["rule"] = method.Name,
-            ["simd"] = item.Width.Name(),
-            ["simdBits"] = (int)item.Width,
+            ["simd"] = item.VectorWidth.Name(),
+            ["simdBits"] = (int)item.VectorWidth,
             ["threads"] = item.Threads,
             ["secondsPerSweep"] = seconds,
             ["nonZeros"] = Matrix.NonZeros,
@@ -51,7 +51,7 @@ internal sealed class Throughput
         };
 
     public override string ToString() =>
-        $"{Arguments.Spell(item.Path),-8}{method.Name,-10}{item.Width.Name(),-9}{item.Threads,7}{seconds,10:F4}"
+        $"{Arguments.Spell(item.Path),-8}{method.Name,-10}{item.VectorWidth.Name(),-9}{item.Threads,7}{seconds,10:F4}"
         + $"{Matrix.Rows / seconds / 1e6,9:F2}{Matrix.NonZeros / seconds / 1e9,13:F2}"
         + $"{BytesPerSecond / 1e9,9:F1}{BytesPerSecond / bandwidth,11:P0}";
 }

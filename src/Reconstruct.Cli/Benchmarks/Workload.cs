@@ -1,8 +1,9 @@
 using System.Diagnostics;
+using Reconstruct.Engines.Stored;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
-using Reconstruct.Kernels;
 using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Cli.Benchmarks;
 
@@ -16,7 +17,7 @@ internal enum SweepPath
     Cone,
 }
 
-internal readonly record struct SweepCase(SweepPath Path, VectorWidth Width, int Threads);
+internal readonly record struct SweepCase(SweepPath Path, VectorWidth VectorWidth, int Threads);
 
 /// <summary>A scan whose slabs are narrow and whose data are inconsistent, so that nearly every row moves the image.</summary>
 internal sealed class Workload
@@ -37,7 +38,7 @@ internal sealed class Workload
         var options = new MatrixOptions
         {
             Engine = path is SweepPath.Csr or SweepPath.Lanes ? Engine.Csr : Engine.Views,
-            Width = width,
+            VectorWidth = width,
             Threads = threads,
         };
         var clock = Stopwatch.StartNew();
@@ -66,13 +67,13 @@ internal sealed class Workload
     /// <summary>Each path at each SIMD width on one thread, and at the widest on all threads.</summary>
     public static IEnumerable<SweepCase> Cases(SweepPath[] paths, int threads) =>
         from path in paths
-        from width in Simd.Accelerated.Reverse()
-        from count in width == Simd.Widest && threads > 1 && path != SweepPath.Lanes ? new[] { 1, threads } : [1]
+        from width in Cpu.Accelerated.Reverse()
+        from count in width == Cpu.Widest && threads > 1 && path != SweepPath.Lanes ? new[] { 1, threads } : [1]
         select new SweepCase(path, width, count);
 
     /// <summary>The rule matters so little that two cases are enough to show it.</summary>
     public static Method[] RulesFor(SweepCase item) =>
-        item is { Path: SweepPath.Csr or SweepPath.Views, Threads: 1 } && item.Width == Simd.Widest
+        item is { Path: SweepPath.Csr or SweepPath.Views, Threads: 1 } && item.VectorWidth == Cpu.Widest
             ? [Method.Vpm, Method.Art3, Method.Intrepid, Method.Ams]
             : [Method.Vpm];
 

@@ -2,6 +2,7 @@ using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Reports;
 using Reconstruct.Cli.Studies;
 using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Scans;
 using Reconstruct.Phantoms;

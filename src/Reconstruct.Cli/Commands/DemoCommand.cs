@@ -1,6 +1,7 @@
 using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Reports;
 using Reconstruct.Cli.Studies;
+using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO;

@@ -6,7 +6,7 @@ using Reconstruct.Cli.Reports;
 using Reconstruct.Cli.Volumes;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
-using Reconstruct.Kernels;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Cli.Commands;
 
@@ -36,7 +36,7 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
         [
             ("version", Tool.Version),
             ("runtime", $"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}"),
-            ("SIMD", $"{Simd.Widest.Name()}, {(int)Simd.Widest} bits"),
+            ("SIMD", $"{Cpu.Widest.Name()}, {(int)Cpu.Widest} bits"),
             ("threads", $"{Environment.ProcessorCount}"),
             ("memory", $"{Memory.Format(Memory.SafeShare)} by default"),
             (
@@ -80,7 +80,7 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
             ? $", source-origin {at.OriginDistance:G7}, source-detector {at.DetectorDistance:G7}"
             : "";
         yield return ("kind", Arguments.Spell(scan.Kind));
-        double step = Order.Median([.. degrees.Zip(degrees.Skip(1), (angle, next) => (float)Math.Abs(next - angle))]);
+        double step = Quantiles.Median([.. degrees.Zip(degrees.Skip(1), (angle, next) => (float)Math.Abs(next - angle))]);
         yield return ("angles", $"{degrees[0]:G7} to {degrees[^1]:G7} degrees{(step > 0 ? $", in steps of {step:G4}" : "")}");
         yield return ("geometry", $"{scan.Beam.Name}, cell size {geometry.Detector.CellSize:G7}{source}");
         yield return (

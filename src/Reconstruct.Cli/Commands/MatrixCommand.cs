@@ -1,4 +1,5 @@
 using Reconstruct.Cli.Options;
+using Reconstruct.Engines.Cone;
 using Reconstruct.IO;
 using Reconstruct.Projectors;
 

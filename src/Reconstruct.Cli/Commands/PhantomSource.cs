@@ -21,7 +21,7 @@ internal static class PhantomSource
             return Phantom.BuiltIn(name, seed);
         }
 
-        return !File.Exists(name) ? null : Reading.Of(name, () =>
+        return !File.Exists(name) ? null : FileErrors.Guard(name, () =>
             {
                 using var file = DataFile.OpenStream(name);
                 using var reader = TextFile.Open(file);
@@ -36,7 +36,7 @@ internal static class PhantomSource
         if (Described(name, seed) is { } phantom)
             return phantom;
         var (values, shape) = ArrayFile.Read(name);
-        return Reading.Of(name, () =>
+        return FileErrors.Guard(name, () =>
             shape.Length >= 2
                 ? new ImagePhantom(values, shape.Length == 3 ? shape[0] : 1, shape[^2], shape[^1])
                 : throw new InputException("A list of numbers is not an image. Save one with rows and columns.")

@@ -1,5 +1,6 @@
 using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Volumes;
+using Reconstruct.Feasibility;
 
 namespace Reconstruct.Cli.Commands;
 

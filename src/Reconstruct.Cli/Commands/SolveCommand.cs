@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Reports;
+using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Imaging;
 using Reconstruct.IO;
 using Reconstruct.IO.Arrays;
@@ -173,7 +175,7 @@ internal sealed class SolveCommand()
             sums = ArrayFile.Read(path).Values;
         if (sums.Length != rows)
         {
-            throw Reading.Refuse(
+            throw FileErrors.Refuse(
                 path,
                 $"It has {sums.Length} values, but the matrix has {rows} rows. "
                     + "Give one value for each row; FILE:NAME picks one of several arrays."
@@ -181,7 +183,7 @@ internal sealed class SolveCommand()
         }
 
         return Array.FindIndex(sums, sum => !float.IsFinite(sum)) is >= 0 and var row
-            ? throw Reading.Refuse(
+            ? throw FileErrors.Refuse(
                 path,
                 $"Value {row} (counted from 0) is {sums[row]}. Correct it, or set it to 0 and give that row a tolerance of inf."
             )

@@ -1,3 +1,5 @@
+using Reconstruct.Cli.Commands;
+
 namespace Reconstruct.Cli.Options;
 
 /// <summary>An option, or an operand if its name has no dashes. <paramref name="Value"/> is null for a switch.</summary>

@@ -1,3 +1,12 @@
+using Reconstruct.Cli.Volumes;
+using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Scans;
+using Reconstruct.Phantoms;
+using Reconstruct.Preprocessing;
+using Reconstruct.Projectors;
+
 namespace Reconstruct.Cli.Options;
 
 /// <summary>The options that several commands share.</summary>

@@ -1,3 +1,4 @@
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
@@ -51,7 +52,7 @@ internal sealed class SideInputs(Arguments args) : IDisposable
         float[]? Pixels(Flag flag) =>
             Read(flag) is var values && (values is null || Array.TrueForAll(values, float.IsFinite))
                 ? values
-                : throw Reading.Refuse(args.Text(flag)!, "It has values that are not finite. Replace them.");
+                : throw FileErrors.Refuse(args.Text(flag)!, "It has values that are not finite. Replace them.");
     }
 
     public void Dispose() => archives.ForEach(archive => archive.Dispose());
@@ -82,7 +83,7 @@ internal sealed class SideInputs(Arguments args) : IDisposable
         string depth = shape.Slices > 1 ? $"{shape.Slices} x " : "";
         string wanted = shape.Rows == 1 ? $"{shape.Columns} values" : $"{depth}{shape.Rows} x {shape.Columns} pixels";
         string often = stack?.Slices > 1 ? ", once or for each slice" : "";
-        throw Reading.Refuse(array.Path, $"It is {array.ShapeText}, but {wanted} are needed{often}. Give a file of that shape.");
+        throw FileErrors.Refuse(array.Path, $"It is {array.ShapeText}, but {wanted} are needed{often}. Give a file of that shape.");
     }
 
     private Func<int, float[]> Rays(StoredArray array, int rays, Scan? scan)
@@ -93,7 +94,7 @@ internal sealed class SideInputs(Arguments args) : IDisposable
             bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
             if (array.Count == 1 || (array.Count == rays && isList))
                 return Whole(array);
-            throw Reading.Refuse(
+            throw FileErrors.Refuse(
                 array.Path,
                 $"It has {array.ShapeText} values, but there are {rays} rays. "
                     + $"Give one for each, in the shape of the data{(args.Has(Flags.Bin) ? " after binning" : "")}."
@@ -105,7 +106,7 @@ internal sealed class SideInputs(Arguments args) : IDisposable
         bool hasRows = values.Rows == scan.Projections.Rows || (values.Rows == 1 && scan.Cone is null);
         if (values.Frames.Length != scan.Geometry.Views || !hasRows)
         {
-            throw Reading.Refuse(
+            throw FileErrors.Refuse(
                 array.Path,
                 $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray."
             );

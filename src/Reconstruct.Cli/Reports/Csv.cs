@@ -1,4 +1,5 @@
 using System.Globalization;
+using Reconstruct.Imaging;
 using Reconstruct.IO;
 
 namespace Reconstruct.Cli.Reports;

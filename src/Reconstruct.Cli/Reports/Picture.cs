@@ -1,3 +1,5 @@
+using Reconstruct.IO.Formats;
+
 namespace Reconstruct.Cli.Reports;
 
 /// <summary>Values as an image, with the window from <paramref name="Low"/> to <paramref name="High"/>. NaN is orange.</summary>
@@ -17,16 +19,16 @@ internal sealed record Picture(float[] Values, int Width, float Low, float High,
     /// <summary>Grey, with the few most extreme values clipped.</summary>
     public static Picture Of(float[] values, int width)
     {
-        float low = Order.SampledQuantile(values, 0.002);
-        float high = Order.SampledQuantile(values, 0.998);
-        (low, high) = high > low ? (low, high) : (Order.SampledQuantile(values, 0), Order.SampledQuantile(values, 1));
+        float low = Quantiles.Sampled(values, 0.002);
+        float high = Quantiles.Sampled(values, 0.998);
+        (low, high) = high > low ? (low, high) : (Quantiles.Sampled(values, 0), Quantiles.Sampled(values, 1));
         return high > low ? new(values, width, low, high) : new(values, width, 0, high > 0 ? high : 1);
     }
 
     /// <summary>White at zero.</summary>
     public static Picture Signed(float[] values, int width)
     {
-        float reach = Math.Max(-Order.SampledQuantile(values, 0.005), Order.SampledQuantile(values, 0.995));
+        float reach = Math.Max(-Quantiles.Sampled(values, 0.005), Quantiles.Sampled(values, 0.995));
         return reach > 0 ? new(values, width, -reach, reach, IsSigned: true) : new(values, width, -1, 1, IsSigned: true);
     }
 

@@ -5,8 +5,8 @@ using Reconstruct.Cli.Options;
 using Reconstruct.Imaging;
 using Reconstruct.IO;
 using Reconstruct.IO.Arrays;
-using Reconstruct.Kernels;
 using Reconstruct.Metrics;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Cli.Reports;
 
@@ -71,7 +71,7 @@ internal static class RunRecord
             ["command"] = args.CommandLine,
             ["method"] = (string?)given["method"],
             ["engine"] = engine,
-            ["simd"] = Simd.Widest.Name(),
+            ["simd"] = Cpu.Widest.Name(),
             ["center"] = center,
             ["sigma"] = RootMeanSquare("sigma"),
             ["sweeps"] = longest.History.Count,
@@ -127,7 +127,7 @@ internal static class RunRecord
             stream.WriteByte((byte)'\n');
         });
 
-    public static JsonNode Read(string path, int newest = Version) => Reading.Of(path, () =>
+    public static JsonNode Read(string path, int newest = Version) => FileErrors.Guard(path, () =>
         {
             var json = JsonNode.Parse(File.ReadAllText(path)) as JsonObject;
             int version = (int?)json?["formatVersion"]

@@ -1,5 +1,6 @@
 using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Reports;
+using Reconstruct.Feasibility;
 
 namespace Reconstruct.Cli.Studies;
 

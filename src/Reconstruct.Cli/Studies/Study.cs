@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Reconstruct.Cli.Options;
+using Reconstruct.Engines.Stored;
 using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
 using Reconstruct.Phantoms;

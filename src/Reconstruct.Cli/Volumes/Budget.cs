@@ -1,3 +1,5 @@
+using Reconstruct.Engines.Cone;
+using Reconstruct.Engines.Stored;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;

@@ -12,7 +12,7 @@ internal static class Fingerprint
     /// <summary>Small inputs are read whole, so they may be copied or moved. Large ones are known by size and time.</summary>
     public static string Of(IEnumerable<string> paths)
     {
-        FileInfo[] files = [.. paths.Select(Reading.Target)];
+        FileInfo[] files = [.. paths.Select(FileErrors.Target)];
         bool isSmall = files.Sum(file => file.Length) <= MostHashedBytes;
         ulong hash = 0;
         var buffer = new byte[1 << 16];

@@ -2,8 +2,11 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Reconstruct.Cli.Options;
 using Reconstruct.Cli.Reports;
+using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
-using Reconstruct.Kernels;
+using Reconstruct.IO.Scans;
+using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Cli.Volumes;
 
@@ -141,7 +144,7 @@ internal sealed class JobRunner(Job job, SliceStore store, Terminal terminal)
         terminal.Note($"Scan: {job.Scan.Beam.Name} beam, {geometry.Views} views of {detector}, centre {center}.");
         terminal.Note($"Image: {job.DescribeImage()}.");
         terminal.Note(
-            $"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Simd.Widest.Name()}, "
+            $"Method: {job.Options.MethodName} on the {Arguments.Spell(budget.Engine)} engine, {Cpu.Widest.Name()}, "
                 + $"{budget.Workers * budget.ThreadsEach} threads; "
                 + $"needs {Memory.Format(budget.Bytes)} of memory and {Memory.Format(disk)} of disk."
         );

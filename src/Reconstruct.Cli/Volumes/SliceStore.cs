@@ -119,11 +119,11 @@ internal sealed class SliceStore(string root, VolumeFormat format)
     }
 
     public SliceRecord ReadRecord(int row) =>
-        Reading.Of(this[Name(row, ".json")], () =>
+        FileErrors.Guard(this[Name(row, ".json")], () =>
             SliceRecord.FromJson(JsonNode.Parse(File.ReadAllBytes(this[Name(row, ".json")]))!)
         );
 
-    public float[] ReadSlice(int row, float[] pixels) => Reading.Of(SlicePath(row), () =>
+    public float[] ReadSlice(int row, float[] pixels) => FileErrors.Guard(SlicePath(row), () =>
         {
             using var file = File.OpenHandle(SlicePath(row));
             RawArray.ReadExactly(file, TiffWriter.HeaderSize, MemoryMarshal.AsBytes(pixels.AsSpan()));
@@ -131,7 +131,7 @@ internal sealed class SliceStore(string root, VolumeFormat format)
         });
 
     public void SaveCheckpoint(int row, SolverRun run) =>
-        AtomicFile.Write(this[Name(row, ".state")], stream => run.Exchange(new RunState(stream, isSaving: true)));
+        AtomicFile.Write(this[Name(row, ".state")], stream => run.Serialize(new Checkpoint(stream, isSaving: true)));
 
     public void RestoreCheckpoint(int row, SolverRun run)
     {
@@ -139,7 +139,7 @@ internal sealed class SliceStore(string root, VolumeFormat format)
         if (!File.Exists(path))
             return;
         using var stream = File.OpenRead(path);
-        Reading.Of(path, () => run.Exchange(new RunState(stream, isSaving: false)));
+        FileErrors.Guard(path, () => run.Serialize(new Checkpoint(stream, isSaving: false)));
     }
 
     /// <summary>Ends the job, once its results are written.</summary>

@@ -54,9 +54,9 @@ internal sealed class Archive(string path, string format) : IDisposable
 
     public void AddText(string name, Func<string?> read) => texts[name] = read;
 
-    public StoredArray? Find(string name) => arrays.TryGetValue(name, out var entry) ? Reading.Of(path, entry.Open) : null;
+    public StoredArray? Find(string name) => arrays.TryGetValue(name, out var entry) ? FileErrors.Guard(path, entry.Open) : null;
 
-    public string? Text(string name) => texts.TryGetValue(name, out var read) ? Reading.Of(path, read) : null;
+    public string? Text(string name) => texts.TryGetValue(name, out var read) ? FileErrors.Guard(path, read) : null;
 
     public double? Number(string name) => Find(name) is { Count: 1 } array ? array.ReadAll<double>()[0] : null;
 
@@ -69,16 +69,16 @@ internal sealed class Archive(string path, string format) : IDisposable
         {
             return string.IsNullOrEmpty(name)
                 ? ""
-                : throw Reading.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
+                : throw FileErrors.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
         }
 
         if (name is not null)
         {
             if (Seek is not null && !arrays.ContainsKey(name.Trim('/')))
-                Reading.Of(path, () => Seek(name.Trim('/')));
+                FileErrors.Guard(path, () => Seek(name.Trim('/')));
             // MATLAB writes a struct's field with a dot.
             return new[] { name.Trim('/'), name.Replace('.', '/') }.FirstOrDefault(arrays.ContainsKey)
-                ?? throw Reading.Refuse(path, $"It has no array of numbers named '{name}'. {Listing()}");
+                ?? throw FileErrors.Refuse(path, $"It has no array of numbers named '{name}'. {Listing()}");
         }
 
         var fitting = arrays
@@ -87,14 +87,14 @@ internal sealed class Archive(string path, string format) : IDisposable
             .ToList();
         return fitting.Count == 1 ? fitting[0]
             : arrays.Count == 1 ? arrays.Keys.First()
-            : throw Reading.Refuse(path, $"It is not plain which array to read. {Listing()}");
+            : throw FileErrors.Refuse(path, $"It is not plain which array to read. {Listing()}");
     }
 
     /// <summary>The array that <see cref="Choose"/> picks, which must not be empty.</summary>
     public StoredArray Pick(string? name, int rank) =>
         Find(Choose(name, rank)) is { Count: > 0 } array
             ? array
-            : throw Reading.Refuse(path, "The array is empty. Export the data again.");
+            : throw FileErrors.Refuse(path, "The array is empty. Export the data again.");
 
     public void Dispose()
     {

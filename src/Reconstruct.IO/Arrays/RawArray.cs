@@ -21,7 +21,7 @@ internal sealed class RawArray : StoredArray
         this.file = file;
         this.offset = offset;
         if (offset + Count * type.Size > RandomAccess.GetLength(file))
-            throw Reading.CutShort(offset + Count * type.Size, RandomAccess.GetLength(file));
+            throw FileErrors.CutShort(offset + Count * type.Size, RandomAccess.GetLength(file));
     }
 
     public static void ReadExactly(SafeFileHandle file, long offset, Span<byte> bytes)
@@ -29,12 +29,12 @@ internal sealed class RawArray : StoredArray
         for (int read; !bytes.IsEmpty; bytes = bytes[read..], offset += read)
         {
             if ((read = RandomAccess.Read(file, bytes, offset)) == 0)
-                throw Reading.CutShort(offset + bytes.Length, RandomAccess.GetLength(file));
+                throw FileErrors.CutShort(offset + bytes.Length, RandomAccess.GetLength(file));
         }
     }
 
-    protected override void ReadBytes(Box box, Span<byte> bytes) =>
-        ReadExactly(file, offset + ((long)box.FirstFrame * Rows + box.FirstRow) * Columns * Type.Size, bytes);
+    protected override void ReadBytes(Region region, Span<byte> bytes) =>
+        ReadExactly(file, offset + ((long)region.FirstFrame * Rows + region.FirstRow) * Columns * Type.Size, bytes);
 }
 
 /// <summary>An array whose file has to be decoded whole, which happens when it is first read.</summary>
@@ -50,8 +50,8 @@ internal sealed class DecodedArray(
 
     public override (int Frames, int Rows) Chunk => (1, Math.Max(Rows, 1));
 
-    protected override void ReadBytes(Box box, Span<byte> bytes) =>
+    protected override void ReadBytes(Region region, Span<byte> bytes) =>
         (decoded ??= decode())
-            .Span.Slice((box.FirstFrame * Rows + box.FirstRow) * Columns * Type.Size, bytes.Length)
+            .Span.Slice((region.FirstFrame * Rows + region.FirstRow) * Columns * Type.Size, bytes.Length)
             .CopyTo(bytes);
 }

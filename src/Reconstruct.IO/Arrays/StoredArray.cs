@@ -1,9 +1,10 @@
 using System.Numerics;
+using Reconstruct.Imaging;
 
 namespace Reconstruct.IO.Arrays;
 
 /// <summary>Whole rows of consecutive frames, in the order in which a file stores them.</summary>
-internal readonly record struct Box(int FirstFrame, int Frames, int FirstRow, int Rows);
+internal readonly record struct Region(int FirstFrame, int Frames, int FirstRow, int Rows);
 
 /// <summary>
 /// An array in a file, read piece by piece and by one thread at a time. Whatever its shape, it is stored as
@@ -11,7 +12,7 @@ internal readonly record struct Box(int FirstFrame, int Frames, int FirstRow, in
 /// </summary>
 internal abstract class StoredArray
 {
-    private const int BoxValues = 1 << 21;
+    private const int PieceValues = 1 << 21;
 
     private byte[] buffer = [];
 
@@ -80,25 +81,25 @@ internal abstract class StoredArray
     /// <summary>The type that <see cref="ReadBytes"/> delivers.</summary>
     protected virtual ElementType BytesType => Type;
 
-    /// <summary>Cuts a box into pieces of a few megabytes, along the seams of the chunks.</summary>
-    public IEnumerable<Box> Pieces(Box box)
+    /// <summary>Cuts a region into pieces of a few megabytes, along the seams of the chunks.</summary>
+    public IEnumerable<Region> Pieces(Region region)
     {
         var (frames, rows) = Chunk;
-        rows *= (int)Math.Max(1, BoxValues / Math.Max((double)frames * rows * Columns, 1));
-        for (int frame = box.FirstFrame, frameEnd; frame < box.FirstFrame + box.Frames; frame = frameEnd)
+        rows *= (int)Math.Max(1, PieceValues / Math.Max((double)frames * rows * Columns, 1));
+        for (int frame = region.FirstFrame, frameEnd; frame < region.FirstFrame + region.Frames; frame = frameEnd)
         {
-            frameEnd = (int)Math.Min((frame / frames + 1L) * frames, box.FirstFrame + box.Frames);
-            for (int row = box.FirstRow, rowEnd; row < box.FirstRow + box.Rows; row = rowEnd)
+            frameEnd = (int)Math.Min((frame / frames + 1L) * frames, region.FirstFrame + region.Frames);
+            for (int row = region.FirstRow, rowEnd; row < region.FirstRow + region.Rows; row = rowEnd)
             {
-                rowEnd = (int)Math.Min((row / rows + 1L) * rows, box.FirstRow + box.Rows);
-                yield return new Box(frame, frameEnd - frame, row, rowEnd - row);
+                rowEnd = (int)Math.Min((row / rows + 1L) * rows, region.FirstRow + region.Rows);
+                yield return new Region(frame, frameEnd - frame, row, rowEnd - row);
             }
         }
     }
 
     /// <summary>Reads one of the <see cref="Pieces"/>, into <paramref name="values"/> if that is long enough.</summary>
-    public T[] Read<T>(Box piece, T[] values)
-        where T : struct, INumberBase<T> => Reading.Of(Path, () =>
+    public T[] Read<T>(Region piece, T[] values)
+        where T : struct, INumberBase<T> => FileErrors.Guard(Path, () =>
         {
             double bytes = (double)piece.Frames * piece.Rows * Columns * BytesType.Size;
             if (bytes > Limits.PieceBytes)
@@ -123,7 +124,7 @@ internal abstract class StoredArray
     {
         if (Count > Math.Min(Array.MaxLength, Memory.SafeShare / 8))
         {
-            throw Reading.Refuse(
+            throw FileErrors.Refuse(
                 Path,
                 $"An array of {ShapeText} is too large to hold in memory. Save only the part that is needed."
             );
@@ -132,7 +133,7 @@ internal abstract class StoredArray
         T[] all = new T[(int)Count];
         T[] values = [];
         var (frameStride, rowStride, stride) = IsColumnMajor ? (1, Frames, Frames * Rows) : (Rows * Columns, Columns, 1);
-        foreach (var piece in Count == 0 ? [] : Pieces(new Box(0, Frames, 0, Rows)))
+        foreach (var piece in Count == 0 ? [] : Pieces(new Region(0, Frames, 0, Rows)))
         {
             values = Read(piece, values);
             for (int line = 0, from = 0; line < piece.Frames * piece.Rows; line++)
@@ -145,6 +146,6 @@ internal abstract class StoredArray
         return all;
     }
 
-    /// <summary>Fills <paramref name="bytes"/> with a box as it is stored, but uncompressed.</summary>
-    protected abstract void ReadBytes(Box box, Span<byte> bytes);
+    /// <summary>Fills <paramref name="bytes"/> with a region as it is stored, but uncompressed.</summary>
+    protected abstract void ReadBytes(Region region, Span<byte> bytes);
 }

@@ -21,7 +21,7 @@ internal static class FileSeries
         {
             return files.Length == 1
                 ? open(files[0])
-                : throw Reading.Refuse(
+                : throw FileErrors.Refuse(
                     files[0],
                     "It holds several frames, and each file of a series must hold one. Name one file."
                 );
@@ -126,22 +126,22 @@ internal static class FileSeries
 
         protected override ElementType BytesType => ElementType.Float32;
 
-        protected override void ReadBytes(Box box, Span<byte> bytes)
+        protected override void ReadBytes(Region region, Span<byte> bytes)
         {
-            using var archive = open(files[box.FirstFrame]);
+            using var archive = open(files[region.FirstFrame]);
             var frame = archive.Pick(null, rank: 2);
             if (frame.ShapeText != first.ShapeText)
             {
-                throw Reading.Refuse(
+                throw FileErrors.Refuse(
                     archive.Path,
                     $"It is {frame.ShapeText}, but {files[0]} is {first.ShapeText}. Leave it out with a narrower pattern."
                 );
             }
 
             var values = frame.IsColumnMajor
-                ? frame.ReadAll<float>().AsSpan(box.FirstRow * Columns)
-                : frame.Read<float>(box with { FirstFrame = 0 }, []);
-            MemoryMarshal.AsBytes(values[..(box.Rows * Columns)]).CopyTo(bytes);
+                ? frame.ReadAll<float>().AsSpan(region.FirstRow * Columns)
+                : frame.Read<float>(region with { FirstFrame = 0 }, []);
+            MemoryMarshal.AsBytes(values[..(region.Rows * Columns)]).CopyTo(bytes);
         }
 
         private static long[] Lengths(StoredArray frame) =>

@@ -19,7 +19,7 @@ internal static class Hdf5
         var root = archive.Own(H5File.OpenRead(Path.GetFullPath(archive.Path)));
         Dictionary<string, IH5Object> objects = new() { [""] = root };
         archive.Attribute = (name, attribute) =>
-            Reading.Of(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
+            FileErrors.Guard(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
         archive.Seek = name =>
         {
             int slash = name.LastIndexOf('/');

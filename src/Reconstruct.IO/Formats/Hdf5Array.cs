@@ -30,7 +30,7 @@ internal sealed class Hdf5Array : StoredArray
         axes = [.. kept[^3..]];
 
         // A virtual dataset is only a list of others, and the rest may lie in a linked file.
-        long stored = Reading.Target(Hidden(dataset, "Context", "File", "Path") as string ?? path).Length;
+        long stored = FileErrors.Target(Hidden(dataset, "Context", "File", "Path") as string ?? path).Length;
         if (dataset.Layout.Class == H5DataLayoutClass.Chunked)
         {
             ulong[] chunk = dataset.Layout.Chunks;
@@ -49,7 +49,7 @@ internal sealed class Hdf5Array : StoredArray
             && Count * Type.Size > stored
         )
         {
-            throw Reading.CutShort(Count * Type.Size, stored);
+            throw FileErrors.CutShort(Count * Type.Size, stored);
         }
     }
 
@@ -64,24 +64,24 @@ internal sealed class Hdf5Array : StoredArray
             isBigEndian
         );
 
-    protected override void ReadBytes(Box box, Span<byte> bytes)
+    protected override void ReadBytes(Region region, Span<byte> bytes)
     {
         int rank = dataset.Space.Dimensions.Length;
         ulong[] starts = new ulong[rank];
         ulong[] counts = [.. dataset.Space.Dimensions];
         if (axes[0] >= 0)
         {
-            starts[axes[0]] = (ulong)box.FirstFrame;
-            counts[axes[0]] = (ulong)box.Frames;
+            starts[axes[0]] = (ulong)region.FirstFrame;
+            counts[axes[0]] = (ulong)region.Frames;
         }
         if (axes[1] >= 0)
         {
-            starts[axes[1]] = (ulong)box.FirstRow;
-            counts[axes[1]] = (ulong)box.Rows;
+            starts[axes[1]] = (ulong)region.FirstRow;
+            counts[axes[1]] = (ulong)region.Rows;
         }
         var selection = rank == 0 ? null : new HyperslabSelection(rank, starts, counts);
 
-        // The cache holds every chunk of the box, which would otherwise be decompressed once for each row.
+        // The cache holds every chunk of the region, which would otherwise be decompressed once for each row.
         var access = new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(1 << 20, Limits.PieceBytes));
         try
         {

@@ -55,7 +55,7 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         // Up to four bytes share their tag's eight.
         var (type, start, length) = tag >> 16 != 0 ? (tag & 0xFFFF, 4, (long)(tag >>> 16)) : (tag, 8, (uint)Word(rest.Span[4..]));
         if (start + length > rest.Length)
-            throw Reading.CutShort(start + length, rest.Length);
+            throw FileErrors.CutShort(start + length, rest.Length);
         var data = rest.Slice(start, (int)length);
         rest = rest[(int)Math.Min(type == Compressed ? start + length : (start + length + 7) / 8 * 8, rest.Length)..];
         return new Element(type, data);
@@ -160,7 +160,7 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         );
         return array.Count * size == element.Data.Length
             ? array
-            : throw Reading.CutShort(array.Count * size, element.Data.Length);
+            : throw FileErrors.CutShort(array.Count * size, element.Data.Length);
     }
 
     private readonly record struct Element(int Type, ReadOnlyMemory<byte> Data);

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using Reconstruct.Engines.Stored;
 using Reconstruct.IO.Arrays;
 using Reconstruct.Projectors;
 

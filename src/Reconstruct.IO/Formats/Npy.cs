@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
@@ -65,7 +66,7 @@ internal static class Npy
         using var stream = entry.Open();
         int offset = Header.Read(stream).Size;
         if (length is { } wanted && offset + (long)wanted > entry.Length)
-            throw Reading.CutShort(offset + (long)wanted, entry.Length);
+            throw FileErrors.CutShort(offset + (long)wanted, entry.Length);
         var bytes = GC.AllocateUninitializedArray<byte>(length ?? (int)entry.Length - offset);
         stream.ReadExactly(bytes);
         return bytes;

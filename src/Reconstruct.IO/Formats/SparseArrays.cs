@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
+using Reconstruct.Engines.Stored;
 using Reconstruct.IO.Arrays;
 using Reconstruct.Projectors;
 

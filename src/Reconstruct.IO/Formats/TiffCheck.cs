@@ -68,7 +68,7 @@ internal sealed class TiffCheck(FileStream file)
             int size = SizeOf(Number(rest.Slice(2, 2)));
             int tag = (int)Number(rest[..2]);
             if (count * size > length)
-                throw Reading.CutShort(count * size, length);
+                throw FileErrors.CutShort(count * size, length);
             BigNumbers?.AddRange(BigEntry((long)offset + countSize + directory.Length - word - rest.Length, rest));
             double value = count == 1 && size <= word ? Number(rest.Slice(4 + word, size)) : 0;
             if (tag is ImageWidth or ImageLength or TileWidth or TileLength or RowsPerStrip && value == 0)
@@ -103,7 +103,7 @@ internal sealed class TiffCheck(FileStream file)
 
     private byte[] Read(ulong offset, int count)
     {
-        var bytes = new byte[offset <= (ulong)length ? count : throw Reading.CutShort(offset, length)];
+        var bytes = new byte[offset <= (ulong)length ? count : throw FileErrors.CutShort(offset, length)];
         RawArray.ReadExactly(file.SafeFileHandle, (long)offset, bytes);
         return bytes;
     }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using BitMiracle.LibTiff.Classic;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
@@ -168,27 +169,27 @@ internal static partial class TiffReader
             this.offsets = offsets;
             this.page = page;
             if (page.IsPlain && Count * type.Size > file.Length)
-                throw Reading.CutShort(Count * type.Size, file.Length);
+                throw FileErrors.CutShort(Count * type.Size, file.Length);
             Limits.CheckExpansion(Math.Max(Count, (double)page.TileWidth * page.TileHeight), file.Length);
         }
 
         public override (int Frames, int Rows) Chunk => (1, page.IsPlain ? 1 : Math.Min(page.TileHeight, Rows));
 
-        protected override void ReadBytes(Box box, Span<byte> bytes)
+        protected override void ReadBytes(Region region, Span<byte> bytes)
         {
-            long offset = offsets[box.FirstFrame];
+            long offset = offsets[region.FirstFrame];
             if (tiff.CurrentDirOffset() != offset && !tiff.SetSubDirectory(offset))
-                throw new FormatException($"page {box.FirstFrame + 1} is unreadable");
+                throw new FormatException($"page {region.FirstFrame + 1} is unreadable");
 
             long[] starts = page.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray() : [];
             byte[] tile = page.IsPlain
                 ? []
                 : GC.AllocateUninitializedArray<byte>(checked(page.TileWidth * page.TileHeight * Type.Size));
-            for (int row = box.FirstRow, rowBytes = Columns * Type.Size, end; row < box.FirstRow + box.Rows; row = end)
+            for (int row = region.FirstRow, rowBytes = Columns * Type.Size, end; row < region.FirstRow + region.Rows; row = end)
             {
                 var (band, skipped) = Math.DivRem(row, page.TileHeight);
-                end = Math.Min(row - skipped + page.TileHeight, box.FirstRow + box.Rows);
-                var target = bytes[((row - box.FirstRow) * rowBytes)..((end - box.FirstRow) * rowBytes)];
+                end = Math.Min(row - skipped + page.TileHeight, region.FirstRow + region.Rows);
+                var target = bytes[((row - region.FirstRow) * rowBytes)..((end - region.FirstRow) * rowBytes)];
                 if (page.IsPlain)
                     RawArray.ReadExactly(file.SafeFileHandle, starts[band] + (long)skipped * rowBytes, target);
                 else

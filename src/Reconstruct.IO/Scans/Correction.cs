@@ -83,7 +83,7 @@ internal sealed class Correction(
         {
             throw Require.Refuse(
                 $"{projections.Array.Path}: It is not plain what its numbers, from ",
-                $"{Order.SampledQuantile(readings, 0):G4} to {Order.SampledQuantile(readings, 1):G4}, are. ",
+                $"{Quantiles.Sampled(readings, 0):G4} to {Quantiles.Sampled(readings, 1):G4}, are. ",
                 $"{hint}Give --input-kind sums, transmission or counts."
             );
         }

@@ -51,7 +51,7 @@ internal sealed record FrameStack
         int[] user = UserAxes(array);
         FrameStack[] readings = [OfProjections(array, transpose), new(array, user), OfProjections(array, !transpose)];
         return readings.FirstOrDefault(fields => (fields.Rows, fields.Cells) == (projections.Rows, projections.Cells))
-            ?? throw Reading.Refuse(
+            ?? throw FileErrors.Refuse(
                 array.Path,
                 $"Its frames of {array.ShapeText} do not match the projections' {projections.Rows} x "
                     + $"{projections.Cells}. Give fields from the same detector."
@@ -112,7 +112,7 @@ internal sealed record FrameStack
             {
                 for (int frame = 0; frame < column.Length; frame++)
                     column[frame] = frames[frame * means.Length + cell];
-                means[cell] = Order.MeanWithoutSpecks(column);
+                means[cell] = Quantiles.MeanWithoutSpecks(column);
             }
             return means;
         });
@@ -191,7 +191,7 @@ internal sealed record FrameStack
         return places;
     }
 
-    private IEnumerable<Box> Pieces(int[][] places)
+    private IEnumerable<Region> Pieces(int[][] places)
     {
         var rows = Stretches(places[1], Array.Chunk.Rows);
         foreach (var (first, count) in Stretches(places[0], Array.Chunk.Frames))
@@ -202,14 +202,14 @@ internal sealed record FrameStack
                 end = Math.Min((frame / Array.Chunk.Frames + 1) * Array.Chunk.Frames, first + count);
                 foreach (var (firstRow, rowCount) in rows)
                 {
-                    foreach (var piece in Array.Pieces(new Box(frame, end - frame, firstRow, rowCount)))
+                    foreach (var piece in Array.Pieces(new Region(frame, end - frame, firstRow, rowCount)))
                         yield return piece;
                 }
             }
         }
     }
 
-    private void Scatter(Box piece, float[] values, int[][] places, float[][] sinograms)
+    private void Scatter(Region piece, float[] values, int[][] places, float[][] sinograms)
     {
         Span<int> at = stackalloc int[3];
         for (int line = 0, columns = Array.Columns, cells = Cells; line < piece.Frames * piece.Rows; line++)

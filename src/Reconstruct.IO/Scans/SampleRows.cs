@@ -60,7 +60,7 @@ internal static class SampleRows
     {
         float[] values = flat is null ? readings : [.. readings.Select((reading, ray) => reading / flat[ray % cells])];
         var noise = NoiseLevel.Estimate(values, cells, cells);
-        return (Order.SampledQuantile(values, 0.995) - Order.SampledQuantile(values, 0.005))
-            / noise.At(Order.SampledQuantile(values, 0.5));
+        return (Quantiles.Sampled(values, 0.995) - Quantiles.Sampled(values, 0.005))
+            / noise.At(Quantiles.Sampled(values, 0.5));
     }
 }

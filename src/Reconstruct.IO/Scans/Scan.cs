@@ -27,7 +27,7 @@ public sealed class Scan : IDisposable
             this.options = options;
             var (file, name) = DataFile.Split(path);
             Archive = OpenArchive(file);
-            Contents = Reading.Of(file, () => ScanContents.Of(Archive, options.Dataset ?? name, options.Transpose));
+            Contents = FileErrors.Guard(file, () => ScanContents.Of(Archive, options.Dataset ?? name, options.Transpose));
             (projections, double[] angles) = ScanAngles.Resolve(Contents, options, notes.Add);
             Stated = (options.Geometry with { Center = options.Center }).Over(Contents.Geometry);
             if (Stated.Cells is { } cells && cells != projections.Cells)

@@ -1,5 +1,6 @@
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
+using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
@@ -28,7 +29,7 @@ internal sealed record ScanContents(FrameStack Projections)
     public static ScanContents Of(Archive archive, string? dataset, bool transpose)
     {
         if (archive.Format == "Matrix Market")
-            throw Reading.Refuse(archive.Path, "It is a matrix and not a scan. Give it to 'solve', with a right-hand side.");
+            throw FileErrors.Refuse(archive.Path, "It is a matrix and not a scan. Give it to 'solve', with a right-hand side.");
         string? key = archive.Names.FirstOrDefault(entry =>
             Leaf(entry) == "image_key" && archive.Names.Contains(Beside(entry, "data"))
         );
@@ -41,7 +42,7 @@ internal sealed record ScanContents(FrameStack Projections)
         var array = archive.Pick(name, 2);
         if (array.Shape.Length < 2)
         {
-            throw Reading.Refuse(
+            throw FileErrors.Refuse(
                 archive.Path,
                 $"A list of {array.ShapeText} numbers is not a scan. Save a sinogram as [view, cell]."
             );
@@ -104,7 +105,7 @@ internal sealed record ScanContents(FrameStack Projections)
         var all = contents.Projections;
         if (keys.Length != all.Frames.Length)
         {
-            throw Reading.Refuse(
+            throw FileErrors.Refuse(
                 path,
                 $"Its image_key has {keys.Length} entries for {all.Frames.Length} frames. Correct the file."
             );
@@ -113,7 +114,7 @@ internal sealed record ScanContents(FrameStack Projections)
         FrameStack? Marked(int key) =>
             keys.Contains(key) ? all with { Frames = [.. all.Frames.Where(frame => keys[frame] == key)] } : null;
         var projections = Marked(0)
-            ?? throw Reading.Refuse(path, "Its image_key marks no frame as a projection (0). Correct the file.");
+            ?? throw FileErrors.Refuse(path, "Its image_key marks no frame as a projection (0). Correct the file.");
         var angles =
             contents.Angles is { } list && list.Values.Length == keys.Length
                 ? list with

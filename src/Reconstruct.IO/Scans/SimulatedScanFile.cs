@@ -1,6 +1,7 @@
 using System.Globalization;
 using PureHDF;
 using Reconstruct.Geometry;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 using Reconstruct.Phantoms;
@@ -74,7 +75,7 @@ internal static class SimulatedScanFile
     }
 
     /// <summary>Adds what the group says, if the file has it.</summary>
-    public static ScanContents Describe(ScanContents contents, Archive archive) => Reading.Of(archive.Path, () =>
+    public static ScanContents Describe(ScanContents contents, Archive archive) => FileErrors.Guard(archive.Path, () =>
         {
             if (Number("format_version") is not { } version)
                 return contents;

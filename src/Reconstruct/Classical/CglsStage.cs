@@ -34,11 +34,11 @@ internal sealed class CglsStage(Hyperslabs slabs, SolverOptions options) : Class
         Count(ref met);
     }
 
-    public override void Exchange(RunState state)
+    public override void Serialize(Checkpoint checkpoint)
     {
-        state.Exchange(ref lastSquare);
-        state.Exchange(direction.AsSpan());
-        state.Exchange(remainder.AsSpan());
+        checkpoint.Transfer(ref lastSquare);
+        checkpoint.Transfer(direction.AsSpan());
+        checkpoint.Transfer(remainder.AsSpan());
     }
 
     private static double Square(float[] values) => Dot(values, values);

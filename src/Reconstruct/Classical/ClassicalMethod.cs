@@ -1,5 +1,5 @@
+using Reconstruct.Engines;
 using Reconstruct.Feasibility;
-using Reconstruct.Projectors;
 
 namespace Reconstruct.Classical;
 
@@ -39,7 +39,7 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
         Count(ref tally);
     }
 
-    public override void Exchange(RunState state) { }
+    public override void Serialize(Checkpoint checkpoint) { }
 
     protected void Count(ref Tally tally) =>
         tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, options.FeasibilityTolerance);
@@ -57,7 +57,7 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
         sweeper.Load(image);
         sweeper.Project(sums, cancellation);
         for (int ray = 0; ray < sums.Length; ray++)
-            sums[ray] = float.IsFinite(slabs.Spreads[ray]) ? sums[ray] : 0;
+            sums[ray] = float.IsFinite(slabs.UnitTolerances[ray]) ? sums[ray] : 0;
     }
 
     protected void BackProject(float[] sums, float[] image, CancellationToken cancellation = default)

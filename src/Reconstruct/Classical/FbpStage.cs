@@ -1,8 +1,8 @@
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
-using Reconstruct.Kernels;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
+using Reconstruct.Threading;
 
 namespace Reconstruct.Classical;
 
@@ -24,7 +24,7 @@ internal sealed class FbpStage(
     // A view with no reading at all is left out, and its neighbours stand for it.
     private readonly Orbit orbit = new(beam.Scan, view =>
         slabs
-            .Spreads.AsSpan(view * beam.Rows * beam.Scan.Cells, beam.Rows * beam.Scan.Cells)
+            .UnitTolerances.AsSpan(view * beam.Rows * beam.Scan.Cells, beam.Rows * beam.Scan.Cells)
             .ContainsAnyExcept(float.PositiveInfinity)
     );
 
@@ -33,7 +33,7 @@ internal sealed class FbpStage(
         float[] image = x.Singles();
         Array.Clear(image);
         var filter = new RampFilter(scan.Cells, Margin(), window);
-        var team = new Team(Math.Min(matrix.SweepThreads ?? matrix.Threads, Environment.ProcessorCount));
+        var team = new ThreadTeam(Math.Min(matrix.SweepThreads ?? matrix.Threads, Environment.ProcessorCount));
         int viewLength = beam.Rows * filter.Length;
         int batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
         var filtered = new float[batch * viewLength];
@@ -46,7 +46,7 @@ internal sealed class FbpStage(
                 float[] lines = [.. Enumerable.Range(first + start, end - start).SelectMany(Weighted)];
                 filter.Apply(lines, filtered.AsSpan(start * viewLength));
             });
-            var projector = new PixelProjector(beam, grid, views, filtered, filter.Length, filter.Margin, matrix.Width);
+            var projector = new PixelProjector(beam, grid, views, filtered, filter.Length, filter.Margin, matrix.VectorWidth);
             team.Run(part => projector.AddTo(image, team.Share(part, grid.Size)));
         }
         cancellation.ThrowIfCancellationRequested();
@@ -69,7 +69,7 @@ internal sealed class FbpStage(
         int start = orbit.Views[i] * beam.Rows * cells;
         float[] lines = Slabs.Sums.AsSpan(start, beam.Rows * cells).ToArray();
         for (int ray = 0; ray < lines.Length; ray++)
-            lines[ray] = float.IsFinite(Slabs.Spreads[start + ray]) ? lines[ray] : float.NaN;
+            lines[ray] = float.IsFinite(Slabs.UnitTolerances[start + ray]) ? lines[ray] : float.NaN;
         for (int row = 0; row < beam.Rows; row++)
             Sinogram.Bridge(lines.AsSpan(row * cells, cells));
 

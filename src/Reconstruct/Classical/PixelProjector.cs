@@ -1,5 +1,6 @@
+using Reconstruct.Engines.Cone;
 using Reconstruct.Geometry;
-using Reconstruct.Kernels;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Classical;
 

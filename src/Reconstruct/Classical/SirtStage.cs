@@ -24,7 +24,7 @@ internal sealed class SirtStage : ClassicalStage
         update = new float[slabs.Dimension];
         Array.Fill(update, 1);
         Project(update, rowSums);
-        BackProject(Array.ConvertAll(slabs.Spreads, spread => float.IsFinite(spread) ? 1f : 0), columnSums);
+        BackProject(Array.ConvertAll(slabs.UnitTolerances, spread => float.IsFinite(spread) ? 1f : 0), columnSums);
     }
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
@@ -39,7 +39,7 @@ internal sealed class SirtStage : ClassicalStage
         cancellation.ThrowIfCancellationRequested();
 
         // The views engine leaves rounding errors in the pixels that no ray meets.
-        float least = 1e-5f * Order.SampledQuantile(Slabs.Matrix.Scan is null ? [0] : columnSums, 1);
+        float least = 1e-5f * Quantiles.Sampled(Slabs.Matrix.Scan is null ? [0] : columnSums, 1);
         for (int pixel = 0; pixel < image.Length; pixel++)
             image[pixel] += columnSums[pixel] > least ? (float)relaxation * update[pixel] / columnSums[pixel] : 0;
         Slabs.Bounds.Apply(image);

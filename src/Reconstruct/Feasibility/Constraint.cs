@@ -30,7 +30,7 @@ internal abstract class Stage
     public virtual void Begin(Iterate x, int sweep) { }
 
     /// <summary>Saves or restores whatever the stage carries from sweep to sweep.</summary>
-    public abstract void Exchange(RunState state);
+    public abstract void Serialize(Checkpoint checkpoint);
 
     /// <summary>
     /// Moves the iterate, and counts the violations met on the way. If it is cancelled, it throws and can be applied again.

@@ -1,4 +1,5 @@
-using Reconstruct.Projectors;
+using Reconstruct.Engines;
+using Reconstruct.Engines.Stored;
 
 namespace Reconstruct.Feasibility;
 
@@ -30,8 +31,8 @@ internal sealed class HyperslabStage : Stage, IRowStage
         var rule = options.Method.Rule;
         Steps = new RowSteps(
             slabs.Sums,
-            slabs.Spreads,
-            options.Method.IgnoresDepth ? 0 : slabs.Width,
+            slabs.UnitTolerances,
+            options.Method.IgnoresDepth ? 0 : slabs.SlabWidth,
             norms,
             rule == StepRule.Valiant ? null : rule.Factor
         );
@@ -69,11 +70,11 @@ internal sealed class HyperslabStage : Stage, IRowStage
         return residuals;
     }
 
-    public override void Exchange(RunState state)
+    public override void Serialize(Checkpoint checkpoint)
     {
-        state.Exchange(ref hasDroppedRows);
+        checkpoint.Transfer(ref hasDroppedRows);
         if (options.Method.DropsSatisfiedRows)
-            state.Exchange(norms.AsSpan());
+            checkpoint.Transfer(norms.AsSpan());
     }
 
     /// <summary>Whether two stages can be swept in the lanes of one kernel.</summary>
@@ -84,7 +85,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
         && options.Order == other.options.Order
         && (options.Order != RowOrder.Random || options.Seed == other.options.Seed);
 
-    public Itinerary Prepare(int sweep, double relaxation)
+    public SweepOrder Prepare(int sweep, double relaxation)
     {
         Steps.Relaxation = (float)relaxation;
         return control.For(sweep);
@@ -106,7 +107,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
         {
             // With slack, or rounding could keep a row with ε = 0 on the list for ever.
             double slack = options.FeasibilityTolerance * Math.Max(Slabs.UsualScale, Math.Abs(Slabs.Sums[row]));
-            if (Math.Abs(Steps.Residuals[row]) <= Math.Max(Slabs.Width * Slabs.Spreads[row], slack))
+            if (Math.Abs(Steps.Residuals[row]) <= Math.Max(Slabs.SlabWidth * Slabs.UnitTolerances[row], slack))
                 norms[row] = 0;
             hasDroppedRows |= !Steps.Skips(row);
         }

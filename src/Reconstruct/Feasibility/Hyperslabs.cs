@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
-using Reconstruct.Kernels;
+using Reconstruct.Engines;
 using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Feasibility;
 
@@ -38,9 +39,9 @@ public sealed class Hyperslabs : Constraint
         Require.Length(tolerances.Length, matrix.Rows, "The list of tolerances, one for each row,");
         Matrix = matrix;
         Sums = sums;
-        Spreads = tolerances;
+        UnitTolerances = tolerances;
         Bounds = bounds;
-        Width = width;
+        SlabWidth = width;
         for (int row = 0; row < sums.Length; row++)
         {
             if (!(tolerances[row] >= 0))
@@ -64,7 +65,7 @@ public sealed class Hyperslabs : Constraint
         }
         UsualScale =
             Scale == 0 ? 1
-            : matrix.Scan is null ? Order.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)))
+            : matrix.Scan is null ? Quantiles.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)))
             : Scale;
     }
 
@@ -75,10 +76,10 @@ public sealed class Hyperslabs : Constraint
 
     internal float[] Sums { get; }
 
-    /// <summary>Each row's ε over the <see cref="Width"/>, so that one array can serve as σ too.</summary>
-    internal float[] Spreads { get; }
+    /// <summary>Each row's ε over the <see cref="SlabWidth"/>, so that one array can serve as σ too.</summary>
+    internal float[] UnitTolerances { get; }
 
-    internal float Width { get; }
+    internal float SlabWidth { get; }
 
     internal PixelBounds Bounds { get; }
 
@@ -91,7 +92,7 @@ public sealed class Hyperslabs : Constraint
     public Hyperslabs Bounded(float min = float.NegativeInfinity, float max = float.PositiveInfinity)
     {
         var range = Interval.Checked(Math.Max(min, Bounds.Range.Min), Math.Min(max, Bounds.Range.Max));
-        return new(Matrix, Sums, Spreads, new PixelBounds(range), Width);
+        return new(Matrix, Sums, UnitTolerances, new PixelBounds(range), SlabWidth);
     }
 
     /// <summary>

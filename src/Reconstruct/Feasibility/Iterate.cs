@@ -77,13 +77,13 @@ internal sealed class Iterate
             isDouble = doublesBefore is not null,
         };
 
-    public void Exchange(RunState state)
+    public void Serialize(Checkpoint checkpoint)
     {
-        state.Exchange(ref isDouble);
-        state.Exchange(ref singles, Length);
-        state.Exchange(ref singlesBefore, Length);
-        state.Exchange(ref doubles, Length);
-        state.Exchange(ref doublesBefore, Length);
+        checkpoint.Transfer(ref isDouble);
+        checkpoint.Transfer(ref singles, Length);
+        checkpoint.Transfer(ref singlesBefore, Length);
+        checkpoint.Transfer(ref doubles, Length);
+        checkpoint.Transfer(ref doublesBefore, Length);
     }
 
     /// <summary>The distance from the marked point, and the norm.</summary>

@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using Reconstruct.Projectors;
+using Reconstruct.Engines;
+using Reconstruct.Engines.Stored;
 
 namespace Reconstruct.Feasibility;
 
@@ -41,15 +42,15 @@ internal sealed class LaneBatch(bool always)
 
     private void Sweep(List<SolverRun> runs, LaneSweeper sweeper, CancellationToken cancellation)
     {
-        Itinerary itinerary = default;
+        SweepOrder sweepOrder = default;
         for (int lane = 0; lane < runs.Count; lane++)
         {
             var stage = (HyperslabStage)runs[lane].Stages[0];
-            itinerary = stage.Prepare(runs[lane].Sweep, runs[lane].RelaxationOf(0));
+            sweepOrder = stage.Prepare(runs[lane].Sweep, runs[lane].RelaxationOf(0));
             steps[lane] = stage.Steps;
             sweeper.Load(runs[lane].X.Singles(), lane);
         }
-        sweeper.Sweep(itinerary, steps.AsSpan(0, runs.Count), cancellation);
+        sweeper.Sweep(sweepOrder, steps.AsSpan(0, runs.Count), cancellation);
         cancellation.ThrowIfCancellationRequested();
         for (int lane = 0; lane < runs.Count; lane++)
         {

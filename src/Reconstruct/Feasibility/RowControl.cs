@@ -1,9 +1,10 @@
+using Reconstruct.Engines;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 
 namespace Reconstruct.Feasibility;
 
-/// <summary>Turns a <see cref="RowOrder"/> into each sweep's itinerary, which depends on the sweep's number alone.</summary>
+/// <summary>Turns a <see cref="RowOrder"/> into each sweep's sweepOrder, which depends on the sweep's number alone.</summary>
 internal sealed class RowControl
 {
     private const int EntriesInStretch = 1 << 15;
@@ -25,15 +26,15 @@ internal sealed class RowControl
             groups = matrix.Scan is { } scan ? SpreadViews(scan) : SpreadRows(matrix);
     }
 
-    /// <summary>The itinerary of a sweep, counted from 1. It is valid until the next call.</summary>
-    public Itinerary For(int sweep)
+    /// <summary>The sweepOrder of a sweep, counted from 1. It is valid until the next call.</summary>
+    public SweepOrder For(int sweep)
     {
         bool backward = order == RowOrder.Symmetric && sweep % 2 == 0;
         if (order is RowOrder.Symmetric or RowOrder.Random)
             Count(backward);
         if (order == RowOrder.Random)
             Shuffle((ulong)seed << 32 | (uint)sweep);
-        return new Itinerary(groups, backward);
+        return new SweepOrder(groups, backward);
     }
 
     /// <summary>Takes the items at the ranks of the fractional parts of 0, φ, 2φ and so on.</summary>

@@ -35,7 +35,7 @@ internal sealed class SetStage : Stage
 
     public override void Check(Iterate x, ref Tally tally) => Visit(x.Doubles(), null, ref tally);
 
-    public override void Exchange(RunState state) => state.Exchange(ref largest);
+    public override void Serialize(Checkpoint checkpoint) => checkpoint.Transfer(ref largest);
 
     private void Visit(double[] x, double? relaxation, ref Tally tally)
     {

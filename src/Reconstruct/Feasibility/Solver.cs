@@ -1,4 +1,4 @@
-using Reconstruct.Projectors;
+using Reconstruct.Engines.Stored;
 
 namespace Reconstruct.Feasibility;
 

@@ -120,22 +120,22 @@ internal sealed class SolverRun
     /// <summary>
     /// Saves an unfinished run, or restores one into a new run of the same problem. It then gives the same iterates.
     /// </summary>
-    public void Exchange(RunState state)
+    public void Serialize(Checkpoint checkpoint)
     {
         int sweeps = history.Count;
-        state.Exchange(ref sweeps);
-        state.Exchange(ref seconds);
-        state.Exchange(ref hasBegun);
+        checkpoint.Transfer(ref sweeps);
+        checkpoint.Transfer(ref seconds);
+        checkpoint.Transfer(ref hasBegun);
         for (int i = 0; i < sweeps; i++)
         {
-            Span<double> fields = state.IsSaving ? history[i].ToFields() : new double[SweepRecord.Fields];
-            state.Exchange(fields);
-            if (!state.IsSaving)
+            Span<double> fields = checkpoint.IsSaving ? history[i].ToFields() : new double[SweepRecord.Fields];
+            checkpoint.Transfer(fields);
+            if (!checkpoint.IsSaving)
                 history.Add(SweepRecord.FromFields(i + 1, fields));
         }
-        X.Exchange(state);
+        X.Serialize(checkpoint);
         foreach (var stage in stages)
-            stage.Exchange(state);
+            stage.Serialize(checkpoint);
     }
 
     private StopReason? LimitReached() =>

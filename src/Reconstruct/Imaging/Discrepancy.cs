@@ -14,7 +14,7 @@ internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) :
     {
         if (earlier[0] is HyperslabStage rays && sigma > 0)
         {
-            double usualNorm = Order.SampledQuantile(rays.Slabs.Matrix.SquaredNorms, 0.9);
+            double usualNorm = Quantiles.Sampled(rays.Slabs.Matrix.SquaredNorms, 0.9);
             rays.Steps.Sigmas = sigmas;
             rays.Steps.Damping = (float)(Math.Sqrt(0.02 * usualNorm) / sigma);
         }
@@ -33,6 +33,6 @@ internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) :
 
         public override void Check(Iterate x, ref Tally tally) { }
 
-        public override void Exchange(RunState state) => state.Exchange(ref current);
+        public override void Serialize(Checkpoint checkpoint) => checkpoint.Transfer(ref current);
     }
 }

@@ -1,9 +1,9 @@
 using Reconstruct.Classical;
+using Reconstruct.Engines;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
-using Reconstruct.Kernels;
 using Reconstruct.Preprocessing;
-using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Imaging;
 
@@ -52,7 +52,7 @@ internal sealed class Problem
     public int UnmetEmptyRows =>
         Enumerable
             .Range(0, slabs.Sums.Length)
-            .Count(row => setup.Matrix.SquaredNorms[row] == 0 && Math.Abs(slabs.Sums[row]) > slabs.Width * slabs.Spreads[row]);
+            .Count(row => setup.Matrix.SquaredNorms[row] == 0 && Math.Abs(slabs.Sums[row]) > slabs.SlabWidth * slabs.UnitTolerances[row]);
 
     /// <summary>The bytes of one problem's arrays, short of the matrix.</summary>
     public static long EstimateBytes(Beam beam, Shape shape, ReconstructionOptions options)
@@ -74,7 +74,7 @@ internal sealed class Problem
     {
         float[] residuals = ((IRowStage)Run.Stages[0]).Residuals;
         for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
-            residuals[ray] = float.IsFinite(slabs.Spreads[ray]) ? residuals[ray] : float.NaN;
+            residuals[ray] = float.IsFinite(slabs.UnitTolerances[ray]) ? residuals[ray] : float.NaN;
         solution.IsSteered = options.UsesVariation;
         var final = choices with { VariationWeight = (Run.Stages[^1] as VariationStage)?.Weight ?? 0 };
         return new Reconstruction(setup.Field.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals);
@@ -123,7 +123,7 @@ internal sealed class Problem
         float[] sigmas = PerRay(options.Sigma.Span, sums, "noise level");
         // The rays are weighted by 1/σ², and even exact data miss the pixel model.
         float least = options.UsesVariation
-            ? (float)(setup.Survey?.Noise.ModelError ?? 0) + 1e-12f * Math.Abs(Order.SampledQuantile(sums, 1)) + 1e-30f
+            ? (float)(setup.Survey?.Noise.ModelError ?? 0) + 1e-12f * Math.Abs(Quantiles.Sampled(sums, 1)) + 1e-30f
             : 0;
         foreach (ref float sigma in sigmas.AsSpan())
             sigma = Math.Max(sigma, least);

@@ -1,6 +1,8 @@
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
+using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
 
 namespace Reconstruct.Imaging;

@@ -77,8 +77,8 @@ internal static class SingleMaterial
     /// <summary>1 in the material and 0 in the air, with a ramp between them for the pixels on an edge.</summary>
     private static float[] Segment(float[] image)
     {
-        float top = Order.SampledQuantile(image, 0.998);
-        float level = Order.Median([.. image.Where(value => value > top / 2)]);
+        float top = Quantiles.Sampled(image, 0.998);
+        float level = Quantiles.Median([.. image.Where(value => value > top / 2)]);
         return level > 0
             ? Array.ConvertAll(image, value => Math.Clamp(2 * value / level - 0.5f, 0, 1))
             : throw new InputException(
@@ -92,7 +92,7 @@ internal static class SingleMaterial
         // A short arc leaves some edges blurred. Trusting the rays that cross them would feed the error back.
         float[] lengths = matrix.Project(shape);
         float[] doubts = matrix.Project(Array.ConvertAll(shape, share => share * (1 - share)));
-        float small = Order.Quantile([.. doubts.Where((_, ray) => lengths[ray] > 0)], 0.2) + 0.01f * doubts.Max() + 1e-30f;
+        float small = Quantiles.Of([.. doubts.Where((_, ray) => lengths[ray] > 0)], 0.2) + 0.01f * doubts.Max() + 1e-30f;
         double[] trust = Array.ConvertAll(doubts, doubt => 1 / (1 + Math.Pow(doubt / small, 2)));
         double p = 0;
         double q = 0;

@@ -1,5 +1,7 @@
 using Reconstruct.Classical;
+using Reconstruct.Engines.Cone;
 using Reconstruct.Geometry;
+using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
 
@@ -26,7 +28,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
         options.Check();
         var scan = beam.Scan;
         float[] all = Sinogram.Join(samples);
-        float[] typical = samples.Count == 1 ? all : samples.MaxBy(sample => Order.SampledQuantile(sample, 0.9))!;
+        float[] typical = samples.Count == 1 ? all : samples.MaxBy(sample => Quantiles.Sampled(sample, 0.9))!;
         var noise = NoiseLevel.Estimate(all, scan.Cells, scan.Cells * beam.Rows);
         if (double.IsNaN(noise.Top))
             throw new InputException("No ray has a usable reading. Check the kind of input, and the flat and dark fields.");
@@ -39,7 +41,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Field Field, NoiseLevel
             noise = noise with { Level = law.Level, Growth = law.Growth };
         }
 
-        bool isSigned = Order.SampledQuantile(all, 0.02) < -Math.Max(5 * noise.Level, 0.2 * noise.Top);
+        bool isSigned = Quantiles.Sampled(all, 0.02) < -Math.Max(5 * noise.Level, 0.2 * noise.Top);
 
         var shadow = new Shadow(scan, all, beam.Rows, noise);
         var grid = options.Grid ?? DefaultGrid(scan, options.Plain ? null : shadow);

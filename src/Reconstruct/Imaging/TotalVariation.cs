@@ -1,6 +1,7 @@
+using Reconstruct.Engines;
 using Reconstruct.Feasibility;
-using Reconstruct.Kernels;
 using Reconstruct.Projectors;
+using Reconstruct.Regularizers;
 
 namespace Reconstruct.Imaging;
 
@@ -32,7 +33,7 @@ internal sealed class TotalVariation(Shape shape, float[] sigmas, PixelBounds bo
         new VariationStage(
             this,
             (HyperslabStage)earlier[0],
-            new VariationKernel(shape.Slices, shape.Rows, shape.Columns, matrix.SweepThreads ?? matrix.Threads, matrix.Width),
+            new VariationKernel(shape.Slices, shape.Rows, shape.Columns, matrix.SweepThreads ?? matrix.Threads, matrix.VectorWidth),
             options
         );
 }

@@ -1,5 +1,5 @@
 using Reconstruct.Feasibility;
-using Reconstruct.Kernels;
+using Reconstruct.Regularizers;
 
 namespace Reconstruct.Imaging;
 
@@ -23,7 +23,7 @@ internal sealed class VariationStage : Stage
     private readonly TotalVariation settings;
     private readonly HyperslabStage rays;
     private readonly VariationKernel kernel;
-    private readonly HeldBounds bounds;
+    private readonly DykstraBounds bounds;
     private readonly int lastSweep;
 
     // What the rays' noise would leave in one pixel if all the others were known, and the rule's γ for a usual residual.
@@ -45,7 +45,7 @@ internal sealed class VariationStage : Stage
         this.rays = rays;
         this.kernel = kernel;
         lastSweep = options.Sweeps ?? options.MaxSweeps;
-        bounds = new HeldBounds(settings.Dimension, settings.Bounds.Range, settings.Bounds.Support);
+        bounds = new DykstraBounds(settings.Dimension, settings.Bounds.Range, settings.Bounds.Support);
         rays.Steps.Sigmas = settings.Sigmas;
         weight = settings.Weight ?? 1.5;
         pixelNoise = PixelNoise();
@@ -61,7 +61,7 @@ internal sealed class VariationStage : Stage
     /// <summary>The noise as the residual shows it, over the estimate. It covers correlated noise and model error.</summary>
     private double Level => Math.Sqrt(Math.Clamp(misfit / UsualMisfit, 0.6, 4));
 
-    private double Stride => pace / rays.Steps.Restraint;
+    private double Stride => pace / rays.Steps.StepDivisor;
 
     public override double Momentum(int sweep) => FullMomentum * Math.Max(sweep - 2, 0) / (sweep + 1);
 
@@ -73,7 +73,7 @@ internal sealed class VariationStage : Stage
         // Momentum and the repeated pull are stable only for steps that are short enough.
         bool isDiverging = misfit > 1.5 * Math.Max(leastMisfit, 1);
         leastMisfit = isDiverging ? misfit : Math.Min(leastMisfit, misfit);
-        rays.Steps.Restraint *= isDiverging ? 4 : 1;
+        rays.Steps.StepDivisor *= isDiverging ? 4 : 1;
     }
 
     public override void Begin(Iterate x, int sweep)
@@ -115,20 +115,20 @@ internal sealed class VariationStage : Stage
 
     public override void Check(Iterate x, ref Tally tally) { }
 
-    public override void Exchange(RunState state)
+    public override void Serialize(Checkpoint checkpoint)
     {
-        state.Exchange(ref pace);
-        state.Exchange(ref previousStride);
-        state.Exchange(ref weight);
-        state.Exchange(ref misfit);
-        state.Exchange(ref roughness);
-        state.Exchange(ref leastMisfit);
-        Span<float> steps = [rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.Restraint];
-        state.Exchange(steps);
-        (rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.Restraint) = (steps[0], steps[1], steps[2]);
-        state.Exchange(bounds.Moves.AsSpan());
+        checkpoint.Transfer(ref pace);
+        checkpoint.Transfer(ref previousStride);
+        checkpoint.Transfer(ref weight);
+        checkpoint.Transfer(ref misfit);
+        checkpoint.Transfer(ref roughness);
+        checkpoint.Transfer(ref leastMisfit);
+        Span<float> steps = [rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.StepDivisor];
+        checkpoint.Transfer(steps);
+        (rays.Steps.Damping, rays.Steps.Outlier, rays.Steps.StepDivisor) = (steps[0], steps[1], steps[2]);
+        checkpoint.Transfer(bounds.Moves.AsSpan());
         for (int slice = 0; slice < settings.Shape.Slices; slice++)
-            state.Exchange(kernel.DualsOf(slice));
+            checkpoint.Transfer(kernel.DualsOf(slice));
     }
 
     /// <summary>The number of pixels that the object fills, if it were uniform.</summary>

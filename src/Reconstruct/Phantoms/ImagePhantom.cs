@@ -1,5 +1,6 @@
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
+using Reconstruct.Projectors.Rays;
 
 namespace Reconstruct.Phantoms;
 

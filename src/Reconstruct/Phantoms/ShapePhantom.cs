@@ -78,13 +78,13 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
     {
         var (x, y, z) = ray.Point;
         var (dx, dy, dz) = ray.Direction;
-        var shadow = ray.Shadow;
+        var inPlane = ray.InPlane;
         double sum = 0;
-        double offset = shadow.Offset / scale;
+        double offset = inPlane.Offset / scale;
         Triple point = new(x / scale, y / scale, z / scale);
         foreach (var solid in solids)
         {
-            if (Math.Abs(solid.Center.X * shadow.Cos + solid.Center.Y * shadow.Sin - offset) > solid.Reach)
+            if (Math.Abs(solid.Center.X * inPlane.Cos + solid.Center.Y * inPlane.Sin - offset) > solid.Reach)
                 continue;
             var (from, to) = solid.Chord(point, new(dx, dy, dz));
             sum += solid.Value * Math.Max(to - from, 0);

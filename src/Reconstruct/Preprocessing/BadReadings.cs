@@ -16,7 +16,7 @@ internal static class BadReadings
             foreach (float sum in sums.Slice(view * cells, cells))
                 peaks[view] = Math.Abs(sum) > peaks[view] ? Math.Abs(sum) : peaks[view];
         }
-        float usual = Order.Quantile([.. peaks], 0.6);
+        float usual = Quantiles.Of([.. peaks], 0.6);
         for (int view = 0; view < peaks.Length && usual > 0; view++)
         {
             var line = sums.Slice(view * cells, peaks[view] > 3 * usual ? cells : 0);
@@ -98,7 +98,7 @@ internal static class BadReadings
         {
             for (int view = 0, ray = cell; view < views; view++, ray += cells)
                 column[view] = sums[ray] - (sums[ray - 1] + sums[ray + 1]) / 2;
-            swings[cell] = Order.Quantile(column, 0.88) - Order.Quantile(column, 0.12);
+            swings[cell] = Quantiles.Of(column, 0.88) - Quantiles.Of(column, 0.12);
         }
         float[] usual = Sinogram.RunningMedian(swings, Neighbourhood);
         for (int cell = 1; cell < cells - 1; cell++)
@@ -117,7 +117,7 @@ internal static class BadReadings
     {
         for (int view = 0, ray = cell; view < column.Length; view++, ray += cells)
             column[view] = Math.Abs(sums[ray + 1] - sums[ray - 1]);
-        return Order.Quantile(column, 0.88);
+        return Quantiles.Of(column, 0.88);
     }
 
     private static void Mask(Span<float> sums, int cells, int cell)

@@ -8,7 +8,7 @@ namespace Reconstruct.Preprocessing;
 /// </summary>
 internal static class MomentConditions
 {
-    private const int HighestOrder = 20;
+    private const int HighestDegree = 20;
     private const int MostViews = 256;
 
     /// <summary>The centre and its standard error, by Gauss–Newton steps from a guess.</summary>
@@ -18,14 +18,14 @@ internal static class MomentConditions
         var views = new int[Math.Min(scan.Views, MostViews)];
         for (int i = 0; i < views.Length; i++)
             views[i] = orbit.Views[(int)((long)i * (scan.Views - 1) / (views.Length - 1))];
-        int orders = Math.Clamp(views.Length / 3, 1, HighestOrder);
+        int degrees = Math.Clamp(views.Length / 3, 1, HighestDegree);
         double air = shadow.Air(sums);
         double error = double.PositiveInfinity;
         for (int round = 0; round < 8; round++)
         {
             double radius = shadow.Radius / scan.Detector.CellSize + Math.Abs(center - (scan.Cells - 1) / 2.0) + 3;
             (double shift, error) = Step(
-                Moments(sums, scan.Cells, views, orders, center, radius, air),
+                Moments(sums, scan.Cells, views, degrees, center, radius, air),
                 Array.ConvertAll(views, view => scan.Angles[view])
             );
             if (!(Math.Abs(shift) < 1))
@@ -38,16 +38,16 @@ internal static class MomentConditions
         return (center, double.PositiveInfinity);
     }
 
-    /// <summary>As [order][view], against Legendre's polynomials, in which white noise stays white.</summary>
-    private static double[][] Moments(float[] sums, int cells, int[] views, int orders, double center, double radius, double air)
+    /// <summary>As [degree][view], against Legendre's polynomials, in which white noise stays white.</summary>
+    private static double[][] Moments(float[] sums, int cells, int[] views, int degrees, double center, double radius, double air)
     {
-        var moments = new double[orders + 1][];
+        var moments = new double[degrees + 1][];
         int first = (int)Math.Clamp(Math.Ceiling(center - radius), 0, cells);
         int count = (int)Math.Clamp(Math.Floor(center + radius) + 1, first, cells) - first;
         double[] polynomial = new double[count];
         double[] lower = new double[count];
         Array.Fill(polynomial, 1);
-        for (int k = 0; k <= orders; k++)
+        for (int k = 0; k <= degrees; k++)
         {
             moments[k] = new double[views.Length];
             for (int i = 0; i < views.Length; i++)
@@ -81,8 +81,8 @@ internal static class MomentConditions
         double freedom = 0;
         foreach (var condition in conditions)
         {
-            // Noise in a slope would pass for knowledge of the centre, and at high orders there is little else.
-            int k = condition.Order;
+            // Noise in a slope would pass for knowledge of the centre, and at high degrees there is little else.
+            int k = condition.Degree;
             double signal = condition.Slopes - noise * condition.Freedom * (2 * k + 1) * k * (k + 1) / 2;
             double trust = Math.Max(2 * signal / condition.Slopes - 1, 0);
             cross += trust * condition.Cross;
@@ -131,6 +131,6 @@ internal static class MomentConditions
         return values;
     }
 
-    /// <summary>The inner products of one order's forbidden harmonics and of their derivatives by the centre.</summary>
-    private sealed record Condition(int Order, double Misses, double Cross, double Slopes, int Freedom);
+    /// <summary>The inner products of one degree's forbidden harmonics and of their derivatives by the centre.</summary>
+    private sealed record Condition(int Degree, double Misses, double Cross, double Slopes, int Freedom);
 }

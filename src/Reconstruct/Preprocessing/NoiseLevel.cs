@@ -64,7 +64,7 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
         }
 
         // A few wild readings must not set the scale.
-        double usual = 1.5 * Math.Max(Order.SampledQuantile(sums, 0.999), -Order.SampledQuantile(sums, 0.001));
+        double usual = 1.5 * Math.Max(Quantiles.Sampled(sums, 0.999), -Quantiles.Sampled(sums, 0.001));
         top = rays == 0 ? double.NaN : Math.Min(top, usual > 0 ? usual : top);
         double least = Floor * (squares > 0 ? Math.Min(Math.Sqrt(squares / rays), top) : 1);
         var (level, growth) = Fit(signals.AsSpan(0, count), details.AsSpan(0, count), top);
@@ -98,7 +98,7 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     private double Unexplained(Span<float> signals, Span<float> details)
     {
         double squares = 0;
-        double cap = Order.SampledQuantile(details, 0.995);
+        double cap = Quantiles.Sampled(details, 0.995);
         for (int i = 0; i < details.Length; i++)
             squares += Math.Max(Math.Pow(Math.Min(details[i], cap), 2) - 9 * Math.Pow(At(signals[i]), 2), 0);
         return 0.5 * Math.Sqrt(squares / Math.Max(details.Length, 1));
@@ -118,16 +118,16 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
         double xy = 0;
         for (int bin = 0; bin < bins; bin++)
         {
-            float low = Order.Quantile(spare, (double)bin / bins);
-            float high = Order.Quantile(spare, (bin + 1.0) / bins);
+            float low = Quantiles.Of(spare, (double)bin / bins);
+            float high = Quantiles.Of(spare, (bin + 1.0) / bins);
             int count = 0;
             for (int i = 0; i < signals.Length; i++)
             {
                 if (signals[i] >= low && signals[i] <= high)
                     members[count++] = details[i];
             }
-            double signal = Math.Max(Order.Quantile(spare, (bin + 0.5) / bins), 0);
-            double log = Math.Log(Order.Quantile(members.AsSpan(0, count), Quantile) / NormalQuantile);
+            double signal = Math.Max(Quantiles.Of(spare, (bin + 0.5) / bins), 0);
+            double log = Math.Log(Quantiles.Of(members.AsSpan(0, count), Quantile) / NormalQuantile);
             x += signal / bins;
             y += log / bins;
             xx += signal * signal / bins;

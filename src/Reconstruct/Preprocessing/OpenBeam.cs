@@ -14,7 +14,7 @@ internal sealed class OpenBeam
         (first, count) = Readings.LitCells(all, cells).GetOffsetAndLength(cells);
         if (kind == InputKind.Transmission)
             return;
-        Level = AirIn(all) ?? Order.SampledQuantile(all, 0.995);
+        Level = AirIn(all) ?? Quantiles.Sampled(all, 0.995);
         float?[] levels = Array.ConvertAll(samples, AirIn);
         VariesByRow = Array.TrueForAll(levels, level => level > 0) && levels.Max() > 1.03f * levels.Min();
     }

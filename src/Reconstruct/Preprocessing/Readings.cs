@@ -32,7 +32,7 @@ internal static class Readings
     /// </summary>
     public static Range LitCells(ReadOnlySpan<float> values, int cells)
     {
-        float high = Order.SampledQuantile(values, 0.99);
+        float high = Quantiles.Sampled(values, 0.99);
         var profile = new float[cells];
         for (int cell = 0; cell < cells; cell++)
             profile[cell] = cell < cells / 3 || cell >= cells - cells / 3 ? Median(values, cells, cell, 1) / high : 0;
@@ -45,7 +45,7 @@ internal static class Readings
     public static float? AirLevel(ReadOnlySpan<float> counts, int cells)
     {
         var (left, _, right) = Profile(counts, cells);
-        return Math.Max(left, right) >= 0.95 * Order.SampledQuantile(counts, 0.9) ? Math.Max(left, right) : null;
+        return Math.Max(left, right) >= 0.95 * Quantiles.Sampled(counts, 0.9) ? Math.Max(left, right) : null;
     }
 
     /// <summary>
@@ -67,8 +67,8 @@ internal static class Readings
 
     private static InputKind? ClassifyWhole(ReadOnlySpan<float> values, int cells)
     {
-        float low = Order.SampledQuantile(values, 0.01);
-        float high = Order.SampledQuantile(values, 0.99);
+        float low = Quantiles.Sampled(values, 0.01);
+        float high = Quantiles.Sampled(values, 0.99);
         float range = high - low;
         var (left, middle, right) = Profile(values, cells);
         // No intensity is negative, and none is 0 in air.
@@ -124,6 +124,6 @@ internal static class Readings
         var band = new float[(lines + step - 1) / step * count];
         for (int line = 0; line < lines; line += step)
             values.Slice(line * cells + first, count).CopyTo(band.AsSpan(line / step * count));
-        return Order.Median(band);
+        return Quantiles.Median(band);
     }
 }

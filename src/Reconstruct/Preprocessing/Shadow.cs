@@ -132,7 +132,7 @@ internal sealed class Shadow
         }
         double x = (co * ss - so * cs) / (cc * ss - cs * cs);
         double y = (so * cc - co * cs) / (cc * ss - cs * cs);
-        double radius = Order.Quantile(Array.ConvertAll(rays, ray => (float)(ray.Offset - x * ray.Cos - y * ray.Sin)), 0.95);
+        double radius = Quantiles.Of(Array.ConvertAll(rays, ray => (float)(ray.Offset - x * ray.Cos - y * ray.Sin)), 0.95);
         for (int pixel = 0; pixel < mask.Length; pixel++)
             mask[pixel] = double.Hypot(grid.X(pixel % grid.Size) - x, grid.Y(pixel / grid.Size) - y) <= radius;
         return mask;
@@ -148,7 +148,7 @@ internal sealed class Shadow
             if (cell < firsts[view] - 3 || cell > lasts[view] + 3)
                 air.Add(sums[ray]);
         }
-        return Order.Median([.. air]) is var median && float.IsFinite(median) ? median : 0;
+        return Quantiles.Median([.. air]) is var median && float.IsFinite(median) ? median : 0;
     }
 
     /// <summary>Where three cells in a row first pass the threshold. A missing reading does not count against that.</summary>

@@ -92,7 +92,7 @@ internal static class Sinogram
         {
             var around = values[Math.Max(i - reach, 0)..Math.Min(i + reach + 1, values.Length)];
             around.CopyTo(window);
-            medians[i] = Order.Median(window.AsSpan(0, around.Length));
+            medians[i] = Quantiles.Median(window.AsSpan(0, around.Length));
         }
         return medians;
     }

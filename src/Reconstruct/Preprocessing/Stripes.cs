@@ -126,8 +126,8 @@ internal static class Stripes
         {
             for (int view = 0; view < views; view++)
                 column[view] = sums[sector[view] * cells + live[i + 1]] - sums[sector[view] * cells + live[i]];
-            float low = Order.Quantile(column, 0.15);
-            float high = Order.Quantile(column, 0.85);
+            float low = Quantiles.Of(column, 0.15);
+            float high = Quantiles.Of(column, 0.85);
             float total = 0;
             foreach (float step in column)
                 total += float.IsFinite(step) ? float.ClampNative(step, low, high) : (low + high) / 2;
@@ -157,7 +157,7 @@ internal static class Stripes
         const int Window = 12;
         var byCell = new double[cells];
         // Clipped, or one edge would speak for all the steps near it.
-        float limit = 2 * Order.Quantile(Array.ConvertAll(steps, Math.Abs), 0.75);
+        float limit = 2 * Quantiles.Of(Array.ConvertAll(steps, Math.Abs), 0.75);
         for (int i = 0; i < steps.Length; i++)
             byCell[live[i]] = float.ClampNative(steps[i], -limit, limit);
         var mirrored = new double[cells];
@@ -188,7 +188,7 @@ internal static class Stripes
         var excess = new float[steps.Length];
         for (int i = 0; i < steps.Length; i++)
             excess[i] = (float)(((double)steps[i] * steps[i] / 0.455 - 2 * doubts[i]) / unit);
-        return Order.Median(excess) is > 0 and var median ? median * unit / 2 : 0;
+        return Quantiles.Median(excess) is > 0 and var median ? median * unit / 2 : 0;
     }
 
     /// <summary>Each cell's prior variance: the usual one, or more where a single stripe stands out.</summary>

@@ -1,4 +1,4 @@
-using Reconstruct.Kernels;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Projectors;
 
@@ -48,7 +48,7 @@ public sealed record MatrixOptions
     /// <summary>The most bytes that the matrix may take; by default three quarters of the memory available.</summary>
     public long? MemoryLimit { get; init; }
 
-    internal VectorWidth Width { get; init; } = Simd.Widest;
+    internal VectorWidth VectorWidth { get; init; } = Cpu.Widest;
 
     /// <summary>If given, the threads of one sweep, when several problems are swept side by side.</summary>
     internal int? SweepThreads { get; init; }

@@ -1,4 +1,7 @@
+using Reconstruct.Engines.Stored;
+using Reconstruct.Engines.Views;
 using Reconstruct.Geometry;
+using Reconstruct.Projectors.Rays;
 
 namespace Reconstruct.Projectors;
 

@@ -1,4 +1,5 @@
 using Reconstruct.Geometry;
+using Reconstruct.Projectors.Rays;
 
 namespace Reconstruct.Projectors;
 

@@ -1,7 +1,12 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
+using Reconstruct.Engines;
+using Reconstruct.Engines.Cone;
+using Reconstruct.Engines.Stored;
+using Reconstruct.Engines.Views;
 using Reconstruct.Geometry;
-using Reconstruct.Kernels;
+using Reconstruct.Simd;
+using Reconstruct.Threading;
 
 namespace Reconstruct.Projectors;
 
@@ -105,7 +110,7 @@ public abstract class SystemMatrix
         ReadOnlySpan<long> rowStarts,
         ReadOnlySpan<int> columns,
         ReadOnlySpan<float> weights
-    ) => From(new CsrMatrix(columnCount, [.. rowStarts], [.. columns], [.. weights]), Simd.Widest);
+    ) => From(new CsrMatrix(columnCount, [.. rowStarts], [.. columns], [.. weights]), Cpu.Widest);
 
     /// <summary>Copies a MathNet matrix, sparse or dense.</summary>
     public static SystemMatrix From(Matrix<double> matrix)
@@ -115,7 +120,7 @@ public abstract class SystemMatrix
         int[] rows = Array.ConvertAll(entries, entry => entry.Row);
         int[] columns = Array.ConvertAll(entries, entry => entry.Column);
         float[] weights = Array.ConvertAll(entries, entry => (float)entry.Value);
-        return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Simd.Widest);
+        return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Cpu.Widest);
     }
 
     /// <summary>Copies the entries into a MathNet matrix, which can hold about two billion of them.</summary>
@@ -186,7 +191,7 @@ public abstract class SystemMatrix
     )
     {
         int taken = -1;
-        new Team(Math.Min(threads, Environment.ProcessorCount)).Run(_ =>
+        new ThreadTeam(Math.Min(threads, Environment.ProcessorCount)).Run(_ =>
         {
             var workspace = create();
             for (int view; !cancellation.IsCancellationRequested && (view = Interlocked.Increment(ref taken)) < views;)

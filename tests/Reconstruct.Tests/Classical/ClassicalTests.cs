@@ -1,10 +1,10 @@
 using Reconstruct.Classical;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
-using Reconstruct.Kernels;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
+using Reconstruct.Simd;
 using static Reconstruct.Tests.Scenes;
 
 namespace Reconstruct.Tests.Classical;
@@ -60,7 +60,7 @@ public class ClassicalTests
     public void FdkIsExactForAnObjectThatDoesNotChangeAlongZ([Values(128, 256, 512)] int bits)
     {
         var cone = new ConeGeometry(Fan(60, 40), 21, centerRow: 8);
-        var options = Fbp with { Matrix = new MatrixOptions { Width = (VectorWidth)bits } };
+        var options = Fbp with { Matrix = new MatrixOptions { VectorWidth = (VectorWidth)bits } };
         var volume = Reconstructor.RunCone(cone, Blobs.RaySums(cone, cone.DefaultVolume()), options).Image.Span;
         var slice = Reconstructor.Run(cone.Fan, Blobs.RaySums(cone.Fan, cone.Fan.DefaultGrid()), options).Image.Span;
         foreach (int z in new[] { 4, 8, 15 })

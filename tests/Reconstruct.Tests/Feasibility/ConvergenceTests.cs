@@ -186,7 +186,7 @@ public class ConvergenceTests
             Assert.That(
                 slabs
                     .Matrix.Project(solution.X.ToArray().ToSingles())
-                    .Select((sum, i) => Math.Abs(sum - slabs.Sums[i]) - slabs.Spreads[i]),
+                    .Select((sum, i) => Math.Abs(sum - slabs.Sums[i]) - slabs.UnitTolerances[i]),
                 Is.All.LessThan(1e-4)
             );
         });

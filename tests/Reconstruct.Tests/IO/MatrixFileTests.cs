@@ -1,5 +1,6 @@
 using Reconstruct.Geometry;
 using Reconstruct.IO;
+using Reconstruct.IO.Formats;
 using Reconstruct.Projectors;
 
 namespace Reconstruct.Tests.IO;

@@ -1,7 +1,9 @@
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
+using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
@@ -254,9 +256,9 @@ public class ReconstructorTests
 
         var saved = new MemoryStream();
         var resumed = new Problem(setup, [.. Noisy], options);
-        stopped.Run.Exchange(new RunState(saved, isSaving: true));
+        stopped.Run.Serialize(new Checkpoint(saved, isSaving: true));
         saved.Position = 0;
-        resumed.Run.Exchange(new RunState(saved, isSaving: false));
+        resumed.Run.Serialize(new Checkpoint(saved, isSaving: false));
         var actual = resumed.Solve(default);
         var expected = Reconstructor.Run(Scan, Noisy, options);
         Assert.That(ImageQuality.Rmse(actual.Image.Span, expected.Image.Span), Is.Zero);

@@ -1,0 +1,196 @@
+using System.Runtime.CompilerServices;
+using Reconstruct.Simd;
+
+namespace Reconstruct.Engines.Cone;
+
+/// <summary>
+/// The inner products between the rays of one detector column, short of their lengths, from the geometry alone. Stored,
+/// they would take twice the memory of the projections or more.
+/// </summary>
+/// <remarks>
+/// Each line adds the squares of its two pixel weights times the rays' overlap along z. If the lower ray lies f above a
+/// slice and the upper one g, that is (1 − f)·hat(g) + f·hat(g − 1). Lanes are rays, and an instance is one thread's.
+/// </remarks>
+internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
+{
+    // By line, in the order in which the rays move apart: the squared weights, and 2 less the gap between the two rays.
+    private readonly AlignedFloats weights = new(frame.Size);
+    private readonly AlignedFloats rooms = new(frame.Size);
+    private double spacing;
+    private double widening;
+    private int lines;
+
+    /// <summary>Turns to a sheet, and returns how many rows apart two of its rays can be and still share a voxel.</summary>
+    [MethodImpl(Hot.Loop)]
+    public int Begin(in ConeSheet sheet)
+    {
+        var (line, direction) = sheet.Widening >= 0 ? (sheet.FirstLine, 1) : (sheet.EndLine - 1, -1);
+        lines = sheet.Lines;
+        spacing = sheet.SpacingAt(line);
+        widening = Math.Abs(sheet.Widening);
+        foreach (ref float weight in weights.Span[..lines])
+        {
+            var (_, _, left, right) = sheet.Crossing(line, frame.Size);
+            weight = left * left + right * right;
+            line += direction;
+        }
+        return lines == 0 ? 0 : ConeMath.Floor(2 / spacing, 0, frame.Rows - 1);
+    }
+
+    /// <summary>Finds the inner product of each ray with the one <paramref name="apart"/> rows above it.</summary>
+    /// <remarks><paramref name="products"/> must be padded to whole cache lines.</remarks>
+    public void Find(int apart, Span<float> products)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(products.Length, ConeMath.Padded(frame.Rows));
+        int pairs = frame.Rows - apart;
+        int computed = frame.IsSymmetric ? (pairs + 1) / 2 : pairs;
+        fixed (float* target = products)
+        {
+            switch (width)
+            {
+                case VectorWidth.Bits512:
+                    Find<Floats16>(apart, target, computed);
+                    break;
+                case VectorWidth.Bits256:
+                    Find<Floats8>(apart, target, computed);
+                    break;
+                default:
+                    Find<Floats4>(apart, target, computed);
+                    break;
+            }
+        }
+        products[..(pairs - computed)].CopyTo(products[computed..]);
+        products[computed..pairs].Reverse();
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Find<T>(int apart, float* products, int count)
+        where T : struct, IFloats<T>
+    {
+        var all = (First: 0, End: lines);
+        int close = Positive(all, 1 - apart * spacing, -apart * widening).End;
+        all = Positive(all, 2 - apart * spacing, -apart * widening);
+        float* room = rooms.Pointer;
+        double gap = apart * spacing;
+        for (int line = 0; line < all.End; line++, gap += apart * widening)
+            room[line] = (float)(2 - gap);
+
+        for (int row = 0; row < count; row += T.Count)
+        {
+            var (first, end) = Between(all, row + T.Count - 1, -1, row, frame.Slices);
+            var (inner, outer) = Between((first, end), row, 0, row + T.Count - 1, frame.Slices - 1);
+            int middle = Math.Clamp(close, inner, outer);
+            T.Store(products + row, SumInside<T>(row, inner, middle, outer));
+            if (first < inner)
+                AddLeaving<T>(row, first, inner, products + row);
+            if (outer < end)
+                AddLeaving<T>(row, outer, end, products + row);
+        }
+    }
+
+    /// <summary>Those of some lines on which one ray is above a floor and another below a ceiling.</summary>
+    [MethodImpl(Hot.Inline)]
+    private (int First, int End) Between((int, int) range, int aboveRow, double floor, int belowRow, double ceiling) =>
+        Positive(
+            Positive(range, frame.SliceOf(aboveRow, spacing) - floor, (aboveRow - frame.CenterRow) * widening),
+            ceiling - frame.SliceOf(belowRow, spacing),
+            (frame.CenterRow - belowRow) * widening
+        );
+
+    /// <summary>Those of some lines on which value + line·slope is positive.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static (int First, int End) Positive((int First, int End) range, double value, double slope)
+    {
+        bool atFirst = value + range.First * slope > 0;
+        bool atLast = value + (range.End - 1) * slope > 0;
+        if (atFirst == atLast)
+            return atFirst ? range : (range.First, range.First);
+        int change = ConeMath.Floor(1 - value / slope, range.First, range.End);
+        return atFirst ? (range.First, change) : (change, range.End);
+    }
+
+    /// <summary>
+    /// The rays' positions along z on a line and their gain to the next, less ½ and with the whole slices wrapped away.
+    /// </summary>
+    [MethodImpl(Hot.Inline)]
+    private void Phases<T>(int row, int line, out T phases, out T gain)
+        where T : struct, IFloats<T>
+    {
+        double step = spacing + line * widening;
+        phases = T.AddBits(T.SplatBits(Phase(frame.SliceOf(row, step) - 0.5)), T.RampBits(Phase(step)));
+        gain = T.AddBits(T.SplatBits(Phase((row - frame.CenterRow) * widening)), T.RampBits(Phase(widening)));
+
+        [MethodImpl(Hot.Inline)]
+        static uint Phase(double slices) => (uint)ConeMath.Fixed(slices);
+    }
+
+    /// <summary>
+    /// Lines on which all the voxels exist. From <paramref name="middle"/> on, the two rays are a slice or more apart.
+    /// </summary>
+    [MethodImpl(Hot.Inline)]
+    private T SumInside<T>(int row, nint line, nint middle, nint end)
+        where T : struct, IFloats<T>
+    {
+        Phases(row, (int)line, out T phases, out T gain);
+        T unit = T.Splat((float)(1 / FixedPoint.One));
+        T half = T.Splat(0.5f);
+        T one = T.Splat(1);
+        T minusThree = T.Splat(-3);
+        T sum = default;
+        T other = default;
+        float* weight = weights.Pointer;
+        float* room = rooms.Pointer;
+        for (; line < middle; line++, phases = T.AddBits(phases, gain))
+        {
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+            T rest = T.Splat(room[line]) - f;
+            var overlap = T.MultiplyAdd(T.Max(rest - one, default), T.MultiplyAdd(f, minusThree, one), f * rest);
+            // Two sums take turns, so that neither waits for its last addition.
+            var next = T.MultiplyAdd(T.Splat(weight[line]), overlap, other);
+            other = sum;
+            sum = next;
+        }
+        for (; line < end; line++, phases = T.AddBits(phases, gain))
+        {
+            var f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+            var next = T.MultiplyAdd(T.Splat(weight[line]) * f, T.Max(T.Splat(room[line]) - f, default), other);
+            other = sum;
+            sum = next;
+        }
+        return sum + other;
+    }
+
+    /// <summary>Lines on which some rays pass through the top or the bottom.</summary>
+    [MethodImpl(Hot.Loop)]
+    private void AddLeaving<T>(int row, int line, int end, float* products)
+        where T : struct, IFloats<T>
+    {
+        Phases(row, line, out T phases, out T gain);
+        T unit = T.Splat((float)(1 / FixedPoint.One));
+        T half = T.Splat(0.5f);
+        T one = T.Splat(1);
+        T two = T.Splat(2);
+        T rows = T.FromBits(T.RampBits(1)) + T.Splat((float)(row - frame.CenterRow));
+        T sum = T.Load(products);
+        T level = T.Splat((float)frame.Level);
+        T top = T.Splat(frame.Slices - 1);
+        float* weight = weights.Pointer;
+        float* room = rooms.Pointer;
+        for (; line < end; line++, phases = T.AddBits(phases, gain))
+        {
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+            T rest = T.Splat(room[line]) - f;
+            var slice = T.MultiplyAdd(rows, T.Splat((float)(spacing + line * widening)), level) - f;
+            var below = (one - f) * T.Max(rest - one, default) * Exists(slice, top);
+            var above = f * T.Max(T.Min(rest, two - rest), default) * Exists(slice + one, top);
+            sum = T.MultiplyAdd(T.Splat(weight[line]), below + above, sum);
+        }
+        T.Store(products, sum);
+    }
+
+    /// <summary>1 for the slices from 0 to the top and 0 for the others, even if their numbers are a quarter off.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static T Exists<T>(T slice, T top)
+        where T : struct, IFloats<T> =>
+        T.Min(T.Max(T.MultiplyAdd(T.Min(slice, top - slice), T.Splat(2), T.Splat(1.5f)), default), T.Splat(1));
+}

@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+using Reconstruct.Projectors.Rays;
+using Reconstruct.Simd;
+
+namespace Reconstruct.Engines.Cone;
+
+/// <summary>
+/// The rays of one detector column, in voxels. They share a path across the image, which meets line y at
+/// <paramref name="Start"/> + y·<paramref name="Slope"/>. There they are evenly spaced along z, by
+/// <paramref name="Spacing"/> + y·<paramref name="Widening"/>. The default sheet crosses no line.
+/// </summary>
+internal readonly record struct ConeSheet(
+    bool IsSteep,
+    double Start,
+    double Slope,
+    int FirstLine,
+    int EndLine,
+    double Spacing,
+    double Widening
+)
+{
+    public int Lines => EndLine - FirstLine;
+
+    [MethodImpl(Hot.Inline)]
+    public double SpacingAt(int line) => Spacing + line * Widening;
+
+    /// <summary>
+    /// The two pixels that the path passes between. One beyond the image is replaced by the other, with no weight.
+    /// </summary>
+    [MethodImpl(Hot.Inline)]
+    public (int Left, int Right, float LeftWeight, float RightWeight) Crossing(int line, int size)
+    {
+        double position = Start + line * Slope;
+        double floor = Math.Floor(position);
+        double share = position - floor;
+        int left = double.ConvertToIntegerNative<int>(floor);
+        if ((uint)left < (uint)(size - 1))
+            return (left, left + 1, (float)(1 - share), (float)share);
+        return left < 0
+            ? (0, 0, 0, left == -1 ? (float)share : 0)
+            : (size - 1, size - 1, left == size - 1 ? (float)(1 - share) : 0, 0);
+    }
+}
+
+/// <summary>
+/// What all sheets of a scan share. Where their rays are s slices apart, row r is at slice Level + (r − CenterRow)·s.
+/// </summary>
+internal readonly record struct ConeFrame(int Size, int Slices, int Rows, double CenterRow, double Level)
+{
+    /// <summary>Whether the rays and the slices are both their own mirror image in the plane of the orbit.</summary>
+    public bool IsSymmetric => CenterRow == (Rows - 1) / 2.0 && Level == (Slices - 1) / 2.0;
+
+    [MethodImpl(Hot.Inline)]
+    public double SliceOf(int row, double spacing) => Level + (row - CenterRow) * spacing;
+}

@@ -1,0 +1,106 @@
+using Reconstruct.Threading;
+
+namespace Reconstruct.Engines.Cone;
+
+/// <summary>
+/// Sweeps a <see cref="ConeMatrix"/> in its <see cref="ConeOrder"/>: project a detector column, find its steps,
+/// back-project them. Each strip is one thread's from start to end, so no result depends on the number of threads.
+/// </summary>
+internal sealed class ConeSweeper : Sweeper
+{
+    private readonly ConeMatrix matrix;
+    private readonly ConeVolume volume;
+    private readonly ConeBounds bounds;
+    private readonly ThreadTeam team;
+    private readonly ConeStrips strips;
+    private readonly Action<int> settle;
+    private readonly (ConeKernel Kernel, ConeColumn Column)[] workers;
+    private readonly float[] projection;
+
+    // The pass under way. It is a sweep if it has steps.
+    private (RowSteps? Steps, bool Backward, bool Adds, CancellationToken Cancellation) pass;
+    private int view;
+
+    public ConeSweeper(ConeMatrix matrix, PixelBounds limits)
+    {
+        this.matrix = matrix;
+        team = new ThreadTeam(matrix.Parts);
+        projection = new float[matrix.GroupSize];
+        volume = new ConeVolume(matrix.Frame.Size, matrix.Frame.Slices);
+        bounds = new ConeBounds(volume, limits.Range, limits.Support);
+        strips = new ConeStrips(matrix.RayOrder.Strips, team, Work);
+        workers = new (ConeKernel, ConeColumn)[matrix.Parts];
+        for (int part = 0; part < workers.Length; part++)
+            workers[part] = (new ConeKernel(matrix.Frame, volume, bounds, matrix.VectorWidth), new ConeColumn(matrix));
+        settle = part =>
+        {
+            var (start, end) = team.Share(part, volume.Size);
+            bounds.Settle(start, end);
+        };
+    }
+
+    public override void Load(ReadOnlySpan<float> image) => volume.Load(image, team);
+
+    public override void Store(Span<float> image) => volume.Store(image, team);
+
+    public override void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation)
+    {
+        pass = (steps, sweepOrder.Backward, Adds: true, cancellation);
+        for (int turn = 0; turn < sweepOrder.Groups.Length && !cancellation.IsCancellationRequested; turn++)
+        {
+            view = sweepOrder.Groups[turn];
+            strips.Run(sweepOrder.Backward);
+            bounds.EndView();
+        }
+        team.Run(settle);
+    }
+
+    public override void Project(Span<float> sums, CancellationToken cancellation = default)
+    {
+        for (pass = default, view = 0; view < matrix.Views; view++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            strips.Run(isBackward: false);
+            projection.CopyTo(sums[(view * projection.Length)..]);
+        }
+    }
+
+    public override void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default)
+    {
+        for (pass = (null, Backward: false, Adds: true, default), view = 0; view < matrix.Views; view++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            values.Slice(view * projection.Length, projection.Length).CopyTo(projection);
+            strips.Run(isBackward: false);
+        }
+    }
+
+    private void Work(int part, int strip)
+    {
+        var (kernel, column) = workers[part];
+        var (start, end) = matrix.RayOrder.CellsOf(view, strip);
+        ConeSheet done = default;
+        for (int turn = 0; turn < end - start && !pass.Cancellation.IsCancellationRequested; turn++)
+        {
+            int cell = pass.Backward ? end - 1 - turn : start + turn;
+            column.Select(view, cell);
+            if (pass.Steps is { } steps)
+            {
+                kernel.BackProjectThenProject(done, column.Sheet, column.Values);
+                column.Solve(steps, pass.Backward);
+                done = column.Sheet;
+            }
+            else if (pass.Adds)
+            {
+                column.Read(projection.AsSpan(cell));
+                kernel.BackProjectThenProject(column.Sheet, default, column.Values);
+            }
+            else
+            {
+                kernel.BackProjectThenProject(default, column.Sheet, column.Values);
+                column.Write(projection.AsSpan(cell));
+            }
+        }
+        kernel.BackProjectThenProject(done, default, column.Values);
+    }
+}

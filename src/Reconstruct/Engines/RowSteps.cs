@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using Reconstruct.Simd;
+
+namespace Reconstruct.Engines;
+
+/// <summary>Decides how far the image moves along each row. It is all that an engine knows of the method.</summary>
+/// <param name="sums">Each row's measurement b.</param>
+/// <param name="unitTolerances">Each row's ε over the <paramref name="slabWidth"/>; infinite for a masked row.</param>
+/// <param name="slabWidth">The factor from a spread to ε.</param>
+/// <param name="squaredNorms">Each row's ‖a‖², or 0 to leave it out.</param>
+/// <param name="factor">The step rule: γ from ε/|r| and the relaxation. Null is the valiant rule.</param>
+internal sealed class RowSteps(
+    float[] sums,
+    float[] unitTolerances,
+    float slabWidth,
+    float[] squaredNorms,
+    Func<double, double, double>? factor
+)
+{
+    /// <summary>b − a·x as each row met it.</summary>
+    public float[] Residuals { get; } = new float[sums.Length];
+
+    public float Relaxation { get; set; }
+
+    /// <summary>The noise level of each row, if steps are to be damped.</summary>
+    public float[]? Sigmas { get; set; }
+
+    /// <summary>(σ·Damping)² is added to ‖a‖², so that a noisy or a short ray takes a short step.</summary>
+    public float Damping { get; set; }
+
+    /// <summary>What a damped row's step is divided by besides.</summary>
+    public float StepDivisor { get; set; } = 1;
+
+    /// <summary>A damped row pulls no harder for a residual beyond this many σ, as under Huber's loss.</summary>
+    public float Outlier { get; set; } = float.PositiveInfinity;
+
+    [MethodImpl(Hot.Inline)]
+    public bool Skips(int row) => squaredNorms[row] == 0 || float.IsPositiveInfinity(unitTolerances[row]);
+
+    /// <summary>The multiple of the row to add to the image, given its inner product with the image.</summary>
+    [MethodImpl(Hot.Inline)]
+    public float Step(int row, float product)
+    {
+        float residual = Residuals[row] = sums[row] - product;
+        float distance = Math.Abs(residual);
+        float depth = slabWidth * unitTolerances[row];
+        float norm = squaredNorms[row];
+        // A masked row's depth is infinite, or NaN if the slabWidth is 0.
+        if (!(distance > depth) || norm == 0)
+            return 0;
+        float clipped = residual;
+        if (Sigmas is { } sigmas)
+        {
+            float damping = sigmas[row] * Damping;
+            float limit = sigmas[row] * Outlier;
+            norm = (norm + damping * damping) * StepDivisor;
+            clipped = float.ClampNative(residual, -limit, limit);
+        }
+        if (factor is not null)
+            return clipped * (1 / norm) * (float)factor(depth / distance, Relaxation);
+
+        // The next row waits for this, and the valiant rule in line takes half as long as the call.
+        float ratio = depth / residual;
+        float full = clipped * (0.5f * Relaxation / norm);
+        return float.MultiplyAddEstimate(-ratio * ratio, full, full);
+    }
+}

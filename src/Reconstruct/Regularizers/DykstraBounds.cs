@@ -1,0 +1,44 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Reconstruct.Simd;
+
+namespace Reconstruct.Regularizers;
+
+/// <summary>
+/// Bounds as in Dykstra's method: what a clamp has moved a pixel by is given back before the next one. A plain clamp
+/// would keep every upward swing of the noise and none of the downward ones, and so lift the air.
+/// </summary>
+internal sealed class DykstraBounds(int length, Interval range, bool[]? support)
+{
+    public float[] Moves { get; } = new float[length];
+
+    /// <summary>Scales the moves, and makes them once more.</summary>
+    public void Repeat(float[] image, float scale)
+    {
+        float[] moves = Moves;
+        for (int i = 0; i < moves.Length; i++)
+            image[i] += moves[i] *= scale;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public void Enforce(float[] image)
+    {
+        Span<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(image.AsSpan(0, support is null ? length : 0));
+        Span<Vector<float>> moves = MemoryMarshal.Cast<float, Vector<float>>(Moves.AsSpan());
+        Vector<float> min = new(range.Min);
+        Vector<float> max = new(range.Max);
+        for (int i = 0; i < values.Length; i++)
+        {
+            var free = values[i] - moves[i];
+            values[i] = Vector.MinNative(Vector.MaxNative(free, min), max);
+            moves[i] = values[i] - free;
+        }
+        for (int i = values.Length * Vector<float>.Count; i < length; i++)
+        {
+            float free = image[i] - Moves[i];
+            image[i] = support?[i] == false ? 0 : float.MinNative(float.MaxNative(free, range.Min), range.Max);
+            Moves[i] = image[i] - free;
+        }
+    }
+}

@@ -1,0 +1,232 @@
+using System.Runtime.CompilerServices;
+using Reconstruct.Simd;
+using Reconstruct.Threading;
+
+namespace Reconstruct.Regularizers;
+
+/// <summary>
+/// The proximal step of total variation, by coordinate ascent on its dual, in place. The variation of a square of 2 × 2
+/// pixels is the length of its Haar details, which favours no direction; in a volume the step to the next slice joins them.
+/// </summary>
+/// <remarks>
+/// The duals are what each square has moved its pixels by. The image is cut into fixed blocks, and the even ones go
+/// before the odd ones, so the result does not depend on the number of threads.
+/// </remarks>
+internal sealed unsafe class VariationKernel
+{
+    // The weight of the chequered detail. A little below 1, a diagonal edge costs no more than a straight one.
+    private const float Twist = 0.85f;
+
+    private const int BlockRows = 32;
+    private const int BlockSlices = 2;
+    private const int Margin = 16;
+
+    private readonly int slices;
+    private readonly int rows;
+    private readonly int columns;
+    private readonly int stride;
+    private readonly int blockLines;
+    private readonly VectorWidth width;
+    private readonly ThreadTeam team;
+    private readonly AlignedFloats[] duals;
+    private readonly AlignedFloats[] scratch;
+    private readonly AlignedFloats inside;
+    private readonly double[] variations;
+
+    public VariationKernel(int slices, int rows, int columns, int threads, VectorWidth width)
+    {
+        this.slices = slices;
+        this.rows = rows;
+        this.columns = columns;
+        this.width = width;
+        stride = (columns + 15) & ~15;
+        blockLines = slices > 1 ? BlockSlices * rows : BlockRows;
+        variations = new double[(slices * rows + blockLines - 1) / blockLines];
+        team = new ThreadTeam(Math.Clamp(variations.Length / 4, 1, threads));
+        duals = new AlignedFloats[slices];
+        scratch = new AlignedFloats[team.Parts];
+        for (int slice = 0; slice < slices; slice++)
+            duals[slice] = new AlignedFloats(checked(Details * stride * rows), mayUseHugePages: false);
+        for (int part = 0; part < scratch.Length; part++)
+            scratch[part] = new AlignedFloats(7 * (stride + Margin));
+        inside = new AlignedFloats(stride);
+        inside.Span[..(columns - 1)].Fill(1);
+    }
+
+    /// <summary>The share of the exact step for one square that it takes, since its neighbours in the row move too.</summary>
+    private float Rate => slices > 1 ? 0.4f : 0.6f;
+
+    private int Details => slices > 1 ? 4 : 3;
+
+    public Span<float> DualsOf(int slice) => duals[slice].Span;
+
+    /// <summary>Scales the duals, and moves the image by all of them once more.</summary>
+    public void Repeat(float[] image, float scale) => Run(image, new Pass(scale, 0, 0));
+
+    /// <summary>Improves each dual once.</summary>
+    /// <param name="image">The image, which has been moved by the duals.</param>
+    /// <param name="weight">The proximal step's weight.</param>
+    /// <param name="ceiling">The most that one square counts for in the result.</param>
+    /// <returns>The variation met.</returns>
+    public double Improve(float[] image, float weight, float ceiling) => Run(image, new Pass(null, weight, ceiling));
+
+    private double Run(float[] image, Pass pass)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(image.Length, slices * rows * columns);
+        for (int parity = 0; parity < 2; parity++)
+        {
+            team.Run(part =>
+            {
+                var (first, end) = team.Share(part, (variations.Length + 1 - parity) / 2);
+                for (int block = 2 * first + parity; block < 2 * end + parity; block += 2)
+                {
+                    variations[block] = width switch
+                    {
+                        VectorWidth.Bits512 => Visit<Floats16>(image, block, pass, scratch[part].Pointer),
+                        VectorWidth.Bits256 => Visit<Floats8>(image, block, pass, scratch[part].Pointer),
+                        _ => Visit<Floats4>(image, block, pass, scratch[part].Pointer),
+                    };
+                }
+            });
+        }
+        double total = 0;
+        foreach (double variation in variations)
+            total += variation;
+        return total;
+    }
+
+    private double Visit<T>(float[] image, int block, Pass pass, float* space)
+        where T : struct, IFloats<T>
+    {
+        // Three rows of pixels and four of moves, padded so that no loop needs a remainder.
+        nint pitch = stride + Margin;
+        int size = columns;
+        float* top = space;
+        float* bottom = space + pitch;
+        float* above = space + 2 * pitch;
+        float* moves = space + 3 * pitch + Margin;
+        double variation = 0;
+        for (int line = block * blockLines; line < Math.Min((block + 1) * blockLines, slices * rows); line++)
+        {
+            var (slice, row) = Math.DivRem(line, rows);
+            if (row == rows - 1)
+                continue;
+            bool isDeep = slice + 1 < slices;
+            Span<float> own = image.AsSpan(line * size, size);
+            Span<float> below = image.AsSpan((line + 1) * size, size);
+            var next = isDeep ? image.AsSpan((line + rows) * size, size) : default;
+            own.CopyTo(new Span<float>(top, size));
+            below.CopyTo(new Span<float>(bottom, size));
+            next.CopyTo(new Span<float>(above, size));
+
+            float* dual = duals[slice].Pointer + (nint)row * Details * stride;
+            if (pass.Scale is { } scale)
+                Scale<T>(dual, moves, pitch, scale);
+            else
+                variation += Project<T>(top, dual, moves, pitch, isDeep, pass);
+            Move<T>(top, moves, pitch, isDeep);
+
+            new Span<float>(top, size).CopyTo(own);
+            new Span<float>(bottom, size).CopyTo(below);
+            new Span<float>(above, next.Length).CopyTo(next);
+        }
+        return variation;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Scale<T>(float* dual, float* moves, nint pitch, float scale)
+        where T : struct, IFloats<T>
+    {
+        for (int detail = 0; detail < Details; detail++, dual += stride, moves += pitch)
+        {
+            for (nint i = 0; i < stride; i += T.Count)
+            {
+                var scaled = T.Load(dual + i) * T.Splat(scale);
+                T.Store(dual + i, scaled);
+                T.Store(moves + i, scaled);
+            }
+        }
+    }
+
+    /// <summary>Adds a row's details to its duals, and projects those back onto their balls.</summary>
+    [MethodImpl(Hot.Loop)]
+    private float Project<T>(float* top, float* dual, float* moves, nint pitch, bool isDeep, Pass pass)
+        where T : struct, IFloats<T>
+    {
+        T half = T.Splat(0.5f);
+        T twist = T.Splat(Twist / 2);
+        T rate = T.Splat(Rate);
+        T one = T.Splat(1);
+        T sum = default;
+        // In units of the weight, so that no square can overflow or vanish.
+        T unit = T.Splat(1 / pass.Weight);
+        T ceiling = T.Splat(pass.Ceiling / pass.Weight);
+        float* bottom = top + pitch;
+        float* above = bottom + pitch;
+        float* mask = inside.Pointer;
+        for (nint i = 0, n = stride; i < n; i += T.Count)
+        {
+            T a = T.Load(top + i);
+            T b = T.Load(top + i + 1);
+            T c = T.Load(bottom + i);
+            T d = T.Load(bottom + i + 1);
+            T keep = T.Load(mask + i);
+            T across = (b - a + (d - c)) * half;
+            T down = (c - a + (d - b)) * half;
+            T twisted = (d - c - (b - a)) * twist;
+            T up = isDeep ? T.Load(above + i) - a : default;
+            sum = T.MultiplyAdd(T.Min(Length(across * unit, down * unit, twisted * unit, up * unit), ceiling), keep, sum);
+
+            T p = T.MultiplyAdd(rate, across, T.Load(dual + i));
+            T q = T.MultiplyAdd(rate, down, T.Load(dual + n + i));
+            T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i));
+            T s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
+            T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
+            Replace(dual + i, moves + i, p * shrink);
+            Replace(dual + n + i, moves + pitch + i, q * shrink);
+            Replace(dual + 2 * n + i, moves + 2 * pitch + i, r * shrink);
+            if (isDeep)
+                Replace(dual + 3 * n + i, moves + 3 * pitch + i, s * shrink);
+        }
+        return T.Sum(sum) * pass.Weight;
+    }
+
+    /// <summary>Each pixel takes its share of the moves of the square to its right and of the one to its left.</summary>
+    [MethodImpl(Hot.Loop)]
+    private void Move<T>(float* top, float* moves, nint pitch, bool isDeep)
+        where T : struct, IFloats<T>
+    {
+        T half = T.Splat(0.5f);
+        T twist = T.Splat(Twist / 2);
+        float* bottom = top + pitch;
+        float* above = bottom + pitch;
+        float* down = moves + pitch;
+        float* twisted = down + pitch;
+        float* up = twisted + pitch;
+        for (nint i = 0, n = stride; i < n; i += T.Count)
+        {
+            T common = (T.Load(moves + i) - T.Load(moves + i - 1)) * half;
+            T opposed =
+                (T.Load(down + i) + T.Load(down + i - 1)) * half - (T.Load(twisted + i) - T.Load(twisted + i - 1)) * twist;
+            T lift = isDeep ? T.Load(up + i) : default;
+            T.Store(top + i, T.Load(top + i) + (common + opposed + lift));
+            T.Store(bottom + i, T.Load(bottom + i) + (common - opposed));
+            if (isDeep)
+                T.Store(above + i, T.Load(above + i) - lift);
+        }
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private static T Length<T>(T a, T b, T c, T d)
+        where T : struct, IFloats<T> => T.Sqrt(T.MultiplyAdd(a, a, b * b) + T.MultiplyAdd(c, c, d * d));
+
+    [MethodImpl(Hot.Inline)]
+    private static void Replace<T>(float* dual, float* move, T value)
+        where T : struct, IFloats<T>
+    {
+        T.Store(move, value - T.Load(dual));
+        T.Store(dual, value);
+    }
+
+    private readonly record struct Pass(float? Scale, float Weight, float Ceiling);
+}
