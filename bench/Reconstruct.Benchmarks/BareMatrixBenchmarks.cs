@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using MathNet.Numerics.LinearAlgebra.Double;
 using MathNet.Numerics.LinearAlgebra.Storage;
+using Reconstruct.Benchmarking;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;

@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using Reconstruct.Cli.Benchmarks;
+using Reconstruct.Benchmarking;
 using Reconstruct.Feasibility;
 using Reconstruct.Simd;
 

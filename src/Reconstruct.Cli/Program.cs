@@ -6,8 +6,6 @@ internal static class Program
 {
     private static int Main(string[] args)
     {
-        if (args is ["run", _, _, ..])
-            Rehearsal.Start();
         using var interruption = new CancellationTokenSource();
         using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);

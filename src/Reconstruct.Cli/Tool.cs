@@ -61,15 +61,16 @@ internal static class Tool
             return Done;
         }
         var arguments = Arguments.Parse(command.Name, command.Operands, command.Groups, args[1..]);
-        terminal.IsQuiet = arguments.Has(Flags.Quiet);
+        terminal.IsQuiet = arguments.Has(JobFlags.Quiet);
         command.Run(arguments, terminal, cancellation);
+        terminal.ClearProgress();
         return Done;
     }
 
     private static (int Code, string Message) Explain(Exception failure) =>
         failure switch
         {
-            InputException => (BadInput, failure.Message),
+            InputException refusal => (BadInput, refusal.Describe(Wording.Of)),
             OperationCanceledException => (Interrupted, "Interrupted."),
             OutOfMemoryException => (Failed, "The memory ran out. Give a lower --memory or --threads, or a smaller --size."),
             IOException or UnauthorizedAccessException => (

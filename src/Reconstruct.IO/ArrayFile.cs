@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Formats;
+using Reconstruct.IO.Outputs;
 
 namespace Reconstruct.IO;
 
@@ -13,9 +13,8 @@ public static class ArrayFile
     /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
     public static (float[] Values, ImmutableArray<int> Shape) Read(string path)
     {
-        var (file, name) = DataFile.Split(path);
-        using var archive = DataFile.Open(file);
-        var array = archive.Pick(name, rank: 2);
+        using var inputs = new InputFiles();
+        var array = inputs.OpenArray(path, rank: 2);
         return (array.ReadAll<float>(), [.. array.Shape]);
     }
 
@@ -33,15 +32,6 @@ public static class ArrayFile
         Require.Length(values.Length, count, "An array of that shape");
         int frameLength = values.Length / (shape.Length == 3 ? shape[0] : 1);
         Write(path, shape.ToArray(), frame => values.Slice(frame * frameLength, frameLength));
-    }
-
-    /// <summary>Reads a list of numbers in full precision, whatever its shape.</summary>
-    internal static (double[] Values, int[] Shape) ReadList(string path)
-    {
-        var (file, name) = DataFile.Split(path);
-        using var archive = DataFile.Open(file, isVector: true);
-        var array = archive.Pick(name, rank: 1);
-        return (array.ReadAll<double>(), array.Shape);
     }
 
     /// <summary>Writes frame by frame, so that a volume need not fit in memory.</summary>

@@ -17,20 +17,14 @@ public static class MatrixFile
     /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
     public static SystemMatrix Read(string path)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
-        return FileErrors.Guard(path, () => SystemMatrix.From(ReadRows(path), Cpu.Widest));
+        using var inputs = new InputFiles();
+        return Read(path, inputs);
     }
 
-    private static CsrMatrix ReadRows(string path)
+    internal static SystemMatrix Read(string path, InputFiles inputs)
     {
-        var (file, name) = DataFile.Split(path);
-        using (var stream = DataFile.OpenStream(file))
-        {
-            if (DataFile.IsMatrixMarket(stream))
-                return new MatrixMarket(stream).ToSparse();
-        }
-        using var archive = DataFile.Open(file);
-        return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return FileErrors.Guard(path, () => SystemMatrix.From(ReadRows(path, inputs), Cpu.Widest));
     }
 
     /// <summary>The writer for a path's extension.</summary>
@@ -41,6 +35,20 @@ public static class MatrixFile
             ".npz" => SparseArrays.WriteSciPy,
             _ => throw new InputException($"{path}: The name must end in .mtx (Matrix Market) or .npz (SciPy)."),
         };
+
+    private static CsrMatrix ReadRows(string path, InputFiles inputs)
+    {
+        string file = DataFile.Split(path).Path;
+        using (var stream = DataFile.OpenStream(file))
+        {
+            inputs.Add(file);
+            if (DataFile.IsMatrixMarket(stream))
+                return new MatrixMarket(stream).ToSparse();
+        }
+        var (archive, name) = inputs.Open(path);
+        using (archive)
+            return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));
+    }
 
     private static CsrMatrix FromDense(StoredArray array)
     {

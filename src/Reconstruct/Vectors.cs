@@ -50,10 +50,12 @@ internal static class Vectors
 
     /// <summary>A SIMD vector from a place in a list, with zeros beyond its end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<float> Load(ReadOnlySpan<float> values, int start) =>
-        start <= values.Length - Vector<float>.Count ? new Vector<float>(values[start..])
-        : start < values.Length ? LoadRest(values[start..])
-        : default;
+    public static Vector<float> Load(ReadOnlySpan<float> values, int start)
+    {
+        if (start <= values.Length - Vector<float>.Count)
+            return new Vector<float>(values[start..]);
+        return start < values.Length ? LoadRest(values[start..]) : default;
+    }
 
     /// <summary>The lanes' squares, added in pairs. They could overflow as floats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

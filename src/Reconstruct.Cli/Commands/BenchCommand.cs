@@ -1,8 +1,6 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Reconstruct.Cli.Benchmarks;
+using Reconstruct.Benchmarking;
 using Reconstruct.Cli.Options;
-using Reconstruct.Geometry;
 
 namespace Reconstruct.Cli.Commands;
 
@@ -14,8 +12,8 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
         "LIST",
         "Any of csr, lanes, views, fan and cone (all but cone, which has half the size)"
     );
-    private static readonly Flag Size = Flags.Size with { Help = "The pixels and cells across (512)" };
-    private static readonly Flag Views = Flags.Views with { Help = "The number of views (360)" };
+    private static readonly Flag Size = new("--size", "N", "The pixels and cells across (512)");
+    private static readonly Flag Views = new("--views", "N", "The number of views (360)");
 
     public override string Details =>
         """
@@ -25,59 +23,58 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Measures sweep thro
 
     public override string[] Examples => ["", "--engine views --size 2048 --views 1500 --json"];
 
-    public override FlagGroup[] Groups => [new("Options", Json, Engines, Size, Views, Flags.Threads, Flags.Quiet)];
+    public override FlagGroup[] Groups => [new("Options", Json, Engines, Size, Views, JobFlags.Threads, JobFlags.Quiet)];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        int size = args.Integer(Size, 1, ImageGrid.LargestSize) ?? 512;
-        int views = args.Integer(Views, 1, 1 << 20) ?? 360;
-        int threads = Math.Min(args.Integer(Flags.Threads, 1) ?? int.MaxValue, Environment.ProcessorCount);
-        SweepPath[] paths = Array.ConvertAll(args.List(Engines) ?? ["csr", "lanes", "views", "fan"], PathNamed);
-        double bandwidth = MeasureBandwidth(threads);
-        Action<string> show = args.Has(Json) ? _ => { } : terminal.Print;
-        show($"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n");
-        show(Throughput.Header);
-
-        JsonArray results = [];
-        foreach (var item in Workload.Cases(paths, threads))
-        {
-            var workload = new Workload(item, size, views, cancellation);
-            foreach (var method in Workload.RulesFor(item))
-            {
-                var throughput = new Throughput(item, workload, method, bandwidth, cancellation);
-                results.Add(throughput.ToJson());
-                show(throughput.ToString());
-            }
-            GC.Collect();
-        }
-        var json = new JsonObject
-        {
-            ["size"] = size,
-            ["views"] = views,
-            ["memoryGigabytesPerSecond"] = bandwidth / 1e9,
-            ["results"] = results,
-        };
+        int size = args[Size]?.Integer(1) ?? 512;
+        int views = args[Views]?.Integer(1) ?? 360;
+        int threads = args.ToOptions().Reconstruction.Matrix.Threads;
+        var engines = args[Engines]?.List().Select(item => item.Text) ?? ["csr", "lanes", "views", "fan"];
+        var lines = Benchmark.Sweeps(engines, size, views, threads, cancellation);
+        double bandwidth = Benchmark.MemoryBandwidth(threads);
         if (args.Has(Json))
-            terminal.Print(json.ToString());
-    }
-
-    private static SweepPath PathNamed(string name) =>
-        Enum.GetValues<SweepPath>().Where(path => Arguments.Spell(path) == name).ToArray() is [var named]
-            ? named
-            : throw Arguments.Refuse(Engines, name, "csr, lanes, views, fan or cone");
-
-    /// <summary>Bytes a second, from the best of a few reads of an array far larger than any cache.</summary>
-    private static double MeasureBandwidth(int threads)
-    {
-        var values = new int[Math.Min(Memory.SafeShare / 4, 1 << 30) / sizeof(int)];
-        Array.Fill(values, 1);
-        double best = double.PositiveInfinity;
-        for (int attempt = 0, share = values.Length / threads; attempt < 4; attempt++)
         {
-            var clock = Stopwatch.StartNew();
-            Parallel.For(0, threads, part => values[part * share] += values.AsSpan(part * share, share).IndexOf(0) + 1);
-            best = Math.Min(best, clock.Elapsed.TotalSeconds);
+            var json = new JsonObject
+            {
+                ["size"] = size,
+                ["views"] = views,
+                ["memoryGigabytesPerSecond"] = bandwidth / 1e9,
+                ["results"] = new JsonArray([.. lines.Select(line => ToJson(line, bandwidth))]),
+            };
+            terminal.Print(json.ToString());
+            return;
         }
-        return 4.0 * values.Length / best;
+
+        terminal.Print(
+            $"{size} x {size} pixels, {views} views; memory bandwidth {bandwidth / 1e9:F1} GB/s on {threads} threads\n"
+        );
+        terminal.Print("engine  rule      SIMD     threads   s/sweep  Mrows/s  Gnonzeros/s     GB/s  bandwidth");
+        foreach (var line in lines)
+        {
+            terminal.Print(
+                $"{line.Engine,-8}{line.Rule,-10}{line.Simd,-9}{line.Threads,7}{line.Seconds,10:F4}"
+                    + $"{line.Rows / line.Seconds / 1e6,9:F2}{line.NonZeros / line.Seconds / 1e9,13:F2}"
+                    + $"{line.BytesPerSecond / 1e9,9:F1}{line.BytesPerSecond / bandwidth,11:P0}"
+            );
+        }
     }
+
+    private static JsonObject ToJson(Throughput line, double bandwidth) =>
+        new()
+        {
+            ["engine"] = line.Engine,
+            ["rule"] = line.Rule,
+            ["simd"] = line.Simd,
+            ["simdBits"] = line.SimdBits,
+            ["threads"] = line.Threads,
+            ["secondsPerSweep"] = line.Seconds,
+            ["nonZeros"] = line.NonZeros,
+            ["matrixBytes"] = line.MatrixBytes,
+            ["buildSeconds"] = line.BuildSeconds,
+            ["rowsPerSecond"] = line.Rows / line.Seconds,
+            ["nonZerosPerSecond"] = line.NonZeros / line.Seconds,
+            ["gigabytesPerSecond"] = line.BytesPerSecond / 1e9,
+            ["bandwidthShare"] = line.BytesPerSecond / bandwidth,
+        };
 }

@@ -1,7 +1,5 @@
 using Reconstruct.Cli.Options;
-using Reconstruct.Engines.Cone;
-using Reconstruct.IO;
-using Reconstruct.Projectors;
+using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Cli.Commands;
 
@@ -17,32 +15,15 @@ internal sealed class MatrixCommand()
 
     public override FlagGroup[] Groups =>
         [
-            Flags.AngleGroup,
-            Flags.GeometryGroup(Flags.Rows, Flags.Projector),
-            new("Output", Out, Flags.Memory, Flags.Force, Flags.Quiet),
+            ScanFlags.Angles,
+            ScanFlags.Geometry.With(ScanFlags.Rows, MethodFlags.Projector),
+            new("Output", Out, JobFlags.Memory, JobFlags.Force, JobFlags.Quiet),
         ];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
         string path = args.Required(Out);
-        var write = MatrixFile.WriterFor(path);
-        var model = args.ToMatrixOptions().Model;
-        var folder = new OutputFolder(Path.GetDirectoryName(path) is [_, ..] parent ? parent : ".", Path.GetFileName(path)).Check(
-            args.Has(Flags.Force)
-        );
-        var (beam, volume) = args.ToSetting(terminal);
-        if (beam.Cone is null)
-            args.Forbid("without --geometry cone, since the slices share one matrix", Flags.Rows);
-
-        // A matrix that could not be held is of no use to whoever reads the file.
-        var stored = args.ToMatrixOptions() with { Engine = Engine.Csr };
-        var plan = beam.Cone is null ? MatrixPlan.For(beam.Scan, volume.Plane, stored) : ConePlan.For(beam.Cone, volume, stored);
-        folder.Create();
-        folder.RequireRoom(plan.Bytes * (path.EndsWith('z') ? 1 : 4));
-        var matrix = beam.Cone is null
-            ? new RowSource(beam.Scan, volume.Plane, model, cancellation)
-            : new RowSource(beam.Cone, volume, model, cancellation);
-        AtomicFile.Write(path, stream => write(stream, matrix));
-        terminal.Note($"Wrote {path}: {matrix.Rows} x {matrix.Columns} with {matrix.RowStarts[^1]} non-zeros.");
+        var output = args.ToOutput(Path.GetDirectoryName(path) is [_, ..] parent ? parent : ".", terminal, "Tracing");
+        Simulation.WriteMatrix(Path.GetFileName(path), output, SimulateCommand.Options(args), cancellation);
     }
 }

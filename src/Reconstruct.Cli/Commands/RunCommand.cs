@@ -1,6 +1,5 @@
 using Reconstruct.Cli.Options;
-using Reconstruct.Cli.Volumes;
-using Reconstruct.Feasibility;
+using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Cli.Commands;
 
@@ -16,51 +15,45 @@ internal sealed class RunCommand() : ToolCommand("run", "Reconstructs a scan; th
             "sinogram.npy --method art3 --plain --tolerance 0.05 --sweeps 20 --out out/art3",
         ];
 
-    public override Flag[] Operands => [Flags.Input];
+    public override Flag[] Operands => [ScanFlags.Input];
 
     public override FlagGroup[] Groups =>
         [
-            new("Output", Flags.Out, Flags.Format, Flags.Truth, Flags.Force, Flags.Quiet),
-            Flags.InputGroup,
-            Flags.AngleGroup,
-            Flags.GeometryGroup(Flags.Projector),
+            new("Output", JobFlags.Out, JobFlags.Format, JobFlags.Truth, JobFlags.Force, JobFlags.Quiet),
+            ScanFlags.Reading,
+            ScanFlags.Angles,
+            ScanFlags.Geometry.With(MethodFlags.Projector),
             new(
                 "Method",
-                Flags.Method,
-                Flags.Relaxation,
-                Flags.Order,
-                Flags.Seed,
-                Flags.Sweeps,
-                Flags.MaxSweeps,
-                Flags.Start,
-                Flags.Filter,
-                Flags.Plain
+                MethodFlags.Method,
+                MethodFlags.Relaxation,
+                MethodFlags.Order,
+                MethodFlags.Seed,
+                MethodFlags.Sweeps,
+                MethodFlags.MaxSweeps,
+                MethodFlags.Start,
+                MethodFlags.Filter,
+                MethodFlags.Plain
             ),
-            Flags.SlabGroup,
+            new("Slabs", MethodFlags.Sigma, MethodFlags.Width, MethodFlags.Tolerance),
             new(
                 "Other sets",
-                Flags.Min,
-                Flags.Max,
-                Flags.Support,
-                Flags.Prior,
-                Flags.PriorDistance,
-                Flags.Tv,
-                Flags.SingleMaterial
+                MethodFlags.Min,
+                MethodFlags.Max,
+                MethodFlags.Support,
+                MethodFlags.Prior,
+                MethodFlags.PriorDistance,
+                MethodFlags.Tv,
+                MethodFlags.SingleMaterial
             ),
-            new("Execution", Flags.Engine, Flags.Threads, Flags.Memory, Flags.Shard, Flags.Resume),
+            new("Execution", JobFlags.Engine, JobFlags.Threads, JobFlags.Memory, JobFlags.Shard, JobFlags.Resume),
         ];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {
-        var shard = args.Text(Flags.Shard) is { } text ? Shard.Parse(text, Environment.GetEnvironmentVariable) : null;
-        var store = new SliceStore(args.Required(Flags.Out), args.Choice<VolumeFormat>(Flags.Format) ?? default);
-        bool continues = args.Has(Flags.Resume) || shard is not null;
-        store.Check(continues, args.Has(Flags.Force));
-
-        using var job = new Job(args, args.Required(Flags.Input), shard, cancellation);
-        terminal.Relay(job.Scan);
-        if (args.Has(Flags.Relaxation) && !job.Options.IsRelaxed)
-            terminal.Note($"The method {job.Options.MethodName} has no relaxation, so --relaxation changes nothing.");
-        new JobRunner(job, store, terminal).Run(continues, args.Has(Flags.Force), cancellation);
+        var options = args.ToOptions();
+        MethodFlags.CheckCombinations(args, options.Reconstruction);
+        var output = args.ToOutput(args.Required(JobFlags.Out), terminal, "Reconstructing");
+        Job.Run(args.Required(ScanFlags.Input), output, options, cancellation);
     }
 }

@@ -1,12 +1,10 @@
 using System.CommandLine;
-using System.Diagnostics;
-using System.Globalization;
-using System.Text;
+using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Cli.Options;
 
-/// <summary>A parsed command line. Each value is converted when asked for, and a bad one is refused with what would do.</summary>
-internal sealed class Arguments(string command, Dictionary<string, string> values, string[] words)
+/// <summary>A parsed command line.</summary>
+internal sealed class Arguments(string command, Dictionary<string, FlagValue> values, string[] words)
 {
     // What other tools call some of the options.
     private static readonly Dictionary<string, string> OtherNames = new()
@@ -19,11 +17,11 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         ["theta"] = "--angles",
     };
 
-    /// <summary>The options given, by name. A switch has an empty value.</summary>
-    public IReadOnlyDictionary<string, string> Values => values;
+    /// <summary>The options and operands given. A switch has an empty text.</summary>
+    public IEnumerable<FlagValue> Given => values.Values;
 
-    /// <summary>Runs from the moment that the command began.</summary>
-    public Stopwatch Clock { get; } = Stopwatch.StartNew();
+    /// <summary>Null if it was not given.</summary>
+    public FlagValue? this[Flag flag] => values.GetValueOrDefault(flag.Name);
 
     /// <summary>The command line, quoted for a POSIX shell.</summary>
     public string CommandLine => string.Join(' ', ["reconstruct", command, .. words.Select(Quote)]);
@@ -47,15 +45,17 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         string usage = $"See: reconstruct {name} --help";
         if (result.UnmatchedTokens.FirstOrDefault(word => word is ['-', '-', ..] or ['-', >= 'a' and <= 'z']) is { } unknown)
             throw new InputException($"The command {name} has no option {unknown}. {Suggest(unknown, flags)}{usage}");
-        Dictionary<string, string> values = [];
+        Dictionary<string, FlagValue> values = [];
         foreach (var flag in flags)
         {
             if (result.GetResult(flag.Name) is not { } given)
                 continue;
-            values[flag.Name] =
-                flag.Value is null ? ""
-                : given.Tokens is [{ Value: [_, ..] and not ['-', '-', ..] } token] ? token.Value
-                : throw new InputException($"{flag} needs one value: {flag} {flag.Value}. {usage}");
+            values[flag.Name] = given.Tokens switch
+            {
+                _ when flag.Value is null => new(flag, ""),
+                [{ Value: [_, ..] and not ['-', '-', ..] } token] => new(flag, token.Value),
+                _ => throw new InputException($"{flag} needs one value: {flag} {flag.Value}. {usage}"),
+            };
         }
         if (result.UnmatchedTokens.Count > operands.Length)
         {
@@ -69,7 +69,7 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         foreach (var (index, operand) in operands.Index())
         {
             if (index < result.UnmatchedTokens.Count && result.UnmatchedTokens[index].Length > 0)
-                values[operand.Name] = result.UnmatchedTokens[index];
+                values[operand.Name] = new(operand, result.UnmatchedTokens[index]);
             else if (!operand.IsOptional)
                 throw new InputException($"The command {name} needs {operand}. {usage}");
         }
@@ -81,54 +81,25 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
             ? word
             : $"'{word.Replace("'", @"'\''")}'";
 
-    /// <summary>A name as the command line and the logs spell it: SheppLogan is shepp-logan.</summary>
-    public static string Spell(Enum value)
-    {
-        var spelt = new StringBuilder();
-        foreach (char letter in value.ToString())
-            spelt.Append(char.IsUpper(letter) && spelt.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
-        return spelt.ToString();
-    }
-
-    public static double? TryNumber(string? text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
-
-    public static double Number(Flag flag, string text) =>
-        TryNumber(text) is { } value && Math.Abs(value) <= float.MaxValue
-            ? value
-            : throw Refuse(flag, text, "a finite number with a decimal point");
-
-    public static InputException Refuse(Flag flag, string text, string wanted) =>
-        new($"{flag} needs {wanted}, not '{text}'. Write {flag} {flag.Value}.");
-
     public bool Has(Flag flag) => values.ContainsKey(flag.Name);
 
-    public string? Text(Flag flag) => values.GetValueOrDefault(flag.Name);
-
     public string Required(Flag flag) =>
-        Text(flag) ?? throw new InputException($"The command {command} needs {flag} {flag.Value}.");
+        this[flag]?.Text ?? throw new InputException($"The command {command} needs {flag} {flag.Value}.");
 
-    /// <summary>Null if the option is absent or is one of the <paramref name="words"/>.</summary>
-    public double? Number(Flag flag, params string[] words) =>
-        Text(flag) is { } text && !words.Contains(text) ? Number(flag, text) : null;
+    /// <summary>The library's defaults, with what each given flag sets.</summary>
+    public JobOptions ToOptions() =>
+        Given.Aggregate(new JobOptions(), (job, value) => value.Flag.Apply?.Invoke(job, value) ?? job);
 
-    public int? Integer(Flag flag, int least, int most = int.MaxValue) =>
-        Text(flag) is not { } text ? null
-        : int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most ? value
-        : throw Refuse(
-            flag,
-            text,
-            most == int.MaxValue ? $"a whole number of at least {least}" : $"a whole number from {least} to {most}"
-        );
-
-    public T? Choice<T>(Flag flag)
-        where T : struct, Enum => (T?)Choice(flag, typeof(T));
-
-    public string[]? List(Flag flag) =>
-        Text(flag) is not { } text ? null
-        : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) is [_, ..] items
-            ? [.. items.Distinct()]
-        : throw Refuse(flag, text, "a list with commas between");
+    /// <summary>A folder, with the notes and the progress of its work on a terminal.</summary>
+    public Output ToOutput(string folder, Terminal terminal, string activity) =>
+        new(folder)
+        {
+            Overwrite = Has(JobFlags.Force),
+            Command = CommandLine,
+            Wording = Wording.Of,
+            OnNote = terminal.Show,
+            Progress = terminal.Track(activity),
+        };
 
     /// <summary>Refuses options that have no meaning in a situation.</summary>
     public void Forbid(string reason, params Flag[] flags)
@@ -142,14 +113,5 @@ internal sealed class Arguments(string command, Dictionary<string, string> value
         unknown = OtherNames.GetValueOrDefault(unknown.TrimStart('-'), unknown);
         var nearest = flags.MaxBy(flag => flag.Name.AsSpan().CommonPrefixLength(unknown));
         return nearest?.Name.AsSpan().CommonPrefixLength(unknown) >= 5 ? $"Did you mean {nearest}? " : "";
-    }
-
-    private Enum? Choice(Flag flag, Type type)
-    {
-        if (Text(flag) is not { } text)
-            return null;
-        Enum[] choices = [.. Enum.GetValues(type).Cast<Enum>()];
-        return Array.Find(choices, choice => Spell(choice).Equals(text, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"{flag} must be one of {string.Join(", ", choices.Select(Spell))}, not '{text}'.");
     }
 }

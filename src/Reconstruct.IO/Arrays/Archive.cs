@@ -17,7 +17,10 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>The files that the data come from.</summary>
     public IReadOnlyList<string> Files { get; init; } = [path];
 
-    public List<string> Warnings { get; } = [];
+    /// <summary>The other files that the arrays opened so far are read from, such as the targets of links.</summary>
+    public List<string> LinkedFiles { get; } = [];
+
+    public List<Note> Warnings { get; } = [];
 
     public IEnumerable<string> Names => arrays.Keys;
 
@@ -78,16 +81,18 @@ internal sealed class Archive(string path, string format) : IDisposable
                 FileErrors.Guard(path, () => Seek(name.Trim('/')));
             // MATLAB writes a struct's field with a dot.
             return new[] { name.Trim('/'), name.Replace('.', '/') }.FirstOrDefault(arrays.ContainsKey)
-                ?? throw FileErrors.Refuse(path, $"It has no array of numbers named '{name}'. {Listing()}");
+                ?? throw FileErrors.Refuse(path, new Message($"It has no array of numbers named '{name}'. {Listing()}"));
         }
 
         var fitting = arrays
             .Where(entry => rank == 1 ? entry.Value is { Rank: 1 } : entry.Value.Rank >= rank)
             .Select(entry => entry.Key)
             .ToList();
-        return fitting.Count == 1 ? fitting[0]
-            : arrays.Count == 1 ? arrays.Keys.First()
-            : throw FileErrors.Refuse(path, $"It is not plain which array to read. {Listing()}");
+        if (fitting.Count == 1)
+            return fitting[0];
+        if (arrays.Count == 1)
+            return arrays.Keys.First();
+        throw FileErrors.Refuse(path, new Message($"It is not plain which array to read. {Listing()}"));
     }
 
     /// <summary>The array that <see cref="Choose"/> picks, which must not be empty.</summary>
@@ -103,16 +108,15 @@ internal sealed class Archive(string path, string format) : IDisposable
         resources.Clear();
     }
 
-    private string Listing()
+    private Message Listing()
     {
+        string warnings = string.Concat(Warnings.Select(warning => $" {warning}"));
+        if (arrays.Count == 0)
+            return new($"It holds no numbers.{warnings}");
         var largest = arrays
             .OrderByDescending(entry => entry.Value.Count)
             .Take(8)
-            .Select(entry => $"{entry.Key} ({entry.Value.Count:G15} values)");
-        string listing =
-            arrays.Count == 0
-                ? "It holds no numbers."
-                : $"The largest are {string.Join(", ", largest)}. Name one with --dataset NAME, or as FILE:NAME.";
-        return string.Join(' ', [listing, .. Warnings]);
+            .Select(entry => Invariant.Text($"{entry.Key} ({entry.Value.Count:G15} values)"));
+        return new($"The largest are {string.Join(", ", largest)}. Name one with {Settings.Dataset}, or as FILE:NAME.{warnings}");
     }
 }

@@ -81,7 +81,12 @@ internal readonly record struct ElementType
     }
 
     public override string ToString() =>
-        $"{(Kind == NumberKind.Float ? "float" : Kind == NumberKind.Signed ? "int" : "uint")}{8 * Size}";
+        Kind switch
+        {
+            NumberKind.Float => $"float{8 * Size}",
+            NumberKind.Signed => $"int{8 * Size}",
+            _ => $"uint{8 * Size}",
+        };
 
     private static void Convert<TStored, T>(Span<byte> bytes, Span<T> values)
         where TStored : struct, INumberBase<TStored>

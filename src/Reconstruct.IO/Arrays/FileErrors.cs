@@ -11,7 +11,7 @@ internal static class FileErrors
         }
         catch (Exception failure) when (failure is not OperationCanceledException && !failure.Data.Contains(nameof(FileErrors)))
         {
-            throw Refuse(path, Explain(failure), failure);
+            throw Refuse(path, failure is InputException known ? known.Text : new Message($"{Explain(failure)}"), failure);
         }
     }
 
@@ -25,8 +25,10 @@ internal static class FileErrors
     public static FileInfo Target(string path) =>
         new(File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path);
 
-    public static InputException Refuse(string path, string reason, Exception? cause = null) =>
-        new($"{path}: {reason}", cause) { Data = { [nameof(FileErrors)] = true } };
+    public static InputException Refuse(string path, string reason) => Refuse(path, new Message($"{reason}"));
+
+    public static InputException Refuse(string path, Message reason, Exception? cause = null) =>
+        new(new Message($"{path}: {reason}"), cause) { Data = { [nameof(FileErrors)] = true } };
 
     public static InvalidDataException CutShort(double needed, long found) =>
         new(
@@ -41,7 +43,6 @@ internal static class FileErrors
         {
             FileNotFoundException or DirectoryNotFoundException => "There is no such file. Check the path.",
             UnauthorizedAccessException => "The file may not be read. Check its permissions.",
-            InputException => failure.Message,
             InvalidDataException when failure.Source == typeof(FileErrors).Assembly.GetName().Name => failure.Message,
             _ =>
                 $"The file is damaged or cut short ({failure.GetBaseException().Message.TrimEnd('.')}). Copy or export it again.",

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Reconstruct.Imaging;
 
 namespace Reconstruct.IO.Arrays;
 

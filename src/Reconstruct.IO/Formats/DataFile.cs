@@ -10,7 +10,10 @@ internal static class DataFile
     private static readonly string[] MrcExtensions = [".mrc", ".mrcs", ".st", ".ali", ".preali", ".rec"];
 
     public static Archive Open(string path, bool isVector = false) =>
-        FileErrors.Guard(path, () => FileSeries.IsSeries(path) ? FileSeries.Open(path, file => Open(file)) : OpenFile(path, isVector));
+        FileErrors.Guard(
+            path,
+            () => FileSeries.IsSeries(path) ? FileSeries.Open(path, file => Open(file)) : OpenFile(path, isVector)
+        );
 
     /// <summary>Splits FILE:NAME, which names an array within a file.</summary>
     public static (string Path, string? Name) Split(string path)

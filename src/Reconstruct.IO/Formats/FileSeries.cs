@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using NaturalSort.Extension;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
@@ -40,41 +41,22 @@ internal static class FileSeries
         if (step > 0 && gaps.Length > 0)
         {
             archive.Warnings.Add(
-                $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. "
-                    + "If files are missing, evenly spread angles are wrong: list the true ones with --angles."
+                Note.Warning(
+                    "numbering-gap",
+                    $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. ",
+                    $"If files are missing, evenly spread angles are wrong: list the true ones with {Settings.AnglesFile}."
+                )
             );
         }
 
         return archive;
     }
 
-    /// <summary>Compares runs of digits by their value, so that 2 comes before 10.</summary>
-    internal static int CompareNaturally(string a, string b)
-    {
-        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
-        {
-            var (m, n) = char.IsAsciiDigit(x[0]) && char.IsAsciiDigit(y[0]) ? (Digits(x), Digits(y)) : (1, 1);
-            ReadOnlySpan<char> p = x[..m].TrimStart('0');
-            ReadOnlySpan<char> q = y[..n].TrimStart('0');
-            int order = p.Length != q.Length ? p.Length - q.Length : p.CompareTo(q, StringComparison.OrdinalIgnoreCase);
-            if (order != 0)
-                return order;
-            x = x[m..];
-            y = y[n..];
-        }
-        return string.CompareOrdinal(a, b);
-
-        static int Digits(ReadOnlySpan<char> text) =>
-            text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
-    }
-
     private static string[] List(string path)
     {
         bool isFolder = Directory.Exists(path);
-        string folder =
-            isFolder ? path
-            : Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent
-            : ".";
+        string parent = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
+        string folder = isFolder ? path : parent;
         string[] files =
         [
             .. Directory
@@ -93,15 +75,20 @@ internal static class FileSeries
             );
         }
 
-        Array.Sort(files, CompareNaturally);
+        files =
+        [
+            .. files.Order(StringComparison.OrdinalIgnoreCase.WithNaturalSort()).ThenBy(file => file, StringComparer.Ordinal),
+        ];
 
         string[] kinds = [.. files.Select(file => Split(file).Stem).Distinct()];
         if (!isFolder || kinds.Length == 1)
             return files;
-        string remedy = Directory.EnumerateFiles(folder, "*.h5").Order().FirstOrDefault() is { } whole
-            ? $"Name one file, such as {whole}, or a quoted pattern."
-            : "Pick the projections with a quoted pattern, and the others with --flats and --darks.";
-        throw new InvalidDataException($"The folder mixes files named {string.Join(", ", kinds.Take(5))}. {remedy}");
+        var remedy = Directory.EnumerateFiles(folder, "*.h5").Order().FirstOrDefault() is { } whole
+            ? new Message($"Name one file, such as {whole}, or a quoted pattern.")
+            : new Message(
+                $"Pick the projections with a quoted pattern, and the others with {Settings.Flats} and {Settings.Darks}."
+            );
+        throw Require.Refuse($"The folder mixes files named {string.Join(", ", kinds.Take(5))}. {remedy}");
     }
 
     /// <summary>A file's name with a star for each number, and its last number.</summary>

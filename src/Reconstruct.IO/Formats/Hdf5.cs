@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Reflection;
 using PureHDF;
 using PureHDF.VOL.Native;
 using Reconstruct.IO.Arrays;
@@ -61,8 +60,11 @@ internal static class Hdf5
                 else if (child is IH5UnresolvedLink link)
                 {
                     archive.Warnings.Add(
-                        $"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); "
-                            + "a linked file must lie beside this one."
+                        Note.Warning(
+                            "broken-link",
+                            $"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); ",
+                            $"a linked file must lie beside this one."
+                        )
                     );
                 }
                 // A link back to an ancestor shows as a name that keeps recurring.
@@ -86,7 +88,11 @@ internal static class Hdf5
         else if (isNumeric)
             archive.Add(name, lengths, Open);
 
-        StoredArray Open() => new Hdf5Array(archive.Path, dataset, lengths, isMatlab);
+        StoredArray Open()
+        {
+            archive.LinkedFiles.AddRange(Hdf5Internals.FilesOf(dataset));
+            return new Hdf5Array(archive.Path, dataset, lengths, isMatlab);
+        }
     }
 
     private static string? Attribute(IH5Object? owner, string name)
@@ -114,8 +120,7 @@ internal static class Hdf5
     /// </summary>
     private static IEnumerable<(string Name, IH5Object Child)> Children(IH5Group group)
     {
-        // A group's parent caches where its links are. That goes stale when an external link is added, and PureHDF trusts it.
-        typeof(NativeGroup).GetField("_scratchPad", BindingFlags.Instance | BindingFlags.NonPublic)?.SetValue(group, null);
+        Hdf5Internals.ForgetCachedLinks(group);
         IH5Object[] children = [.. group.Children()];
         string[] names = [.. children.Select(child => child.Name).Union(LinkedNames).Where(group.LinkExists)];
         var broken = children.Where(child => child is IH5UnresolvedLink).ToLookup(child => child.Name);

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Runtime.InteropServices;
 using PureHDF;
 using PureHDF.Selections;
@@ -16,12 +15,7 @@ internal sealed class Hdf5Array : StoredArray
     private readonly int[] axes;
 
     public Hdf5Array(string path, NativeDataset dataset, long[] lengths, bool isColumnMajor)
-        : base(
-            path,
-            lengths,
-            TypeOf(dataset.Type, Hidden(dataset, "InternalDataType", "BitField", "ByteOrder")?.ToString() == "BigEndian"),
-            isColumnMajor
-        )
+        : base(path, lengths, TypeOf(dataset), isColumnMajor)
     {
         this.dataset = dataset;
         List<int> kept = [-1, -1, -1, .. Enumerable.Range(0, lengths.Length)];
@@ -30,7 +24,7 @@ internal sealed class Hdf5Array : StoredArray
         axes = [.. kept[^3..]];
 
         // A virtual dataset is only a list of others, and the rest may lie in a linked file.
-        long stored = FileErrors.Target(Hidden(dataset, "Context", "File", "Path") as string ?? path).Length;
+        long stored = FileErrors.Target(Hdf5Internals.FileOf(dataset)).Length;
         if (dataset.Layout.Class == H5DataLayoutClass.Chunked)
         {
             ulong[] chunk = dataset.Layout.Chunks;
@@ -45,7 +39,7 @@ internal sealed class Hdf5Array : StoredArray
         }
         else if (
             dataset.Layout.Class != H5DataLayoutClass.VirtualStorage
-            && Hidden(dataset, "InternalExternalFileList") is null
+            && !Hdf5Internals.HasRawFiles(dataset)
             && Count * Type.Size > stored
         )
         {
@@ -55,14 +49,16 @@ internal sealed class Hdf5Array : StoredArray
 
     public override (int Frames, int Rows) Chunk { get; } = (1, 1);
 
-    private static ElementType TypeOf(IH5DataType type, bool isBigEndian) =>
-        new(
-            type.Class == H5DataTypeClass.FloatingPoint ? NumberKind.Float
-                : type.Class == H5DataTypeClass.FixedPoint && type.FixedPoint.IsSigned ? NumberKind.Signed
-                : NumberKind.Unsigned,
-            type.Size,
-            isBigEndian
-        );
+    private static ElementType TypeOf(NativeDataset dataset)
+    {
+        var kind = dataset.Type.Class switch
+        {
+            H5DataTypeClass.FloatingPoint => NumberKind.Float,
+            H5DataTypeClass.FixedPoint when dataset.Type.FixedPoint.IsSigned => NumberKind.Signed,
+            _ => NumberKind.Unsigned,
+        };
+        return new ElementType(kind, dataset.Type.Size, Hdf5Internals.IsBigEndian(dataset));
+    }
 
     protected override void ReadBytes(Region region, Span<byte> bytes)
     {
@@ -117,13 +113,4 @@ internal sealed class Hdf5Array : StoredArray
             );
         }
     }
-
-    /// <summary>Follows properties that PureHDF keeps to itself. The tests notice if an update renames one.</summary>
-    private static object? Hidden(object? owner, params string[] properties) =>
-        properties.Aggregate(owner, (current, name) =>
-            current
-                ?.GetType()
-                .GetProperty(name, BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
-                ?.GetValue(current)
-        );
 }

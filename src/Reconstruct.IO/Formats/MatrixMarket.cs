@@ -106,11 +106,10 @@ internal sealed class MatrixMarket
         Span<Range> fields = stackalloc Range[4];
         Span<double> parsed = [0, 0, 1];
         int count = line.SplitAny(fields, " \t\u00A0", StringSplitOptions.RemoveEmptyEntries);
-        int expected =
-            promised < 0 ? (isDense ? 2 : 3)
-            : isDense ? 1
-            : isPattern ? 2
-            : 3;
+        int sizeFields = isDense ? 2 : 3;
+        int sparseFields = isPattern ? 2 : 3;
+        int entryFields = isDense ? 1 : sparseFields;
+        int expected = promised < 0 ? sizeFields : entryFields;
         for (int i = 0; i < expected; i++)
         {
             parsed[i] = (count == expected ? TextTable.ParseNumber(line[fields[i]]) : null)
@@ -154,8 +153,17 @@ internal sealed class MatrixMarket
         found++;
         // An array lists its columns, and of a symmetric matrix only the lower triangle.
         if (++next.Row == height)
-            next = (mirror == 0 ? 0 : next.Column + (mirror > 0 ? 1 : 2), next.Column + 1);
+            next = (FirstRowOf(next.Column + 1), next.Column + 1);
     }
+
+    /// <summary>A skew-symmetric array leaves out the diagonal too.</summary>
+    private long FirstRowOf(long column) =>
+        mirror switch
+        {
+            0 => 0,
+            > 0 => column,
+            _ => column + 1,
+        };
 
     private void Keep(int row, int column, double value)
     {

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;

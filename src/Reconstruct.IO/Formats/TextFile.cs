@@ -6,20 +6,15 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Opens text as people save it: UTF-8, UTF-16 or UTF-32 with or without a mark, or a Western code page.</summary>
 internal static class TextFile
 {
+    private const int SampleBytes = 4096;
+
     public static StreamReader Open(Stream stream)
     {
-        Span<byte> start = stackalloc byte[4096];
+        Span<byte> start = stackalloc byte[SampleBytes];
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         stream.Position = 0;
 
-        // Digits in UTF-16 have a zero in every other byte. The last few bytes may be half a UTF-8 character.
-        var encoding =
-            start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
-            : start is [0, not 0, 0, not 0, ..] ? Encoding.BigEndianUnicode
-            : Utf8.IsValid(start)
-            || (start.Length == 4096 && Utf8.IsValid(start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)]))
-                ? Encoding.UTF8
-            : Encoding.Latin1;
+        var encoding = Guess(start, isWhole: start.Length < SampleBytes);
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16, leaveOpen: true);
     }
 
@@ -46,4 +41,16 @@ internal static class TextFile
     public static string Quote(string text) =>
         $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}"
         + $"{(text.Length > 40 ? "..." : "")}'";
+
+    private static Encoding Guess(ReadOnlySpan<byte> start, bool isWhole)
+    {
+        // Digits in UTF-16 have a zero in every other byte.
+        if (start is [not 0, 0, not 0, 0, ..])
+            return Encoding.Unicode;
+        if (start is [0, not 0, 0, not 0, ..])
+            return Encoding.BigEndianUnicode;
+        // The last few bytes of a sample may be half a UTF-8 character.
+        var characters = isWhole ? start : start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)];
+        return Utf8.IsValid(characters) ? Encoding.UTF8 : Encoding.Latin1;
+    }
 }

@@ -94,7 +94,9 @@ internal static partial class TextTable
     [GeneratedRegex("""(?<=^|,)"([-+\u2212]?[0-9]+),([0-9]+(?:[eE][-+]?[0-9]+)?)"(?=,|\s*$)""")]
     private static partial Regex QuotedDecimal();
 
-    /// <summary>pandas heads the columns 0, 1, 2 and so on, which can be told from a row only if the others have fractions.</summary>
+    /// <summary>
+    /// pandas heads the columns 0, 1, 2 and so on, which can be told from a row only if the others have fractions.
+    /// </summary>
     private static bool NumbersColumns(string[] fields, string[] next) =>
         fields.Length >= 8
         && fields.Index().All(field => field.Item == $"{field.Index}")
@@ -129,10 +131,11 @@ internal static partial class TextTable
     {
         public static Dialect Of(string[] lines, bool isVector)
         {
-            char? separator =
-                lines.Any(line => line.TrimEnd(';', ' ').Contains(';')) ? ';'
-                : lines.Any(line => line.Contains('|')) ? '|'
-                : null;
+            char? separator = null;
+            if (lines.Any(line => line.TrimEnd(';', ' ').Contains(';')))
+                separator = ';';
+            else if (lines.Any(line => line.Contains('|')))
+                separator = '|';
             var dialect = new Dialect(separator, HasDecimalComma: false);
             string[][] rows = [.. lines.Select(dialect.Split)];
             string[] withComma = [.. rows.SelectMany(row => row).Where(field => field.Contains(','))];
@@ -172,9 +175,11 @@ internal static partial class TextTable
         }
 
         /// <summary>Beside decimal commas a point may group thousands, so it is not guessed at.</summary>
-        public double? Parse(string field) =>
-            !HasDecimalComma ? ParseNumber(field)
-            : field.Contains('.') ? null
-            : ParseNumber(field.Replace(',', '.'));
+        public double? Parse(string field)
+        {
+            if (!HasDecimalComma)
+                return ParseNumber(field);
+            return field.Contains('.') ? null : ParseNumber(field.Replace(',', '.'));
+        }
     }
 }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using BitMiracle.LibTiff.Classic;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
@@ -20,10 +19,13 @@ internal static partial class TiffReader
         );
         var first = Page.Of(tiff);
         long described = DescribedPages(tiff, first);
-        bool isBigEndian =
-            stream is SwappedTiffStream ? StaysBigEndian(tiff, first)
-            : first.IsPlain ? tiff.IsBigEndian()
-            : !BitConverter.IsLittleEndian;
+        bool isBigEndian = stream switch
+        {
+            SwappedTiffStream => StaysBigEndian(tiff, first),
+            _ when first.IsPlain => tiff.IsBigEndian(),
+            // LibTiff decodes into this machine's order.
+            _ => !BitConverter.IsLittleEndian,
+        };
         long start = first.IsPlain ? tiff.GetField(TiffTag.STRIPOFFSETS)[0].TolongArray()[0] : -1;
         var offsets = ListPages(tiff, first);
         var type = new ElementType(first.Kind, first.Bits / 8, isBigEndian);

@@ -32,17 +32,20 @@ internal sealed record FrameStack
 
     /// <summary>How many detector rows have to be decoded to get at one.</summary>
     public int RowsDecodedTogether =>
-        axes[1] == 0 ? Array.Chunk.Frames
-        : axes[1] == 1 ? Array.Chunk.Rows
-        : Rows;
+        axes[1] switch
+        {
+            0 => Array.Chunk.Frames,
+            1 => Array.Chunk.Rows,
+            _ => Rows,
+        };
 
     /// <summary>Projections: a sinogram [view, cell] or a stack [view, row, cell].</summary>
     public static FrameStack OfProjections(StoredArray array, bool transpose)
     {
         int[] user = UserAxes(array);
-        return array.Shape.Length == 3
-            ? new(array, transpose ? [user[1], user[0], user[2]] : user)
-            : new(array, transpose ? [user[2], user[0], user[1]] : [user[1], user[0], user[2]]);
+        if (array.Shape.Length == 3)
+            return new(array, transpose ? [user[1], user[0], user[2]] : user);
+        return new(array, transpose ? [user[2], user[0], user[1]] : [user[1], user[0], user[2]]);
     }
 
     /// <summary>Flat or dark fields: frames like the projections', or a single one.</summary>
@@ -152,14 +155,20 @@ internal sealed record FrameStack
 
     /// <summary>The stored axis of each of the user's, after padding the shape to three.</summary>
     private static int[] UserAxes(StoredArray array) =>
-        !array.IsColumnMajor || array.Shape.Length < 2 ? [0, 1, 2]
-        : array.Shape.Length == 3 ? [2, 1, 0]
-        : [0, 2, 1];
+        array switch
+        {
+            { IsColumnMajor: true, Shape.Length: 3 } => [2, 1, 0],
+            { IsColumnMajor: true, Shape.Length: 2 } => [0, 2, 1],
+            _ => [0, 1, 2],
+        };
 
     private static int Length(StoredArray array, int axis) =>
-        axis == 0 ? array.Frames
-        : axis == 1 ? array.Rows
-        : array.Columns;
+        axis switch
+        {
+            0 => array.Frames,
+            1 => array.Rows,
+            _ => array.Columns,
+        };
 
     /// <summary>Stretches that cover the wanted indices. Gaps within a chunk are read over.</summary>
     private static List<(int First, int Count)> Stretches(int[] places, int chunk)

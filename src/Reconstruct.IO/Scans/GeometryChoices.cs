@@ -1,13 +1,7 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 
 namespace Reconstruct.IO.Scans;
-
-internal enum BeamKind
-{
-    Parallel,
-    Fan,
-    Cone,
-}
 
 /// <summary>The parts of a geometry that a user or a file has stated.</summary>
 internal sealed record GeometryChoices
@@ -17,8 +11,6 @@ internal sealed record GeometryChoices
     public double? SourceOrigin { get; init; }
 
     public double? SourceDetector { get; init; }
-
-    public int? Cells { get; init; }
 
     public double? CellSize { get; init; }
 
@@ -32,14 +24,26 @@ internal sealed record GeometryChoices
 
     public double? PixelSize { get; init; }
 
-    /// <summary>A source without a word on the kind makes a fan.</summary>
-    public BeamKind EffectiveKind => Kind ?? (SourceOrigin is null && SourceDetector is null ? BeamKind.Parallel : BeamKind.Fan);
+    public static GeometryChoices Of(ScanOptions options) =>
+        new()
+        {
+            Kind = options.Geometry,
+            SourceOrigin = options.SourceOrigin,
+            SourceDetector = options.SourceDetector,
+            CellSize = options.CellSize,
+            Center = options.Center,
+            CenterRow = options.CenterRow,
+            TiltDegrees = options.TiltDegrees,
+            Size = options.Size,
+            PixelSize = options.PixelSize,
+        };
 
-    /// <summary>These choices, with the gaps filled from a file's.</summary>
-    public GeometryChoices Over(GeometryChoices file)
+    /// <summary>These choices, with the gaps filled from a file's. The file's grid is for pixels before binning.</summary>
+    public GeometryChoices Over(GeometryChoices file, int bin)
     {
         bool isParallel = Kind == BeamKind.Parallel;
-        bool keepsScale = (Kind ?? file.Kind, SourceOrigin, SourceDetector, CellSize) == (file.Kind, null, null, null);
+        bool keepsKind = (Kind ?? file.Kind) == file.Kind;
+        bool keepsScale = keepsKind && (SourceOrigin ?? SourceDetector ?? CellSize) is null;
         return this with
         {
             Kind = Kind ?? (file.Kind == BeamKind.Parallel && SourceOrigin is not null ? null : file.Kind),
@@ -47,49 +51,51 @@ internal sealed record GeometryChoices
             SourceDetector = SourceDetector ?? (isParallel ? null : file.SourceDetector),
             CellSize = CellSize ?? file.CellSize,
             Center = Center ?? file.Center,
-            CenterRow = CenterRow ?? ((Kind ?? file.Kind) == BeamKind.Cone ? file.CenterRow : null),
-            TiltDegrees = TiltDegrees ?? ((Kind ?? file.Kind) == BeamKind.Cone ? file.TiltDegrees : null),
-            Size = Size ?? file.Size,
-            PixelSize = PixelSize ?? (keepsScale ? file.PixelSize : null),
+            CenterRow = CenterRow ?? (keepsKind ? file.CenterRow : null),
+            TiltDegrees = TiltDegrees ?? (keepsKind ? file.TiltDegrees : null),
+            Size = Size ?? file.Size / bin,
+            PixelSize = PixelSize ?? (keepsScale ? file.PixelSize * bin : null),
         };
     }
 
     public Beam ToBeam(double[] angles, int rows, int cells)
     {
-        var kind = EffectiveKind;
-        if (kind == BeamKind.Parallel && (SourceOrigin ?? SourceDetector) is not null)
-            throw new InputException("A parallel beam has no source. Leave out the source's distances, or give --geometry fan.");
-        if (kind != BeamKind.Cone && (CenterRow ?? TiltDegrees) is not null)
-            throw new InputException("Only a cone beam has a central row and a tilt. Leave them out, or give --geometry cone.");
-        var source =
-            kind == BeamKind.Parallel ? null
-            : (SourceOrigin, SourceDetector) is ({ } near, { } far) ? new PointSource(near, far)
-            : throw new InputException(
-                "A fan or cone beam needs both --source-origin and --source-detector, in the unit of --cell-size."
+        // A source without a word on the kind makes a fan.
+        bool hasSource = (SourceOrigin ?? SourceDetector) is not null;
+        var kind = Require.Defined(Kind ?? (hasSource ? BeamKind.Fan : BeamKind.Parallel));
+        if (kind == BeamKind.Parallel && hasSource)
+        {
+            throw Require.Refuse(
+                $"A parallel beam has no source. Leave out the source's distances, or give {Settings.Geometry.Is(BeamKind.Fan)}."
             );
-        var scan = new ScanGeometry(angles, new Detector(cells, CellSize ?? 1, Center), source);
-        return new Beam(
-            scan,
-            kind == BeamKind.Cone
-                ? new ConeGeometry(scan, rows, centerRow: CenterRow, tilt: double.DegreesToRadians(TiltDegrees ?? 0))
-                : null
-        );
-    }
+        }
 
-    /// <summary>These choices for a detector whose pixels are binned. A size that a file suggests is binned too.</summary>
-    public GeometryChoices Binned(int bin, GeometryChoices user) =>
-        bin == 1
-            ? this
-            : this with
-            {
-                CellSize = (CellSize ?? 1) * bin,
-                Center = (Center + 0.5) / bin - 0.5,
-                CenterRow = (CenterRow + 0.5) / bin - 0.5,
-                Size = user.Size ?? Size / bin,
-                PixelSize = user.PixelSize ?? PixelSize * bin,
-            };
+        var scan = new ScanGeometry(
+            angles,
+            new Detector(cells, CellSize ?? 1, Center),
+            kind == BeamKind.Parallel ? null : Source()
+        );
+        return kind switch
+        {
+            BeamKind.Cone => new ConeBeam(new(scan, rows, centerRow: CenterRow, tilt: double.DegreesToRadians(TiltDegrees ?? 0))),
+            _ when (CenterRow ?? TiltDegrees) is null => new SliceBeam(scan, rows),
+            _ => throw Require.Refuse(
+                $"Only a cone beam has a central row and a tilt. Leave them out, or give {Settings.Geometry.Is(BeamKind.Cone)}."
+            ),
+        };
+    }
 
     /// <summary>Null if neither the size nor the pixel size is stated.</summary>
     public ImageGrid? ToGrid(ScanGeometry scan) =>
         Size is null && PixelSize is null ? null : new ImageGrid(Size ?? scan.Cells, PixelSize ?? scan.DefaultGrid().PixelSize);
+
+    private PointSource Source()
+    {
+        if (SourceOrigin is { } near && SourceDetector is { } far)
+            return new PointSource(near, far);
+        throw Require.Refuse(
+            $"A fan or cone beam needs both {Settings.SourceOrigin} and {Settings.SourceDetector}, ",
+            $"in the unit of {Settings.CellSize}."
+        );
+    }
 }

@@ -1,4 +1,3 @@
-using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
@@ -16,11 +15,11 @@ internal static class SampleRows
     public static (int[] Rows, float[][] Readings) Read(
         FrameStack projections,
         FrameStack? flats,
-        ConeGeometry? cone,
+        double? centralRow,
         CancellationToken cancellation
     )
     {
-        int[] rows = Usual(projections.Rows, cone);
+        int[] rows = Usual(projections.Rows, centralRow);
         float[][] readings = projections.Read(rows, cancellation);
         if (rows.Length == projections.Rows || Contrasts(rows, readings).Any(contrast => contrast > LeastContrast))
         {
@@ -36,7 +35,7 @@ internal static class SampleRows
         var showing = all.Where(row => contrasts[row] > least);
         int[] found =
         [
-            .. showing.OrderBy(row => cone is null ? -contrasts[row] : Math.Abs(row - cone.CenterRow)).Take(Count).Order(),
+            .. showing.OrderBy(row => centralRow is { } central ? Math.Abs(row - central) : -contrasts[row]).Take(Count).Order(),
         ];
         return found.Length > 0 ? (found, projections.Read(found, cancellation)) : (rows, readings);
 
@@ -47,12 +46,12 @@ internal static class SampleRows
         }
     }
 
-    /// <summary>Spread over the detector or, for a cone, around the row in the plane of the orbit.</summary>
-    private static int[] Usual(int rows, ConeGeometry? cone)
+    /// <summary>Spread over the detector or, if only the central row's rays lie in a plane, around that.</summary>
+    private static int[] Usual(int rows, double? centralRow)
     {
         var places = Enumerable
             .Range(0, Count)
-            .Select(i => cone is null ? (i + 0.5) * rows / Count : Math.Round(cone.CenterRow) + i - Count / 2);
+            .Select(i => centralRow is { } central ? Math.Round(central) + i - Count / 2 : (i + 0.5) * rows / Count);
         return [.. places.Select(row => (int)Math.Clamp(row, 0, rows - 1)).Distinct()];
     }
 

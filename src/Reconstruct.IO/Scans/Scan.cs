@@ -1,7 +1,8 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
-using Reconstruct.IO.Formats;
 using Reconstruct.Preprocessing;
+using Reconstruct.Preprocessing.Corrections;
 
 namespace Reconstruct.IO.Scans;
 
@@ -11,52 +12,51 @@ namespace Reconstruct.IO.Scans;
 /// </summary>
 public sealed class Scan : IDisposable
 {
-    private readonly List<IDisposable> resources = [];
-    private readonly List<string> notes = [];
-    private readonly List<string> warnings = [];
-    private readonly List<string> files = [];
+    private readonly List<Note> notes = [];
     private readonly ScanOptions options;
-    private readonly Correction correction;
-    private readonly double middle;
-    private FrameStack projections;
+    private readonly GeometryChoices stated;
+    private readonly Normalization normalization;
+    private readonly CorrectionList firstCorrections;
+    private readonly CorrectionList corrections;
+    private bool isDisposed;
 
     private Scan(string path, ScanOptions options, Action<Beam>? check, CancellationToken cancellation)
     {
         try
         {
             this.options = options;
-            var (file, name) = DataFile.Split(path);
-            Archive = OpenArchive(file);
-            Contents = FileErrors.Guard(file, () => ScanContents.Of(Archive, options.Dataset ?? name, options.Transpose));
-            (projections, double[] angles) = ScanAngles.Resolve(Contents, options, notes.Add);
-            Stated = (options.Geometry with { Center = options.Center }).Over(Contents.Geometry);
-            if (Stated.Cells is { } cells && cells != projections.Cells)
+            var (archive, name) = OpenArchive(path);
+            Contents = FileErrors.Guard(
+                archive.Path,
+                () => ScanContents.Of(archive, options.Dataset ?? name, options.Transpose, Inputs)
+            );
+            var (projections, angles) = ScanAngles.Resolve(Contents, options, Inputs, notes.Add);
+            CheckCells(path, projections.Cells);
+            stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
+            Beam = stated.ToBeam(angles, projections.Rows, projections.Cells).Binned(options.Bin);
+            Projections = projections with { Bin = options.Bin };
+            var binned = Contents with
             {
-                throw Require.Refuse(
-                    $"{path} has {projections.Cells} cells, not {cells}. Leave out --cells, or try --transpose."
-                );
-            }
-
-            Require.InRange(options.Bin, 1, projections.Cells, "The binning");
-            Require.InRange(projections.Cells, 1, Detector.MostCells, $"The number of cells in {path}");
-            // Binning may drop the last cells and rows, which must not move the middle.
-            middle = projections.Cells / 2.0 / options.Bin - 0.5;
-            if (Stated is { Kind: BeamKind.Cone, CenterRow: null })
-                Stated = Stated with { CenterRow = (projections.Rows - 1) / 2.0 };
-            Stated = Stated.Binned(options.Bin, options.Geometry);
-            var flats = Fields(options.Flats, Contents.Flats);
-            var darks = Fields(options.Darks, Contents.Darks);
-            projections = projections with { Bin = options.Bin };
-            Beam = Stated.ToBeam(angles, projections.Rows, projections.Cells);
+                Projections = Projections,
+                Flats = OpenFields(options.Flats, Contents.Flats),
+                Darks = OpenFields(options.Darks, Contents.Darks),
+            };
             Rows = PickRows();
             check?.Invoke(Beam);
 
-            (int[] sampled, Samples) = SampleRows.Read(projections, flats, Beam.Cone, cancellation);
-            correction = new Correction(flats, darks, projections, Contents, options, notes.Add);
-            correction.Calibrate(Samples, sampled, cancellation);
-            Beam = Beam.WithCenter(FindCenter());
-            Array.ForEach(Samples, Clean);
-            warnings.AddRange(ScanAngles.Doubts(Contents, options, Samples[Samples.Length / 2], projections.Cells));
+            (int[] sampled, Samples) = SampleRows.Read(Projections, binned.Flats, Beam.CentralRow, cancellation);
+            normalization = new Normalization(binned, options, Samples, notes.Add);
+            normalization.ToSums(Samples, sampled, cancellation);
+            var context = new CorrectionContext(Geometry, IsMeasured, RemovesRings);
+            firstCorrections = new CorrectionList(Correction.All.Where(correction => correction.ComesFirst), context);
+            notes.AddRange(firstCorrections.ApplyToSamples(Samples));
+
+            context = context with { Noise = EstimateNoise() };
+            Beam = Beam.WithCenter(FindCenter(context));
+            corrections = LaterCorrections(context, Geometry);
+            notes.AddRange(corrections.ApplyToSamples(Samples));
+            if (ScanAngles.Doubt(Contents, options, Samples[Samples.Length / 2], Projections.Cells) is { } doubt)
+                notes.Add(doubt);
         }
         catch
         {
@@ -68,26 +68,30 @@ public sealed class Scan : IDisposable
     /// <summary>The rays of a slice, with the rotation centre given, stored or found.</summary>
     public ScanGeometry Geometry => Beam.Scan;
 
-    /// <summary>All the rays, if the file describes a cone beam.</summary>
-    public ConeGeometry? Cone => Beam.Cone;
+    /// <summary>All the rays, if the file or the options describe a cone beam.</summary>
+    public ConeGeometry? Cone => (Beam as ConeBeam)?.Cone;
 
-    /// <summary>The pixels that the file names, as a simulated scan does; null if it names none.</summary>
-    public ImageGrid? Grid => Stated.ToGrid(Geometry);
+    /// <summary>The pixels that the options name, or the file as a simulated scan does; null if neither names any.</summary>
+    public ImageGrid? Grid => stated.ToGrid(Geometry);
 
-    /// <summary>The number of detector rows.</summary>
+    /// <summary>The number of detector rows in use.</summary>
     public int Slices => Rows.Length;
 
-    /// <summary>What was assumed and what is in doubt, in sentences for the user.</summary>
-    public IReadOnlyList<string> Messages => [.. notes, .. warnings];
+    /// <summary>What was assumed or corrected, and then what is in doubt.</summary>
+    public IReadOnlyList<Note> Notes => [.. notes.OrderBy(note => note.Kind)];
 
-    internal Archive Archive { get; }
+    /// <summary>The <see cref="Notes"/> as sentences for the user.</summary>
+    public IReadOnlyList<string> Messages => [.. Notes.Select(note => note.ToString())];
 
+    /// <summary>Every file that the ray sums come from. Whatever else is opened through it is closed with the scan.</summary>
+    internal InputFiles Inputs { get; } = new();
+
+    /// <summary>The file's own frames, before any are picked or binned.</summary>
     internal ScanContents Contents { get; }
 
-    /// <summary>The geometry as the user and the file stated it.</summary>
-    internal GeometryChoices Stated { get; }
+    internal FrameStack Projections { get; private set; }
 
-    internal Beam Beam { get; private set; }
+    internal Beam Beam { get; }
 
     /// <summary>The detector rows in use.</summary>
     internal int[] Rows { get; }
@@ -95,9 +99,9 @@ public sealed class Scan : IDisposable
     /// <summary>The ray sums of a few rows. Which ones depends on the detector alone, and not on the rows in use.</summary>
     internal float[][] Samples { get; }
 
-    internal InputKind Kind => correction.Kind;
+    internal InputKind Kind => normalization.Kind;
 
-    internal bool RemovesRings => correction.RemovesRings;
+    internal bool RemovesRings => options.RemoveRings ?? IsMeasured;
 
     internal bool CenterWasFound { get; private set; }
 
@@ -108,37 +112,30 @@ public sealed class Scan : IDisposable
     /// <summary>The noise of a simulated scan.</summary>
     internal NoiseLaw? Law => options.Bin == 1 && Kind == Contents.Kind ? Contents.Law : null;
 
-    internal IReadOnlyList<string> Notes => notes;
-
-    internal IReadOnlyList<string> Warnings => warnings;
-
-    /// <summary>Every file that the ray sums come from.</summary>
-    internal IReadOnlyList<string> Files => files;
-
-    internal FrameStack Projections => projections;
+    private bool IsMeasured => Contents.Noise is null && !options.Plain;
 
     /// <summary>Opens a file, a folder or a pattern of projections.</summary>
     /// <exception cref="InputException">The files are damaged, or it is not plain what they hold.</exception>
     public static Scan Open(string path, ScanOptions? options = null, CancellationToken cancellation = default) =>
         new(path, options ?? new ScanOptions(), null, cancellation);
 
-    /// <summary>The ray sums of a detector row, as [view, cell]. A reading that cannot be used is NaN.</summary>
+    /// <summary>The ray sums of a detector row in use, as [view, cell]. A reading that cannot be used is NaN.</summary>
     public float[] ReadSinogram(int slice, CancellationToken cancellation = default)
     {
-        float[] sums = ReadUncleaned([Rows[Require.InRange(slice, 0, Slices - 1, "The slice")]], cancellation)[0];
-        Clean(sums);
+        float[] sums = ReadUncorrected([Rows[Require.InRange(slice, 0, Slices - 1, "The slice")]], cancellation)[0];
+        Correct(sums);
         return sums;
     }
 
-    /// <summary>The ray sums of all the detector rows, as [view, row, cell], which is what a cone beam needs.</summary>
+    /// <summary>The ray sums of all the detector rows, in use or not, as [view, row, cell]. A cone beam needs these.</summary>
     public float[] ReadProjections(CancellationToken cancellation = default)
     {
-        if ((long)Geometry.Rays * projections.Rows > Array.MaxLength)
+        if (Beam.Rays > Array.MaxLength)
             throw new InputException("The projections do not fit in one array. Read them a sinogram at a time.");
-        return projections.ReadStack(cancellation, rows =>
+        return Projections.ReadStack(cancellation, rows =>
         {
-            float[][] sinograms = ReadUncleaned(rows, cancellation);
-            Parallel.ForEach(sinograms, Clean);
+            float[][] sinograms = ReadUncorrected(rows, cancellation);
+            Parallel.ForEach(sinograms, Correct);
             return sinograms;
         });
     }
@@ -146,88 +143,126 @@ public sealed class Scan : IDisposable
     /// <inheritdoc/>
     public void Dispose()
     {
-        resources.ForEach(resource => resource.Dispose());
-        resources.Clear();
+        isDisposed = true;
+        Inputs.Dispose();
     }
 
     /// <summary><paramref name="check"/> sees the geometry before any projection is read.</summary>
     internal static Scan Open(string path, ScanOptions options, Action<Beam> check, CancellationToken cancellation) =>
         new(path, options, check, cancellation);
 
-    /// <summary>The ray sums of some detector rows, which still need <see cref="Clean"/>.</summary>
-    internal float[][] ReadUncleaned(int[] rows, CancellationToken cancellation)
+    /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
+    internal float[][] ReadUncorrected(int[] rows, CancellationToken cancellation)
     {
-        ObjectDisposedException.ThrowIf(resources.Count == 0, this);
-        float[][] sinograms = projections.Read(rows, cancellation);
-        correction.ToSums(sinograms, rows, cancellation);
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        float[][] sinograms = Projections.Read(rows, cancellation);
+        normalization.ToSums(sinograms, rows, cancellation);
         return sinograms;
     }
 
     /// <summary>Masks bad readings and removes stripes. Any thread may call it.</summary>
-    internal void Clean(float[] sums) => correction.Clean(sums, Geometry);
+    internal void Correct(float[] sums)
+    {
+        firstCorrections.Apply(sums);
+        corrections.Apply(sums);
+    }
 
     /// <summary>Decodes some rows once into a temporary file, from which each slab is then read.</summary>
-    internal void Spool(string path, int[] rows, CancellationToken cancellation)
-    {
-        var file = new FileStream(
-            path,
-            FileMode.Create,
-            FileAccess.ReadWrite,
-            FileShare.Read | FileShare.Delete,
-            0,
-            FileOptions.DeleteOnClose
-        );
-        resources.Add(file);
-        projections = projections.Spooled(file, rows, cancellation);
-    }
+    internal void Spool(FileStream file, int[] rows, CancellationToken cancellation) =>
+        Projections = Projections.Spooled(file, rows, cancellation);
 
-    private Archive OpenArchive(string path)
+    private static CorrectionList LaterCorrections(CorrectionContext context, ScanGeometry scan) =>
+        new(Correction.All.Where(correction => !correction.ComesFirst), context with { Scan = scan });
+
+    private (Archive Archive, string? Name) OpenArchive(string path)
     {
-        var archive = DataFile.Open(path);
-        resources.Add(archive);
-        files.AddRange(archive.Files);
+        var (archive, name) = Inputs.Open(path);
         // A broken link matters only if the data are missing, and then the refusal names it.
-        warnings.AddRange(archive.Files.Count > 1 ? archive.Warnings : []);
-        return archive;
+        notes.AddRange(archive.Files.Count > 1 ? archive.Warnings : []);
+        return (archive, name);
     }
 
-    private FrameStack? Fields(string? path, FrameStack? stored)
+    private FrameStack? OpenFields(string? path, FrameStack? stored)
     {
-        if (path is not null && DataFile.Split(path) is var (file, name))
-            stored = FrameStack.OfFields(OpenArchive(file).Pick(name, rank: 2), projections, options.Transpose);
+        if (path is not null)
+        {
+            var (archive, name) = OpenArchive(path);
+            stored = FrameStack.OfFields(archive.Pick(name, rank: 2), Contents.Projections, options.Transpose);
+        }
         return stored is null ? null : stored with { Bin = options.Bin };
+    }
+
+    private void CheckCells(string path, int cells)
+    {
+        if (options.Cells is { } expected && expected != cells)
+        {
+            throw Require.Refuse(
+                $"{path} has {cells} cells, not {expected}. Leave out {Settings.Cells}, or try {Settings.Transpose}."
+            );
+        }
+
+        Require.InRange(options.Bin, 1, cells, "The binning");
+        Require.InRange(cells, 1, Detector.MostCells, $"The number of cells in {path}");
     }
 
     /// <summary>The user counts rows before binning. Those that binning drops at the end count as the last.</summary>
     private int[] PickRows()
     {
-        int[] rows = (options.Slices ?? new Stride(null, null, 1)).Pick(Contents.Projections.Rows, "detector rows");
-        return [.. rows.Select(row => Math.Min(row / options.Bin, projections.Rows - 1)).Distinct()];
+        int[] rows = (options.Slices ?? ..).Pick(Contents.Projections.Rows, "detector rows");
+        return [.. rows.Select(row => Math.Min(row / options.Bin, Projections.Rows - 1)).Distinct()];
     }
 
-    private double FindCenter()
+    private NoiseLevel EstimateNoise()
     {
-        if (options.Center is not null)
-            return Beam.Scan.Detector.Center;
-        if (options.CenterChoice == CenterChoice.Middle)
-            return middle;
-        if (options is { CenterChoice: CenterChoice.Default, Plain: true })
-        {
-            notes.Add("With --plain, the rotation centre is taken as the detector's middle (--center).");
-            return middle;
-        }
-        if (options.CenterChoice == CenterChoice.Default && Stated.Center is { } stored)
-            return stored;
+        var noise = NoiseLevel.Estimate(Sinogram.Join(Samples), Projections.Cells, Projections.Cells);
+        if (!double.IsNaN(noise.Top))
+            return noise;
+        throw Require.Refuse(
+            $"{Projections.Array.Path}: No reading can be used as {Invariant.Name(Kind)}. ",
+            $"Check {Settings.Kind}, and that the flats are brighter than the darks."
+        );
+    }
 
+    private double FindCenter(CorrectionContext context)
+    {
+        // Binning may drop the last cells, which must not move the middle.
+        double middle = Contents.Projections.Cells / 2.0 / options.Bin - 0.5;
+        switch (Require.Defined(options.CenterChoice))
+        {
+            case var _ when options.Center is not null:
+                return Geometry.Detector.Center;
+            case CenterChoice.Middle:
+                return middle;
+            case CenterChoice.Default when options.Plain:
+                notes.Add(
+                    Note.Assumption(
+                        "center",
+                        $"A plain run takes the detector's middle as the rotation centre ({Settings.Center})."
+                    )
+                );
+                return middle;
+            case CenterChoice.Default when stated.Center is not null:
+                return Geometry.Detector.Center;
+            default:
+                return EstimateCenter(context);
+        }
+    }
+
+    private double EstimateCenter(CorrectionContext context)
+    {
         // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
-        var (center, doubt) = RotationCenter.Find(Beam.Scan, Samples);
-        float[][] cleaned = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
-        Array.ForEach(cleaned, sums => correction.Clean(sums, Geometry.WithCenter(center)));
-        if (cleaned.Zip(Samples).Any(pair => !pair.First.SequenceEqual(pair.Second)))
-            (center, doubt) = RotationCenter.Find(Beam.Scan, cleaned);
-        CenterWasFound = doubt is null || center != (projections.Cells - 1) / 2.0;
+        var (center, doubt) = RotationCenter.Find(Geometry, Samples);
+        float[][] corrected = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
+        if (LaterCorrections(context, Geometry.WithCenter(center)).ApplyToSamples(corrected).Count > 0)
+            (center, doubt) = RotationCenter.Find(Geometry, corrected);
+        CenterWasFound = doubt is null || center != (Projections.Cells - 1) / 2.0;
         if (doubt is not null)
-            warnings.Add(doubt);
+        {
+            notes.Add(
+                Note.Warning("center", $"{doubt} Check the image for doubled edges, and the angles; {Settings.Center} sets it.")
+            );
+        }
+
         return center;
     }
 }

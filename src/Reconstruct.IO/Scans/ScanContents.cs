@@ -1,6 +1,5 @@
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
-using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
@@ -26,19 +25,11 @@ internal sealed record ScanContents(FrameStack Projections)
     /// <summary>The size of that noise.</summary>
     public NoiseLaw? Law { get; init; }
 
-    public static ScanContents Of(Archive archive, string? dataset, bool transpose)
+    public static ScanContents Of(Archive archive, string? dataset, bool transpose, InputFiles inputs)
     {
         if (archive.Format == "Matrix Market")
-            throw FileErrors.Refuse(archive.Path, "It is a matrix and not a scan. Give it to 'solve', with a right-hand side.");
-        string? key = archive.Names.FirstOrDefault(entry =>
-            Leaf(entry) == "image_key" && archive.Names.Contains(Beside(entry, "data"))
-        );
-        string name =
-            dataset is not null ? archive.Choose(dataset, 2)
-            : archive.Names.Contains("exchange/data") ? "exchange/data"
-            : key is not null ? Beside(key, "data")
-            : archive.Names.Where(entry => Leaf(entry) == "sinogram").ToArray() is [var sinogram] ? sinogram
-            : archive.Choose(null, 2);
+            throw FileErrors.Refuse(archive.Path, "It is a matrix and not a scan. Solve it with a right-hand side.");
+        string name = dataset is null ? FindData(archive) : archive.Choose(dataset, 2);
         var array = archive.Pick(name, 2);
         if (array.Shape.Length < 2)
         {
@@ -59,7 +50,7 @@ internal sealed record ScanContents(FrameStack Projections)
         {
             Flats = Fields("data_white"),
             Darks = Fields("data_dark"),
-            Angles = FindAngles(archive, name),
+            Angles = FindAngles(archive, name, inputs),
         };
 
         if (archive.Find(Beside(name, "image_key")) is { } keys)
@@ -69,14 +60,26 @@ internal sealed record ScanContents(FrameStack Projections)
         return name == "exchange/data" ? SimulatedScanFile.Describe(contents, archive) : contents;
     }
 
+    /// <summary>The projections by the first convention that the file follows, or else its one large array.</summary>
+    private static string FindData(Archive archive)
+    {
+        if (archive.Names.Contains("exchange/data"))
+            return "exchange/data";
+        var besideKeys = archive.Names.Where(name => Leaf(name) == "image_key").Select(key => Beside(key, "data"));
+        if (besideKeys.FirstOrDefault(archive.Names.Contains) is { } nxtomo)
+            return nxtomo;
+        string[] sinograms = [.. archive.Names.Where(name => Leaf(name) == "sinogram")];
+        return sinograms.Length == 1 ? sinograms[0] : archive.Choose(null, 2);
+    }
+
     private static string Leaf(string name) => name[(name.LastIndexOf('/') + 1)..];
 
     private static string Beside(string name, string leaf) => name[..(name.LastIndexOf('/') + 1)] + leaf;
 
-    private static AngleList? FindAngles(Archive archive, string data)
+    private static AngleList? FindAngles(Archive archive, string data, InputFiles inputs)
     {
         if (archive.Format == "MRC" && Mrc.TiltFile(archive.Path) is { } tilts)
-            return AngleList.Read(tilts) with { Unit = AngleUnit.Deg };
+            return AngleList.Read(tilts, inputs) with { Unit = AngleUnit.Degrees };
 
         // NXtomo keeps them with the sample, in the same entry as the detector.
         string[] near =
@@ -137,7 +140,7 @@ internal sealed record ScanContents(FrameStack Projections)
         contents with
         {
             Kind = InputKind.Sums,
-            Angles = contents.Angles is { } angles ? angles with { Unit = AngleUnit.Deg } : null,
+            Angles = contents.Angles is { } angles ? angles with { Unit = AngleUnit.Degrees } : null,
             Geometry = new GeometryChoices
             {
                 Kind = contents.Projections.Rows > 1 ? BeamKind.Cone : BeamKind.Fan,

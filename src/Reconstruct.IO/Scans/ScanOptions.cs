@@ -3,7 +3,44 @@ using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
 
+/// <summary>The shape of a scan's beam.</summary>
+public enum BeamKind
+{
+    /// <summary>Parallel rays. Each detector row sees one slice.</summary>
+    Parallel,
+
+    /// <summary>Rays from a point, within each slice. Each detector row sees one slice.</summary>
+    Fan,
+
+    /// <summary>Rays from a point on a circle to all the rows of a flat detector.</summary>
+    Cone,
+}
+
+/// <summary>The unit of a list of angles.</summary>
+public enum AngleUnit
+{
+    /// <summary>360 to a turn.</summary>
+    Degrees,
+
+    /// <summary>2π to a turn.</summary>
+    Radians,
+}
+
+/// <summary>Where the rotation centre comes from, if it is not given as a number.</summary>
+public enum CenterChoice
+{
+    /// <summary>From the file, or else from the data.</summary>
+    Default,
+
+    /// <summary>From the data.</summary>
+    Auto,
+
+    /// <summary>It is the detector's middle.</summary>
+    Middle,
+}
+
 /// <summary>How to read a scan. Whatever is left out comes from the file or, failing that, from the data.</summary>
+/// <remarks>Cells and rows are counted from 0, and before any binning. All lengths are in one unit.</remarks>
 public sealed record ScanOptions
 {
     /// <summary>The array to read from a file that holds several.</summary>
@@ -21,72 +58,82 @@ public sealed record ScanOptions
     /// <summary>Whether the first two axes are swapped: [cell, view], or [row, view, cell].</summary>
     public bool Transpose { get; init; }
 
-    /// <summary>The angle of each view in radians. Without them or any in the file, the views span half a turn.</summary>
-    public ReadOnlyMemory<double> Angles { get; init; }
+    /// <summary>The detector rows to use; by default, all.</summary>
+    public Stride? Slices { get; init; }
 
-    /// <summary>The source, for a fan beam that the file does not describe.</summary>
-    public PointSource? Source
-    {
-        get => (Geometry.SourceOrigin, Geometry.SourceDetector) is ({ } near, { } far) ? new PointSource(near, far) : null;
-        init => Geometry = Geometry with { SourceOrigin = value?.OriginDistance, SourceDetector = value?.DetectorDistance };
-    }
+    /// <summary>The views to use; by default, all.</summary>
+    public Stride? UseViews { get; init; }
 
-    /// <summary>The distance between cells.</summary>
-    public double? CellSize
-    {
-        get => Geometry.CellSize;
-        init => Geometry = Geometry with { CellSize = value };
-    }
-
-    /// <summary>The cell coordinate of the rotation axis.</summary>
-    public double? Center { get; init; }
+    /// <summary>The side of the squares of detector pixels to average.</summary>
+    public int Bin { get; init; } = 1;
 
     /// <summary>Whether to suppress stripes and faulty cells; by default, unless the scan is simulated.</summary>
     public bool? RemoveRings { get; init; }
 
-    internal GeometryChoices Geometry { get; init; } = new();
+    /// <summary>The angle of each view in radians. Without them or any in the file, the views span half a turn.</summary>
+    public ReadOnlyMemory<double> Angles { get; init; }
 
-    internal AngleChoices AngleChoices { get; init; } = new();
+    /// <summary>A file that lists the angles instead, in a row or a column.</summary>
+    public string? AnglesFile { get; init; }
 
-    internal CenterChoice CenterChoice { get; init; }
+    /// <summary>The unit of the listed angles, where a file does not state it or states it wrongly.</summary>
+    public AngleUnit? AngleUnit { get; init; }
 
-    internal Stride? Slices { get; init; }
+    /// <summary>In place of a list, the arc over which the views are evenly spread.</summary>
+    public double? ArcDegrees { get; init; }
 
-    internal Stride? Views { get; init; }
+    /// <summary>Whether the last view lies at the arc's end, and not a step before it.</summary>
+    public bool IncludeEnd { get; init; }
 
-    /// <summary>The side of the squares of detector pixels to average.</summary>
-    internal int Bin { get; init; } = 1;
+    /// <summary>What is added to every angle.</summary>
+    public double StartAngleDegrees { get; init; }
+
+    /// <summary>Whether the angles run the other way.</summary>
+    public bool Clockwise { get; init; }
+
+    /// <summary>The number of views of a simulation. A scan that is read must have as many.</summary>
+    public int? Views { get; init; }
+
+    /// <summary>The beam; by default a fan if there is a source, and otherwise parallel.</summary>
+    public BeamKind? Geometry { get; init; }
+
+    /// <summary><see cref="SourceOrigin"/> and <see cref="SourceDetector"/> as one.</summary>
+    public PointSource? Source
+    {
+        get => (SourceOrigin, SourceDetector) is ({ } near, { } far) ? new PointSource(near, far) : null;
+        init => (SourceOrigin, SourceDetector) = (value?.OriginDistance, value?.DetectorDistance);
+    }
+
+    /// <summary>The distance from the source to the rotation axis.</summary>
+    public double? SourceOrigin { get; init; }
+
+    /// <summary>The distance from the source to the detector.</summary>
+    public double? SourceDetector { get; init; }
+
+    /// <summary>The number of cells of a simulation. A scan that is read must have as many.</summary>
+    public int? Cells { get; init; }
+
+    /// <summary>The distance between cells.</summary>
+    public double? CellSize { get; init; }
+
+    /// <summary>The cell coordinate of the rotation axis.</summary>
+    public double? Center { get; init; }
+
+    /// <summary>Otherwise, where it comes from.</summary>
+    public CenterChoice CenterChoice { get; init; }
+
+    /// <summary>For a cone, the row coordinate that is level with the source; by default, the middle.</summary>
+    public double? CenterRow { get; init; }
+
+    /// <summary>For a cone, the detector's rotation about the central ray.</summary>
+    public double? TiltDegrees { get; init; }
+
+    /// <summary>The pixels across <see cref="Scan.Grid"/>.</summary>
+    public int? Size { get; init; }
+
+    /// <summary>The side of a pixel of <see cref="Scan.Grid"/>.</summary>
+    public double? PixelSize { get; init; }
 
     /// <summary>Whether to take the readings as they are, and the middle as the centre.</summary>
     internal bool Plain { get; init; }
-}
-
-internal enum CenterChoice
-{
-    /// <summary>The file's, or else found.</summary>
-    Default,
-    Auto,
-    Middle,
-}
-
-/// <summary>A:B:STEP as in Python: from 0, with B left out, and negative ends counted from the last.</summary>
-internal readonly record struct Stride(int? Start, int? End, int Step)
-{
-    public int[] Pick(int count, string what)
-    {
-        int start = Start < 0 ? count + Start.Value : Start ?? 0;
-        int end = End < 0 ? count + End.Value : End ?? count;
-        if (start < 0 || start >= end || end > count)
-        {
-            throw Require.Refuse(
-                $"The range {Start}:{End} does not lie within the scan's {count} {what}. Give one within 0:{count}; ",
-                $"its end is left out."
-            );
-        }
-
-        var picked = new int[(end - start - 1) / Step + 1];
-        for (int i = 0; i < picked.Length; i++)
-            picked[i] = start + i * Step;
-        return picked;
-    }
 }

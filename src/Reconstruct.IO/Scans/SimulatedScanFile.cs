@@ -1,9 +1,11 @@
 using System.Globalization;
+using System.Text.Json;
 using PureHDF;
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
+using Reconstruct.IO.Outputs;
 using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 
@@ -48,11 +50,8 @@ internal static class SimulatedScanFile
             attributes["source_origin"] = source.OriginDistance;
             attributes["source_detector"] = source.DetectorDistance;
         }
-        if (beam.Cone is { } cone)
-        {
-            attributes["center_row"] = cone.CenterRow;
-            attributes["tilt"] = double.RadiansToDegrees(cone.Tilt);
-        }
+        foreach (var (name, value) in beam.Parameters)
+            attributes[JsonNamingPolicy.SnakeCaseLower.ConvertName(name)] = value;
 
         AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, [scan.Views, rows, scan.Cells], view, (root, exchange, data) =>
             {
@@ -65,12 +64,12 @@ internal static class SimulatedScanFile
                 };
                 if (isCounts)
                 {
-                    exchange["data_white"] = Field((float)noise.Amount);
-                    exchange["data_dark"] = Field(0);
+                    exchange["data_white"] = Frame((float)noise.Amount);
+                    exchange["data_dark"] = Frame(0);
                 }
             }));
 
-        H5Dataset Field(float value) =>
+        H5Dataset Frame(float value) =>
             new(Enumerable.Repeat(value, rows * scan.Cells).ToArray(), fileDims: [1, (ulong)rows, (ulong)scan.Cells]);
     }
 

@@ -21,7 +21,7 @@ internal sealed class ClassicalRows(Hyperslabs slabs, Func<SolverOptions, Stage>
 {
     public override int Dimension => slabs.Dimension;
 
-    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => create(options);
+    internal override Stage CreateStage(SolverOptions options) => create(options);
 }
 
 /// <summary>The projections that the classical methods are made of.</summary>

@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
@@ -19,7 +20,11 @@ internal sealed class FbpStage(
     MatrixOptions matrix
 ) : ClassicalStage(slabs, options)
 {
+    // In radians: how far from each end of a short arc a view's weight fades in.
+    private const double FadeAngle = 0.3;
+
     private readonly ScanGeometry scan = beam.Scan;
+    private readonly PixelProjector projector = beam.CreateFbpProjector(grid, matrix.VectorWidth);
 
     // A view with no reading at all is left out, and its neighbours stand for it.
     private readonly Orbit orbit = new(beam.Scan, view =>
@@ -33,7 +38,7 @@ internal sealed class FbpStage(
         float[] image = x.Singles();
         Array.Clear(image);
         var filter = new RampFilter(scan.Cells, Margin(), window);
-        var team = new ThreadTeam(Math.Min(matrix.SweepThreads ?? matrix.Threads, Environment.ProcessorCount));
+        var team = new ThreadTeam(Math.Min(matrix.ThreadsPerSweep, Environment.ProcessorCount));
         int viewLength = beam.Rows * filter.Length;
         int batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
         var filtered = new float[batch * viewLength];
@@ -46,8 +51,7 @@ internal sealed class FbpStage(
                 float[] lines = [.. Enumerable.Range(first + start, end - start).SelectMany(Weighted)];
                 filter.Apply(lines, filtered.AsSpan(start * viewLength));
             });
-            var projector = new PixelProjector(beam, grid, views, filtered, filter.Length, filter.Margin, matrix.VectorWidth);
-            team.Run(part => projector.AddTo(image, team.Share(part, grid.Size)));
+            projector.Add(new FilteredViews(views, filtered, filter.Length, filter.Margin), image, team);
         }
         cancellation.ThrowIfCancellationRequested();
         Slabs.Bounds.Apply(image);
@@ -81,7 +85,7 @@ internal sealed class FbpStage(
             double across = scan.Detector.Offset(cell) / (scan.Source?.DetectorDistance ?? double.PositiveInfinity);
             for (int row = 0; row < beam.Rows; row++)
             {
-                double up = beam.Cone is { } cone ? cone.Offset(row, cell).Up / cone.Source.DetectorDistance : 0;
+                double up = projector.RowSlope(row, cell);
                 lines[row * cells + cell] *= (float)(weight / Math.Sqrt(1 + across * across + up * up));
             }
         }
@@ -96,7 +100,7 @@ internal sealed class FbpStage(
         double along = Orbit.Wrap(angle + orbit.Step / 2);
         double center = scan.Detector.Center;
         double overlap = Math.Max(Math.Min(center, scan.Cells - 1 - center), 1);
-        return (orbit.IsFull ? 1 : Fade(Math.Min(along, orbit.Span + orbit.Step - along) / 0.3))
+        return (orbit.IsFull ? 1 : Fade(Math.Min(along, orbit.Span + orbit.Step - along) / FadeAngle))
             * Fade(Math.Min(cell + 0.5, scan.Cells - 0.5 - cell) / overlap);
 
         static double Fade(double share) => Math.Pow(double.SinPi(Math.Clamp(share, 0, 1) / 2), 2);

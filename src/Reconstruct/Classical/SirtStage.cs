@@ -39,7 +39,7 @@ internal sealed class SirtStage : ClassicalStage
         cancellation.ThrowIfCancellationRequested();
 
         // The views engine leaves rounding errors in the pixels that no ray meets.
-        float least = 1e-5f * Quantiles.Sampled(Slabs.Matrix.Scan is null ? [0] : columnSums, 1);
+        float least = Slabs.Matrix.Scan is null ? 0 : 1e-5f * Quantiles.Sampled(columnSums, 1);
         for (int pixel = 0; pixel < image.Length; pixel++)
             image[pixel] += columnSums[pixel] > least ? (float)relaxation * update[pixel] / columnSums[pixel] : 0;
         Slabs.Bounds.Apply(image);

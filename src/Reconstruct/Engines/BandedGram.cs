@@ -32,7 +32,7 @@ internal sealed class BandedGram(int rows, int reach)
             float product = values[i];
             for (int back = earlier; back > 1; back--)
                 product += values[i - direction * back] * this[backward ? row + back : row, back];
-            // Everything waits for the last step, so it stays in a register and comes last.
+            // The previous row's step is on the critical path, so it stays in a register and is added last.
             if (earlier > 0)
                 product = float.MultiplyAddEstimate(step, this[backward ? row + 1 : row, 1], product);
             values[i] = step = steps.Step(row, product);

@@ -45,18 +45,18 @@ internal abstract class BlockSweeper : Sweeper
 
     protected ThreadTeam Team { get; }
 
-    public sealed override void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation)
+    public sealed override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
     {
-        foreach (int view in sweepOrder.Groups)
+        foreach (int view in order.Groups)
         {
             if (cancellation.IsCancellationRequested)
                 break;
             var blocks = views[view];
             for (int turn = 0; turn < blocks.Length; turn++)
             {
-                var block = blocks[sweepOrder.Pick(turn, blocks.Length)];
+                var block = blocks[order.Pick(turn, blocks.Length)];
                 Advance(block);
-                gram.Solve(block.FirstRow, Gather(block), steps, sweepOrder.Backward);
+                gram.Solve(block.FirstRow, Gather(block), steps, order.Backward);
                 done = block;
                 endsView = turn == blocks.Length - 1;
             }

@@ -6,7 +6,7 @@ namespace Reconstruct.Engines;
 /// <summary>Decides how far the image moves along each row. It is all that an engine knows of the method.</summary>
 /// <param name="sums">Each row's measurement b.</param>
 /// <param name="unitTolerances">Each row's ε over the <paramref name="slabWidth"/>; infinite for a masked row.</param>
-/// <param name="slabWidth">The factor from a spread to ε.</param>
+/// <param name="slabWidth">K in ε = K·unitTolerance.</param>
 /// <param name="squaredNorms">Each row's ‖a‖², or 0 to leave it out.</param>
 /// <param name="factor">The step rule: γ from ε/|r| and the relaxation. Null is the valiant rule.</param>
 internal sealed class RowSteps(
@@ -28,10 +28,10 @@ internal sealed class RowSteps(
     /// <summary>(σ·Damping)² is added to ‖a‖², so that a noisy or a short ray takes a short step.</summary>
     public float Damping { get; set; }
 
-    /// <summary>What a damped row's step is divided by besides.</summary>
+    /// <summary>A damped row's step is divided by this too, to keep a run with momentum stable.</summary>
     public float StepDivisor { get; set; } = 1;
 
-    /// <summary>A damped row pulls no harder for a residual beyond this many σ, as under Huber's loss.</summary>
+    /// <summary>A damped row's residual is clipped to this many σ, as under Huber's loss.</summary>
     public float Outlier { get; set; } = float.PositiveInfinity;
 
     [MethodImpl(Hot.Inline)]
@@ -59,7 +59,7 @@ internal sealed class RowSteps(
         if (factor is not null)
             return clipped * (1 / norm) * (float)factor(depth / distance, Relaxation);
 
-        // The next row waits for this, and the valiant rule in line takes half as long as the call.
+        // The valiant rule is written out: the next row waits for this result, and a call would double the wait.
         float ratio = depth / residual;
         float full = clipped * (0.5f * Relaxation / norm);
         return float.MultiplyAddEstimate(-ratio * ratio, full, full);

@@ -8,7 +8,7 @@ internal abstract class Sweeper
     public abstract void Store(Span<float> image);
 
     /// <summary>Steps along every row in turn, and enforces the bounds. A cancelled sweep is left half done.</summary>
-    public abstract void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation);
+    public abstract void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation);
 
     /// <summary>Computes A·x. This and its transpose throw if cancelled, where they can take long.</summary>
     public abstract void Project(Span<float> sums, CancellationToken cancellation = default);

@@ -1,7 +1,8 @@
 namespace Reconstruct.Feasibility;
 
 /// <summary>
-/// One entry in the list that the solver sweeps: a <see cref="ConvexSet"/>, or a matrix's <see cref="Hyperslabs"/>.
+/// One entry in the list that the solver sweeps: a <see cref="ConvexSet"/>, a matrix's <see cref="Hyperslabs"/>, or a
+/// regulariser such as total variation.
 /// </summary>
 public abstract class Constraint
 {
@@ -10,8 +11,8 @@ public abstract class Constraint
     /// <summary>The length of the vectors that it constrains.</summary>
     public abstract int Dimension { get; }
 
-    /// <summary>The constraint's working state for one run, which already has the <paramref name="earlier"/> stages.</summary>
-    internal abstract Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier);
+    /// <summary>The constraint's working state for one run.</summary>
+    internal abstract Stage CreateStage(SolverOptions options);
 }
 
 /// <summary>A constraint as one run applies it.</summary>
@@ -19,6 +20,12 @@ internal abstract class Stage
 {
     /// <summary>Null for a stage that has no say in when the run has settled.</summary>
     public virtual bool? IsSettled => null;
+
+    /// <summary>Whether it minimises a penalty, so that the run does not seek feasibility.</summary>
+    public virtual bool IsPenalty => false;
+
+    /// <summary>Shows the stage all the stages of its run, before the first sweep.</summary>
+    public virtual void Connect(IReadOnlyList<Stage> stages) { }
 
     /// <summary>The share of the last sweep's move that a sweep starts with.</summary>
     public virtual double Momentum(int sweep) => 0;

@@ -18,14 +18,14 @@ public abstract class ConvexSet(int dimension) : Constraint
 
     private protected void Check(Span<double> point) => Require.Length(point.Length, Dimension, "The point");
 
-    internal sealed override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) =>
+    internal sealed override Stage CreateStage(SolverOptions options) =>
         new SetStage(this, 0, null, options);
 
     private sealed class Enlargement(ConvexSet set, double depth, StepRule? rule) : Constraint
     {
         public override int Dimension => set.Dimension;
 
-        internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) =>
+        internal override Stage CreateStage(SolverOptions options) =>
             new SetStage(set, depth, rule, options);
     }
 }

@@ -25,7 +25,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
     {
         Slabs = slabs;
         this.options = options;
-        control = new RowControl(slabs.Matrix, options.Order, options.Seed);
+        control = new RowControl(slabs.Matrix, options);
 
         norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;
         var rule = options.Method.Rule;
@@ -82,8 +82,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
         LaneSweeper.Takes(Slabs.Matrix)
         && Slabs.Matrix == other.Slabs.Matrix
         && Slabs.Bounds == other.Slabs.Bounds
-        && options.Order == other.options.Order
-        && (options.Order != RowOrder.Random || options.Seed == other.options.Seed);
+        && control.Matches(other.control);
 
     public SweepOrder Prepare(int sweep, double relaxation)
     {
@@ -91,7 +90,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
         return control.For(sweep);
     }
 
-    /// <summary>Takes stock after a whole sweep.</summary>
+    /// <summary>Counts the violations that a whole sweep has met.</summary>
     public void Review(ref Tally met)
     {
         met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance);

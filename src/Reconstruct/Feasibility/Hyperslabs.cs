@@ -30,9 +30,9 @@ public sealed class Hyperslabs : Constraint
     { }
 
     /// <summary>
-    /// Takes over the arrays. Each ε is the <paramref name="width"/> times a row's entry in <paramref name="tolerances"/>.
+    /// Takes over the arrays. Each ε is the <paramref name="slabWidth"/> times a row's entry in <paramref name="tolerances"/>.
     /// </summary>
-    internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds, float width = 1)
+    internal Hyperslabs(SystemMatrix matrix, float[] sums, float[] tolerances, PixelBounds bounds, float slabWidth = 1)
     {
         ArgumentNullException.ThrowIfNull(matrix);
         Require.Length(sums.Length, matrix.Rows, "The list of measurements, one for each row,");
@@ -41,7 +41,7 @@ public sealed class Hyperslabs : Constraint
         Sums = sums;
         UnitTolerances = tolerances;
         Bounds = bounds;
-        SlabWidth = width;
+        SlabWidth = slabWidth;
         for (int row = 0; row < sums.Length; row++)
         {
             if (!(tolerances[row] >= 0))
@@ -63,10 +63,9 @@ public sealed class Hyperslabs : Constraint
 
             Scale = Math.Max(Scale, Math.Abs(sums[row]));
         }
-        UsualScale =
-            Scale == 0 ? 1
-            : matrix.Scan is null ? Quantiles.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)))
-            : Scale;
+        UsualScale = Scale > 0 ? Scale : 1;
+        if (Scale > 0 && matrix.Scan is null)
+            UsualScale = Quantiles.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)));
     }
 
     /// <inheritdoc/>
@@ -96,10 +95,10 @@ public sealed class Hyperslabs : Constraint
     }
 
     /// <summary>
-    /// A row's violation is judged against this or its own measurement, whichever is larger. The rows of a bare matrix may
-    /// differ in scale, so that their largest must not excuse the others.
+    /// A row's violation is judged against this or its own measurement, whichever is larger. It is the median for a bare
+    /// matrix, whose rows may differ so much in scale that the largest would hide the others' violations.
     /// </summary>
     internal float UsualScale { get; }
 
-    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier) => new HyperslabStage(this, options);
+    internal override Stage CreateStage(SolverOptions options) => new HyperslabStage(this, options);
 }

@@ -45,11 +45,19 @@ internal sealed class Iterate
         return doubles;
     }
 
+    /// <summary>The point for reading. Unlike <see cref="Singles"/>, it does not round a float64 point.</summary>
+    public float[] PeekSingles() => isDouble ? Array.ConvertAll(doubles!, value => (float)value) : Singles();
+
+    /// <summary>The point for reading. Unlike <see cref="Doubles"/>, it leaves a float32 run in float32.</summary>
+    public double[] PeekDoubles() => isDouble ? doubles! : Array.ConvertAll(Singles(), value => (double)value);
+
     /// <summary>
     /// Remembers the point, for <see cref="Movement"/>, and carries on a share of its move since the last mark.
     /// </summary>
     public void Mark(double momentum)
     {
+        if (momentum != 0 && doublesBefore is not null)
+            (singlesBefore, doublesBefore) = (Array.ConvertAll(doublesBefore, value => (float)value), null);
         if (momentum != 0 && singlesBefore is { } before)
         {
             float[] values = Singles();
@@ -104,6 +112,5 @@ internal sealed class Iterate
     }
 
     /// <summary>The distance from a truth, over the places where that is not NaN.</summary>
-    public double DistanceTo(ReadOnlySpan<float> truth) =>
-        Vectors.Compare(isDouble ? Array.ConvertAll(doubles!, value => (float)value) : Singles(), truth).Distance;
+    public double DistanceTo(ReadOnlySpan<float> truth) => Vectors.Compare(PeekSingles(), truth).Distance;
 }

@@ -42,15 +42,15 @@ internal sealed class LaneBatch(bool always)
 
     private void Sweep(List<SolverRun> runs, LaneSweeper sweeper, CancellationToken cancellation)
     {
-        SweepOrder sweepOrder = default;
+        SweepOrder order = default;
         for (int lane = 0; lane < runs.Count; lane++)
         {
             var stage = (HyperslabStage)runs[lane].Stages[0];
-            sweepOrder = stage.Prepare(runs[lane].Sweep, runs[lane].RelaxationOf(0));
+            order = stage.Prepare(runs[lane].Sweep, runs[lane].RelaxationOf(0));
             steps[lane] = stage.Steps;
             sweeper.Load(runs[lane].X.Singles(), lane);
         }
-        sweeper.Sweep(sweepOrder, steps.AsSpan(0, runs.Count), cancellation);
+        sweeper.Sweep(order, steps.AsSpan(0, runs.Count), cancellation);
         cancellation.ThrowIfCancellationRequested();
         for (int lane = 0; lane < runs.Count; lane++)
         {

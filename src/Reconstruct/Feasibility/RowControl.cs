@@ -4,7 +4,7 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Feasibility;
 
-/// <summary>Turns a <see cref="RowOrder"/> into each sweep's sweepOrder, which depends on the sweep's number alone.</summary>
+/// <summary>Turns a <see cref="RowOrder"/> into each sweep's order, which depends on the sweep's number alone.</summary>
 internal sealed class RowControl
 {
     private const int EntriesInStretch = 1 << 15;
@@ -16,17 +16,29 @@ internal sealed class RowControl
     private readonly int seed;
     private readonly int[] groups;
 
-    public RowControl(SystemMatrix matrix, RowOrder order, int seed)
+    public RowControl(SystemMatrix matrix, SolverOptions options)
     {
-        this.order = order;
-        this.seed = seed;
+        order = options.CustomOrder.IsEmpty ? options.Order : RowOrder.Cyclic;
+        seed = options.Seed;
         groups = new int[matrix.Rows / matrix.GroupSize];
         Count(backward: false);
-        if (order == RowOrder.Spread)
+        if (!options.CustomOrder.IsEmpty)
+            groups = Checked(options.CustomOrder.Span, groups.Length, matrix.Scan is null ? "row" : "view");
+        else if (order == RowOrder.Spread)
             groups = matrix.Scan is { } scan ? SpreadViews(scan) : SpreadRows(matrix);
     }
 
-    /// <summary>The sweepOrder of a sweep, counted from 1. It is valid until the next call.</summary>
+    /// <summary>Whether two controls of one matrix give the same order in every sweep.</summary>
+    public bool Matches(RowControl other) =>
+        order switch
+        {
+            _ when order != other.order => false,
+            RowOrder.Random => seed == other.seed,
+            RowOrder.Cyclic => groups.SequenceEqual(other.groups),
+            _ => true,
+        };
+
+    /// <summary>The order of a sweep, counted from 1. It is valid until the next call.</summary>
     public SweepOrder For(int sweep)
     {
         bool backward = order == RowOrder.Symmetric && sweep % 2 == 0;
@@ -35,6 +47,21 @@ internal sealed class RowControl
         if (order == RowOrder.Random)
             Shuffle((ulong)seed << 32 | (uint)sweep);
         return new SweepOrder(groups, backward);
+    }
+
+    private static int[] Checked(ReadOnlySpan<int> custom, int count, string item)
+    {
+        var isListed = new bool[count];
+        foreach (int index in custom)
+            isListed[Require.InRange(index, 0, count - 1, $"A {item} of the custom order")] = true;
+        if (Array.IndexOf(isListed, false) is >= 0 and var missing)
+        {
+            throw Require.Refuse(
+                $"The custom order leaves out {item} {missing} (counted from 0). List each of the {count} {item}s; ",
+                $"to ignore a measurement, give it an infinite tolerance."
+            );
+        }
+        return custom.ToArray();
     }
 
     /// <summary>Takes the items at the ranks of the fractional parts of 0, φ, 2φ and so on.</summary>

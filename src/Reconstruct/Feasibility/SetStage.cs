@@ -39,7 +39,7 @@ internal sealed class SetStage : Stage
 
     private void Visit(double[] x, double? relaxation, ref Tally tally)
     {
-        // Borrowed, since a list may hold thousands of sets.
+        // A pooled buffer, since a list may hold thousands of sets.
         double[] nearest = ArrayPool<double>.Shared.Rent(x.Length);
         x.CopyTo(nearest, 0);
         set.Project(nearest.AsSpan(0, x.Length));

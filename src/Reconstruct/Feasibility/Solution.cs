@@ -19,6 +19,9 @@ public enum StopReason
 
     /// <summary>The caller cancelled the run.</summary>
     Cancelled,
+
+    /// <summary>The callback ended the run.</summary>
+    Stopped,
 }
 
 /// <summary>How far an iterate is from its constraints.</summary>
@@ -30,7 +33,7 @@ public readonly record struct Misfit(double ResidualRms, double MaxViolation, do
 /// <summary>One line of a convergence log.</summary>
 public sealed record SweepRecord
 {
-    internal const int Fields = 6;
+    internal const int ValueCount = 6;
 
     internal SweepRecord() { }
 
@@ -49,17 +52,17 @@ public sealed record SweepRecord
     /// <summary>The root-mean-square error against the truth, if one was given.</summary>
     public double? Rmse { get; internal init; }
 
-    internal static SweepRecord FromFields(int sweep, ReadOnlySpan<double> fields) =>
+    internal static SweepRecord FromValues(int sweep, ReadOnlySpan<double> values) =>
         new()
         {
             Sweep = sweep,
-            Seconds = fields[0],
-            Misfit = new Misfit(fields[1], fields[2], fields[3]),
-            StepNorm = fields[4],
-            Rmse = fields[5] < 0 ? null : fields[5],
+            Seconds = values[0],
+            Misfit = new Misfit(values[1], values[2], values[3]),
+            StepNorm = values[4],
+            Rmse = values[5] < 0 ? null : values[5],
         };
 
-    internal double[] ToFields() =>
+    internal double[] ToValues() =>
         [Seconds, Misfit.ResidualRms, Misfit.MaxViolation, Misfit.ViolatedFraction, StepNorm, Rmse ?? -1];
 }
 
@@ -98,8 +101,9 @@ public sealed class Solution
         this switch
         {
             { StopReason: StopReason.Cancelled } => $"Cancelled after {Sweeps}.",
+            { StopReason: StopReason.Stopped } => $"Stopped by the callback after {Sweeps}.",
             { Feasible: true } => $"Feasible after {Sweeps}.",
-            { IsSteered: true } => $"Stopped after {Sweeps}, balancing the misfit against total variation.",
+            { IsRegularized: true } => $"Stopped after {Sweeps}, balancing the misfit against the regulariser.",
             { StopReason: StopReason.Settled } => $"Not feasible: the iterate settled after {Sweeps} with {Violations}. "
                 + "The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
             _ => $"Not feasible after {Sweeps}, with {Violations}. "
@@ -108,8 +112,8 @@ public sealed class Solution
 
     internal double MeanViolation { get; }
 
-    /// <summary>Whether total variation steered the run, which then did not seek feasibility.</summary>
-    internal bool IsSteered { get; set; }
+    /// <summary>Whether the run had a regulariser, and so did not seek feasibility.</summary>
+    internal bool IsRegularized { get; init; }
 
     internal float[] Image => iterate.Singles();
 

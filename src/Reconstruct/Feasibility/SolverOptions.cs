@@ -20,8 +20,14 @@ public sealed record SolverOptions
     /// <summary>The order of a matrix's rows. The constraints themselves are taken as listed.</summary>
     public RowOrder Order { get; init; }
 
+    /// <summary>
+    /// If not empty, this replaces <see cref="Order"/>: a scan's views, or another matrix's rows, as each sweep takes them.
+    /// Each must be listed, and may be listed more than once.
+    /// </summary>
+    public ReadOnlyMemory<int> CustomOrder { get; init; }
+
     /// <summary>The seed of <see cref="RowOrder.Random"/>.</summary>
-    public int Seed { get; init; }
+    public int Seed { get; init; } = 1;
 
     /// <summary>The first iterate; zero if empty.</summary>
     public ReadOnlyMemory<double> Start { get; init; }
@@ -41,6 +47,9 @@ public sealed record SolverOptions
 
     /// <summary>If not empty, each sweep's record has the error against this vector, wherever it is not NaN.</summary>
     public ReadOnlyMemory<float> Truth { get; init; }
+
+    /// <summary>Called after each sweep. It sees the iterate, and can stop the run.</summary>
+    public Action<SweepContext>? OnSweep { get; init; }
 
     internal static double CheckRelaxation(double value) =>
         value is > 0 and < 2

@@ -5,6 +5,11 @@ namespace Reconstruct.Feasibility;
 /// <summary>One problem on its way through the solver: its iterate, its log, and the decision to stop.</summary>
 internal sealed class SolverRun
 {
+    // A sweep has not moved the iterate if its step is this share of the feasibility tolerance, or is only rounding.
+    private const double NegligibleShare = 1e-4;
+    private const double Float32Rounding = 2e-7;
+    private const double Float64Rounding = 1e-15;
+
     private readonly SolverOptions options;
     private readonly IProgress<SweepRecord>? progress;
     private readonly List<Stage> stages = [];
@@ -34,8 +39,9 @@ internal sealed class SolverRun
                 );
             }
 
-            stages.Add(constraint.CreateStage(options, stages));
+            stages.Add(constraint.CreateStage(options));
         }
+        stages.ForEach(stage => stage.Connect(stages));
         foreach (float value in options.Truth.Span)
             truths += float.IsNaN(value) ? 0 : 1;
         Reason = LimitReached();
@@ -109,13 +115,22 @@ internal sealed class SolverRun
             }
         );
         Reason = (options.Sweeps is null ? Converged(step, norm) : null) ?? LimitReached();
+        if (options.OnSweep is { } callback)
+        {
+            var context = new SweepContext(history[^1], X);
+            callback(context);
+            Reason ??= context.IsStopped ? StopReason.Stopped : null;
+        }
         progress?.Report(history[^1]);
     }
 
-    public Solution Finish() =>
-        Reason is { } reason
-            ? new(X, reason, Exact(), history)
-            : new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
+    public Solution Finish()
+    {
+        if (Reason is { } reason)
+            return new(X, reason, Exact(), history) { IsRegularized = stages.Exists(stage => stage.IsPenalty) };
+        // A sweep that was cut short has left the iterate half moved.
+        return new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
+    }
 
     /// <summary>
     /// Saves an unfinished run, or restores one into a new run of the same problem. It then gives the same iterates.
@@ -128,40 +143,42 @@ internal sealed class SolverRun
         checkpoint.Transfer(ref hasBegun);
         for (int i = 0; i < sweeps; i++)
         {
-            Span<double> fields = checkpoint.IsSaving ? history[i].ToFields() : new double[SweepRecord.Fields];
-            checkpoint.Transfer(fields);
+            Span<double> values = checkpoint.IsSaving ? history[i].ToValues() : new double[SweepRecord.ValueCount];
+            checkpoint.Transfer(values);
             if (!checkpoint.IsSaving)
-                history.Add(SweepRecord.FromFields(i + 1, fields));
+                history.Add(SweepRecord.FromValues(i + 1, values));
         }
         X.Serialize(checkpoint);
         foreach (var stage in stages)
             stage.Serialize(checkpoint);
     }
 
-    private StopReason? LimitReached() =>
-        history.Count < (options.Sweeps ?? options.MaxSweeps) ? null
-        : options.Sweeps is null ? StopReason.SweepLimit
-        : StopReason.SweepsDone;
+    private StopReason? LimitReached()
+    {
+        if (history.Count < (options.Sweeps ?? options.MaxSweeps))
+            return null;
+        return options.Sweeps is null ? StopReason.SweepLimit : StopReason.SweepsDone;
+    }
 
     private StopReason? Converged(double step, double norm)
     {
-        // A stage that steers the run, as total variation does, goes on improving a feasible iterate.
+        if (!HasSettled(step, norm))
+            return null;
+        return Exact().IsFeasible ? StopReason.Feasible : StopReason.Settled;
+    }
+
+    private bool HasSettled(double step, double norm)
+    {
+        // A stage with a stopping rule of its own decides: a regulariser goes on improving a feasible iterate.
         foreach (var stage in stages)
         {
             if (stage.IsSettled is { } settled)
-            {
-                return !settled ? null
-                    : Exact().IsFeasible ? StopReason.Feasible
-                    : StopReason.Settled;
-            }
+                return settled;
         }
         if (met.IsFeasible && Exact().IsFeasible)
-            return StopReason.Feasible;
-
-        double stillness = Math.Max(1e-4 * options.FeasibilityTolerance, X.IsRounded ? 2e-7 : 1e-15);
-        if (met.IsPartial || step > stillness * norm)
-            return null;
-        return Exact().IsFeasible ? StopReason.Feasible : StopReason.Settled;
+            return true;
+        double rounding = X.IsRounded ? Float32Rounding : Float64Rounding;
+        return !met.IsPartial && step <= Math.Max(NegligibleShare * options.FeasibilityTolerance, rounding) * norm;
     }
 
     private Tally Exact()

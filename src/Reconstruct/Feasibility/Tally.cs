@@ -32,7 +32,7 @@ internal struct Tally
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double tolerance)
     {
-        Vector<float> width = new(slabs.SlabWidth);
+        Vector<float> slabWidth = new(slabs.SlabWidth);
         Vector<float> usual = new(slabs.UsualScale);
         Vector<float> infinity = new(float.PositiveInfinity);
         Vector<float> most = default;
@@ -42,10 +42,13 @@ internal struct Tally
         Vector<int> beyond = default;
         for (int row = 0; row < residuals.Length; row += Vector<float>.Count)
         {
-            var spread = Vectors.Load(slabs.UnitTolerances, row);
-            var counts = Vector.GreaterThan(Vectors.Load(norms, row), default) & Vector.LessThan(spread, infinity);
+            var unitTolerance = Vectors.Load(slabs.UnitTolerances, row);
+            var counts = Vector.GreaterThan(Vectors.Load(norms, row), default) & Vector.LessThan(unitTolerance, infinity);
             var residual = Vectors.Load(residuals, row) & Vector.AsVectorSingle(counts);
-            var violation = Vector.MaxNative(Vector.Abs(residual) - (width * spread & Vector.AsVectorSingle(counts)), default);
+            var violation = Vector.MaxNative(
+                Vector.Abs(residual) - (slabWidth * unitTolerance & Vector.AsVectorSingle(counts)),
+                default
+            );
             squares += Vectors.Squares(residual);
             sum += Vector.WidenLower(violation) + Vector.WidenUpper(violation);
             most = Vector.MaxNative(most, violation);

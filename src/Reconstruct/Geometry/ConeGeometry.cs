@@ -102,11 +102,9 @@ public sealed record ConeGeometry
 
     internal ConeGeometry Upright() => new(Fan, Rows, RowSize, CenterRow);
 
-    /// <summary>Groups the rows, as <paramref name="fan"/> has grouped the cells.</summary>
-    internal ConeGeometry Binned(ScanGeometry fan, int bin) =>
-        new(fan, Math.Max(Rows / bin, 1), RowSize * bin, (CenterRow + 0.5) / bin - 0.5, Tilt);
-
-    internal ConeGeometry WithCenter(double center) => new(Fan.WithCenter(center), Rows, RowSize, CenterRow, Tilt);
+    /// <summary>This cone on another fan, with its rows in groups of <paramref name="bin"/>.</summary>
+    internal ConeGeometry With(ScanGeometry fan, int bin) =>
+        new(fan, Math.Max(Rows / bin, 1), RowSize * bin, bin == 1 ? CenterRow : (CenterRow + 0.5) / bin - 0.5, Tilt);
 
     /// <summary>The least and the greatest z of any ray within a distance of the axis.</summary>
     internal (double Bottom, double Top) HeightsWithin(double radius)

@@ -68,6 +68,10 @@ public sealed record ScanGeometry
     internal ScanGeometry WithCenter(double center) =>
         new(Angles.AsSpan(), new Detector(Cells, Detector.CellSize, center), Source);
 
+    /// <summary>A coarser scan: the cells in groups of <paramref name="bin"/>, and every so many views.</summary>
+    internal ScanGeometry Binned(int bin, int viewStep = 1) =>
+        new([.. Angles.Where((_, view) => view % viewStep == 0)], Detector.Binned(bin), Source);
+
     /// <summary>The ray that meets the detector at a cell coordinate.</summary>
     internal Ray RayAt(int view, double cell)
     {

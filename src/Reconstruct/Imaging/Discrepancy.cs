@@ -3,30 +3,37 @@ using Reconstruct.Feasibility;
 namespace Reconstruct.Imaging;
 
 /// <summary>
-/// Ends a run without total variation before it fits the noise: once the residual is down to σ, or has stopped falling.
+/// The discrepancy principle, for a run without a regulariser: it ends once the residual is down to σ, or has stopped falling.
 /// It also damps the rays that only clip a corner, whose tiny ‖a‖ would turn their noise into huge steps.
 /// </summary>
 internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) : Constraint
 {
+    // A residual that falls by less than this share in a sweep has stopped falling.
+    private const double LeastGain = 0.003;
+
+    // This share of a long ray's ‖a‖² is added to every ray's, which hardly slows any but the shortest.
+    private const double DampingShare = 0.02;
+    private const double LongRayQuantile = 0.9;
+
     public override int Dimension => dimension;
 
-    internal override Stage CreateStage(SolverOptions options, IReadOnlyList<Stage> earlier)
-    {
-        if (earlier[0] is HyperslabStage rays && sigma > 0)
-        {
-            double usualNorm = Quantiles.Sampled(rays.Slabs.Matrix.SquaredNorms, 0.9);
-            rays.Steps.Sigmas = sigmas;
-            rays.Steps.Damping = (float)(Math.Sqrt(0.02 * usualNorm) / sigma);
-        }
-        return new Watch(sigma, leastGain: 0.003);
-    }
+    internal override Stage CreateStage(SolverOptions options) => new DiscrepancyStage(sigmas, sigma);
 
-    private sealed class Watch(double sigma, double leastGain) : Stage
+    private sealed class DiscrepancyStage(float[] sigmas, double sigma) : Stage
     {
         private double previous = double.PositiveInfinity;
         private double current = double.PositiveInfinity;
 
-        public override bool? IsSettled => current <= sigma || (double.IsFinite(current) && current > (1 - leastGain) * previous);
+        public override bool? IsSettled => current <= sigma || (double.IsFinite(current) && current > (1 - LeastGain) * previous);
+
+        public override void Connect(IReadOnlyList<Stage> stages)
+        {
+            if (stages[0] is not HyperslabStage rays || !(sigma > 0))
+                return;
+            double longRay = Quantiles.Sampled(rays.Slabs.Matrix.SquaredNorms, LongRayQuantile);
+            rays.Steps.Sigmas = sigmas;
+            rays.Steps.Damping = (float)(Math.Sqrt(DampingShare * longRay) / sigma);
+        }
 
         public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation) =>
             (previous, current) = (current, met.IsPartial ? double.PositiveInfinity : met.Misfit.ResidualRms);

@@ -40,6 +40,6 @@ internal sealed record Choices(SolverOptions Solver, double Sigma, double? Width
 {
     public Material? Material { get; init; }
 
-    /// <summary>The last weight of total variation, or 0.</summary>
-    public double VariationWeight { get; init; }
+    /// <summary>The regulariser's last weight, or 0.</summary>
+    public double RegularizerWeight { get; init; }
 }

@@ -1,8 +1,6 @@
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
-using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
 
 namespace Reconstruct.Imaging;
@@ -47,8 +45,14 @@ public sealed record ReconstructionOptions
     /// <summary>The order of the views.</summary>
     public RowOrder? Order { get; init; }
 
+    /// <summary>
+    /// If not empty, this replaces <see cref="Order"/>: the views as each sweep takes them.
+    /// Each must be listed, and may be listed more than once.
+    /// </summary>
+    public ReadOnlyMemory<int> CustomOrder { get; init; }
+
     /// <summary>The seed of <see cref="RowOrder.Random"/>.</summary>
-    public int Seed { get; init; }
+    public int Seed { get; init; } = 1;
 
     /// <summary>If given, exactly this many sweeps are done.</summary>
     public int? Sweeps { get; init; }
@@ -97,14 +101,46 @@ public sealed record ReconstructionOptions
     /// <summary>If not empty, each sweep's record has the error against this image.</summary>
     public ReadOnlyMemory<float> Truth { get; init; }
 
-    /// <summary>Asks for a steered weight in spite of <see cref="Plain"/>.</summary>
-    internal bool SteersVariation { get; init; }
+    /// <summary>
+    /// Turns total variation on, with a weight chosen from the data, where it is off by default: with <see cref="Plain"/>, for
+    /// a bare matrix, and in a study.
+    /// </summary>
+    public bool Regularize { get; init; }
 
-    internal bool UsesVariation => Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || SteersVariation);
+    /// <summary>
+    /// Called after each sweep. It sees the image, and can stop the run. A stack calls it from several threads.
+    /// </summary>
+    public Action<SweepContext>? OnSweep { get; init; }
+
+    internal bool IsRegularized => Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || Regularize);
 
     internal bool IsRelaxed => Classical is null ? Method.Rule.IsRelaxed : Classical == ClassicalMethod.Sirt;
 
     internal string MethodName => Classical?.ToString().ToLowerInvariant() ?? Method.Name;
+
+    /// <summary>
+    /// These options with a method named as in logs: vpm, arm, art3, art3+, intrepid, ams, art, sirt, cgls or fbp.
+    /// </summary>
+    public ReconstructionOptions WithMethod(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        if (Method.Presets.FirstOrDefault(method => IsNamed(method.Name)) is { } preset)
+            return this with { Method = preset, Classical = null };
+        foreach (var classical in Enum.GetValues<ClassicalMethod>())
+        {
+            if (IsNamed(classical.ToString()))
+                return this with { Classical = classical };
+        }
+        throw Require.Refuse(
+            $"There is no method '{name}'. Choose from {string.Join(", ", Method.Presets)}, sirt, cgls and fbp."
+        );
+
+        bool IsNamed(string known) => known.Equals(name, StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>These options where total variation is used only if it is asked for.</summary>
+    internal ReconstructionOptions RegularizedOnRequest() =>
+        Regularize ? this : this with { TotalVariation = TotalVariation ?? 0 };
 
     /// <summary>Checks whatever does not depend on the data.</summary>
     internal void Check()
@@ -122,7 +158,7 @@ public sealed record ReconstructionOptions
         Require.Ordered(Min ?? float.NegativeInfinity, Max ?? float.PositiveInfinity);
         if (!Tolerance.IsEmpty && Width is not null)
             throw new InputException("The tolerance and the width both set the depth of the slabs. Give one of them.");
-        if (Classical is not null && (TotalVariation > 0 || SteersVariation || !Prior.IsEmpty))
+        if (Classical is not null && (TotalVariation > 0 || Regularize || !Prior.IsEmpty))
             throw new InputException($"The method {MethodName} takes neither total variation nor a prior. Use vpm for those.");
         if (
             Classical is ClassicalMethod.Cgls

@@ -1,9 +1,11 @@
+using Reconstruct.Beams;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 
 namespace Reconstruct.Imaging;
 
 /// <summary>Turns ray sums into an image, choosing the slabs, the smoothing and the number of sweeps from the data.</summary>
+/// <remarks>Each call chooses from its own ray sums alone. A job of Reconstruct.IO chooses once for a whole stack.</remarks>
 public static class Reconstructor
 {
     /// <summary>Reconstructs one slice from its sinogram, as [view, cell]. A sum that is not finite is left out.</summary>
@@ -20,11 +22,12 @@ public static class Reconstructor
     )
     {
         ArgumentNullException.ThrowIfNull(scan);
-        return Run(new Beam(scan), sums, options ?? new(), progress, cancellation);
+        return Run(new SliceBeam(scan), sums, options ?? new(), progress, cancellation);
     }
 
     /// <summary>Reconstructs a slice for each detector row from cone-beam projections, as [view, row, cell].</summary>
-    /// <inheritdoc cref="Run(ScanGeometry, ReadOnlySpan{float}, ReconstructionOptions, IProgress{SweepRecord}, CancellationToken)"/>
+    /// <inheritdoc cref="Run(ScanGeometry, ReadOnlySpan{float}, ReconstructionOptions, IProgress{SweepRecord},
+    /// CancellationToken)"/>
     public static Reconstruction RunCone(
         ConeGeometry cone,
         ReadOnlySpan<float> sums,
@@ -34,10 +37,10 @@ public static class Reconstructor
     )
     {
         ArgumentNullException.ThrowIfNull(cone);
-        return Run(new Beam(cone.Fan, cone), sums, options ?? new(), progress, cancellation);
+        return Run(new ConeBeam(cone), sums, options ?? new(), progress, cancellation);
     }
 
-    private static Reconstruction Run(
+    internal static Reconstruction Run(
         Beam beam,
         ReadOnlySpan<float> sums,
         ReconstructionOptions options,
@@ -47,9 +50,8 @@ public static class Reconstructor
     {
         Require.Length(sums.Length, beam.Rays, "The list of ray sums");
         float[] own = sums.ToArray();
-        // The survey comes first, since resampling a tilted detector hides noise.
-        var survey = Survey.Of(beam with { Cone = beam.Cone?.Upright() }, [own], options);
-        beam.Cone?.Straighten(own);
+        var survey = Survey.Of(beam, [own], options);
+        beam.Resample(own);
         var setup = new Setup(survey, options, cancellation);
         return new Problem(setup, own, options, progress).Solve(cancellation);
     }

@@ -3,10 +3,10 @@ using Reconstruct.Projectors;
 namespace Reconstruct.Imaging;
 
 /// <summary>What all the slices of a scan share: the matrix, and everything that was decided from the samples.</summary>
-internal sealed record Setup(SystemMatrix Matrix, Field Field)
+internal sealed record Setup(SystemMatrix Matrix, Padding Padding)
 {
     public Setup(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
-        : this(Build(survey, options.Matrix, cancellation), survey.Field)
+        : this(survey.BuildMatrix(options.Matrix, cancellation), survey.Padding)
     {
         Survey = survey;
         Material = options.SingleMaterial ? SingleMaterial.Estimate(survey, options, cancellation) : null;
@@ -16,9 +16,4 @@ internal sealed record Setup(SystemMatrix Matrix, Field Field)
     public Survey? Survey { get; init; }
 
     public Material? Material { get; init; }
-
-    public static SystemMatrix Build(Survey survey, MatrixOptions options, CancellationToken cancellation) =>
-        survey.Beam.Cone is { } cone
-            ? SystemMatrix.ForScan(cone, survey.SolvedVolume!, options, cancellation)
-            : SystemMatrix.ForScan(survey.Beam.Scan, survey.SolvedGrid, options, cancellation);
 }

@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
@@ -34,10 +35,12 @@ internal static class SingleMaterial
 
     public static Material Estimate(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
     {
-        var (scan, sums) = CentralSlice(survey);
+        var scan = survey.Beam.Scan;
+        float[] sums = CentralRow(survey);
         double air = new Shadow(scan, sums, 1, survey.Noise).Air(sums);
         int bin = Math.Max(1, survey.SolvedGrid.Size / CoarseSize);
-        (scan, sums) = Bin(scan, sums, bin);
+        int cellBin = Math.Min(bin, scan.Cells);
+        sums = Sinogram.Bin(sums, scan.Cells, cellBin);
         var grid = new ImageGrid(survey.SolvedGrid.Size / bin, survey.Grid.PixelSize * bin);
         var coarse = new ReconstructionOptions
         {
@@ -46,7 +49,7 @@ internal static class SingleMaterial
             Matrix = new MatrixOptions { Threads = 1 },
             Min = 0,
         };
-        var setup = new Setup(Survey.Of(new Beam(scan), [sums], coarse), coarse, cancellation);
+        var setup = new Setup(Survey.Of(new SliceBeam(scan.Binned(cellBin)), [sums], coarse), coarse, cancellation);
 
         var material = new Material(air, 0, float.PositiveInfinity);
         for (int round = 0; round < Rounds; round++)
@@ -58,20 +61,11 @@ internal static class SingleMaterial
         return material;
     }
 
-    private static (ScanGeometry, float[]) CentralSlice(Survey survey)
+    private static float[] CentralRow(Survey survey)
     {
-        var (scan, cone) = survey.Beam;
-        int row = cone is null ? 0 : (int)Math.Clamp(Math.Round(cone.CenterRow), 0, cone.Rows - 1);
-        return (scan, Sinogram.OfRow(survey.Typical, row, survey.Beam.Rows, scan.Cells));
-    }
-
-    private static (ScanGeometry, float[]) Bin(ScanGeometry scan, float[] sums, int bin)
-    {
-        bin = Math.Min(bin, scan.Cells);
-        return (
-            new ScanGeometry(scan.Angles.AsSpan(), scan.Detector.Binned(bin), scan.Source),
-            Sinogram.Bin(sums, scan.Cells, bin)
-        );
+        var beam = survey.Beam;
+        int row = (int)Math.Clamp(Math.Round(beam.CentralRow ?? 0), 0, beam.Rows - 1);
+        return Sinogram.OfRow(survey.Typical, row, beam.Rows, beam.Scan.Cells);
     }
 
     /// <summary>1 in the material and 0 in the air, with a ramp between them for the pixels on an edge.</summary>
@@ -91,9 +85,10 @@ internal static class SingleMaterial
     {
         // A short arc leaves some edges blurred. Trusting the rays that cross them would feed the error back.
         float[] lengths = matrix.Project(shape);
-        float[] doubts = matrix.Project(Array.ConvertAll(shape, share => share * (1 - share)));
-        float small = Quantiles.Of([.. doubts.Where((_, ray) => lengths[ray] > 0)], 0.2) + 0.01f * doubts.Max() + 1e-30f;
-        double[] trust = Array.ConvertAll(doubts, doubt => 1 / (1 + Math.Pow(doubt / small, 2)));
+        float[] edgeLengths = matrix.Project(Array.ConvertAll(shape, share => share * (1 - share)));
+        float small =
+            Quantiles.Of([.. edgeLengths.Where((_, ray) => lengths[ray] > 0)], 0.2) + 0.01f * edgeLengths.Max() + 1e-30f;
+        double[] trust = Array.ConvertAll(edgeLengths, length => 1 / (1 + Math.Pow(length / small, 2)));
         double p = 0;
         double q = 0;
         double spread = double.PositiveInfinity;

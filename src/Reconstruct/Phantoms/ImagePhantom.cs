@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;
@@ -55,33 +56,27 @@ internal sealed class ImagePhantom : Phantom
 
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
-        var own = Own(volume);
+        var piece = beam.Piece;
         int cells = beam.Scan.Cells;
-        int rows = beam.Cone?.Rows ?? volume.Slices;
-        var sums = new float[rows * cells];
-        IRayTracer tracer = beam.Cone is { } cone
-            ? new ConeTracer(cone, own, RayModel.Line)
-            : new RayTracer(beam.Scan, own.Plane, RayModel.Line);
-        for (int cell = 0; cell < cells; cell++)
+        var tracer = piece.CreateTracer(Own(volume), RayModel.Line);
+        // The pieces of a stack share their rays, and each sees the slice at its own height.
+        int[] firstSlices = beam.CrossesSlices ? [0] : [.. Enumerable.Range(0, beam.Rows).Select(row => SliceAt(volume, row))];
+        var sums = new float[beam.Rows * cells];
+        for (int ray = 0, rays = piece.Rows * cells; ray < rays; ray++)
         {
-            for (int row = 0; row < rows; row++)
-            {
-                if (beam.Cone is not null || row == 0)
-                    tracer.Trace(beam.Cone is null ? view * cells + cell : (view * rows + row) * cells + cell);
-                double sum = 0;
-                for (
-                    int k = 0, start = beam.Cone is null ? SliceAt(volume, row) * Size * Size : 0;
-                    start >= 0 && k < tracer.Columns.Length;
-                    k++
-                )
-                {
-                    sum += (double)tracer.Weights[k] * values[start + tracer.Columns[k]];
-                }
-
-                sums[row * cells + cell] = (float)sum;
-            }
+            tracer.Trace(view * rays + ray);
+            for (int i = 0; i < firstSlices.Length; i++)
+                sums[i * rays + ray] = firstSlices[i] < 0 ? 0 : Sum(tracer, values.AsSpan(firstSlices[i] * Size * Size));
         }
         return sums;
+    }
+
+    private static float Sum(IRayTracer ray, ReadOnlySpan<float> voxels)
+    {
+        double sum = 0;
+        for (int k = 0; k < ray.Columns.Length; k++)
+            sum += (double)ray.Weights[k] * voxels[ray.Columns[k]];
+        return (float)sum;
     }
 
     /// <summary>Its own voxels. A single image is so thick that it has no end within view.</summary>

@@ -61,8 +61,9 @@ public sealed record Noise
             ? "none"
             : string.Create(CultureInfo.InvariantCulture, $"{Kind.ToString().ToLowerInvariant()}:{Amount}");
 
-    internal static Noise Parse(string model) =>
-        model.Trim().ToLowerInvariant().Split(':') switch
+    /// <summary>Reads what <see cref="ToString"/> writes: none, gaussian:F, uniform:F or poisson:PHOTONS.</summary>
+    public static Noise Parse(string model) =>
+        (model ?? throw new ArgumentNullException(nameof(model))).Trim().ToLowerInvariant().Split(':') switch
         {
             ["none"] => None,
             ["gaussian", var text] when Number(text) is { } fraction => Gaussian(fraction),

@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 
 namespace Reconstruct.Phantoms;
@@ -52,15 +53,15 @@ public abstract class Phantom
 
     /// <summary>The line integral to the middle of each cell, as [view, cell], in the plane z = 0.</summary>
     public float[] RaySums(ScanGeometry scan, ImageGrid grid) =>
-        RaySums(new Beam(scan ?? throw new ArgumentNullException(nameof(scan))), new VolumeGrid(grid, 1));
+        RaySums(new SliceBeam(scan ?? throw new ArgumentNullException(nameof(scan))), new VolumeGrid(grid, 1));
 
     /// <summary>The line integral to the middle of each detector pixel, as [view, row, cell].</summary>
     public float[] RaySums(ConeGeometry cone, VolumeGrid volume) =>
-        RaySums(new Beam((cone ?? throw new ArgumentNullException(nameof(cone))).Fan, cone), volume);
+        RaySums(new ConeBeam(cone ?? throw new ArgumentNullException(nameof(cone))), volume);
 
     internal abstract float[] RenderSlice(VolumeGrid volume, int slice);
 
-    /// <summary>One view as [row, cell]. Without a cone, each slice of the volume has a detector row.</summary>
+    /// <summary>One view as [row, cell].</summary>
     internal abstract float[] ProjectView(Beam beam, VolumeGrid volume, int view);
 
     private float[] RaySums(Beam beam, VolumeGrid volume)

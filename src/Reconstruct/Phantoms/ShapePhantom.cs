@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 
 namespace Reconstruct.Phantoms;
@@ -39,7 +40,7 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
                     }
                 }
             }
-            // Values that cancel leave no dust.
+            // Values that cancel give exactly 0, and not their rounding error.
             for (int column = 0; column < grid.Size; column++)
             {
                 image[row * grid.Size + column] =
@@ -52,24 +53,13 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
         int cells = beam.Scan.Cells;
-        int rows = beam.Cone?.Rows ?? volume.Slices;
         double scale = volume.Plane.HalfWidth;
-        var sums = new float[rows * cells];
-        for (int row = 0; row < rows; row++)
+        bool rowsAreAlike = !IsSolid && !beam.CrossesSlices;
+        var sums = new float[beam.Rows * cells];
+        for (int ray = 0; ray < sums.Length; ray++)
         {
-            for (int cell = 0; cell < cells; cell++)
-            {
-                sums[row * cells + cell] =
-                    row > 0 && !IsSolid && beam.Cone is null
-                        ? sums[cell]
-                        : (float)(
-                            scale
-                            * Sum(
-                                beam.Cone?.RayAt(view, row, cell) ?? new ConeRay(beam.Scan.RayAt(view, cell), volume.Z(row), 0),
-                                scale
-                            )
-                        );
-            }
+            var (row, cell) = Math.DivRem(ray, cells);
+            sums[ray] = row > 0 && rowsAreAlike ? sums[cell] : (float)(scale * Sum(beam.RayAt(volume, view, row, cell), scale));
         }
         return sums;
     }

@@ -1,5 +1,3 @@
-using Reconstruct.Feasibility.Sets;
-
 namespace Reconstruct.Phantoms;
 
 internal enum SolidKind
@@ -46,10 +44,12 @@ internal sealed record Solid(SolidKind Kind, double Value, Triple Center, Triple
         return (middle - half, middle + half);
     }
 
-    private static (double, double) Flat(double p, double d) =>
-        d != 0 ? (-p / d - 1 / Math.Abs(d), -p / d + 1 / Math.Abs(d))
-        : p is >= -1 and < 1 ? (double.NegativeInfinity, double.PositiveInfinity)
-        : (0, 0);
+    private static (double, double) Flat(double p, double d)
+    {
+        if (d != 0)
+            return (-p / d - 1 / Math.Abs(d), -p / d + 1 / Math.Abs(d));
+        return p is >= -1 and < 1 ? (double.NegativeInfinity, double.PositiveInfinity) : (0, 0);
+    }
 
     private static (double, double) Both((double From, double To) a, (double From, double To) b) =>
         (Math.Max(a.From, b.From), Math.Min(a.To, b.To));

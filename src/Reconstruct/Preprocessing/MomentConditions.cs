@@ -81,7 +81,7 @@ internal static class MomentConditions
         double freedom = 0;
         foreach (var condition in conditions)
         {
-            // Noise in a slope would pass for knowledge of the centre, and at high degrees there is little else.
+            // Noise inflates a slope's square, and dominates it at high degrees, so its expected share is subtracted.
             int k = condition.Degree;
             double signal = condition.Slopes - noise * condition.Freedom * (2 * k + 1) * k * (k + 1) / 2;
             double trust = Math.Max(2 * signal / condition.Slopes - 1, 0);

@@ -65,7 +65,10 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
 
         // A few wild readings must not set the scale.
         double usual = 1.5 * Math.Max(Quantiles.Sampled(sums, 0.999), -Quantiles.Sampled(sums, 0.001));
-        top = rays == 0 ? double.NaN : Math.Min(top, usual > 0 ? usual : top);
+        if (rays == 0)
+            top = double.NaN;
+        else if (usual > 0)
+            top = Math.Min(top, usual);
         double least = Floor * (squares > 0 ? Math.Min(Math.Sqrt(squares / rays), top) : 1);
         var (level, growth) = Fit(signals.AsSpan(0, count), details.AsSpan(0, count), top);
         var noise = new NoiseLevel(Math.Max(level, least), level < least ? 0 : growth, top);
@@ -80,7 +83,8 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
         {
             int cell = ray % cells;
             float around = Growth != 0 && cell > 0 && cell < cells - 1 ? (sums[ray - 1] + sums[ray + 1]) / 2 : sums[ray];
-            sigmas[ray] = float.IsFinite(sums[ray]) ? At(float.IsFinite(around) ? around : sums[ray]) : float.PositiveInfinity;
+            float signal = float.IsFinite(around) ? around : sums[ray];
+            sigmas[ray] = float.IsFinite(sums[ray]) ? At(signal) : float.PositiveInfinity;
         }
         return sigmas;
     }

@@ -84,9 +84,9 @@ internal static class Readings
         if (airIsDark)
             return low > 0.3 * high && high > 50 && float.IsInteger(low) && float.IsInteger(high) ? null : InputKind.Sums;
         // The sums of a tube cut off by the detector are greatest at the edges too, and may be of any modest size.
-        return high is > 0.3f and < 1.3f ? InputKind.Transmission
-            : high > 50 && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts
-            : null;
+        if (high is > 0.3f and < 1.3f)
+            return InputKind.Transmission;
+        return high > 50 && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts : null;
     }
 
     /// <summary>The width of the border at the start of a profile, whose values are shares of the brightest.</summary>
@@ -101,9 +101,10 @@ internal static class Readings
             && lit + 1 + stretch < profile.Length / 3
             && profile[(lit + 1)..(lit + 1 + stretch)] is var open
             && open.Min() > Math.Max(0.8, open.Max() - 0.04);
-        return isLevel && dark > missing && lit - dark <= 1 + profile.Length / 100 ? lit + (lit > dark ? 1 : 0)
-            : missing < profile.Length / 3 ? Math.Max(missing, 0)
-            : 0;
+        bool isAbrupt = dark > missing && lit - dark <= 1 + profile.Length / 100;
+        if (isLevel && isAbrupt)
+            return lit > dark ? lit + 1 : lit;
+        return missing < profile.Length / 3 ? Math.Max(missing, 0) : 0;
     }
 
     /// <summary>The median at either edge, and the mean of the medians across the middle half.</summary>

@@ -11,8 +11,6 @@ internal static class RotationCenter
     // The share of the variance that may differ between opposite rays.
     private const double PoorMatch = 0.1;
 
-    private const string Remedy = "Check the image for doubled edges, and the angles; --center sets it.";
-
     /// <summary>Uses the mean of some slices' sinograms, which is the sinogram of their mean and less noisy than any.</summary>
     public static CenterEstimate Find(ScanGeometry scan, IReadOnlyList<float[]> sinograms)
     {
@@ -22,12 +20,7 @@ internal static class RotationCenter
         var noise = NoiseLevel.Estimate(sums, scan.Cells, scan.Cells);
         var shadow = new Shadow(scan.WithCenter(middle), sums, 1, noise);
         if (scan.Cells < 16 || scan.Views < 4 || !(shadow.Radius > 0))
-        {
-            return new(
-                middle,
-                $"The scan shows too little to find the rotation centre, so the detector's middle is used. {Remedy}"
-            );
-        }
+            return new(middle, "The scan shows too little to find the rotation centre, so the detector's middle is used.");
 
         var opposite = OppositeRays.Match(scan, orbit, sums);
         // Views that nearly oppose each other are best; when they are far apart, the object's turn between them misleads.
@@ -42,7 +35,7 @@ internal static class RotationCenter
         if (moments is { Error: < 0.5 } sure && (opposite is null || Math.Abs(sure.Center - opposite.Value.Center) < leeway))
         {
             string? doubt = opposite is null
-                ? $"The views span less than half a turn, so the rotation centre is uncertain. {Remedy}"
+                ? "The views span less than half a turn, so the rotation centre is uncertain."
                 : null;
             return new(Tidy(sure.Center, 3 * sure.Error), doubt);
         }
@@ -50,7 +43,7 @@ internal static class RotationCenter
         {
             return new(
                 Tidy(match.Center, 0),
-                match.Mismatch > PoorMatch ? $"Opposite views match poorly, so the rotation centre is uncertain. {Remedy}" : null
+                match.Mismatch > PoorMatch ? "Opposite views match poorly, so the rotation centre is uncertain." : null
             );
         }
 
@@ -60,8 +53,8 @@ internal static class RotationCenter
             && rough.Center > 0
             && rough.Center < scan.Cells - 1;
         return isOff
-            ? new(Tidy(moments!.Value.Center, 0), $"The arc is too short to find the rotation centre well. {Remedy}")
-            : new(middle, $"The arc is too short to find the rotation centre, so the detector's middle is used. {Remedy}");
+            ? new(Tidy(moments!.Value.Center, 0), "The arc is too short to find the rotation centre well.")
+            : new(middle, "The arc is too short to find the rotation centre, so the detector's middle is used.");
 
         // An estimate that cannot be told from the middle is the middle, as it is in most simulations.
         double Tidy(double center, double margin) =>

@@ -64,7 +64,7 @@ internal sealed class Shadow
     /// <summary>The half-width of a square that holds the object; that of the grid, if it does.</summary>
     public double HalfWidthFor(ImageGrid grid)
     {
-        // A square's own corners overflow the detector in oblique views, so only an overflow along its sides tells.
+        // An object that fills the grid overflows the detector in oblique views, so only views along its sides count.
         int outside = 0;
         double squarest = Enumerable.Range(0, scan.Views).Min(view => Extent(scan.RayAt(view, 0)));
         foreach (var (ray, isCut) in Tangents())

@@ -19,6 +19,12 @@ internal static class Sinogram
             sinogram.Slice(view * cells, cells).CopyTo(projections[((view * rows + row) * cells)..]);
     }
 
+    public static void MaskCell(Span<float> sums, int cells, int cell)
+    {
+        for (int ray = cell; ray < sums.Length; ray += cells)
+            sums[ray] = float.NaN;
+    }
+
     /// <summary>Several sinograms end to end. A single one is not copied.</summary>
     public static float[] Join(IReadOnlyList<float[]> sinograms) =>
         sinograms.Count == 1 ? sinograms[0] : [.. sinograms.SelectMany(sinogram => sinogram)];
@@ -55,11 +61,10 @@ internal static class Sinogram
             int end = start;
             while (end < line.Length && !float.IsFinite(line[end]))
                 end++;
-            float left =
-                start > 0 ? line[start - 1]
-                : end < line.Length ? line[end]
-                : 0;
-            float right = end < line.Length ? line[end] : left;
+            float? before = start > 0 ? line[start - 1] : null;
+            float? after = end < line.Length ? line[end] : null;
+            float left = before ?? after ?? 0;
+            float right = after ?? left;
             for (int cell = start; cell < end; cell++)
                 line[cell] = left + (right - left) * (cell - start + 1) / (end - start + 1);
         }

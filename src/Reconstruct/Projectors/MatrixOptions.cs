@@ -21,7 +21,9 @@ public enum Engine
     /// <summary>Stored compressed rows.</summary>
     Csr,
 
-    /// <summary>No stored matrix: each view is projected and back-projected whole. Needs <see cref="RayModel.Joseph"/>.</summary>
+    /// <summary>
+    /// No stored matrix. A scan is projected and back-projected view by view, with <see cref="RayModel.Joseph"/>.
+    /// </summary>
     Views,
 }
 
@@ -53,13 +55,12 @@ public sealed record MatrixOptions
     /// <summary>If given, the threads of one sweep, when several problems are swept side by side.</summary>
     internal int? SweepThreads { get; init; }
 
+    internal int ThreadsPerSweep => Require.InRange(SweepThreads ?? Threads, 1, 4096, "The number of threads");
+
+    internal long AvailableBytes => MemoryLimit ?? Memory.SafeShare;
+
     /// <summary>The image lines that make another thread worth its synchronisation.</summary>
     internal int LinesPerThread { get; init; } = 64;
 
-    internal int PartsFor(int size, int cost = 1) =>
-        Math.Clamp(
-            size / Math.Max(cost * LinesPerThread, 1),
-            1,
-            Require.InRange(SweepThreads ?? Threads, 1, 4096, "The number of threads")
-        );
+    internal int PartsFor(int size, int cost = 1) => Math.Clamp(size / Math.Max(cost * LinesPerThread, 1), 1, ThreadsPerSweep);
 }

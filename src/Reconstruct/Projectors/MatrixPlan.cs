@@ -6,37 +6,50 @@ using Reconstruct.Projectors.Rays;
 namespace Reconstruct.Projectors;
 
 /// <summary>The engine for a scan and the memory that it will take, known before anything is built.</summary>
-internal readonly record struct MatrixPlan(Engine Engine, long Bytes)
+/// <param name="Engine">The engine.</param>
+/// <param name="Bytes">Its memory.</param>
+/// <param name="CanIndex">Whether each of its arrays is short enough to exist.</param>
+internal readonly record struct MatrixPlan(Engine Engine, long Bytes, bool CanIndex = true)
 {
     /// <exception cref="InputException">The matrix cannot be built.</exception>
     public static MatrixPlan For(ScanGeometry scan, ImageGrid grid, MatrixOptions options)
     {
-        CheckGeometry(scan, grid);
-        if (options is { Engine: Engine.Views, Model: not RayModel.Joseph })
-            throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
-
-        var stored = new MatrixPlan(Engine.Csr, TileMatrix.EstimateBytes(scan, grid));
-        var free = new MatrixPlan(Engine.Views, ViewMatrix.EstimateBytes(scan, grid));
-        long limit = options.MemoryLimit ?? Memory.SafeShare;
-        var plan = options.Engine switch
-        {
-            Engine.Csr => stored,
-            Engine.Views => free,
-            _ when options.Model != RayModel.Joseph => stored,
-            _ => free.Bytes <= limit || free.Bytes < stored.Bytes ? free : stored,
-        };
-        if (plan.Bytes <= limit && (plan.Engine == Engine.Csr || (long)scan.Rays * RayTracer.Reach(scan, grid) < Array.MaxLength))
+        var plan = Estimate(scan, grid, options);
+        long limit = options.AvailableBytes;
+        if (plan.Fits(limit))
             return plan;
 
+        long free = ViewMatrix.EstimateBytes(scan, grid);
         string remedy =
-            plan.Engine == Engine.Csr && free.Bytes <= limit
-                ? $"The views engine with the joseph projector stores no matrix and needs {Memory.Format(free.Bytes)}."
+            plan.Engine == Engine.Csr && free <= limit
+                ? $"The views engine with the joseph projector stores no matrix and needs {Memory.Format(free)}."
                 : "Use a smaller image or fewer views.";
         throw new InputException(
             $"The matrix of {scan.Rays} rays over {grid.Size} x {grid.Size} pixels needs {Memory.Format(plan.Bytes)} of memory, "
                 + $"and the limit is {Memory.Format(limit)}. {remedy}"
         );
     }
+
+    /// <summary>The plan, whether or not it fits.</summary>
+    public static MatrixPlan Estimate(ScanGeometry scan, ImageGrid grid, MatrixOptions options)
+    {
+        CheckGeometry(scan, grid);
+        if (options is { Engine: Engine.Views, Model: not RayModel.Joseph })
+            throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
+
+        bool canIndexGram = (long)scan.Rays * RayTracer.Reach(scan, grid) < Array.MaxLength;
+        var free = new MatrixPlan(Engine.Views, ViewMatrix.EstimateBytes(scan, grid), canIndexGram);
+        var stored = new MatrixPlan(Engine.Csr, TileMatrix.EstimateBytes(scan, grid));
+        return options.Engine switch
+        {
+            Engine.Csr => stored,
+            Engine.Views => free,
+            _ when options.Model != RayModel.Joseph => stored,
+            _ => free.Bytes <= options.AvailableBytes || free.Bytes < stored.Bytes ? free : stored,
+        };
+    }
+
+    public bool Fits(long limit) => Bytes <= limit && CanIndex;
 
     public static void CheckGeometry(ScanGeometry scan, ImageGrid grid)
     {

@@ -1,4 +1,4 @@
-using Reconstruct.Geometry;
+using Reconstruct.Engines.Stored;
 using Reconstruct.Projectors.Rays;
 
 namespace Reconstruct.Projectors;
@@ -8,12 +8,6 @@ internal sealed class RowSource
 {
     private readonly IRayTracer tracer;
     private readonly CancellationToken cancellation;
-
-    public RowSource(ScanGeometry scan, ImageGrid grid, RayModel model, CancellationToken cancellation = default)
-        : this(new RayTracer(scan, grid, model), scan.Rays, grid.Pixels, cancellation) { }
-
-    public RowSource(ConeGeometry cone, VolumeGrid volume, RayModel model, CancellationToken cancellation = default)
-        : this(new ConeTracer(cone, volume, model), checked((int)cone.Rays), checked((int)volume.Voxels), cancellation) { }
 
     public RowSource(IRayTracer tracer, int rows, int columns, CancellationToken cancellation = default)
     {
@@ -45,26 +39,19 @@ internal sealed class RowSource
         columns = tracer.Columns;
         weights = tracer.Weights;
     }
-}
 
-/// <summary>Lists the entries of one ray at a time, in the order met.</summary>
-internal interface IRayTracer
-{
-    Span<int> Columns { get; }
-
-    Span<float> Weights { get; }
-
-    void Trace(int ray);
-}
-
-/// <summary>Lists the rows of a stored matrix through a function that copies one.</summary>
-internal sealed class StoredRows(Func<int, (int[] Columns, float[] Weights)> copy) : IRayTracer
-{
-    private (int[] Columns, float[] Weights) row = ([], []);
-
-    public Span<int> Columns => row.Columns;
-
-    public Span<float> Weights => row.Weights;
-
-    public void Trace(int ray) => row = copy(ray);
+    public CsrMatrix ToCsr()
+    {
+        if (RowStarts[^1] > Array.MaxLength)
+            throw Require.Refuse($"One array cannot hold {RowStarts[^1]} entries. Use a smaller image or fewer views.");
+        var columns = new int[RowStarts[^1]];
+        var weights = new float[RowStarts[^1]];
+        for (int row = 0; row < Rows; row++)
+        {
+            tracer.Trace(row);
+            tracer.Columns.CopyTo(columns.AsSpan((int)RowStarts[row]));
+            tracer.Weights.CopyTo(weights.AsSpan((int)RowStarts[row]));
+        }
+        return new CsrMatrix(Columns, [.. RowStarts], columns, weights);
+    }
 }

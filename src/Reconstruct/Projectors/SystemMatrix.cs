@@ -1,10 +1,13 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
 using Reconstruct.Engines;
 using Reconstruct.Engines.Cone;
 using Reconstruct.Engines.Stored;
+using Reconstruct.Engines.Traced;
 using Reconstruct.Engines.Views;
 using Reconstruct.Geometry;
+using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 using Reconstruct.Threading;
 
@@ -15,32 +18,23 @@ namespace Reconstruct.Projectors;
 /// </summary>
 public abstract class SystemMatrix
 {
-    private protected SystemMatrix(ScanGeometry scan, ImageGrid grid)
+    // A workspace that the overloads with spans keep between calls.
+    private Sweeper? spare;
+
+    private protected SystemMatrix(ScanGeometry? scan, long rows, long columns)
     {
         Scan = scan;
-        Rows = scan.Rays;
-        Columns = grid.Pixels;
-        GroupSize = scan.Cells;
-        SquaredNorms = new float[Rows];
-    }
-
-    private protected SystemMatrix(ConeGeometry cone, VolumeGrid volume)
-    {
-        Scan = cone.Fan;
-        Rows = checked((int)cone.Rays);
-        Columns = checked((int)volume.Voxels);
-        GroupSize = cone.Rows * cone.Cells;
+        Rows = checked((int)rows);
+        Columns = checked((int)columns);
+        GroupSize = scan is null ? 1 : Rows / scan.Views;
         SquaredNorms = new float[Rows];
     }
 
     private protected SystemMatrix(CsrMatrix source)
+        : this(null, source.Rows, source.Columns)
     {
-        Rows = source.Rows;
-        Columns = source.Columns;
-        GroupSize = 1;
-        SquaredNorms = new float[Rows];
         for (int row = 0; row < Rows; row++)
-            SquaredNorms[row] = source.SquaredNorm(row);
+            SquaredNorms[row] = CheckedNorm(source.SquaredNorm(row), row);
         HasNegativeEntries = source.HasNegativeEntries;
     }
 
@@ -62,7 +56,7 @@ public abstract class SystemMatrix
     /// <summary>‖a‖² for each row; 0 for an empty one.</summary>
     internal float[] SquaredNorms { get; }
 
-    internal bool HasNegativeEntries { get; }
+    internal bool HasNegativeEntries { get; private protected init; }
 
     /// <summary>Counted if the matrix is stored, and otherwise estimated to about 1 %.</summary>
     internal abstract long NonZeros { get; }
@@ -123,23 +117,38 @@ public abstract class SystemMatrix
         return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Cpu.Widest);
     }
 
+    /// <summary>Wraps a matrix whose rows are computed on demand, in every sweep, and never stored.</summary>
+    /// <param name="rowCount">The number of rows.</param>
+    /// <param name="columnCount">The number of columns.</param>
+    /// <param name="longestRow">The most entries of one row, which is the length of the spans that the function fills.</param>
+    /// <param name="function">Lists a row. It is called once for each row here, and by each thread that uses the matrix.</param>
+    public static SystemMatrix FromFunction(int rowCount, int columnCount, int longestRow, RowFunction function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        Require.InRange(rowCount, 1, 1 << 30, "The number of matrix rows");
+        Require.InRange(columnCount, 1, 1 << 30, "The number of matrix columns");
+        Require.InRange(longestRow, 1, 1 << 30, "The length of the longest row");
+        return new TracedMatrix(
+            null,
+            rowCount,
+            columnCount,
+            () => new FunctionTracer(function, columnCount, longestRow),
+            default
+        );
+    }
+
     /// <summary>Copies the entries into a MathNet matrix, which can hold about two billion of them.</summary>
     public SparseMatrix ToSparseMatrix()
     {
-        var source = new RowSource(CreateTracer(), Rows, Columns);
-        if (source.RowStarts[^1] > Array.MaxLength)
-            throw Require.Refuse($"MathNet cannot hold {source.RowStarts[^1]} entries. Use a smaller image or fewer views.");
-        int[] starts = Array.ConvertAll(source.RowStarts, start => (int)start);
-        int[] columns = new int[starts[^1]];
-        var values = new double[columns.Length];
+        var rows = new RowSource(CreateTracer(), Rows, Columns).ToCsr();
+        int[] starts = new int[Rows + 1];
+        int[] columns = new int[rows.NonZeros];
+        var values = new double[rows.NonZeros];
         for (int row = 0; row < Rows; row++)
         {
-            source.Read(row, out var own, out var weights);
-            for (int k = 0; k < own.Length; k++)
-            {
-                columns[starts[row] + k] = own[k];
-                values[starts[row] + k] = weights[k];
-            }
+            rows.ColumnsOf(row).CopyTo(columns.AsSpan(starts[row]));
+            TensorPrimitives.ConvertChecked(rows.WeightsOf(row), values.AsSpan(starts[row]));
+            starts[row + 1] = starts[row] + rows.ColumnsOf(row).Length;
         }
         return (SparseMatrix)
             Matrix<double>.Build.SparseFromCompressedSparseRowFormat(Rows, Columns, values.Length, starts, columns, values);
@@ -148,23 +157,35 @@ public abstract class SystemMatrix
     /// <summary>Computes A·x: for a scan, the ray sums of an image.</summary>
     public float[] Project(ReadOnlySpan<float> image)
     {
-        Require.Length(image.Length, Columns, "The image");
-        var sweeper = CreateSweeper(PixelBounds.None);
         var sums = new float[Rows];
-        sweeper.Load(image);
-        sweeper.Project(sums);
+        Project(CreateSweeper(PixelBounds.None), image, sums);
         return sums;
     }
 
-    /// <summary>Computes Aᵀ·y, with the exact transpose of <see cref="Project"/>.</summary>
+    /// <summary>Computes A·x into <paramref name="sums"/>. The matrix keeps its workspace for the next call.</summary>
+    public void Project(ReadOnlySpan<float> image, Span<float> sums)
+    {
+        var sweeper = Borrow();
+        Project(sweeper, image, sums);
+        GiveBack(sweeper, sums);
+    }
+
+    /// <summary>Computes Aᵀ·y, with the exact transpose of <see cref="Project(ReadOnlySpan{float})"/>.</summary>
     public float[] BackProject(ReadOnlySpan<float> sums)
     {
-        Require.Length(sums.Length, Rows, "The sinogram");
-        var sweeper = CreateSweeper(PixelBounds.None);
         var image = new float[Columns];
-        sweeper.BackProject(sums);
-        sweeper.Store(image);
+        BackProject(CreateSweeper(PixelBounds.None), sums, image);
         return image;
+    }
+
+    /// <summary>Computes Aᵀ·y into <paramref name="image"/>. The matrix keeps its workspace for the next call.</summary>
+    public void BackProject(ReadOnlySpan<float> sums, Span<float> image)
+    {
+        if (sums.Overlaps(image))
+            throw new InputException("The sinogram and the image share memory. Give each a buffer of its own.");
+        var sweeper = Borrow();
+        BackProject(sweeper, sums, image);
+        GiveBack(sweeper, image);
     }
 
     internal static SystemMatrix From(CsrMatrix source, VectorWidth width)
@@ -180,6 +201,20 @@ public abstract class SystemMatrix
 
     /// <summary>Lists the entries row by row.</summary>
     private protected abstract IRayTracer CreateTracer();
+
+    private protected static float CheckedNorm(double squaredNorm, int row)
+    {
+        if (!double.IsFinite(squaredNorm))
+            throw Require.Refuse($"Row {row} (counted from 0) has an entry that is not finite. Correct it.");
+        if (squaredNorm is > 0 and (< 1e-36 or > 1e36))
+        {
+            throw Require.Refuse(
+                $"Row {row} (counted from 0) has a norm of {Math.Sqrt(squaredNorm):G3}, beyond float32 arithmetic. ",
+                $"Scale that equation nearer to 1."
+            );
+        }
+        return (float)squaredNorm;
+    }
 
     /// <summary>Hands the views out to threads, each of which has a workspace of its own.</summary>
     private protected static void ForEachView<TWorkspace>(
@@ -199,4 +234,32 @@ public abstract class SystemMatrix
         });
         cancellation.ThrowIfCancellationRequested();
     }
+
+    private void Project(Sweeper sweeper, ReadOnlySpan<float> image, Span<float> sums)
+    {
+        CheckLengths(image, sums);
+        sweeper.Load(image);
+        sweeper.Project(sums);
+    }
+
+    private void BackProject(Sweeper sweeper, ReadOnlySpan<float> sums, Span<float> image)
+    {
+        CheckLengths(image, sums);
+        image.Clear();
+        sweeper.Load(image);
+        sweeper.BackProject(sums);
+        sweeper.Store(image);
+    }
+
+    private void CheckLengths(ReadOnlySpan<float> image, ReadOnlySpan<float> sums)
+    {
+        Require.Length(image.Length, Columns, "The image");
+        Require.Length(sums.Length, Rows, "The sinogram");
+    }
+
+    private Sweeper Borrow() => Interlocked.Exchange(ref spare, null) ?? CreateSweeper(PixelBounds.None);
+
+    /// <summary>A NaN may stay behind in a workspace's margins, and would spoil the next call.</summary>
+    private void GiveBack(Sweeper sweeper, ReadOnlySpan<float> result) =>
+        spare = TensorPrimitives.IsFiniteAll(result) ? sweeper : null;
 }

@@ -13,12 +13,24 @@ internal sealed class DykstraBounds(int length, Interval range, bool[]? support)
 {
     public float[] Moves { get; } = new float[length];
 
-    /// <summary>Scales the moves, and makes them once more.</summary>
+    /// <summary>Scales what the last clamp added to each pixel, and adds it to the image.</summary>
     public void Repeat(float[] image, float scale)
     {
         float[] moves = Moves;
         for (int i = 0; i < moves.Length; i++)
             image[i] += moves[i] *= scale;
+    }
+
+    /// <summary>
+    /// A gradient step on the concave penalty (x − min)·(max − x), which draws each pixel toward the nearer bound.
+    /// </summary>
+    public void Separate(float[] image, double strength)
+    {
+        var (min, max) = range;
+        float middle = (min + max) / 2;
+        float factor = (float)Math.Min(strength / (max - min), 0.5);
+        foreach (ref float value in image.AsSpan())
+            value += factor * (float.ClampNative(value, min, max) - middle);
     }
 
     [MethodImpl(Hot.Loop)]

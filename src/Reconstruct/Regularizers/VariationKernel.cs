@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Feasibility;
 using Reconstruct.Simd;
 using Reconstruct.Threading;
 
@@ -12,7 +13,7 @@ namespace Reconstruct.Regularizers;
 /// The duals are what each square has moved its pixels by. The image is cut into fixed blocks, and the even ones go
 /// before the odd ones, so the result does not depend on the number of threads.
 /// </remarks>
-internal sealed unsafe class VariationKernel
+internal sealed unsafe class VariationKernel : IProximalStep
 {
     // The weight of the chequered detail. A little below 1, a diagonal edge costs no more than a straight one.
     private const float Twist = 0.85f;
@@ -53,22 +54,22 @@ internal sealed unsafe class VariationKernel
         inside.Span[..(columns - 1)].Fill(1);
     }
 
-    /// <summary>The share of the exact step for one square that it takes, since its neighbours in the row move too.</summary>
+    /// <summary>
+    /// The dual step size. It is below the exact 1 for a lone square, since a row's squares are updated at once.
+    /// </summary>
     private float Rate => slices > 1 ? 0.4f : 0.6f;
 
     private int Details => slices > 1 ? 4 : 3;
 
-    public Span<float> DualsOf(int slice) => duals[slice].Span;
+    public void Serialize(Checkpoint checkpoint)
+    {
+        foreach (var slice in duals)
+            checkpoint.Transfer(slice.Span);
+    }
 
-    /// <summary>Scales the duals, and moves the image by all of them once more.</summary>
     public void Repeat(float[] image, float scale) => Run(image, new Pass(scale, 0, 0));
 
-    /// <summary>Improves each dual once.</summary>
-    /// <param name="image">The image, which has been moved by the duals.</param>
-    /// <param name="weight">The proximal step's weight.</param>
-    /// <param name="ceiling">The most that one square counts for in the result.</param>
-    /// <returns>The variation met.</returns>
-    public double Improve(float[] image, float weight, float ceiling) => Run(image, new Pass(null, weight, ceiling));
+    public double Improve(float[] image, float strength, float ceiling) => Run(image, new Pass(null, strength, ceiling));
 
     private double Run(float[] image, Pass pass)
     {

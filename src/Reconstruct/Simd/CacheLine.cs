@@ -40,12 +40,12 @@ internal readonly unsafe struct CacheLine<T>
         );
 
     [MethodImpl(Hot.Inline)]
-    public float Sum() =>
-        T.Sum(
-            T.Count == 16 ? a
-            : T.Count == 8 ? a + b
-            : a + b + (c + d)
-        );
+    public float Sum()
+    {
+        if (T.Count == 16)
+            return T.Sum(a);
+        return T.Count == 8 ? T.Sum(a + b) : T.Sum(a + b + (c + d));
+    }
 
     [MethodImpl(Hot.Inline)]
     public CacheLine<T> Plus(CacheLine<T> other) =>

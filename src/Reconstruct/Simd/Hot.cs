@@ -11,7 +11,7 @@ internal static class Hot
     /// <summary>Compiles a loop optimised on its first call, since a short run would end before tiering caught up.</summary>
     public const MethodImplOptions Loop = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
-    /// <summary>Asks for a cache line. Any address will do: nothing is read from it.</summary>
+    /// <summary>Prefetches a cache line. Any address will do: nothing is read from it.</summary>
     [MethodImpl(Inline)]
     public static unsafe void Prefetch(void* address)
     {

@@ -14,10 +14,15 @@ internal enum VectorWidth
 /// <summary>What this CPU accelerates.</summary>
 internal static class Cpu
 {
-    public static VectorWidth Widest =>
-        Vector512.IsHardwareAccelerated ? VectorWidth.Bits512
-        : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256
-        : VectorWidth.Bits128;
+    public static VectorWidth Widest
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return VectorWidth.Bits512;
+            return Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+        }
+    }
 
     public static IEnumerable<VectorWidth> Accelerated => Enum.GetValues<VectorWidth>().Where(width => width <= Widest);
 
@@ -26,8 +31,8 @@ internal static class Cpu
         {
             VectorWidth.Bits512 => "AVX-512",
             VectorWidth.Bits256 => "AVX2",
-            _ => Sse2.IsSupported ? "SSE"
-            : Vector128.IsHardwareAccelerated ? "NEON"
-            : "software",
+            _ when Sse2.IsSupported => "SSE",
+            _ when Vector128.IsHardwareAccelerated => "NEON",
+            _ => "software",
         };
 }

@@ -78,7 +78,7 @@ public class ClassicalTests
         // The line through (0, 1), (1, 2) and (2, 4) that fits best is 5/6 + 3/2·t.
         var matrix = SystemMatrix.FromRows(2, [0, 1, 3, 5], [0, 0, 1, 0, 1], [1, 1, 1, 1, 2]);
         var problem = new Problem(
-            new Setup(matrix, new Field(new Shape(1, 1, 2))),
+            new Setup(matrix, new Padding(new Shape(1, 1, 2))),
             [1, 2, 4],
             new() { Classical = ClassicalMethod.Cgls, Sweeps = 2 }
         );

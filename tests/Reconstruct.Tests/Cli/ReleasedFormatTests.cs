@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Reconstruct.IO;
 using Reconstruct.IO.Scans;
-using Reconstruct.Metrics;
 using static Reconstruct.Tests.Seeded;
 
 namespace Reconstruct.Tests.Cli;
@@ -35,7 +33,7 @@ public class ReleasedFormatTests
     public void AConeScanOfCountsKeepsItsGeometry()
     {
         using var scan = Scan.Open(TestFiles.Sample("released/1/cone.h5"));
-        var (fan, cone) = scan.Beam;
+        var (fan, cone) = (scan.Geometry, scan.Cone);
         Assert.That((fan.Source.OriginDistance, fan.Source.DetectorDistance), Is.EqualTo((4, 8)));
         Assert.That((fan.Views, cone.Rows, fan.Detector.CellSize), Is.EqualTo((12, 4, 0.2)));
         Assert.That((fan.Detector.Center, cone.CenterRow), Is.EqualTo((3.25, 1.75)));
@@ -50,23 +48,39 @@ public class ReleasedFormatTests
         Assert.That(shell.Run("info @run.json"), Does.Match(@"stopReason +settled").And.Match(@"psnr +28\.4476"));
     }
 
-    [Test]
-    public void AnUnfinishedRunGoesOnFromItsSliceAndItsCheckpoint()
+    [TestCase("stack", "@scan.h5 --use-views 0:20:1 --min 0.00123456789 --format NPY", "image.npy", "stack.npy")]
+    [TestCase("cone", "@cone.h5", "image.tif", "cone.tif")]
+    [TestCase(
+        "art3plus",
+        "@scan.h5 --method art3+ --tv off --engine csr --sweeps 40 --format tiff-stack",
+        "image/slice_00001.tif",
+        "art3plus.tif"
+    )]
+    public void AnInterruptedRunResumesToTheImageThatItsReleaseGave(string run, string arguments, string image, string expected)
     {
         using var shell = WithSamples();
-        double[] finished = shell.Values("partial/slice_00000.tif");
-        // The checkpoint begins with its number of sweeps and their seconds.
-        double seconds = BitConverter.ToDouble(File.ReadAllBytes(shell["partial/slice_00001.state"]), 4);
-        Directory.CreateDirectory(shell["r"]);
-        Directory.Move(shell["partial"], shell["r/partial"]);
-        shell.Run("run @scan.h5 --sweeps 100 --resume --out @r");
+        string checkpoint = Directory.GetFiles(shell[$"interrupted/{run}/partial"], "*.state").Single();
+        // The checkpoint has its number of sweeps, their seconds and a flag, and then the first sweep's seconds.
+        double seconds = BitConverter.ToDouble(File.ReadAllBytes(checkpoint), 13);
+        string text = shell.Run($"run {arguments} --resume --out @interrupted/{run}");
 
-        float[] image = ArrayFile.Read(shell["r/image.tif"]).Values;
-        float[] truth = ArrayFile.Read(shell["truth.tif"]).Values;
-        Assert.That(image.Take(24 * 24), Is.EqualTo(finished));
-        Assert.That(ImageQuality.Psnr(image, truth), Is.GreaterThan(28));
-        var lastSaved = shell.Table("r/convergence.csv").Single(line => (line["slice"], line["sweep"]) == ("1", "39"));
-        Assert.That(double.Parse(lastSaved["seconds"], CultureInfo.InvariantCulture), Is.EqualTo(seconds).Within(5).Percent);
+        // Another CPU rounds differently.
+        Assert.That(
+            RelativeError(shell.Values($"interrupted/{run}/{image}"), shell.Values($"interrupted/{expected}")),
+            Is.LessThan(1e-4)
+        );
+        var restored = shell.Table($"interrupted/{run}/convergence.csv").Last(line => line["sweep"] == "1");
+        Assert.That(double.Parse(restored["seconds"], CultureInfo.InvariantCulture), Is.EqualTo(seconds).Within(1e-6).Percent);
+        Assert.That(shell.Listing($"interrupted/{run}"), Does.Not.Contain("partial"));
+        Assert.That(text, Does.Not.Contain("warning"));
+    }
+
+    [Test]
+    public void AFinishedRunIsKnownToBeComplete()
+    {
+        using var shell = WithSamples();
+        File.WriteAllText(shell["image.tif"], "the image");
+        Assert.That(shell.Run("run @scan.h5 --truth @truth.tif --resume --out @."), Does.Contain("complete already"));
     }
 
     [TestCase("run.json", "\"formatVersion\": 1", "\"formatVersion\": 99", "info @run.json")]
@@ -82,9 +96,12 @@ public class ReleasedFormatTests
     {
         var shell = new Shell();
         string folder = TestFiles.Sample("released/1");
-        Directory.CreateDirectory(shell["partial"]);
         foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
-            File.Copy(file, shell[Path.GetRelativePath(folder, file)]);
+        {
+            string copy = shell[Path.GetRelativePath(folder, file)];
+            Directory.CreateDirectory(Path.GetDirectoryName(copy));
+            File.Copy(file, copy);
+        }
         return shell;
     }
 }

@@ -31,7 +31,9 @@ internal sealed class Shell : IDisposable
     {
         using var text = new StringWriter();
         var shared = TextWriter.Synchronized(text);
-        return (Tool.Run(words, new Terminal(shared, shared), cancellation), text.ToString());
+        int code = Tool.Run(words, new Terminal(shared, shared), cancellation);
+        Assert.That(text.ToString(), Does.Not.Match(@"(Options|Output)\.[A-Z]"), "The command must name flags, not properties.");
+        return (code, text.ToString());
     }
 
     /// <summary>Returns all that it printed.</summary>

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Reconstruct.Cli;
-using Reconstruct.Cli.Volumes;
 using Reconstruct.IO;
+using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Tests.Cli;
 
@@ -32,26 +32,6 @@ public class VolumeTests
             shell.Values("some/image/slice_00007.tif").SequenceEqual(shell.Values("whole/image.tif").Skip(7 * 1600).Take(1600))
         );
         Assert.That(shell.Run($"{run} --shard 1/3 --out @shards"), Does.Contain("complete already"));
-    }
-
-    [TestCase("--sweeps 60")]
-    [TestCase("--sweeps 60 --engine csr")]
-    [TestCase("--sweeps 1500 --slices 9")]
-    [TestCase("--sweeps 60 --geometry cone --source-origin 200 --source-detector 200")]
-    public void AnInterruptedRunResumesToTheSameBytes(string options)
-    {
-        using var shell = new Shell();
-        shell.Run(Stack);
-        shell.Run($"run @s/scan.h5 {options} --out @whole");
-        int code = Tool.Interrupted;
-        int interruptions = -1;
-        for (int delay = 10; code == Tool.Interrupted; delay += delay / 2, interruptions++)
-        {
-            using var source = new CancellationTokenSource(delay);
-            code = shell.Try($"run @s/scan.h5 {options} --resume --out @r", source.Token).Code;
-        }
-        Assert.That((code, interruptions > 0), Is.EqualTo((0, true)));
-        Assert.That(Bytes(shell, "r"), Is.EqualTo(Bytes(shell, "whole")));
     }
 
     [Test]
@@ -115,10 +95,29 @@ public class VolumeTests
         "SLURM_ARRAY_TASK_ID=1 SLURM_ARRAY_TASK_MIN=0 SLURM_ARRAY_TASK_COUNT=2 SLURM_PROCID=2 SLURM_STEP_NUM_TASKS=3",
         "5/6"
     )]
-    public void AShardIsFoundInItsLaunchersEnvironment(string variables, string shard)
+    [TestCase("SLURM_PROCID=1 SLURM_NTASKS=2", "1/2")]
+    public void AShardIsFoundInItsLaunchersEnvironment(string variables, string shard) =>
+        Assert.That(ShardIn(variables).ToString(), Is.EqualTo(shard));
+
+    [TestCase("1,3,7", 1, false)]
+    [TestCase("1,3,7", 2, false)]
+    [TestCase("0,1,2,5", 1, false)]
+    [TestCase("1,3,5,7", 2, true)]
+    [TestCase("4,5,6", 1, true)]
+    [TestCase("9", 1, true)]
+    public void TheTasksOfASlurmArrayCoverTheVolumeOrAllRefuse(string array, int step, bool isEven)
     {
-        var environment = variables.Split(' ').Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
-        Assert.That(Shard.Parse("auto", environment.GetValueOrDefault).ToString(), Is.EqualTo(shard));
+        string[] tasks = array.Split(',');
+        foreach (var (index, id) in tasks.Index())
+        {
+            string variables =
+                $"SLURM_ARRAY_TASK_ID={id} SLURM_ARRAY_TASK_MIN={tasks[0]} SLURM_ARRAY_TASK_MAX={tasks[^1]} "
+                + $"SLURM_ARRAY_TASK_COUNT={tasks.Length} SLURM_ARRAY_TASK_STEP={step}";
+            if (isEven)
+                Assert.That(ShardIn(variables).ToString(), Is.EqualTo($"{index}/{tasks.Length}"));
+            else
+                Assert.That(() => ShardIn(variables), Throws.TypeOf<InputException>().With.Message.Contains("even steps"));
+        }
     }
 
     [Test]
@@ -154,6 +153,11 @@ public class VolumeTests
         Assert.That(process.ExitCode, Is.Zero, text);
         Assert.That(((int)shell.Json("r/run.json")["shards"], Bytes(shell, "r")), Is.EqualTo((3, Bytes(shell, "whole"))));
     }
+
+    private static Shard ShardIn(string variables) =>
+        Shard.From(
+            variables.Split(' ').Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]).GetValueOrDefault
+        );
 
     private static string Bytes(Shell shell, string folder) =>
         Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(shell[$"{folder}/image.tif"])));

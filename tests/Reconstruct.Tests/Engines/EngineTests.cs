@@ -45,6 +45,35 @@ public class EngineTests(int bits)
         });
 
     [Test]
+    public void ProjectionsIntoSpansEqualTheAllocatingOnes([ValueSource(nameof(Kinds))] (Engine, RayModel) kind) =>
+        ForAll(10, random =>
+        {
+            var (scan, grid) = RandomScan(random);
+            ProjectionAssert.SpansEqualArrays(Build(scan, grid, kind, random.Next(1, 4)), random);
+        });
+
+    [Test]
+    public void ACustomOrderMatchesTheReference([ValueSource(nameof(Kinds))] (Engine, RayModel) kind) =>
+        ForAll(
+            15,
+            random =>
+            {
+                var (scan, grid) = RandomScan(random);
+                var reference = ReferenceSystem.Of(scan, grid, kind.Item2);
+                var slabs = RandomSlabs(
+                    random,
+                    Build(scan, grid, kind, random.Next(1, 4)),
+                    reference,
+                    RandomBounds(random, grid.Pixels)
+                );
+                int[] views = [.. Enumerable.Range(0, scan.Views), random.Next(scan.Views)];
+                random.Shuffle(views);
+                var options = RandomOptions(random) with { CustomOrder = views };
+
+                Assert.That(RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)), Is.LessThan(1e-4));
+            });
+
+    [Test]
     public void SweepsMatchTheReference([ValueSource(nameof(Kinds))] (Engine, RayModel) kind) => ForAll(100, random =>
         {
             var (scan, grid) = RandomScan(random);

@@ -65,7 +65,7 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
     public double[] Solve(Hyperslabs slabs, SolverOptions options)
     {
         var x = new double[columns];
-        var control = new RowControl(slabs.Matrix, options.Order, options.Seed);
+        var control = new RowControl(slabs.Matrix, options);
         for (int sweep = 1; sweep <= options.Sweeps; sweep++)
         {
             var (groups, backward) = control.For(sweep);

@@ -41,7 +41,7 @@ public class SolverTests
     {
         int[] all = [.. Enumerable.Range(0, 1001)];
         var matrix = SystemMatrix.FromRows(1001, [.. all.Select(row => (long)row), 1001], all, [.. all.Select(_ => 1f)]);
-        int[] order = new RowControl(matrix, RowOrder.Spread, 0).For(1).Groups;
+        int[] order = new RowControl(matrix, new() { Order = RowOrder.Spread }).For(1).Groups;
         Assert.That(order.Order(), Is.EqualTo(all));
         Assert.That(order.Zip(order.Skip(1)).Count(pair => pair.Second != pair.First + 1), Is.InRange(128, 256));
     }
@@ -118,7 +118,7 @@ public class SolverTests
     public void EveryOrderTakesEachViewOnce([Values] RowOrder order, [Values(1, 2, 31, 360)] int views)
     {
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(views, 2 * Math.PI, -1), new Detector(2));
-        var control = new RowControl(SystemMatrix.ForScan(scan, scan.DefaultGrid()), order, seed: 7);
+        var control = new RowControl(SystemMatrix.ForScan(scan, scan.DefaultGrid()), new() { Order = order, Seed = 7 });
         Assert.That(control.For(2).Groups.Order(), Is.EqualTo(Enumerable.Range(0, views)));
     }
 
@@ -126,7 +126,8 @@ public class SolverTests
     public void OrdersAreWhatTheirNamesSay()
     {
         var matrix = SystemMatrix.FromRows(1, [0, 1, 2, 3, 4, 5], new int[5], [1, 1, 1, 1, 1]);
-        int[] Order(RowOrder order, int sweep, int seed = 0) => new RowControl(matrix, order, seed).For(sweep).Groups;
+        int[] Order(RowOrder order, int sweep, int seed = 0) =>
+            new RowControl(matrix, new() { Order = order, Seed = seed }).For(sweep).Groups;
 
         Assert.That(Order(RowOrder.Cyclic, 2), Is.EqualTo(new[] { 0, 1, 2, 3, 4 }));
         Assert.That(Order(RowOrder.Symmetric, 2), Is.EqualTo(new[] { 4, 3, 2, 1, 0 }));

@@ -86,7 +86,7 @@ public class ArrayFileTests
 
         using var archive = DataFile.Open(folder[pattern]);
         Assert.That(archive.Pick(null, 2).ReadAll<float>(), Is.EqualTo(new[] { 8, 0, 9, 0, 10, 0, 12, 0 }));
-        Assert.That(archive.Warnings.Single(), Does.Contain("gap after p_10.tif"));
+        Assert.That(archive.Warnings.Single().ToString(), Does.Contain("gap after p_10.tif"));
     }
 
     [Test]
@@ -97,7 +97,7 @@ public class ArrayFileTests
             ArrayFile.Write(folder[$"{name}.tif"], new float[4], 2, 2);
         Assert.That(
             Assert.Throws<InputException>(() => ArrayFile.Read(folder.Root)).Message,
-            Does.Contain("flat_*, tomo_*").And.Contain("--flats")
+            Does.Contain("flat_*, tomo_*").And.Contain("ScanOptions.Flats")
         );
     }
 
@@ -148,7 +148,8 @@ public class ArrayFileTests
     {
         using var folder = new ScratchFolder();
         File.WriteAllText(folder["a.txt"], text, Encoding.Latin1);
-        Assert.That(AngleList.Read(folder["a.txt"]).Values, Is.EqualTo(new[] { 0, 22.5, 45 }));
+        using var inputs = new InputFiles();
+        Assert.That(AngleList.Read(folder["a.txt"], inputs).Values, Is.EqualTo(new[] { 0, 22.5, 45 }));
     }
 
     [TestCase("0.5,1,2,3,4,5,6,7", 1)]

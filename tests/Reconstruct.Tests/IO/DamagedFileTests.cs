@@ -1,4 +1,5 @@
 using Reconstruct.IO;
+using Reconstruct.IO.Simulations;
 using Reconstruct.Phantoms;
 
 namespace Reconstruct.Tests.IO;
@@ -50,7 +51,7 @@ public class DamagedFileTests
         string path = folder["t.txt"];
         Assert.That(
             Mutate(text, path, () =>
-                _ = isPhantom ? Reconstruct.Cli.Commands.PhantomSource.Open(path, 1) : (object)ArrayFile.Read(path)
+                _ = isPhantom ? OpenPhantom(path) : (object)ArrayFile.Read(path)
             ),
             Is.GreaterThan(5)
         );
@@ -95,5 +96,11 @@ public class DamagedFileTests
             Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(250 << 20));
         });
         return refused;
+    }
+
+    private static Phantom OpenPhantom(string path)
+    {
+        using var inputs = new InputFiles();
+        return PhantomSource.Open(path, 1, inputs);
     }
 }

@@ -1,7 +1,8 @@
 using Reconstruct.Geometry;
 using Reconstruct.IO;
-using Reconstruct.IO.Formats;
+using Reconstruct.IO.Outputs;
 using Reconstruct.Projectors;
+using Reconstruct.Projectors.Rays;
 
 namespace Reconstruct.Tests.IO;
 
@@ -28,7 +29,14 @@ public class MatrixFileTests
         using var folder = new ScratchFolder();
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(7), new Detector(9), new PointSource(30, 40));
         string path = folder[$"A.{extension}"];
-        AtomicFile.Write(path, stream => MatrixFile.WriterFor(path)(stream, new RowSource(scan, scan.DefaultGrid(), model)));
+        AtomicFile.Write(
+            path,
+            stream =>
+                MatrixFile.WriterFor(path)(
+                    stream,
+                    new RowSource(new RayTracer(scan, scan.DefaultGrid(), model), scan.Rays, scan.DefaultGrid().Pixels)
+                )
+        );
 
         float[] image = new Random(1).Vector(81).ToSingles();
         Assert.That(

@@ -27,10 +27,7 @@ public class ScanTests
     [Test]
     public void AFilesGeometryIsUsedAndOptionsOverrideIt()
     {
-        using var scan = Scan.Open(
-            TestFiles.Sample("scans/helsinki.mat"),
-            new ScanOptions { Geometry = new() { SourceDetector = 400 } }
-        );
+        using var scan = Scan.Open(TestFiles.Sample("scans/helsinki.mat"), new ScanOptions { SourceDetector = 400 });
         Assert.That(
             (scan.Geometry.Source.OriginDistance, scan.Geometry.Source.DetectorDistance, scan.Geometry.Detector.CellSize),
             Is.EqualTo((100.0, 400.0, 0.2))
@@ -117,7 +114,7 @@ public class ScanTests
 
     [Test]
     public void DataOfNoPlainKindAreAskedAbout() =>
-        Assert.That(Refusal(new Random(1).Vector(2560, 5, 6).ToSingles(), 40, new()), Does.Contain("--input-kind"));
+        Assert.That(Refusal(new Random(1).Vector(2560, 5, 6).ToSingles(), 40, new()), Does.Contain("ScanOptions.Kind"));
 
     [TestCase(10, "degrees or radians")]
     [TestCase(0, "all the same")]
@@ -129,13 +126,13 @@ public class ScanTests
             Enumerable.Range(0, 40).Select(view => FormattableString.Invariant($"{span * view / 40}"))
         );
         Assert.That(
-            Refusal(Head(Parallel(40, 64)), 40, new() { AngleChoices = new() { File = folder["a.txt"] } }),
+            Refusal(Head(Parallel(40, 64)), 40, new() { AnglesFile = folder["a.txt"] }),
             Does.Contain(message)
         );
     }
 
     [TestCase(41, "41 angles in the options, but the scan has 40 views")]
-    [TestCase(64, "try --transpose")]
+    [TestCase(64, "try ScanOptions.Transpose")]
     public void AListOfTheWrongLengthIsRefusedWithBothNumbers(int count, string message) =>
         Assert.That(
             Refusal(Head(Parallel(40, 64)), 40, new() { Angles = Reconstruct.Geometry.ScanGeometry.EvenAngles(count) }),
@@ -159,12 +156,12 @@ public class ScanTests
         string Warnings(string name, InputKind? kind = null)
         {
             using var scan = Scan.Open(folder[name], new ScanOptions { Kind = kind });
-            return string.Concat(scan.Warnings);
+            return string.Concat(scan.Notes.Where(note => note.Kind == NoteKind.Warning));
         }
 
-        Assert.That(Warnings("swapped.npy", InputKind.Sums), Does.Contain("--transpose"));
-        Assert.That(Assert.Throws<InputException>(() => Warnings("swapped.npy")).Message, Does.Contain("--transpose"));
-        Assert.That(Warnings("full.npy"), Does.Contain("--arc 360"));
+        Assert.That(Warnings("swapped.npy", InputKind.Sums), Does.Contain("ScanOptions.Transpose"));
+        Assert.That(Assert.Throws<InputException>(() => Warnings("swapped.npy")).Message, Does.Contain("ScanOptions.Transpose"));
+        Assert.That(Warnings("full.npy"), Does.Contain("ScanOptions.ArcDegrees = 360"));
         Assert.That(Warnings("half.npy"), Is.Empty);
     }
 

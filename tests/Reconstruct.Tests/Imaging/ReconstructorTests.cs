@@ -1,9 +1,8 @@
+using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
-using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
@@ -243,7 +242,7 @@ public class ReconstructorTests
     public void ARestoredRunGivesTheSameBytes([ValueSource(nameof(RunNames))] string name, [Values] bool isMidSweep)
     {
         var options = Runs[name];
-        var setup = new Setup(Survey.Of(new Beam(Scan), [Noisy], options), options, default);
+        var setup = new Setup(Survey.Of(new SliceBeam(Scan), [Noisy], options), options, default);
         using var source = new CancellationTokenSource();
         var stopped = new Problem(setup, [.. Noisy], options, new Canceller(source, atSweep: 5));
         Solver.Advance([stopped.Run], source.Token);

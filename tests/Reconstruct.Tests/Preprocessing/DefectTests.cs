@@ -1,8 +1,8 @@
 using Reconstruct.Geometry;
-using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
+using Reconstruct.Preprocessing.Corrections;
 using static Reconstruct.Tests.Scenes;
 
 namespace Reconstruct.Tests.Preprocessing;
@@ -112,12 +112,10 @@ public class DefectTests
     private static float[] Clean(float[] given)
     {
         float[] sums = [.. given];
-        BadReadings.MaskWildReadings(sums, Cells);
-        var noise = NoiseLevel.Estimate(sums, Cells, Cells);
-        BadReadings.MaskDeadCells(sums, Cells);
-        BadReadings.MaskSpecks(sums, Cells, noise);
-        BadReadings.MaskErraticCells(sums, Cells, Scan.Detector.Center);
-        Stripes.Remove(sums, Scan, noise);
+        var context = new CorrectionContext(Scan, IsMeasured: true, RemovesRings: true);
+        new CorrectionList(Correction.All.Where(correction => correction.ComesFirst), context).Apply(sums);
+        context = context with { Noise = NoiseLevel.Estimate(sums, Cells, Cells) };
+        new CorrectionList(Correction.All.Where(correction => !correction.ComesFirst), context).Apply(sums);
         return sums;
     }
 }

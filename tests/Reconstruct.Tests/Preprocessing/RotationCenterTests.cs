@@ -44,6 +44,6 @@ public class RotationCenterTests
         var scan = Fan(60, 128, arc: isEmpty ? 360 : 60);
         var found = RotationCenter.Find(scan, [isEmpty ? new Random(1).Vector(scan.Rays).ToSingles() : Head(scan)]);
         Assert.That(found.Center, Is.EqualTo(63.5));
-        Assert.That(found.Doubt, Does.Contain("--center"));
+        Assert.That(found.Doubt, Does.Contain("rotation centre"));
     }
 }

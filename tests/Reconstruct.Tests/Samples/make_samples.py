@@ -1,4 +1,4 @@
-"""Writes arrays/, matrices/, scans/ and refused/ with NumPy, SciPy, tifffile, h5py and Pillow, as a check on our readers.
+"""Writes arrays/, matrices/, scans/, refused/ and links/ with NumPy, SciPy, tifffile, h5py and Pillow, to check our readers.
 
 Every array counts 0, 1, 2, ... in the order of its indices. Names start with its number of axes.
 """
@@ -135,3 +135,19 @@ with h5py.File("refused/broken-link.h5", "w") as file:
 with open("refused/terabytes.npy", "wb") as file:
     np.lib.format.write_array_header_1_0(file, dict(descr="<f4", fortran_order=False, shape=(10**4,) * 3))
 np.savez_compressed("refused/bomb.npz", data=np.zeros((5000, 5000), "u1"))
+
+# Files that hold no data of their own. A test writes scan.h5 beside them.
+os.makedirs("links", exist_ok=True)
+with h5py.File("links/linked.h5", "w") as file:
+    file["data"] = h5py.ExternalLink("scan.h5", "/exchange/data")
+with h5py.File("links/linked-group.h5", "w") as file:
+    file["exchange"] = h5py.ExternalLink("scan.h5", "/exchange")
+for name, source, dataset in [
+    ("virtual", "scan.h5", "exchange/data"),
+    ("virtual-of-linked", "linked.h5", "data"),
+    ("virtual-of-virtual", "virtual.h5", "data"),
+]:
+    with h5py.File(f"links/{name}.h5", "w", libver="latest") as file:
+        layout = h5py.VirtualLayout((12, 2, 16), "f4")
+        layout[:] = h5py.VirtualSource(source, dataset, layout.shape)
+        file.create_virtual_dataset("data", layout)

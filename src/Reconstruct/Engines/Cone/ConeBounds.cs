@@ -24,10 +24,10 @@ internal sealed unsafe class ConeBounds
         outside = support is null ? null : FindOutside(support, enforcedAt.Length, volume.Slices);
     }
 
-    /// <summary>Makes every pillar due.</summary>
+    /// <summary>Marks every pillar as not yet clamped.</summary>
     public void EndView() => now += range.IsBounded || outside is not null ? 1 : 0;
 
-    /// <summary>Enforces whatever is still due in some rows.</summary>
+    /// <summary>Clamps the pillars of some rows that no view has read since.</summary>
     public void Settle(int firstRow, int endRow)
     {
         for (int row = firstRow; row < endRow; row++)
@@ -64,10 +64,8 @@ internal sealed unsafe class ConeBounds
         var whole = new IndexRanges(slices, _ => true);
         for (int pixel = 0; pixel < pixels; pixel++)
         {
-            runs[pixel] =
-                counts[pixel] == slices ? null
-                : counts[pixel] == 0 ? whole
-                : new IndexRanges(slices, z => !support[z * pixels + pixel]);
+            if (counts[pixel] < slices)
+                runs[pixel] = counts[pixel] == 0 ? whole : new IndexRanges(slices, z => !support[z * pixels + pixel]);
         }
 
         return runs;

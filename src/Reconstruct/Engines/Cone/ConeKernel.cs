@@ -1,17 +1,16 @@
 using System.Runtime.CompilerServices;
-using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Cone;
 
 /// <summary>
 /// Back-projects one detector column and projects the next in one pass over the image lines, with Joseph's weights
-/// short of each ray's length. Neighbouring columns share half their pillars, which are then fetched once.
+/// without the factor of each ray's length. Neighbouring columns share half their pillars, which are then fetched once.
 /// </summary>
 /// <remarks>An instance is one thread's working space.</remarks>
 internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, ConeBounds bounds, VectorWidth width)
 {
-    // How many lines early a pillar is asked for.
+    // The prefetch distance, in image lines.
     private const int Ahead = 2;
 
     private readonly ConeSampler sampler = new(volume.Slices, frame.Rows);

@@ -13,7 +13,7 @@ internal sealed class ConeMatrix : SystemMatrix
     private readonly VolumeGrid volume;
 
     public ConeMatrix(ConeGeometry cone, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
-        : base(cone, volume)
+        : base(cone.Fan, cone.Rays, volume.Voxels)
     {
         this.cone = cone;
         this.volume = volume;
@@ -89,7 +89,7 @@ internal sealed class ConeMatrix : SystemMatrix
 
     private protected override IRayTracer CreateTracer() => new ConeTracer(cone, volume, RayModel.Joseph);
 
-    /// <summary>A sheet of rays is worth about as much synchronisation as one image line for every 16 rays.</summary>
+    /// <summary>The number of threads. Sixteen detector rows give a thread as much work as one slice of that size does.</summary>
     private static int PartsFor(ConeGeometry cone, VolumeGrid volume, MatrixOptions options) =>
         Math.Min(options.PartsFor((int)((long)volume.Plane.Size * cone.Rows / 16)), new ConeOrder(cone, volume.Plane).Strips / 2);
 

@@ -4,8 +4,8 @@ using Reconstruct.Simd;
 namespace Reconstruct.Engines.Cone;
 
 /// <summary>
-/// The inner products between the rays of one detector column, short of their lengths, from the geometry alone. Stored,
-/// they would take twice the memory of the projections or more.
+/// The inner products between the rays of one detector column, without the factor of their lengths, from the geometry alone.
+/// Stored, they would take twice the memory of the projections or more.
 /// </summary>
 /// <remarks>
 /// Each line adds the squares of its two pixel weights times the rays' overlap along z. If the lower ray lies f above a
@@ -20,7 +20,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     private double widening;
     private int lines;
 
-    /// <summary>Turns to a sheet, and returns how many rows apart two of its rays can be and still share a voxel.</summary>
+    /// <summary>Selects a sheet, and returns how many rows apart two of its rays can be and still share a voxel.</summary>
     [MethodImpl(Hot.Loop)]
     public int Begin(in ConeSheet sheet)
     {
@@ -88,7 +88,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         }
     }
 
-    /// <summary>Those of some lines on which one ray is above a floor and another below a ceiling.</summary>
+    /// <summary>Narrows a range of lines to where one ray is above a floor and another below a ceiling.</summary>
     [MethodImpl(Hot.Inline)]
     private (int First, int End) Between((int, int) range, int aboveRow, double floor, int belowRow, double ceiling) =>
         Positive(
@@ -97,7 +97,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
             (frame.CenterRow - belowRow) * widening
         );
 
-    /// <summary>Those of some lines on which value + line·slope is positive.</summary>
+    /// <summary>Narrows a range of lines to where value + line·slope is positive.</summary>
     [MethodImpl(Hot.Inline)]
     private static (int First, int End) Positive((int First, int End) range, double value, double slope)
     {
@@ -145,7 +145,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
             T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
             T rest = T.Splat(room[line]) - f;
             var overlap = T.MultiplyAdd(T.Max(rest - one, default), T.MultiplyAdd(f, minusThree, one), f * rest);
-            // Two sums take turns, so that neither waits for its last addition.
+            // Two accumulators, to hide the latency of the addition.
             var next = T.MultiplyAdd(T.Splat(weight[line]), overlap, other);
             other = sum;
             sum = next;

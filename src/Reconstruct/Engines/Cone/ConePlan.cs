@@ -14,8 +14,8 @@ internal static class ConePlan
     public static MatrixPlan For(ConeGeometry cone, VolumeGrid volume, MatrixOptions options)
     {
         var plan = Estimate(cone, volume, options);
-        long limit = options.MemoryLimit ?? Memory.SafeShare;
-        if (plan.Bytes <= limit && CanIndex(cone, volume))
+        long limit = options.AvailableBytes;
+        if (plan.Fits(limit))
             return plan;
 
         int size = volume.Plane.Size;
@@ -28,7 +28,7 @@ internal static class ConePlan
                 ? $"the limit is {Memory.Format(limit)}"
                 : "there can be at most 2.1 billion rays and as many voxels";
         string remedy =
-            plan.Engine == Engine.Csr && free <= limit && CanIndex(cone, volume)
+            plan.Engine == Engine.Csr && free <= limit && plan.CanIndex
                 ? "The views engine, with the joseph projector and an upright detector, stores no matrix and "
                     + $"needs {Memory.Format(free)}."
                 : "Use a coarser volume, a binned detector or fewer views.";
@@ -49,12 +49,12 @@ internal static class ConePlan
         }
 
         return options.Engine == Engine.Csr || options.Model != RayModel.Joseph || cone.Tilt != 0
-            ? new MatrixPlan(Engine.Csr, ConeCsrMatrix.EstimateBytes(cone, volume, options.Model))
-            : new MatrixPlan(Engine.Views, ConeMatrix.EstimateBytes(cone, volume, options));
+            ? new MatrixPlan(Engine.Csr, ConeCsrMatrix.EstimateBytes(cone, volume, options.Model), CanIndex(cone, volume))
+            : new MatrixPlan(Engine.Views, ConeMatrix.EstimateBytes(cone, volume, options), CanIndex(cone, volume));
     }
 
     /// <summary>Whether the projections and the volume each fit in one array.</summary>
-    public static bool CanIndex(ConeGeometry cone, VolumeGrid volume) =>
+    private static bool CanIndex(ConeGeometry cone, VolumeGrid volume) =>
         Math.Max(cone.Rays, ConeVolume.Floats(volume.Plane.Size, volume.Slices)) <= MostFloats;
 
     /// <summary>How far from the axis a ray can take a sample: half a pixel beyond a corner.</summary>
@@ -66,7 +66,8 @@ internal static class ConePlan
         if (cone.Source.OriginDistance <= Radius(volume.Plane))
         {
             throw Require.Refuse(
-                $"The source, {cone.Source.OriginDistance:G6} from the axis, would graze the volume's edges. Use a smaller volume."
+                $"The source, {cone.Source.OriginDistance:G6} from the axis, would graze the volume's edges. ",
+                $"Use a smaller volume."
             );
         }
 

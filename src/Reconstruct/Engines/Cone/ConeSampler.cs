@@ -79,7 +79,7 @@ internal sealed unsafe class ConeSampler(int length, int samples)
         }
     }
 
-    /// <summary>Hands over the sums, and starts afresh.</summary>
+    /// <summary>Copies the sums out, and resets them to zero.</summary>
     public void Take<T>(Span<float> sums)
         where T : struct, IFloats<T>
     {

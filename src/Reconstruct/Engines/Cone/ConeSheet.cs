@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Cone;
@@ -36,9 +35,9 @@ internal readonly record struct ConeSheet(
         int left = double.ConvertToIntegerNative<int>(floor);
         if ((uint)left < (uint)(size - 1))
             return (left, left + 1, (float)(1 - share), (float)share);
-        return left < 0
-            ? (0, 0, 0, left == -1 ? (float)share : 0)
-            : (size - 1, size - 1, left == size - 1 ? (float)(1 - share) : 0, 0);
+        if (left < 0)
+            return (0, 0, 0, left == -1 ? (float)share : 0);
+        return (size - 1, size - 1, left == size - 1 ? (float)(1 - share) : 0, 0);
     }
 }
 

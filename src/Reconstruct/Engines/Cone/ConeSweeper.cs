@@ -43,13 +43,13 @@ internal sealed class ConeSweeper : Sweeper
 
     public override void Store(Span<float> image) => volume.Store(image, team);
 
-    public override void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation)
+    public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
     {
-        pass = (steps, sweepOrder.Backward, Adds: true, cancellation);
-        for (int turn = 0; turn < sweepOrder.Groups.Length && !cancellation.IsCancellationRequested; turn++)
+        pass = (steps, order.Backward, Adds: true, cancellation);
+        for (int turn = 0; turn < order.Groups.Length && !cancellation.IsCancellationRequested; turn++)
         {
-            view = sweepOrder.Groups[turn];
-            strips.Run(sweepOrder.Backward);
+            view = order.Groups[turn];
+            strips.Run(order.Backward);
             bounds.EndView();
         }
         team.Run(settle);

@@ -13,7 +13,7 @@ namespace Reconstruct.Engines.Stored;
 /// </summary>
 internal sealed class ConeCsrMatrix : SystemMatrix
 {
-    private readonly ConeOrder order;
+    private readonly ConeOrder rayOrder;
     private readonly int cells;
 
     // One for each detector row of each view: the matrix never exists twice, and no offset can overflow.
@@ -21,9 +21,9 @@ internal sealed class ConeCsrMatrix : SystemMatrix
     private long nonZeros;
 
     public ConeCsrMatrix(ConeGeometry cone, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
-        : base(cone, volume)
+        : base(cone.Fan, cone.Rays, volume.Voxels)
     {
-        order = new ConeOrder(cone, volume.Plane);
+        rayOrder = new ConeOrder(cone, volume.Plane);
         cells = cone.Cells;
         lines = new PlainRows[cone.Views * cone.Rows];
         ForEachView(
@@ -76,16 +76,16 @@ internal sealed class ConeCsrMatrix : SystemMatrix
 
         public override void Store(Span<float> image) => x.CopyTo(image);
 
-        public override void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation)
+        public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
         {
-            foreach (int view in sweepOrder.Groups)
+            foreach (int view in order.Groups)
             {
-                matrix.order.List(view, cells);
+                matrix.rayOrder.List(view, cells);
                 for (int turn = 0; turn < cells.Length; turn++)
                 {
                     if (cancellation.IsCancellationRequested)
                         return;
-                    SweepColumn(view * matrix.GroupSize + cells[sweepOrder.Pick(turn, cells.Length)], sweepOrder, steps);
+                    SweepColumn(view * matrix.GroupSize + cells[order.Pick(turn, cells.Length)], order, steps);
                 }
                 bounds.Apply(x);
             }
@@ -104,11 +104,11 @@ internal sealed class ConeCsrMatrix : SystemMatrix
         }
 
         [MethodImpl(Hot.Loop)]
-        private void SweepColumn(int firstRay, SweepOrder sweepOrder, RowSteps steps)
+        private void SweepColumn(int firstRay, SweepOrder order, RowSteps steps)
         {
             for (int turn = 0, rows = matrix.GroupSize / cells.Length; turn < rows; turn++)
             {
-                int ray = firstRay + sweepOrder.Pick(turn, rows) * cells.Length;
+                int ray = firstRay + order.Pick(turn, rows) * cells.Length;
                 var (line, cell) = Math.DivRem(ray, cells.Length);
                 if (!steps.Skips(ray) && steps.Step(ray, matrix.lines[line].Dot(cell, x)) is not 0 and var step)
                     matrix.lines[line].Add(cell, step, x);

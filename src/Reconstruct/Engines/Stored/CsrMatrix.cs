@@ -68,20 +68,12 @@ internal sealed class CsrMatrix
 
     public PlainRows ToPlainRows() => new(Columns, rowStarts, columns, weights);
 
-    public float SquaredNorm(int row)
+    public double SquaredNorm(int row)
     {
         double sum = 0;
         foreach (double weight in WeightsOf(row))
             sum += weight * weight;
-        if (sum is > 0 and (< 1e-36 or > 1e36))
-        {
-            throw Require.Refuse(
-                $"Row {row} (counted from 0) has a norm of {Math.Sqrt(sum):G3}, beyond float32 arithmetic. ",
-                $"Scale that equation nearer to 1."
-            );
-        }
-
-        return (float)sum;
+        return sum;
     }
 
     /// <summary>Over all rows, the number of aligned runs of columns that hold an entry.</summary>

@@ -36,21 +36,21 @@ internal sealed class LaneSweeper
 
     /// <summary>Sweeps each lane with its own steps.</summary>
     [MethodImpl(Hot.Loop)]
-    public void Sweep(SweepOrder sweepOrder, ReadOnlySpan<RowSteps> lanes, CancellationToken cancellation)
+    public void Sweep(SweepOrder order, ReadOnlySpan<RowSteps> lanes, CancellationToken cancellation)
     {
         Span<float> values = stackalloc float[Lanes];
-        foreach (int view in sweepOrder.Groups)
+        foreach (int view in order.Groups)
         {
             if (cancellation.IsCancellationRequested)
                 return;
             var rows = matrix.Segments[view][0];
-            upcoming.Select(rows, sweepOrder.Pick(0, matrix.GroupSize));
+            upcoming.Select(rows, order.Pick(0, matrix.GroupSize));
             for (int turn = 0; turn < matrix.GroupSize; turn++)
             {
-                int row = view * matrix.GroupSize + sweepOrder.Pick(turn, matrix.GroupSize);
+                int row = view * matrix.GroupSize + order.Pick(turn, matrix.GroupSize);
                 (selected, upcoming) = (upcoming, selected);
                 if (turn + 1 < matrix.GroupSize)
-                    upcoming.Select(rows, sweepOrder.Pick(turn + 1, matrix.GroupSize));
+                    upcoming.Select(rows, order.Pick(turn + 1, matrix.GroupSize));
                 values.Clear();
                 selected.Dot(images.Values, values, upcoming);
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Reconstruct.Projectors;
+using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Stored;
@@ -29,12 +30,12 @@ internal sealed class PlainMatrix(CsrMatrix source) : SystemMatrix(source)
 
         public override void Store(Span<float> values) => image.CopyTo(values);
 
-        public override void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation)
+        public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
         {
-            for (int turn = 0; turn < sweepOrder.Groups.Length && !cancellation.IsCancellationRequested; turn += RowsBetweenChecks)
+            for (int turn = 0; turn < order.Groups.Length && !cancellation.IsCancellationRequested; turn += RowsBetweenChecks)
             {
-                int count = Math.Min(RowsBetweenChecks, sweepOrder.Groups.Length - turn);
-                Sweep(rows, sweepOrder.Groups.AsSpan(turn, count), steps, image);
+                int count = Math.Min(RowsBetweenChecks, order.Groups.Length - turn);
+                Sweep(rows, order.Groups.AsSpan(turn, count), steps, image);
             }
 
             bounds.Apply(image);

@@ -26,7 +26,7 @@ internal readonly struct PlainRows
             throw new ArgumentOutOfRangeException(nameof(columns));
     }
 
-    /// <summary>The sum is split four ways, since one chain of additions is what holds a scalar sweep back.</summary>
+    /// <summary>The sum is split four ways, to hide the latency of the addition.</summary>
     [MethodImpl(Hot.Inline)]
     public float Dot(int row, Span<float> image)
     {

@@ -14,7 +14,14 @@ internal sealed class SplitTileSweeper(TileMatrix matrix, PixelBounds bounds)
     public override void Store(Span<float> values) => image.Store(values);
 
     [MethodImpl(Hot.Loop)]
-    protected override void BackProjectThenProject(int part, Block done, ReadOnlySpan<float> steps, bool endsView, Block next, Span<float> sums)
+    protected override void BackProjectThenProject(
+        int part,
+        Block done,
+        ReadOnlySpan<float> steps,
+        bool endsView,
+        Block next,
+        Span<float> sums
+    )
     {
         var x = image.Values;
         var rows = matrix.Segments[done.Index][part];

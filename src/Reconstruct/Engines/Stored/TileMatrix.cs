@@ -11,11 +11,13 @@ namespace Reconstruct.Engines.Stored;
 /// </summary>
 internal sealed class TileMatrix : SystemMatrix
 {
-    /// <summary>The rays between two meetings of the threads. Their weights are still in cache when they are added.</summary>
+    /// <summary>
+    /// The rays between two synchronisations of the threads. Their weights are still in cache when they are added.
+    /// </summary>
     internal const int BlockRows = 32;
 
     public TileMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
-        : base(scan, grid)
+        : base(scan, scan.Rays, grid.Pixels)
     {
         Layout = new TileLayout(grid.Size, options.PartsFor(grid.Size));
         VectorWidth = options.VectorWidth;

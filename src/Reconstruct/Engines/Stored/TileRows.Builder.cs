@@ -81,7 +81,9 @@ internal sealed unsafe partial class TileRows
             weightStarts.Add(weightsUsed);
         }
 
-        /// <summary>Hands over the rows ended so far, and starts afresh. About so many takes may still follow.</summary>
+        /// <summary>
+        /// Returns the rows ended so far, and resets. The number of calls still to come sizes the next allocation.
+        /// </summary>
         public TileRows Take(int takesLeft = 1)
         {
             // Expanding the last tile reads a whole vector. Several views share a block, so that it can have huge pages.

@@ -29,7 +29,7 @@ internal sealed unsafe partial class TileRows
     private readonly float* weights;
     private readonly int slots;
 
-    // It keeps alive what the pointers point to.
+    // Keeps the memory behind the pointers from being collected.
     private readonly AlignedFloats storage;
 
     /// <summary>Takes its weights, tiles and masks, in that order, from <paramref name="start"/> on.</summary>

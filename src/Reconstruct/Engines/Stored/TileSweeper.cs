@@ -14,18 +14,18 @@ internal sealed class TileSweeper(TileMatrix matrix, PixelBounds bounds) : Sweep
     public override void Store(Span<float> values) => image.Store(values);
 
     [MethodImpl(Hot.Loop)]
-    public override void Sweep(SweepOrder sweepOrder, RowSteps steps, CancellationToken cancellation)
+    public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
     {
         var x = image.Values;
         bool isScan = matrix.Scan is not null;
-        foreach (int group in sweepOrder.Groups)
+        foreach (int group in order.Groups)
         {
             if (cancellation.IsCancellationRequested)
                 return;
             var rows = matrix.Segments[isScan ? group : 0][0];
             for (int turn = 0; turn < matrix.GroupSize; turn++)
             {
-                int cell = sweepOrder.Pick(turn, matrix.GroupSize);
+                int cell = order.Pick(turn, matrix.GroupSize);
                 int row = group * matrix.GroupSize + cell;
                 if (steps.Skips(row))
                     continue;

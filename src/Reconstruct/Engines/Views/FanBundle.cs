@@ -18,10 +18,7 @@ internal static unsafe class FanBundle<T>
     private static int Shift
     {
         [MethodImpl(Hot.Inline)]
-        get =>
-            T.Count == 16 ? 4
-            : T.Count == 8 ? 3
-            : 2;
+        get => int.Log2(T.Count);
     }
 
     /// <summary>Adds to the sums of the first few rays, and returns how many; 0 if too few are close together.</summary>

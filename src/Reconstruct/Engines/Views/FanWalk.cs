@@ -8,7 +8,7 @@ namespace Reconstruct.Engines.Views;
 /// <summary>The stretch of one ray within a band, as fixed-point offsets into the image.</summary>
 /// <remarks>
 /// The ray walks down the band, and moves the two neighbours that it interpolates on each line as one 64-bit pair. That
-/// needs no gather, and holds for any spacing of the rays. Loads and stores set the pace, so wider vectors do not help.
+/// needs no gather, and holds for any spacing of the rays. Loads and stores are the limit, so wider vectors do not help.
 /// </remarks>
 internal readonly unsafe struct FanWalk
 {

@@ -12,7 +12,7 @@ internal readonly struct ParallelBlock
     /// <summary>The length of a ray between two lines.</summary>
     public readonly float Length;
 
-    /// <summary>The rays by descending fractional position, which is when the lines' phase passes them.</summary>
+    /// <summary>The rays by descending fractional position, the order in which ParallelKernel reads their sums off.</summary>
     public readonly PhaseWalk Order;
 
     private readonly long start;

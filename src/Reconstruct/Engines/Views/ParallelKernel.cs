@@ -185,7 +185,11 @@ internal sealed unsafe class ParallelKernel(int size, ParallelBlock[] blocks, Ve
         for (nint k = 0; k < count; k += 16)
         {
             Hot.Prefetch(upcoming + k);
-            CacheLine<T>.Load(x + k).Plus(CacheLine<T>.Load(a + k).Plus(phase, CacheLine<T>.Load(b + k))).Clamp(min, max).Store(x + k);
+            CacheLine<T>
+                .Load(x + k)
+                .Plus(CacheLine<T>.Load(a + k).Plus(phase, CacheLine<T>.Load(b + k)))
+                .Clamp(min, max)
+                .Store(x + k);
         }
         if ((count & 15) != 0)
             default(CacheLine<T>).Store(x + count);

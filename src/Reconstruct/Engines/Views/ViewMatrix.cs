@@ -11,7 +11,7 @@ internal sealed class ViewMatrix : SystemMatrix
     private readonly ImageGrid grid;
 
     public ViewMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
-        : base(scan, grid)
+        : base(scan, scan.Rays, grid.Pixels)
     {
         this.grid = grid;
         Size = grid.Size;

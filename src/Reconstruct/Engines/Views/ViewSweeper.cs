@@ -59,7 +59,14 @@ internal sealed class ViewSweeper : BlockSweeper
             Team.Run(claim);
     }
 
-    protected override void BackProjectThenProject(int part, Block done, ReadOnlySpan<float> steps, bool endsView, Block next, Span<float> sums)
+    protected override void BackProjectThenProject(
+        int part,
+        Block done,
+        ReadOnlySpan<float> steps,
+        bool endsView,
+        Block next,
+        Span<float> sums
+    )
     {
         var (start, end) = Team.Share(part, image.Lines, LineImage.Grain);
         var outside = isByRows ? outsideRows : outsideColumns;

@@ -5,8 +5,14 @@ using Reconstruct.Simd;
 
 namespace Reconstruct.Projectors.Rays;
 
-/// <summary>Lists the voxels and weights of one cone-beam ray at a time. It defines the matrix that both engines apply.</summary>
-internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel model) : IRayTracer
+/// <summary>Lists the voxels and weights of one ray in space at a time. It defines the matrix that the engines apply.</summary>
+/// <param name="rayAt">The ray of a view, a detector row and a cell.</param>
+/// <param name="rows">The detector's rows.</param>
+/// <param name="cells">The cells of a row.</param>
+/// <param name="volume">The voxels.</param>
+/// <param name="model">The weights.</param>
+internal sealed class ConeTracer(Func<int, int, int, ConeRay> rayAt, int rows, int cells, VolumeGrid volume, RayModel model)
+    : IRayTracer
 {
     // A ray flatter than this runs along the voxels, and one that lies in a face is shared between its two sides.
     private const double LeastSlope = 1e-6;
@@ -15,6 +21,9 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
     private readonly float[] weights = new float[4 * volume.Plane.Size + volume.Slices];
     private double squares;
     private int count;
+
+    public ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel model)
+        : this((view, row, cell) => cone.RayAt(view, row, cell), cone.Rows, cone.Cells, volume, model) { }
 
     /// <summary>Indices in [slice, row, column] order, line by line.</summary>
     public Span<int> Columns => voxels.AsSpan(0, count);
@@ -43,12 +52,12 @@ internal sealed class ConeTracer(ConeGeometry cone, VolumeGrid volume, RayModel 
     }
 
     /// <summary>Traces the ray with an index in [view, row, cell] order.</summary>
-    public void Trace(int ray) => Trace(ray / cone.Cells / cone.Rows, ray / cone.Cells % cone.Rows, ray % cone.Cells);
+    public void Trace(int ray) => Trace(ray / cells / rows, ray / cells % rows, ray % cells);
 
     [MethodImpl(Hot.Loop)]
     private void Trace(int view, int row, int cell)
     {
-        var path = ConePath.Of(cone.RayAt(view, row, cell), volume);
+        var path = ConePath.Of(rayAt(view, row, cell), volume);
         int size = volume.Plane.Size;
         var (lineStride, stride) = path.InPlane.IsSteep ? (size, 1) : (1, size);
         count = 0;

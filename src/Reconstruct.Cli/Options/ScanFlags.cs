@@ -1,0 +1,94 @@
+using Reconstruct.IO.Scans;
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.Cli.Options;
+
+/// <summary>The flags that describe a scan.</summary>
+internal static class ScanFlags
+{
+    public static Flag Input { get; } =
+        new("INPUT", null, "A sinogram [view, cell] or projections [view, row, cell]: a file, a folder or a quoted pattern");
+
+    public static Flag Rows { get; } = new("--rows", "N", "The detector's rows (1; the cells, for a cone or a 3-D phantom)");
+
+    public static Flag Noise { get; } =
+        new("--noise", "MODEL", "none, gaussian:F, uniform:F or poisson:PHOTONS; F is over the largest ray sum (none)");
+
+    public static Flag Center { get; } =
+        new Flag("--center", "C|auto|middle", "The cell, from 0, that the rotation axis falls on (auto for a measured scan)")
+            .SetsScan((scan, value) => value.Text switch
+            {
+                "auto" => scan with { CenterChoice = CenterChoice.Auto },
+                "middle" => scan with { CenterChoice = CenterChoice.Middle },
+                _ => scan with { Center = value.Number() },
+            });
+
+    public static FlagGroup Reading { get; } = new(
+        "Input",
+        new Flag("--input-kind", "sums|transmission|counts", "What the numbers are (told from the data)")
+            .SetsScan((scan, value) => scan with { Kind = value.Choice<InputKind>() }),
+        new Flag("--flats", "PATH", "Flat fields: a file, a folder or a quoted pattern")
+            .SetsScan((scan, value) => scan with { Flats = value.Text }),
+        new Flag("--darks", "PATH", "Dark fields, likewise")
+            .SetsScan((scan, value) => scan with { Darks = value.Text }),
+        new Flag("--dataset", "NAME", "The array to read from an HDF5, MATLAB or .npz file")
+            .SetsScan((scan, value) => scan with { Dataset = value.Text }),
+        new Flag("--transpose", null, "The data are [cell, view] or [row, view, cell]")
+            .SetsScan((scan, _) => scan with { Transpose = true }),
+        new Flag("--slices", "A:B[:STEP]", "The detector rows to use, from 0 and without B (all)")
+            .SetsScan((scan, value) => scan with { Slices = value.Stride() }),
+        new Flag("--use-views", "A:B[:STEP]", "The views to use, likewise (all)")
+            .SetsScan((scan, value) => scan with { UseViews = value.Stride() }),
+        new Flag("--bin", "N", "Averages N x N detector pixels; other options still count the original ones (1)")
+            .SetsScan((scan, value) => scan with { Bin = value.Integer(1, 64) }),
+        new Flag("--rings", "auto|off", "Suppresses stripes and faulty cells (auto for a measured scan)")
+            .SetsScan((scan, value) => scan with { RemoveRings = value.Pick("auto", "off") == 0 })
+    );
+
+    public static FlagGroup Angles { get; } =
+        new(
+            "Angles",
+            new Flag("--angles", "FILE", "The angle of each view, in a row or a column").SetsScan(
+                (scan, value) => scan with { AnglesFile = value.Text }
+            ),
+            new Flag("--angle-unit", "deg|rad", "The unit of those angles, if their span does not show it").SetsScan(
+                (scan, value) => scan with { AngleUnit = value.Pick("deg", "rad") == 0 ? AngleUnit.Degrees : AngleUnit.Radians }
+            ),
+            new Flag("--arc", "DEG", "The arc over which the views are evenly spread (180)").SetsScan(
+                (scan, value) => scan with { ArcDegrees = value.Number() }
+            ),
+            new Flag("--start-angle", "DEG", "Added to every angle (0)").SetsScan(
+                (scan, value) => scan with { StartAngleDegrees = value.Number() }
+            ),
+            new Flag("--include-end", null, "The last view lies at the arc's end, not a step before it").SetsScan(
+                (scan, _) => scan with { IncludeEnd = true }
+            ),
+            new Flag("--views", "N", "The number of views (a scan's own, or 180)").SetsScan(
+                (scan, value) => scan with { Views = value.Integer(1) }
+            ),
+            new Flag("--clockwise", null, "The angles run the other way").SetsScan((scan, _) => scan with { Clockwise = true })
+        );
+
+    public static FlagGroup Geometry { get; } = new(
+        "Geometry",
+        new Flag("--geometry", "parallel|fan|cone", "The beam (parallel)")
+            .SetsScan((scan, value) => scan with { Geometry = value.Choice<BeamKind>() }),
+        new Flag("--source-origin", "L", "The distance from the source to the rotation axis")
+            .SetsScan((scan, value) => scan with { SourceOrigin = value.Number() }),
+        new Flag("--source-detector", "L", "The distance from the source to the detector")
+            .SetsScan((scan, value) => scan with { SourceDetector = value.Number() }),
+        new Flag("--cells", "N", "The cells across the detector (a scan's own, or the size)")
+            .SetsScan((scan, value) => scan with { Cells = value.Integer(1) }),
+        new Flag("--cell-size", "L", "The distance between cells, in the unit of all lengths (1)")
+            .SetsScan((scan, value) => scan with { CellSize = value.Number() }),
+        new Flag("--size", "N", "The pixels across the image (a scan's cells, or 256)")
+            .SetsScan((scan, value) => scan with { Size = value.Integer(1) }),
+        new Flag("--pixel-size", "L", "The side of a pixel (the cell size over the magnification)")
+            .SetsScan((scan, value) => scan with { PixelSize = value.Number() }),
+        Center,
+        new Flag("--center-row", "R", "For a cone, the row that is level with the source (the middle)")
+            .SetsScan((scan, value) => scan with { CenterRow = value.Number() }),
+        new Flag("--tilt", "DEG", "For a cone, the detector's rotation about the central ray (0)")
+            .SetsScan((scan, value) => scan with { TiltDegrees = value.Number() })
+    );
+}

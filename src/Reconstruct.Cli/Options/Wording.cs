@@ -1,0 +1,37 @@
+using System.Globalization;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.Cli.Options;
+
+/// <summary>Words the library's settings as flags: ScanOptions.ArcDegrees = 360 is --arc 360.</summary>
+internal static class Wording
+{
+    // Any other flag is named after its property, less a last word that says only a unit or a form.
+    private static readonly Dictionary<string, string> Irregular = new()
+    {
+        ["Folder"] = "--out",
+        ["ImageShape"] = "--shape",
+        ["Kind"] = "--input-kind",
+        ["Overwrite"] = "--force",
+        ["RemoveRings"] = "--rings",
+    };
+
+    private static readonly string[] Suffixes = ["Degrees", "File", "Limit", "Psnr"];
+
+    public static string Of(Setting setting) =>
+        setting.Value switch
+        {
+            null or true => FlagOf(setting),
+            AngleUnit.Degrees => $"{FlagOf(setting)} deg",
+            AngleUnit.Radians => $"{FlagOf(setting)} rad",
+            Enum choice => $"{FlagOf(setting)} {FlagValue.Spell(choice.ToString())}",
+            var value => $"{FlagOf(setting)} {Convert.ToString(value, CultureInfo.InvariantCulture)}",
+        };
+
+    private static string FlagOf(Setting setting)
+    {
+        string property = setting.Name.Split('.')[^1];
+        int suffix = Array.Find(Suffixes, end => property.EndsWith(end, StringComparison.Ordinal))?.Length ?? 0;
+        return Irregular.GetValueOrDefault(property) ?? $"--{FlagValue.Spell(property[..^suffix])}";
+    }
+}

@@ -1,0 +1,34 @@
+using Reconstruct.Feasibility;
+using Reconstruct.Imaging;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>Where a <see cref="SlicePipeline"/> puts its work. A piece is known by its first detector row.</summary>
+internal interface ISliceSink
+{
+    /// <summary>A path for a scratch copy of the input from a row on.</summary>
+    string SpoolPath(int row);
+
+    void SaveCheckpoint(int row, SolverRun run);
+
+    /// <summary>Does nothing if the piece has no checkpoint.</summary>
+    void RestoreCheckpoint(int row, SolverRun run);
+
+    /// <summary>
+    /// Takes a finished piece on the thread that solved it, and returns what is left for the one thread that writes.
+    /// </summary>
+    Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options);
+}
+
+/// <summary>Hands each piece to a function, and keeps nothing.</summary>
+internal sealed class CallbackSink(Action<int, Reconstruction> receive) : ISliceSink
+{
+    public string SpoolPath(int row) => Path.GetTempFileName();
+
+    public void SaveCheckpoint(int row, SolverRun run) { }
+
+    public void RestoreCheckpoint(int row, SolverRun run) { }
+
+    public Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options) =>
+        () => receive(row, result);
+}

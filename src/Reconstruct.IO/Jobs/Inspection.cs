@@ -1,0 +1,90 @@
+using System.Runtime.InteropServices;
+using Reconstruct.Beams;
+using Reconstruct.Geometry;
+using Reconstruct.IO.Reports;
+using Reconstruct.IO.Scans;
+using Reconstruct.Simd;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>Labelled facts about a scan, a finished run or the machine.</summary>
+internal static class Inspection
+{
+    public static IEnumerable<Note> OfMachine() =>
+        [
+            Note.Information("version", $"{RunRecord.Release}"),
+            Note.Information("runtime", $"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}"),
+            Note.Information("SIMD", $"{Cpu.Widest.Name()}, {(int)Cpu.Widest} bits"),
+            Note.Information("threads", $"{Environment.ProcessorCount}"),
+            Note.Information("memory", $"{Memory.Format(Memory.SafeShare)} by default"),
+        ];
+
+    public static IEnumerable<Note> OfRun(string path) =>
+        RunRecord.Headlines(RunRecord.Read(path)).Select(line => Note.Information(line.Name, $"{line.Value}"));
+
+    public static IEnumerable<Note> OfScan(string path, JobOptions options, CancellationToken cancellation) =>
+        Contents(path, options.Scan).Concat(Choices(path, options, cancellation));
+
+    private static IEnumerable<Note> Contents(string path, ScanOptions options)
+    {
+        using var inputs = new InputFiles();
+        var (archive, name) = inputs.Open(path);
+        yield return Note.Information("format", $"{archive.Format}");
+        var contents = ScanContents.Of(archive, options.Dataset ?? name, options.Transpose, inputs);
+        var stack = contents.Projections;
+        yield return Note.Information(
+            "shape",
+            $"{stack.Array.ShapeText}: {stack.Frames.Length} views, {stack.Rows} rows, {stack.Cells} cells"
+        );
+        yield return Note.Information("type", $"{stack.Array.Type}");
+        var (flats, darks) = (contents.Flats?.Frames.Length ?? 0, contents.Darks?.Frames.Length ?? 0);
+        if (flats + darks > 0)
+            yield return Note.Information("fields", $"{flats} flats and {darks} darks in the file");
+    }
+
+    private static IEnumerable<Note> Choices(string path, JobOptions options, CancellationToken cancellation)
+    {
+        using var job = PreparedJob.Preview(path, options, cancellation);
+        var scan = job.Scan;
+        var noise = job.Survey.Noise;
+        double masked = 100.0 * scan.Samples.Average(sums => sums.Count(sum => !float.IsFinite(sum))) / scan.Geometry.Rays;
+        string growth = noise.Growth > 0 ? Invariant.Text($" in air, {noise.At(noise.Top):G3} at the largest sum") : "";
+        yield return Note.Information("kind", $"{Invariant.Name(scan.Kind)}");
+        yield return Angles(scan.Geometry);
+        yield return Geometry(scan.Beam);
+        yield return Note.Information(
+            "centre",
+            $"{scan.UnbinnedCenter:G7}{(scan.CenterWasFound ? ", estimated" : "")}; ",
+            $"the middle is {(scan.Contents.Projections.Cells - 1) / 2.0}"
+        );
+        yield return Note.Information("ray sums", $"up to {noise.Top:G4}; {masked:G2} % masked");
+        yield return Note.Information("noise", $"sigma {noise.Level:G3}{growth}");
+        yield return Note.Information("image", $"{job.DescribeImage()}");
+        yield return Note.Information(
+            "memory",
+            $"{Memory.Format(job.Budget.Bytes)}, and {Memory.Format(job.ImageBytes)} of disk for the image"
+        );
+        foreach (var note in scan.Notes)
+            yield return note;
+
+        // A warning may call for other angles, and a centre found with the present ones would then be wrong.
+        if (scan.Notes.All(note => note.Kind != NoteKind.Warning))
+            yield return Note.Information("start with", $"{Settings.Center.Is(scan.UnbinnedCenter)}");
+    }
+
+    private static Note Angles(ScanGeometry geometry)
+    {
+        double[] degrees = [.. geometry.Angles.Select(double.RadiansToDegrees)];
+        double step = Quantiles.Median([.. degrees.Zip(degrees.Skip(1), (angle, next) => (float)Math.Abs(next - angle))]);
+        string steps = step > 0 ? Invariant.Text($", in steps of {step:G4}") : "";
+        return Note.Information("angles", $"{degrees[0]:G7} to {degrees[^1]:G7} degrees{steps}");
+    }
+
+    private static Note Geometry(Beam beam)
+    {
+        string source = beam.Scan.Source is { } at
+            ? Invariant.Text($", source-origin {at.OriginDistance:G7}, source-detector {at.DetectorDistance:G7}")
+            : "";
+        return Note.Information("geometry", $"{beam.Name}, cell size {beam.Scan.Detector.CellSize:G7}{source}");
+    }
+}

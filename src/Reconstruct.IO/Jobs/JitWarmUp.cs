@@ -1,0 +1,30 @@
+using System.Text.Json.Nodes;
+using Reconstruct.Geometry;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Reports;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>
+/// Runs the sweeps and the report on a toy problem, once, while a process reads its first input. The kernels and the plots
+/// are then compiled by the time they are needed, which takes a fifth off a small run.
+/// </summary>
+internal static class JitWarmUp
+{
+    private static bool hasStarted;
+
+    public static void Start()
+    {
+        if (Environment.ProcessorCount > 1 && !Interlocked.Exchange(ref hasStarted, true))
+            new Thread(Run) { IsBackground = true }.Start();
+    }
+
+    private static void Run()
+    {
+        var scan = new ScanGeometry(ScanGeometry.EvenAngles(4), new Detector(8));
+        var result = Reconstructor.Run(scan, new float[scan.Rays], new ReconstructionOptions { Sweeps = 3 });
+        var record = SliceRecord.FromJson(JsonNode.Parse(SliceRecord.Of(0, result, []).ToJson().ToJsonString())!);
+        var page = new Page("");
+        page.Row(1, [page.Show("", "", Picture.Of(result.Image.ToArray(), 8)), .. RunReport.Convergence(page, record)]);
+    }
+}

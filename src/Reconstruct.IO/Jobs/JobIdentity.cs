@@ -1,0 +1,61 @@
+using System.Text.Json.Nodes;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>Whatever decides a job's image, so that a job is continued only by the same job.</summary>
+internal sealed class JobIdentity
+{
+    public JobIdentity(PreparedJob job)
+    {
+        var inputs = job.Scan.Inputs;
+        string? anglesFile = job.Given.Scan.AnglesFile;
+        // This list and its order are part of format version 1.
+        string[] named = [.. inputs.Opened, .. File.Exists(anglesFile) ? new[] { anglesFile } : []];
+        string[] others = [.. inputs.All.Select(Path.GetFullPath).Except(named.Select(Path.GetFullPath))];
+        HasLinkedFiles = others.Length > 0;
+        Input = Fingerprint.OfFiles(named);
+        Sources = $"{Fingerprint.OfFiles(others)}-{OfValues(job)}";
+        Settings = JobSettings.OfScan(job);
+    }
+
+    /// <summary>The fingerprint of the files that were named.</summary>
+    public string Input { get; }
+
+    /// <summary>That of all other data: files behind links, the arrays picked in them, and arrays given in memory.</summary>
+    public string Sources { get; }
+
+    public JsonObject Settings { get; }
+
+    public bool HasLinkedFiles { get; }
+
+    /// <summary>
+    /// Whether an earlier job.json or run.json has a fingerprint of the <see cref="Sources"/>. Release 0.1.0 kept none.
+    /// </summary>
+    public static bool RecordsSources(JsonNode earlier) => earlier["sources"] is not null;
+
+    /// <summary>How an earlier job.json or run.json differs, or null if it is of this job.</summary>
+    public string? Difference(JsonNode earlier)
+    {
+        if ((string?)earlier["input"] != Input || (RecordsSources(earlier) && (string?)earlier["sources"] != Sources))
+            return "the input files have changed since";
+        string[] changed = JobSettings.Differences(Settings, (earlier["given"] ?? earlier["settings"]) as JsonObject ?? []);
+        return changed.Length == 0 ? null : $"its settings differ in {string.Join(", ", changed)}";
+    }
+
+    private static string OfValues(PreparedJob job)
+    {
+        var options = job.Options;
+        var fingerprint = new Fingerprint();
+        fingerprint.Add<char>(string.Join('\n', job.Scan.Inputs.ArrayNames));
+        fingerprint.Add(job.Given.Scan.Angles.Span);
+        // Binning can leave the rows unevenly spaced, and the settings have only their ends and first step.
+        int[] rows = job.Scan.Rows;
+        fingerprint.Add<int>(rows.Zip(rows.Skip(1), (row, next) => next - row).Distinct().Count() > 1 ? rows : []);
+        fingerprint.Add(options.CustomOrder.Span);
+        fingerprint.Add(options.Support.Span);
+        // A single number is in the settings.
+        foreach (var values in new[] { options.Start, options.Prior, options.Truth, options.Sigma, options.Tolerance })
+            fingerprint.Add(values.Length > 1 ? values.Span : []);
+        return fingerprint.ToString();
+    }
+}

@@ -1,0 +1,222 @@
+using System.Text.Json.Nodes;
+using Reconstruct.IO.Outputs;
+using Reconstruct.IO.Reports;
+using Reconstruct.Simd;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>Takes a job from wherever its folder stands to its results: join or begin, solve what is left, assemble.</summary>
+/// <remarks>A job begins and ends within the folder's gate, so each shard sees it either whole or not at all.</remarks>
+internal sealed class JobRunner(PreparedJob job, SliceStore store)
+{
+    private const int MostShardsShown = 20;
+
+    // Above this, the solver's arrays are given back before the results are assembled.
+    private const long LargeJobBytes = 256 << 20;
+
+    private readonly OutputFolder folder = store.Folder;
+    private readonly NoteLog log = store.Folder.Log;
+    private readonly JobIdentity identity = new(job);
+
+    /// <summary>Refuses at once what no look at the input could make right.</summary>
+    public static void CheckFolder(SliceStore store, JobOptions options, CancellationToken cancellation)
+    {
+        store.Folder.CheckFree(options.Shard ?? Shard.Whole, cancellation);
+        if (!Continues(options))
+            CheckEmpty(store, rows: []);
+    }
+
+    /// <summary>Returns whether the results are written.</summary>
+    public bool Run(CancellationToken cancellation)
+    {
+        if (job.OwnPieces.Length == 0)
+        {
+            log.Inform("shard", $"Shard {job.Shard} has none of the {job.Pieces.Length} slices.");
+            return false;
+        }
+
+        int[] todo;
+        using (folder.EnterGate(cancellation))
+        {
+            folder.Lock.Take(job.Shard);
+            if (!Join())
+            {
+                log.Inform("written", $"{store.ImagePath} is complete already.");
+                return true;
+            }
+            todo = Unfinished(job.Shard);
+        }
+        Announce(todo.Length);
+        if (todo.Length > 0)
+            Solve(todo, cancellation);
+        if (job.Budget.Bytes > LargeJobBytes)
+            Memory.Release();
+        return Conclude(cancellation);
+    }
+
+    private static bool Continues(JobOptions options) => options.Resume || options.Shard is not null;
+
+    private static void CheckEmpty(SliceStore store, int[] rows)
+    {
+        if (store.IsUnderWay && !store.Folder.MayOverwrite)
+        {
+            throw Require.Refuse(
+                $"{store.Folder.Root} holds an unfinished run. ",
+                $"Give {Settings.Resume} to continue it, or {Settings.Overwrite} to start again."
+            );
+        }
+        store.Folder.CheckUnused(store.ResultNames(rows));
+    }
+
+    /// <summary>Continues the job in the folder, or begins this one. Returns false if it is finished already.</summary>
+    private bool Join()
+    {
+        folder.Protect(job.Scan.Inputs, store.ResultNames(job.Scan.Rows));
+        var earlier = store.ReadJob();
+        if (
+            Continues(job.Given)
+            && earlier is not null
+            && IsSame(earlier, $"The unfinished run in {folder.Root} cannot be continued:")
+        )
+        {
+            job.Budget = job.Budget with { ThreadsEach = (int)earlier["threadsEach"]!, Batch = (int)earlier["batch"]! };
+            folder.RequireRoom(DiskFor(Unfinished(job.Shard).Length));
+            return true;
+        }
+
+        bool hasResults = File.Exists(folder[RunRecord.Name]) && Path.Exists(store.ImagePath);
+        if (Continues(job.Given) && earlier is null && hasResults && !folder.MayOverwrite)
+            return !IsSame(RunRecord.Read(folder[RunRecord.Name]), $"{folder.Root} holds a finished run, but");
+
+        CheckEmpty(store, job.Scan.Rows);
+        if (earlier is not null)
+            folder.Lock.RequireAlone(job.Shard);
+        folder.RequireRoom(DiskFor(job.OwnPieces.Length));
+        store.Begin(Description(), earlier);
+        return true;
+    }
+
+    /// <summary>Whether an earlier job is this one. Another is refused, unless it may be overwritten.</summary>
+    private bool IsSame(JsonNode earlier, string refusal)
+    {
+        string? difference = identity.Difference(earlier);
+        if (difference is not null && !folder.MayOverwrite)
+        {
+            throw Require.Refuse(
+                $"{refusal} {difference}. ",
+                $"Restore that, or give {Settings.Overwrite} to start again, or another {Settings.Folder}."
+            );
+        }
+
+        if (difference is null && identity.HasLinkedFiles && !JobIdentity.RecordsSources(earlier))
+        {
+            log.Warn(
+                "linked-files",
+                $"The release that began this run kept no fingerprint of linked files, so a change in them cannot be noticed. ",
+                $"If they may have changed, start again."
+            );
+        }
+        return difference is null;
+    }
+
+    private JsonObject Description() =>
+        new()
+        {
+            ["formatVersion"] = SliceStore.Version,
+            ["input"] = identity.Input,
+            ["sources"] = identity.Sources,
+            ["settings"] = identity.Settings.DeepClone(),
+            ["threadsEach"] = job.Budget.ThreadsEach,
+            ["batch"] = job.Budget.Batch,
+        };
+
+    /// <summary>For some pieces as they are finished, and for the volume made of them all.</summary>
+    private long DiskFor(int pieces) =>
+        job.ImageBytes * pieces / job.Pieces.Length
+        + (store.Format == VolumeFormat.TiffStack ? 0 : job.ImageBytes)
+        + job.SpoolBytes(pieces);
+
+    private int[] Unfinished(Shard part) => Array.FindAll(part.Pick(job.Pieces), row => !store.IsFinished(row));
+
+    private void Announce(int pieces)
+    {
+        var (scan, rows) = job.Survey.Beam;
+        string detector = rows > 1 ? $"{rows} x {scan.Cells}" : $"{scan.Cells}";
+        string center = $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}";
+        log.Inform("scan", $"Scan: {job.Scan.Beam.Name} beam, {scan.Views} views of {detector} cells, centre {center}.");
+        log.Inform("image", $"Image: {job.DescribeImage()}.");
+        log.Inform(
+            "method",
+            $"Method: {job.Options.MethodName} on the {Invariant.Name(job.Budget.Engine)} engine, {Cpu.Widest.Name()}, ",
+            $"{job.Budget.Threads} threads; needs {Memory.Format(job.Budget.Bytes)} of memory and ",
+            $"{Memory.Format(DiskFor(pieces))} of disk."
+        );
+    }
+
+    private void Solve(int[] todo, CancellationToken cancellation)
+    {
+        try
+        {
+            var setup = job.CreateSetup(cancellation);
+            if (setup.Material is var (air, hardening, value))
+                log.Inform("material", $"Material: {value:G4} per unit of length, air {air:G3}, hardening {hardening:G3}.");
+            new SlicePipeline(job, setup, new FolderSink(job, store), log.Progress).Run(todo, cancellation);
+        }
+        catch (Exception failure) when (failure is OperationCanceledException or IOException)
+        {
+            int unfinished = todo.Count(row => !store.IsFinished(row));
+            string left = job.Pieces.Length > 1 ? $", with {unfinished} of {job.Pieces.Length} slices left" : "";
+            log.Warn("interrupted", $"The work so far is kept{left}. Run it again with {Settings.Resume} to continue.");
+            throw;
+        }
+    }
+
+    /// <summary>Whichever shard ends last writes the results.</summary>
+    private bool Conclude(CancellationToken cancellation)
+    {
+        var shards = Enumerable.Range(0, job.Shard.Count).Select(index => new Shard(index, job.Shard.Count));
+        Shard[] missing = [.. shards.Where(part => Unfinished(part).Length > 0)];
+        bool isUnderWay;
+        FileStream? turn;
+        using (folder.EnterGate(cancellation))
+        {
+            isUnderWay = store.IsUnderWay;
+            turn = isUnderWay && missing.Length == 0 ? folder.Lock.TryLock("results") : null;
+        }
+
+        if (turn is not null)
+        {
+            using (turn)
+                WriteResults(cancellation);
+            return true;
+        }
+
+        if (isUnderWay && missing.Length > 0)
+        {
+            string listing =
+                string.Join(", ", missing.Take(MostShardsShown)) + (missing.Length > MostShardsShown ? " and more" : "");
+            log.Warn(
+                "shard",
+                $"Shard {job.Shard} is done. The volume still lacks shard {listing}; the last to end writes the results."
+            );
+        }
+        else
+        {
+            log.Inform(
+                "shard",
+                $"Shard {job.Shard} is done, and another {(isUnderWay ? "is writing" : "has written")} the results."
+            );
+        }
+        return !isUnderWay;
+    }
+
+    private void WriteResults(CancellationToken cancellation)
+    {
+        new Results(job, store, identity).Write(cancellation);
+        using (folder.EnterGate(CancellationToken.None))
+        {
+            store.End(Description(), job.Scan.Rows);
+            folder.Lock.RemoveStale();
+        }
+    }
+}

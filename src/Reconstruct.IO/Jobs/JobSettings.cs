@@ -1,0 +1,148 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Reconstruct.Classical;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Reports;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>The settings in run.json and job.json, as given and with null for each that is left to the run.</summary>
+/// <remarks>
+/// The keys of format version 1 are written out here. Any later option is recorded by itself, under its own name and only when
+/// it is not at its default, so that no new option can be changed unnoticed on resuming.
+/// </remarks>
+internal static class JobSettings
+{
+    // The options that the keys below or the fingerprints cover, and those that cannot change the image.
+    private static readonly string[] Covered = (
+        "Scan Reconstruction Matrix StartFile PriorFile TruthFile SupportFile SigmaFile ToleranceFile Format Resume Shard "
+        + "ImageShape Dataset Kind Flats Darks Transpose Slices UseViews Bin RemoveRings Angles AnglesFile AngleUnit ArcDegrees "
+        + "IncludeEnd StartAngleDegrees Clockwise Views Geometry Source SourceOrigin SourceDetector Cells CellSize Center "
+        + "CenterChoice CenterRow TiltDegrees Size PixelSize Grid Method Classical Filter Plain Relaxation Order CustomOrder "
+        + "Seed Sweeps MaxSweeps Start Sigma Width Tolerance Min Max Support SupportFit Prior PriorDistance TotalVariation "
+        + "Regularize SingleMaterial Truth OnSweep Model Engine Threads MemoryLimit"
+    ).Split(' ');
+
+    public static JsonObject OfScan(PreparedJob job)
+    {
+        var (scan, geometry, given) = (job.Scan, job.Scan.Geometry, job.Given.Scan);
+        var settings = new JsonObject
+        {
+            ["inputKind"] = Invariant.Name(scan.Kind),
+            ["geometry"] = scan.Beam.Name,
+            ["views"] = geometry.Views,
+            ["firstAngle"] = Math.Round(double.RadiansToDegrees(geometry.Angles[0]), 9),
+            ["lastAngle"] = Math.Round(double.RadiansToDegrees(geometry.Angles[^1]), 9),
+            ["cells"] = geometry.Cells,
+            ["cellSize"] = geometry.Detector.CellSize,
+            ["center"] = scan.UnbinnedCenter,
+            ["sourceOrigin"] = geometry.Source?.OriginDistance,
+            ["sourceDetector"] = geometry.Source?.DetectorDistance,
+            ["centerRow"] = null,
+            ["tilt"] = null,
+            ["size"] = job.Survey.Grid.Size,
+            ["pixelSize"] = job.Survey.Grid.PixelSize,
+            ["paddedSize"] = job.Survey.Padding.Solved.Rows,
+            ["paddedSlices"] = job.Survey.Padding.Below + job.Survey.Padding.Above,
+            ["slices"] = $"{scan.Rows[0]}:{scan.Rows[^1] + 1}:{(scan.Slices > 1 ? scan.Rows[1] - scan.Rows[0] : 1)}",
+            ["useViews"] = given.UseViews?.ToString(),
+            ["bin"] = given.Bin,
+            ["dataset"] = given.Dataset,
+            ["transpose"] = given.Transpose,
+            ["rings"] = scan.RemovesRings ? "auto" : "off",
+            ["projector"] = Invariant.Name(job.Options.Matrix.Model),
+            ["engine"] = Invariant.Name(job.Budget.Engine),
+            ["format"] = Invariant.Name(job.Given.Format),
+        };
+        foreach (var (name, value) in scan.Beam.Parameters)
+            settings[name] = value;
+        AddLaterOptions(settings, given);
+        return AddMethod(settings, job.Given);
+    }
+
+    /// <summary>Adds the method's settings. A file or an array counts by its role alone.</summary>
+    public static JsonObject AddMethod(JsonObject settings, JobOptions job)
+    {
+        var options = job.Reconstruction;
+        bool hasPrior = job.PriorFile is not null || !options.Prior.IsEmpty;
+        settings["method"] = options.MethodName;
+        settings["filter"] = options.Classical == ClassicalMethod.Fbp ? Invariant.Name(options.Filter) : null;
+        settings["plain"] = options.Plain;
+        settings["relaxation"] = options.Relaxation;
+        settings["order"] = options.Order is { } order ? Invariant.Name(order) : null;
+        settings["seed"] = options.Seed;
+        settings["sweeps"] = options.Sweeps;
+        settings["maxSweeps"] = options.MaxSweeps;
+        settings["sigma"] = PerRay(job.SigmaFile, options.Sigma.Span) ?? "auto";
+        settings["width"] = options.Width;
+        settings["tolerance"] = PerRay(job.ToleranceFile, options.Tolerance.Span);
+        settings["min"] = Bound(options.Min);
+        settings["max"] = Bound(options.Max);
+        settings["support"] = Support(job);
+        settings["tv"] = options.IsRegularized ? (JsonNode?)options.TotalVariation ?? "auto" : "off";
+        settings["singleMaterial"] = options.SingleMaterial;
+        settings["priorDistance"] = hasPrior ? options.PriorDistance : null;
+        settings["start"] = job.StartFile is not null || !options.Start.IsEmpty;
+        settings["prior"] = hasPrior;
+        settings["truth"] = job.TruthFile is not null || !options.Truth.IsEmpty;
+        AddLaterOptions(settings, job);
+        AddLaterOptions(settings, options);
+        AddLaterOptions(settings, options.Matrix);
+        return settings;
+    }
+
+    /// <summary>The keys whose values differ. A key that is missing is null.</summary>
+    public static string[] Differences(JsonObject now, JsonObject earlier) =>
+        [
+            .. now.Concat(earlier)
+                .Select(setting => setting.Key)
+                .Distinct()
+                .Where(key => !JsonNode.DeepEquals(Canonical(key, now[key]), Canonical(key, earlier[key]))),
+        ];
+
+    internal static void AddLaterOptions<T>(JsonObject settings, T options)
+        where T : new()
+    {
+        foreach (var property in typeof(T).GetProperties().Where(property => !Covered.Contains(property.Name)))
+        {
+            object? value = property.GetValue(options);
+            if (Equals(value, property.GetValue(new T())))
+                continue;
+            settings[JsonNamingPolicy.CamelCase.ConvertName(property.Name)] = value switch
+            {
+                Enum choice => Invariant.Name(choice),
+                null or string or bool or int or long or float or double => JsonSerializer.SerializeToNode(value),
+                _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+            };
+        }
+    }
+
+    /// <summary>Release 0.1.0 recorded some settings as they were typed.</summary>
+    private static JsonNode? Canonical(string key, JsonNode? value) =>
+        (key, value?.GetValueKind()) switch
+        {
+            ("useViews", JsonValueKind.String) => Stride.Parse((string)value!).ToString(),
+            ("format", JsonValueKind.String) => ((string)value!).ToLowerInvariant(),
+            ("sigma" or "tolerance" or "min" or "max", JsonValueKind.Number) => (float)RunRecord.Number(value!),
+            _ => value,
+        };
+
+    private static JsonNode? PerRay(string? file, ReadOnlySpan<float> values)
+    {
+        if (file is not null || values.Length > 1)
+            return "file";
+        return values.IsEmpty ? null : Bound(values[0]);
+    }
+
+    private static JsonNode? Bound(float? value) => value is { } number && !float.IsFinite(number) ? "none" : (JsonNode?)value;
+
+    private static string Support(JobOptions job) =>
+        job.Reconstruction.SupportFit switch
+        {
+            _ when job.SupportFile is not null || !job.Reconstruction.Support.IsEmpty => "file",
+            SupportFit.Shadow => "auto",
+            var fit => Invariant.Name(fit),
+        };
+}

@@ -1,0 +1,173 @@
+using Reconstruct.Beams;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>
+/// A job with its inputs open and checked and every automatic choice made. It is cut into pieces, each of which is one problem
+/// and is known by its first detector row: a slice of a stack, or a whole volume.
+/// </summary>
+internal sealed class PreparedJob : IDisposable
+{
+    private readonly SideInputs sides;
+
+    // The one piece of a beam whose rays cross slices. It is read for the survey, and kept.
+    private float[]? wholeSums;
+
+    private PreparedJob(string input, JobOptions options, Scan scan)
+    {
+        (Input, Given, Scan) = (input, options, scan);
+        sides = new SideInputs(options, scan.Inputs);
+        Options = options.Reconstruction with { Grid = options.Reconstruction.Grid ?? scan.Grid };
+        Pieces = [.. scan.Rows.Chunk(scan.Beam.Piece.Rows).Select(rows => rows[0])];
+        Survey = Survey.Of(new SliceBeam(scan.Geometry), scan.Samples, Options, scan.Law).For(scan.Beam.Piece);
+        Budget = Budget.For(Survey, Pieces.Length, Options);
+    }
+
+    public string Input { get; }
+
+    public JobOptions Given { get; }
+
+    public Scan Scan { get; }
+
+    /// <summary>The options that all pieces share.</summary>
+    public ReconstructionOptions Options { get; }
+
+    public Survey Survey { get; private set; }
+
+    public Budget Budget { get; set; }
+
+    public int[] Pieces { get; }
+
+    public int MiddlePiece => Pieces[Pieces.Length / 2];
+
+    public Shard Shard => Given.Shard ?? Shard.Whole;
+
+    public int[] OwnPieces => Shard.Pick(Pieces);
+
+    public long ImageBytes => 4L * Scan.Slices * Survey.Grid.Pixels;
+
+    public IReadOnlyList<Note> Notes => [.. Scan.Notes, .. UnusedRelaxation()];
+
+    /// <summary>Chooses from the sampled rows alone. Nothing has to fit, and the job cannot be run.</summary>
+    public static PreparedJob Preview(string input, JobOptions options, CancellationToken cancellation) =>
+        Open(input, options, _ => { }, cancellation);
+
+    public static PreparedJob Open(string input, JobOptions options, CancellationToken cancellation) =>
+        Open(input, options, job => job.Complete(cancellation), cancellation);
+
+    /// <summary>The options of a piece, with the values of the files for it and its share of the threads.</summary>
+    public ReconstructionOptions OptionsFor(int piece) => sides.AddTo(Budget.Apply(Options), piece);
+
+    public Setup CreateSetup(CancellationToken cancellation) => new(Survey, Budget.Apply(Options), cancellation);
+
+    /// <summary>
+    /// The disk for a decoded copy of some pieces, if each slab would otherwise decode most of the input again.
+    /// </summary>
+    public long SpoolBytes(int pieces) =>
+        Math.Min(pieces, Scan.Projections.RowsDecodedTogether) > 2 * Budget.SlabRows ? Scan.Projections.RowBytes * pieces : 0;
+
+    /// <summary>
+    /// Reads pieces a slab at a time. Each function finishes the ray sums of one, on the thread that solves it.
+    /// </summary>
+    public IEnumerable<(int Piece, Func<float[]> Sums)> Read(int[] pieces, CancellationToken cancellation)
+    {
+        if (wholeSums is not null)
+            return pieces.Select(piece => (piece, (Func<float[]>)(() => wholeSums)));
+        return pieces
+            .Chunk(Budget.SlabRows)
+            .SelectMany(slab => slab.Zip(Scan.ReadUncorrected(slab, cancellation).Select(Finisher)));
+
+        Func<float[]> Finisher(float[] sums) =>
+            () =>
+            {
+                Scan.Correct(sums);
+                Scan.Beam.Piece.Resample(sums);
+                return sums;
+            };
+    }
+
+    public string DescribeImage()
+    {
+        var padding = Survey.Padding;
+        string image = Invariant.Text(
+            $"{Scan.Slices} x {Survey.Grid.Size} x {Survey.Grid.Size} pixels of {Survey.Grid.PixelSize:G5}"
+        );
+        return padding.IsPadded ? $"{image}, solved on {padding.Solved} since the object reaches beyond them" : image;
+    }
+
+    public void Dispose() => Scan.Dispose();
+
+    private static PreparedJob Open(string input, JobOptions options, Action<PreparedJob> finish, CancellationToken cancellation)
+    {
+        var reading = options.Scan with { Plain = options.Reconstruction.Plain };
+        var scan = Scan.Open(input, reading, beam => CheckDivisible(beam, options), cancellation);
+        try
+        {
+            var job = new PreparedJob(input, options, scan);
+            finish(job);
+            return job;
+        }
+        catch
+        {
+            scan.Dispose();
+            throw;
+        }
+    }
+
+    private static void CheckDivisible(Beam beam, JobOptions options)
+    {
+        if (beam.CrossesSlices && options.Shard is not null)
+        {
+            throw Require.Refuse(
+                $"A {beam.Name} beam cannot be sharded: its rays cross many slices, so no slice can be solved alone. ",
+                $"Leave out {Settings.Shard}."
+            );
+        }
+
+        if (beam.CrossesSlices && options.Scan.Slices is not null)
+        {
+            throw Require.Refuse(
+                $"A {beam.Name} beam is solved whole, since its rays cross many slices. Leave out {Settings.Slices}; ",
+                $"for a quick look, give {Settings.Bin.Is(4)}."
+            );
+        }
+    }
+
+    private void Complete(CancellationToken cancellation)
+    {
+        // A job that cannot fit is refused before a whole volume's projections are read.
+        Budget.RequireFit(Survey, Options);
+        sides.ForImages(Survey.Padding.Wanted, Scan).ForRays((int)Survey.Beam.Rays, Scan);
+        var complete = sides.AddTo(Options, Pieces[0]);
+        complete.Check();
+
+        // The sampled rows are whole pieces of a stack, but a volume's padding is known only from all of its rows.
+        if (Scan.Beam.CrossesSlices)
+        {
+            wholeSums = Scan.ReadProjections(cancellation);
+            Memory.Release();
+            Survey = Survey.Of(Scan.Beam, [wholeSums], complete, Scan.Law);
+            Scan.Beam.Resample(wholeSums);
+        }
+        else if (!complete.Support.IsEmpty)
+        {
+            // A mask does away with a slice's border.
+            Survey = Survey.Of(Scan.Beam.Piece, Scan.Samples, complete, Scan.Law);
+        }
+        Budget.RequireFit(Survey, complete);
+        Budget = Budget.For(Survey, Pieces.Length, complete);
+    }
+
+    private IEnumerable<Note> UnusedRelaxation()
+    {
+        if (Options is { Relaxation: not null, IsRelaxed: false })
+        {
+            yield return Note.Information(
+                "relaxation",
+                $"The method {Options.MethodName} has no relaxation, so {Settings.Relaxation} changes nothing."
+            );
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using Reconstruct.IO.Outputs;
+using Reconstruct.IO.Reports;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>
+/// Assembles the finished slices into the image, the logs and the report. run.json comes last, and marks the end.
+/// </summary>
+internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity identity)
+{
+    // A residual is suspect above both so many σ and this share of the largest sum, once the sweeps have had time to fit.
+    private const double PoorFitSigmas = 3;
+    private const double PoorFitShare = 0.04;
+    private const int SweepsToFit = 10;
+
+    private const int LeastSlicesForCuts = 8;
+
+    private readonly OutputFolder folder = store.Folder;
+
+    public void Write(CancellationToken cancellation)
+    {
+        SliceRecord[] records = Array.ConvertAll(job.Pieces, store.ReadRecord);
+        var middle = records[records.Length / 2];
+        var cuts = WriteImage(cancellation);
+        folder.WarnOfStrangers(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages()));
+        WarnOfPoorFit(middle);
+        var run = RunRecord.Of(folder.Log, identity.Settings, records, job.Budget.Engine, job.Scan.UnbinnedCenter);
+        run["input"] = identity.Input;
+        run["sources"] = identity.Sources;
+        run["threads"] = job.Budget.Threads;
+        run["shards"] = job.Shard.Count;
+        run["assumptions"] = RunRecord.Texts(folder.Log, NoteKind.Assumption);
+
+        ConvergenceLog.Write(folder.Result(ConvergenceLog.Name), records);
+        AtomicFile.Write(folder.Result(SliceStore.Preview), cuts[0].Picture.Png());
+        var (sums, residuals) = store.ReadSinograms();
+        var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
+        AtomicFile.Write(folder.Result(SliceStore.Report), RunReport.Of(job.Input, run, cuts, sinograms, middle));
+        RunRecord.Conclude(folder, run);
+        folder.Log.Inform("outcome", $"{RunRecord.Outcome(run)}");
+        folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");
+    }
+
+    /// <summary>Correlated noise leaves several σ too, so the residual must also be a fair share of the signal.</summary>
+    private void WarnOfPoorFit(SliceRecord slice)
+    {
+        double residual = (double)slice.Outcome["residualRms"]!;
+        double allowed = Math.Max(PoorFitSigmas * (double)slice.Outcome["sigma"]!, PoorFitShare * job.Survey.Noise.Top);
+        bool hasHadTime =
+            job.Options is { IsRegularized: true, Sweeps: null or >= SweepsToFit, MaxSweeps: null or >= SweepsToFit };
+        if (hasHadTime && residual > allowed)
+        {
+            folder.Log.Warn(
+                "poor-fit",
+                $"The image explains the data poorly. Check the arc, the angles, the centre and the kind of input, ",
+                $"and that the bounds and the support hold the object."
+            );
+        }
+    }
+
+    /// <summary>One pass over the slices writes the volume and gathers the cuts through its middle.</summary>
+    private (string Title, Picture Picture)[] WriteImage(CancellationToken cancellation)
+    {
+        int size = job.Survey.Grid.Size;
+        int slices = job.Scan.Slices;
+        float[] pixels = new float[size * size];
+        float[] middle = [];
+        float[] front = new float[slices * size];
+        float[] side = new float[slices * size];
+        // A TIFF stack's slices are in place already, and are only entered as results.
+        string[] paths = [.. store.ImageNames(job.Scan.Rows).Select(folder.Result)];
+        if (store.Format == VolumeFormat.TiffStack)
+        {
+            for (int slice = 0; slice < slices; slice++)
+                Visit(slice);
+        }
+        else
+        {
+            ArrayFile.Write(
+                paths[0],
+                slices == 1 && store.Format != VolumeFormat.H5 ? [size, size] : [slices, size, size],
+                Visit
+            );
+        }
+
+        var axial = Picture.Of(middle, size);
+        (string, Picture)[] upright =
+        [
+            ("Cut along x, with z up", axial with { Values = front }),
+            ("Cut along y, with z up", axial with { Values = side }),
+        ];
+        return [($"Slice {job.Scan.Rows[slices / 2]}", axial), .. slices < LeastSlicesForCuts ? [] : upright, .. Errors(axial)];
+
+        ReadOnlyMemory<float> Visit(int slice)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            store.ReadSlice(job.Scan.Rows[slice], pixels);
+            middle = slice == slices / 2 ? [.. pixels] : middle;
+            for (int i = 0, line = (slices - 1 - slice) * size; i < size; i++)
+            {
+                front[line + i] = pixels[size / 2 * size + i];
+                side[line + i] = pixels[(size - 1 - i) * size + size / 2];
+            }
+            return pixels;
+        }
+    }
+
+    /// <summary>The middle slice's truth, and the slice less it.</summary>
+    private (string Title, Picture Picture)[] Errors(Picture slice)
+    {
+        var all = job.OptionsFor(job.MiddlePiece).Truth;
+        if (all.IsEmpty)
+            return [];
+        float[] truth = all.Slice(job.Survey.Beam.Rows / 2 * slice.Values.Length, slice.Values.Length).ToArray();
+        float[] errors = [.. slice.Values.Zip(truth, (value, right) => value - right)];
+        return
+        [
+            ("The truth", slice with { Values = truth }),
+            ("The slice less the truth", Picture.Signed(errors, slice.Columns)),
+        ];
+    }
+}

@@ -1,0 +1,139 @@
+using Reconstruct.Geometry;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Formats;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>
+/// The files that options name: images such as the start and the truth, and values for each ray. Their shapes are checked
+/// at once, and a stack is read slice by slice.
+/// </summary>
+internal sealed class SideInputs(JobOptions files, InputFiles inputs)
+{
+    private readonly Dictionary<Setting, (string Path, Func<int, float[]> Read)> readers = [];
+
+    /// <summary>For the pieces of a <paramref name="scan"/>, or for a single problem, whose images have a shape.</summary>
+    public SideInputs ForImages(Shape shape, Scan? scan = null)
+    {
+        var stack = scan is { Beam.CrossesSlices: false } ? scan : null;
+        int rank = shape.Rows == 1 ? 1 : 2;
+        Open(Settings.StartFile, files.StartFile, rank, array => Images(array, shape, stack));
+        Open(Settings.PriorFile, files.PriorFile, rank, array => Images(array, shape, stack));
+        Open(Settings.TruthFile, files.TruthFile, rank, array => Images(array, shape, stack));
+        Open(Settings.SupportFile, files.SupportFile, rank, array =>
+            array.Shape.SequenceEqual([shape.Rows, shape.Columns]) ? Whole(array) : Images(array, shape, stack)
+        );
+        return this;
+    }
+
+    /// <summary>
+    /// For the rows of a bare matrix, or a scan's rays. A scan's file may still have the views that are not used.
+    /// </summary>
+    public SideInputs ForRays(int rays, Scan? scan = null)
+    {
+        int rank = scan is null ? 1 : 2;
+        Open(Settings.SigmaFile, files.SigmaFile, rank, array => Rays(array, rays, scan));
+        Open(Settings.ToleranceFile, files.ToleranceFile, rank, array => Rays(array, rays, scan));
+        return this;
+    }
+
+    /// <summary>Adds the files' values for the piece at a detector row to some options. Any thread may call it.</summary>
+    public ReconstructionOptions AddTo(ReconstructionOptions options, int row = 0)
+    {
+        lock (readers)
+        {
+            return options with
+            {
+                Start = Pixels(Settings.StartFile) ?? options.Start,
+                Prior = Pixels(Settings.PriorFile) ?? options.Prior,
+                Truth = Pixels(Settings.TruthFile) ?? options.Truth,
+                Support = Pixels(Settings.SupportFile) is { } mask
+                    ? Array.ConvertAll(mask, value => value != 0)
+                    : options.Support,
+                Sigma = Read(Settings.SigmaFile) ?? options.Sigma,
+                Tolerance = Read(Settings.ToleranceFile) ?? options.Tolerance,
+            };
+        }
+
+        float[]? Read(Setting role) => readers.TryGetValue(role, out var reader) ? reader.Read(row) : null;
+
+        float[]? Pixels(Setting role)
+        {
+            float[]? values = Read(role);
+            if (values is not null && !Array.TrueForAll(values, float.IsFinite))
+                throw FileErrors.Refuse(readers[role].Path, "It has values that are not finite. Replace them.");
+            return values;
+        }
+    }
+
+    private static Func<int, float[]> Whole(StoredArray array)
+    {
+        float[] values = array.ReadAll<float>();
+        return _ => values;
+    }
+
+    private static Func<int, float[]> Images(StoredArray array, Shape shape, Scan? stack)
+    {
+        bool isImage = array.Shape.Length < 2 || shape.Rows == 1 || array.Shape.Contains(1) || array.Shape[^1] == shape.Columns;
+        if (array.Count == shape.Length && isImage)
+            return Whole(array);
+        if (
+            stack is not null
+            && array.Shape is [var count, var rows, var columns]
+            && (rows, columns) == (shape.Rows, shape.Columns)
+        )
+        {
+            var slices = FrameStack.OfProjections(array, transpose: true);
+            if (count == stack.Projections.Rows)
+                return row => slices.Read([row], default)[0];
+            if (count == stack.Slices)
+                return row => slices.Read([Array.IndexOf(stack.Rows, row)], default)[0];
+        }
+        string wanted = shape.Rows == 1 ? $"{shape.Columns} values" : $"{shape} pixels";
+        string often = stack?.Slices > 1 ? ", once or for each slice" : "";
+        throw FileErrors.Refuse(
+            array.Path,
+            $"It is {array.ShapeText}, but {wanted} are needed{often}. Give a file of that shape."
+        );
+    }
+
+    private Func<int, float[]> Rays(StoredArray array, int rays, Scan? scan)
+    {
+        var values = FrameStack.OfProjections(array, scan is not null && files.Scan.Transpose);
+        if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
+        {
+            bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
+            if (array.Count == 1 || (array.Count == rays && isList))
+                return Whole(array);
+            throw FileErrors.Refuse(
+                array.Path,
+                $"It has {array.ShapeText} values, but there are {rays} rays. "
+                    + $"Give one for each, in the shape of the data{(files.Scan.Bin > 1 ? " after binning" : "")}."
+            );
+        }
+        int[] allViews = scan.Contents.Projections.Frames;
+        if (values.Frames.Length == allViews.Length)
+            values = values with { Frames = Array.ConvertAll(scan.Projections.Frames, frame => Array.IndexOf(allViews, frame)) };
+        bool hasRows = values.Rows == scan.Projections.Rows || (values.Rows == 1 && !scan.Beam.CrossesSlices);
+        if (values.Frames.Length != scan.Geometry.Views || !hasRows)
+        {
+            throw FileErrors.Refuse(
+                array.Path,
+                $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray."
+            );
+        }
+        return row => scan.Beam.CrossesSlices ? values.ReadStack(default) : values.Read([values.Rows == 1 ? 0 : row], default)[0];
+    }
+
+    private void Open(Setting role, string? path, int rank, Func<StoredArray, Func<int, float[]>> prepare)
+    {
+        if (path is null)
+            return;
+        string file = DataFile.Split(path).Path;
+        if (!Path.Exists(file) && !FileSeries.IsSeries(file))
+            throw Require.Refuse($"{role} names the file '{path}', which does not exist. Check the path.");
+        readers[role] = (path, prepare(inputs.OpenArray(path, rank)));
+    }
+}

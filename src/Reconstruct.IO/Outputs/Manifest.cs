@@ -1,0 +1,35 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Reconstruct.IO.Outputs;
+
+/// <summary>
+/// The files that a job wrote, each with its size and time. The job's last file holds it, and it is the proof that a later job
+/// needs to remove one of them. A file that has been edited or replaced since no longer matches.
+/// </summary>
+internal sealed class Manifest(JsonNode? json)
+{
+    public static JsonObject Of(string root, IEnumerable<string> names) =>
+        new(names.Distinct().Select(name => KeyValuePair.Create(name, (JsonNode?)Stamp(Path.Combine(root, name)))));
+
+    /// <summary>The manifest in some JSON. An earlier file that is missing or is not ours vouches for nothing.</summary>
+    public static Manifest Read(Func<JsonNode?> read)
+    {
+        try
+        {
+            return new Manifest(read());
+        }
+        catch (Exception failure) when (failure is InputException or JsonException or IOException)
+        {
+            return new Manifest(null);
+        }
+    }
+
+    public bool Vouches(string root, string name) => (json as JsonObject)?[name]?.ToString() == Stamp(Path.Combine(root, name));
+
+    private static string Stamp(string path)
+    {
+        var file = new FileInfo(path);
+        return Invariant.Text($"{file.Length} bytes at {file.LastWriteTimeUtc:O}");
+    }
+}

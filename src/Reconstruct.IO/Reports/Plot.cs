@@ -1,0 +1,181 @@
+using OxyPlot;
+using OxyPlot.Annotations;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace Reconstruct.IO.Reports;
+
+internal sealed record Curve(string Label, double[] X, double[] Y)
+{
+    /// <summary>Half the width of a band around each point, if it has one.</summary>
+    public double[]? HalfInterval { get; init; }
+
+    /// <summary>Its place in the palette, or −1 for the black of a truth. By default, its place in the plot.</summary>
+    public int? Colour { get; init; }
+}
+
+/// <summary>Figures as SVG.</summary>
+internal static class Plot
+{
+    private const int Width = 520;
+    private const int Height = 340;
+    private const int MostPoints = 600;
+
+    // Okabe and Ito's palette, less its yellow. Dashes tell the curves apart in print too.
+    private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"];
+    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.DashDot, LineStyle.Dot];
+
+    public static string Lines(string across, string up, IReadOnlyList<Curve> curves, bool isLogarithmic = false)
+    {
+        double[] shown = [.. curves.SelectMany(curve => curve.Y).Where(value => value > 0 && double.IsFinite(value))];
+        isLogarithmic &= shown.Length > 0 && shown.Max() > 8 * shown.Min();
+        var model = Model(across, up, isLogarithmic ? new LogarithmicAxis() : new LinearAxis());
+        model.Axes[1].MajorGridlineStyle = LineStyle.Solid;
+        model.Axes[1].MajorGridlineColor = OxyColor.FromRgb(230, 230, 230);
+        model.Axes[0].MinimumMajorStep = curves.All(curve => Array.TrueForAll(curve.X, double.IsInteger)) ? 1 : 0;
+        if (curves.Count > 1)
+        {
+            model.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.TopCenter,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendItemSpacing = 16,
+                    LegendSymbolLength = 24,
+                }
+            );
+        }
+
+        foreach (var (index, curve) in curves.Index())
+        {
+            int place = curve.Colour ?? index;
+            int step = curve.X.Length / MostPoints + 1;
+            var colour = OxyColor.Parse(place < 0 ? "#000000" : Colours[place % Colours.Length]);
+            var line = new LineSeries
+            {
+                Title = curve.Label,
+                Color = colour,
+                StrokeThickness = place < 0 ? 1 : 2,
+                LineStyle = Dashes[Math.Max(place, 0) % Dashes.Length],
+            };
+            var band = new AreaSeries { Color = OxyColors.Transparent, Fill = OxyColor.FromAColor(50, colour) };
+            for (int i = 0; i < curve.X.Length; i += step)
+            {
+                if (!double.IsFinite(curve.Y[i]) || (isLogarithmic && curve.Y[i] <= 0))
+                    continue;
+                line.Points.Add(new DataPoint(curve.X[i], curve.Y[i]));
+                if (curve.HalfInterval is not { } interval)
+                    continue;
+                band.Points.Add(new DataPoint(curve.X[i], curve.Y[i] + interval[i]));
+                band.Points2.Add(
+                    new DataPoint(
+                        curve.X[i],
+                        Math.Max(curve.Y[i] - interval[i], isLogarithmic ? curve.Y[i] / 10 : double.MinValue)
+                    )
+                );
+            }
+            // A method of one step is a level to compare with.
+            if (line.Points is [var only])
+                line.Points.Add(new DataPoint(curves.Max(other => other.X.Max()), only.Y));
+            model.Series.Add(band);
+            model.Series.Add(line);
+        }
+        return Svg(model);
+    }
+
+    /// <summary>A labelled cell for each [column, row], lighter where it is better.</summary>
+    public static string HeatMap(string across, string up, string[] columns, string[] rows, double[,] values, bool higherIsBetter)
+    {
+        var model = Model(
+            across,
+            up,
+            new CategoryAxis
+            {
+                ItemsSource = rows,
+                Minimum = -0.5,
+                Maximum = rows.Length - 0.5,
+            }
+        );
+        model.Axes[0] = new CategoryAxis
+        {
+            Position = AxisPosition.Bottom,
+            Title = across,
+            ItemsSource = columns,
+            Minimum = -0.5,
+            Maximum = columns.Length - 0.5,
+        };
+        double[] finite = [.. values.Cast<double>().Where(double.IsFinite).DefaultIfEmpty()];
+        var least = finite.Min();
+        var most = finite.Max();
+        var palette = OxyPalettes.Viridis(100).Colors;
+        for (int i = 0; i < values.Length; i++)
+        {
+            var (column, row) = Math.DivRem(i, rows.Length);
+            double value = values[column, row];
+            double merit = higherIsBetter ? value - least : most - value;
+            double share = most > least && double.IsFinite(value) ? merit / (most - least) : 1;
+            model.Annotations.Add(
+                new RectangleAnnotation
+                {
+                    MinimumX = column - 0.5,
+                    MaximumX = column + 0.5,
+                    MinimumY = row - 0.5,
+                    MaximumY = row + 0.5,
+                    Fill = palette[(int)(share * 99)],
+                    Text = $"{value:G4}",
+                    TextColor = share > 0.55 ? OxyColors.Black : OxyColors.White,
+                }
+            );
+        }
+        return Svg(model);
+    }
+
+    private static PlotModel Model(string across, string up, Axis vertical)
+    {
+        var model = new PlotModel
+        {
+            Background = OxyColors.White,
+            DefaultFont = "Arial",
+            DefaultFontSize = 14,
+            Padding = new OxyThickness(12),
+        };
+        vertical.MinimumPadding = 0.03;
+        vertical.MaximumPadding = 0.03;
+        vertical.Position = AxisPosition.Left;
+        vertical.Title = up;
+        vertical.AxisTitleDistance = 12;
+        model.Axes.Add(
+            new LinearAxis
+            {
+                Position = AxisPosition.Bottom,
+                Title = across,
+                IntervalLength = 70,
+            }
+        );
+        model.Axes.Add(vertical);
+        return model;
+    }
+
+    private static string Svg(PlotModel model) =>
+        SvgExporter
+            .ExportToString(model, Width, Height, isDocument: false, new RoomyMeasurer())
+            .Replace(
+                $"width=\"{Width}\" height=\"{Height}\" version",
+                $"width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" version"
+            )
+            .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"");
+
+#pragma warning disable CS0618 // The exporter itself measures with this class, and offers no other.
+    /// <summary>The exporter takes text for narrower than Arial is, and many Linux machines show a wider font.</summary>
+    private sealed class RoomyMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            var size = base.MeasureText(text, fontFamily, fontSize, fontWeight);
+            return new OxySize(1.55 * size.Width, size.Height);
+        }
+    }
+#pragma warning restore CS0618
+}

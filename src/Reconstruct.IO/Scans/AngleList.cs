@@ -1,0 +1,84 @@
+namespace Reconstruct.IO.Scans;
+
+/// <summary>Angles as a file lists them. The unit is null if it does not say.</summary>
+internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source)
+{
+    // Scans span from some 20 degrees to just over one turn, so only a span between these two could be in either unit.
+    private const double TurnInRadians = 6.4;
+    private const double ShortestArcInDegrees = 20;
+
+    public static AngleList Read(string path, InputFiles inputs)
+    {
+        var (values, shape) = inputs.ReadList(path);
+        // A table of two columns whose first counts the views.
+        if (
+            shape is [> 2, 2]
+            && values.Where((_, i) => i % 2 == 0).Index().All(row => row.Item == values[0] + row.Index)
+            && values[0] is 0 or 1
+        )
+        {
+            return new AngleList([.. values.Where((_, i) => i % 2 == 1)], null, path);
+        }
+
+        return Array.FindAll(shape, length => length > 1).Length <= 1
+            ? new AngleList(values, null, path)
+            : throw new InputException(
+                $"{path}: The angles must be one row or one column, not a table of {string.Join(" x ", shape)}. "
+                    + "Save that column alone."
+            );
+    }
+
+    public static AngleUnit? UnitNamed(string? name) =>
+        name?.Trim().ToLowerInvariant() switch
+        {
+            ['d', 'e', 'g', ..] => AngleUnit.Degrees,
+            ['r', 'a', 'd', ..] => AngleUnit.Radians,
+            _ => null,
+        };
+
+    /// <summary>
+    /// The angles in radians, in a <paramref name="stated"/> unit, or else the list's own, or else a guessed one.
+    /// </summary>
+    public double[] ToRadians(AngleUnit? stated, Action<Note> note)
+    {
+        Require.AllFinite(Values, $"The angles of {Source}");
+        double span = Values.Max() - Values.Min();
+        if (span == 0 && Values.Length > 1)
+        {
+            throw Require.Refuse(
+                $"The angles of {Source} are all the same. ",
+                $"Give the true ones with {Settings.AnglesFile} or {Settings.ArcDegrees}."
+            );
+        }
+
+        var unit = stated ?? Unit ?? GuessUnit(span);
+        if (stated is null && unit == AngleUnit.Degrees && span is > 1.5 and <= TurnInRadians && Values.Length > 10)
+        {
+            throw Require.Refuse(
+                $"The angles of {Source} are marked as degrees but span only {span:G4}. ",
+                $"Give {Settings.AngleUnit.Is(AngleUnit.Radians)}, or {Settings.AngleUnit.Is(AngleUnit.Degrees)} if that is true."
+            );
+        }
+
+        if (stated is null && Unit is null)
+        {
+            string name = Invariant.Name(unit);
+            note(
+                Note.Assumption("angle-unit", $"The angles span {span:G4}, so they are taken as {name} ({Settings.AngleUnit}).")
+            );
+        }
+        return unit == AngleUnit.Degrees ? Array.ConvertAll(Values, double.DegreesToRadians) : Values;
+    }
+
+    private AngleUnit GuessUnit(double span)
+    {
+        if (span >= ShortestArcInDegrees)
+            return AngleUnit.Degrees;
+        if (span <= TurnInRadians && Values.Max(Math.Abs) < 13)
+            return AngleUnit.Radians;
+        throw Require.Refuse(
+            $"The angles of {Source} span {span:G4}, which could be degrees or radians. ",
+            $"Give {Settings.AngleUnit.Is(AngleUnit.Degrees)} or {Settings.AngleUnit.Is(AngleUnit.Radians)}."
+        );
+    }
+}

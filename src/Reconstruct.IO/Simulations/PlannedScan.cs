@@ -1,0 +1,50 @@
+using Reconstruct.Beams;
+using Reconstruct.Geometry;
+using Reconstruct.IO.Scans;
+using Reconstruct.Phantoms;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.IO.Simulations;
+
+/// <summary>The rays and the voxels of a scan that does not exist yet.</summary>
+internal sealed record PlannedScan(Beam Beam, VolumeGrid Volume)
+{
+    private const int UsualSize = 256;
+    private const int UsualViews = 180;
+
+    /// <summary>A <paramref name="phantom"/> that is an image suggests its own size.</summary>
+    public static PlannedScan Of(ScanOptions options, int? rows, Phantom? phantom, InputFiles inputs, Action<Note> note)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        if (options.CenterChoice == CenterChoice.Auto)
+            throw Require.Refuse($"There is no scan to find the centre from. Give {Settings.Center} a cell, or the middle.");
+        var list = ScanAngles.Listed(options, stored: null, inputs);
+        if (list is not null && options.Views is { } views && views != list.Values.Length)
+        {
+            throw Require.Refuse(
+                $"There are {list.Values.Length} angles in {list.Source}, but {Settings.Views} says {views}. Leave it out."
+            );
+        }
+
+        var image = phantom as ImagePhantom;
+        int size = options.Size ?? image?.Size ?? options.Cells ?? UsualSize;
+        int cells = options.Cells ?? size;
+        var geometry = GeometryChoices.Of(options) with { Size = size };
+        double[] angles = ScanAngles.InRadians(options, list, options.Views ?? UsualViews, note);
+        rows ??= phantom switch
+        {
+            ImagePhantom { Slices: > 1 and var slices } => slices,
+            _ when geometry.ToBeam(angles, 1, cells).CrossesSlices => cells,
+            { IsSolid: true } => size,
+            _ => 1,
+        };
+        var beam = geometry.ToBeam(
+            angles,
+            Require.InRange(rows.Value, 1, Detector.MostCells, "The number of detector rows"),
+            cells
+        );
+        var volume = beam.VolumeFor(geometry.ToGrid(beam.Scan)!);
+        MatrixPlan.CheckGeometry(beam.Scan, volume.Plane);
+        return new PlannedScan(beam, volume);
+    }
+}

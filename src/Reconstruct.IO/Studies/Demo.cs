@@ -1,0 +1,91 @@
+using Reconstruct.Geometry;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Jobs;
+using Reconstruct.IO.Outputs;
+using Reconstruct.IO.Reports;
+using Reconstruct.Phantoms;
+using Reconstruct.Projectors;
+using Reconstruct.Studies;
+
+namespace Reconstruct.IO.Studies;
+
+/// <summary>The work of <see cref="Study.RunDemo"/>.</summary>
+internal static class Demo
+{
+    private const string Title = "Reconstruct demo";
+    private const string Picture = "demo.png";
+
+    // The window ends below the skull, so that the brain's features and its noise show.
+    private const float WindowTop = 0.55f;
+
+    public static string[] Images => [Picture, "truth.tif", "art3.tif", "arm.tif", "vpm.tif", "vpm+tv.tif"];
+
+    public static void Run(StudyFolder folder, MatrixOptions matrix, CancellationToken cancellation)
+    {
+        using var inputs = new InputFiles();
+        folder.Files.MayOverwrite |= HoldsDemo(folder);
+        folder.Check(cancellation);
+        folder.Begin(inputs, cancellation);
+        var scan = new ScanGeometry(ScanGeometry.EvenAngles(120), new Detector(256));
+        var subject = Subject.Of(Phantom.BuiltIn("shepp-logan"), scan, scan.DefaultGrid());
+        var options = new ReconstructionOptions { Sweeps = 20, Matrix = matrix with { Engine = Engine.Csr } };
+
+        Trial[] Try(ReconstructionOptions shared, string[] methods, double width) =>
+            new StudyRunner(subject, shared).Run(
+                Variant.Grid(methods, [Noise.Gaussian(0.02)], [width], null),
+                [1],
+                _ => { },
+                cancellation
+            );
+        var slabs = Try(options with { TotalVariation = 0 }, ["art3", "arm", "vpm"], Defaults.WidthAlone);
+        var regularized = Try(options, ["vpm"], Defaults.WidthWithRegularizer)[0];
+        var findings = new Findings(
+            subject,
+            [.. slabs, regularized with { Variant = regularized.Variant with { Method = "vpm+tv" } }],
+            null
+        );
+
+        WriteImages(folder.Files, findings);
+        StudyTables.Write(findings, folder.Files);
+        var page = folder.NewPage(Title);
+        page.Text(
+            $"Shepp and Logan's head, scanned in {scan.Views} views with Gaussian noise of 2 % of the largest ray sum. "
+                + "ART3, ARM and VPM sweep the same hyperslabs 20 times. "
+                + "The fourth, vpm+tv, adds total variation, as a run does by default."
+        );
+        var report = new StudyReport(findings, page);
+        report.AddResults();
+        report.AddIdentity();
+        folder.End(page);
+        foreach (var trial in findings.Trials)
+            folder.Log.Inform("ranking", $"{trial.Method,-7} {trial.Psnr:F1} dB");
+        folder.Log.Inform(
+            "written",
+            $"ARM and VPM are the same iteration on hyperslabs. ",
+            $"Open {folder.Files[Picture]} or {folder.Files[StudyFolder.Report]}."
+        );
+    }
+
+    /// <summary>A demo writes its report last, so a file that is newer has been changed by someone else.</summary>
+    private static bool HoldsDemo(StudyFolder folder)
+    {
+        string report = folder.Files[StudyFolder.Report];
+        return Page.ReadHead(report).Title == Title
+            && folder.Names.Select(name => new FileInfo(folder.Files[name]))
+                .All(file => !file.Exists || file.LastWriteTimeUtc <= File.GetLastWriteTimeUtc(report));
+    }
+
+    private static void WriteImages(OutputFolder folder, Findings findings)
+    {
+        int size = findings.Subject.Grid.Size;
+        (string Name, float[] Image, double? Psnr)[] panels =
+        [
+            ("truth", findings.Subject.Truth!, null),
+            .. findings.Trials.Select(trial => (trial.Method, trial.Image!, trial.Psnr)),
+        ];
+        var labelled = Array.ConvertAll(panels, panel => ($"{panel.Name} {panel.Psnr:0.0 dB}".Trim(), panel.Image));
+        AtomicFile.Write(folder.Result(Picture), Montage.Of(labelled, size, 0, WindowTop).Png());
+        foreach (var (name, image, _) in panels)
+            ArrayFile.Write(folder.Result($"{name}.tif"), image, size, size);
+    }
+}

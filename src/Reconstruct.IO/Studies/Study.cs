@@ -1,0 +1,69 @@
+using Reconstruct.IO.Studies;
+using Reconstruct.Phantoms;
+using Reconstruct.Projectors;
+using Reconstruct.Studies;
+
+namespace Reconstruct.IO.Jobs;
+
+/// <summary>Compares methods, and writes tables, figures and a report. The commands compare and demo are these methods.</summary>
+/// <remarks>
+/// Each throws <see cref="InputException"/> for bad input, and <see cref="OperationCanceledException"/> if cancelled.
+/// </remarks>
+public static class Study
+{
+    /// <summary>
+    /// Runs each setting with each seed. A run gives the image that a <see cref="Job"/> with its settings would.
+    /// </summary>
+    /// <param name="subject">One of <see cref="Phantom.Names"/>, a phantom file, or a scan whose middle slice is used.</param>
+    /// <param name="output">Where the results go.</param>
+    /// <param name="options">The settings to compare.</param>
+    /// <param name="cancellation">Ends the study.</param>
+    /// <returns>The lines of results.csv.</returns>
+    public static IReadOnlyList<Trial> Run(
+        string subject,
+        Output output,
+        StudyOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentException.ThrowIfNullOrEmpty(subject);
+        using var culture = Invariant.Culture();
+        using var folder = new StudyFolder(output);
+        return new ScanStudy(folder, options ?? new()).Run(subject, cancellation);
+    }
+
+    /// <summary>
+    /// Compares the step rules on random convex sets. It uses the methods, the relaxations, the seeds and the sweeps.
+    /// </summary>
+    public static void RunConvexSets(Output output, StudyOptions? options = null, CancellationToken cancellation = default)
+    {
+        const int UsualSeeds = 20;
+        const int UsualSweeps = 2000;
+        options ??= new();
+        using var culture = Invariant.Culture();
+        using var folder = new StudyFolder(output);
+        using var inputs = new InputFiles();
+        folder.Check(cancellation);
+        var variants = SetStudy.Variants(options.Methods, options.Relaxations);
+        int[] seeds = ScanStudy.Seeds(options, UsualSeeds);
+        folder.Begin(inputs, cancellation);
+        var trials = SetStudy.Run(variants, seeds, options.Reconstruction.Sweeps ?? UsualSweeps, cancellation);
+
+        var page = folder.NewPage("Step rules on general convex sets");
+        SetReport.WriteTable(folder.Files.Result(StudyFolder.Results), trials);
+        SetReport.AddTo(page, trials);
+        folder.End(page);
+        folder.Announce();
+    }
+
+    /// <summary>Reconstructs a noisy phantom with ART3, ARM and VPM. A second demo replaces the first.</summary>
+    /// <param name="output">Where the results go.</param>
+    /// <param name="matrix">The threads.</param>
+    /// <param name="cancellation">Ends the demo.</param>
+    public static void RunDemo(Output output, MatrixOptions? matrix = null, CancellationToken cancellation = default)
+    {
+        using var culture = Invariant.Culture();
+        using var folder = new StudyFolder(output, Demo.Images);
+        Demo.Run(folder, matrix ?? new(), cancellation);
+    }
+}

@@ -1,0 +1,70 @@
+using System.Diagnostics;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Benchmarking;
+
+/// <summary>Measures this machine. The command bench is these methods.</summary>
+public static class Benchmark
+{
+    // The non-zeros that the views engine sweeps in about half a second. A stored matrix takes three times as long.
+    private const double NonZerosToTime = 3e9;
+    private const int StoredCost = 3;
+
+    /// <summary>Times each engine at each SIMD width on one thread, and at the widest on several, one after another.</summary>
+    /// <param name="engines">Any of csr, lanes, views, fan and cone. The cone has half the size.</param>
+    /// <param name="size">The pixels and the cells across.</param>
+    /// <param name="views">The number of views.</param>
+    /// <param name="threads">The most threads.</param>
+    /// <param name="cancellation">Ends the work, with an <see cref="OperationCanceledException"/>.</param>
+    public static IEnumerable<Throughput> Sweeps(
+        IEnumerable<string> engines,
+        int size,
+        int views,
+        int threads,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(engines);
+        SweepPath[] paths = [.. engines.Select(PathNamed)];
+        return Workload.Cases(paths, threads).SelectMany(item => Time(item, size, views, cancellation));
+    }
+
+    /// <summary>Bytes a second, from the best of a few reads of an array far larger than any cache.</summary>
+    public static double MemoryBandwidth(int threads)
+    {
+        var values = new int[Math.Min(Memory.SafeShare / 4, 1 << 30) / sizeof(int)];
+        int share = values.Length / Require.InRange(threads, 1, 4096, "The number of threads");
+        Array.Fill(values, 1);
+        double best = double.PositiveInfinity;
+        for (int attempt = 0; attempt < 4; attempt++)
+        {
+            var clock = Stopwatch.StartNew();
+            Parallel.For(0, threads, part => values[part * share] += values.AsSpan(part * share, share).IndexOf(0) + 1);
+            best = Math.Min(best, clock.Elapsed.TotalSeconds);
+        }
+        return 4.0 * values.Length / best;
+    }
+
+    private static Throughput[] Time(SweepCase item, int size, int views, CancellationToken cancellation)
+    {
+        // The last case's matrix is dead, and may be most of the memory.
+        GC.Collect();
+        var workload = new Workload(item, size, views, cancellation);
+        double work =
+            (double)workload.Matrix.NonZeros * workload.Problems * (workload.Matrix.Engine == Engine.Csr ? StoredCost : 1);
+        int sweeps = (int)Math.Clamp(NonZerosToTime / work, 2, 20);
+        return Array.ConvertAll(Workload.RulesFor(item), method =>
+            new Throughput(item, workload, method, workload.Sweep(method, sweeps, cancellation).Min())
+        );
+    }
+
+    private static SweepPath PathNamed(string name)
+    {
+        foreach (var path in Enum.GetValues<SweepPath>())
+        {
+            if (Invariant.Name(path) == name)
+                return path;
+        }
+        throw new InputException($"There is no engine '{name}' to time. Choose from csr, lanes, views, fan and cone.");
+    }
+}

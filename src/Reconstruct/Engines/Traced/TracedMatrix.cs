@@ -1,0 +1,124 @@
+using Reconstruct.Geometry;
+using Reconstruct.Projectors;
+using Reconstruct.Projectors.Rays;
+
+namespace Reconstruct.Engines.Traced;
+
+/// <summary>A matrix whose rows are computed each time that they are used. Only their norms are stored.</summary>
+internal sealed class TracedMatrix : SystemMatrix
+{
+    private readonly Func<IRayTracer> createTracer;
+
+    /// <summary>With a <paramref name="scan"/>, the rows of each of its views stay together in a sweep.</summary>
+    public TracedMatrix(
+        ScanGeometry? scan,
+        long rows,
+        long columns,
+        Func<IRayTracer> createTracer,
+        CancellationToken cancellation
+    )
+        : base(scan, rows, columns)
+    {
+        this.createTracer = createTracer;
+        var tracer = createTracer();
+        // A column may be listed twice, and its weights then add up before they are squared.
+        var dense = new float[Columns];
+        for (int row = 0; row < Rows; row++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            tracer.Trace(row);
+            Add(tracer, 1, dense);
+            double squares = 0;
+            foreach (int column in tracer.Columns)
+            {
+                squares += (double)dense[column] * dense[column];
+                HasNegativeEntries |= dense[column] < 0;
+                dense[column] = 0;
+            }
+            SquaredNorms[row] = CheckedNorm(squares, row);
+            NonZeros += tracer.Columns.Length;
+        }
+    }
+
+    public override Engine Engine => Engine.Views;
+
+    internal override long NonZeros { get; }
+
+    internal override long Bytes => sizeof(float) * (long)Rows;
+
+    internal override Sweeper CreateSweeper(PixelBounds bounds) => new TracedSweeper(this, bounds);
+
+    private protected override IRayTracer CreateTracer() => createTracer();
+
+    private static float Dot(IRayTracer row, ReadOnlySpan<float> image)
+    {
+        var columns = row.Columns;
+        var weights = row.Weights;
+        float sum = 0;
+        for (int k = 0; k < columns.Length; k++)
+            sum += weights[k] * image[columns[k]];
+        return sum;
+    }
+
+    private static void Add(IRayTracer row, float step, Span<float> image)
+    {
+        var columns = row.Columns;
+        var weights = row.Weights;
+        for (int k = 0; k < columns.Length; k++)
+            image[columns[k]] += step * weights[k];
+    }
+
+    private sealed class TracedSweeper(TracedMatrix matrix, PixelBounds bounds) : Sweeper
+    {
+        private readonly IRayTracer tracer = matrix.CreateTracer();
+        private readonly float[] x = new float[matrix.Columns];
+
+        public override void Load(ReadOnlySpan<float> image) => image.CopyTo(x);
+
+        public override void Store(Span<float> image) => x.CopyTo(image);
+
+        public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
+        {
+            foreach (int group in order.Groups)
+            {
+                if (cancellation.IsCancellationRequested)
+                    return;
+                for (int turn = 0; turn < matrix.GroupSize; turn++)
+                    Step(group * matrix.GroupSize + order.Pick(turn, matrix.GroupSize), steps);
+                if (matrix.Scan is not null)
+                    bounds.Apply(x);
+            }
+            bounds.Apply(x);
+        }
+
+        public override void Project(Span<float> sums, CancellationToken cancellation = default)
+        {
+            for (int row = 0; row < matrix.Rows; row++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                tracer.Trace(row);
+                sums[row] = Dot(tracer, x);
+            }
+        }
+
+        public override void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default)
+        {
+            for (int row = 0; row < matrix.Rows; row++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                tracer.Trace(row);
+                Add(tracer, values[row], x);
+            }
+        }
+
+        private void Step(int row, RowSteps steps)
+        {
+            if (steps.Skips(row))
+                return;
+            tracer.Trace(row);
+            float step = steps.Step(row, Dot(tracer, x));
+            if (step != 0)
+                Add(tracer, step, x);
+        }
+    }
+}

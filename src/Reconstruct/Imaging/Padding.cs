@@ -1,0 +1,55 @@
+using Reconstruct.Geometry;
+
+namespace Reconstruct.Imaging;
+
+/// <summary>
+/// The pixels that were asked for, within the larger grid that is solved because the object reaches beyond them.
+/// </summary>
+/// <param name="Wanted">The image or volume asked for.</param>
+/// <param name="Border">The pixels added on each side of a slice.</param>
+/// <param name="Below">The slices added before the first.</param>
+/// <param name="Above">The slices added after the last.</param>
+internal sealed record Padding(Shape Wanted, int Border = 0, int Below = 0, int Above = 0)
+{
+    public Shape Solved => new(Wanted.Slices + Below + Above, Wanted.Rows + 2 * Border, Wanted.Columns + 2 * Border);
+
+    public bool IsPadded => Solved != Wanted;
+
+    public T[] Pad<T>(ReadOnlySpan<T> values, T fill, string what)
+    {
+        Require.Length(values.Length, Wanted.Length, what);
+        var padded = new T[Solved.Length];
+        Array.Fill(padded, fill);
+        for (int line = 0; line < Wanted.Slices * Wanted.Rows; line++)
+            values.Slice(line * Wanted.Columns, Wanted.Columns).CopyTo(padded.AsSpan(Start(line)));
+        return padded;
+    }
+
+    /// <summary>A mask for the volume solved, whose extra slices repeat the end ones. One slice's mask serves for all.</summary>
+    public bool[] Extend(ReadOnlySpan<bool> mask)
+    {
+        int length = Wanted.Rows * Wanted.Columns;
+        Require.Length(mask.Length, mask.Length == length ? length : Wanted.Length, "The support");
+        var plane = new Padding(Wanted with { Slices = 1 }, Border);
+        var extended = new bool[Solved.Length];
+        for (int slice = 0; slice < Solved.Slices; slice++)
+        {
+            var own = mask.Slice(Math.Clamp(slice - Below, 0, mask.Length / length - 1) * length, length);
+            plane.Pad(own, false, "The support").CopyTo(extended, slice * plane.Solved.Length);
+        }
+        return extended;
+    }
+
+    public float[] Crop(float[] values)
+    {
+        if (!IsPadded)
+            return values;
+        var cropped = new float[Wanted.Length];
+        for (int line = 0; line < Wanted.Slices * Wanted.Rows; line++)
+            values.AsSpan(Start(line), Wanted.Columns).CopyTo(cropped.AsSpan(line * Wanted.Columns));
+        return cropped;
+    }
+
+    private int Start(int line) =>
+        ((line / Wanted.Rows + Below) * Solved.Rows + line % Wanted.Rows + Border) * Solved.Columns + Border;
+}

@@ -1,0 +1,255 @@
+using Reconstruct.Geometry;
+
+namespace Reconstruct.Preprocessing.Corrections;
+
+/// <summary>Removes each cell's constant error from a sinogram. Left in, it would be a ring in the image.</summary>
+/// <remarks>
+/// The step from one cell to the next, averaged over the views and less its trend, is the step in that error. The errors
+/// are then the most probable ones, given how well each step is known and how large stripes are in this sinogram. So a
+/// clean scan is left alone. So is anything that shows on both sides of the axis, as a centred round object does.
+/// </remarks>
+internal sealed class Stripes : Correction
+{
+    private const int LeastViews = 16;
+    private const int Reach = 7;
+    private const int Sectors = 6;
+
+    public override bool Applies(CorrectionContext context) => context.RemovesRings;
+
+    public override Note Describe(double share) =>
+        Note.Assumption("stripes", $"Stripes are removed, which would be rings in the image ({Settings.RemoveRings}).");
+
+    public override void Apply(Span<float> sums, CorrectionContext context)
+    {
+        var scan = context.Scan;
+        // The object must differ from sector to sector, and views that crowd each other would count its detail many times.
+        int[] views = new Orbit(scan).Thinned();
+        int cells = scan.Cells;
+        double center = scan.Detector.Center;
+        if (views.Length < LeastViews || cells < 4 * Reach)
+            return;
+        int[] live = LiveCells(sums, cells);
+        if (live.Length < 4 * Reach)
+            return;
+        var (steps, variances) = Steps(sums, cells, views, live, 1e-4 * context.Noise.Top);
+        SpareMirrored(steps, variances, live, cells, center);
+        double usual = UsualSize(steps, variances);
+        double[] sizes = Sizes(steps, variances, usual, live, cells, center);
+        if (!Array.Exists(sizes, size => size > 0))
+            return;
+
+        double[] errors = Solve(steps, variances, sizes, usual);
+        for (int start = 0; start < sums.Length; start += cells)
+        {
+            for (int i = 0; i < live.Length; i++)
+                sums[start + live[i]] -= (float)errors[i];
+        }
+    }
+
+    /// <summary>Whether a profile has a like value at a cell's mirror image in the axis.</summary>
+    public static bool HasTwin(float[] profile, int cell, double center)
+    {
+        for (double mirror = Math.Round(2 * center - cell), other = mirror - 1; other <= mirror + 1; other++)
+        {
+            if (other >= 0 && other < profile.Length && profile[(int)other] / profile[cell] is > 0.3f and < 3)
+                return true;
+        }
+        return false;
+    }
+
+    private static int[] LiveCells(ReadOnlySpan<float> sums, int cells)
+    {
+        var missing = new int[cells];
+        for (int ray = 0; ray < sums.Length; ray++)
+        {
+            if (!float.IsFinite(sums[ray]))
+                missing[ray % cells]++;
+        }
+        List<int> live = [];
+        for (int cell = 0; cell < cells; cell++)
+        {
+            if (missing[cell] < sums.Length / cells / 3)
+                live.Add(cell);
+        }
+        return [.. live];
+    }
+
+    /// <summary>
+    /// The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object
+    /// is not.
+    /// </summary>
+    private static (float[] Steps, double[] Doubts) Steps(
+        ReadOnlySpan<float> sums,
+        int cells,
+        int[] views,
+        int[] live,
+        double least
+    )
+    {
+        int count = live.Length - 1;
+        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views.Length / 12, 3, Sectors)];
+        for (int k = 0; k < sectors.Length; k++)
+        {
+            int[] own = views[(k * views.Length / sectors.Length)..((k + 1) * views.Length / sectors.Length)];
+            sectors[k] = SectorSteps(sums, cells, own, live, least);
+        }
+
+        var steps = new float[count];
+        var variances = new double[count];
+        for (int i = 0; i < count; i++)
+        {
+            double weights = 0;
+            double mean = 0;
+            double scatter = 0;
+            foreach (var sector in sectors)
+            {
+                weights += 1 / sector.Doubts[i];
+                mean += sector.Steps[i] / sector.Doubts[i];
+            }
+            mean /= weights;
+            foreach (var sector in sectors)
+                scatter += Math.Pow(sector.Steps[i] - mean, 2) / sector.Doubts[i];
+            (steps[i], variances[i]) =
+                weights > 0 ? ((float)mean, Math.Max(1, scatter / (sectors.Length - 1)) / weights) : (0, double.MaxValue);
+        }
+        return (steps, variances);
+    }
+
+    private static (float[] Steps, double[] Doubts) SectorSteps(
+        ReadOnlySpan<float> sums,
+        int cells,
+        int[] sector,
+        int[] live,
+        double least
+    )
+    {
+        int views = sector.Length;
+        int count = live.Length - 1;
+        float[] steps = new float[count];
+        float[] column = new float[views];
+        var variances = new double[count];
+        for (int i = 0; i < count; i++)
+        {
+            for (int view = 0; view < views; view++)
+                column[view] = sums[sector[view] * cells + live[i + 1]] - sums[sector[view] * cells + live[i]];
+            float low = Quantiles.Of(column, 0.15);
+            float high = Quantiles.Of(column, 0.85);
+            float total = 0;
+            foreach (float step in column)
+                total += float.IsFinite(step) ? float.ClampNative(step, low, high) : (low + high) / 2;
+            steps[i] = total / views;
+            variances[i] = Math.Pow(0.55 * (high - low), 2) / views + least * least;
+        }
+
+        float[] trend = Sinogram.RunningMedian(steps, Reach);
+        for (int i = 0; i < count; i++)
+        {
+            // Where the object's mean profile is steep or bends, the trend itself is in doubt.
+            double bend = trend[Math.Min(i + 3, count - 1)] - trend[Math.Max(i - 3, 0)];
+            steps[i] -= trend[i] * (live[i + 1] - live[i]);
+            variances[i] = variances[i] + 0.5 * bend * bend + 0.03 * trend[i] * trend[i];
+            if (!double.IsFinite(steps[i] + variances[i]))
+            {
+                steps[i] = 0;
+                variances[i] = double.PositiveInfinity;
+            }
+        }
+        return (steps, variances);
+    }
+
+    /// <summary>Distrusts the stretches whose steps recur across the axis, as those of a layered round object do.</summary>
+    private static void SpareMirrored(float[] steps, double[] variances, int[] live, int cells, double center)
+    {
+        const int Window = 12;
+        var byCell = new double[cells];
+        // Clipped, or one edge would speak for all the steps near it.
+        float limit = 2 * Quantiles.Of(Array.ConvertAll(steps, Math.Abs), 0.75);
+        for (int i = 0; i < steps.Length; i++)
+            byCell[live[i]] = float.ClampNative(steps[i], -limit, limit);
+        var mirrored = new double[cells];
+        for (int cell = 0; cell < cells; cell++)
+        {
+            // The step after a cell faces the one before its mirror image.
+            double place = 2 * center - cell - 1;
+            if (place >= 0 && place < cells - 1)
+                mirrored[cell] = -double.Lerp(byCell[(int)place], byCell[(int)place + 1], place % 1);
+        }
+        for (int i = 0; i < steps.Length; i++)
+        {
+            var around = Math.Max(live[i] - Window, 0)..Math.Min(live[i] + Window + 1, cells);
+            ReadOnlySpan<double> own = byCell.AsSpan(around);
+            ReadOnlySpan<double> other = mirrored.AsSpan(around);
+            if (Vectors.Dot(own, other) > 0.7 * Vectors.Norm(own) * Vectors.Norm(other))
+                variances[i] = double.PositiveInfinity;
+        }
+    }
+
+    /// <summary>
+    /// The variance of the faint stripes that every cell has, or 0 if the steps are no larger than their variances.
+    /// </summary>
+    private static double UsualSize(float[] steps, double[] variances)
+    {
+        // The median of a squared normal variable is 0.455, and a step is the difference of two errors.
+        double unit = variances.Min();
+        var excess = new float[steps.Length];
+        for (int i = 0; i < steps.Length; i++)
+            excess[i] = (float)(((double)steps[i] * steps[i] / 0.455 - 2 * variances[i]) / unit);
+        return Quantiles.Median(excess) is > 0 and var median ? median * unit / 2 : 0;
+    }
+
+    /// <summary>Each cell's prior variance: the usual one, or more where a single stripe stands out.</summary>
+    private static double[] Sizes(float[] steps, double[] variances, double usual, int[] live, int cells, double center)
+    {
+        float[] profile = new float[live.Length];
+        float[] byCell = new float[cells];
+        for (int i = 0; i < steps.Length; i++)
+            profile[i + 1] = profile[i] + steps[i];
+        float[] around = Sinogram.RunningMedian(profile, Reach);
+        for (int i = 0; i < live.Length; i++)
+            byCell[live[i]] = profile[i] - around[i];
+
+        var sizes = new double[live.Length];
+        List<int> spared = [];
+        for (int i = 0; i < live.Length; i++)
+        {
+            double square = (double)byCell[live[i]] * byCell[live[i]];
+            bool standsOut =
+                square > 25 * (usual + Math.Max(variances[Math.Max(i - 1, 0)], variances[Math.Min(i, steps.Length - 1)]));
+            bool isTwin = standsOut && HasTwin(byCell, live[i], center);
+            sizes[i] = usual + (standsOut && !isTwin ? square : 0);
+            if (isTwin)
+                spared.Add(i);
+        }
+        // A step that no stripe there could explain is an edge of the object.
+        for (int i = 0; i < steps.Length; i++)
+        {
+            if ((double)steps[i] * steps[i] > 16 * (sizes[i] + sizes[i + 1] + variances[i]))
+                spared.Add(i);
+        }
+        foreach (int i in spared)
+            variances.AsSpan(Math.Max(i - 4, 0)..Math.Min(i + 4, variances.Length)).Fill(double.PositiveInfinity);
+        return sizes;
+    }
+
+    /// <summary>Minimises Σ (step − Δe)²/variance + Σ e²/size, which is a tridiagonal system.</summary>
+    private static double[] Solve(float[] steps, double[] variances, double[] sizes, double usual)
+    {
+        double[] ratios = new double[sizes.Length];
+        double[] errors = new double[sizes.Length];
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            double before = Weight(i - 1);
+            double after = Weight(i);
+            double pivot = before + after + 1 / sizes[i] - (i > 0 ? before * ratios[i - 1] : 0);
+            double right = (i > 0 ? before * (steps[i - 1] + errors[i - 1]) : 0) - (i < steps.Length ? after * steps[i] : 0);
+            ratios[i] = after / pivot;
+            errors[i] = right / pivot;
+        }
+        for (int i = sizes.Length - 2; i >= 0; i--)
+            errors[i] += ratios[i] * errors[i + 1];
+        return errors;
+
+        // The stripes disturb the trend a little too.
+        double Weight(int step) => (uint)step < (uint)steps.Length ? 1 / (variances[step] + 0.05 * usual) : 0;
+    }
+}

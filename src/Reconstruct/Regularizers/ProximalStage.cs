@@ -1,0 +1,114 @@
+using Reconstruct.Feasibility;
+using Reconstruct.Simd;
+
+namespace Reconstruct.Regularizers;
+
+/// <summary>
+/// Applies a <see cref="Regularizer"/> by the incremental proximal method: the rows take damped steps, and the regulariser a
+/// proximal step of the same size. docs/methods.md has the formulas.
+/// </summary>
+/// <remarks>
+/// The constants here, in <see cref="StepSchedule"/> and in <see cref="WeightRule"/> were fitted together on 32 scans of 17
+/// objects, with 20 to 360 views and all levels of noise.
+/// </remarks>
+internal sealed class ProximalStage(Regularizer regularizer, SolverOptions options) : Stage
+{
+    // Few are needed, since the proximal step starts from the last sweep's solution.
+    private const int ProximalIterations = 4;
+
+    // Measuring the misfit costs a projection, which is half a sweep.
+    private const int SweepsPerMisfit = 3;
+
+    // ε/|r| for a usual residual. The rule's γ there scales the proximal step, so that a weight means the same for every rule.
+    private const double UsualRatio = 0.15;
+
+    // The penalty that favours the bounds is not convex, so it starts once the shapes have formed and stays weaker than the
+    // regulariser.
+    private const int SweepsBeforeSeparation = 10;
+    private const double SeparationShare = 0.1;
+
+    private readonly IProximalStep step = regularizer.CreateStep();
+    private readonly DykstraBounds bounds = new(
+        regularizer.Dimension,
+        Interval.Checked(regularizer.Min, regularizer.Max),
+        regularizer.Support
+    );
+    private readonly StepSchedule schedule = new(options.Sweeps ?? options.MaxSweeps);
+    private readonly WeightRule weight = new(regularizer.Weight);
+    private readonly double usualFactor = options.Method.Rule.Factor(UsualRatio, options.Relaxation);
+
+    /// <summary>The weight of the last sweep, in units of a pixel's noise.</summary>
+    public double Weight => weight.Value;
+
+    public override bool? IsSettled => schedule.HasEnded;
+
+    public override bool IsPenalty => true;
+
+    private DataTerm Data
+    {
+        get => field ?? throw new InvalidOperationException("The stage has not been connected.");
+        set;
+    }
+
+    public override void Connect(IReadOnlyList<Stage> stages)
+    {
+        if (stages.Count(stage => stage is ProximalStage) > 1)
+            throw new InputException("A list of constraints can have one regulariser. Leave the others out.");
+        Data = new DataTerm([.. stages.OfType<HyperslabStage>()], regularizer.Sigmas, regularizer.Dimension);
+    }
+
+    public override double Momentum(int sweep) => StepSchedule.Momentum(sweep);
+
+    public override void Observe(Iterate x, int sweep, CancellationToken cancellation)
+    {
+        if (sweep == 1 || sweep % SweepsPerMisfit != 1)
+            return;
+        weight.Misfit = Data.MeasureMisfit(x, cancellation);
+        schedule.CheckDivergence(weight.Misfit);
+    }
+
+    public override void Begin(Iterate x, int sweep)
+    {
+        double growth = schedule.Begin(sweep);
+        Data.Damp(schedule.StepSize, schedule.Divisor, sweep > SweepsPerMisfit ? weight.Misfit : null);
+        if (sweep == 1)
+            return;
+        // Apply the last proximal move again before the rows, so that their steps are taken where the two must balance.
+        step.Repeat(x.Singles(), (float)growth);
+        bounds.Repeat(x.Singles(), (float)growth);
+    }
+
+    public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
+    {
+        float[] image = x.Singles();
+        if (sweep > 1)
+            weight.Adapt();
+        double noise = Data.PixelNoise * weight.NoiseFactor;
+        double strength = weight.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor;
+        if (regularizer.FavoursBounds && sweep > SweepsBeforeSeparation)
+            bounds.Separate(image, SeparationShare * strength);
+
+        double penalty = 0;
+        for (int iteration = 0; iteration < ProximalIterations; iteration++)
+        {
+            penalty = step.Improve(image, (float)strength, (float)(WeightRule.MostRoughness * noise));
+            bounds.Enforce(image);
+        }
+        weight.MeasureRoughness(image, penalty, noise);
+        schedule.Shrink(x.Movement().Step / Math.Sqrt(image.Length), noise);
+    }
+
+    public override void Check(Iterate x, ref Tally tally) { }
+
+    public override void Serialize(Checkpoint checkpoint)
+    {
+        checkpoint.Transfer(ref schedule.StepSize);
+        checkpoint.Transfer(ref schedule.PreviousStep);
+        weight.Serialize(checkpoint);
+        checkpoint.Transfer(ref schedule.LeastMisfit);
+        Data.Serialize(checkpoint);
+        schedule.Divisor = Data.Divisor;
+        checkpoint.Transfer(bounds.Moves.AsSpan());
+        step.Serialize(checkpoint);
+    }
+}

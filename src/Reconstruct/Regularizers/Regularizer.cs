@@ -1,0 +1,77 @@
+using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
+using Reconstruct.Projectors;
+
+namespace Reconstruct.Regularizers;
+
+/// <summary>
+/// A penalty R on the image. In a list of constraints with some <see cref="Hyperslabs"/>, it turns the search for a feasible
+/// point into one for the image that balances R against the noise-weighted misfit of their rows.
+/// </summary>
+/// <remarks>
+/// The rows' steps are damped by their noise, each sweep ends with a proximal step of R, and the run ends when the step size
+/// has run down. The convergence theorem of the step rules does not cover this.
+/// </remarks>
+public abstract class Regularizer : Constraint
+{
+    private readonly Shape shape;
+
+    /// <summary>Takes over <paramref name="sigmas"/>: one value, or one for each row of all the hyperslabs in turn.</summary>
+    private protected Regularizer(Shape shape, float[] sigmas) => (this.shape, Sigmas) = (shape, sigmas);
+
+    /// <inheritdoc/>
+    public sealed override int Dimension => shape.Length;
+
+    /// <summary>
+    /// The weight of R in units of a pixel's noise, where about 1 is usual. By default it is chosen as the run goes.
+    /// </summary>
+    public double? Weight
+    {
+        get;
+        init => field = value is { } weight ? Require.Positive(weight, "The weight of a regulariser") : null;
+    }
+
+    /// <summary>The least value of a pixel. Unlike a clamp or a box, this bound does not lift noisy regions near it.</summary>
+    public float Min { get; init; } = float.NegativeInfinity;
+
+    /// <summary>The greatest value of a pixel.</summary>
+    public float Max { get; init; } = float.PositiveInfinity;
+
+    internal Shape Shape => shape;
+
+    internal float[] Sigmas { get; }
+
+    /// <summary>If given, false for each pixel that must be zero.</summary>
+    internal bool[]? Support { get; init; }
+
+    /// <summary>Whether pixels are drawn toward the two bounds, as for one material in air.</summary>
+    internal bool FavoursBounds { get; init; }
+
+    /// <summary>The threads and the vector width.</summary>
+    internal MatrixOptions Execution { get; init; } = new();
+
+    /// <summary>The proximal step of R, for one run.</summary>
+    internal abstract IProximalStep CreateStep();
+
+    internal sealed override Stage CreateStage(SolverOptions options) => new ProximalStage(this, options);
+}
+
+/// <summary>
+/// Moves an image v toward the x that minimises ½‖x − v‖² + strength·R(x). It is iterative, and starts from the last
+/// sweep's solution: it keeps the total move x − v, which for total variation is the divergence of the dual variables.
+/// </summary>
+internal interface IProximalStep
+{
+    /// <summary>Scales the kept move, and adds it to the image.</summary>
+    void Repeat(float[] image, float scale);
+
+    /// <summary>Does one iteration on an image that already holds the kept move.</summary>
+    /// <param name="image">The image.</param>
+    /// <param name="strength">The factor of R.</param>
+    /// <param name="ceiling">The most that one pixel counts for in the result.</param>
+    /// <returns>R of the image, from which the weight is chosen.</returns>
+    double Improve(float[] image, float strength, float ceiling);
+
+    /// <summary>Saves or restores the kept move.</summary>
+    void Serialize(Checkpoint checkpoint);
+}
