@@ -4,6 +4,9 @@ using System.Runtime.CompilerServices;
 namespace Reconstruct;
 
 /// <summary>Euclidean geometry in float64.</summary>
+/// <remarks>
+/// TensorPrimitives has these, but compiling it at run time adds a tenth to a small run, and the vectors are short.
+/// </remarks>
 internal static class Vectors
 {
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

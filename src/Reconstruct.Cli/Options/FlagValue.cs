@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.Cli.Options;
@@ -17,8 +18,13 @@ internal sealed record FlagValue(Flag Flag, string Text)
     private string[] Forms => Flag.Value?.Split('|') ?? [];
 
     /// <summary>A name as the command line spells it: SheppLogan is shepp-logan.</summary>
-    public static string Spell(string name) =>
-        string.Concat(name.Select((letter, i) => $"{(i > 0 && char.IsUpper(letter) ? "-" : "")}{char.ToLowerInvariant(letter)}"));
+    public static string Spell(string name)
+    {
+        var spelt = new StringBuilder();
+        foreach (char letter in name)
+            spelt.Append(char.IsUpper(letter) && spelt.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
+        return spelt.ToString();
+    }
 
     /// <summary>A bare word that names no file is more likely a mistyped choice, so its refusal shows the usage.</summary>
     public string File()

@@ -23,7 +23,9 @@ internal static class Hdf5Internals
     public static void ForgetCachedLinks(IH5Group group) =>
         typeof(NativeGroup).GetField("_scratchPad", Any)?.SetValue(group, null);
 
-    /// <summary>Every file that a dataset's values are read from: its own and, for a virtual one, those of its sources.</summary>
+    /// <summary>
+    /// Every file that a dataset's values are read from: its own, its raw files, and those of a virtual one's sources.
+    /// </summary>
     public static List<string> FilesOf(NativeDataset dataset)
     {
         List<string> files = [];
@@ -31,25 +33,42 @@ internal static class Hdf5Internals
         return files;
     }
 
-    private static void Visit(NativeDataset dataset, List<string> files, HashSet<(string, string)> seen, int depth)
+    private static void Visit(NativeDataset dataset, List<string> files, HashSet<(string, string)> visited, int depth)
     {
         files.Add(FileOf(dataset));
+        if (HasRawFiles(dataset))
+            files.AddRange(RawFilesOf(dataset));
         if (dataset.Layout.Class != H5DataLayoutClass.VirtualStorage)
             return;
         if (depth > Limits.Depth)
-            throw new InvalidDataException($"Its virtual datasets are nested more than {Limits.Depth} deep. Save a plain one.");
+            throw new InvalidDataException("A virtual dataset is its own source, or they are nested too deep. Save a plain one.");
 
         foreach (var (fileName, datasetName) in SourcesOf(dataset))
         {
             // PureHDF would read a missing source as the fill value.
-            string path = Locate(fileName, dataset) ?? throw MissingSource(fileName, datasetName);
-            if (!seen.Add((path, datasetName)))
+            string? path = fileName == "." ? FileOf(dataset) : Locate("FindExternalFileForVirtualDataset", fileName, dataset);
+            if (path is null)
+                throw Missing($"{fileName}:{datasetName}");
+            if (visited.Contains((path, datasetName)))
                 continue;
             using var file = H5File.OpenRead(path);
             if (!file.LinkExists(datasetName) || file.Get(datasetName) is not NativeDataset source)
-                throw MissingSource(fileName, datasetName);
+                throw Missing($"{fileName}:{datasetName}");
             files.Add(path);
-            Visit(source, files, seen, depth + 1);
+            Visit(source, files, visited, depth + 1);
+            visited.Add((path, datasetName));
+        }
+    }
+
+    private static IEnumerable<string> RawFilesOf(NativeDataset dataset)
+    {
+        object? list = Get(dataset, "InternalExternalFileList");
+        object heap = Get(list, "Heap")!;
+        foreach (object slot in (IEnumerable)Get(list, "SlotDefinitions")!)
+        {
+            string name = (string)heap.GetType().GetMethod("GetObjectName", Any)!.Invoke(heap, [Get(slot, "NameHeapOffset")])!;
+            yield return Locate("FindExternalFileForDatasetAccess", name, dataset)
+                ?? throw new InvalidDataException($"Its values are in {name}, which is missing. Run from that file's folder.");
         }
     }
 
@@ -68,18 +87,17 @@ internal static class Hdf5Internals
             .Select(entry => ((string)Get(entry, "SourceFileName")!, (string)Get(entry, "SourceDataset")!));
     }
 
-    /// <summary>Searches as the read will.</summary>
-    private static string? Locate(string name, NativeDataset dataset)
+    /// <summary>Finds a file with the same search that the read will use.</summary>
+    private static string? Locate(string search, string name, NativeDataset dataset)
     {
-        if (name == ".")
-            return FileOf(dataset);
         object? folder = Get(dataset, "Context", "File", "FolderPath");
-        object? found = Call("FilePathUtils", "FindExternalFileForVirtualDataset", folder, name, default(H5DatasetAccess));
-        return found is string path ? Path.GetFullPath(path) : null;
+        return Call("FilePathUtils", search, folder, name, default(H5DatasetAccess)) is string path
+            ? Path.GetFullPath(path)
+            : null;
     }
 
-    private static InvalidDataException MissingSource(string file, string dataset) =>
-        new($"Its virtual dataset takes values from {file}:{dataset}, which is missing. Put that file beside this one.");
+    private static InvalidDataException Missing(string source) =>
+        new($"Its virtual dataset takes values from {source}, which is missing. Put that file beside this one.");
 
     private static Type TypeNamed(string name) => typeof(H5File).Assembly.GetType($"PureHDF.{name}", throwOnError: true)!;
 

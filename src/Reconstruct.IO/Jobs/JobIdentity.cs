@@ -49,8 +49,7 @@ internal sealed class JobIdentity
         fingerprint.Add<char>(string.Join('\n', job.Scan.Inputs.ArrayNames));
         fingerprint.Add(job.Given.Scan.Angles.Span);
         // Binning can leave the rows unevenly spaced, and the settings have only their ends and first step.
-        int[] rows = job.Scan.Rows;
-        fingerprint.Add<int>(rows.Zip(rows.Skip(1), (row, next) => next - row).Distinct().Count() > 1 ? rows : []);
+        fingerprint.Add<int>(job.Given.Scan.Bin > 1 ? job.Scan.Rows : []);
         fingerprint.Add(options.CustomOrder.Span);
         fingerprint.Add(options.Support.Span);
         // A single number is in the settings.

@@ -160,6 +160,6 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     private void RemoveWork(JsonNode job)
     {
         string[] work = [.. folder.FilesIn(WorkingFiles.Folder).Where(new WorkingFiles(job).Includes).Except([WorkingFiles.Job])];
-        folder.Remove([.. work.OrderBy(name => Path.GetExtension(name) != ".json"), WorkingFiles.Job]);
+        folder.Remove([.. work.Where(name => Path.GetExtension(name) == ".json").Union(work), WorkingFiles.Job]);
     }
 }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using Reconstruct.IO.Outputs;
 
 namespace Reconstruct.IO.Jobs;
@@ -9,7 +8,7 @@ namespace Reconstruct.IO.Jobs;
 /// The names that a job uses in partial/. None is taken when the job begins, so its job.json proves that the files with these
 /// names are its own.
 /// </summary>
-internal sealed partial class WorkingFiles
+internal sealed class WorkingFiles
 {
     public const string Folder = "partial";
     public const string Job = $"{Folder}/job.json";
@@ -36,7 +35,9 @@ internal sealed partial class WorkingFiles
 
     /// <summary>The number before a name's extension, if there is one.</summary>
     public static int? RowOf(string name) =>
-        Numbered().Match(name) is { Success: true } match ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : null;
+        name.Split('_', '-', '.') is [.., var digits, _] && int.TryParse(digits, CultureInfo.InvariantCulture, out int row)
+            ? row
+            : null;
 
     public bool WouldWrite(string name)
     {
@@ -48,11 +49,8 @@ internal sealed partial class WorkingFiles
     }
 
     /// <summary>Whether a file is the job's: one that it writes, a draft of one, or a lock file of release 0.1.0.</summary>
-    public bool Includes(string name) => WouldWrite(AtomicFile.TargetOf(name) ?? name) || OldLock().IsMatch(name);
+    public bool Includes(string name) => WouldWrite(AtomicFile.TargetOf(name) ?? name) || IsOldLock(name);
 
-    [GeneratedRegex(@"[_-]([0-9]{1,9})\.[a-z]+$")]
-    private static partial Regex Numbered();
-
-    [GeneratedRegex(@"^partial/(job|results|shard-[0-9]+-of-[0-9]+)\.lock$")]
-    private static partial Regex OldLock();
+    private static bool IsOldLock(string name) =>
+        name.Split('/', '-', '.') is [Folder, "job" or "results", "lock"] or [Folder, "shard", _, "of", _, "lock"];
 }

@@ -1,16 +1,20 @@
 using System.Text;
-using System.Text.RegularExpressions;
 
 namespace Reconstruct.IO.Outputs;
 
 /// <summary>Writes a file so that it appears whole or not at all, and leaves the old one alone until then.</summary>
-internal static partial class AtomicFile
+internal static class AtomicFile
 {
-    private const string Suffix = ".tmp";
+    private const string Extension = "tmp";
 
     /// <summary>If a name is that of a draft, which a killed process leaves behind, the name that it was to get.</summary>
-    public static string? TargetOf(string name) =>
-        DraftName().Match(name) is { Success: true } match ? match.Result("$1$2") : null;
+    public static string? TargetOf(string name)
+    {
+        int start = name.LastIndexOf('/') + 1;
+        if (name[start..].Split('.') is not ["", _, .., { Length: > 0 and <= 8 } number, Extension] parts)
+            return null;
+        return number.All(char.IsAsciiHexDigitLower) ? name[..start] + string.Join('.', parts[1..^2]) : null;
+    }
 
     public static void Write(string path, Action<Stream> write)
     {
@@ -19,7 +23,7 @@ internal static partial class AtomicFile
         // Random, since processes on different machines may share a folder and a process id.
         string draft = Path.Combine(
             Path.GetDirectoryName(path) ?? "",
-            $".{Path.GetFileName(path)}.{Random.Shared.Next():x}{Suffix}"
+            $".{Path.GetFileName(path)}.{Random.Shared.Next():x}.{Extension}"
         );
         try
         {
@@ -41,7 +45,4 @@ internal static partial class AtomicFile
     public static void Write(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
 
     public static void Write(string path, string text) => Write(path, Encoding.UTF8.GetBytes(text));
-
-    [GeneratedRegex(@"^(.*/)?\.([^/]+)\.[0-9a-f]{1,8}\.tmp$")]
-    private static partial Regex DraftName();
 }

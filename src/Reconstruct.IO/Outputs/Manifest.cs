@@ -9,8 +9,13 @@ namespace Reconstruct.IO.Outputs;
 /// </summary>
 internal sealed class Manifest(JsonNode? json)
 {
-    public static JsonObject Of(string root, IEnumerable<string> names) =>
-        new(names.Distinct().Select(name => KeyValuePair.Create(name, (JsonNode?)Stamp(Path.Combine(root, name)))));
+    public static JsonObject Of(string root, IEnumerable<string> names)
+    {
+        JsonObject files = [];
+        foreach (string name in names)
+            files[name] = Stamp(Path.Combine(root, name));
+        return files;
+    }
 
     /// <summary>The manifest in some JSON. An earlier file that is missing or is not ours vouches for nothing.</summary>
     public static Manifest Read(Func<JsonNode?> read)

@@ -134,12 +134,10 @@ internal sealed class OutputFolder(Output output) : IDisposable
     /// </summary>
     public string[] RemoveEarlier(Manifest earlier, IEnumerable<string> names)
     {
-        var stale = names
-            .Except(written)
-            .Where(name => File.Exists(this[name]) && !IsInput(name))
-            .ToLookup(name => earlier.Vouches(Root, name));
-        Remove(stale[true]);
-        return [.. stale[false]];
+        string[] stale = [.. names.Except(written).Where(name => File.Exists(this[name]) && !IsInput(name))];
+        string[] ours = Array.FindAll(stale, name => earlier.Vouches(Root, name));
+        Remove(ours);
+        return [.. stale.Except(ours)];
     }
 
     public void WarnOfStrangers(string[] names)

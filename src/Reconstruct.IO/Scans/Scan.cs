@@ -78,7 +78,8 @@ public sealed class Scan : IDisposable
     public int Slices => Rows.Length;
 
     /// <summary>What was assumed or corrected, and then what is in doubt.</summary>
-    public IReadOnlyList<Note> Notes => [.. notes.OrderBy(note => note.Kind)];
+    public IReadOnlyList<Note> Notes =>
+        [.. notes.Where(note => note.Kind != NoteKind.Warning), .. notes.Where(note => note.Kind == NoteKind.Warning)];
 
     /// <summary>The <see cref="Notes"/> as sentences for the user.</summary>
     public IReadOnlyList<string> Messages => [.. Notes.Select(note => note.ToString())];

@@ -32,15 +32,37 @@ public class ChangedInputTests
         Assert.That(shell.Refusal($"{run} --resume"), Does.Contain("changed"));
     }
 
-    [Test]
-    public void AMissingSourceOfAVirtualDatasetIsNamed()
+    [TestCase("virtual.h5", "scan.h5:exchange/data, which is missing")]
+    [TestCase("raw.h5", "scan.h5, which is missing")]
+    [TestCase("virtual-of-itself.h5", "its own source")]
+    public void ASourceThatCannotBeReadIsNamed(string name, string message)
     {
         using var shell = new Shell();
-        File.Copy(TestFiles.Sample("links/virtual.h5"), shell["virtual.h5"]);
-        Assert.That(
-            shell.Refusal("run @virtual.h5 --input-kind sums --out @r"),
-            Does.Contain("scan.h5:exchange/data, which is missing")
-        );
+        File.Copy(TestFiles.Sample($"links/{name}"), shell[name]);
+        Assert.That(shell.Refusal($"run @{name} --input-kind sums --out @r"), Does.Contain(message));
+    }
+
+    [Test]
+    [NonParallelizable]
+    public void AChangeInARawFileIsNoticed()
+    {
+        using var shell = new Shell();
+        File.Copy(TestFiles.Sample("links/raw.h5"), shell["raw.h5"]);
+        byte[] bytes = [.. Enumerable.Range(0, 12 * 2 * 16).Select(i => (byte)(i % 16))];
+        File.WriteAllBytes(shell["scan.h5"], bytes);
+        // HDF5 looks for raw files in the working directory, or under this prefix.
+        Environment.SetEnvironmentVariable("HDF5_EXTFILE_PREFIX", shell[""]);
+        try
+        {
+            shell.Run("run @raw.h5 --plain --input-kind sums --shard 0/2 --out @r");
+            bytes[40]++;
+            File.WriteAllBytes(shell["scan.h5"], bytes);
+            Assert.That(shell.Refusal("run @raw.h5 --plain --input-kind sums --resume --out @r"), Does.Contain("changed"));
+        }
+        finally
+        {
+            Environment.SetEnvironmentVariable("HDF5_EXTFILE_PREFIX", null);
+        }
     }
 
     [Test]

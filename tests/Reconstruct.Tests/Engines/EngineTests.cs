@@ -70,8 +70,12 @@ public class EngineTests(int bits)
                 random.Shuffle(views);
                 var options = RandomOptions(random) with { CustomOrder = views };
 
-                Assert.That(RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)), Is.LessThan(1e-4));
-            });
+                Assert.That(
+                    RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)),
+                    Is.LessThan(1e-4)
+                );
+            }
+        );
 
     [Test]
     public void SweepsMatchTheReference([ValueSource(nameof(Kinds))] (Engine, RayModel) kind) => ForAll(100, random =>

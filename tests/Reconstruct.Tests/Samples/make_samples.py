@@ -142,10 +142,13 @@ with h5py.File("links/linked.h5", "w") as file:
     file["data"] = h5py.ExternalLink("scan.h5", "/exchange/data")
 with h5py.File("links/linked-group.h5", "w") as file:
     file["exchange"] = h5py.ExternalLink("scan.h5", "/exchange")
+with h5py.File("links/raw.h5", "w") as file:
+    file.create_dataset("data", (12, 2, 16), "u1", external=[("scan.h5", 0, 12 * 2 * 16)])
 for name, source, dataset in [
     ("virtual", "scan.h5", "exchange/data"),
     ("virtual-of-linked", "linked.h5", "data"),
     ("virtual-of-virtual", "virtual.h5", "data"),
+    ("virtual-of-itself", ".", "data"),
 ]:
     with h5py.File(f"links/{name}.h5", "w", libver="latest") as file:
         layout = h5py.VirtualLayout((12, 2, 16), "f4")
