@@ -41,6 +41,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             folder.Lock.Take(job.Shard);
             if (!Join())
             {
+                folder.Lock.RemoveStale();
                 log.Inform("written", $"{store.ImagePath} is complete already.");
                 return true;
             }
@@ -177,11 +178,11 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         var shards = Enumerable.Range(0, job.Shard.Count).Select(index => new Shard(index, job.Shard.Count));
         Shard[] missing = [.. shards.Where(part => Unfinished(part).Length > 0)];
         bool isUnderWay;
-        FileStream? turn;
+        IDisposable? turn;
         using (folder.EnterGate(cancellation))
         {
             isUnderWay = store.IsUnderWay;
-            turn = isUnderWay && missing.Length == 0 ? folder.Lock.TryLock("results") : null;
+            turn = isUnderWay && missing.Length == 0 ? folder.Lock.TryTakeResults() : null;
         }
 
         if (turn is not null)

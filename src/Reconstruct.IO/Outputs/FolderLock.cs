@@ -11,6 +11,7 @@ internal sealed class FolderLock(string root) : IDisposable
 {
     private const string Prefix = ".reconstruct-";
     private const string Suffix = ".lock";
+    private const string Results = "results";
 
     // EWOULDBLOCK on Linux and on macOS, and ERROR_SHARING_VIOLATION on Windows.
     private static readonly int[] HeldByAnother = [11, 35, unchecked((int)0x80070020)];
@@ -53,12 +54,17 @@ internal sealed class FolderLock(string root) : IDisposable
     /// <summary>Within the gate: removes the lock files that killed processes have left.</summary>
     public void RemoveStale()
     {
-        foreach (var part in Parts())
-            TryLock(NameOf(part))?.Dispose();
+        foreach (string name in Parts().Select(NameOf).Append(Results))
+            TryLock(name)?.Dispose();
     }
 
+    /// <summary>Within the gate: the lock of the one shard that writes the results, or null if another has it.</summary>
+    public IDisposable? TryTakeResults() => TryLock(Results);
+
+    public void Dispose() => held?.Dispose();
+
     /// <summary>Null if another process holds it. Its file is removed when it is released.</summary>
-    public FileStream? TryLock(string name)
+    private FileStream? TryLock(string name)
     {
         try
         {
@@ -71,8 +77,6 @@ internal sealed class FolderLock(string root) : IDisposable
             return null;
         }
     }
-
-    public void Dispose() => held?.Dispose();
 
     private static string NameOf(Shard part) => Invariant.Text($"part-{part.Index}-of-{part.Count}");
 
