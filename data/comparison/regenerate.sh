@@ -13,6 +13,11 @@ reconstruct compare convex-sets --out "$out/sets"
 reconstruct demo --out "$out/demo"
 
 for study in noise few-views feasibility; do cp "$out/$study/summary.csv" "$study.csv"; done
+# Each method's best setting and sweep, by the mean PSNR over the seeds. A log is named METHOD_NOISE_SETTING_seed-N.csv.
+echo method,noise,setting,sweep,psnr >best-stop.csv
+awk -F, 'FNR > 1 { run = FILENAME; sub(/.*\//, "", run); sub(/_seed.*/, "", run); sum[run "," $2] += $NF; seeds[run "," $2]++ }
+    END { for (line in sum) printf "%s,%.2f\n", line, sum[line] / seeds[line] }' "$out"/{noise,few-views}/logs/*.csv |
+    sed 's/_/,/; s/_/,/' | LC_ALL=C sort -t, -k2,2 -k1,1 -k5,5gr | awk -F, '!seen[$1, $2]++' >>best-stop.csv
 cp "$out/sets/results.csv" convex-sets.csv
 cp "$out/noise/figures/gaussian-0.02_sweeps.svg" ../../docs/images/psnr-by-sweep.svg
 cp "$out/demo/demo.png" ../../docs/images/demo.png

@@ -46,12 +46,14 @@ tifffile.imwrite("arrays/2-tiles.tif", flat.astype("f4"), tile=(16, 16), byteord
 grey = dict(photometric="minisblack")
 tifffile.imwrite("arrays/3-bigtiff.tif", cube.astype("f8"), bigtiff=True, **grey)
 tifffile.imwrite("arrays/3-bigtiff-big-endian.tif", cube.astype("u2"), bigtiff=True, byteorder=">", rowsperstrip=1, **grey)
-tifffile.imwrite("arrays/3-bigtiff-big-endian-deflate.tif", cube.astype("f4"), bigtiff=True, byteorder=">", compression="zlib", **grey)
+tifffile.imwrite("arrays/3-bigtiff-big-endian-deflate.tif", cube.astype("f4"), bigtiff=True, byteorder=">",
+                 compression="zlib", **grey)
 tifffile.imwrite("arrays/3-one-directory.tif", cube.astype("u2"), truncate=True, **grey)
 tifffile.imwrite("arrays/3-deflate.tif", cube.astype("u2"), compression="zlib", predictor=True, rowsperstrip=3, **grey)
 tifffile.imwrite("arrays/3-deflate-big-endian.tif", cube.astype("f4"), compression="zlib", byteorder=">", **grey)
 tifffile.imwrite("arrays/3-imagej.tif", cube.astype("f4"), imagej=True, metadata={"axes": "ZYX"})
-tifffile.imwrite("arrays/3-imagej-one-directory.tif", cube.astype("u2"), imagej=True, truncate=True, byteorder=">", metadata={"axes": "ZYX"})
+tifffile.imwrite("arrays/3-imagej-one-directory.tif", cube.astype("u2"), imagej=True, truncate=True, byteorder=">",
+                 metadata={"axes": "ZYX"})
 Image.fromarray(flat.astype("u2")).save("arrays/2-lzw.tif", compression="tiff_lzw")
 Image.fromarray(flat.astype("u1")).save("arrays/2-packbits.tif", compression="packbits")
 Image.fromarray(flat.astype("f4")).save("arrays/2-float-predictor.tif", compression="tiff_adobe_deflate", tiffinfo={317: 3})
@@ -74,7 +76,8 @@ with h5py.File("arrays/3-linked.h5", "w") as file:
     file["data"] = h5py.ExternalLink("3-chunks.h5", "/group/data")
 
 scipy.io.savemat("arrays/2-plain.mat", {"a": flat.astype("f8"), "scale": 2.0, "title": "text"})
-scipy.io.savemat("arrays/3-struct.mat", {"s": {"inner": {"a": cube.astype("i2")}, "cells": np.array([1, "x"], object)}}, do_compression=True)
+scipy.io.savemat("arrays/3-struct.mat", {"s": {"inner": {"a": cube.astype("i2")}, "cells": np.array([1, "x"], object)}},
+                 do_compression=True)
 matlab73("arrays/3-version-7.3.mat", lambda file: file.create_dataset("a", data=cube.T.astype("f8")))
 mrc("arrays/3-extended.mrc", cube.astype("<f4"), 2, extended=40)
 mrc("arrays/3-big-endian.mrc", cube.astype(">i2"), 1, order=">")
