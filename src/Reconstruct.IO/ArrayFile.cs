@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
+using Reconstruct.Geometry;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Outputs;
 

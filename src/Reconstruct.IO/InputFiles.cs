@@ -1,3 +1,4 @@
+using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 

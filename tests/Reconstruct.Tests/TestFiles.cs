@@ -1,3 +1,5 @@
+using Reconstruct.Studies;
+
 namespace Reconstruct.Tests;
 
 /// <summary>Finds the files that tests read.</summary>

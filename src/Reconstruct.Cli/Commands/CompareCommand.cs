@@ -1,5 +1,8 @@
 using Reconstruct.Cli.Options;
+using Reconstruct.Feasibility.Sets;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
+using Reconstruct.IO.Scans;
 using Reconstruct.Phantoms;
 
 namespace Reconstruct.Cli.Commands;

@@ -1,5 +1,6 @@
 using Reconstruct.Cli.Options;
 using Reconstruct.IO.Jobs;
+using Reconstruct.IO.Scans;
 using Reconstruct.Phantoms;
 
 namespace Reconstruct.Cli.Commands;

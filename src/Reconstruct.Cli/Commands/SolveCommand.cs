@@ -1,4 +1,6 @@
 using Reconstruct.Cli.Options;
+using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Cli.Commands;

@@ -1,3 +1,4 @@
+using Reconstruct.Cli.Commands;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
 using Reconstruct.IO.Scans;

@@ -1,4 +1,5 @@
 using Reconstruct.IO.Scans;
+using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Cli.Options;
@@ -71,7 +72,7 @@ internal static class ScanFlags
 
     public static FlagGroup Geometry { get; } = new(
         "Geometry",
-        new Flag("--geometry", "parallel|fan|cone", "The beam (parallel)")
+        new Flag("--geometry", string.Join('|', Enum.GetNames<BeamKind>().Select(FlagValue.Spell)), "The beam (parallel)")
             .SetsScan((scan, value) => scan with { Geometry = value.Choice<BeamKind>() }),
         new Flag("--source-origin", "L", "The distance from the source to the rotation axis")
             .SetsScan((scan, value) => scan with { SourceOrigin = value.Number() }),

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Reconstruct.Geometry;
 
 namespace Reconstruct.IO.Arrays;
 

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using Reconstruct.Engines.Stored;
 using Reconstruct.IO.Arrays;
 using Reconstruct.Projectors;
+using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Formats;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;

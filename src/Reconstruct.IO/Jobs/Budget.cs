@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Engines.Stored;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
@@ -91,7 +92,7 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
             {
                 var beam = survey.Beam.Binned(bin, step);
                 var padding = new Padding(
-                    new Shape(beam.Rows, grid.Size, grid.Size),
+                    Shape.Of(beam.VolumeFor(grid)),
                     survey.Padding.Border / factor + 1,
                     beam.Rows / 2
                 );

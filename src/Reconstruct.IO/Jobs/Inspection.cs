@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Reconstruct.Beams;
 using Reconstruct.Geometry;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
 using Reconstruct.Simd;

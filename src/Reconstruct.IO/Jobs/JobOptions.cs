@@ -1,4 +1,5 @@
 using Reconstruct.Imaging;
+using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Jobs;

@@ -1,6 +1,9 @@
 using System.Text.Json.Nodes;
+using Reconstruct.Feasibility;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
+using Reconstruct.IO.Scans;
 using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
@@ -72,7 +75,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
     /// <summary>Continues the job in the folder, or begins this one. Returns false if it is finished already.</summary>
     private bool Join()
     {
-        folder.Protect(job.Scan.Inputs, store.ResultNames(job.Scan.Rows));
+        folder.Protect(job.Scan.Inputs, store.ResultNames(job.Slices));
         var earlier = store.ReadJob();
         if (
             Continues(job.Given)
@@ -89,7 +92,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         if (Continues(job.Given) && earlier is null && hasResults && !folder.MayOverwrite)
             return !IsSame(RunRecord.Read(folder[RunRecord.Name]), $"{folder.Root} holds a finished run, but");
 
-        CheckEmpty(store, job.Scan.Rows);
+        CheckEmpty(store, job.Slices);
         if (earlier is not null)
             folder.Lock.RequireAlone(job.Shard);
         folder.RequireRoom(DiskFor(job.OwnPieces.Length));
@@ -216,7 +219,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         new Results(job, store, identity).Write(cancellation);
         using (folder.EnterGate(CancellationToken.None))
         {
-            store.End(Description(), job.Scan.Rows);
+            store.End(Description(), job.Slices);
             folder.Lock.RemoveStale();
         }
     }

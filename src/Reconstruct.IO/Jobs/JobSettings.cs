@@ -2,9 +2,14 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Reconstruct.Classical;
+using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
+using Reconstruct.Projectors;
+using Reconstruct.Regularizers;
+using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -28,6 +33,7 @@ internal static class JobSettings
     public static JsonObject OfScan(PreparedJob job)
     {
         var (scan, geometry, given) = (job.Scan, job.Scan.Geometry, job.Given.Scan);
+        int[] slices = job.Slices;
         var settings = new JsonObject
         {
             ["inputKind"] = Invariant.Name(scan.Kind),
@@ -46,7 +52,7 @@ internal static class JobSettings
             ["pixelSize"] = job.Survey.Grid.PixelSize,
             ["paddedSize"] = job.Survey.Padding.Solved.Rows,
             ["paddedSlices"] = job.Survey.Padding.Below + job.Survey.Padding.Above,
-            ["slices"] = $"{scan.Rows[0]}:{scan.Rows[^1] + 1}:{(scan.Slices > 1 ? scan.Rows[1] - scan.Rows[0] : 1)}",
+            ["slices"] = $"{slices[0]}:{slices[^1] + 1}:{(slices.Length > 1 ? slices[1] - slices[0] : 1)}",
             ["useViews"] = given.UseViews?.ToString(),
             ["bin"] = given.Bin,
             ["dataset"] = given.Dataset,

@@ -40,13 +40,16 @@ internal sealed class PreparedJob : IDisposable
 
     public int[] Pieces { get; }
 
+    /// <summary>The numbers of the image's slices. Those of a stack are its detector rows.</summary>
+    public int[] Slices => [.. Pieces.SelectMany(piece => Enumerable.Range(piece, Survey.Padding.Wanted.Slices))];
+
     public int MiddlePiece => Pieces[Pieces.Length / 2];
 
     public Shard Shard => Given.Shard ?? Shard.Whole;
 
     public int[] OwnPieces => Shard.Pick(Pieces);
 
-    public long ImageBytes => 4L * Scan.Slices * Survey.Grid.Pixels;
+    public long ImageBytes => 4L * Pieces.Length * Survey.Padding.Wanted.Slices * Survey.Grid.Pixels;
 
     public IReadOnlyList<Note> Notes => [.. Scan.Notes, .. UnusedRelaxation()];
 
@@ -92,7 +95,7 @@ internal sealed class PreparedJob : IDisposable
     {
         var padding = Survey.Padding;
         string image = Invariant.Text(
-            $"{Scan.Slices} x {Survey.Grid.Size} x {Survey.Grid.Size} pixels of {Survey.Grid.PixelSize:G5}"
+            $"{Slices.Length} x {Survey.Grid.Size} x {Survey.Grid.Size} pixels of {Survey.Grid.PixelSize:G5}"
         );
         return padding.IsPadded ? $"{image}, solved on {padding.Solved} since the object reaches beyond them" : image;
     }

@@ -62,13 +62,14 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
     private (string Title, Picture Picture)[] WriteImage(CancellationToken cancellation)
     {
         int size = job.Survey.Grid.Size;
-        int slices = job.Scan.Slices;
+        int[] numbers = job.Slices;
+        int slices = numbers.Length;
         float[] pixels = new float[size * size];
         float[] middle = [];
         float[] front = new float[slices * size];
         float[] side = new float[slices * size];
         // A TIFF stack's slices are in place already, and are only entered as results.
-        string[] paths = [.. store.ImageNames(job.Scan.Rows).Select(folder.Result)];
+        string[] paths = [.. store.ImageNames(numbers).Select(folder.Result)];
         if (store.Format == VolumeFormat.TiffStack)
         {
             for (int slice = 0; slice < slices; slice++)
@@ -89,12 +90,12 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
             ("Cut along x, with z up", axial with { Values = front }),
             ("Cut along y, with z up", axial with { Values = side }),
         ];
-        return [($"Slice {job.Scan.Rows[slices / 2]}", axial), .. slices < LeastSlicesForCuts ? [] : upright, .. Errors(axial)];
+        return [($"Slice {numbers[slices / 2]}", axial), .. slices < LeastSlicesForCuts ? [] : upright, .. Errors(axial)];
 
         ReadOnlyMemory<float> Visit(int slice)
         {
             cancellation.ThrowIfCancellationRequested();
-            store.ReadSlice(job.Scan.Rows[slice], pixels);
+            store.ReadSlice(numbers[slice], pixels);
             middle = slice == slices / 2 ? [.. pixels] : middle;
             for (int i = 0, line = (slices - 1 - slice) * size; i < size; i++)
             {
@@ -111,7 +112,7 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         var all = job.OptionsFor(job.MiddlePiece).Truth;
         if (all.IsEmpty)
             return [];
-        float[] truth = all.Slice(job.Survey.Beam.Rows / 2 * slice.Values.Length, slice.Values.Length).ToArray();
+        float[] truth = all.Slice(job.Survey.Padding.Wanted.Slices / 2 * slice.Values.Length, slice.Values.Length).ToArray();
         float[] errors = [.. slice.Values.Zip(truth, (value, right) => value - right)];
         return
         [

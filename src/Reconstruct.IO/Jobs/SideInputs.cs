@@ -1,3 +1,5 @@
+using Reconstruct.Beams;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;

@@ -4,6 +4,7 @@ using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
+using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Reconstruct.Feasibility;
 using Reconstruct.IO.Outputs;
 
 namespace Reconstruct.IO.Jobs;

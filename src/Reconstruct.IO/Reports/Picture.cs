@@ -1,3 +1,5 @@
+using Reconstruct.IO.Formats;
+
 namespace Reconstruct.IO.Reports;
 
 /// <summary>Values as an image, with the window from <paramref name="Low"/> to <paramref name="High"/>. NaN is orange.</summary>

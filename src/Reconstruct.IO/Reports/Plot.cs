@@ -3,6 +3,7 @@ using OxyPlot.Annotations;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
+using Reconstruct.Imaging;
 
 namespace Reconstruct.IO.Reports;
 

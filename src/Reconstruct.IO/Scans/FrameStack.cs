@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.Preprocessing;
 

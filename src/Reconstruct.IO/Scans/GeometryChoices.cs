@@ -6,6 +6,13 @@ namespace Reconstruct.IO.Scans;
 /// <summary>The parts of a geometry that a user or a file has stated.</summary>
 internal sealed record GeometryChoices
 {
+    // The parameters of all kinds of beam, each with the option that states it.
+    private static readonly Dictionary<string, (Setting Setting, Func<ScanOptions, double?> Read)> Known = new()
+    {
+        ["centerRow"] = (Settings.CenterRow, options => options.CenterRow),
+        ["tilt"] = (Settings.TiltDegrees, options => options.TiltDegrees),
+    };
+
     public BeamKind? Kind { get; init; }
 
     public double? SourceOrigin { get; init; }
@@ -16,9 +23,8 @@ internal sealed record GeometryChoices
 
     public double? Center { get; init; }
 
-    public double? CenterRow { get; init; }
-
-    public double? TiltDegrees { get; init; }
+    /// <summary>Those of the <see cref="Beam.Parameters"/> that are stated.</summary>
+    public Dictionary<string, double> Parameters { get; init; } = [];
 
     public int? Size { get; init; }
 
@@ -32,11 +38,22 @@ internal sealed record GeometryChoices
             SourceDetector = options.SourceDetector,
             CellSize = options.CellSize,
             Center = options.Center,
-            CenterRow = options.CenterRow,
-            TiltDegrees = options.TiltDegrees,
+            Parameters = Collect(name => Known[name].Read(options)),
             Size = options.Size,
             PixelSize = options.PixelSize,
         };
+
+    /// <summary>Looks up each known parameter by its name.</summary>
+    public static Dictionary<string, double> Collect(Func<string, double?> find)
+    {
+        Dictionary<string, double> found = [];
+        foreach (string name in Known.Keys)
+        {
+            if (find(name) is { } value)
+                found[name] = value;
+        }
+        return found;
+    }
 
     /// <summary>These choices, with the gaps filled from a file's. The file's grid is for pixels before binning.</summary>
     public GeometryChoices Over(GeometryChoices file, int bin)
@@ -51,8 +68,7 @@ internal sealed record GeometryChoices
             SourceDetector = SourceDetector ?? (isParallel ? null : file.SourceDetector),
             CellSize = CellSize ?? file.CellSize,
             Center = Center ?? file.Center,
-            CenterRow = CenterRow ?? (keepsKind ? file.CenterRow : null),
-            TiltDegrees = TiltDegrees ?? (keepsKind ? file.TiltDegrees : null),
+            Parameters = keepsKind ? Collect(name => Parameter(name) ?? file.Parameter(name)) : Parameters,
             Size = Size ?? file.Size / bin,
             PixelSize = PixelSize ?? (keepsScale ? file.PixelSize * bin : null),
         };
@@ -75,19 +91,26 @@ internal sealed record GeometryChoices
             new Detector(cells, CellSize ?? 1, Center),
             kind == BeamKind.Parallel ? null : Source()
         );
-        return kind switch
+        double tilt = double.DegreesToRadians(Parameter("tilt") ?? 0);
+        Beam beam = kind switch
         {
-            BeamKind.Cone => new ConeBeam(new(scan, rows, centerRow: CenterRow, tilt: double.DegreesToRadians(TiltDegrees ?? 0))),
-            _ when (CenterRow ?? TiltDegrees) is null => new SliceBeam(scan, rows),
-            _ => throw Require.Refuse(
-                $"Only a cone beam has a central row and a tilt. Leave them out, or give {Settings.Geometry.Is(BeamKind.Cone)}."
-            ),
+            BeamKind.Cone => new ConeBeam(new(scan, rows, centerRow: Parameter("centerRow"), tilt: tilt)),
+            _ => new SliceBeam(scan, rows),
         };
+        if (Parameters.Keys.FirstOrDefault(name => !beam.Parameters.ContainsKey(name)) is { } unused)
+        {
+            throw Require.Refuse(
+                $"{Known[unused].Setting} has no use with a {beam.Name} beam. Leave it out, or give another {Settings.Geometry}."
+            );
+        }
+        return beam;
     }
 
     /// <summary>Null if neither the size nor the pixel size is stated.</summary>
     public ImageGrid? ToGrid(ScanGeometry scan) =>
         Size is null && PixelSize is null ? null : new ImageGrid(Size ?? scan.Cells, PixelSize ?? scan.DefaultGrid().PixelSize);
+
+    private double? Parameter(string name) => Parameters.TryGetValue(name, out double value) ? value : null;
 
     private PointSource Source()
     {

@@ -1,4 +1,5 @@
 using Reconstruct.Preprocessing;
+using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Scans;
 

@@ -29,7 +29,7 @@ internal static class SimulatedScanFile
     )
     {
         var scan = beam.Scan;
-        int rows = volume.Slices;
+        int rows = beam.Rows;
         bool isCounts = noise.Kind == NoiseKind.Poisson;
         Dictionary<string, object> attributes = new()
         {
@@ -51,7 +51,7 @@ internal static class SimulatedScanFile
             attributes["source_detector"] = source.DetectorDistance;
         }
         foreach (var (name, value) in beam.Parameters)
-            attributes[JsonNamingPolicy.SnakeCaseLower.ConvertName(name)] = value;
+            attributes[AttributeOf(name)] = value;
 
         AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, [scan.Views, rows, scan.Cells], view, (root, exchange, data) =>
             {
@@ -99,8 +99,7 @@ internal static class SimulatedScanFile
                     SourceDetector = Number("source_detector"),
                     CellSize = Number("cell_size"),
                     Center = Number("center"),
-                    CenterRow = Number("center_row"),
-                    TiltDegrees = Number("tilt"),
+                    Parameters = GeometryChoices.Collect(name => Number(AttributeOf(name))),
                     Size = (int?)Number("size"),
                     PixelSize = Number("pixel_size"),
                 },
@@ -109,4 +108,6 @@ internal static class SimulatedScanFile
             double? Number(string name) =>
                 archive.Attribute(Group, name) is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : null;
         });
+
+    private static string AttributeOf(string parameter) => JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter);
 }

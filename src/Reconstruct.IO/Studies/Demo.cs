@@ -1,3 +1,4 @@
+using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
@@ -5,6 +6,7 @@ using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
+using Reconstruct.Regularizers;
 using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Studies;

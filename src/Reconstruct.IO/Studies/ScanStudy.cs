@@ -62,7 +62,7 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
         {
             throw Require.Refuse(
                 $"A comparison runs on one slice, which a {beam.Name} beam does not have. ",
-                $"Give {Settings.Geometry.Is(BeamKind.Fan)} to use its central one."
+                $"Give {Settings.Geometry.Is(BeamKind.Fan)} to take its middle row for one."
             );
         }
     }

@@ -1,4 +1,6 @@
+using Reconstruct.Feasibility;
 using Reconstruct.IO.Reports;
+using Reconstruct.Simd;
 using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Studies;

@@ -15,11 +15,11 @@ namespace Reconstruct.Beams;
 /// A new kind needs only the abstract members. The defaults solve it as one volume, on an engine that traces each ray when
 /// it is used.
 /// </remarks>
-/// <param name="Scan">The angles, the cells and the source, seen along the rotation axis.</param>
+/// <param name="Scan">The angles of the views in use, the cells and the source, seen along the rotation axis.</param>
 /// <param name="Rows">The number of detector rows.</param>
 internal abstract record Beam(ScanGeometry Scan, int Rows)
 {
-    /// <summary>The kind, as logs and files spell it.</summary>
+    /// <summary>The kind, as the command line and the files spell it.</summary>
     public abstract string Name { get; }
 
     public long Rays => (long)Scan.Rays * Rows;
@@ -33,19 +33,19 @@ internal abstract record Beam(ScanGeometry Scan, int Rows)
     /// <summary>The row whose rays are nearest to those of <see cref="Scan"/>; null if every row has exactly those.</summary>
     public virtual double? CentralRow => (Rows - 1) / 2.0;
 
-    /// <summary>The numbers that describe it besides <see cref="Scan"/>, under their names in run.json.</summary>
-    public virtual IEnumerable<(string Name, double Value)> Parameters => [];
+    /// <summary>The numbers that describe it besides <see cref="Scan"/>, which scan.h5 and run.json record by name.</summary>
+    public virtual Dictionary<string, double> Parameters => [];
 
     /// <summary>The beam that is solved, once <see cref="Resample"/> has moved the ray sums onto it.</summary>
     public virtual Beam Resampled => this;
 
-    /// <summary>The copies of the image that a sweep works on, where the <see cref="MatrixPlan"/> does not count them.</summary>
+    /// <summary>The copies of the image in its engine that <see cref="PlanMatrix"/> does not count. The default engine has one.</summary>
     public virtual int WorkingImages => 1;
 
     /// <summary>The ray to a detector pixel, for a scan of <paramref name="volume"/>.</summary>
     public abstract ConeRay RayAt(VolumeGrid volume, int view, int row, int cell);
 
-    /// <summary>The slices that are reconstructed by default, one for each detector row.</summary>
+    /// <summary>The volume to reconstruct, whose slices have these pixels.</summary>
     public abstract VolumeGrid VolumeFor(ImageGrid grid);
 
     /// <summary>This beam with other views or cells, and its rows in groups of <paramref name="rowBin"/>.</summary>

@@ -13,8 +13,8 @@ internal sealed record ConeBeam(ConeGeometry Cone) : Beam(Cone.Fan, Cone.Rows)
 
     public override double? CentralRow => Cone.CenterRow;
 
-    public override IEnumerable<(string Name, double Value)> Parameters =>
-        [("centerRow", Cone.CenterRow), ("tilt", double.RadiansToDegrees(Cone.Tilt))];
+    public override Dictionary<string, double> Parameters =>
+        new() { ["centerRow"] = Cone.CenterRow, ["tilt"] = double.RadiansToDegrees(Cone.Tilt) };
 
     public override Beam Resampled => new ConeBeam(Cone.Upright());
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Reconstruct.Projectors;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Benchmarking;
 

@@ -1,4 +1,5 @@
 using Reconstruct.Feasibility;
+using Reconstruct.Projectors;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Benchmarking;

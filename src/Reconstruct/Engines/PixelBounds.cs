@@ -1,3 +1,4 @@
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines;

@@ -1,7 +1,10 @@
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
+using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
+using Reconstruct.Regularizers;
 
 namespace Reconstruct.Imaging;
 

@@ -1,6 +1,7 @@
 using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Geometry;
+using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
 
@@ -48,7 +49,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
         var shadow = new Shadow(scan, all, beam.Rows, noise);
         var grid = options.Grid ?? DefaultGrid(scan, isOffset: !options.Plain && shadow.IsOffset);
         MatrixPlan.CheckGeometry(scan, grid);
-        var padding = new Padding(new Shape(beam.Rows, grid.Size, grid.Size));
+        var padding = new Padding(Shape.Of(beam.VolumeFor(grid)));
         if (!options.Plain && options.Classical != ClassicalMethod.Fbp)
             padding = Pad(padding, beam, grid, shadow, isMasked: !options.Support.IsEmpty);
         return new Survey(beam, grid, padding, noise, isSigned, typical);
@@ -59,7 +60,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
         this with
         {
             Beam = piece.Resampled,
-            Padding = Padding with { Wanted = Padding.Wanted with { Slices = piece.Rows } },
+            Padding = Padding with { Wanted = Shape.Of(piece.VolumeFor(Grid)) },
         };
 
     public SystemMatrix BuildMatrix(MatrixOptions options, CancellationToken cancellation) =>

@@ -1,3 +1,6 @@
+using Reconstruct.Imaging;
+using Reconstruct.Projectors;
+
 namespace Reconstruct;
 
 /// <summary>The options that messages mention. A test checks that each is a public property and has a flag.</summary>
@@ -10,6 +13,7 @@ internal static class Settings
     public static readonly Setting Cells = new("ScanOptions.Cells");
     public static readonly Setting CellSize = new("ScanOptions.CellSize");
     public static readonly Setting Center = new("ScanOptions.Center");
+    public static readonly Setting CenterRow = new("ScanOptions.CenterRow");
     public static readonly Setting Darks = new("ScanOptions.Darks");
     public static readonly Setting Dataset = new("ScanOptions.Dataset");
     public static readonly Setting Flats = new("ScanOptions.Flats");
@@ -23,6 +27,7 @@ internal static class Settings
     public static readonly Setting SourceDetector = new("ScanOptions.SourceDetector");
     public static readonly Setting SourceOrigin = new("ScanOptions.SourceOrigin");
     public static readonly Setting StartAngleDegrees = new("ScanOptions.StartAngleDegrees");
+    public static readonly Setting TiltDegrees = new("ScanOptions.TiltDegrees");
     public static readonly Setting Transpose = new("ScanOptions.Transpose");
     public static readonly Setting UseViews = new("ScanOptions.UseViews");
     public static readonly Setting Views = new("ScanOptions.Views");

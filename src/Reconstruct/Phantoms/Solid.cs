@@ -1,3 +1,5 @@
+using Reconstruct.Feasibility.Sets;
+
 namespace Reconstruct.Phantoms;
 
 internal enum SolidKind

@@ -1,4 +1,5 @@
 using Reconstruct.Feasibility;
+using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 
@@ -15,6 +16,10 @@ namespace Reconstruct.Regularizers;
 public abstract class Regularizer : Constraint
 {
     private readonly Shape shape;
+
+    /// <summary>Checks and copies what a user gives.</summary>
+    private protected Regularizer(int rows, int columns, ReadOnlySpan<float> sigmas, int slices)
+        : this(CheckedShape(slices, rows, columns), CheckedSigmas(sigmas)) { }
 
     /// <summary>Takes over <paramref name="sigmas"/>: one value, or one for each row of all the hyperslabs in turn.</summary>
     private protected Regularizer(Shape shape, float[] sigmas) => (this.shape, Sigmas) = (shape, sigmas);
@@ -54,24 +59,18 @@ public abstract class Regularizer : Constraint
     internal abstract IProximalStep CreateStep();
 
     internal sealed override Stage CreateStage(SolverOptions options) => new ProximalStage(this, options);
-}
 
-/// <summary>
-/// Moves an image v toward the x that minimises ½‖x − v‖² + strength·R(x). It is iterative, and starts from the last
-/// sweep's solution: it keeps the total move x − v, which for total variation is the divergence of the dual variables.
-/// </summary>
-internal interface IProximalStep
-{
-    /// <summary>Scales the kept move, and adds it to the image.</summary>
-    void Repeat(float[] image, float scale);
+    private static Shape CheckedShape(int slices, int rows, int columns)
+    {
+        Require.InRange(rows, 2, int.MaxValue / 2, "The number of rows");
+        Require.InRange(columns, 2, int.MaxValue / rows, "The number of columns");
+        return new Shape(Require.InRange(slices, 1, int.MaxValue / (rows * columns), "The number of slices"), rows, columns);
+    }
 
-    /// <summary>Does one iteration on an image that already holds the kept move.</summary>
-    /// <param name="image">The image.</param>
-    /// <param name="strength">The factor of R.</param>
-    /// <param name="ceiling">The most that one pixel counts for in the result.</param>
-    /// <returns>R of the image, from which the weight is chosen.</returns>
-    double Improve(float[] image, float strength, float ceiling);
-
-    /// <summary>Saves or restores the kept move.</summary>
-    void Serialize(Checkpoint checkpoint);
+    private static float[] CheckedSigmas(ReadOnlySpan<float> sigmas)
+    {
+        foreach (float sigma in sigmas)
+            Require.Positive(sigma, "The noise level");
+        return sigmas.ToArray();
+    }
 }

@@ -17,25 +17,11 @@ public sealed class TotalVariation : Regularizer
     /// </param>
     /// <param name="slices">The slices of a volume.</param>
     public TotalVariation(int rows, int columns, ReadOnlySpan<float> sigma, int slices = 1)
-        : this(CheckedShape(slices, rows, columns), CheckedSigmas(sigma)) { }
+        : base(rows, columns, sigma, slices) { }
 
     internal TotalVariation(Shape shape, float[] sigmas)
         : base(shape, sigmas) { }
 
     internal override IProximalStep CreateStep() =>
         new VariationKernel(Shape.Slices, Shape.Rows, Shape.Columns, Execution.ThreadsPerSweep, Execution.VectorWidth);
-
-    private static Shape CheckedShape(int slices, int rows, int columns)
-    {
-        Require.InRange(rows, 2, int.MaxValue / 2, "The number of rows");
-        Require.InRange(columns, 2, int.MaxValue / rows, "The number of columns");
-        return new Shape(Require.InRange(slices, 1, int.MaxValue / (rows * columns), "The number of slices"), rows, columns);
-    }
-
-    private static float[] CheckedSigmas(ReadOnlySpan<float> sigmas)
-    {
-        foreach (float sigma in sigmas)
-            Require.Positive(sigma, "The noise level");
-        return sigmas.ToArray();
-    }
 }

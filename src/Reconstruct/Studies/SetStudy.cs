@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using Reconstruct.Feasibility;
 using Reconstruct.Feasibility.Sets;
+using Reconstruct.Imaging;
 using Reconstruct.Phantoms;
 
 namespace Reconstruct.Studies;

@@ -6,6 +6,7 @@ using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
+using Reconstruct.Regularizers;
 
 namespace Reconstruct.Studies;
 

@@ -1,3 +1,4 @@
+using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
 using Reconstruct.Phantoms;
 

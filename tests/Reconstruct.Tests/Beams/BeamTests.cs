@@ -2,6 +2,7 @@ using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
+using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 
 namespace Reconstruct.Tests.Beams;
@@ -27,7 +28,7 @@ public class BeamTests
         Assert.That(() => Psnr(beam, ClassicalMethod.Fbp), Throws.TypeOf<InputException>().With.Message.Contains("bobbing beam"));
     }
 
-    /// <summary>A cone whose source and detector rise and fall as they turn.</summary>
+    /// <summary>A cone whose source and detector rise and fall as they turn. It sees more slices than it has rows.</summary>
     private sealed record BobbingBeam(ConeGeometry Cone) : Beam(Cone.Fan, Cone.Rows)
     {
         public override string Name => "bobbing";
@@ -38,7 +39,7 @@ public class BeamTests
             return ray with { Height = ray.Height + 3 * Math.Sin(2 * Scan.Angles[view]) };
         }
 
-        public override VolumeGrid VolumeFor(ImageGrid grid) => Cone.DefaultVolume(grid);
+        public override VolumeGrid VolumeFor(ImageGrid grid) => new(grid, slices: Rows + 4);
 
         public override Beam With(ScanGeometry scan, int rowBin = 1) => new BobbingBeam(Cone.With(scan, rowBin));
     }

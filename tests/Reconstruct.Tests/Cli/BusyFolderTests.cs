@@ -1,4 +1,5 @@
 using Reconstruct.Cli;
+using Reconstruct.Imaging;
 
 namespace Reconstruct.Tests.Cli;
 

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Reconstruct.Cli;
 using Reconstruct.IO;
+using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Tests.Cli;
 

@@ -2,6 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
+using Reconstruct.Studies;
 using static Reconstruct.Tests.Seeded;
 
 namespace Reconstruct.Tests.Engines;

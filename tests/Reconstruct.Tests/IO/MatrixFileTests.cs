@@ -1,5 +1,6 @@
 using Reconstruct.Geometry;
 using Reconstruct.IO;
+using Reconstruct.IO.Formats;
 using Reconstruct.IO.Outputs;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;

@@ -1,4 +1,5 @@
 using Reconstruct.Geometry;
+using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;

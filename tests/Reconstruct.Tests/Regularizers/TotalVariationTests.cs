@@ -2,6 +2,7 @@ using Reconstruct.Feasibility;
 using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
+using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;

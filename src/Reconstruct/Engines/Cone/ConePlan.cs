@@ -1,6 +1,7 @@
 using Reconstruct.Engines.Stored;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
+using Reconstruct.Studies;
 
 namespace Reconstruct.Engines.Cone;
 

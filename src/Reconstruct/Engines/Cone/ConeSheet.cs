@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Cone;

@@ -1,4 +1,5 @@
 using Reconstruct.Simd;
+using Reconstruct.Studies;
 
 namespace Reconstruct.Engines.Cone;
 

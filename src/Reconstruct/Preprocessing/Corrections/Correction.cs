@@ -1,4 +1,5 @@
 using Reconstruct.Geometry;
+using Reconstruct.Phantoms;
 
 namespace Reconstruct.Preprocessing.Corrections;
 
