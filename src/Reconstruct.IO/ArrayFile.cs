@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
-using Reconstruct.Geometry;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Outputs;
 

@@ -1,4 +1,3 @@
-using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 

@@ -1,5 +1,3 @@
-using Reconstruct.Studies;
-
 namespace Reconstruct.Tests;
 
 /// <summary>Finds the files that tests read.</summary>

@@ -1,6 +1,5 @@
 using Reconstruct.Cli.Options;
 using Reconstruct.IO.Jobs;
-using Reconstruct.IO.Scans;
 using Reconstruct.Phantoms;
 
 namespace Reconstruct.Cli.Commands;

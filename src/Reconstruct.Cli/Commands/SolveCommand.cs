@@ -1,6 +1,4 @@
 using Reconstruct.Cli.Options;
-using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Cli.Commands;

@@ -1,4 +1,3 @@
-using Reconstruct.Cli.Commands;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
 using Reconstruct.IO.Scans;

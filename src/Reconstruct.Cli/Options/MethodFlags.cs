@@ -1,9 +1,7 @@
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Imaging;
 using Reconstruct.Projectors;
-using Reconstruct.Regularizers;
 
 namespace Reconstruct.Cli.Options;
 

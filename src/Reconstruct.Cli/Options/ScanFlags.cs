@@ -1,5 +1,4 @@
 using Reconstruct.IO.Scans;
-using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Cli.Options;

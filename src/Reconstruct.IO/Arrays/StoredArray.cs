@@ -1,5 +1,4 @@
 using System.Numerics;
-using Reconstruct.Geometry;
 
 namespace Reconstruct.IO.Arrays;
 

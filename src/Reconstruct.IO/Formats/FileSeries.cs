@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
-using NaturalSort.Extension;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
@@ -52,6 +51,30 @@ internal static class FileSeries
         return archive;
     }
 
+    /// <summary>Compares runs of digits by their value, so that 2 comes before 10.</summary>
+    /// <remarks>
+    /// Users' lists of angles and stored fingerprints depend on this exact order. NaturalSort.Extension differs from it where a
+    /// digit meets another character, as in p_-5 and p_0.
+    /// </remarks>
+    private static int CompareNaturally(string a, string b)
+    {
+        for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
+        {
+            var (m, n) = char.IsAsciiDigit(x[0]) && char.IsAsciiDigit(y[0]) ? (Digits(x), Digits(y)) : (1, 1);
+            ReadOnlySpan<char> p = x[..m].TrimStart('0');
+            ReadOnlySpan<char> q = y[..n].TrimStart('0');
+            int order = p.Length != q.Length ? p.Length - q.Length : p.CompareTo(q, StringComparison.OrdinalIgnoreCase);
+            if (order != 0)
+                return order;
+            x = x[m..];
+            y = y[n..];
+        }
+        return string.CompareOrdinal(a, b);
+
+        static int Digits(ReadOnlySpan<char> text) =>
+            text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
+    }
+
     private static string[] List(string path)
     {
         bool isFolder = Directory.Exists(path);
@@ -75,10 +98,7 @@ internal static class FileSeries
             );
         }
 
-        files =
-        [
-            .. files.Order(StringComparison.OrdinalIgnoreCase.WithNaturalSort()).ThenBy(file => file, StringComparer.Ordinal),
-        ];
+        Array.Sort(files, CompareNaturally);
 
         string[] kinds = [.. files.Select(file => Split(file).Stem).Distinct()];
         if (!isFolder || kinds.Length == 1)

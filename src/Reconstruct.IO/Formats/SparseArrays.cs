@@ -4,7 +4,6 @@ using System.Runtime.InteropServices;
 using Reconstruct.Engines.Stored;
 using Reconstruct.IO.Arrays;
 using Reconstruct.Projectors;
-using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Formats;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;

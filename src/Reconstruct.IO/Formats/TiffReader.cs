@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using BitMiracle.LibTiff.Classic;
 using Reconstruct.IO.Arrays;
-using Reconstruct.IO.Reports;
 
 namespace Reconstruct.IO.Formats;
 

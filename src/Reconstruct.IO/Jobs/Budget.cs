@@ -1,4 +1,3 @@
-using Reconstruct.Beams;
 using Reconstruct.Engines.Stored;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;

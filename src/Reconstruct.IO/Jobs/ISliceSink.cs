@@ -19,16 +19,3 @@ internal interface ISliceSink
     /// </summary>
     Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options);
 }
-
-/// <summary>Hands each piece to a function, and keeps nothing.</summary>
-internal sealed class CallbackSink(Action<int, Reconstruction> receive) : ISliceSink
-{
-    public string SpoolPath(int row) => Path.GetTempFileName();
-
-    public void SaveCheckpoint(int row, SolverRun run) { }
-
-    public void RestoreCheckpoint(int row, SolverRun run) { }
-
-    public Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options) =>
-        () => receive(row, result);
-}

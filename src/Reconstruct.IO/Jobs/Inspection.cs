@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Reconstruct.Beams;
 using Reconstruct.Geometry;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
 using Reconstruct.Simd;

@@ -32,6 +32,7 @@ public static class Job
     }
 
     /// <summary>Gives the images of <see cref="Run"/> to a function as they are finished, and writes no results.</summary>
+    /// <remarks>A large compressed stack is decoded once into the system's temporary folder.</remarks>
     /// <param name="input">A file, a folder or a pattern of projections.</param>
     /// <param name="receive">
     /// Takes a detector row and its slice; or, for a cone beam, 0 and the volume. The calls come one at a time, in any order.
@@ -48,11 +49,9 @@ public static class Job
     {
         ArgumentNullException.ThrowIfNull(receive);
         using var job = PreparedJob.Open(input, (options ?? new()).Checked(), cancellation);
-        new SlicePipeline(job, job.CreateSetup(cancellation), new CallbackSink(receive), _ => { }).Run(
-            job.OwnPieces,
-            cancellation
-        );
-        return job.Notes;
+        var sink = new CallbackSink(job, receive);
+        new SlicePipeline(job, job.CreateSetup(cancellation), sink, _ => { }).Run(job.OwnPieces, cancellation);
+        return sink.Notes;
     }
 
     /// <summary>Solves a sparse system, each equation to within its tolerance, and writes the solution and its logs.</summary>

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Reconstruct.Feasibility;
+using Reconstruct.IO.Outputs;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -36,7 +38,7 @@ internal sealed class JobIdentity
     /// <summary>How an earlier job.json or run.json differs, or null if it is of this job.</summary>
     public string? Difference(JsonNode earlier)
     {
-        if ((string?)earlier["input"] != Input || (RecordsSources(earlier) && (string?)earlier["sources"] != Sources))
+        if (earlier["input"]?.ToString() != Input || (RecordsSources(earlier) && earlier["sources"]?.ToString() != Sources))
             return "the input files have changed since";
         string[] changed = JobSettings.Differences(Settings, (earlier["given"] ?? earlier["settings"]) as JsonObject ?? []);
         return changed.Length == 0 ? null : $"its settings differ in {string.Join(", ", changed)}";
@@ -46,15 +48,21 @@ internal sealed class JobIdentity
     {
         var options = job.Options;
         var fingerprint = new Fingerprint();
-        fingerprint.Add<char>(string.Join('\n', job.Scan.Inputs.ArrayNames));
-        fingerprint.Add(job.Given.Scan.Angles.Span);
+        fingerprint.Add<char>("names", string.Join('\n', job.Scan.Inputs.ArrayNames));
+        fingerprint.Add("angles", job.Given.Scan.Angles.Span);
         // Binning can leave the rows unevenly spaced, and the settings have only their ends and first step.
-        fingerprint.Add<int>(job.Given.Scan.Bin > 1 ? job.Scan.Rows : []);
-        fingerprint.Add(options.CustomOrder.Span);
-        fingerprint.Add(options.Support.Span);
+        fingerprint.Add<int>("rows", job.Given.Scan.Bin > 1 ? job.Scan.Rows : []);
+        fingerprint.Add("order", options.CustomOrder.Span);
+        fingerprint.Add("support", options.Support.Span);
+        fingerprint.Add("start", options.Start.Span);
+        fingerprint.Add("prior", options.Prior.Span);
+        fingerprint.Add("truth", options.Truth.Span);
         // A single number is in the settings.
-        foreach (var values in new[] { options.Start, options.Prior, options.Truth, options.Sigma, options.Tolerance })
-            fingerprint.Add(values.Length > 1 ? values.Span : []);
+        fingerprint.Add("sigma", options.Sigma.Length > 1 ? options.Sigma.Span : []);
+        fingerprint.Add("tolerance", options.Tolerance.Length > 1 ? options.Tolerance.Span : []);
+        // A user's step rule is known by a few of its values, since its name may hide a parameter.
+        if (options.Method is { Rule: var rule } method && !Method.Presets.Contains(method))
+            fingerprint.Add<double>("rule", [rule.Factor(0.1, 1), rule.Factor(0.5, 0.7), rule.Factor(0.9, 1.5)]);
         return fingerprint.ToString();
     }
 }

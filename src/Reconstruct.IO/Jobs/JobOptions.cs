@@ -1,5 +1,4 @@
 using Reconstruct.Imaging;
-using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Jobs;

@@ -1,9 +1,6 @@
 using System.Text.Json.Nodes;
-using Reconstruct.Feasibility;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
-using Reconstruct.IO.Scans;
 using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
@@ -83,6 +80,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             && IsSame(earlier, $"The unfinished run in {folder.Root} cannot be continued:")
         )
         {
+            store.CheckResultNames(earlier);
             job.Budget = job.Budget with { ThreadsEach = (int)earlier["threadsEach"]!, Batch = (int)earlier["batch"]! };
             folder.RequireRoom(DiskFor(Unfinished(job.Shard).Length));
             return true;
@@ -91,6 +89,9 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         bool hasResults = File.Exists(folder[RunRecord.Name]) && Path.Exists(store.ImagePath);
         if (Continues(job.Given) && earlier is null && hasResults && !folder.MayOverwrite)
             return !IsSame(RunRecord.Read(folder[RunRecord.Name]), $"{folder.Root} holds a finished run, but");
+        // A shard that starts late must not take the volume that the others have just finished for an earlier one.
+        if (job.Given.Shard is not null && earlier is null && hasResults && HoldsOwnResults())
+            return false;
 
         CheckEmpty(store, job.Slices);
         if (earlier is not null)
@@ -121,6 +122,16 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             );
         }
         return difference is null;
+    }
+
+    /// <summary>Whether this release has finished this very job here, and its results are untouched.</summary>
+    private bool HoldsOwnResults()
+    {
+        var files = RunRecord.EarlierFiles(folder);
+        if (!store.ResultNames(job.Slices).All(name => name == RunRecord.Name || files.Vouches(folder.Root, name)))
+            return false;
+        var run = RunRecord.Read(folder[RunRecord.Name]);
+        return run["version"]?.ToString() == RunRecord.Release && identity.Difference(run) is null;
     }
 
     private JsonObject Description() =>
@@ -216,6 +227,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
 
     private void WriteResults(CancellationToken cancellation)
     {
+        store.BeginResults();
         new Results(job, store, identity).Write(cancellation);
         using (folder.EnterGate(CancellationToken.None))
         {

@@ -2,14 +2,9 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Reconstruct.Classical;
-using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
-using Reconstruct.Projectors;
-using Reconstruct.Regularizers;
-using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
 

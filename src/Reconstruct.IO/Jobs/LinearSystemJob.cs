@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;

@@ -8,11 +8,6 @@ namespace Reconstruct.IO.Jobs;
 /// </summary>
 internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity identity)
 {
-    // A residual is suspect above both so many σ and this share of the largest sum, once the sweeps have had time to fit.
-    private const double PoorFitSigmas = 3;
-    private const double PoorFitShare = 0.04;
-    private const int SweepsToFit = 10;
-
     private const int LeastSlicesForCuts = 8;
 
     private readonly OutputFolder folder = store.Folder;
@@ -23,7 +18,7 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         var middle = records[records.Length / 2];
         var cuts = WriteImage(cancellation);
         folder.WarnOfStrangers(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages()));
-        WarnOfPoorFit(middle);
+        folder.Log.AddRange(FitCheck.Of(job, (double)middle.Outcome["residualRms"]!, (double)middle.Outcome["sigma"]!));
         var run = RunRecord.Of(folder.Log, identity.Settings, records, job.Budget.Engine, job.Scan.UnbinnedCenter);
         run["input"] = identity.Input;
         run["sources"] = identity.Sources;
@@ -39,23 +34,6 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         RunRecord.Conclude(folder, run);
         folder.Log.Inform("outcome", $"{RunRecord.Outcome(run)}");
         folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");
-    }
-
-    /// <summary>Correlated noise leaves several σ too, so the residual must also be a fair share of the signal.</summary>
-    private void WarnOfPoorFit(SliceRecord slice)
-    {
-        double residual = (double)slice.Outcome["residualRms"]!;
-        double allowed = Math.Max(PoorFitSigmas * (double)slice.Outcome["sigma"]!, PoorFitShare * job.Survey.Noise.Top);
-        bool hasHadTime =
-            job.Options is { IsRegularized: true, Sweeps: null or >= SweepsToFit, MaxSweeps: null or >= SweepsToFit };
-        if (hasHadTime && residual > allowed)
-        {
-            folder.Log.Warn(
-                "poor-fit",
-                $"The image explains the data poorly. Check the arc, the angles, the centre and the kind of input, ",
-                $"and that the bounds and the support hold the object."
-            );
-        }
     }
 
     /// <summary>One pass over the slices writes the volume and gathers the cuts through its middle.</summary>

@@ -1,5 +1,3 @@
-using Reconstruct.Beams;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;

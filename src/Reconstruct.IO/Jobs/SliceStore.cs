@@ -4,7 +4,6 @@ using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
-using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -19,6 +18,9 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public const string Report = "report.html";
 
     private const string Stack = "image";
+
+    // The key in job.json of the earlier files that the job was allowed to replace when it began.
+    private const string Replaces = "replaces";
 
     public OutputFolder Folder => folder;
 
@@ -46,7 +48,11 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     {
         try
         {
-            return IsUnderWay ? RunRecord.Read(folder[WorkingFiles.Job], Version) : null;
+            if (!IsUnderWay)
+                return null;
+            var job = RunRecord.Read(folder[WorkingFiles.Job], Version);
+            bool isSound = job["settings"] is JsonObject && IsCount(job["threadsEach"]) && IsCount(job["batch"]);
+            return isSound ? job : throw FileErrors.Refuse(folder[WorkingFiles.Job], "It does not describe a run.");
         }
         catch (InputException failure)
         {
@@ -57,6 +63,14 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     /// <summary>Records a job, in place of an <paramref name="earlier"/> one. It refuses before it changes anything.</summary>
     public void Begin(JsonNode job, JsonNode? earlier)
     {
+        string[] subfolders = format == VolumeFormat.TiffStack ? [WorkingFiles.Folder, Stack] : [WorkingFiles.Folder];
+        if (Array.Find(subfolders, name => File.Exists(folder[name])) is { } file)
+        {
+            throw Require.Refuse(
+                $"{folder[file]} is a file, and this run needs a folder there. Move it, or give another {Settings.Folder}."
+            );
+        }
+
         string[] present = folder.FilesIn(WorkingFiles.Folder);
         string[] old = earlier is null ? [] : [.. present.Where(new WorkingFiles(earlier).Includes)];
         if (present.Except(old).FirstOrDefault(new WorkingFiles(job).WouldWrite) is { } taken)
@@ -80,7 +94,28 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
             folder.Remove([RunRecord.Name]);
         }
         Directory.CreateDirectory(folder[WorkingFiles.Folder]);
+        job[Replaces] = Manifest.Of(folder.Root, ResultNames([]).Where(name => File.Exists(folder[name])));
         RunRecord.Write(folder[WorkingFiles.Job], job);
+    }
+
+    /// <summary>
+    /// Refuses a file with a result's name that has appeared or changed since a job began, unless it may be overwritten.
+    /// </summary>
+    public void CheckResultNames(JsonNode job)
+    {
+        if (job[Replaces] is { } permitted)
+            folder.CheckUnused(ResultNames([]).Where(name => !new Manifest(permitted).Vouches(folder.Root, name)));
+    }
+
+    /// <summary>
+    /// Claims the results' names. Files that have them are the job's own from now on, as after a kill among them.
+    /// </summary>
+    public void BeginResults()
+    {
+        var job = ReadJob()!.AsObject();
+        CheckResultNames(job);
+        if (job.Remove(Replaces))
+            RunRecord.Write(folder[WorkingFiles.Job], job);
     }
 
     /// <summary>Removes a job's working files, and any drafts of its results that a killed process has left.</summary>
@@ -122,6 +157,8 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public (float[] Sums, float[] Residuals) ReadSinograms() =>
         (ArrayFile.Read(folder[WorkingFiles.Sums]).Values, ArrayFile.Read(folder[WorkingFiles.Residuals]).Values);
 
+    private static bool IsCount(JsonNode? node) => node is JsonValue value && value.TryGetValue(out int count) && count > 0;
+
     private static string ImageName(VolumeFormat format) =>
         format switch
         {
@@ -141,7 +178,7 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
         if (
             !Invariant
                 .Name(VolumeFormat.TiffStack)
-                .Equals((string?)job["settings"]?["format"], StringComparison.OrdinalIgnoreCase)
+                .Equals(job["settings"]?["format"]?.ToString(), StringComparison.OrdinalIgnoreCase)
         )
         {
             return [];

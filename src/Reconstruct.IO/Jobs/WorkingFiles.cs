@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Reconstruct.Feasibility;
 using Reconstruct.IO.Outputs;
 
 namespace Reconstruct.IO.Jobs;

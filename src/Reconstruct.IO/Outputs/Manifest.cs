@@ -30,7 +30,13 @@ internal sealed class Manifest(JsonNode? json)
         }
     }
 
-    public bool Vouches(string root, string name) => (json as JsonObject)?[name]?.ToString() == Stamp(Path.Combine(root, name));
+    public IEnumerable<string> Names => (json as JsonObject)?.Select(entry => entry.Key) ?? [];
+
+    /// <summary>What it says of a file, if anything.</summary>
+    public string? this[string name] => (json as JsonObject)?[name]?.ToString();
+
+    public bool Vouches(string root, string name) =>
+        File.Exists(Path.Combine(root, name)) && this[name] == Stamp(Path.Combine(root, name));
 
     private static string Stamp(string path)
     {

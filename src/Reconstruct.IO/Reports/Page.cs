@@ -34,6 +34,9 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
                 : null;
     }
 
+    /// <summary>A page's text as it was before its <see cref="Data"/> was set.</summary>
+    public static string WithoutData(string html, string data) => html.Replace(MetaTag(data), "");
+
     public Page Heading(string text) => Add($"<h2>{Escape(text)}</h2>");
 
     public Page Text(string text) => Add($"<p>{Escape(text)}</p>");
@@ -81,7 +84,7 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-            <title>{Escape(title)}</title>{MetaTag()}
+            <title>{Escape(title)}</title>{MetaTag(Data)}
             <style>
             {Style()}
             </style>
@@ -104,7 +107,7 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
     private static string Cells(string tag, string[] texts) =>
         $"<tr>{string.Concat(texts.Select(text => $"<{tag}>{Escape(text)}</{tag}>"))}</tr>\n";
 
-    private string MetaTag() => Data is null ? "" : $"\n{DataStart}{Escape(Data)}{DataEnd}";
+    private static string MetaTag(string? data) => data is null ? "" : $"\n{DataStart}{Escape(data)}{DataEnd}";
 
     private Figure Embed(string file, string type, byte[] bytes, string caption, string look, string below)
     {

@@ -1,5 +1,3 @@
-using Reconstruct.IO.Formats;
-
 namespace Reconstruct.IO.Reports;
 
 /// <summary>Values as an image, with the window from <paramref name="Low"/> to <paramref name="High"/>. NaN is orange.</summary>

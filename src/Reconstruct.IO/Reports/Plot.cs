@@ -3,7 +3,6 @@ using OxyPlot.Annotations;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
-using Reconstruct.Imaging;
 
 namespace Reconstruct.IO.Reports;
 

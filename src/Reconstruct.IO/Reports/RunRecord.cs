@@ -105,9 +105,12 @@ internal static class RunRecord
             stream.WriteByte((byte)'\n');
         });
 
+    /// <summary>A repeated key is refused here, and not wherever it is first looked up.</summary>
+    public static JsonNode? Parse(string text) => JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false });
+
     public static JsonNode Read(string path, int newest = Version) => FileErrors.Guard(path, () =>
         {
-            var json = JsonNode.Parse(File.ReadAllText(path)) as JsonObject;
+            var json = Parse(File.ReadAllText(path)) as JsonObject;
             int version = (int?)json?["formatVersion"]
                 ?? throw new InputException("It has no formatVersion, so Reconstruct did not write it. Check the path.");
             return version <= newest

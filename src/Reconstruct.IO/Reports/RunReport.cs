@@ -1,7 +1,5 @@
 using System.Text.Json.Nodes;
 using Reconstruct.Feasibility;
-using Reconstruct.Geometry;
-using Reconstruct.Imaging;
 using Reconstruct.Metrics;
 
 namespace Reconstruct.IO.Reports;

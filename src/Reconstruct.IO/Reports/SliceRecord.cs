@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
 using Reconstruct.Metrics;
-using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Reports;
 

@@ -1,5 +1,3 @@
-using Reconstruct.Simd;
-
 namespace Reconstruct.IO.Scans;
 
 /// <summary>Angles as a file lists them. The unit is null if it does not say.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.Preprocessing;
 

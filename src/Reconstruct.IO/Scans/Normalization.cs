@@ -1,5 +1,4 @@
 using Reconstruct.Preprocessing;
-using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Scans;
 

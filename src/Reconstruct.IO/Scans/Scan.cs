@@ -1,10 +1,8 @@
 using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
-using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 using Reconstruct.Preprocessing.Corrections;
-using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Scans;
 

@@ -1,6 +1,5 @@
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
-using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;

@@ -1,4 +1,3 @@
-using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
@@ -6,7 +5,6 @@ using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
-using Reconstruct.Regularizers;
 using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Studies;
@@ -25,7 +23,7 @@ internal static class Demo
     public static void Run(StudyFolder folder, MatrixOptions matrix, CancellationToken cancellation)
     {
         using var inputs = new InputFiles();
-        folder.Files.MayOverwrite |= HoldsDemo(folder);
+        folder.Files.MayOverwrite |= folder.HoldsUntouched(Title);
         folder.Check(cancellation);
         folder.Begin(inputs, cancellation);
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(120), new Detector(256));
@@ -66,15 +64,6 @@ internal static class Demo
             $"ARM and VPM are the same iteration on hyperslabs. ",
             $"Open {folder.Files[Picture]} or {folder.Files[StudyFolder.Report]}."
         );
-    }
-
-    /// <summary>A demo writes its report last, so a file that is newer has been changed by someone else.</summary>
-    private static bool HoldsDemo(StudyFolder folder)
-    {
-        string report = folder.Files[StudyFolder.Report];
-        return Page.ReadHead(report).Title == Title
-            && folder.Names.Select(name => new FileInfo(folder.Files[name]))
-                .All(file => !file.Exists || file.LastWriteTimeUtc <= File.GetLastWriteTimeUtc(report));
     }
 
     private static void WriteImages(OutputFolder folder, Findings findings)

@@ -1,4 +1,5 @@
 using Reconstruct.Beams;
+using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
@@ -34,6 +35,14 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
     public Trial[] Run(string source, CancellationToken cancellation)
     {
         folder.Check(cancellation);
+        if (
+            shared is not { Relaxation: null, Width: null, Tolerance.IsEmpty: true, Classical: null }
+            || shared.Method != Method.Vpm
+        )
+        {
+            throw new InputException("A study varies the method, the relaxation and the slabs. Give them in its lists alone.");
+        }
+
         int[] seeds = Seeds(options, UsualSeeds);
         using var inputs = new InputFiles();
         var subject = PhantomSource.Described(source, seed: 1, inputs) is { } phantom

@@ -1,6 +1,4 @@
-using Reconstruct.Feasibility;
 using Reconstruct.IO.Reports;
-using Reconstruct.Simd;
 using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Studies;

@@ -18,7 +18,7 @@ public static class Study
     /// <param name="output">Where the results go.</param>
     /// <param name="options">The settings to compare.</param>
     /// <param name="cancellation">Ends the study.</param>
-    /// <returns>The lines of results.csv.</returns>
+    /// <returns>The runs, in the order of results.csv.</returns>
     public static IReadOnlyList<Trial> Run(
         string subject,
         Output output,

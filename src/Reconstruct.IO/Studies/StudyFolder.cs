@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Reconstruct.IO.Jobs;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
@@ -21,7 +20,7 @@ internal sealed class StudyFolder(Output output, params string[] more) : IDispos
 
     public NoteLog Log => Files.Log;
 
-    public string[] Names { get; } = [Results, Summary, Report, Logs, Figures, .. more];
+    private string[] Names { get; } = [Results, Summary, Report, Logs, Figures, .. more];
 
     public void Check(CancellationToken cancellation) => Files.Check(Names, cancellation);
 
@@ -33,17 +32,44 @@ internal sealed class StudyFolder(Output output, params string[] more) : IDispos
     /// <summary>Clears away what is left of an earlier study, and writes the report.</summary>
     public void End(Page page)
     {
-        var earlier = Manifest.Read(() => JsonNode.Parse(Page.ReadHead(Files[Report]).Data ?? "null"));
-        Files.WarnOfStrangers(Files.RemoveEarlier(earlier, [Summary, .. Files.FilesIn(Logs), .. Files.FilesIn(Figures)]));
-        page.Data = Files.Manifest().ToJsonString();
+        Files.WarnOfStrangers(Files.RemoveEarlier(EarlierFiles(), [Summary, .. Files.FilesIn(Logs), .. Files.FilesIn(Figures)]));
         page.Heading("To reproduce");
         if (Log.Command is { } command)
             page.Code(command);
         page.Text($"Reconstruct {RunRecord.Release}. The same seeds give the same tables, apart from times.");
+        var files = Files.Manifest();
+        // The report cannot hold its own size and time, so it is known by its text.
+        files[Report] = Fingerprint.OfText(page.ToString());
+        page.Data = files.ToJsonString();
         AtomicFile.Write(Files.Result(Report), page.ToString());
+    }
+
+    /// <summary>
+    /// Whether the folder holds a study with a title, and nothing that the same study would write has been changed.
+    /// </summary>
+    public bool HoldsUntouched(string title)
+    {
+        var (found, data) = Page.ReadHead(Files[Report]);
+        if (found != title)
+            return false;
+        var earlier = EarlierFiles();
+        string[] inSubfolders = [.. Files.FilesIn(Logs), .. Files.FilesIn(Figures)];
+        var present = Names.Where(name => name != Report && File.Exists(Files[name]));
+        // Release 0.1.0 kept no list, but wrote the report last.
+        if (data is null)
+        {
+            return present
+                .Concat(inSubfolders)
+                .All(name => File.GetLastWriteTimeUtc(Files[name]) <= File.GetLastWriteTimeUtc(Files[Report]));
+        }
+
+        return earlier[Report] == Fingerprint.OfText(Page.WithoutData(File.ReadAllText(Files[Report]), data))
+            && present.Concat(inSubfolders.Intersect(earlier.Names)).All(name => earlier.Vouches(Files.Root, name));
     }
 
     public void Announce() => Log.Inform("written", $"Wrote {Files[Results]} and {Files[Report]} in {Log.Seconds:G3} s.");
 
     public void Dispose() => Files.Dispose();
+
+    private Manifest EarlierFiles() => Manifest.Read(() => RunRecord.Parse(Page.ReadHead(Files[Report]).Data ?? "null"));
 }

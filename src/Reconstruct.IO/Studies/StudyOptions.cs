@@ -32,7 +32,10 @@ public sealed record StudyOptions
     /// <summary>How to read a scan, or the geometry in which to scan a phantom.</summary>
     public ScanOptions Scan { get; init; } = new();
 
-    /// <summary>What all runs share. By default they do 20 sweeps, without total variation.</summary>
+    /// <summary>
+    /// What all runs share, which is not the method, the relaxation or the slabs. By default they do 20 sweeps, without total
+    /// variation.
+    /// </summary>
     public ReconstructionOptions Reconstruction { get; init; } = new();
 
     /// <summary>A scan's true image. Without one, every eighth view is held out to judge by.</summary>

@@ -39,7 +39,9 @@ internal abstract record Beam(ScanGeometry Scan, int Rows)
     /// <summary>The beam that is solved, once <see cref="Resample"/> has moved the ray sums onto it.</summary>
     public virtual Beam Resampled => this;
 
-    /// <summary>The copies of the image in its engine that <see cref="PlanMatrix"/> does not count. The default engine has one.</summary>
+    /// <summary>
+    /// The copies of the image in its engine that <see cref="PlanMatrix"/> does not count. The default engine has one.
+    /// </summary>
     public virtual int WorkingImages => 1;
 
     /// <summary>The ray to a detector pixel, for a scan of <paramref name="volume"/>.</summary>

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Reconstruct.Projectors;
-using Reconstruct.Simd;
 
 namespace Reconstruct.Benchmarking;
 

@@ -1,5 +1,4 @@
 using Reconstruct.Feasibility;
-using Reconstruct.Projectors;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Benchmarking;

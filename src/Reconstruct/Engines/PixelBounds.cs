@@ -1,4 +1,3 @@
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines;

@@ -70,6 +70,7 @@ public sealed record SweepRecord
 public sealed class Solution
 {
     private readonly Iterate iterate;
+    private readonly double worstSet;
 
     internal Solution(Iterate iterate, StopReason reason, Tally? exact, IReadOnlyList<SweepRecord> history)
     {
@@ -78,6 +79,7 @@ public sealed class Solution
         History = history;
         Misfit = exact?.Misfit ?? (history.Count > 0 ? history[^1].Misfit : new(double.NaN, double.NaN, double.NaN));
         MeanViolation = exact?.MeanViolation ?? 0;
+        worstSet = exact?.WorstSet ?? 0;
         Feasible = exact?.IsFeasible ?? false;
     }
 
@@ -103,7 +105,7 @@ public sealed class Solution
             { StopReason: StopReason.Cancelled } => $"Cancelled after {Sweeps}.",
             { StopReason: StopReason.Stopped } => $"Stopped by the callback after {Sweeps}.",
             { Feasible: true } => $"Feasible after {Sweeps}.",
-            { IsRegularized: true } => $"Stopped after {Sweeps}, balancing the misfit against the regulariser.",
+            { IsRegularized: true } => $"Stopped after {Sweeps}, balancing the misfit against the regulariser.{MissedSets}",
             { StopReason: StopReason.Settled } => $"Not feasible: the iterate settled after {Sweeps} with {Violations}. "
                 + "The sets probably do not intersect; widen the slabs or enlarge the sets if a point in all of them is wanted.",
             _ => $"Not feasible after {Sweeps}, with {Violations}. "
@@ -121,6 +123,8 @@ public sealed class Solution
     public Vector<double> ToVector() => Vector<double>.Build.DenseOfArray(iterate.Doubles());
 
     private string Sweeps => History.Count == 1 ? "1 sweep" : $"{History.Count} sweeps";
+
+    private string MissedSets => worstSet > 0 ? Invariant.Text($" A convex set is missed by {worstSet:G3}.") : "";
 
     private string Violations =>
         Invariant.Text($"{100 * Misfit.ViolatedFraction:G3} % of the constraints violated, by at most {Misfit.MaxViolation:G3}");

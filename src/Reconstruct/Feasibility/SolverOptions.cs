@@ -56,6 +56,9 @@ public sealed record SolverOptions
             ? value
             : throw Require.Refuse($"The relaxation must lie strictly between 0 and 2, not {value}. Try 1.");
 
+    internal double RelaxationAt(int sweep, int constraint) =>
+        Schedule is null ? Relaxation : CheckRelaxation(Schedule(sweep, constraint));
+
     internal void Check(int dimension)
     {
         ArgumentNullException.ThrowIfNull(Method);

@@ -62,8 +62,7 @@ internal sealed class SolverRun
     /// <summary>The violations met so far in this sweep.</summary>
     public ref Tally Met => ref met;
 
-    public double RelaxationOf(int stage) =>
-        options.Schedule is { } schedule ? SolverOptions.CheckRelaxation(schedule(Sweep, stage)) : options.Relaxation;
+    public double RelaxationOf(int stage) => options.RelaxationAt(Sweep, stage);
 
     public void Charge(TimeSpan time) => seconds += time.TotalSeconds;
 

@@ -17,6 +17,9 @@ internal struct Tally
     /// <summary>Whether some rows were passed over, so that the tally says nothing of them.</summary>
     public bool IsPartial { get; set; }
 
+    /// <summary>The largest violation of a set that counts as violated, or 0.</summary>
+    public double WorstSet { get; private set; }
+
     public readonly bool IsFeasible => violated == 0 && !IsPartial;
 
     public readonly Misfit Misfit =>
@@ -72,6 +75,7 @@ internal struct Tally
         total += violation;
         largest = Math.Max(largest, violation);
         violated += violation > slack ? 1 : 0;
+        WorstSet = Math.Max(WorstSet, violation > slack ? violation : 0);
         sets++;
     }
 }

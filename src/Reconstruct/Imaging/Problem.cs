@@ -2,7 +2,6 @@ using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Engines;
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Regularizers;

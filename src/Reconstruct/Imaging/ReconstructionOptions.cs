@@ -1,10 +1,7 @@
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
-using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
-using Reconstruct.Regularizers;
 
 namespace Reconstruct.Imaging;
 

@@ -2,7 +2,6 @@ using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
-using Reconstruct.Studies;
 
 namespace Reconstruct.Imaging;
 

@@ -1,7 +1,6 @@
 using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Geometry;
-using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
 

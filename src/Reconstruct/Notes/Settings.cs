@@ -1,6 +1,3 @@
-using Reconstruct.Imaging;
-using Reconstruct.Projectors;
-
 namespace Reconstruct;
 
 /// <summary>The options that messages mention. A test checks that each is a public property and has a flag.</summary>

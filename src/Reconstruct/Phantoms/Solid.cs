@@ -1,5 +1,3 @@
-using Reconstruct.Feasibility.Sets;
-
 namespace Reconstruct.Phantoms;
 
 internal enum SolidKind

@@ -1,5 +1,3 @@
-using Reconstruct.Studies;
-
 namespace Reconstruct.Preprocessing;
 
 /// <summary>A <see cref="NoiseLevel"/> that is known, as that of a simulation is.</summary>

@@ -2,7 +2,6 @@ using Reconstruct.Engines.Stored;
 using Reconstruct.Engines.Views;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors.Rays;
-using Reconstruct.Studies;
 
 namespace Reconstruct.Projectors;
 

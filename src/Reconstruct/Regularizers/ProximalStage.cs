@@ -35,7 +35,9 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
     );
     private readonly StepSchedule schedule = new(options.Sweeps ?? options.MaxSweeps);
     private readonly WeightRule weight = new(regularizer.Weight);
-    private readonly double usualFactor = options.Method.Rule.Factor(UsualRatio, options.Relaxation);
+
+    // The place of the first hyperslabs in the list.
+    private int rowsPlace;
 
     /// <summary>The weight of the last sweep, in units of a pixel's noise.</summary>
     public double Weight => weight.Value;
@@ -55,6 +57,7 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         if (stages.Count(stage => stage is ProximalStage) > 1)
             throw new InputException("A list of constraints can have one regulariser. Leave the others out.");
         Data = new DataTerm([.. stages.OfType<HyperslabStage>()], regularizer.Sigmas, regularizer.Dimension);
+        rowsPlace = stages.TakeWhile(stage => stage is not HyperslabStage).Count();
     }
 
     public override double Momentum(int sweep) => StepSchedule.Momentum(sweep);
@@ -84,6 +87,7 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         if (sweep > 1)
             weight.Adapt();
         double noise = Data.PixelNoise * weight.NoiseFactor;
+        double usualFactor = options.Method.Rule.Factor(UsualRatio, options.RelaxationAt(sweep, rowsPlace));
         double strength = weight.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor;
         if (regularizer.FavoursBounds && sweep > SweepsBeforeSeparation)
             bounds.Separate(image, SeparationShare * strength);

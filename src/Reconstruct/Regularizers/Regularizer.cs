@@ -1,5 +1,4 @@
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 
@@ -37,6 +36,7 @@ public abstract class Regularizer : Constraint
     }
 
     /// <summary>The least value of a pixel. Unlike a clamp or a box, this bound does not lift noisy regions near it.</summary>
+    /// <remarks>The bounds hold exactly in the result if the regulariser is last in the list.</remarks>
     public float Min { get; init; } = float.NegativeInfinity;
 
     /// <summary>The greatest value of a pixel.</summary>

@@ -1,7 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Reconstruct.Feasibility;
 using Reconstruct.Feasibility.Sets;
-using Reconstruct.Imaging;
 using Reconstruct.Phantoms;
 
 namespace Reconstruct.Studies;

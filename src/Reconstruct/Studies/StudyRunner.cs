@@ -6,7 +6,6 @@ using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
-using Reconstruct.Regularizers;
 
 namespace Reconstruct.Studies;
 

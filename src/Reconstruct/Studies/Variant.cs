@@ -1,4 +1,3 @@
-using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
 using Reconstruct.Phantoms;
 

@@ -1,5 +1,4 @@
 using Reconstruct.Cli;
-using Reconstruct.Imaging;
 
 namespace Reconstruct.Tests.Cli;
 

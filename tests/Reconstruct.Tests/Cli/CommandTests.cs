@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Reconstruct.IO;
-using Reconstruct.IO.Jobs;
 using static Reconstruct.Tests.Seeded;
 
 namespace Reconstruct.Tests.Cli;

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Reconstruct.Cli;
 using Reconstruct.IO;
-using Reconstruct.IO.Jobs;
 
 namespace Reconstruct.Tests.Cli;
 

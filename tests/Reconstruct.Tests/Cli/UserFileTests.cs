@@ -36,6 +36,7 @@ public class UserFileTests
     [TestCase("partial/sinogram.npy")]
     [TestCase("partial/slice_00001.tif")]
     [TestCase("partial/job.json")]
+    [TestCase("partial")]
     public void RunRefusesAWorkingNameThatIsTaken(string name)
     {
         using var shell = new Shell();
@@ -43,6 +44,44 @@ public class UserFileTests
         Plant(shell, name);
         Assert.That(shell.Refusal($"{Run} --force"), Does.Contain(Path.GetFileName(name)));
         AssertKept(shell, name);
+    }
+
+    [TestCase("image.tif")]
+    [TestCase("report.html")]
+    public void AFileThatAppearsDuringARunIsNotReplacedWithoutForce(string name)
+    {
+        using var shell = new Shell();
+        shell.Run(Stack);
+        shell.Run(Run);
+        shell.Run($"{Run} --seed 2 --force --shard 0/2");
+        Plant(shell, name);
+        Assert.That(shell.Refusal($"{Run} --seed 2 --resume"), Does.Contain(name));
+        AssertKept(shell, name);
+        // The earlier run's other results were there when this one began with --force.
+        File.Delete(shell[$"r/{name}"]);
+        shell.Run($"{Run} --seed 2 --resume");
+    }
+
+    [Test]
+    public void ALateShardWithForceLeavesTheFinishedVolume()
+    {
+        using var shell = new Shell();
+        shell.Run(Stack);
+        foreach (int shard in new[] { 0, 1, 0 })
+            shell.Run($"{Run} --format tiff-stack --force --shard {shard}/2");
+        Assert.That(shell.Listing("r/image"), Has.Length.EqualTo(4));
+        Assert.That(shell.Listing("r"), Does.Contain("run.json").And.Not.Contain("partial"));
+    }
+
+    [TestCase("""{"formatVersion":1,"settings":3}""")]
+    [TestCase("""{"formatVersion":1,"settings":{"slices":"0:4:1"},"input":3,"threadsEach":1,"batch":1}""")]
+    [TestCase("""{"formatVersion":1,"formatVersion":1}""")]
+    public void ADamagedJobIsRefused(string json)
+    {
+        using var shell = new Shell();
+        shell.Run(Stack);
+        Plant(shell, "partial/job.json", json);
+        Assert.That(shell.Refusal($"{Run} --resume"), Does.Contain("start again"));
     }
 
     [Test]
@@ -142,10 +181,27 @@ public class UserFileTests
         AssertKept(shell, "demo.png");
     }
 
-    private static void Plant(Shell shell, string name)
+    [Test]
+    public void TheDemoDoesNotReplaceAFileThatWasEdited()
+    {
+        using var shell = new Shell();
+        shell.Run("demo --out @r");
+        foreach (string path in new[] { shell["r/figures/truth.png"], shell["r/report.html"], shell["r/truth.tif"] })
+        {
+            var (bytes, time) = (File.ReadAllBytes(path), File.GetLastWriteTimeUtc(path));
+            File.AppendAllText(path, "mine");
+            File.SetLastWriteTimeUtc(path, time);
+            Assert.That(shell.Refusal("demo --out @r"), Does.Contain("--force"), path);
+            File.WriteAllBytes(path, bytes);
+            File.SetLastWriteTimeUtc(path, time);
+        }
+        shell.Run("demo --out @r");
+    }
+
+    private static void Plant(Shell shell, string name, string text = "mine")
     {
         Directory.CreateDirectory(Path.GetDirectoryName(shell[$"r/{name}"]));
-        File.WriteAllText(shell[$"r/{name}"], "mine");
+        File.WriteAllText(shell[$"r/{name}"], text);
     }
 
     private static void AssertKept(Shell shell, string name) =>

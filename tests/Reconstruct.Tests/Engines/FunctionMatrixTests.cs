@@ -2,7 +2,6 @@ using MathNet.Numerics.LinearAlgebra;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
-using Reconstruct.Studies;
 using static Reconstruct.Tests.Seeded;
 
 namespace Reconstruct.Tests.Engines;

@@ -177,4 +177,14 @@ public class ArrayFileTests
             Does.StartWith(folder["t.txt"]).And.Contain(message)
         );
     }
+
+    [Test]
+    public void ASeriesKeepsTheOrderThatListsOfAnglesWereWrittenFor()
+    {
+        using var folder = new ScratchFolder();
+        string[] names = ["p2_1", "p_0", "p_-5", "p_-10", "p_5", "p_10"];
+        foreach (var (index, name) in names.Index())
+            ArrayFile.Write(folder[$"{name}.npy"], new float[] { index, index, index, index }, 2, 2);
+        Assert.That(ArrayFile.Read(folder["p*.npy"]).Values.Distinct(), Is.EqualTo(Enumerable.Range(0, names.Length)));
+    }
 }

@@ -1,6 +1,5 @@
 using Reconstruct.Geometry;
 using Reconstruct.IO;
-using Reconstruct.IO.Formats;
 using Reconstruct.IO.Outputs;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;

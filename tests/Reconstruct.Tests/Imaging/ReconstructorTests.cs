@@ -1,14 +1,11 @@
 using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
-using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
-using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
-using Reconstruct.Regularizers;
 using static Reconstruct.Tests.Scenes;
 
 namespace Reconstruct.Tests.Imaging;

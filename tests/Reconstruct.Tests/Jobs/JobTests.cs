@@ -142,7 +142,48 @@ public class JobTests
         using var shell = new Shell();
         shell.Run("simulate shepp-logan-3d --size 16 --rows 8 --views 12 --out @s");
         Exception failure = isCancellation ? new OperationCanceledException() : new FormatException();
-        Assert.That(() => Job.ForEachSlice(shell["s/scan.h5"], (_, _) => throw failure), Throws.Exception.SameAs(failure));
+        int calls = 0;
+        void Receive(int row, Reconstruction slice)
+        {
+            calls++;
+            throw failure;
+        }
+
+        Assert.That(() => Job.ForEachSlice(shell["s/scan.h5"], Receive), Throws.Exception.SameAs(failure));
+        Assert.That(calls, Is.EqualTo(1));
+    }
+
+    [Test]
+    public void AJobInMemoryWarnsOfAPoorFitToo()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan --size 48 --views 36 --noise gaussian:0.01 --out @s");
+        var notes = Job.ForEachSlice(shell["s/scan.h5"], (_, _) => { }, new() { Scan = new() { ArcDegrees = 3.14 } });
+        Assert.That(notes.Select(note => (note.Kind, note.Code)), Does.Contain((NoteKind.Warning, "poor-fit")));
+    }
+
+    [Test]
+    public void AnotherRuleOfTheSameNameIsNoticedOnResuming()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan-3d --size 16 --rows 2 --views 12 --out @s");
+        shell.Run("run @s/scan.h5 --shard 0/2 --out @r");
+        var options = new JobOptions
+        {
+            Reconstruction = new() { Method = new Method("vpm", StepRule.Projection) },
+            Resume = true,
+        };
+        Assert.Throws<InputException>(() => Job.Run(shell["s/scan.h5"], new Output(shell["r"]), options));
+    }
+
+    [Test]
+    public void AStudyRefusesASharedSettingThatItWouldReplace()
+    {
+        using var shell = new Shell();
+        Assert.That(
+            () => Study.Run("foam", new Output(shell["r"]), new() { Reconstruction = new() { Relaxation = 0.1 } }),
+            Throws.TypeOf<InputException>().With.Message.Contains("lists")
+        );
     }
 
     [Test]

@@ -1,7 +1,6 @@
 using Reconstruct.Cli;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
-using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
 using Reconstruct.IO.Scans;
 using Reconstruct.Projectors;

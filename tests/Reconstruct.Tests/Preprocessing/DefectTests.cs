@@ -1,5 +1,4 @@
 using Reconstruct.Geometry;
-using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Preprocessing;

@@ -2,7 +2,6 @@ using Reconstruct.Feasibility;
 using Reconstruct.Feasibility.Sets;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
-using Reconstruct.IO.Scans;
 using Reconstruct.Metrics;
 using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
@@ -70,6 +69,21 @@ public class TotalVariationTests
         Assert.That(Psnr(constraints, Options), Is.GreaterThan(without + 0.1));
         if (place == 2)
             Assert.That(Solver.Solve(constraints, Options).X.ToArray().Where((_, pixel) => !mask[pixel]), Is.All.Zero);
+    }
+
+    [Test]
+    public void AScheduleCountsAsTheRelaxationThatItGives() =>
+        Assert.That(
+            Psnr([Slabs, Penalty], Options with { Schedule = (_, _) => 0.2 }),
+            Is.EqualTo(Psnr([Slabs, Penalty], Options with { Relaxation = 0.2 }))
+        );
+
+    [Test]
+    public void ASetThatIsMissedIsReported()
+    {
+        string Outcome(params Constraint[] sets) => Solver.Solve([Slabs, Penalty, .. sets], Options).Message;
+        Assert.That(Outcome(new Box(Size * Size, -9, 9)), Does.Not.Contain("missed"));
+        Assert.That(Outcome(new Box(Size * Size, 2, 3), new Box(Size * Size, -3, -2)), Does.Contain("set is missed by"));
     }
 
     [Test]

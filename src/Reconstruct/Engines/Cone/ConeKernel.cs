@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Cone;

@@ -1,7 +1,6 @@
 using Reconstruct.Engines.Stored;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
-using Reconstruct.Studies;
 
 namespace Reconstruct.Engines.Cone;
 

@@ -1,5 +1,4 @@
 using Reconstruct.Simd;
-using Reconstruct.Studies;
 
 namespace Reconstruct.Engines.Cone;
 

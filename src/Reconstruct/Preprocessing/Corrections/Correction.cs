@@ -1,5 +1,4 @@
 using Reconstruct.Geometry;
-using Reconstruct.Phantoms;
 
 namespace Reconstruct.Preprocessing.Corrections;
 

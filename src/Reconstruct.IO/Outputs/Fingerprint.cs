@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 
-namespace Reconstruct.IO.Jobs;
+namespace Reconstruct.IO.Outputs;
 
 /// <summary>
 /// Notices that inputs have changed. It is no defence against a forger. Its value is part of the stored formats.
@@ -32,9 +32,20 @@ internal sealed class Fingerprint
         return fingerprint.ToString();
     }
 
-    public void Add<T>(ReadOnlySpan<T> values)
+    public static string OfText(string text)
+    {
+        var fingerprint = new Fingerprint();
+        fingerprint.Add<char>("text", text);
+        return fingerprint.ToString();
+    }
+
+    /// <summary>An empty array leaves no trace, so a role that is added later does not change stored fingerprints.</summary>
+    public void Add<T>(string role, ReadOnlySpan<T> values)
         where T : unmanaged
     {
+        if (values.IsEmpty)
+            return;
+        Mix(MemoryMarshal.AsBytes(role.AsSpan()));
         Mix((ulong)values.Length);
         // In stretches, since a volume may have more bytes than a span can count.
         for (; !values.IsEmpty; values = values[Math.Min(Stretch, values.Length)..])
