@@ -208,8 +208,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
 
         if (isUnderWay && missing.Length > 0)
         {
-            string listing =
-                string.Join(", ", missing.Take(MostShardsShown)) + (missing.Length > MostShardsShown ? " and more" : "");
+            string listing = Invariant.Listing(missing, MostShardsShown);
             log.Warn(
                 "shard",
                 $"Shard {job.Shard} is done. The volume still lacks shard {listing}; the last to end writes the results."

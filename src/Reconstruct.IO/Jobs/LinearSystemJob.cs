@@ -13,7 +13,7 @@ internal sealed class LinearSystemJob(OutputFolder folder, JobOptions given)
 {
     private const string Solution = "solution.npy";
 
-    private static readonly string[] ImageNames = ["image.tif", SliceStore.Preview];
+    private static readonly string[] ImageNames = [SliceStore.ImageName(VolumeFormat.Tiff), SliceStore.Preview];
 
     private readonly JobOptions job = given with { Reconstruction = given.Reconstruction.RegularizedOnRequest() };
 
@@ -135,7 +135,6 @@ internal sealed class LinearSystemJob(OutputFolder folder, JobOptions given)
         ConvergenceLog.Write(folder.Result(ConvergenceLog.Name), [record]);
         var run = RunRecord.Of(folder.Log, JobSettings.AddMethod(system, job), [record], matrix.Engine, center: null);
         RunRecord.Conclude(folder, run);
-        folder.Log.Inform("outcome", $"{RunRecord.Outcome(run)}");
         folder.Log.Inform("written", $"Wrote {folder[Solution]}.");
     }
 }

@@ -63,6 +63,8 @@ internal sealed class PreparedJob : IDisposable
     /// <summary>The options of a piece, with the values of the files for it and its share of the threads.</summary>
     public ReconstructionOptions OptionsFor(int piece) => sides.AddTo(Budget.Apply(Options), piece);
 
+    public ReadOnlyMemory<float> TruthFor(int piece) => sides.Truth(piece) ?? Options.Truth;
+
     public Setup CreateSetup(CancellationToken cancellation) => new(Survey, Budget.Apply(Options), cancellation);
 
     /// <summary>

@@ -32,7 +32,6 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
         AtomicFile.Write(folder.Result(SliceStore.Report), RunReport.Of(job.Input, run, cuts, sinograms, middle));
         RunRecord.Conclude(folder, run);
-        folder.Log.Inform("outcome", $"{RunRecord.Outcome(run)}");
         folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");
     }
 
@@ -87,7 +86,7 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
     /// <summary>The middle slice's truth, and the slice less it.</summary>
     private (string Title, Picture Picture)[] Errors(Picture slice)
     {
-        var all = job.OptionsFor(job.MiddlePiece).Truth;
+        var all = job.TruthFor(job.MiddlePiece);
         if (all.IsEmpty)
             return [];
         float[] truth = all.Slice(job.Survey.Padding.Wanted.Slices / 2 * slice.Values.Length, slice.Values.Length).ToArray();

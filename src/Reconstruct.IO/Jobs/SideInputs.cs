@@ -40,32 +40,33 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
     }
 
     /// <summary>Adds the files' values for the piece at a detector row to some options. Any thread may call it.</summary>
-    public ReconstructionOptions AddTo(ReconstructionOptions options, int row = 0)
+    public ReconstructionOptions AddTo(ReconstructionOptions options, int row = 0) =>
+        options with
+        {
+            Start = Pixels(Settings.StartFile, row) ?? options.Start,
+            Prior = Pixels(Settings.PriorFile, row) ?? options.Prior,
+            Truth = Truth(row) ?? options.Truth,
+            Support = Pixels(Settings.SupportFile, row) is { } mask
+                ? Array.ConvertAll(mask, value => value != 0)
+                : options.Support,
+            Sigma = Read(Settings.SigmaFile, row) ?? options.Sigma,
+            Tolerance = Read(Settings.ToleranceFile, row) ?? options.Tolerance,
+        };
+
+    public float[]? Truth(int row) => Pixels(Settings.TruthFile, row);
+
+    private float[]? Read(Setting role, int row)
     {
         lock (readers)
-        {
-            return options with
-            {
-                Start = Pixels(Settings.StartFile) ?? options.Start,
-                Prior = Pixels(Settings.PriorFile) ?? options.Prior,
-                Truth = Pixels(Settings.TruthFile) ?? options.Truth,
-                Support = Pixels(Settings.SupportFile) is { } mask
-                    ? Array.ConvertAll(mask, value => value != 0)
-                    : options.Support,
-                Sigma = Read(Settings.SigmaFile) ?? options.Sigma,
-                Tolerance = Read(Settings.ToleranceFile) ?? options.Tolerance,
-            };
-        }
+            return readers.TryGetValue(role, out var reader) ? reader.Read(row) : null;
+    }
 
-        float[]? Read(Setting role) => readers.TryGetValue(role, out var reader) ? reader.Read(row) : null;
-
-        float[]? Pixels(Setting role)
-        {
-            float[]? values = Read(role);
-            if (values is not null && !Array.TrueForAll(values, float.IsFinite))
-                throw FileErrors.Refuse(readers[role].Path, "It has values that are not finite. Replace them.");
-            return values;
-        }
+    private float[]? Pixels(Setting role, int row)
+    {
+        float[]? values = Read(role, row);
+        if (values is not null && !Array.TrueForAll(values, float.IsFinite))
+            throw FileErrors.Refuse(readers[role].Path, "It has values that are not finite. Replace them.");
+        return values;
     }
 
     private static Func<int, float[]> Whole(StoredArray array)

@@ -71,23 +71,15 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
 
     private void Read(int[] rows, BlockingCollection<(int, Func<float[]>)[]> inbox, CancellationToken stop)
     {
-        const FileShare Sharing = FileShare.Read | FileShare.Delete;
-        using var spool =
-            job.SpoolBytes(rows.Length) > 0
-                ? new FileStream(
-                    sink.SpoolPath(rows[0]),
-                    FileMode.Create,
-                    FileAccess.ReadWrite,
-                    Sharing,
-                    0,
-                    FileOptions.DeleteOnClose
-                )
-                : null;
+        using var spool = job.SpoolBytes(rows.Length) > 0 ? CreateSpool(sink.SpoolPath(rows[0])) : null;
         if (spool is not null)
             job.Scan.Spool(spool, rows, stop);
         foreach (var batch in job.Read(rows, stop).Chunk(budget.Batch))
             inbox.Add(batch, stop);
     }
+
+    private static FileStream CreateSpool(string path) =>
+        new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, 0, FileOptions.DeleteOnClose);
 
     private void Work(
         BlockingCollection<(int Row, Func<float[]> Sums)[]> inbox,

@@ -157,9 +157,7 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public (float[] Sums, float[] Residuals) ReadSinograms() =>
         (ArrayFile.Read(folder[WorkingFiles.Sums]).Values, ArrayFile.Read(folder[WorkingFiles.Residuals]).Values);
 
-    private static bool IsCount(JsonNode? node) => node is JsonValue value && value.TryGetValue(out int count) && count > 0;
-
-    private static string ImageName(VolumeFormat format) =>
+    public static string ImageName(VolumeFormat format) =>
         format switch
         {
             VolumeFormat.Tiff => "image.tif",
@@ -167,6 +165,8 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
             VolumeFormat.H5 => "image.h5",
             _ => Stack,
         };
+
+    private static bool IsCount(JsonNode? node) => node is JsonValue value && value.TryGetValue(out int count) && count > 0;
 
     private static string StackSlice(int row) => $"{Stack}/slice_{row:D5}.tif";
 

@@ -144,7 +144,7 @@ internal sealed class OutputFolder(Output output) : IDisposable
     {
         if (names.Length == 0)
             return;
-        string listing = string.Join(", ", names.Take(MostNamesShown)) + (names.Length > MostNamesShown ? " and more" : "");
+        string listing = Invariant.Listing(names, MostNamesShown);
         Log.Warn(
             "other-files",
             $"Not from this run, and left in {Root}: {listing}. Move or remove what could be taken for a result."

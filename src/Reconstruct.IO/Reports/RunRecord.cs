@@ -88,11 +88,14 @@ internal static class RunRecord
     /// <summary>What the run.json in a folder says that its job wrote.</summary>
     public static Manifest EarlierFiles(OutputFolder folder) => Manifest.Read(() => Read(folder[Name])["files"]);
 
-    /// <summary>Writes run.json. It is a job's last file, so it marks the end and lists the others.</summary>
+    /// <summary>
+    /// Writes run.json and announces the outcome. The file is a job's last, so it marks the end and lists the others.
+    /// </summary>
     public static void Conclude(OutputFolder folder, JsonObject run)
     {
         run["files"] = folder.Manifest();
         Write(folder.Result(Name), run);
+        folder.Log.Inform("outcome", $"{Outcome(run)}");
     }
 
     /// <summary>JSON has no infinity.</summary>

@@ -7,8 +7,6 @@ internal sealed record PixelBounds(Interval Range, bool[]? Support = null)
 {
     public static PixelBounds None { get; } = new(Interval.Everything);
 
-    public bool IsNone => !Range.IsBounded && Support is null;
-
     public void Apply(Span<float> image)
     {
         Range.Clamp(image, Cpu.Widest);

@@ -45,7 +45,7 @@ internal sealed class RowSteps(
         float distance = Math.Abs(residual);
         float depth = slabWidth * unitTolerances[row];
         float norm = squaredNorms[row];
-        // A masked row's depth is infinite, or NaN if the slabWidth is 0.
+        // A masked row's depth is infinite, or NaN if the slab width is 0.
         if (!(distance > depth) || norm == 0)
             return 0;
         float clipped = residual;

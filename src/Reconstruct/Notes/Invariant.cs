@@ -12,6 +12,10 @@ internal static class Invariant
     /// <summary>A name as logs and reports spell it: SheppLogan is shepp-logan.</summary>
     public static string Name(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
+    /// <summary>The first few items: "a, b and more".</summary>
+    public static string Listing<T>(T[] items, int most) =>
+        string.Join(", ", items.Take(most)) + (items.Length > most ? " and more" : "");
+
     /// <summary>Formats numbers invariantly until it is disposed, on this thread and on those that it starts.</summary>
     public static IDisposable Culture() => new CultureScope();
 

@@ -13,7 +13,7 @@ internal readonly record struct ConePath(RayPath InPlane, double Level, double C
         var grid = volume.Plane;
         var (cos, sin, offset) = ray.InPlane;
         var inPlane = RayPath.Of(ray.InPlane, grid);
-        // How far the inPlane has come from its closest approach to the axis at line 0, and how far it goes in a line.
+        // In the plane: how far the ray is from its closest approach to the axis at line 0, and how far it goes in a line.
         var (travelled, stride) = inPlane.IsSteep
             ? ((grid.Y(0) - offset * sin) / cos, -grid.PixelSize / cos)
             : ((offset * cos - grid.X(0)) / sin, -grid.PixelSize / sin);
