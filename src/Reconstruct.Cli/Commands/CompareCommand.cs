@@ -78,6 +78,7 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
             ScanFlags.Angles,
             ScanFlags.Geometry.With(MethodFlags.Projector),
             ScanFlags.Reading,
+            ScanFlags.Corrections,
             new("Execution", JobFlags.Engine, JobFlags.Threads, JobFlags.Memory),
             new("Output", JobFlags.Out, Truth, JobFlags.Force, JobFlags.Quiet),
         ];

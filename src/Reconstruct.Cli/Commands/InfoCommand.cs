@@ -17,7 +17,8 @@ internal sealed class InfoCommand() : ToolCommand("info", "Shows what a file hol
 
     public override Flag[] Operands => [Input];
 
-    public override FlagGroup[] Groups => [ScanFlags.Reading, ScanFlags.Angles, ScanFlags.Geometry.With(MethodFlags.Projector)];
+    public override FlagGroup[] Groups =>
+        [ScanFlags.Reading, ScanFlags.Corrections, ScanFlags.Angles, ScanFlags.Geometry.With(MethodFlags.Projector)];
 
     public override void Run(Arguments args, Terminal terminal, CancellationToken cancellation)
     {

@@ -21,6 +21,7 @@ internal sealed class RunCommand() : ToolCommand("run", "Reconstructs a scan; th
         [
             new("Output", JobFlags.Out, JobFlags.Format, JobFlags.Truth, JobFlags.Force, JobFlags.Quiet),
             ScanFlags.Reading,
+            ScanFlags.Corrections,
             ScanFlags.Angles,
             ScanFlags.Geometry.With(MethodFlags.Projector),
             new(

@@ -64,6 +64,8 @@ internal sealed record FlagValue(Flag Flag, string Text)
         return index >= 0 ? index : throw new InputException($"{Flag} must be one of {string.Join(", ", words)}, not '{Text}'.");
     }
 
+    public bool IsAuto() => Pick("auto", "off") == 0;
+
     public T Choice<T>()
         where T : struct, Enum => Enum.GetValues<T>()[Pick([.. Enum.GetNames<T>().Select(Spell)])];
 

@@ -35,14 +35,34 @@ internal static class ScanFlags
             .SetsScan((scan, value) => scan with { Dataset = value.Text }),
         new Flag("--transpose", null, "The data are [cell, view] or [row, view, cell]")
             .SetsScan((scan, _) => scan with { Transpose = true }),
+        new Flag("--axes", "ORDER", "The stored axes, such as row,view,cell or view,cell,row (told from the data)")
+            .SetsScan((scan, value) => scan with { Axes = value.Text }),
         new Flag("--slices", "A:B[:STEP]", "The detector rows to use, from 0 and without B (all)")
             .SetsScan((scan, value) => scan with { Slices = value.Stride() }),
         new Flag("--use-views", "A:B[:STEP]", "The views to use, likewise (all)")
             .SetsScan((scan, value) => scan with { UseViews = value.Stride() }),
+        new Flag("--use-cells", "A:B", "The detector cells to use, likewise; --center still counts them all (all)")
+            .SetsScan((scan, value) => scan with { UseCells = value.Stride() }),
         new Flag("--bin", "N", "Averages N x N detector pixels; other options still count the original ones (1)")
-            .SetsScan((scan, value) => scan with { Bin = value.Integer(1, 64) }),
+            .SetsScan((scan, value) => scan with { Bin = value.Integer(1, 64) })
+    );
+
+    public static FlagGroup Corrections { get; } = new(
+        "Checks and corrections",
+        new Flag("--check", "auto|off", "Tests the run's assumptions against the data, and corrects them (auto; off with --plain)")
+            .SetsScan((scan, value) => scan with { Check = value.IsAuto() }),
+        new Flag("--air", "auto|off", "Subtracts what air reads, view by view (as far as the data show the need)")
+            .SetsScan((scan, value) => scan with { RemoveAir = value.IsAuto() }),
+        new Flag("--align", "auto|off", "Finds and undoes a shift of each view, and writes shifts.csv (likewise)")
+            .SetsScan((scan, value) => scan with { Align = value.IsAuto() }),
         new Flag("--rings", "auto|off", "Suppresses stripes and faulty cells (auto for a measured scan)")
-            .SetsScan((scan, value) => scan with { RemoveRings = value.Pick("auto", "off") == 0 })
+            .SetsScan((scan, value) => scan with { RemoveRings = value.IsAuto() }),
+        new Flag("--paganin", "RATIO", "Phase retrieval with this delta/beta; lengths are then in mm")
+            .SetsScan((scan, value) => scan with { PaganinRatio = value.Number() }),
+        new Flag("--energy", "KEV", "For phase retrieval, the photons' energy")
+            .SetsScan((scan, value) => scan with { EnergyKev = value.Number() }),
+        new Flag("--propagation", "MM", "For phase retrieval, the distance from the object to the detector")
+            .SetsScan((scan, value) => scan with { PropagationDistance = value.Number() })
     );
 
     public static FlagGroup Angles { get; } =
@@ -51,10 +71,10 @@ internal static class ScanFlags
             new Flag("--angles", "FILE", "The angle of each view, in a row or a column").SetsScan(
                 (scan, value) => scan with { AnglesFile = value.Text }
             ),
-            new Flag("--angle-unit", "deg|rad", "The unit of those angles, if their span does not show it").SetsScan(
+            new Flag("--angle-unit", "deg|rad", "The unit of those angles (told from the data)").SetsScan(
                 (scan, value) => scan with { AngleUnit = value.Pick("deg", "rad") == 0 ? AngleUnit.Degrees : AngleUnit.Radians }
             ),
-            new Flag("--arc", "DEG", "The arc over which the views are evenly spread (180)").SetsScan(
+            new Flag("--arc", "DEG", "The arc over which the views are evenly spread (told from the data, or 180)").SetsScan(
                 (scan, value) => scan with { ArcDegrees = value.Number() }
             ),
             new Flag("--start-angle", "DEG", "Added to every angle (0)").SetsScan(
@@ -88,7 +108,7 @@ internal static class ScanFlags
         Center,
         new Flag("--center-row", "R", "For a cone, the row that is level with the source (the middle)")
             .SetsScan((scan, value) => scan with { CenterRow = value.Number() }),
-        new Flag("--tilt", "DEG", "For a cone, the detector's rotation about the central ray (0)")
-            .SetsScan((scan, value) => scan with { TiltDegrees = value.Number() })
+        new Flag("--tilt", "DEG|auto", "The detector's rotation about the central ray (auto for a measured scan)")
+            .SetsScan((scan, value) => scan with { TiltDegrees = value.NumberUnless("auto"), FindTilt = value.Text == "auto" })
     );
 }

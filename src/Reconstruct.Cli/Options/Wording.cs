@@ -13,15 +13,18 @@ internal static class Wording
         ["ImageShape"] = "--shape",
         ["Kind"] = "--input-kind",
         ["Overwrite"] = "--force",
+        ["RemoveAir"] = "--air",
         ["RemoveRings"] = "--rings",
     };
 
-    private static readonly string[] Suffixes = ["Degrees", "File", "Limit", "Psnr"];
+    private static readonly string[] Suffixes = ["Degrees", "Distance", "File", "Kev", "Limit", "Psnr", "Ratio"];
 
     public static string Of(Setting setting) =>
         setting.Value switch
         {
             null or true => FlagOf(setting),
+            false => $"{FlagOf(setting)} off",
+            float.NegativeInfinity => $"{FlagOf(setting)} none",
             AngleUnit.Degrees => $"{FlagOf(setting)} deg",
             AngleUnit.Radians => $"{FlagOf(setting)} rad",
             Enum choice => $"{FlagOf(setting)} {FlagValue.Spell(choice.ToString())}",

@@ -1,3 +1,4 @@
+using Reconstruct.Calibration;
 using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
 
@@ -6,9 +7,11 @@ namespace Reconstruct.IO.Jobs;
 /// <summary>Hands each piece of a job to a function, and keeps nothing.</summary>
 internal sealed class CallbackSink(PreparedJob job, Action<int, Reconstruction> receive) : ISliceSink
 {
+    private readonly List<(int, Verdict?)> verdicts = [];
     private bool hasFailed;
 
-    public List<Note> Notes { get; } = [.. job.Notes];
+    /// <summary>All that there is to say, once the pieces are solved.</summary>
+    public IReadOnlyList<Note> Notes => [.. job.Notes.Union(FitCheck.Conclude(job, verdicts) is { } verdict ? [verdict] : [])];
 
     public string SpoolPath(int row) => Path.GetTempFileName();
 
@@ -16,14 +19,17 @@ internal sealed class CallbackSink(PreparedJob job, Action<int, Reconstruction> 
 
     public void RestoreCheckpoint(int row, SolverRun run) { }
 
-    public Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options) => () => Hand(row, result);
+    public Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options)
+    {
+        var verdict = FitCheck.Of(job, result, sums);
+        return () => Hand(row, result, verdict);
+    }
 
-    private void Hand(int row, Reconstruction result)
+    private void Hand(int row, Reconstruction result, Verdict? verdict)
     {
         if (hasFailed)
             return;
-        if (row == job.MiddlePiece)
-            Notes.AddRange(FitCheck.Of(job, result.Solution.Misfit.ResidualRms, result.Sigma));
+        verdicts.Add((row, verdict));
         try
         {
             receive(row, result);

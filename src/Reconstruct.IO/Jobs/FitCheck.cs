@@ -1,27 +1,54 @@
+using System.Text.Json.Nodes;
+using Reconstruct.Calibration;
+using Reconstruct.Imaging;
+using Reconstruct.Preprocessing;
+
 namespace Reconstruct.IO.Jobs;
 
-/// <summary>Warns of an image that does not explain its data.</summary>
+/// <summary>Gives a job its verdict: on the residual of its worst piece or, if that says nothing, on the trial's.</summary>
 internal static class FitCheck
 {
-    // Correlated noise leaves several σ too, so the residual must also be a fair share of the largest sum.
-    private const double MostSigmas = 3;
-    private const double MostShare = 0.04;
-
     // A run of fewer sweeps has not had time to fit.
     private const int SweepsToFit = 10;
 
-    /// <summary>Judges the residual and the noise of a job's middle piece.</summary>
-    public static IEnumerable<Note> Of(PreparedJob job, double residual, double sigma)
+    // A piece is judged if its sums span this share of the typical sample's. The others hold little but air.
+    private const double LeastRange = 0.5;
+
+    /// <summary>Judges a piece by its middle row. Null if the method leaves a residual of its own.</summary>
+    public static Verdict? Of(PreparedJob job, Reconstruction result, float[] sums)
     {
-        bool hasHadTime =
-            job.Options is { IsRegularized: true, Sweeps: null or >= SweepsToFit, MaxSweeps: null or >= SweepsToFit };
-        if (hasHadTime && residual > Math.Max(MostSigmas * sigma, MostShare * job.Survey.Noise.Top))
+        bool hasHadTime = job.Options.IsRegularized && result.Solution.History.Count >= SweepsToFit;
+        if (!hasHadTime || !job.Checks)
+            return null;
+        var (scan, rows) = job.Survey.Beam;
+        float[] row = Sinogram.OfRow(sums, rows / 2, rows, scan.Cells);
+        if (job.Pieces.Length > 1 && Quantiles.Sampled(row, 0.99) < LeastRange * Quantiles.Sampled(job.Survey.Typical, 0.99))
+            return null;
+        return Verdict.Of(row, Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells), scan.Cells, job.Survey.Noise);
+    }
+
+    public static JsonObject ToJson(Verdict verdict) =>
+        new()
         {
-            yield return Note.Warning(
-                "poor-fit",
-                $"The image explains the data poorly. Check the arc, the angles, the centre and the kind of input, ",
-                $"and that the bounds and the support hold the object."
-            );
-        }
+            ["excess"] = verdict.Excess,
+            ["fault"] = Invariant.Name(verdict.Fault),
+            ["worstView"] = verdict.WorstView,
+        };
+
+    public static Verdict? FromJson(JsonNode? json) =>
+        json is null ? null : new((double)json["excess"]!, Enum.Parse<Fault>((string)json["fault"]!, ignoreCase: true), (int)json["worstView"]!);
+
+    /// <summary>The job's verdict, from those of its pieces. Null if nothing could be judged.</summary>
+    public static Note? Conclude(PreparedJob job, IEnumerable<(int Piece, Verdict? Verdict)> pieces)
+    {
+        var trial = job.Scan.Calibration.Verdict;
+        var (piece, worst) = pieces.Where(entry => entry.Verdict is not null).OrderByDescending(entry => entry.Verdict!.Excess).ThenBy(entry => entry.Piece).FirstOrDefault();
+        // An image with as many pixels as rays can hide what the coarse trial shows.
+        if (worst is null || trial?.Fault is not (null or Fault.None))
+            return job.TrialVerdict;
+        var subject = job.Pieces.Length > 1 ? new Message($"The worst slice, {piece},") : new Message($"The image");
+        bool isBounded = job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None } || job.Given.SupportFile is not null;
+        var cause = new Message($"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} hold the object.");
+        return worst.Describe(subject, isBounded && trial is not null ? cause : null);
     }
 }

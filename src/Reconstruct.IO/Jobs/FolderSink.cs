@@ -33,6 +33,8 @@ internal sealed class FolderSink(PreparedJob job, SliceStore store) : ISliceSink
             WriteSinograms(sums, result.Residuals);
         // Only the image waits for the writer, and not the problem's other arrays.
         var record = SliceRecord.Of(row, result, options.Truth.Span);
+        if (FitCheck.Of(job, result, sums) is { } verdict)
+            record.Outcome["verdict"] = FitCheck.ToJson(verdict);
         var image = result.Image;
         return () => store.WritePiece(record, image, job.Survey.Grid.Size);
     }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Reconstruct.Beams;
+using Reconstruct.Calibration;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
@@ -10,6 +11,8 @@ namespace Reconstruct.IO.Jobs;
 /// <summary>Labelled facts about a scan, a finished run or the machine.</summary>
 internal static class Inspection
 {
+    private const int MostRivalsShown = 3;
+
     public static IEnumerable<Note> OfMachine() =>
         [
             Note.Information("version", $"{RunRecord.Release}"),
@@ -30,7 +33,7 @@ internal static class Inspection
         using var inputs = new InputFiles();
         var (archive, name) = inputs.Open(path);
         yield return Note.Information("format", $"{archive.Format}");
-        var contents = ScanContents.Of(archive, options.Dataset ?? name, options.Transpose, inputs);
+        var contents = ScanContents.Of(archive, name, options, inputs);
         var stack = contents.Projections;
         yield return Note.Information(
             "shape",
@@ -54,8 +57,8 @@ internal static class Inspection
         yield return Geometry(scan.Beam);
         yield return Note.Information(
             "centre",
-            $"{scan.UnbinnedCenter:G7}{(scan.CenterWasFound ? ", estimated" : "")}; ",
-            $"the middle is {(scan.Contents.Projections.Cells - 1) / 2.0}"
+            $"{scan.UnbinnedCenter:G7}{(scan.Findings.CenterWasFound ? ", estimated" : "")}; ",
+            $"the middle is {(scan.Layout.Whole.Cells - 1) / 2.0}"
         );
         yield return Note.Information("ray sums", $"up to {noise.Top:G4}; {masked:G2} % masked");
         yield return Note.Information("noise", $"sigma {noise.Level:G3}{growth}");
@@ -64,12 +67,24 @@ internal static class Inspection
             "memory",
             $"{Memory.Format(job.Budget.Bytes)}, and {Memory.Format(job.ImageBytes)} of disk for the image"
         );
-        foreach (var note in scan.Notes)
+        foreach (var question in scan.Calibration.Evidence.Rivals.GroupBy(rival => rival.Question))
+            yield return Misfits(question.Key, [.. question]);
+        foreach (var note in job.Notes.Union(job.TrialVerdict is { } verdict ? [verdict] : []))
             yield return note;
 
         // A warning may call for other angles, and a centre found with the present ones would then be wrong.
-        if (scan.Notes.All(note => note.Kind != NoteKind.Warning))
+        if (job.Notes.All(note => note.Kind != NoteKind.Warning))
             yield return Note.Information("start with", $"{Settings.Center.Is(scan.UnbinnedCenter)}");
+    }
+
+    /// <summary>The answer taken, and its nearest rivals.</summary>
+    private static Note Misfits(string question, Rival[] rivals)
+    {
+        var others = rivals.Where(rival => !rival.IsChosen).Take(MostRivalsShown);
+        return Note.Information(
+            "tried",
+            [$"{question}: {rivals[0].Answer} leaves {rivals[0].Misfit}", .. others.Select(rival => (FormattableString)$"; {rival.Answer} {rival.Misfit}")]
+        );
     }
 
     private static Note Angles(ScanGeometry geometry)

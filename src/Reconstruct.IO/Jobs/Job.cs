@@ -26,7 +26,7 @@ public static class Job
         using var folder = new OutputFolder(output);
         var store = new SliceStore(folder, options.Format);
         JobRunner.CheckFolder(store, options, cancellation);
-        using var job = PreparedJob.Open(input, options, cancellation);
+        using var job = JobRunner.Prepare(input, options, store, cancellation);
         folder.Log.AddRange(job.Notes);
         return new JobResult(store.ImagePath, new JobRunner(job, store).Run(cancellation), folder.Log.Notes);
     }
@@ -48,7 +48,7 @@ public static class Job
     )
     {
         ArgumentNullException.ThrowIfNull(receive);
-        using var job = PreparedJob.Open(input, (options ?? new()).Checked(), cancellation);
+        using var job = PreparedJob.Open(input, (options ?? new()).Checked(), null, cancellation);
         var sink = new CallbackSink(job, receive);
         new SlicePipeline(job, job.CreateSetup(cancellation), sink, _ => { }).Run(job.OwnPieces, cancellation);
         return sink.Notes;

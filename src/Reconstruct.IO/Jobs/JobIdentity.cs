@@ -18,6 +18,7 @@ internal sealed class JobIdentity
         Input = Fingerprint.OfFiles(named);
         Sources = $"{Fingerprint.OfFiles(others)}-{OfValues(job)}";
         Settings = JobSettings.OfScan(job);
+        Findings = job.Given.Scan.IsFromBeforeChecks ? null : job.Scan.Findings.ToJson();
     }
 
     /// <summary>The fingerprint of the files that were named.</summary>
@@ -27,6 +28,9 @@ internal sealed class JobIdentity
     public string Sources { get; }
 
     public JsonObject Settings { get; }
+
+    /// <summary>What was found in the data. Release 0.1.0 kept none, and its runs go on without.</summary>
+    public JsonObject? Findings { get; }
 
     public bool HasLinkedFiles { get; }
 
@@ -41,7 +45,10 @@ internal sealed class JobIdentity
         if (earlier["input"]?.ToString() != Input || (RecordsSources(earlier) && earlier["sources"]?.ToString() != Sources))
             return "the input files have changed since";
         string[] changed = JobSettings.Differences(Settings, (earlier["given"] ?? earlier["settings"]) as JsonObject ?? []);
-        return changed.Length == 0 ? null : $"its settings differ in {string.Join(", ", changed)}";
+        if (changed.Length > 0)
+            return $"its settings differ in {string.Join(", ", changed)}";
+        // Shards that start together on unlike processors may round differently. Started again, they take the first one's.
+        return earlier[JobRunner.Findings]?.ToJsonString() == Findings?.ToJsonString() ? null : "what it found in the data differs";
     }
 
     private static string OfValues(PreparedJob job)

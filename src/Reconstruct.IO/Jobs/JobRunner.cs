@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
 using Reconstruct.Simd;
@@ -9,6 +11,9 @@ namespace Reconstruct.IO.Jobs;
 /// <remarks>A job begins and ends within the folder's gate, so each shard sees it either whole or not at all.</remarks>
 internal sealed class JobRunner(PreparedJob job, SliceStore store)
 {
+    /// <summary>The key in job.json and run.json of what was found in the data.</summary>
+    public const string Findings = "findings";
+
     private const int MostShardsShown = 20;
 
     // Above this, the solver's arrays are given back before the results are assembled.
@@ -26,9 +31,38 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             CheckEmpty(store, rows: []);
     }
 
+    /// <summary>Opens a job. If it continues the one in the folder, it keeps what that one found in the data.</summary>
+    public static PreparedJob Prepare(string input, JobOptions options, SliceStore store, CancellationToken cancellation)
+    {
+        var earlier = Continues(options) ? store.ReadEarlier() : null;
+        if (earlier is not null && Reopen() is { } same)
+            return same;
+        return PreparedJob.Open(input, options, null, cancellation);
+
+        // Release 0.1.0 made no checks. Null if the earlier job is another one, which its findings may not even suit.
+        PreparedJob? Reopen()
+        {
+            try
+            {
+                var findings = earlier[Findings] is { } json ? FileErrors.Guard(store.Folder.Root, () => ScanFindings.FromJson(json)) : null;
+                var scan = options.Scan with { IsFromBeforeChecks = findings is null };
+                var job = PreparedJob.Open(input, options with { Scan = scan }, findings, cancellation);
+                if (new JobIdentity(job).Difference(earlier) is null)
+                    return job;
+                job.Dispose();
+                return null;
+            }
+            catch (InputException)
+            {
+                return null;
+            }
+        }
+    }
+
     /// <summary>Returns whether the results are written.</summary>
     public bool Run(CancellationToken cancellation)
     {
+        store.HasShifts = job.Shifts is not null;
         if (job.OwnPieces.Length == 0)
         {
             log.Inform("shard", $"Shard {job.Shard} has none of the {job.Pieces.Length} slices.");
@@ -141,6 +175,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             ["input"] = identity.Input,
             ["sources"] = identity.Sources,
             ["settings"] = identity.Settings.DeepClone(),
+            [Findings] = identity.Findings?.DeepClone(),
             ["threadsEach"] = job.Budget.ThreadsEach,
             ["batch"] = job.Budget.Batch,
         };
@@ -157,7 +192,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
     {
         var (scan, rows) = job.Survey.Beam;
         string detector = rows > 1 ? $"{rows} x {scan.Cells}" : $"{scan.Cells}";
-        string center = $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.CenterWasFound ? " (found)" : "")}";
+        string center = $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.Findings.CenterWasFound ? " (found)" : "")}";
         log.Inform("scan", $"Scan: {job.Scan.Beam.Name} beam, {scan.Views} views of {detector} cells, centre {center}.");
         log.Inform("image", $"Image: {job.DescribeImage()}.");
         log.Inform(

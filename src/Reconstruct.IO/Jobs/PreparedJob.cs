@@ -1,5 +1,7 @@
 using Reconstruct.Beams;
+using Reconstruct.Classical;
 using Reconstruct.Imaging;
+using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Jobs;
@@ -21,7 +23,7 @@ internal sealed class PreparedJob : IDisposable
         sides = new SideInputs(options, scan.Inputs);
         Options = options.Reconstruction with { Grid = options.Reconstruction.Grid ?? scan.Grid };
         Pieces = [.. scan.Rows.Chunk(scan.Beam.Piece.Rows).Select(rows => rows[0])];
-        Survey = Survey.Of(new SliceBeam(scan.Geometry), scan.Samples, Options, scan.Law).For(scan.Beam.Piece);
+        Survey = Survey.Of(new SliceBeam(scan.Geometry), scan.Samples, Options, scan.Known).For(scan.Beam.Piece);
         Budget = Budget.For(Survey, Pieces.Length, Options);
     }
 
@@ -51,14 +53,26 @@ internal sealed class PreparedJob : IDisposable
 
     public long ImageBytes => 4L * Pieces.Length * Survey.Padding.Wanted.Slices * Survey.Grid.Pixels;
 
-    public IReadOnlyList<Note> Notes => [.. Scan.Notes, .. UnusedRelaxation()];
+    public bool Checks => Scan.Options.Checks;
+
+    /// <summary>The shift of each view in the user's cells, if they were found or asked for.</summary>
+    public float[]? Shifts =>
+        (Scan.Findings.Shifts ?? (Given.Scan.Align == true ? new float[Scan.Geometry.Views] : null)) is { } shifts
+            ? Array.ConvertAll(shifts, shift => shift * Given.Scan.Bin)
+            : null;
+
+    /// <summary>What is known before any piece is solved. A poor trial is warned of at once.</summary>
+    public IReadOnlyList<Note> Notes => [.. UnusedRelaxation(), .. Sign(), .. Scan.Notes];
+
+    public Note? TrialVerdict => Scan.Calibration.TrialNote;
 
     /// <summary>Chooses from the sampled rows alone. Nothing has to fit, and the job cannot be run.</summary>
     public static PreparedJob Preview(string input, JobOptions options, CancellationToken cancellation) =>
-        Open(input, options, _ => { }, cancellation);
+        Open(input, options, null, _ => { }, cancellation);
 
-    public static PreparedJob Open(string input, JobOptions options, CancellationToken cancellation) =>
-        Open(input, options, job => job.Complete(cancellation), cancellation);
+    /// <summary>The findings of an <paramref name="earlier"/> start of the job, if given, stand in place of today's.</summary>
+    public static PreparedJob Open(string input, JobOptions options, ScanFindings? earlier, CancellationToken cancellation) =>
+        Open(input, options, earlier, job => job.Complete(cancellation), cancellation);
 
     /// <summary>The options of a piece, with the values of the files for it and its share of the threads.</summary>
     public ReconstructionOptions OptionsFor(int piece) => sides.AddTo(Budget.Apply(Options), piece);
@@ -104,10 +118,10 @@ internal sealed class PreparedJob : IDisposable
 
     public void Dispose() => Scan.Dispose();
 
-    private static PreparedJob Open(string input, JobOptions options, Action<PreparedJob> finish, CancellationToken cancellation)
+    private static PreparedJob Open(string input, JobOptions options, ScanFindings? earlier, Action<PreparedJob> finish, CancellationToken cancellation)
     {
         var reading = options.Scan with { Plain = options.Reconstruction.Plain };
-        var scan = Scan.Open(input, reading, beam => CheckDivisible(beam, options), cancellation);
+        var scan = Scan.Open(input, reading, beam => CheckDivisible(beam, options), earlier, cancellation);
         try
         {
             var job = new PreparedJob(input, options, scan);
@@ -153,16 +167,31 @@ internal sealed class PreparedJob : IDisposable
         {
             wholeSums = Scan.ReadProjections(cancellation);
             Memory.Release();
-            Survey = Survey.Of(Scan.Beam, [wholeSums], complete, Scan.Law);
+            Survey = Survey.Of(Scan.Beam, [wholeSums], complete, Scan.Known);
             Scan.Beam.Resample(wholeSums);
         }
         else if (!complete.Support.IsEmpty)
         {
-            // A mask does away with a slice's border.
-            Survey = Survey.Of(Scan.Beam.Piece, Scan.Samples, complete, Scan.Law);
+            // A mask may do away with a slice's border.
+            Survey = Survey.Of(Scan.Beam.Piece, Scan.Samples, complete, Scan.Known);
         }
         Budget.RequireFit(Survey, complete);
         Budget = Budget.For(Survey, Pieces.Length, complete);
+    }
+
+    private IEnumerable<Note> Sign()
+    {
+        if (!(Scan.Findings.IsSigned || Scan.Calibration.Sign?.IsInDoubt == true) || Options.Min < 0 || Options.Classical is ClassicalMethod.Fbp or ClassicalMethod.Cgls)
+            yield break;
+        var free = Settings.Min.Is(float.NegativeInfinity);
+        if (!Scan.Findings.IsSigned)
+            yield return Note.Warning("sign", $"Parts of the object may be below zero, but the views cannot prove it. If they may, give {free}.");
+        else if (Options.Min is not null)
+            yield return Note.Warning("sign", $"The data fit clearly better if parts of the image may be negative. Try {free}.");
+        else if (Scan.Calibration.Sign is { IsSigned: true, IsOverdetermined: false })
+            yield return Note.Warning("sign", $"No image of values from 0 up fits, so {free} is taken. With so few views, another fault could be why.");
+        else
+            yield return Note.Assumption("sign", $"Parts of the object are below zero, so {free} is taken.");
     }
 
     private IEnumerable<Note> UnusedRelaxation()

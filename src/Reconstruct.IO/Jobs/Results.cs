@@ -17,23 +17,39 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         SliceRecord[] records = Array.ConvertAll(job.Pieces, store.ReadRecord);
         var middle = records[records.Length / 2];
         var cuts = WriteImage(cancellation);
+        if (job.Shifts is { } shifts)
+            WriteShifts(shifts);
         folder.WarnOfStrangers(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages()));
-        folder.Log.AddRange(FitCheck.Of(job, (double)middle.Outcome["residualRms"]!, (double)middle.Outcome["sigma"]!));
+        var verdict = FitCheck.Conclude(job, records.Select(record => (record.Slice, FitCheck.FromJson(record.Outcome["verdict"]))));
+        if (verdict is not null && !folder.Log.Notes.Contains(verdict))
+            folder.Log.Add(verdict);
         var run = RunRecord.Of(folder.Log, identity.Settings, records, job.Budget.Engine, job.Scan.UnbinnedCenter);
         run["input"] = identity.Input;
         run["sources"] = identity.Sources;
         run["threads"] = job.Budget.Threads;
         run["shards"] = job.Shard.Count;
         run["assumptions"] = RunRecord.Texts(folder.Log, NoteKind.Assumption);
+        run["verdict"] = verdict is null ? null : folder.Log.Word(verdict.ToString);
+        run[JobRunner.Findings] = identity.Findings?.DeepClone();
+        run["checks"] = CheckReport.ToJson(job.Scan.Calibration.Evidence, folder.Log);
 
         ConvergenceLog.Write(folder.Result(ConvergenceLog.Name), records);
         AtomicFile.Write(folder.Result(SliceStore.Preview), cuts[0].Picture.Png());
         var (sums, residuals) = store.ReadSinograms();
         var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
-        AtomicFile.Write(folder.Result(SliceStore.Report), RunReport.Of(job.Input, run, cuts, sinograms, middle));
+        AtomicFile.Write(folder.Result(SliceStore.Report), RunReport.Of(job.Input, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence));
         RunRecord.Conclude(folder, run);
         folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");
     }
+
+    private void WriteShifts(float[] shifts) =>
+        Csv.Write(
+            folder.Result(SliceStore.Shifts),
+            Enumerable.Range(0, shifts.Length),
+            ("view", view => job.Scan.Layout.Views[view]),
+            ("angle", view => Math.Round(double.RadiansToDegrees(job.Scan.Geometry.Angles[view]), 9)),
+            ("shift", view => shifts[view])
+        );
 
     /// <summary>One pass over the slices writes the volume and gathers the cuts through its middle.</summary>
     private (string Title, Picture Picture)[] WriteImage(CancellationToken cancellation)

@@ -86,7 +86,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
             && (rows, columns) == (shape.Rows, shape.Columns)
         )
         {
-            var slices = FrameStack.OfProjections(array, transpose: true);
+            var slices = FrameStack.OfProjections(array, AxisOrder.Usual(3, isTransposed: true));
             if (count == stack.Projections.Rows)
                 return row => slices.Read([row], default)[0];
             if (count == stack.Slices)
@@ -102,7 +102,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
 
     private Func<int, float[]> Rays(StoredArray array, int rays, Scan? scan)
     {
-        var values = FrameStack.OfProjections(array, scan is not null && files.Scan.Transpose);
+        var values = FrameStack.OfProjections(array, scan?.Layout.Axes == scan?.FileAxes ? null : scan?.Layout.Axes);
         if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
         {
             bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
@@ -114,7 +114,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
                     + $"Give one for each, in the shape of the data{(files.Scan.Bin > 1 ? " after binning" : "")}."
             );
         }
-        int[] allViews = scan.Contents.Projections.Frames;
+        int[] allViews = scan.Layout.Whole.Frames;
         if (values.Frames.Length == allViews.Length)
             values = values with { Frames = Array.ConvertAll(scan.Projections.Frames, frame => Array.IndexOf(allViews, frame)) };
         bool hasRows = values.Rows == scan.Projections.Rows || (values.Rows == 1 && !scan.Beam.CrossesSlices);

@@ -16,6 +16,7 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public const int Version = 1;
     public const string Preview = "preview.png";
     public const string Report = "report.html";
+    public const string Shifts = "shifts.csv";
 
     private const string Stack = "image";
 
@@ -26,6 +27,9 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
 
     public VolumeFormat Format => format;
 
+    /// <summary>Whether the views' shifts are among the results.</summary>
+    public bool HasShifts { get; set; }
+
     public string ImagePath => folder[ImageName(format)];
 
     public bool IsUnderWay => File.Exists(folder[WorkingFiles.Job]);
@@ -34,7 +38,8 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public IEnumerable<string> ImageNames(int[] rows) =>
         format == VolumeFormat.TiffStack ? rows.Select(StackSlice) : [ImageName(format)];
 
-    public string[] ResultNames(int[] rows) => [RunRecord.Name, .. ImageNames(rows), ConvergenceLog.Name, Preview, Report];
+    public string[] ResultNames(int[] rows) =>
+        [RunRecord.Name, .. ImageNames(rows), ConvergenceLog.Name, Preview, Report, .. HasShifts ? [Shifts] : Array.Empty<string>()];
 
     /// <summary>The files in the folder that have the name of an image in any format, or of one of its slices.</summary>
     public IEnumerable<string> ExistingImages() =>
@@ -57,6 +62,20 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
         catch (InputException failure)
         {
             throw new InputException(new Message($"{failure.Text} To start again, move that folder away."), failure);
+        }
+    }
+
+    /// <summary>The description of the job under way or else of the finished one, if either can be read.</summary>
+    public JsonNode? ReadEarlier()
+    {
+        try
+        {
+            return ReadJob() ?? (File.Exists(folder[RunRecord.Name]) ? RunRecord.Read(folder[RunRecord.Name]) : null);
+        }
+        catch (InputException)
+        {
+            // Another shard may just have ended the job. Anything else is refused when the job is joined.
+            return null;
         }
     }
 

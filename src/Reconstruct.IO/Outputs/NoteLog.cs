@@ -33,6 +33,9 @@ internal sealed class NoteLog(Output output)
 
     public void Progress(double share) => output.Progress?.Report(share);
 
+    /// <summary>A note or a message as the user sees it.</summary>
+    public string Word(Func<Func<Setting, string>?, string> text) => text(output.Wording);
+
     /// <summary>The notes of one kind, as the user saw them.</summary>
     public IEnumerable<string> Texts(NoteKind kind) =>
         notes.Where(note => note.Kind == kind).Select(note => note.ToString(output.Wording));

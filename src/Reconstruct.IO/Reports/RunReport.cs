@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Reconstruct.Calibration;
 using Reconstruct.Feasibility;
 using Reconstruct.Metrics;
 
@@ -17,12 +18,15 @@ internal static class RunReport
         JsonObject run,
         (string Title, Picture Picture)[] cuts,
         (Picture Sums, Picture Residuals) sinograms,
-        SliceRecord middle
+        SliceRecord middle,
+        Evidence evidence
     )
     {
         var page = new Page($"Reconstruction of {input}").Text(RunRecord.Outcome(run));
-        foreach (var warning in run["warnings"]!.AsArray())
-            page.Warning((string)warning!);
+        string[] warnings = [.. run["warnings"]!.AsArray().Select(warning => (string)warning!)];
+        if ((string?)run["verdict"] is { } verdict && !warnings.Contains(verdict))
+            page.Text(verdict);
+        Array.ForEach(warnings, warning => page.Warning(warning));
         page.Row(cuts.Length > 1 ? 320 : 520, cuts.Select(cut => page.Show("image", $"{cut.Title}, in 1/unit", cut.Picture)));
 
         page.Heading("Data")
@@ -33,10 +37,11 @@ internal static class RunReport
             );
         foreach (var note in run["assumptions"]!.AsArray())
             page.Text((string)note!);
+        CheckReport.AddTo(page, run, evidence, sinograms.Residuals);
         if (middle.History.Count > 1)
             page.Heading("Convergence").Row(400, Convergence(page, middle));
 
-        var outcome = RunRecord.Headlines(run).Where(field => field.Name is not ("message" or "command" or "input" or "sources"));
+        var outcome = RunRecord.Headlines(run).Where(field => field.Name is not ("message" or "command" or "input" or "sources" or "verdict"));
         var settings = run["settings"]!.AsObject().Where(field => field.Value is not null);
         page.Heading("Outcome").Table(null, outcome.Select(field => new[] { field.Name, field.Value }));
         page.Heading("Settings").Table(null, settings.Select(field => new[] { field.Key, RunRecord.Show(field.Value) }));

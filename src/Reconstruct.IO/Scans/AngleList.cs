@@ -7,6 +7,8 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
     private const double TurnInRadians = 6.4;
     private const double ShortestArcInDegrees = 20;
 
+    private double Span => Values.Max() - Values.Min();
+
     public static AngleList Read(string path, InputFiles inputs)
     {
         var (values, shape) = inputs.ReadList(path);
@@ -36,13 +38,15 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
             _ => null,
         };
 
-    /// <summary>
-    /// The angles in radians, in a <paramref name="stated"/> unit, or else the list's own, or else a guessed one.
-    /// </summary>
-    public double[] ToRadians(AngleUnit? stated, Action<Note> note)
+    /// <summary>The angles in radians, from their <see cref="LikeliestUnit"/>.</summary>
+    public double[] ToRadians(AngleUnit? stated) =>
+        LikeliestUnit(stated) == AngleUnit.Degrees ? Array.ConvertAll(Values, double.DegreesToRadians) : Values;
+
+    /// <summary>A <paramref name="stated"/> unit, or else the list's own, or else the one that its span suggests.</summary>
+    public AngleUnit LikeliestUnit(AngleUnit? stated)
     {
         Require.AllFinite(Values, $"The angles of {Source}");
-        double span = Values.Max() - Values.Min();
+        double span = Span;
         if (span == 0 && Values.Length > 1)
         {
             throw Require.Refuse(
@@ -51,34 +55,29 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
             );
         }
 
-        var unit = stated ?? Unit ?? GuessUnit(span);
-        if (stated is null && unit == AngleUnit.Degrees && span is > 1.5 and <= TurnInRadians && Values.Length > 10)
+        if (stated is null && Unit == AngleUnit.Degrees && span is > 1.5 and <= TurnInRadians && Values.Length > 10)
         {
             throw Require.Refuse(
                 $"The angles of {Source} are marked as degrees but span only {span:G4}. ",
                 $"Give {Settings.AngleUnit.Is(AngleUnit.Radians)}, or {Settings.AngleUnit.Is(AngleUnit.Degrees)} if that is true."
             );
         }
-
-        if (stated is null && Unit is null)
-        {
-            string name = Invariant.Name(unit);
-            note(
-                Note.Assumption("angle-unit", $"The angles span {span:G4}, so they are taken as {name} ({Settings.AngleUnit}).")
-            );
-        }
-        return unit == AngleUnit.Degrees ? Array.ConvertAll(Values, double.DegreesToRadians) : Values;
+        return stated ?? Unit ?? (span >= ShortestArcInDegrees ? AngleUnit.Degrees : AngleUnit.Radians);
     }
 
-    private AngleUnit GuessUnit(double span)
+    /// <summary>Says which unit the span shows.</summary>
+    /// <exception cref="InputException">It shows none.</exception>
+    public Note GuessNote()
     {
-        if (span >= ShortestArcInDegrees)
-            return AngleUnit.Degrees;
-        if (span <= TurnInRadians && Values.Max(Math.Abs) < 13)
-            return AngleUnit.Radians;
-        throw Require.Refuse(
-            $"The angles of {Source} span {span:G4}, which could be degrees or radians. ",
-            $"Give {Settings.AngleUnit.Is(AngleUnit.Degrees)} or {Settings.AngleUnit.Is(AngleUnit.Radians)}."
-        );
+        if (Span < ShortestArcInDegrees && (Span > TurnInRadians || Values.Max(Math.Abs) >= 13))
+        {
+            throw Require.Refuse(
+                $"The angles of {Source} span {Span:G4}, which could be degrees or radians. ",
+                $"Give {Settings.AngleUnit.Is(AngleUnit.Degrees)} or {Settings.AngleUnit.Is(AngleUnit.Radians)}."
+            );
+        }
+
+        string name = Invariant.Name(LikeliestUnit(null));
+        return Note.Assumption("angle-unit", $"The angles span {Span:G4}, so they are taken as {name} ({Settings.AngleUnit}).");
     }
 }

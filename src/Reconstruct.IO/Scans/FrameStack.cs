@@ -10,8 +10,12 @@ internal sealed record FrameStack
     // The stored axis of the frames, the rows and the cells.
     private readonly int[] axes;
 
-    private FrameStack(StoredArray array, int[] axes) =>
-        (Array, this.axes, Frames) = (array, axes, [.. Enumerable.Range(0, Length(array, axes[0]))]);
+    private FrameStack(StoredArray array, int[] places)
+    {
+        (Array, axes) = (array, System.Array.ConvertAll(places, place => UserAxes(array)[place]));
+        Frames = [.. Enumerable.Range(0, Length(array, axes[0]))];
+        CellsInUse = Length(array, axes[2]);
+    }
 
     public StoredArray Array { get; private init; }
 
@@ -21,9 +25,15 @@ internal sealed record FrameStack
     /// <summary>The side of the squares of pixels that are read as their mean. Those left over at the ends are dropped.</summary>
     public int Bin { get; init; } = 1;
 
+    /// <summary>The first stored cell in use.</summary>
+    public int FirstCell { get; init; }
+
+    /// <summary>The stored cells in use.</summary>
+    public int CellsInUse { get; init; }
+
     public int Rows => Length(Array, axes[1]) / RowBin;
 
-    public int Cells => Length(Array, axes[2]) / Bin;
+    public int Cells => CellsInUse / Bin;
 
     /// <summary>What one row of all the frames takes as float32, before binning.</summary>
     public long RowBytes => 4L * Frames.Length * Length(Array, axes[2]) * RowBin;
@@ -39,20 +49,20 @@ internal sealed record FrameStack
             _ => Rows,
         };
 
-    /// <summary>Projections: a sinogram [view, cell] or a stack [view, row, cell].</summary>
-    public static FrameStack OfProjections(StoredArray array, bool transpose)
-    {
-        int[] user = UserAxes(array);
-        if (array.Shape.Length == 3)
-            return new(array, transpose ? [user[1], user[0], user[2]] : user);
-        return new(array, transpose ? [user[2], user[0], user[1]] : [user[1], user[0], user[2]]);
-    }
+    /// <summary>Projections: a sinogram or a stack, by default with the views first and the cells last.</summary>
+    public static FrameStack OfProjections(StoredArray array, AxisOrder? order = null) =>
+        new(array, (order ?? AxisOrder.Usual(3)).For(array.Shape.Length).Places);
 
     /// <summary>Flat or dark fields: frames like the projections', or a single one.</summary>
-    public static FrameStack OfFields(StoredArray array, FrameStack projections, bool transpose)
+    public static FrameStack OfFields(StoredArray array, FrameStack projections, AxisOrder order)
     {
-        int[] user = UserAxes(array);
-        FrameStack[] readings = [OfProjections(array, transpose), new(array, user), OfProjections(array, !transpose)];
+        int rank = array.Shape.Length;
+        FrameStack[] readings =
+        [
+            OfProjections(array, order),
+            new(array, order is { Rank: 3, Places: [_, var rows, var cells] } && cells < rows ? [0, 2, 1] : [0, 1, 2]),
+            .. AxisOrder.All(rank).Take(2).Select(other => OfProjections(array, other)),
+        ];
         return readings.FirstOrDefault(fields => (fields.Rows, fields.Cells) == (projections.Rows, projections.Cells))
             ?? throw FileErrors.Refuse(
                 array.Path,
@@ -60,6 +70,10 @@ internal sealed record FrameStack
                     + $"{projections.Cells}. Give fields from the same detector."
             );
     }
+
+    /// <summary>The same array in another order. Frames that were picked stay picked, so their axis must stay too.</summary>
+    public FrameStack Reordered(AxisOrder order) =>
+        OfProjections(Array, order) is var other && other.axes[0] == axes[0] ? other with { Frames = Frames } : other;
 
     /// <summary>For each of some detector rows, in ascending order, its [frame, cell].</summary>
     public float[][] Read(int[] rows, CancellationToken cancellation)
@@ -80,7 +94,7 @@ internal sealed record FrameStack
         int[][] places = new int[3][];
         places[axes[0]] = Places(Frames, axes[0]);
         places[axes[1]] = Places(rows, axes[1]);
-        places[axes[2]] = Places([.. Enumerable.Range(0, Cells)], axes[2]);
+        places[axes[2]] = Places([.. Enumerable.Range(FirstCell, Cells)], axes[2]);
         float[] values = [];
         foreach (var piece in Pieces(places))
         {
@@ -189,7 +203,7 @@ internal sealed record FrameStack
     private int[] Unbinned(int[] rows) => [.. rows.SelectMany(row => Enumerable.Range(row * RowBin, RowBin))];
 
     private float[] Average(float[][] rows) =>
-        Sinogram.Bin(Sinogram.BridgedMean(rows, Length(Array, axes[2])), Length(Array, axes[2]), Bin);
+        Sinogram.Bin(Sinogram.BridgedMean(rows, CellsInUse), CellsInUse, Bin);
 
     private int[] Places(int[] wanted, int axis)
     {
@@ -228,7 +242,7 @@ internal sealed record FrameStack
             if (at[0] < 0 || at[1] < 0)
                 continue;
             if (axes[2] == 2)
-                values.AsSpan(line * columns, columns).CopyTo(sinograms[at[axes[1]]].AsSpan(at[axes[0]] * cells));
+                values.AsSpan(line * columns + FirstCell, cells).CopyTo(sinograms[at[axes[1]]].AsSpan(at[axes[0]] * cells));
             for (int column = 0; axes[2] != 2 && column < columns; column++)
             {
                 if ((at[2] = places[2][column]) >= 0)

@@ -5,64 +5,78 @@ namespace Reconstruct.IO.Scans;
 /// <summary>The way from a scan's readings to ray sums. It is settled once, on the sampled rows, for every slice.</summary>
 internal sealed class Normalization
 {
-    private readonly FrameStack? flats;
+    private readonly FlatSeries? flats;
     private readonly FrameStack? darks;
     private readonly OpenBeam? openBeam;
+    private readonly bool masksShade;
     private readonly int cells;
 
-    /// <summary>Decides what the readings are, unless the file's or the user's <paramref name="options"/> say.</summary>
-    public Normalization(ScanContents contents, ScanOptions options, float[][] samples, Action<Note> note)
+    /// <param name="layout">The frames.</param>
+    /// <param name="kind">What their numbers are.</param>
+    /// <param name="interpolatesFlats">Whether each view has a flat of its own time.</param>
+    /// <param name="masksShade">Whether cells in a collimator's soft shadow are masked.</param>
+    /// <param name="samples">The readings of the sampled rows.</param>
+    public Normalization(ScanLayout layout, InputKind kind, bool interpolatesFlats, bool masksShade, float[][] samples)
     {
-        (flats, darks, cells) = (contents.Flats, contents.Darks, contents.Projections.Cells);
-        if (options.Kind is not (null or InputKind.Counts) && (options.Flats ?? options.Darks) is not null)
-        {
-            throw Require.Refuse(
-                $"Flat and dark fields apply to counts alone. Leave them out, or give {Settings.Kind.Is(InputKind.Counts)}."
-            );
-        }
-
-        var implied = (flats ?? darks) is null ? contents.Kind : InputKind.Counts;
-        Kind = Require.Defined(options.Kind ?? implied ?? Guess(Sinogram.Join(samples), contents, options, note));
-        if (Kind == InputKind.Sums || (Kind == InputKind.Counts && flats is not null))
-            return;
-        openBeam = new OpenBeam(samples, cells, Kind);
-        if (Kind == InputKind.Counts)
-        {
-            string level = openBeam.VariesByRow ? "the air's counts in each row" : Invariant.Text($"{openBeam.Level:G5} counts");
-            note(
-                Note.Assumption("open-beam", $"There is no flat field, so the open beam is taken as {level} ({Settings.Flats}).")
-            );
-        }
+        (Kind, cells, this.masksShade) = (kind, layout.Projections.Cells, masksShade);
+        darks = kind == InputKind.Counts ? layout.Darks : null;
+        if (kind == InputKind.Counts && layout.Flats is { } frames)
+            flats = interpolatesFlats ? FlatSeries.InGroups(frames, layout) : FlatSeries.Single(frames);
+        else if (kind != InputKind.Sums)
+            openBeam = new OpenBeam(samples, cells, kind, masksShade);
     }
 
     public InputKind Kind { get; }
 
-    /// <summary>Turns the readings of some detector rows into ray sums, in place.</summary>
-    public void ToSums(float[][] sinograms, int[] rows, CancellationToken cancellation)
+    public IEnumerable<Note> Notes
     {
-        if (Kind == InputKind.Sums)
-            return;
-        float[][]? open = openBeam is null ? flats?.ReadMeans(rows, cancellation) : null;
-        float[][]? closed = Kind == InputKind.Counts ? darks?.ReadMeans(rows, cancellation) : null;
-        for (int i = 0; i < rows.Length; i++)
-            Readings.ToSums(sinograms[i], open?[i] ?? openBeam!.For(sinograms[i]), closed?[i] ?? new float[cells]);
+        get
+        {
+            if (openBeam is not null && Kind == InputKind.Counts)
+            {
+                string level = openBeam.VariesByRow ? "the air's counts in each row" : Invariant.Text($"{openBeam.Level:G5} counts");
+                yield return Note.Assumption("open-beam", $"There is no flat field, so the open beam is taken as {level} ({Settings.Flats}).");
+            }
+            if (openBeam?.Lit is var (first, count) && count < cells)
+            {
+                yield return Note.Assumption(
+                    "shade",
+                    $"The first {first} cells and the last {cells - first - count} lie in a shadow, and are masked ({Settings.UseCells})."
+                );
+            }
+            if (flats is { Count: > 1 })
+            {
+                yield return Note.Assumption(
+                    "flats",
+                    $"The beam drifts, so each view's flat is interpolated between {flats.Count} groups of them ({Settings.Check})."
+                );
+            }
+        }
     }
 
-    private InputKind Guess(float[] readings, ScanContents contents, ScanOptions options, Action<Note> note)
+    /// <summary>
+    /// Reads the fields of some detector rows. The function then turns those rows' readings of any frames into ray sums, in
+    /// place. Readings of <paramref name="clipped"/> or more become −∞.
+    /// </summary>
+    public Action<float[][], int[]> For(int[] rows, float? clipped, CancellationToken cancellation)
     {
-        if ((Readings.Classify(readings, cells) ?? (options.Plain ? InputKind.Sums : null)) is not { } kind)
+        if (Kind == InputKind.Sums)
+            return (_, _) => { };
+        float[][][]? open = flats?.ReadMeans(rows, cancellation);
+        float[][] closed = darks?.ReadMeans(rows, cancellation) ?? [.. Enumerable.Repeat(new float[cells], rows.Length)];
+        for (int i = 0; i < rows.Length && open is not null && masksShade; i++)
+            Array.ForEach(open, group => Readings.MaskShade(group[i], closed[i]));
+        return (sinograms, frames) =>
         {
-            var hint = SinogramLook.IsTransposed(readings, cells)
-                ? new Message($"Its axes look swapped, so try {Settings.Transpose}. ")
-                : Message.Empty;
-            throw Require.Refuse(
-                $"{contents.Projections.Array.Path}: It is not plain what its numbers, from ",
-                $"{Quantiles.Sampled(readings, 0):G4} to {Quantiles.Sampled(readings, 1):G4}, are. ",
-                $"{hint}Give {Settings.Kind}: sums, transmission or counts."
-            );
-        }
-        string guess = kind == InputKind.Sums ? "ray sums, since air is low" : $"{Invariant.Name(kind)}, since air is bright";
-        note(Note.Assumption("input-kind", $"The data are taken as {guess} ({Settings.Kind})."));
-        return kind;
+            for (int i = 0; i < rows.Length; i++)
+            {
+                float[]? level = openBeam?.For(sinograms[i]);
+                for (int view = 0; view < frames.Length; view++)
+                {
+                    var line = sinograms[i].AsSpan(view * cells, cells);
+                    Readings.ToSums(line, level ?? flats!.At(open!, i, frames[view]), closed[i], clipped ?? float.NaN);
+                }
+            }
+        };
     }
 }

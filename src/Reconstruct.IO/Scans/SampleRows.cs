@@ -2,8 +2,8 @@ using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
 
-/// <summary>Picks the few detector rows that all choices are made from. The rows in use have no say in it.</summary>
-internal static class SampleRows
+/// <summary>The few detector rows that all choices are made from, and their readings. The rows in use have no say in it.</summary>
+internal sealed record SampleRows(int[] Rows, float[][] Readings)
 {
     private const int Count = 5;
     private const int ScoutingViews = 4;
@@ -11,20 +11,15 @@ internal static class SampleRows
     // In units of the noise. The extremes of noise alone, with a flat field's, are about 7 apart.
     private const double LeastContrast = 10;
 
-    /// <summary>The rows and their readings.</summary>
-    public static (int[] Rows, float[][] Readings) Read(
-        FrameStack projections,
-        FrameStack? flats,
-        double? centralRow,
-        CancellationToken cancellation
-    )
+    public SampleRows Copy() => this with { Readings = Array.ConvertAll(Readings, row => (float[])row.Clone()) };
+
+    public static SampleRows Read(ScanLayout layout, double? centralRow, CancellationToken cancellation)
     {
+        var (projections, flats) = (layout.Projections, layout.Flats);
         int[] rows = Usual(projections.Rows, centralRow);
         float[][] readings = projections.Read(rows, cancellation);
         if (rows.Length == projections.Rows || Contrasts(rows, readings).Any(contrast => contrast > LeastContrast))
-        {
-            return (rows, readings);
-        }
+            return new(rows, readings);
 
         // A thin object lies between those rows, so look for it in a few whole projections.
         int step = Math.Max(projections.Frames.Length / ScoutingViews, 1);
@@ -37,7 +32,7 @@ internal static class SampleRows
         [
             .. showing.OrderBy(row => centralRow is { } central ? Math.Abs(row - central) : -contrasts[row]).Take(Count).Order(),
         ];
-        return found.Length > 0 ? (found, projections.Read(found, cancellation)) : (rows, readings);
+        return found.Length > 0 ? new(found, projections.Read(found, cancellation)) : new(rows, readings);
 
         IEnumerable<double> Contrasts(int[] some, float[][] sinograms)
         {

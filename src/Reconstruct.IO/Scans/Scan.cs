@@ -1,62 +1,38 @@
 using Reconstruct.Beams;
 using Reconstruct.Geometry;
-using Reconstruct.IO.Arrays;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Calibration;
 using Reconstruct.Preprocessing;
-using Reconstruct.Preprocessing.Corrections;
 
 namespace Reconstruct.IO.Scans;
 
 /// <summary>
-/// An open scan that gives ray sums slice by slice. Opening it reads a few sample rows, and settles from them the kind
-/// of data and the rotation centre. One thread may use it at a time.
+/// An open scan that gives ray sums slice by slice. Opening it reads a few sample rows, and settles from them by trial
+/// whatever the options and the files leave open. One thread may use it at a time.
 /// </summary>
 public sealed class Scan : IDisposable
 {
-    private readonly List<Note> notes = [];
-    private readonly ScanOptions options;
-    private readonly GeometryChoices stated;
-    private readonly Normalization normalization;
-    private readonly CorrectionList firstCorrections;
-    private readonly CorrectionList corrections;
+    private readonly ScanFiles files;
+    private readonly RaySums sums;
+    private readonly List<Note> notes;
     private bool isDisposed;
 
-    private Scan(string path, ScanOptions options, Action<Beam>? check, CancellationToken cancellation)
+    private Scan(string path, ScanOptions options, Action<Beam>? check, ScanFindings? earlier, CancellationToken cancellation)
     {
         try
         {
-            this.options = options;
-            var (archive, name) = OpenArchive(path);
-            Contents = FileErrors.Guard(
-                archive.Path,
-                () => ScanContents.Of(archive, options.Dataset ?? name, options.Transpose, Inputs)
-            );
-            var (projections, angles) = ScanAngles.Resolve(Contents, options, Inputs, notes.Add);
-            CheckCells(path, projections.Cells);
-            stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
-            Beam = stated.ToBeam(angles, projections.Rows, projections.Cells).Binned(options.Bin);
-            Projections = projections with { Bin = options.Bin };
-            var binned = Contents with
+            files = new ScanFiles(path, options, Inputs);
+            check?.Invoke(files.Outline);
+            Calibration = new Calibrator(files, cancellation);
+            (sums, notes) = (Calibration.Sums, Calibration.Evidence.Notes);
+            if (earlier is not null && earlier.ToJson().ToJsonString() != sums.Findings.ToJson().ToJsonString())
             {
-                Projections = Projections,
-                Flats = OpenFields(options.Flats, Contents.Flats),
-                Darks = OpenFields(options.Darks, Contents.Darks),
-            };
+                sums = Calibration.Under(earlier);
+                notes = [.. notes.Where(note => note.Kind == NoteKind.Warning), KeepsEarlier];
+            }
+            sums = sums.At(RaySums.Stage.Final);
+            notes = [.. files.Notes, .. notes, .. sums.Notes];
             Rows = PickRows();
-            check?.Invoke(Beam);
-
-            (int[] sampled, Samples) = SampleRows.Read(Projections, binned.Flats, Beam.CentralRow, cancellation);
-            normalization = new Normalization(binned, options, Samples, notes.Add);
-            normalization.ToSums(Samples, sampled, cancellation);
-            var context = new CorrectionContext(Geometry, IsMeasured, RemovesRings);
-            firstCorrections = new CorrectionList(Correction.All.Where(correction => correction.ComesFirst), context);
-            notes.AddRange(firstCorrections.ApplyToSamples(Samples));
-
-            context = context with { Noise = EstimateNoise() };
-            Beam = Beam.WithCenter(FindCenter(context));
-            corrections = LaterCorrections(context, Geometry);
-            notes.AddRange(corrections.ApplyToSamples(Samples));
-            if (ScanAngles.Doubt(Contents, options, Samples[Samples.Length / 2], Projections.Cells) is { } doubt)
-                notes.Add(doubt);
         }
         catch
         {
@@ -72,7 +48,7 @@ public sealed class Scan : IDisposable
     public ConeGeometry? Cone => (Beam as ConeBeam)?.Cone;
 
     /// <summary>The pixels that the options name, or the file as a simulated scan does; null if neither names any.</summary>
-    public ImageGrid? Grid => stated.ToGrid(Geometry);
+    public ImageGrid? Grid => files.Stated.ToGrid(Geometry);
 
     /// <summary>The number of detector rows in use.</summary>
     public int Slices => Rows.Length;
@@ -87,45 +63,57 @@ public sealed class Scan : IDisposable
     /// <summary>Every file that the ray sums come from. Whatever else is opened through it is closed with the scan.</summary>
     internal InputFiles Inputs { get; } = new();
 
-    /// <summary>The file's own frames, before any are picked or binned.</summary>
-    internal ScanContents Contents { get; }
+    internal ScanOptions Options => files.Options;
 
-    internal FrameStack Projections { get; private set; }
+    internal Calibrator Calibration { get; }
 
-    internal Beam Beam { get; }
+    internal ScanFindings Findings => sums.Findings;
+
+    internal ScanLayout Layout => sums.Reader.Layout;
+
+    /// <summary>The order that the scan's file has by its own word, which a file of values for its rays does not share.</summary>
+    internal AxisOrder? FileAxes => files.Options is { Axes: null, Transpose: false } ? files.Contents.Axes : null;
+
+    internal FrameStack Projections => Layout.Projections;
+
+    internal Beam Beam => sums.Beam;
 
     /// <summary>The detector rows in use.</summary>
     internal int[] Rows { get; }
 
     /// <summary>The ray sums of a few rows. Which ones depends on the detector alone, and not on the rows in use.</summary>
-    internal float[][] Samples { get; }
+    internal float[][] Samples => sums.Samples;
 
-    internal InputKind Kind => normalization.Kind;
+    internal InputKind Kind => Findings.Reading.Kind;
 
-    internal bool RemovesRings => options.RemoveRings ?? IsMeasured;
-
-    internal bool CenterWasFound { get; private set; }
+    internal bool RemovesRings => files.RemovesRings;
 
     /// <summary>The centre as the user counts cells.</summary>
-    internal double UnbinnedCenter =>
-        options.Bin == 1 ? Geometry.Detector.Center : Math.Round((Geometry.Detector.Center + 0.5) * options.Bin - 0.5, 9);
+    internal double UnbinnedCenter => Layout.ToUsersCell(Geometry.Detector.Center);
 
-    /// <summary>The noise of a simulated scan.</summary>
-    internal NoiseLaw? Law => options.Bin == 1 && Kind == Contents.Kind ? Contents.Law : null;
+    /// <summary>The noise, if it is that of a simulation or was measured before the readings were interpolated.</summary>
+    internal NoiseLaw? Law =>
+        files is { Options: { Bin: 1, PaganinRatio: null }, Contents: { Law: { } law } contents } && Kind == contents.Kind ? law : sums.Law;
 
-    private bool IsMeasured => Contents.Noise is null && !options.Plain;
+    internal Known Known => new(Law, Findings.IsSigned, Findings.ClipLevel) { Reach = Findings.Reach, ExtendsMasks = files.Options.Checks };
+
+    private static Note KeepsEarlier =>
+        Note.Assumption("resumed", $"The run goes on with what it found in the data when it began. Its run.json lists that.");
 
     /// <summary>Opens a file, a folder or a pattern of projections.</summary>
     /// <exception cref="InputException">The files are damaged, or it is not plain what they hold.</exception>
     public static Scan Open(string path, ScanOptions? options = null, CancellationToken cancellation = default) =>
-        new(path, options ?? new ScanOptions(), null, cancellation);
+        new(path, options ?? new ScanOptions(), null, null, cancellation);
 
-    /// <summary>The ray sums of a detector row in use, as [view, cell]. A reading that cannot be used is NaN.</summary>
+    /// <summary>
+    /// The ray sums of a detector row in use, as [view, cell]. A reading that cannot be used is NaN, and a saturated one whose
+    /// sum is only known to be small is −∞.
+    /// </summary>
     public float[] ReadSinogram(int slice, CancellationToken cancellation = default)
     {
-        float[] sums = ReadUncorrected([Rows[Require.InRange(slice, 0, Slices - 1, "The slice")]], cancellation)[0];
-        Correct(sums);
-        return sums;
+        float[] row = ReadUncorrected([Rows[Require.InRange(slice, 0, Slices - 1, "The slice")]], cancellation)[0];
+        Correct(row);
+        return row;
     }
 
     /// <summary>The ray sums of all the detector rows, in use or not, as [view, row, cell]. A cone beam needs these.</summary>
@@ -148,122 +136,32 @@ public sealed class Scan : IDisposable
         Inputs.Dispose();
     }
 
-    /// <summary><paramref name="check"/> sees the geometry before any projection is read.</summary>
-    internal static Scan Open(string path, ScanOptions options, Action<Beam> check, CancellationToken cancellation) =>
-        new(path, options, check, cancellation);
+    /// <param name="path">The projections.</param>
+    /// <param name="options">How to read them.</param>
+    /// <param name="check">Sees the kind of beam before any projection is read.</param>
+    /// <param name="earlier">If given, these stand in place of what is found now.</param>
+    /// <param name="cancellation">Ends the reading.</param>
+    internal static Scan Open(string path, ScanOptions options, Action<Beam> check, ScanFindings? earlier, CancellationToken cancellation) =>
+        new(path, options, check, earlier, cancellation);
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
     internal float[][] ReadUncorrected(int[] rows, CancellationToken cancellation)
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        float[][] sinograms = Projections.Read(rows, cancellation);
-        normalization.ToSums(sinograms, rows, cancellation);
-        return sinograms;
+        return sums.ReadUncorrected(rows, cancellation);
     }
 
-    /// <summary>Masks bad readings and removes stripes. Any thread may call it.</summary>
-    internal void Correct(float[] sums)
-    {
-        firstCorrections.Apply(sums);
-        corrections.Apply(sums);
-    }
+    /// <summary>Masks bad readings and removes offsets, stripes and shifts. Any thread may call it.</summary>
+    internal void Correct(float[] row) => sums.Correct(row);
 
-    /// <summary>Decodes some rows once into a temporary file, from which each slab is then read.</summary>
+    /// <summary>Decodes what some rows depend on once into a temporary file, from which each slab is then read.</summary>
     internal void Spool(FileStream file, int[] rows, CancellationToken cancellation) =>
-        Projections = Projections.Spooled(file, rows, cancellation);
-
-    private static CorrectionList LaterCorrections(CorrectionContext context, ScanGeometry scan) =>
-        new(Correction.All.Where(correction => !correction.ComesFirst), context with { Scan = scan });
-
-    private (Archive Archive, string? Name) OpenArchive(string path)
-    {
-        var (archive, name) = Inputs.Open(path);
-        // A broken link matters only if the data are missing, and then the refusal names it.
-        notes.AddRange(archive.Files.Count > 1 ? archive.Warnings : []);
-        return (archive, name);
-    }
-
-    private FrameStack? OpenFields(string? path, FrameStack? stored)
-    {
-        if (path is not null)
-        {
-            var (archive, name) = OpenArchive(path);
-            stored = FrameStack.OfFields(archive.Pick(name, rank: 2), Contents.Projections, options.Transpose);
-        }
-        return stored is null ? null : stored with { Bin = options.Bin };
-    }
-
-    private void CheckCells(string path, int cells)
-    {
-        if (options.Cells is { } expected && expected != cells)
-        {
-            throw Require.Refuse(
-                $"{path} has {cells} cells, not {expected}. Leave out {Settings.Cells}, or try {Settings.Transpose}."
-            );
-        }
-
-        Require.InRange(options.Bin, 1, cells, "The binning");
-        Require.InRange(cells, 1, Detector.MostCells, $"The number of cells in {path}");
-    }
+        sums.Reader.Spool(file, sums.Reader.RowsFor(rows, sums.Filters), cancellation);
 
     /// <summary>The user counts rows before binning. Those that binning drops at the end count as the last.</summary>
     private int[] PickRows()
     {
-        int[] rows = (options.Slices ?? ..).Pick(Contents.Projections.Rows, "detector rows");
-        return [.. rows.Select(row => Math.Min(row / options.Bin, Projections.Rows - 1)).Distinct()];
-    }
-
-    private NoiseLevel EstimateNoise()
-    {
-        var noise = NoiseLevel.Estimate(Sinogram.Join(Samples), Projections.Cells, Projections.Cells);
-        if (!double.IsNaN(noise.Top))
-            return noise;
-        throw Require.Refuse(
-            $"{Projections.Array.Path}: No reading can be used as {Invariant.Name(Kind)}. ",
-            $"Check {Settings.Kind}, and that the flats are brighter than the darks."
-        );
-    }
-
-    private double FindCenter(CorrectionContext context)
-    {
-        // Binning may drop the last cells, which must not move the middle.
-        double middle = Contents.Projections.Cells / 2.0 / options.Bin - 0.5;
-        switch (Require.Defined(options.CenterChoice))
-        {
-            case var _ when options.Center is not null:
-                return Geometry.Detector.Center;
-            case CenterChoice.Middle:
-                return middle;
-            case CenterChoice.Default when options.Plain:
-                notes.Add(
-                    Note.Assumption(
-                        "center",
-                        $"A plain run takes the detector's middle as the rotation centre ({Settings.Center})."
-                    )
-                );
-                return middle;
-            case CenterChoice.Default when stated.Center is not null:
-                return Geometry.Detector.Center;
-            default:
-                return EstimateCenter(context);
-        }
-    }
-
-    private double EstimateCenter(CorrectionContext context)
-    {
-        // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
-        var (center, doubt) = RotationCenter.Find(Geometry, Samples);
-        float[][] corrected = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
-        if (LaterCorrections(context, Geometry.WithCenter(center)).ApplyToSamples(corrected).Count > 0)
-            (center, doubt) = RotationCenter.Find(Geometry, corrected);
-        CenterWasFound = doubt is null || center != (Projections.Cells - 1) / 2.0;
-        if (doubt is not null)
-        {
-            notes.Add(
-                Note.Warning("center", $"{doubt} Check the image for doubled edges, and the angles; {Settings.Center} sets it.")
-            );
-        }
-
-        return center;
+        int[] rows = (files.Options.Slices ?? ..).Pick(Layout.Whole.Rows, "detector rows");
+        return [.. rows.Select(row => Math.Min(row / Projections.Bin, Projections.Rows - 1)).Distinct()];
     }
 }

@@ -1,5 +1,4 @@
 using Reconstruct.Geometry;
-using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
 
@@ -28,28 +27,40 @@ internal static class ScanAngles
     }
 
     /// <summary>Radians from a list or, without one, spread over the arc.</summary>
-    public static double[] InRadians(ScanOptions options, AngleList? list, int views, Action<Note> note)
+    public static double[] InRadians(ScanOptions options, AngleList? list, int views)
     {
         double start = double.DegreesToRadians(Require.Finite(options.StartAngleDegrees, "The start angle"));
         double arc = double.DegreesToRadians(Require.Finite(options.ArcDegrees ?? 180, "The arc"));
         if (arc == 0)
             throw Require.Refuse($"The arc must not be 0. Give it in degrees, such as {Settings.ArcDegrees.Is(180)}.");
         double stretch = options.IncludeEnd && views > 1 ? views / (views - 1.0) : 1;
-        double[] angles = list?.ToRadians(options.AngleUnit, note) ?? ScanGeometry.EvenAngles(views, arc * stretch);
+        double[] angles = list?.ToRadians(options.AngleUnit) ?? ScanGeometry.EvenAngles(views, arc * stretch);
         return Array.ConvertAll(angles, angle => start + (options.Clockwise ? -angle : angle));
     }
 
-    /// <summary>The views in use, and their angles in radians.</summary>
-    public static (FrameStack Projections, double[] Angles) Resolve(
-        ScanContents contents,
-        ScanOptions options,
-        InputFiles inputs,
-        Action<Note> note
-    )
+    /// <summary>What is stated of the angles, and for the rest what is likeliest before any trial.</summary>
+    public static AngleChoice FirstGuess(ScanOptions options, AngleList? list) =>
+        new(list?.LikeliestUnit(options.AngleUnit), options.ArcDegrees ?? 180, options.IncludeEnd, options.Clockwise);
+
+    /// <summary>What to say of the <see cref="FirstGuess"/> if it is not tried.</summary>
+    public static IEnumerable<Note> DescribeGuess(ScanOptions options, AngleList? list, int views)
     {
-        var projections = contents.Projections;
+        if (list is not null && (options.AngleUnit ?? list.Unit) is null)
+            yield return list.GuessNote();
+        if (list is null && options.ArcDegrees is null)
+        {
+            yield return Note.Assumption(
+                "arc",
+                $"No angles were given, so the {views} views are spread over 180 degrees ",
+                $"({Settings.ArcDegrees}, {Settings.AnglesFile})."
+            );
+        }
+    }
+
+    /// <summary>The places of the views in use among some projections, which must be as many as is stated.</summary>
+    public static int[] PickViews(FrameStack projections, AngleList? list, ScanOptions options)
+    {
         int views = projections.Frames.Length;
-        var list = Listed(options, contents.Angles, inputs);
         if (options.Views is { } stated && stated != views)
         {
             var remedy =
@@ -64,47 +75,7 @@ internal static class ScanAngles
                 $"{SwapHint(projections, list.Values.Length) ?? Remedy(list, views)}"
             );
         }
-
-        if (list is null && options.ArcDegrees is null)
-        {
-            note(
-                Note.Assumption(
-                    "arc",
-                    $"No angles were given, so the {views} views are spread over 180 degrees ",
-                    $"({Settings.ArcDegrees}, {Settings.AnglesFile})."
-                )
-            );
-        }
-
-        double[] angles = InRadians(options, list, views, note);
-        if (options.UseViews?.Pick(views, "views") is not { } used)
-            return (projections, angles);
-        int[] frames = Array.ConvertAll(used, view => projections.Frames[view]);
-        return (projections with { Frames = frames }, Array.ConvertAll(used, view => angles[view]));
-    }
-
-    /// <summary>A warning from the look of one sinogram, if it calls for one.</summary>
-    public static Note? Doubt(ScanContents contents, ScanOptions options, float[] sums, int cells)
-    {
-        if (contents.Angles is not null)
-            return null;
-        if (SinogramLook.IsTransposed(sums, cells))
-        {
-            return Note.Warning(
-                "axes",
-                $"The sinogram looks transposed: it is read as {sums.Length / cells} views of {cells} cells. ",
-                $"If it is [cell, view], {(options.Transpose ? "leave out" : "add")} {Settings.Transpose}."
-            );
-        }
-
-        bool isAssumed = options is { Angles.IsEmpty: true, AnglesFile: null, ArcDegrees: null, UseViews: null };
-        if (!isAssumed || !SinogramLook.IsFullTurn(sums, cells))
-            return null;
-        return Note.Warning(
-            "arc",
-            $"The scan looks like a full turn, but is read as half of one. If it is, add {Settings.ArcDegrees.Is(360)}, ",
-            $"and {Settings.IncludeEnd} if the last view repeats the first."
-        );
+        return (options.UseViews ?? ..).Pick(views, "views");
     }
 
     private static Message? SwapHint(FrameStack projections, int views)

@@ -7,8 +7,12 @@ namespace Reconstruct.IO.Scans;
 /// <summary>
 /// What a file says about its scan, by the conventions of Data Exchange, NXtomo, the Helsinki data sets or IMOD.
 /// </summary>
-internal sealed record ScanContents(FrameStack Projections)
+internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
 {
+    /// <summary>The orders that the axes could have. Frames that the file marks one by one must stay frames.</summary>
+    public IEnumerable<AxisOrder> Orders =>
+        AxisOrder.All(Axes.Rank).Where(order => !IsKeyed || order.Places[0] == Axes.Places[0]);
+
     public FrameStack? Flats { get; init; }
 
     public FrameStack? Darks { get; init; }
@@ -25,8 +29,12 @@ internal sealed record ScanContents(FrameStack Projections)
     /// <summary>The size of that noise.</summary>
     public NoiseLaw? Law { get; init; }
 
-    public static ScanContents Of(Archive archive, string? dataset, bool transpose, InputFiles inputs)
+    private bool IsKeyed { get; init; }
+
+    /// <summary>The <paramref name="dataset"/> is the name after the file's, if any.</summary>
+    public static ScanContents Of(Archive archive, string? dataset, ScanOptions options, InputFiles inputs)
     {
+        dataset = options.Dataset ?? dataset;
         if (archive.Format == "Matrix Market")
             throw FileErrors.Refuse(archive.Path, "It is a matrix and not a scan. Solve it with a right-hand side.");
         string name = dataset is null ? FindData(archive) : archive.Choose(dataset, 2);
@@ -40,11 +48,14 @@ internal sealed record ScanContents(FrameStack Projections)
         }
 
         // Data Exchange may store sinograms in place of projections, and says so.
-        bool isSwapped = transpose ^ (array.Shape.Length == 3 && archive.Attribute(name, "axes") is ['y', ':', ..]);
-        var contents = new ScanContents(FrameStack.OfProjections(array, isSwapped));
+        bool isSwapped = options.Transpose ^ (array.Shape.Length == 3 && archive.Attribute(name, "axes") is ['y', ':', ..]);
+        var axes = options.Axes is { } stated ? AxisOrder.Parse(stated) : AxisOrder.Usual(array.Shape.Length, isSwapped);
+        if (axes.Rank != array.Shape.Length)
+            throw Require.Refuse($"{archive.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them.");
+        var contents = new ScanContents(FrameStack.OfProjections(array, axes), axes);
         FrameStack? Fields(string leaf) =>
             archive.Find(Beside(name, leaf)) is { Count: > 0 } fields
-                ? FrameStack.OfFields(fields, contents.Projections, isSwapped)
+                ? FrameStack.OfFields(fields, contents.Projections, axes)
                 : null;
         contents = contents with
         {
@@ -69,7 +80,17 @@ internal sealed record ScanContents(FrameStack Projections)
         if (besideKeys.FirstOrDefault(archive.Names.Contains) is { } nxtomo)
             return nxtomo;
         string[] sinograms = [.. archive.Names.Where(name => Leaf(name) == "sinogram")];
-        return sinograms.Length == 1 ? sinograms[0] : archive.Choose(null, 2);
+        if (sinograms.Length == 1)
+            return sinograms[0];
+        string[] signals = [.. archive.Names.Where(name => IsSignal(archive, name))];
+        return signals.Length == 1 ? signals[0] : archive.Choose(null, 2);
+    }
+
+    /// <summary>Whether an array is what a NeXus NXdata group names as its data.</summary>
+    private static bool IsSignal(Archive archive, string name)
+    {
+        string group = Beside(name, "").TrimEnd('/');
+        return Leaf(name) == "data" && archive.Attribute(group, "NX_class") == "NXdata" && archive.Attribute(group, "signal") == "data";
     }
 
     private static string Leaf(string name) => name[(name.LastIndexOf('/') + 1)..];
@@ -92,7 +113,8 @@ internal sealed record ScanContents(FrameStack Projections)
         string? name = Array.Find(near, archive.Names.Contains)
             ?? archive
                 .Names.Where(entry => Leaf(entry) == "rotation_angle")
-                .MaxBy(entry => entry.AsSpan().CommonPrefixLength(data));
+                .MaxBy(entry => entry.AsSpan().CommonPrefixLength(data))
+            ?? MotorAngles(archive, data);
         return name is null || archive.Find(name) is not { Count: > 0 } angles
             ? null
             : new AngleList(
@@ -100,6 +122,20 @@ internal sealed record ScanContents(FrameStack Projections)
                 AngleList.UnitNamed(archive.Attribute(name, "units")),
                 $"{archive.Path}:{name}"
             );
+    }
+
+    /// <summary>Some beamlines name the angles after their motor. They then stand with the data in an NXdata group.</summary>
+    private static string? MotorAngles(Archive archive, string data)
+    {
+        int frames = archive.Find(data)?.Frames ?? 0;
+        var groups = archive.Names.Where(name => IsSignal(archive, name) && archive.Find(name)?.Frames == frames).Select(name => Beside(name, ""));
+        string[] found =
+        [
+            .. archive.Names.Where(name => groups.Contains(Beside(name, "")) && Leaf(name).Contains("theta", StringComparison.OrdinalIgnoreCase))
+                .Where(name => archive.Find(name)?.Count == frames),
+        ];
+        // A name that extends another, as theta_set does, is the value asked of the motor and not the one reached.
+        return found.Order(StringComparer.Ordinal).FirstOrDefault();
     }
 
     /// <summary>NXtomo marks each frame: 0 is a projection, 1 a flat, 2 a dark, and anything else is to be ignored.</summary>
@@ -125,8 +161,9 @@ internal sealed record ScanContents(FrameStack Projections)
                     Values = Array.ConvertAll(projections.Frames, frame => list.Values[frame]),
                 }
                 : contents.Angles;
-        return new ScanContents(projections)
+        return new ScanContents(projections, contents.Axes)
         {
+            IsKeyed = true,
             Flats = Marked(1),
             Darks = Marked(2),
             Angles = angles,

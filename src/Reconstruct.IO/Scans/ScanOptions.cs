@@ -58,6 +58,14 @@ public sealed record ScanOptions
     /// <summary>Whether the first two axes are swapped: [cell, view], or [row, view, cell].</summary>
     public bool Transpose { get; init; }
 
+    /// <summary>
+    /// In place of that, the stored axes by name, such as "row,view,cell". A horizontal rotation axis is "view,cell,row".
+    /// </summary>
+    public string? Axes { get; init; }
+
+    /// <summary>The detector cells to use, without a step; by default, all.</summary>
+    public Stride? UseCells { get; init; }
+
     /// <summary>The detector rows to use; by default, all.</summary>
     public Stride? Slices { get; init; }
 
@@ -70,7 +78,28 @@ public sealed record ScanOptions
     /// <summary>Whether to suppress stripes and faulty cells; by default, unless the scan is simulated.</summary>
     public bool? RemoveRings { get; init; }
 
-    /// <summary>The angle of each view in radians. Without them or any in the file, the views span half a turn.</summary>
+    /// <summary>
+    /// Whether to choose what is left open by trial reconstructions, test what is stated, and correct what the data show to be
+    /// wrong; by default, unless the run is plain.
+    /// </summary>
+    public bool? Check { get; init; }
+
+    /// <summary>Whether to subtract what air reads, view by view; by default, as far as the checks show the need.</summary>
+    public bool? RemoveAir { get; init; }
+
+    /// <summary>Whether to find and undo a shift of each view along the cells; by default, if the checks show the need.</summary>
+    public bool? Align { get; init; }
+
+    /// <summary>δ/β for Paganin's phase retrieval. Lengths are then in millimetres, and the image is attenuation in 1/mm.</summary>
+    public double? PaganinRatio { get; init; }
+
+    /// <summary>For phase retrieval, the photons' energy.</summary>
+    public double? EnergyKev { get; init; }
+
+    /// <summary>For phase retrieval, the millimetres from the object to the detector.</summary>
+    public double? PropagationDistance { get; init; }
+
+    /// <summary>The angle of each view in radians. Without them or any in the file, the arc is found from the data.</summary>
     public ReadOnlyMemory<double> Angles { get; init; }
 
     /// <summary>A file that lists the angles instead, in a row or a column.</summary>
@@ -125,8 +154,11 @@ public sealed record ScanOptions
     /// <summary>For a cone, the row coordinate that is level with the source; by default, the middle.</summary>
     public double? CenterRow { get; init; }
 
-    /// <summary>For a cone, the detector's rotation about the central ray.</summary>
+    /// <summary>The detector's rotation about the central ray. A stack's <see cref="Center"/> is that of its middle row.</summary>
     public double? TiltDegrees { get; init; }
+
+    /// <summary>Whether to find the tilt from the data, even if the file states one or the checks are off.</summary>
+    public bool FindTilt { get; init; }
 
     /// <summary>The pixels across <see cref="Scan.Grid"/>.</summary>
     public int? Size { get; init; }
@@ -136,4 +168,37 @@ public sealed record ScanOptions
 
     /// <summary>Whether to take the readings as they are, and the middle as the centre.</summary>
     internal bool Plain { get; init; }
+
+    /// <summary>Whether the scan continues a run of release 0.1.0, and so must be read as it was then.</summary>
+    internal bool IsFromBeforeChecks { get; init; }
+
+    internal bool Checks => !IsFromBeforeChecks && (Check ?? !Plain);
+
+    /// <summary>Refuses options that contradict each other.</summary>
+    internal ScanOptions Checked()
+    {
+        if (Axes is not null && Transpose)
+            throw Require.Refuse($"{Settings.Axes} and {Settings.Transpose} both order the axes. Give one of them.");
+        if (FindTilt && TiltDegrees is not null)
+            throw Require.Refuse($"The tilt is to be found, so {Settings.TiltDegrees} has nothing to set. Give one or the other.");
+        if (Kind is not (null or InputKind.Counts) && (Flats ?? Darks) is not null)
+        {
+            throw Require.Refuse(
+                $"Flat and dark fields apply to counts alone. Leave them out, or give {Settings.Kind.Is(InputKind.Counts)}."
+            );
+        }
+
+        if (PaganinRatio is null != EnergyKev is null || EnergyKev is null != PropagationDistance is null)
+        {
+            throw Require.Refuse(
+                $"Phase retrieval needs {Settings.PaganinRatio}, {Settings.EnergyKev} and {Settings.PropagationDistance}. ",
+                $"Give all three, or none."
+            );
+        }
+
+        Require.Positive(PaganinRatio ?? 1, "The ratio of delta to beta");
+        Require.Positive(EnergyKev ?? 1, "The energy");
+        Require.NonNegative(PropagationDistance ?? 0, "The propagation distance");
+        return this;
+    }
 }

@@ -18,6 +18,8 @@ internal sealed record PlannedScan(Beam Beam, VolumeGrid Volume)
         ArgumentNullException.ThrowIfNull(options);
         if (options.CenterChoice == CenterChoice.Auto)
             throw Require.Refuse($"There is no scan to find the centre from. Give {Settings.Center} a cell, or the middle.");
+        if (options.FindTilt)
+            throw Require.Refuse($"There is no scan to find the tilt from. Give {Settings.TiltDegrees} in degrees.");
         var list = ScanAngles.Listed(options, stored: null, inputs);
         if (list is not null && options.Views is { } views && views != list.Values.Length)
         {
@@ -30,7 +32,9 @@ internal sealed record PlannedScan(Beam Beam, VolumeGrid Volume)
         int size = options.Size ?? image?.Size ?? options.Cells ?? UsualSize;
         int cells = options.Cells ?? size;
         var geometry = GeometryChoices.Of(options) with { Size = size };
-        double[] angles = ScanAngles.InRadians(options, list, options.Views ?? UsualViews, note);
+        double[] angles = ScanAngles.InRadians(options, list, options.Views ?? UsualViews);
+        if (list is not null && (options.AngleUnit ?? list.Unit) is null)
+            note(list.GuessNote());
         rows ??= phantom switch
         {
             ImagePhantom { Slices: > 1 and var slices } => slices,

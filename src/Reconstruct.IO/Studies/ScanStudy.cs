@@ -99,6 +99,11 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
             (Settings.Darks, scan.Darks is not null),
             (Settings.Dataset, scan.Dataset is not null),
             (Settings.Transpose, scan.Transpose),
+            (Settings.Axes, scan.Axes is not null),
+            (Settings.UseCells, scan.UseCells is not null),
+            (Settings.RemoveAir, scan.RemoveAir is not null),
+            (Settings.Align, scan.Align is not null),
+            (Settings.PaganinRatio, (scan.PaganinRatio ?? scan.EnergyKev ?? scan.PropagationDistance) is not null),
             (Settings.Slices, scan.Slices is not null),
             (Settings.UseViews, scan.UseViews is not null),
             (Settings.Bin, scan.Bin != 1),
@@ -117,7 +122,7 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
 
     private Subject OfScan(string path, InputFiles inputs, CancellationToken cancellation)
     {
-        using var scan = Scan.Open(path, options.Scan with { Plain = shared.Plain }, RequireSlices, cancellation);
+        using var scan = Scan.Open(path, options.Scan with { Plain = shared.Plain }, RequireSlices, null, cancellation);
         folder.Log.AddRange(scan.Notes);
         float[] sums = scan.ReadSinogram(scan.Slices / 2, cancellation);
         var grid = Survey.Of(scan.Beam.Piece, [sums], shared with { Grid = shared.Grid ?? scan.Grid }).Grid;

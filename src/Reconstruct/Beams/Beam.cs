@@ -1,6 +1,7 @@
 using Reconstruct.Classical;
 using Reconstruct.Engines.Traced;
 using Reconstruct.Geometry;
+using Reconstruct.Preprocessing.Filters;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
@@ -38,6 +39,9 @@ internal abstract record Beam(ScanGeometry Scan, int Rows)
 
     /// <summary>The beam that is solved, once <see cref="Resample"/> has moved the ray sums onto it.</summary>
     public virtual Beam Resampled => this;
+
+    /// <summary>What the rows must go through as they are read, before each piece can be solved alone.</summary>
+    public virtual ProjectionFilter[] Filters => [];
 
     /// <summary>
     /// The copies of the image in its engine that <see cref="PlanMatrix"/> does not count. The default engine has one.

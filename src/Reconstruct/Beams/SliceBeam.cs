@@ -1,5 +1,6 @@
 using Reconstruct.Classical;
 using Reconstruct.Geometry;
+using Reconstruct.Preprocessing.Filters;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
@@ -7,7 +8,8 @@ using Reconstruct.Simd;
 namespace Reconstruct.Beams;
 
 /// <summary>A parallel or fan beam. Each detector row sees one slice, and all the slices share one matrix.</summary>
-internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1) : Beam(Scan, Rows)
+/// <remarks>A stack's detector may have a <c>Tilt</c>, in radians. Its rows see one slice each once they are straightened.</remarks>
+internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 0) : Beam(Scan, Rows)
 {
     public override string Name => Scan.Source is null ? "parallel" : "fan";
 
@@ -17,15 +19,26 @@ internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1) : Beam(Scan, R
 
     public override double? CentralRow => null;
 
+    public override Dictionary<string, double> Parameters => Tilt == 0 ? [] : new() { ["tilt"] = double.RadiansToDegrees(Tilt) };
+
+    public override ProjectionFilter[] Filters => Tilt == 0 ? [] : [new Straightening(Tilt, Rows, Scan.Cells, Scan.Detector.Center)];
+
     // The engines hold a slice by rows and by columns, with margins.
     public override int WorkingImages => 3;
 
-    public override ConeRay RayAt(VolumeGrid volume, int view, int row, int cell) =>
-        new(Scan.RayAt(view, cell), volume.Z(row), 0);
+    public override ConeRay RayAt(VolumeGrid volume, int view, int row, int cell)
+    {
+        if (Tilt == 0)
+            return new(Scan.RayAt(view, cell), volume.Z(row), 0);
+        var (sin, cos) = Math.SinCos(Tilt);
+        var (center, middle) = (Scan.Detector.Center, (Rows - 1) / 2.0);
+        var (along, up) = (cell - center, row - middle);
+        return new(Scan.RayAt(view, center + along * cos - up * sin), volume.Z(middle + along * sin + up * cos), 0);
+    }
 
     public override VolumeGrid VolumeFor(ImageGrid grid) => new(grid, Rows);
 
-    public override Beam With(ScanGeometry scan, int rowBin = 1) => new SliceBeam(scan, Math.Max(Rows / rowBin, 1));
+    public override Beam With(ScanGeometry scan, int rowBin = 1) => new SliceBeam(scan, Math.Max(Rows / rowBin, 1), Tilt);
 
     public override IRayTracer CreateTracer(VolumeGrid volume, RayModel model) => new RayTracer(Scan, volume.Plane, model);
 

@@ -34,6 +34,9 @@ internal sealed class RowSteps(
     /// <summary>A damped row's residual is clipped to this many σ, as under Huber's loss.</summary>
     public float Outlier { get; set; } = float.PositiveInfinity;
 
+    /// <summary>If given, true for each row that is the half-space a·x ≤ b. Its residual is 0 inside.</summary>
+    public bool[]? UpperLimits { get; init; }
+
     [MethodImpl(Hot.Inline)]
     public bool Skips(int row) => squaredNorms[row] == 0 || float.IsPositiveInfinity(unitTolerances[row]);
 
@@ -41,7 +44,10 @@ internal sealed class RowSteps(
     [MethodImpl(Hot.Inline)]
     public float Step(int row, float product)
     {
-        float residual = Residuals[row] = sums[row] - product;
+        float residual = sums[row] - product;
+        if (UpperLimits is { } limits && limits[row])
+            residual = float.MinNative(residual, 0);
+        Residuals[row] = residual;
         float distance = Math.Abs(residual);
         float depth = slabWidth * unitTolerances[row];
         float norm = squaredNorms[row];

@@ -35,7 +35,10 @@ internal sealed class HyperslabStage : Stage, IRowStage
             options.Method.IgnoresDepth ? 0 : slabs.SlabWidth,
             norms,
             rule == StepRule.Valiant ? null : rule.Factor
-        );
+        )
+        {
+            UpperLimits = slabs.UpperLimits,
+        };
     }
 
     public Hyperslabs Slabs { get; }
@@ -67,6 +70,8 @@ internal sealed class HyperslabStage : Stage, IRowStage
         Sweeper.Project(residuals, cancellation);
         for (int row = 0; row < residuals.Length; row++)
             residuals[row] = Slabs.Sums[row] - residuals[row];
+        for (int row = 0; row < Slabs.UpperLimits?.Length; row++)
+            residuals[row] = Slabs.UpperLimits[row] ? Math.Min(residuals[row], 0) : residuals[row];
         return residuals;
     }
 

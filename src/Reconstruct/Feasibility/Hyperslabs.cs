@@ -82,6 +82,9 @@ public sealed class Hyperslabs : Constraint
 
     internal PixelBounds Bounds { get; }
 
+    /// <inheritdoc cref="RowSteps.UpperLimits"/>
+    internal bool[]? UpperLimits { get; init; }
+
     /// <summary>The largest measurement.</summary>
     internal float Scale { get; }
 

@@ -29,6 +29,9 @@ public sealed record ImageGrid
 
     internal double HalfWidth => Size * PixelSize / 2;
 
+    /// <summary>The distance from the axis of a pixel, counted row by row.</summary>
+    internal double Radius(int pixel) => double.Hypot(X(pixel % Size), Y(pixel / Size));
+
     internal double X(double column) => (column - Middle) * PixelSize;
 
     internal double Y(double row) => (Middle - row) * PixelSize;

@@ -8,6 +8,9 @@ namespace Reconstruct.Geometry;
 /// </summary>
 public sealed record ScanGeometry
 {
+    // A grid's corners are √2 half-widths from the axis.
+    private const double SourceClearance = 1.6;
+
     private readonly (double Sin, double Cos)[] directions;
 
     /// <summary>Creates a geometry with one view for each angle, in radians.</summary>
@@ -41,6 +44,9 @@ public sealed record ScanGeometry
 
     internal int Cells => Detector.Cells;
 
+    /// <summary>The half-width of the largest grid whose corners stay well clear of the source.</summary>
+    internal double MostHalfWidth => (Source?.OriginDistance ?? double.PositiveInfinity) / SourceClearance;
+
     internal double Magnification => Source is null ? 1 : Source.DetectorDistance / Source.OriginDistance;
 
     /// <summary>Angles in radians, evenly spread over an arc whose end is left out.</summary>
@@ -67,6 +73,8 @@ public sealed record ScanGeometry
 
     internal ScanGeometry WithCenter(double center) =>
         new(Angles.AsSpan(), new Detector(Cells, Detector.CellSize, center), Source);
+
+    internal ScanGeometry WithViews(int[] views) => new(Array.ConvertAll(views, view => Angles[view]), Detector, Source);
 
     /// <summary>A coarser scan: the cells in groups of <paramref name="bin"/>, and every so many views.</summary>
     internal ScanGeometry Binned(int bin, int viewStep = 1) =>

@@ -25,19 +25,33 @@ internal sealed record Padding(Shape Wanted, int Border = 0, int Below = 0, int 
         return padded;
     }
 
-    /// <summary>A mask for the volume solved, whose extra slices repeat the end ones. One slice's mask serves for all.</summary>
+    /// <summary>A mask for the volume solved, whose padding repeats the nearest pixel. One slice's mask serves for all.</summary>
     public bool[] Extend(ReadOnlySpan<bool> mask)
     {
         int length = Wanted.Rows * Wanted.Columns;
         Require.Length(mask.Length, mask.Length == length ? length : Wanted.Length, "The support");
-        var plane = new Padding(Wanted with { Slices = 1 }, Border);
         var extended = new bool[Solved.Length];
-        for (int slice = 0; slice < Solved.Slices; slice++)
+        for (int line = 0; line < Solved.Slices * Solved.Rows; line++)
         {
-            var own = mask.Slice(Math.Clamp(slice - Below, 0, mask.Length / length - 1) * length, length);
-            plane.Pad(own, false, "The support").CopyTo(extended, slice * plane.Solved.Length);
+            int slice = Math.Clamp(line / Solved.Rows - Below, 0, mask.Length / length - 1);
+            int row = Math.Clamp(line % Solved.Rows - Border, 0, Wanted.Rows - 1);
+            var own = mask.Slice(slice * length + row * Wanted.Columns, Wanted.Columns);
+            for (int column = 0; column < Solved.Columns; column++)
+                extended[line * Solved.Columns + column] = own[Math.Clamp(column - Border, 0, own.Length - 1)];
         }
         return extended;
+    }
+
+    /// <summary>Whether a mask holds a pixel on the edge of a slice.</summary>
+    public bool MeetsEdge(ReadOnlySpan<bool> mask)
+    {
+        for (int line = 0; line < mask.Length / Wanted.Columns; line++)
+        {
+            var own = mask.Slice(line * Wanted.Columns, Wanted.Columns);
+            if (own[0] || own[^1] || ((line + 1) % Wanted.Rows < 2 && own.Contains(true)))
+                return true;
+        }
+        return false;
     }
 
     public float[] Crop(float[] values)

@@ -30,8 +30,10 @@ internal sealed class Problem
         this.setup = setup;
         this.options = options;
         var bounds = Bounds(sums);
+        bool[]? limits = BoundSaturated(sums);
         float[] sigmas = RayNoise.Sigmas(sums, options, setup.Survey);
         setup.Material?.Correct(sums, sigmas);
+        float[]? start = setup.Surroundings?.Remove(sums, options.Support.Span);
 
         double? width = Defaults.SlabWidth(options);
         float[] tolerances = width is null ? RayNoise.PerRay(options.Tolerance.Span, sums, "tolerance") : sigmas;
@@ -42,9 +44,12 @@ internal sealed class Problem
             tolerances,
             options.IsRegularized ? PixelBounds.None : bounds,
             (float)(width ?? 1)
-        );
+        )
+        {
+            UpperLimits = limits,
+        };
         var (sigma, masked) = RayNoise.Summarise(sigmas, tolerances);
-        choices = new Choices(SolverOptions(slice), sigma, width, bounds.Range.Min, bounds.Range.Max, masked)
+        choices = new Choices(SolverOptions(slice, start), sigma, width, bounds.Range.Min, bounds.Range.Max, masked)
         {
             Material = setup.Material,
         };
@@ -101,6 +106,16 @@ internal sealed class Problem
         return new PixelBounds(Interval.Checked(min, max), Support(sums));
     }
 
+    /// <summary>Gives each saturated reading its limit as its sum, and marks it. The classical methods take it for air.</summary>
+    private bool[]? BoundSaturated(float[] sums)
+    {
+        if (setup.Survey?.Known.ClipLevel is not { } level)
+            return null;
+        bool[] limits = Array.ConvertAll(sums, float.IsNegativeInfinity);
+        sums.AsSpan().Replace(float.NegativeInfinity, options.Classical is null ? (float)level : 0);
+        return options.Classical is null ? limits : null;
+    }
+
     private bool[]? Support(float[] sums)
     {
         if (!options.Support.IsEmpty)
@@ -116,14 +131,16 @@ internal sealed class Problem
         return all;
     }
 
-    private SolverOptions SolverOptions(int slice)
+    private SolverOptions SolverOptions(int slice, float[]? start)
     {
         var padding = setup.Padding;
         var solver = Defaults.Solver(options, isScan: setup.Survey is not null) with { Truth = options.Truth };
         if (!options.Truth.IsEmpty && padding.IsPadded)
             solver = solver with { Truth = padding.Pad(options.Truth.Span, float.NaN, "The truth") };
         if (!options.Start.IsEmpty && options.Classical != ClassicalMethod.Fbp)
-            solver = solver with { Start = Array.ConvertAll(padding.Pad(options.Start.Span, 0, "The start"), x => (double)x) };
+            start = padding.Pad(options.Start.Span, 0, "The start");
+        if (start is not null)
+            solver = solver with { Start = Array.ConvertAll(start, x => (double)x) };
         if (options.OnSweep is not { } callback)
             return solver;
         return solver with

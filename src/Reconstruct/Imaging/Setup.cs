@@ -10,10 +10,13 @@ internal sealed record Setup(SystemMatrix Matrix, Padding Padding)
     {
         Survey = survey;
         Material = options.SingleMaterial ? SingleMaterial.Estimate(survey, options, cancellation) : null;
+        Surroundings = survey.RadiusBeyond() is { } radius ? new Surroundings(survey, radius, options, cancellation) : null;
     }
 
     /// <summary>Null for a matrix that the user brought.</summary>
     public Survey? Survey { get; init; }
 
     public Material? Material { get; init; }
+
+    public Surroundings? Surroundings { get; }
 }

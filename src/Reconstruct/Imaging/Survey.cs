@@ -1,4 +1,5 @@
 using Reconstruct.Beams;
+using Reconstruct.Calibration;
 using Reconstruct.Classical;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
@@ -21,37 +22,34 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
     // An estimate this far above a known noise level is not chance: it includes detail too fine for the pixels.
     private const double ExcessNoise = 1.15;
 
-    // Sums are signed if this share of them lies below both so many σ and a share of the largest sum, under zero.
-    private const double NegativeShare = 0.02;
-    private const double NegativeSigmas = 5;
-    private const double NegativeDepth = 0.2;
+    /// <summary>What the survey was told.</summary>
+    public Known Known { get; init; } = new();
 
-    // The source must stay clear of a padded grid's corners, which are √2 half-widths from the axis.
-    private const double SourceClearance = 1.6;
+    private bool IsMasked { get; init; }
 
     public ImageGrid SolvedGrid => new(Padding.Solved.Rows, Grid.PixelSize);
 
     public VolumeGrid SolvedVolume => Beam.VolumeFor(SolvedGrid).Extended(Padding.Below, Padding.Above);
 
     /// <summary>Surveys some pieces before they are resampled, which would hide noise.</summary>
-    public static Survey Of(Beam piece, IReadOnlyList<float[]> samples, ReconstructionOptions options, NoiseLaw? known = null)
+    public static Survey Of(Beam piece, IReadOnlyList<float[]> samples, ReconstructionOptions options, Known? known = null)
     {
+        known ??= new();
         options.Check();
         var beam = piece.Resampled;
         var scan = beam.Scan;
         float[] all = Sinogram.Join(samples);
         float[] typical = samples.Count == 1 ? all : samples.MaxBy(sample => Quantiles.Sampled(sample, 0.9))!;
-        var noise = FindNoise(beam, all, options, known);
-        bool isSigned =
-            Quantiles.Sampled(all, NegativeShare) < -Math.Max(NegativeSigmas * noise.Level, NegativeDepth * noise.Top);
+        var noise = FindNoise(beam, all, options, known.Noise);
+        bool isSigned = known.IsSigned || SignTest.IsPlainlySigned(all, noise);
 
         var shadow = new Shadow(scan, all, beam.Rows, noise);
         var grid = options.Grid ?? DefaultGrid(scan, isOffset: !options.Plain && shadow.IsOffset);
         MatrixPlan.CheckGeometry(scan, grid);
         var padding = new Padding(Shape.Of(beam.VolumeFor(grid)));
         if (!options.Plain && options.Classical != ClassicalMethod.Fbp)
-            padding = Pad(padding, beam, grid, shadow, isMasked: !options.Support.IsEmpty);
-        return new Survey(beam, grid, padding, noise, isSigned, typical);
+            padding = Pad(padding, beam, grid, shadow, isMasked: !options.Support.IsEmpty && !(known.ExtendsMasks && padding.MeetsEdge(options.Support.Span)));
+        return new Survey(beam, grid, padding, noise, isSigned, typical) { Known = known, IsMasked = !options.Support.IsEmpty };
     }
 
     /// <summary>These findings for another piece with the same cells, as an estimate until that can be surveyed itself.</summary>
@@ -61,6 +59,17 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
             Beam = piece.Resampled,
             Padding = Padding with { Wanted = Shape.Of(piece.VolumeFor(Grid)) },
         };
+
+    /// <summary>How far the object reaches from the axis, if that is beyond the padding of a slice.</summary>
+    public double? RadiusBeyond()
+    {
+        if (Known.Reach is not { } reach || Padding.Border == 0 || Beam.CrossesSlices)
+            return null;
+        // A mask says more of the object's shape than a disc does.
+        double radius = ObjectExtent.FieldRadius(Beam.Scan) * (IsMasked ? ObjectExtent.Most : reach);
+        radius = Math.Min(radius, Beam.Scan.MostHalfWidth);
+        return radius > SolvedGrid.HalfWidth ? radius : null;
+    }
 
     public SystemMatrix BuildMatrix(MatrixOptions options, CancellationToken cancellation) =>
         Beam.BuildMatrix(SolvedVolume, options, cancellation);
@@ -89,9 +98,8 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
 
     private static Padding Pad(Padding padding, Beam beam, ImageGrid grid, Shadow shadow, bool isMasked)
     {
-        double sourceLimit = (beam.Scan.Source?.OriginDistance ?? double.PositiveInfinity) / SourceClearance;
-        double reach = Math.Min(shadow.HalfWidthFor(grid), sourceLimit);
-        // A mask that the user gives decides where the object is within a slice.
+        double reach = Math.Min(shadow.HalfWidthFor(grid), beam.Scan.MostHalfWidth);
+        // A mask that ends within the image holds the whole object.
         double border = isMasked ? 0 : Math.Ceiling((reach - grid.HalfWidth) / grid.PixelSize);
         double radius = Math.Min(shadow.Radius, Math.Sqrt(2) * Math.Max(reach, grid.HalfWidth));
         var (below, above) = beam.ExtraSlices(beam.VolumeFor(grid), radius, shadow.Rows);

@@ -3,21 +3,29 @@ namespace Reconstruct;
 /// <summary>The options that messages mention. A test checks that each is a public property and has a flag.</summary>
 internal static class Settings
 {
+    public static readonly Setting Align = new("ScanOptions.Align");
     public static readonly Setting AnglesFile = new("ScanOptions.AnglesFile");
     public static readonly Setting AngleUnit = new("ScanOptions.AngleUnit");
     public static readonly Setting ArcDegrees = new("ScanOptions.ArcDegrees");
+    public static readonly Setting Axes = new("ScanOptions.Axes");
     public static readonly Setting Bin = new("ScanOptions.Bin");
     public static readonly Setting Cells = new("ScanOptions.Cells");
     public static readonly Setting CellSize = new("ScanOptions.CellSize");
     public static readonly Setting Center = new("ScanOptions.Center");
     public static readonly Setting CenterRow = new("ScanOptions.CenterRow");
+    public static readonly Setting Check = new("ScanOptions.Check");
+    public static readonly Setting Clockwise = new("ScanOptions.Clockwise");
     public static readonly Setting Darks = new("ScanOptions.Darks");
     public static readonly Setting Dataset = new("ScanOptions.Dataset");
+    public static readonly Setting EnergyKev = new("ScanOptions.EnergyKev");
     public static readonly Setting Flats = new("ScanOptions.Flats");
     public static readonly Setting Geometry = new("ScanOptions.Geometry");
     public static readonly Setting IncludeEnd = new("ScanOptions.IncludeEnd");
     public static readonly Setting Kind = new("ScanOptions.Kind");
+    public static readonly Setting PaganinRatio = new("ScanOptions.PaganinRatio");
     public static readonly Setting PixelSize = new("ScanOptions.PixelSize");
+    public static readonly Setting PropagationDistance = new("ScanOptions.PropagationDistance");
+    public static readonly Setting RemoveAir = new("ScanOptions.RemoveAir");
     public static readonly Setting RemoveRings = new("ScanOptions.RemoveRings");
     public static readonly Setting Size = new("ScanOptions.Size");
     public static readonly Setting Slices = new("ScanOptions.Slices");
@@ -26,11 +34,15 @@ internal static class Settings
     public static readonly Setting StartAngleDegrees = new("ScanOptions.StartAngleDegrees");
     public static readonly Setting TiltDegrees = new("ScanOptions.TiltDegrees");
     public static readonly Setting Transpose = new("ScanOptions.Transpose");
+    public static readonly Setting UseCells = new("ScanOptions.UseCells");
     public static readonly Setting UseViews = new("ScanOptions.UseViews");
     public static readonly Setting Views = new("ScanOptions.Views");
 
+    public static readonly Setting Max = new("ReconstructionOptions.Max");
+    public static readonly Setting Min = new("ReconstructionOptions.Min");
     public static readonly Setting Relaxation = new("ReconstructionOptions.Relaxation");
     public static readonly Setting Sigma = new("ReconstructionOptions.Sigma");
+    public static readonly Setting SingleMaterial = new("ReconstructionOptions.SingleMaterial");
     public static readonly Setting Tolerance = new("ReconstructionOptions.Tolerance");
     public static readonly Setting Width = new("ReconstructionOptions.Width");
 

@@ -7,11 +7,11 @@ internal sealed class OpenBeam
     private readonly int first;
     private readonly int count;
 
-    public OpenBeam(float[][] samples, int cells, InputKind kind)
+    public OpenBeam(float[][] samples, int cells, InputKind kind, bool mayBeSoft)
     {
         float[] all = Sinogram.Join(samples);
         this.cells = cells;
-        (first, count) = Readings.LitCells(all, cells).GetOffsetAndLength(cells);
+        (first, count) = Readings.LitCells(all, cells, mayBeSoft).GetOffsetAndLength(cells);
         if (kind == InputKind.Transmission)
             return;
         Level = AirIn(all) ?? Quantiles.Sampled(all, 0.995);
@@ -20,6 +20,9 @@ internal sealed class OpenBeam
     }
 
     public float Level { get; } = 1;
+
+    /// <summary>The cells that the beam reaches.</summary>
+    public (int First, int Count) Lit => (first, count);
 
     /// <summary>Whether each detector row takes the level of its own air.</summary>
     public bool VariesByRow { get; }

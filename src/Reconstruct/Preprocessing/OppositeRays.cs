@@ -42,13 +42,13 @@ internal sealed class OppositeRays
     }
 
     /// <summary>The centre, and the share of the variance that differs there; null if no rays oppose each other.</summary>
-    public static (double Center, double Mismatch)? Match(ScanGeometry scan, Orbit orbit, float[] sums)
+    public static (double Center, double Mismatch)? Match(ScanGeometry scan, Orbit orbit, float[] sums, double? least = null, double? most = null)
     {
         scan = scan.WithCenter((scan.Cells - 1) / 2.0);
         // Short of a full turn, a centre near an edge would leave most of the object unseen.
         double margin = orbit.IsFull ? Math.Max(0.02 * scan.Cells, 3) : 0.15 * scan.Cells;
-        double low = margin;
-        double high = scan.Cells - 1 - margin;
+        double low = least ?? margin;
+        double high = most ?? scan.Cells - 1 - margin;
         for (int bin = Math.Max(scan.Cells / CoarseCells, 1); ; bin = Math.Max(bin / 4, 1))
         {
             var rays = new OppositeRays(scan, orbit, sums, bin);
@@ -56,9 +56,9 @@ internal sealed class OppositeRays
                 return null;
             // In half cells, at which a cell's mirror image is a cell.
             int best = 0;
-            double least = double.PositiveInfinity;
+            double lowest = double.PositiveInfinity;
             for (int twice = (int)Math.Floor(2 * (low + 0.5) / bin - 1); twice <= 2 * (high + 0.5) / bin; twice++)
-                (best, least) = rays.Mismatch(twice) is var mismatch && mismatch < least ? (twice, mismatch) : (best, least);
+                (best, lowest) = rays.Mismatch(twice) is var mismatch && mismatch < lowest ? (twice, mismatch) : (best, lowest);
             double center = (best + 1) * bin / 2.0 - 0.5;
             if (bin > 1)
             {
@@ -68,8 +68,8 @@ internal sealed class OppositeRays
             }
             double before = rays.Mismatch(best - 1);
             double after = rays.Mismatch(best + 1);
-            double curvature = before + after - 2 * least;
-            return (center + (curvature > 0 ? Math.Clamp((before - after) / curvature / 4, -0.5, 0.5) : 0), least);
+            double curvature = before + after - 2 * lowest;
+            return (center + (curvature > 0 ? Math.Clamp((before - after) / curvature / 4, -0.5, 0.5) : 0), lowest);
         }
     }
 

@@ -16,29 +16,68 @@ public enum InputKind
 /// <summary>Tells the kinds of reading apart, and turns them into ray sums.</summary>
 internal static class Readings
 {
+    // Readings are saturated if this share of them has the highest count, which must be at least that of 8 bits.
+    private const double LeastPile = 0.02;
+    private const float LeastFullScale = 255;
+
+    // As shares of the open beam: what a cell needs to be used, what a soft border starts below, and where it has ended.
+    private const float LeastBeam = 0.05f;
+    private const float Shaded = 0.5f;
+    private const float FullyLit = 0.99f;
+
     /// <summary>
     /// Air lies at the detector's edges: it is the least in ray sums and the greatest otherwise. Null if that is not plain.
     /// </summary>
-    public static InputKind? Classify(ReadOnlySpan<float> values, int cells)
+    public static InputKind? Classify(ReadOnlySpan<float> values, int cells, bool mayBeSoft = false)
     {
-        var (first, count) = LitCells(values, cells).GetOffsetAndLength(cells);
+        var (first, count) = LitCells(values, cells, mayBeSoft).GetOffsetAndLength(cells);
         var kind = count < cells ? ClassifyWhole(Sinogram.Crop(values, cells, first, count), count) : null;
         return kind ?? ClassifyWhole(values, cells);
     }
 
     /// <summary>
     /// The cells between any borders that a collimator shades or that are dead. Such a border is dark or missing, and ends
-    /// abruptly at a level stretch of the open beam, which the wall of a tube in ray sums does not.
+    /// at a level stretch of the open beam. Unless it <paramref name="mayBeSoft"/>, it ends abruptly.
     /// </summary>
-    public static Range LitCells(ReadOnlySpan<float> values, int cells)
+    public static Range LitCells(ReadOnlySpan<float> values, int cells, bool mayBeSoft)
     {
         float high = Quantiles.Sampled(values, 0.99);
         var profile = new float[cells];
         for (int cell = 0; cell < cells; cell++)
             profile[cell] = cell < cells / 3 || cell >= cells - cells / 3 ? Median(values, cells, cell, 1) / high : 0;
-        int first = Border(profile);
+        int first = Width();
         Array.Reverse(profile);
-        return first..^Border(profile);
+        return first..^Width();
+
+        int Width() => mayBeSoft && SoftBorder(profile) is var soft && soft > Border(profile) + 1 ? soft : Border(profile);
+    }
+
+    /// <summary>Ray sums, and the kind of intensity that the numbers would be, unless many are negative.</summary>
+    public static InputKind[] PossibleKinds(ReadOnlySpan<float> values)
+    {
+        if (!(Quantiles.Sampled(values, 0.1) > 0))
+            return [InputKind.Sums];
+        return [InputKind.Sums, Quantiles.Sampled(values, 0.99) is > 0.3f and < 1.3f ? InputKind.Transmission : InputKind.Counts];
+    }
+
+    /// <summary>The highest count, if far more readings have exactly that than noise allows: the detector was saturated.</summary>
+    public static float? Pile(float[][] samples)
+    {
+        float[] counts = Sinogram.Join(samples);
+        float highest = Quantiles.Sampled(counts, 1);
+        return Quantiles.Sampled(counts, 1 - LeastPile) == highest && highest >= LeastFullScale && float.IsInteger(highest) ? highest : null;
+    }
+
+    /// <summary>Masks the cells at the ends of a flat field that have too little beam for a useful ratio.</summary>
+    public static void MaskShade(Span<float> flat, ReadOnlySpan<float> dark)
+    {
+        float[] beam = flat.ToArray();
+        for (int cell = 0; cell < beam.Length; cell++)
+            beam[cell] -= dark[cell];
+        float least = LeastBeam * Quantiles.Sampled(beam, 0.9);
+        int first = Math.Max(Array.FindIndex(beam, counts => counts >= least), 0);
+        flat[..first].Fill(float.NaN);
+        flat[Math.Max(Array.FindLastIndex(beam, counts => counts >= least) + 1, first)..].Fill(float.NaN);
     }
 
     /// <summary>The counts at the brighter edge, if that is air.</summary>
@@ -49,19 +88,16 @@ internal static class Readings
     }
 
     /// <summary>
-    /// −ln((reading − dark)/(flat − dark)), in place, for the views of one detector row. NaN marks what has no logarithm.
+    /// −ln((reading − dark)/(flat − dark)), in place, for one view of one detector row. NaN marks what has no logarithm, and −∞
+    /// a reading of <paramref name="clipped"/> or more.
     /// </summary>
-    public static void ToSums(Span<float> readings, ReadOnlySpan<float> flat, ReadOnlySpan<float> dark)
+    public static void ToSums(Span<float> line, ReadOnlySpan<float> flat, ReadOnlySpan<float> dark, float clipped)
     {
-        for (int start = 0; start < readings.Length; start += flat.Length)
+        for (int cell = 0; cell < line.Length; cell++)
         {
-            var line = readings.Slice(start, flat.Length);
-            for (int cell = 0; cell < line.Length; cell++)
-            {
-                float passed = line[cell] - dark[cell];
-                float open = flat[cell] - dark[cell];
-                line[cell] = passed > 0 && open > 0 ? MathF.Log(open / passed) : float.NaN;
-            }
+            float passed = line[cell] >= clipped ? float.PositiveInfinity : line[cell] - dark[cell];
+            float open = flat[cell] - dark[cell];
+            line[cell] = passed > 0 && open > 0 ? MathF.Log(open / passed) : float.NaN;
         }
     }
 
@@ -105,6 +141,19 @@ internal static class Readings
         if (isLevel && isAbrupt)
             return lit > dark ? lit + 1 : lit;
         return missing < profile.Length / 3 ? Math.Max(missing, 0) : 0;
+    }
+
+    /// <summary>The same for a border that rises from the dark over many cells, to a level stretch of the brightest.</summary>
+    private static int SoftBorder(float[] profile)
+    {
+        int stretch = Math.Max(5, profile.Length / 40);
+        for (int lit = 1; lit + stretch < profile.Length / 3 && !(profile[0] >= Shaded); lit++)
+        {
+            float[] open = profile[lit..(lit + stretch)];
+            if (open.Min() > 0.9f && open.Min() > FullyLit * open.Max())
+                return lit + 1;
+        }
+        return 0;
     }
 
     /// <summary>The median at either edge, and the mean of the medians across the middle half.</summary>

@@ -12,24 +12,28 @@ internal static class RotationCenter
     private const double PoorMatch = 0.1;
 
     /// <summary>Uses the mean of some slices' sinograms, which is the sinogram of their mean and less noisy than any.</summary>
-    public static CenterEstimate Find(ScanGeometry scan, IReadOnlyList<float[]> sinograms)
+    /// <param name="scan">The rays.</param>
+    /// <param name="sinograms">The slices.</param>
+    /// <param name="near">If given, about where the centre is.</param>
+    /// <param name="within">How far from there it may be.</param>
+    public static CenterEstimate Find(ScanGeometry scan, IReadOnlyList<float[]> sinograms, double? near = null, double within = 0)
     {
         double middle = (scan.Cells - 1) / 2.0;
-        float[] sums = Sinogram.BridgedMean(sinograms, scan.Cells);
+        (scan, float[] sums) = WithoutBlankViews(scan, sinograms);
         var orbit = new Orbit(scan);
         var noise = NoiseLevel.Estimate(sums, scan.Cells, scan.Cells);
         var shadow = new Shadow(scan.WithCenter(middle), sums, 1, noise);
         if (scan.Cells < 16 || scan.Views < 4 || !(shadow.Radius > 0))
             return new(middle, "The scan shows too little to find the rotation centre, so the detector's middle is used.");
 
-        var opposite = OppositeRays.Match(scan, orbit, sums);
+        var opposite = OppositeRays.Match(scan, orbit, sums, near - within, near + within);
         // Views that nearly oppose each other are best; when they are far apart, the object's turn between them misleads.
         bool isClose = orbit.Span > Math.PI - 0.1 * orbit.Step || orbit.Step * scan.Cells < 6;
         // A half turn has only its two ends to match, so any noise in them calls for the moments of all the views.
         bool isEnough = isClose && opposite?.Mismatch < (orbit.IsFull ? PoorMatch : 0.002);
         (double Center, double Error)? moments =
             scan.Source is null && !shadow.IsTruncated && !isEnough
-                ? MomentConditions.Fit(scan, sums, shadow, opposite?.Center ?? middle)
+                ? MomentConditions.Fit(scan, sums, shadow, opposite?.Center ?? near ?? middle)
                 : null;
         double leeway = (opposite?.Mismatch > PoorMatch ? 4 : 1) + 0.25 * orbit.Step * scan.Cells;
         if (moments is { Error: < 0.5 } sure && (opposite is null || Math.Abs(sure.Center - opposite.Value.Center) < leeway))
@@ -59,5 +63,20 @@ internal static class RotationCenter
         // An estimate that cannot be told from the middle is the middle, as it is in most simulations.
         double Tidy(double center, double margin) =>
             Math.Abs(center - middle) < Math.Clamp(margin, 0.1, 0.5) ? middle : Math.Round(center, 2);
+    }
+
+    private static (ScanGeometry Scan, float[] Mean) WithoutBlankViews(ScanGeometry scan, IReadOnlyList<float[]> sinograms)
+    {
+        int cells = scan.Cells;
+        float[] mean = Sinogram.BridgedMean(sinograms, cells);
+        int[] live =
+        [
+            .. Enumerable
+                .Range(0, scan.Views)
+                .Where(view => sinograms.Any(sums => Statistics.CountFinite(sums.AsSpan(view * cells, cells)) > 0)),
+        ];
+        if (live.Length == scan.Views || live.Length == 0)
+            return (scan, mean);
+        return (scan.WithViews(live), Sinogram.Join(Array.ConvertAll(live, view => mean[(view * cells)..((view + 1) * cells)])));
     }
 }

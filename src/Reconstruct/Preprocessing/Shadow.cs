@@ -156,7 +156,7 @@ internal sealed class Shadow
     {
         for (int cell = start, run = 0, seen = 0; (uint)cell < (uint)line.Length; cell += direction)
         {
-            bool isAir = Math.Abs(line[cell]) <= threshold;
+            bool isAir = Math.Abs(line[cell]) <= threshold || float.IsNegativeInfinity(line[cell]);
             (run, seen) = isAir ? (0, 0) : (run + 1, seen + (float.IsFinite(line[cell]) ? 1 : 0));
             if (seen < 3)
                 continue;

@@ -51,6 +51,18 @@ internal static class Sinogram
         return binned;
     }
 
+    /// <summary>Adds a multiple of a binned view to the view, by linear interpolation.</summary>
+    public static void AddUnbinned(Span<float> line, float factor, ReadOnlySpan<float> binned, int bin)
+    {
+        for (int cell = 0; cell < line.Length; cell++)
+        {
+            float place = (cell + 0.5f) / bin - 0.5f;
+            int before = Math.Clamp((int)place, 0, Math.Max(binned.Length - 2, 0));
+            float after = binned[Math.Min(before + 1, binned.Length - 1)];
+            line[cell] += factor * (place == before ? binned[before] : float.Lerp(binned[before], after, place - before));
+        }
+    }
+
     /// <summary>Fills the gaps in one view by linear interpolation, and those at its ends with the nearest reading.</summary>
     public static void Bridge(Span<float> line)
     {

@@ -40,7 +40,7 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
         // Noise added to a measured scan leaves a mixture, which has to be estimated.
         var own = noise == Noise.None ? Law : null;
         var law = IsExact ? noise.LawFor(Noise.Largest(Sums)) : own;
-        return new Sample(sums, Survey.Of(new SliceBeam(Scan), [sums], options with { Grid = Grid }, law));
+        return new Sample(sums, Survey.Of(new SliceBeam(Scan), [sums], options with { Grid = Grid }, new Known(law)));
     }
 
     public Trial Judge(Variant variant, int seed, Reconstruction result, SystemMatrix matrix, bool isRelaxed, bool keepsImage)

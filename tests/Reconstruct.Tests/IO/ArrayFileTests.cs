@@ -26,7 +26,7 @@ public class ArrayFileTests
     {
         using var archive = DataFile.Open(TestFiles.Sample(name));
         var array = archive.Pick(null, 2);
-        var stack = FrameStack.OfProjections(array, transpose) with { Frames = [2, 0] };
+        var stack = FrameStack.OfProjections(array, AxisOrder.Usual(3, transpose)) with { Frames = [2, 0] };
         int row = stack.Rows - 1;
         var (frameStep, rowStep, cellStep) =
             array.Shape.Length == 3 ? (transpose ? (5, 20, 1) : (20, 5, 1))

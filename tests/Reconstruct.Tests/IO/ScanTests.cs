@@ -139,32 +139,6 @@ public class ScanTests
             Does.Contain(message)
         );
 
-    [Test]
-    public void SwappedAxesAndAFullTurnArePointedOut()
-    {
-        using var folder = new ScratchFolder();
-        float[] half = Head(Parallel(90, 64));
-        float[] full = Blobs.RaySums(Parallel(90, 64, arc: 360), new(64));
-        ArrayFile.Write(
-            folder["swapped.npy"],
-            Enumerable.Range(0, half.Length).Select(i => half[i % 90 * 64 + i / 90]).ToArray(),
-            64,
-            90
-        );
-        ArrayFile.Write(folder["full.npy"], full, 90, 64);
-        ArrayFile.Write(folder["half.npy"], half, 90, 64);
-        string Warnings(string name, InputKind? kind = null)
-        {
-            using var scan = Scan.Open(folder[name], new ScanOptions { Kind = kind });
-            return string.Concat(scan.Notes.Where(note => note.Kind == NoteKind.Warning));
-        }
-
-        Assert.That(Warnings("swapped.npy", InputKind.Sums), Does.Contain("ScanOptions.Transpose"));
-        Assert.That(Assert.Throws<InputException>(() => Warnings("swapped.npy")).Message, Does.Contain("ScanOptions.Transpose"));
-        Assert.That(Warnings("full.npy"), Does.Contain("ScanOptions.ArcDegrees = 360"));
-        Assert.That(Warnings("half.npy"), Is.Empty);
-    }
-
     private static float[] Read(float[] values, int[] shape, int row)
     {
         using var folder = new ScratchFolder();

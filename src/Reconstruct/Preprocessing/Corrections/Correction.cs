@@ -8,23 +8,29 @@ namespace Reconstruct.Preprocessing.Corrections;
 /// <param name="RemovesRings">Whether the faults of single cells are to be suppressed.</param>
 internal sealed record CorrectionContext(ScanGeometry Scan, bool IsMeasured, bool RemovesRings)
 {
+    /// <summary>Whether the checks are on, and with them the corrections that look further.</summary>
+    public bool IsChecked { get; init; }
+
+    /// <summary>Whether the image is known to have negative values.</summary>
+    public bool IsSigned { get; init; }
+
     /// <summary>
     /// The noise of the ray sums, which is not known yet to a correction that <see cref="Correction.ComesFirst"/>.
     /// </summary>
     public NoiseLevel Noise { get; init; }
 }
 
-/// <summary>One step from raw ray sums to clean ones. It has no state, and any thread may apply it.</summary>
+/// <summary>One step from raw ray sums to clean ones. It does not change, and any thread may apply it.</summary>
 internal abstract class Correction
 {
-    /// <summary>The corrections, in the order in which they are applied.</summary>
+    /// <summary>The corrections that each row decides for itself, in the order in which they are applied.</summary>
     public static IReadOnlyList<Correction> All { get; } =
-    [new WildReadings(), new DeadCells(), new Specks(), new ErraticCells(), new Stripes()];
+    [new WildReadings(), new DeadCells(), new Specks(), new ErraticCells(), new WideStripes(), new Stripes()];
 
     /// <summary>Whether it comes before the noise and the rotation centre are estimated, since it would spoil them.</summary>
     public virtual bool ComesFirst => false;
 
-    public abstract bool Applies(CorrectionContext context);
+    public virtual bool Applies(CorrectionContext context) => true;
 
     /// <summary>Corrects one detector row's [view, cell] in place. NaN masks a reading.</summary>
     public abstract void Apply(Span<float> sums, CorrectionContext context);

@@ -215,7 +215,8 @@ internal sealed class Stripes : Correction
             double square = (double)byCell[live[i]] * byCell[live[i]];
             bool standsOut =
                 square > 25 * (usual + Math.Max(variances[Math.Max(i - 1, 0)], variances[Math.Min(i, steps.Length - 1)]));
-            bool isTwin = standsOut && HasTwin(byCell, live[i], center);
+            bool hasMirror = 2 * center - live[i] >= 0 && 2 * center - live[i] <= cells - 1;
+            bool isTwin = standsOut && (HasTwin(byCell, live[i], center) || (!hasMirror && IsWall(profile, i, live[i] < center)));
             sizes[i] = usual + (standsOut && !isTwin ? square : 0);
             if (isTwin)
                 spared.Add(i);
@@ -229,6 +230,19 @@ internal sealed class Stripes : Correction
         foreach (int i in spared)
             variances.AsSpan(Math.Max(i - 4, 0)..Math.Min(i + 4, variances.Length)).Fill(double.PositiveInfinity);
         return sizes;
+    }
+
+    /// <summary>
+    /// Whether a peak is the wall of a tube about the axis, where no cell faces it. A stripe has the same level on both sides,
+    /// and a wall leaves the inside higher.
+    /// </summary>
+    private static bool IsWall(float[] profile, int peak, bool axisIsAfter)
+    {
+        if (peak < Reach || peak + Reach >= profile.Length)
+            return false;
+        var (before, after) = (profile[peak - Reach], profile[peak + Reach]);
+        var (inside, outside) = axisIsAfter ? (after, before) : (before, after);
+        return inside - outside > 0.2 * (profile[(peak - Reach)..(peak + Reach)].Max() - outside);
     }
 
     /// <summary>Minimises Σ (step − Δe)²/variance + Σ e²/size, which is a tridiagonal system.</summary>

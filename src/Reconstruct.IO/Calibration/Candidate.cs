@@ -1,0 +1,57 @@
+using Reconstruct.Calibration;
+using Reconstruct.IO.Scans;
+using Reconstruct.Preprocessing;
+using Reconstruct.Preprocessing.Corrections;
+
+namespace Reconstruct.IO.Calibration;
+
+/// <summary>One way to read a scan, with the angles that suit it best.</summary>
+internal sealed class Candidate
+{
+    private readonly float[][] samples;
+
+    public Candidate(ScanFiles files, ScanReader reader, AirModel? air = null, bool isSigned = false)
+    {
+        Reader = reader;
+        bool isByView = reader.Air is { } levels && (levels.Varies || files.Options.RemoveAir == true);
+        Air = air ?? (isByView ? AirModel.ByView : reader.Air?.Steady ?? AirModel.None);
+        samples = Array.ConvertAll(reader.Samples, sums => (float[])sums.Clone());
+        var context = new CorrectionContext(files.BeamOf(reader.Layout, ScanAngles.FirstGuess(files.Options, files.Angles)).Scan, files.IsMeasured, false);
+        var corrections = new CorrectionList([new DeadCells(), new AirOffset(reader.Air?.For(Air) ?? [], "")], context);
+        Array.ForEach(samples, corrections.Apply);
+        Data = new TrialData(samples, reader.Cells, reader.Noise);
+        // Intensities that are read as ray sums are negative once air is subtracted, and must not pass for a signed object.
+        IsSigned = isSigned || (SignTest.IsPlainlySigned(Data.Sums, Data.Noise) && SignTest.IsPlainlySigned(Sinogram.Join(reader.Samples), reader.Noise) && reader.Choice.Kind == InputKind.Sums);
+        Contest = files.Options.Checks && Data.CanBeTried ? new AngleContest(files, reader, Data, IsSigned) : null;
+    }
+
+    public ScanReader Reader { get; }
+
+    public AirModel Air { get; }
+
+    public TrialData Data { get; }
+
+    public bool IsSigned { get; }
+
+    /// <summary>Null if the checks are off, or the data are too few or too faint to try.</summary>
+    public AngleContest? Contest { get; }
+
+    public Misfit Misfit => Contest?.Fit.Misfit ?? new(double.NaN, 0);
+
+    /// <summary>Whether the object would be wider than the detector.</summary>
+    public bool Overflows => Data.At(TrialData.Coarse).Overflows != default;
+
+    /// <summary>The <see cref="TrialFit.Unexplained"/> share of the sampled rows one by one. Their mean can fit where they do not.</summary>
+    public double Unexplained => Contest is null ? 1 : TrialFit.Unexplained(Rows);
+
+    /// <summary>The misfit of those rows.</summary>
+    public Misfit RowMisfit => Contest is null ? Misfit : Misfit.Pooled(Rows);
+
+    private TrialFit[] Rows => field ??= samples.Length == 1 ? [Contest!.Fit] : [.. RowFits(Contest!.Fit)];
+
+    private IEnumerable<TrialFit> RowFits(TrialFit mean) =>
+        samples
+            .Select(sums => new CoarseScan(sums, Data.Cells, Reader.Noise, mean.Data.Views, TrialData.Coarse, mean.Data.Shifts))
+            .Where(row => row.Range > 0)
+            .Select(row => new TrialFit(row, mean.Scan, IsSigned));
+}

@@ -1,0 +1,100 @@
+using Reconstruct.Calibration;
+using Reconstruct.IO.Scans;
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.IO.Calibration;
+
+/// <summary>
+/// Settles the rotation centre. Trials on binned data say where it is; <see cref="RotationCenter"/> then gives it to a fraction
+/// of a cell, and is believed as long as its answer fits as well.
+/// </summary>
+internal sealed class CenterCheck
+{
+    // In coarse cells: the centres that the report's curve shows, on each side of the chosen one.
+    private static readonly double[] CurvePlaces = [-4, 4];
+
+    private readonly Candidate chosen;
+    private readonly Evidence evidence;
+    private readonly bool isOpen;
+    private string? doubt;
+
+    public CenterCheck(ScanFiles files, Candidate chosen, ScanFindings findings, Evidence evidence)
+    {
+        (this.chosen, this.evidence) = (chosen, evidence);
+        var (options, layout) = (files.Options, chosen.Reader.Layout);
+        var scan = files.BeamOf(layout, findings.Angles).Scan;
+        var choice = Require.Defined(options.CenterChoice);
+        if (options.Center is not null || (choice == CenterChoice.Default && !options.Plain && files.Stated.Center is not null))
+        {
+            FirstGuess = scan.Detector.Center;
+        }
+        else if (choice == CenterChoice.Middle || (choice == CenterChoice.Default && options.Plain))
+        {
+            FirstGuess = layout.Middle;
+            if (choice == CenterChoice.Default)
+                evidence.Assume("center", $"A plain run takes the detector's middle as the rotation centre ({Settings.Center}).");
+        }
+        else
+        {
+            // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
+            isOpen = true;
+            FirstGuess = RotationCenter.Find(scan, [chosen.Data.Sums]).Center;
+            if (chosen.Contest?.Fit is { } fit && Math.Abs(fit.Scan.Detector.Center - FirstGuess) > fit.Data.Step && fit.Misfit.IsClearlyBelow(chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned).Misfit))
+                FirstGuess = fit.Scan.Detector.Center;
+        }
+    }
+
+    public double FirstGuess { get; }
+
+    /// <summary>The ray sums with the centre that their corrected samples give, if it is not stated.</summary>
+    public RaySums Settle(RaySums sums)
+    {
+        if (!isOpen)
+            return sums;
+        var scan = sums.Beam.Scan;
+        (double center, doubt) = RotationCenter.Find(scan, sums.Samples);
+        bool isFound = doubt is null || center != (scan.Cells - 1) / 2.0;
+        if (chosen.Contest is { } contest)
+        {
+            var (data, isSigned) = (sums.Trial, sums.Findings.IsSigned);
+            var search = new CenterSearch(data.At(TrialData.Coarse), scan, isSigned);
+            var rough = search.Try(center).Try(contest.Fit.Scan.Detector.Center).Descend().Best;
+            double near = rough.Scan.Detector.Center;
+            // The middle stands in for a centre that a short arc cannot give, and only clear evidence moves it.
+            var own = search.At(center).Misfit;
+            if (rough.Misfit.IsClearlyBelow(own) || (doubt is null ? rough.Misfit.IsBelow(own) : isFound && search.Confirms(near)))
+            {
+                var fine = new CenterSearch(data.At(TrialData.Fine), scan, isSigned).Try(near).Descend(1).Descend(0.4);
+                var estimate = Math.Abs(center - near) < rough.Data.Step ? new(center, doubt) : RotationCenter.Find(scan, sums.Samples, near, rough.Data.Step);
+                bool isAsGood = estimate.Doubt is null && !fine.Best.Misfit.IsBelow(fine.At(estimate.Center).Misfit);
+                (center, isFound) = (isAsGood ? estimate.Center : Math.Round(fine.Best.Scan.Detector.Center, 2), true);
+            }
+        }
+        return sums.With(sums.Findings with { Center = center, CenterWasFound = isFound });
+    }
+
+    /// <summary>Draws the curve, and warns of a centre that it does not bear out.</summary>
+    public void Report(RaySums sums)
+    {
+        double center = sums.Findings.Center;
+        var layout = chosen.Reader.Layout;
+        if (chosen.Contest is { } contest && sums.Findings.ClipLevel is null)
+        {
+            var search = new CenterSearch(sums.Trial.At(TrialData.Coarse), sums.Beam.Scan, sums.Findings.IsSigned);
+            doubt = search.Confirms(center) ? null : doubt;
+            Array.ForEach(CurvePlaces, place => search.Try(center + place * search.Best.Data.Step));
+            var (own, best) = (search.At(center), isOpen ? search.Best : search.Try(contest.Fit.Scan.Detector.Center).Descend().Best);
+            evidence.CenterCurve = [.. search.Curve.Select(point => (layout.ToUsersCell(point.Value), point.Misfit))];
+            if (!isOpen && best.Misfit.IsClearlyBelow(own.Misfit))
+            {
+                evidence.Warn(
+                    "center",
+                    $"The data fit a rotation centre near {layout.ToUsersCell(best.Scan.Detector.Center):F1} clearly better: its misfit is ",
+                    $"{best.Misfit}, and not {own.Misfit}. Try {Settings.Center.Is("auto")}."
+                );
+            }
+        }
+        if (doubt is not null)
+            evidence.Warn("center", $"{doubt} Check the image for doubled edges, and the angles; {Settings.Center} sets it.");
+    }
+}

@@ -1,0 +1,109 @@
+using Reconstruct.Calibration;
+using Reconstruct.IO.Scans;
+using Reconstruct.Preprocessing;
+using Reconstruct.Preprocessing.Filters;
+
+namespace Reconstruct.IO.Calibration;
+
+/// <summary>Finds the tilt of the axis on a few whole projections, or tests the one that is stated.</summary>
+internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Evidence evidence, CancellationToken cancellation)
+{
+    private const int Views = 48;
+    private const int LeastRows = 8;
+    private const int ThumbnailCells = 128;
+
+    // In cells: a tilt that moves the outermost row by less is not worth an interpolation.
+    private const double LeastShift = 0.2;
+
+    // The sampled rows' centres lie on a line if they stray from it by less than this share of its rise.
+    private const double MostScatter = 0.1;
+
+    public RaySums Straighten(RaySums sums)
+    {
+        var (options, frames) = (files.Options, sums.Reader.Layout.Projections);
+        double? stated = options.FindTilt ? null : files.Stated.Parameters.TryGetValue("tilt", out double given) ? given : null;
+        if (!(options.FindTilt || files.Corrects) || frames.Rows < LeastRows)
+            return sums;
+        int bin = Math.Clamp(frames.Cells / ThumbnailCells, 1, frames.Rows / LeastRows);
+        var search = Search(sums, bin);
+        if (!search.IsPossible)
+            return sums;
+
+        double guess = double.DegreesToRadians(stated ?? 0);
+        double tilt = search.Find(guess);
+        var (best, own) = (search.At(tilt), search.At(guess));
+        // A cone's outer rows are not quite fans, so they fit less well whatever the tilt.
+        bool isBetter = stated is not null || sums.Beam.CrossesSlices ? best.IsClearlyBelow(own) : best.IsBelow(own);
+        isBetter &= Math.Abs(tilt - guess) * search.Lever * bin > LeastShift;
+        var (found, first) = ((Wording(tilt), best), (Wording(guess), own));
+        bool isTaken = isBetter && stated is null;
+        evidence.Compare("tilt", isTaken ? found : first, isTaken ? first : found);
+        if (isBetter && stated is not null)
+            evidence.Warn("tilt", $"The data fit {Wording(tilt)} clearly better: its misfit is {best}, and not {own}.");
+        if (stated is not null)
+            return sums;
+
+        var turned = isTaken ? Turn(sums, tilt) : sums;
+        if (bin > 1 && !sums.Beam.CrossesSlices && RemainingTilt(turned) is { } rest)
+            turned = Turn(turned, rest);
+        if (turned.Findings.Tilt is { } degrees)
+            evidence.Assume("tilt", $"The axis leans in the detector's plane. The data fit {Settings.TiltDegrees.Is(degrees)}, which is taken.");
+        return turned;
+    }
+
+    private static Message Wording(double tilt) => new($"{Settings.TiltDegrees.Is(Math.Round(double.RadiansToDegrees(tilt), 2))}");
+
+    /// <summary>Turns by some radians more. The centre so far is that of the sampled rows, and moves to the middle row.</summary>
+    private static RaySums Turn(RaySums sums, double tilt)
+    {
+        var findings = sums.Findings;
+        double lever = (sums.Beam.CentralRow ?? (sums.Beam.Rows - 1) / 2.0) - sums.Reader.SampledRows.Average();
+        return sums.With(findings with
+        {
+            Tilt = Math.Round((findings.Tilt ?? 0) + double.RadiansToDegrees(tilt), 3),
+            Center = findings.Center + (findings.CenterWasFound ? lever * Math.Tan(tilt) : 0),
+        });
+    }
+
+    /// <summary>The slope of the sampled rows' own centres. On a large detector it shows what binned trials cannot.</summary>
+    private static double? RemainingTilt(RaySums sums)
+    {
+        var (scan, rows) = (sums.Beam.Scan, sums.Reader.SampledRows);
+        float[] centers = Array.ConvertAll(
+            sums.Samples,
+            row => RotationCenter.Find(scan, [row], scan.Detector.Center, 0.01 * scan.Cells + 2) is { Doubt: null } own ? (float)own.Center : float.NaN
+        );
+        double[] line = Statistics.Regress(centers, Vectors.Filled(rows.Length, 1), [.. rows.Select(row => (double)row)]);
+        double scatter = Math.Sqrt(Statistics.MeanSquare([.. centers.Select((center, i) => (float)(center - line[0] - line[1] * rows[i]))]));
+        double rise = Math.Abs(line[1]) * (rows[^1] - rows[0]);
+        return Statistics.CountFinite(centers) >= 4 && rise > 2 * LeastShift && scatter < MostScatter * rise ? Math.Atan(line[1]) : null;
+    }
+
+    private TiltSearch Search(RaySums sums, int bin)
+    {
+        var findings = sums.Findings;
+        var reader = readings.Read(findings.Reading, Views);
+        var frames = reader.Layout.Projections;
+        int[] places = Array.ConvertAll(reader.Layout.Views, view => Array.IndexOf(sums.Reader.Layout.Views, view));
+        float[] air = sums.Reader.Air?.For(findings.Air) ?? new float[sums.Beam.Scan.Views];
+        Array.ForEach(sums.Reader.Blank?.Views ?? [], view => air[view] = float.NaN);
+
+        int cells = frames.Cells / bin;
+        int[] rows = [.. Enumerable.Range(0, frames.Rows / bin)];
+        var thumbnail = new Band(rows, Array.ConvertAll(rows, _ => new float[places.Length * cells]));
+        foreach (var (view, band) in reader.ReadBands([.. Enumerable.Range(0, rows.Length * bin)], 1, false, cancellation).Index())
+        {
+            foreach (int row in rows)
+            {
+                float[] line = new TrialData(band.Sinograms[(row * bin)..((row + 1) * bin)], frames.Cells, default).Sums;
+                if (findings.Shifts is { } shifts)
+                    Resampling.Shift(line, shifts[places[view]]);
+                line = Array.ConvertAll(Sinogram.Bin(line, frames.Cells, bin), sum => sum - air[places[view]]);
+                line.CopyTo(thumbnail[row], view * cells);
+            }
+        }
+        var scan = files.BeamOf(reader.Layout, findings.Angles).Scan.WithCenter(findings.Center).Binned(bin);
+        double pivot = findings.CenterWasFound && sums.Filters.Length == 0 ? sums.Reader.SampledRows.Average() : sums.Beam.CentralRow ?? (frames.Rows - 1) / 2.0;
+        return new TiltSearch(thumbnail, scan, (pivot + 0.5) / bin - 0.5, findings.IsSigned);
+    }
+}

@@ -1,0 +1,128 @@
+using Reconstruct.Beams;
+using Reconstruct.Calibration;
+using Reconstruct.IO.Calibration;
+using Reconstruct.Preprocessing;
+using Reconstruct.Preprocessing.Corrections;
+using Reconstruct.Preprocessing.Filters;
+
+namespace Reconstruct.IO.Scans;
+
+/// <summary>A scan's rays and clean ray sums under some findings: read, filtered across the rows, and corrected row by row.</summary>
+internal sealed class RaySums
+{
+    private readonly ScanFiles files;
+    private readonly CancellationToken cancellation;
+    private readonly Stage stage;
+    private readonly CorrectionContext context;
+    private readonly CorrectionList corrections;
+    private (float[][] Samples, List<Note> Notes)? corrected;
+
+    public RaySums(ScanFiles files, ScanReader reader, ScanFindings findings, CancellationToken cancellation, Stage stage = Stage.Trial)
+    {
+        (this.files, Reader, Findings, this.cancellation, this.stage) = (files, reader, findings, cancellation, stage);
+        var beam = files.BeamOf(reader.Layout, findings.Angles, findings.Tilt).WithCenter(findings.Center);
+        Filters = [.. stage == Stage.Final && files.Options.PaganinRatio is not null ? PhaseFilters(beam) : [], .. beam.Filters];
+        Beam = beam;
+        context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings) { Noise = reader.Noise, IsChecked = files.Options.Checks && stage != Stage.Trial, IsSigned = findings.IsSigned };
+        corrections = new CorrectionList(LaterCorrections(), context);
+    }
+
+    /// <summary>How much is done to the readings.</summary>
+    public enum Stage
+    {
+        /// <summary>No correction that takes a reconstruction of its own, since the geometry is still open.</summary>
+        Trial,
+
+        /// <summary>Every correction.</summary>
+        Corrected,
+
+        /// <summary>Phase retrieval too. The checks see the fringes, which are sharper.</summary>
+        Final,
+    }
+
+    public ScanReader Reader { get; }
+
+    public ScanFindings Findings { get; }
+
+    public Beam Beam { get; }
+
+    public ProjectionFilter[] Filters { get; }
+
+    /// <summary>The clean ray sums of the sampled rows.</summary>
+    public float[][] Samples => (corrected ??= CorrectSamples()).Samples;
+
+    public IEnumerable<Note> Notes => Reader.Notes.Concat((corrected ??= CorrectSamples()).Notes);
+
+    public TrialData Trial => field ??= new(Samples, Reader.Cells, Reader.Noise);
+
+    public TrialFit FineFit => field ??= Trial.Fit(Beam.Scan, TrialData.Fine, Findings.IsSigned);
+
+    /// <summary>The noise before interpolation, which hides it from an estimate and leaves its effect on the image.</summary>
+    public NoiseLaw? Law =>
+        (Findings.Shifts is not null || Filters.Length > 0) && !Filters.OfType<PhaseRetrieval>().Any()
+            ? new NoiseLaw(Reader.Noise.At(Reader.Air?.For(Findings.Air).Average() ?? 0), Reader.Noise.Growth)
+            : null;
+
+    /// <summary>These ray sums under findings with the same reading.</summary>
+    public RaySums With(ScanFindings findings) =>
+        findings == Findings ? this : new(files, Reader, findings, cancellation, stage) { corrected = KeepsSamples(findings) ? corrected : null };
+
+    public RaySums At(Stage later) =>
+        stage == Stage.Corrected && files.Options.PaganinRatio is null ? this : new(files, Reader, Findings, cancellation, later);
+
+    /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
+    public float[][] ReadUncorrected(int[] rows, CancellationToken stop) => Reader.Read(rows, Filters, Findings.ClipLevel is not null, stop);
+
+    /// <summary>The sampled rows with −∞ for each saturated reading.</summary>
+    public float[][] ReadMarked()
+    {
+        float[][] samples = Reader.Read(Reader.SampledRows, Filters, marksClipped: true, cancellation);
+        Array.ForEach(samples, Reader.FirstCorrections.Apply);
+        Array.ForEach(samples, new CorrectionList(LaterCorrections().Where(step => step is AirOffset or Alignment), context).Apply);
+        return samples;
+    }
+
+    /// <summary>Any thread may call it.</summary>
+    public void Correct(float[] sums)
+    {
+        Reader.FirstCorrections.Apply(sums);
+        corrections.Apply(sums);
+    }
+
+    private bool KeepsSamples(ScanFindings other) => other with { IsSigned = Findings.IsSigned, Reach = Findings.Reach } == Findings;
+
+    private IEnumerable<ProjectionFilter> PhaseFilters(Beam beam)
+    {
+        var (options, scan) = (files.Options, beam.Scan);
+        if (files.Stated.CellSize is null)
+            throw Require.Refuse($"Phase retrieval needs the size of a detector cell. Give {Settings.CellSize} in millimetres.");
+        // A point source magnifies the object, and shortens the distance that counts.
+        double width = PhaseRetrieval.Width(options.PaganinRatio!.Value, options.EnergyKev!.Value, options.PropagationDistance!.Value / scan.Magnification);
+        yield return new PhaseRetrieval(width / scan.DefaultGrid().PixelSize, beam.Rows, scan.Cells);
+    }
+
+    private IEnumerable<Correction> LaterCorrections()
+    {
+        if (Findings.Air != AirModel.None && Reader.Air is { } air)
+        {
+            float[] levels = air.For(Findings.Air);
+            bool hasFlats = Reader.Choice.Kind == InputKind.Counts && Reader.Layout.Flats is not null;
+            yield return new AirOffset(levels, hasFlats ? Invariant.Text($", so the flats are {Math.Exp(levels.Average()):G3} times as bright as the scan") : "");
+        }
+        if (Findings.ClipLevel is { } level)
+            yield return new Unclipping((float)level, areAligned: Findings.Shifts is null);
+        foreach (var correction in Correction.All.Where(correction => !correction.ComesFirst))
+            yield return correction;
+        if (Findings.Shifts is { } shifts)
+            yield return new Alignment(shifts);
+    }
+
+    private (float[][], List<Note>) CorrectSamples()
+    {
+        bool isAsSampled = Filters.Length == 0 && Findings.ClipLevel is null;
+        float[][] samples = isAsSampled ? Array.ConvertAll(Reader.Samples, sums => (float[])sums.Clone()) : ReadUncorrected(Reader.SampledRows, cancellation);
+        if (!isAsSampled)
+            Array.ForEach(samples, Reader.FirstCorrections.Apply);
+        return (samples, corrections.ApplyToSamples(samples));
+    }
+}

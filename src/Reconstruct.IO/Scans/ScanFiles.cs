@@ -1,0 +1,97 @@
+using Reconstruct.Beams;
+using Reconstruct.Geometry;
+using Reconstruct.IO.Arrays;
+
+namespace Reconstruct.IO.Scans;
+
+/// <summary>The open files of a scan, and all that they and the user state about it. Nothing here is guessed.</summary>
+internal sealed class ScanFiles
+{
+    private readonly string path;
+    private readonly StoredArray? flats;
+    private readonly StoredArray? darks;
+
+    public ScanFiles(string path, ScanOptions options, InputFiles inputs)
+    {
+        (this.path, Options) = (path, options.Checked());
+        var (archive, name) = Open(path);
+        Contents = FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
+        Angles = ScanAngles.Listed(options, Contents.Angles, inputs);
+        Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
+        (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
+
+        StoredArray? OpenFields(string? fields) => fields is not null && Open(fields) is var (file, array) ? file.Pick(array, 2) : null;
+
+        (Archive Archive, string? Name) Open(string file)
+        {
+            var (opened, array) = inputs.Open(file);
+            // A broken link matters only if the data are missing, and then the refusal names it.
+            Notes.AddRange(opened.Files.Count > 1 ? opened.Warnings : []);
+            return (opened, array);
+        }
+    }
+
+    public ScanOptions Options { get; }
+
+    public ScanContents Contents { get; }
+
+    /// <summary>The list of angles that applies, if any.</summary>
+    public AngleList? Angles { get; }
+
+    public GeometryChoices Stated { get; }
+
+    public List<Note> Notes { get; } = [];
+
+    /// <summary>Whether the readings may be faulty. It is false for a simulation, and for a plain run that is not checked.</summary>
+    public bool IsMeasured => Contents.Noise is null && (!Options.Plain || Options.Check == true);
+
+    /// <summary>Whether what the checks find wrong with the readings is also corrected, unless an option says otherwise.</summary>
+    public bool Corrects => IsMeasured && Options.Checks;
+
+    public bool RemovesRings => Options.RemoveRings ?? IsMeasured;
+
+    /// <summary>The kind of beam, with no view and the detector as it is stored.</summary>
+    public Beam Outline => Stated.ToBeam([0], Math.Min(Contents.Projections.Rows, Detector.MostCells), 1);
+
+    /// <exception cref="InputException">The options or the other files do not fit this order.</exception>
+    public ScanLayout Arrange(AxisOrder axes)
+    {
+        var whole = Contents.Projections.Reordered(axes);
+        int[] views = ScanAngles.PickViews(whole, Angles, Options);
+        if (Options.Cells is { } expected && expected != whole.Cells)
+        {
+            throw Require.Refuse(
+                $"{path} has {whole.Cells} cells, not {expected}. Leave out {Settings.Cells}, or try {Settings.Transpose}."
+            );
+        }
+
+        Require.InRange(whole.Cells, 1, Detector.MostCells, $"The number of cells in {path}");
+        int[] cells = (Options.UseCells ?? ..).Pick(whole.Cells, "cells");
+        if (cells[^1] - cells[0] >= cells.Length)
+            throw Require.Refuse($"{Settings.UseCells} takes no step. To average cells, give {Settings.Bin}.");
+        Require.InRange(Options.Bin, 1, cells.Length, "The binning");
+        var projections = InUse(whole) with { Frames = Array.ConvertAll(views, view => whole.Frames[view]) };
+        return new ScanLayout(axes, whole, views, projections, Fields(flats, Contents.Flats), Fields(darks, Contents.Darks));
+
+        FrameStack InUse(FrameStack frames) => frames with { FirstCell = cells[0], CellsInUse = cells.Length, Bin = Options.Bin };
+
+        FrameStack? Fields(StoredArray? given, FrameStack? stored)
+        {
+            if (given is null && stored?.Array == whole.Array)
+                return InUse(stored.Reordered(axes));
+            return (given ?? stored?.Array) is { } array ? InUse(FrameStack.OfFields(array, whole, axes)) : null;
+        }
+    }
+
+    /// <summary>The rays of the views in use, with the stated centre or else the middle of the cells in use.</summary>
+    public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null)
+    {
+        double[] angles = ScanAngles.InRadians(choice.ApplyTo(Options), Angles, layout.Whole.Frames.Length);
+        var geometry = Stated with { Center = Stated.Center - layout.Projections.FirstCell };
+        if (tiltDegrees is { } tilt)
+            geometry = geometry with { Parameters = new(Stated.Parameters) { ["tilt"] = tilt } };
+        return geometry
+            .ToBeam(Array.ConvertAll(layout.Views, view => angles[view]), layout.Whole.Rows, layout.Projections.CellsInUse)
+            .Binned(Options.Bin);
+    }
+}

@@ -1,0 +1,136 @@
+using Reconstruct.Geometry;
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.Calibration;
+
+/// <summary>A sinogram with fewer cells and views, which can be reconstructed in milliseconds.</summary>
+/// <remarks>
+/// The cells are blurred before they are thinned. That is the sinogram of a blurred object, which coarse pixels fit far better
+/// than they fit a sharp one, so what a fit leaves is the fault of the geometry or of the data.
+/// </remarks>
+internal sealed class CoarseScan
+{
+    // The standard deviation of the blur, in coarse cells.
+    private const double Blur = 0.75;
+
+    // A coarse reading is missing if this share of its weight is.
+    private const double MostMissing = 0.3;
+
+    // A reading is in the object's shadow if it is above this many σ and this share of the range.
+    private const double ShadowSigmas = 3;
+    private const double ShadowShare = 0.02;
+
+    private readonly int fineCells;
+
+    /// <param name="sums">A sinogram, in which NaN is a missing reading.</param>
+    /// <param name="cells">Its cells.</param>
+    /// <param name="noise">Its noise.</param>
+    /// <param name="views">The views to keep.</param>
+    /// <param name="mostCells">The cells to keep, if it has that many.</param>
+    /// <param name="shifts">If given, a shift to undo in each of the sinogram's views.</param>
+    public CoarseScan(ReadOnlySpan<float> sums, int cells, NoiseLevel noise, int[] views, int mostCells, float[]? shifts = null)
+    {
+        (fineCells, Views, Cells, Shifts) = (cells, views, Math.Min(cells, mostCells), shifts);
+        Sums = new float[views.Length * Cells];
+        var kernels = new (int First, float[] Weights)[Cells];
+        for (int cell = 0; cell < Cells; cell++)
+            kernels[cell] = Kernel(ToFine(cell));
+        var (own, line) = (new float[cells], new float[cells]);
+        for (int i = 0; i < views.Length; i++)
+        {
+            sums.Slice(views[i] * cells, cells).CopyTo(own);
+            if (shifts is not null)
+                Resampling.Shift(own, shifts[views[i]]);
+            own.CopyTo(line, 0);
+            Sinogram.Bridge(line);
+            for (int cell = 0; cell < Cells; cell++)
+                Sums[i * Cells + cell] = Average(own.AsSpan(kernels[cell].First), line.AsSpan(kernels[cell].First), kernels[cell].Weights);
+        }
+
+        float[] middle = kernels[Cells / 2].Weights;
+        Noise = noise with { Level = noise.Level * Math.Sqrt(middle.Sum(weight => weight * weight)), ModelError = 0 };
+        Range = Math.Max(Quantiles.Sampled(Sums, 0.995), 0) - Math.Min(Quantiles.Sampled(Sums, 0.005), 0);
+        RelativeNoise = Math.Sqrt(Statistics.MeanSquare(Noise.SigmasOf(Sums, Cells))) / Range;
+        Overflows = (InShadow(atStart: true).Count(cut => cut) > views.Length / 10, InShadow(atStart: false).Count(cut => cut) > views.Length / 10);
+    }
+
+    /// <summary>The views of the sinogram that these are.</summary>
+    public int[] Views { get; }
+
+    public int Cells { get; }
+
+    public float[]? Shifts { get; }
+
+    /// <summary>As [view, cell].</summary>
+    public float[] Sums { get; }
+
+    public NoiseLevel Noise { get; }
+
+    /// <summary>The span of the sums, 0 included.</summary>
+    public double Range { get; }
+
+    /// <summary>The root mean square of the noise, as a share of the <see cref="Range"/>.</summary>
+    public double RelativeNoise { get; }
+
+    /// <summary>Whether the object covers the first cell, and the last, in more than a few views.</summary>
+    public (bool First, bool Last) Overflows { get; }
+
+    /// <summary>The sinogram's cells in one of these.</summary>
+    public double Step => (double)fineCells / Cells;
+
+    /// <summary>At most some views that have readings, evenly spread over the list.</summary>
+    public static int[] PickViews(ReadOnlySpan<float> sums, int cells, int most)
+    {
+        List<int> live = [];
+        for (int view = 0; view < sums.Length / cells; view++)
+        {
+            if (Statistics.CountFinite(sums.Slice(view * cells, cells)) > 0)
+                live.Add(view);
+        }
+        return Sampling.Spread([.. live], most);
+    }
+
+    public double ToFine(double cell) => (cell + 0.5) * Step - 0.5;
+
+    public double ToCoarse(double cell) => (cell + 0.5) / Step - 0.5;
+
+    /// <summary>The rays of these readings, if the sinogram has those of <paramref name="scan"/>.</summary>
+    public ScanGeometry GeometryOf(ScanGeometry scan) =>
+        new(
+            Array.ConvertAll(Views, view => scan.Angles[view]),
+            new Detector(Cells, scan.Detector.CellSize * Step, ToCoarse(scan.Detector.Center)),
+            scan.Source
+        );
+
+    /// <summary>For each view, whether the object covers the outermost cell that has readings.</summary>
+    public bool[] InShadow(bool atStart)
+    {
+        float[] mean = Statistics.MeanView(Sums, Cells);
+        int edge = Math.Max(atStart ? Array.FindIndex(mean, float.IsFinite) : Array.FindLastIndex(mean, float.IsFinite), 0);
+        double threshold = ShadowSigmas * Noise.Level + ShadowShare * Range;
+        return [.. Enumerable.Range(0, Views.Length).Select(view => Sums[view * Cells + edge] > threshold)];
+    }
+
+    private static float Average(ReadOnlySpan<float> readings, ReadOnlySpan<float> bridged, float[] weights)
+    {
+        float sum = 0;
+        float missing = 0;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            sum += weights[k] * bridged[k];
+            missing += float.IsFinite(readings[k]) ? 0 : weights[k];
+        }
+        return missing < MostMissing ? sum : float.NaN;
+    }
+
+    private (int First, float[] Weights) Kernel(double place)
+    {
+        double width = Blur * Step;
+        int first = (int)Math.Max(Math.Ceiling(place - 3 * width), 0);
+        var weights = new float[(int)Math.Min(Math.Floor(place + 3 * width), fineCells - 1) + 1 - first];
+        for (int k = 0; k < weights.Length; k++)
+            weights[k] = (float)Math.Exp(-0.5 * Math.Pow((first + k - place) / width, 2));
+        float total = weights.Sum();
+        return (first, Array.ConvertAll(weights, weight => weight / total));
+    }
+}

@@ -1,0 +1,66 @@
+using Reconstruct.Geometry;
+using Reconstruct.Preprocessing;
+
+namespace Reconstruct.Calibration;
+
+/// <summary>Whether an image needs negative values. A part of it may, even if no ray sum is negative.</summary>
+/// <param name="Bounded">The misfit with x ≥ 0.</param>
+/// <param name="Free">That without.</param>
+/// <param name="Depth">How far below zero the free image goes, as a share of its top.</param>
+/// <param name="IsOverdetermined">Whether the rays are so many that a free image could not fit just anything.</param>
+internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool IsOverdetermined)
+{
+    private const int Cells = 80;
+
+    // Sums are plainly signed if this share of them lies below both so many σ and a share of the largest sum, under zero.
+    private const double NegativeShare = 0.02;
+    private const double NegativeSigmas = 5;
+    private const double NegativeDepth = 0.2;
+
+    // The bound also keeps an image from fitting noise and ringing, so the bounded misfit must be this many times both the free
+    // one and the noise.
+    private const double LeastRatio = 1.4;
+
+    // A free image takes up a part of any other fault too. One that is truly signed takes up most of the excess.
+    private const double MostExcessLeft = 0.5;
+
+    // Depths that ringing and that the streaks of few views stay short of.
+    private const double RingingDepth = 0.08;
+    private const double StreakDepth = 0.3;
+    private const double DoubtfulDepth = 0.6;
+
+    public bool IsSigned =>
+        Free.IsClearlyBelow(Bounded)
+        && Bounded.Total > LeastRatio * Math.Max(Free.Total, Bounded.Noise)
+        && Free.Excess < MostExcessLeft * Bounded.Excess
+        && Depth > (IsOverdetermined && !Bounded.IsGood ? RingingDepth : StreakDepth);
+
+    /// <summary>Whether the bound fits, but only because the rays are too few to show a deep hollow of the free image.</summary>
+    public bool IsInDoubt => !IsSigned && Depth > DoubtfulDepth && Free.IsBelow(Bounded);
+
+    public static bool IsPlainlySigned(ReadOnlySpan<float> sums, NoiseLevel noise) =>
+        Quantiles.Sampled(sums, NegativeShare) < -Math.Max(NegativeSigmas * noise.Level, NegativeDepth * noise.Top);
+
+    /// <summary>The trial of the sample that x ≥ 0 suits worst; null if none can be tried.</summary>
+    public static SignTest? Of(IEnumerable<float[]> samples, ScanGeometry scan, NoiseLevel noise)
+    {
+        var worst = TrialData.OfStrongRows(samples, scan.Cells, noise)
+            .Select(data => data.Fit(scan, Cells, isSigned: false))
+            .MaxBy(fit => fit.Misfit.Total / Math.Max(fit.Misfit.Noise, Misfit.ModelError));
+        if (worst is null)
+            return null;
+        var free = new TrialFit(worst.Data, scan, isSigned: true);
+        var orbit = new Orbit(scan);
+        bool isOverdetermined = orbit.Span > 0.9 * Math.PI && scan.Views >= (orbit.IsFull ? Cells : Cells * 2 / 3);
+        return new(worst.Misfit, free.Misfit, DepthOf(free.Image, free.Grid.Size), isOverdetermined);
+    }
+
+    /// <summary>Each pixel is averaged with its four neighbours first, so that noise counts for little.</summary>
+    private static double DepthOf(float[] image, int size)
+    {
+        var means = new float[Math.Max(image.Length - 2 * size, 1)];
+        for (int i = size; i < image.Length - size; i++)
+            means[i - size] = image[i] + image[i - 1] + image[i + 1] + image[i - size] + image[i + size];
+        return -means.Min() / Math.Max(Quantiles.Of(means, 0.995), float.Epsilon);
+    }
+}

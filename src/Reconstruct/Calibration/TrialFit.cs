@@ -1,0 +1,120 @@
+using Reconstruct.Engines;
+using Reconstruct.Engines.Views;
+using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
+using Reconstruct.Projectors;
+using Reconstruct.Simd;
+
+namespace Reconstruct.Calibration;
+
+/// <summary>
+/// A <see cref="CoarseScan"/> reconstructed under one set of assumptions. Under the right ones the data are consistent, and the
+/// misfit falls to the noise. Every check is a comparison of such fits.
+/// </summary>
+/// <remarks>
+/// It is ART with x ≥ 0. That bound and the coarse pixels leave even 20 views overdetermined, so the misfit of the rays that
+/// were fitted tells rivals apart more sharply than that of rays held out does.
+/// </remarks>
+internal sealed class TrialFit
+{
+    // Long steps for half the sweeps, and then ever shorter ones, which average the noise out.
+    private const int Sweeps = 12;
+    private const double FirstRelaxation = 1.5;
+    private const double LastRelaxation = 0.15;
+
+    // This share of the longest ray's ‖a‖² is added to every ray's, to damp those that only clip a corner.
+    private const float Damping = 0.02f;
+
+    // How far an object that overflows the detector is let reach, over the distance from the axis to that edge.
+    private const double Overflow = 2;
+
+    // What an estimate of the unexplained variance cannot resolve: a share of the noise's, and the square of one of the range.
+    private const double FloorOfNoise = 0.2;
+    private const double FloorOfRange = 0.001;
+
+    /// <param name="data">The readings.</param>
+    /// <param name="scan">The rays of the sinogram that they were taken from.</param>
+    /// <param name="min">The least value of a pixel.</param>
+    /// <param name="radius">If given, the fit starts from a uniform disc of this radius.</param>
+    public TrialFit(CoarseScan data, ScanGeometry scan, float min = 0, double? radius = null)
+    {
+        (Data, Scan) = (data, scan);
+        var coarse = data.GeometryOf(scan);
+        Grid = GridFor(coarse, data.Overflows, radius);
+        var matrix = new ViewMatrix(coarse, Grid, new MatrixOptions { Threads = 1 }, default);
+        var sweeper = matrix.CreateSweeper(new PixelBounds(new Interval(min, float.PositiveInfinity)));
+        Image = radius is { } reach ? ObjectExtent.UniformDisc(Grid, reach, coarse, data.Sums) : new float[Grid.Pixels];
+        sweeper.Load(Image);
+        Sweep(matrix, sweeper, data.Sums);
+        sweeper.Store(Image);
+        Projection = new float[data.Sums.Length];
+        sweeper.Project(Projection);
+        Residuals = new float[Projection.Length];
+        for (int ray = 0; ray < Residuals.Length; ray++)
+            Residuals[ray] = data.Sums[ray] - Projection[ray];
+        Misfit = new(Math.Sqrt(Statistics.MeanSquare(Residuals)) / data.Range, data.RelativeNoise);
+    }
+
+    public TrialFit(CoarseScan data, ScanGeometry scan, bool isSigned)
+        : this(data, scan, isSigned ? float.NegativeInfinity : 0) { }
+
+    public CoarseScan Data { get; }
+
+    public ScanGeometry Scan { get; }
+
+    public ImageGrid Grid { get; }
+
+    public float[] Image { get; }
+
+    public float[] Projection { get; }
+
+    /// <summary>NaN where a reading is missing.</summary>
+    public float[] Residuals { get; }
+
+    public Misfit Misfit { get; }
+
+    /// <summary>
+    /// The share of what changes from view to view that some fits leave, noise apart. It compares readings of different data,
+    /// as the misfit cannot: a sinogram whose views are all alike fits well and proves nothing.
+    /// </summary>
+    public static double Unexplained(IReadOnlyList<TrialFit> fits)
+    {
+        return Math.Sqrt(fits.Sum(fit => Changing(fit.Residuals, fit.Data)) / fits.Sum(fit => Changing(fit.Data.Sums, fit.Data)));
+
+        static double Changing(float[] values, CoarseScan data)
+        {
+            double noise = Math.Pow(data.RelativeNoise * data.Range, 2);
+            double floor = FloorOfNoise * noise + Math.Pow(FloorOfRange * data.Range, 2);
+            return Math.Max(Statistics.VarianceOverViews(values, data.Cells) - noise, 0) + floor;
+        }
+    }
+
+    private static ImageGrid GridFor(ScanGeometry scan, (bool First, bool Last) overflows, double? radius)
+    {
+        double pixel = scan.DefaultGrid().PixelSize;
+        double center = scan.Detector.Center;
+        double reach = Math.Max(
+            (center + 0.5) * (overflows.First ? Overflow : 1),
+            (scan.Cells - 0.5 - center) * (overflows.Last ? Overflow : 1)
+        );
+        reach = radius * ObjectExtent.Slack / pixel ?? Math.Min(reach, Overflow * scan.Cells);
+        return new ImageGrid((int)Math.Max(2 * Math.Min(reach + 0.5, scan.MostHalfWidth / pixel), 2), pixel);
+    }
+
+    private static void Sweep(SystemMatrix matrix, Sweeper sweeper, float[] readings)
+    {
+        float damping = Damping * Quantiles.Sampled(matrix.SquaredNorms, 1);
+        var norms = new float[readings.Length];
+        for (int ray = 0; ray < norms.Length; ray++)
+            norms[ray] = float.IsFinite(readings[ray]) && matrix.SquaredNorms[ray] > 0 ? matrix.SquaredNorms[ray] + damping : 0;
+        // The valiant rule with no depth is ART with half the relaxation.
+        var steps = new RowSteps(readings, norms, slabWidth: 0, norms, factor: null);
+        var order = new RowControl(matrix, new SolverOptions { Order = RowOrder.Spread }).For(1);
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            double late = Math.Max(2.0 * sweep / (Sweeps - 1) - 1, 0);
+            steps.Relaxation = (float)(2 * FirstRelaxation * Math.Pow(LastRelaxation / FirstRelaxation, late));
+            sweeper.Sweep(order, steps, default);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using Reconstruct.Geometry;
+using Reconstruct.Imaging;
+
+namespace Reconstruct.Preprocessing.Corrections;
+
+/// <summary>What stands at the same cells in every view, once the object is taken out of a sinogram.</summary>
+/// <remarks>
+/// The object is a coarse and strongly regularised image. That has its strong edges and any tube about the axis, but little of
+/// a faint ring. What it leaves of the object moves from one sector of the arc to the next, and a stripe does not.
+/// </remarks>
+internal sealed class StillPattern
+{
+    private const int MostViews = 96;
+    private const int MostCells = 160;
+    private const int Sectors = 4;
+
+    // The image takes the noise for this share of the largest sum, which is more than a ring amounts to.
+    private const double AssumedNoise = 0.02;
+    private const double Weight = 5;
+    private const int Sweeps = 12;
+
+    // The image misplaces a steep edge of the object, by up to this share of its slope.
+    private const float SlopeError = 0.04f;
+
+    private readonly int cells;
+    private readonly float[] residuals;
+    private readonly float[] meanView;
+    private readonly double noise;
+
+    public StillPattern(ReadOnlySpan<float> sums, CorrectionContext context)
+    {
+        var scan = context.Scan;
+        (cells, noise, Bin) = (scan.Cells, context.Noise.Level, (scan.Cells + MostCells - 1) / MostCells);
+        int[] views = Sampling.Spread(new Orbit(scan).Views, MostViews);
+        residuals = new float[views.Length * cells];
+        for (int i = 0; i < views.Length; i++)
+            sums.Slice(views[i] * cells, cells).CopyTo(residuals.AsSpan(i * cells));
+        meanView = Statistics.MeanView(residuals, cells);
+
+        var coarse = scan.WithViews(views).Binned(Bin);
+        float[] projection = Sinogram.Bin(residuals, cells, Bin);
+        if (Statistics.CountFinite(projection) == 0)
+            return;
+        var options = new ReconstructionOptions
+        {
+            Grid = new ImageGrid((int)Math.Clamp(2 * scan.MostHalfWidth / coarse.DefaultGrid().PixelSize, 2, coarse.Cells), coarse.DefaultGrid().PixelSize),
+            Sigma = new[] { (float)(AssumedNoise * context.Noise.Top + noise) },
+            TotalVariation = Weight,
+            Sweeps = Sweeps,
+            Min = context.IsSigned ? float.NegativeInfinity : null,
+            Matrix = new() { Threads = 1 },
+        };
+        float[] missed = Reconstructor.Run(coarse, projection, options).Residuals;
+        for (int ray = 0; ray < projection.Length; ray++)
+            projection[ray] -= missed[ray];
+        for (int i = 0; i < views.Length; i++)
+            Sinogram.AddUnbinned(residuals.AsSpan(i * cells, cells), -1, projection.AsSpan(i * coarse.Cells, coarse.Cells), Bin);
+    }
+
+    /// <summary>The cells in one pixel of the image.</summary>
+    public int Bin { get; }
+
+    /// <summary>The step before each cell, between the means of so many on each side, and its standard error.</summary>
+    public (float[] Values, float[] Errors) Steps(int reach)
+    {
+        var (steps, errors) = Measure([.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]);
+        for (int cell = 2 * reach; cell + 2 * reach < cells; cell++)
+            errors[cell] = float.MaxNumber(errors[cell], SlopeError * Math.Abs(meanView[cell + 2 * reach] - meanView[cell - 2 * reach]) / 2);
+        return (steps, errors);
+    }
+
+    /// <summary>The mean of so many cells on each side of each cell, and its standard error.</summary>
+    public (float[] Values, float[] Errors) Levels(int reach) => Measure([.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
+
+    /// <summary>The median over the views of a filter's output. Its error is that of noise, or the sectors' scatter if larger.</summary>
+    private (float[] Values, float[] Errors) Measure(float[] kernel)
+    {
+        int count = residuals.Length / cells / Sectors;
+        var (values, errors) = (new float[cells], new float[cells]);
+        Array.Fill(errors, float.PositiveInfinity);
+        float[] column = new float[count * Sectors];
+        Span<float> sectors = stackalloc float[Sectors];
+        for (int first = 0; first + kernel.Length <= cells; first++)
+        {
+            Array.Clear(column);
+            for (int view = 0; view < column.Length; view++)
+            {
+                for (int k = 0; k < kernel.Length; k++)
+                    column[view] += kernel[k] * residuals[view * cells + first + k];
+            }
+            for (int k = 0; k < Sectors; k++)
+                sectors[k] = Quantiles.Median(column.AsSpan(k * count, count));
+            float spread = Quantiles.Of(column, 0.75) - Quantiles.Of(column, 0.25);
+            float scatter = Quantiles.Of(sectors, 1) - Quantiles.Of(sectors, 0);
+            // The range of four means is about four times the error of their mean, and a median is less swayed by one of them.
+            if (float.IsFinite(spread))
+                (values[first + kernel.Length / 2], errors[first + kernel.Length / 2]) = (Quantiles.Median(column), Math.Max(spread / MathF.Sqrt(column.Length), scatter / 6));
+        }
+        return (values, errors);
+    }
+}

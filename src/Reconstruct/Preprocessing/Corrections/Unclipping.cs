@@ -1,0 +1,105 @@
+using Reconstruct.Geometry;
+
+namespace Reconstruct.Preprocessing.Corrections;
+
+/// <summary>
+/// Adds what the ray sums lack because the open beam was brighter than a saturated reading, and continues the object's outline
+/// into the saturated air beside it. Other saturated readings stay −∞, and are solved as half-spaces.
+/// </summary>
+/// <remarks>
+/// Half-spaces alone would let the object fade out as a halo. The square of a chord through an ellipse or a wedge is a parabola
+/// in the ray's offset, so that is fitted to the last readings before each edge.
+/// </remarks>
+internal sealed class Unclipping(float level, bool areAligned = true) : Correction
+{
+    private const int LeastCells = 5;
+
+    // The longest stretch that is fitted, as a share of the detector. It shrinks until the parabola fits within so many σ.
+    private const double LongestStretch = 0.2;
+    private const double Shrink = 0.7;
+    private const double MostSigmas = 1.3;
+
+    // Extrapolation magnifies the noise, so the parabolas of the views within this many radians are averaged, if the
+    // views are aligned.
+    private const double Neighbourhood = 0.04;
+
+    public override Note Describe(double share) =>
+        Note.Assumption("clip-level", $"The ray sum of a saturated reading is taken as at most {level:G3} ({Settings.Check}).");
+
+    public override void Apply(Span<float> sums, CorrectionContext context)
+    {
+        var orbit = new Orbit(context.Scan);
+        int cells = context.Scan.Cells;
+        int reach = areAligned ? (int)(Neighbourhood / orbit.Step) : 0;
+        foreach (ref float sum in sums)
+            sum += level;
+        // Reversing the sinogram turns each view's end into a start.
+        for (int side = 0; side < 2; side++, sums.Reverse())
+        {
+            int[] starts = Array.ConvertAll(orbit.Views, view => cells * (side == 0 ? view : orbit.Views.Length - 1 - view));
+            var outlines = new Outline?[starts.Length];
+            for (int i = 0; i < starts.Length; i++)
+                outlines[i] = FindOutline(sums.Slice(starts[i], cells), context.Noise);
+            for (int i = 0; i < starts.Length; i++)
+            {
+                int own = Math.Min(reach, Math.Min(i, starts.Length - 1 - i));
+                if (outlines[i] is { } outline)
+                    Fill(sums.Slice(starts[i], outline.Edge), [.. outlines[(i - own)..(i + own + 1)].OfType<Outline>()]);
+            }
+        }
+    }
+
+    private void Fill(Span<float> run, Outline[] around)
+    {
+        double last = level;
+        for (int cell = run.Length - 1; cell >= 0; cell--)
+        {
+            // A parabola that turns before it reaches zero has found the tip of a wedge.
+            double square = last > 0 ? around.Average(outline => outline.Square(cell)) : 0;
+            bool falls = last > 0 && square < around.Average(outline => outline.Square(cell + 1));
+            last = falls ? Math.Min(Math.Sqrt(Math.Max(square, 0)), last) : 0;
+            run[cell] = float.IsNegativeInfinity(run[cell]) ? (float)last : run[cell];
+        }
+    }
+
+    /// <summary>Null unless the view starts with a saturated run.</summary>
+    private Outline? FindOutline(ReadOnlySpan<float> line, NoiseLevel noise)
+    {
+        // Noise leaves a few readings in the run.
+        int edge = 0;
+        while (edge + LeastCells <= line.Length && Statistics.CountFinite(line.Slice(edge, LeastCells)) < LeastCells)
+            edge++;
+        if (edge + LeastCells > line.Length || !line[..edge].Contains(float.NegativeInfinity))
+            return null;
+
+        int room = line[edge..].IndexOf(float.NegativeInfinity) is >= 0 and var gap ? gap : line.Length - edge;
+        for (int count = Math.Clamp((int)(LongestStretch * line.Length), LeastCells, room); ; count = (int)(Shrink * count))
+        {
+            var (parabola, sigmas) = Fit(line.Slice(edge, count), noise);
+            if (sigmas < MostSigmas || (int)(Shrink * count) < LeastCells)
+                return new Outline(edge, parabola);
+        }
+    }
+
+    /// <summary>The parabola through the squares of some sums, and its misfit in units of their noise.</summary>
+    private (double[] Parabola, double Sigmas) Fit(ReadOnlySpan<float> sums, NoiseLevel noise)
+    {
+        double[][] powers = [new double[sums.Length], new double[sums.Length], new double[sums.Length]];
+        var squares = new float[sums.Length];
+        for (int t = 0; t < sums.Length; t++)
+        {
+            double weight = 1 / (2 * (Math.Abs(sums[t]) + noise.Level) * noise.At(sums[t] - level));
+            (powers[0][t], powers[1][t], powers[2][t]) = (weight, weight * t, weight * t * t);
+            squares[t] = (float)(weight * sums[t] * sums[t]);
+        }
+        double[] fit = Statistics.Regress(squares, powers);
+        for (int t = 0; t < sums.Length; t++)
+            squares[t] -= (float)(fit[0] * powers[0][t] + fit[1] * powers[1][t] + fit[2] * powers[2][t]);
+        return (fit, Math.Sqrt(Statistics.MeanSquare(squares)));
+    }
+
+    private sealed record Outline(int Edge, double[] Parabola)
+    {
+        public double Square(int cell) => Parabola[0] + (cell - Edge) * (Parabola[1] + (cell - Edge) * Parabola[2]);
+    }
+}
