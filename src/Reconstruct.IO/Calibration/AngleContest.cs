@@ -10,6 +10,9 @@ internal sealed class AngleContest
     // A rival this many times worse than the best before its centre is refined cannot catch up.
     private const double Hopeless = 2.5;
 
+    // With more excess than this, the centre is sought in long steps.
+    private const double GrossExcess = 0.03;
+
     // An unusual arc can take up other faults too, so it must leave no more than this share of the usual arcs' excess.
     private const double MostExcessLeft = 0.5;
 
@@ -117,7 +120,7 @@ internal sealed class AngleContest
     private AngleChoice[] Directions(AngleChoice angles) =>
         files.Stated.SourceOrigin is null ? [angles] : [angles, angles with { Clockwise = !angles.Clockwise }];
 
-    private TrialFit At(AngleChoice angles)
+    private TrialFit At(AngleChoice angles, double? near = null)
     {
         if (fits.TryGetValue(angles, out var known))
             return known;
@@ -125,27 +128,36 @@ internal sealed class AngleContest
         var search = new CenterSearch(data.At(TrialData.Coarse), scan, isSigned);
         double best = fits.Values.Select(fit => fit.Misfit.Total).DefaultIfEmpty(double.PositiveInfinity).Min();
         // A stated centre may be wrong too, and is tried on its own afterwards.
+        if (near is { } center)
+            return fits[angles] = Aligned(IsEndOpen && !new Orbit(scan).IsFull ? search.Try(center).Descend().Best : search.At(center));
         search.TryEstimates();
         if (files.Stated.Center is not null)
             search.Try(scan.Detector.Center);
-        var fit = search.Best.Misfit.Total < Hopeless * best ? search.Descend().Best : search.Best;
-        if (aligns)
-            fit = ViewShifts.Find(data, fit.Scan, fit.Data.Views, [.. Enumerable.Repeat(TrialData.Coarse, 4)], isSigned).Fit;
-        return fits[angles] = fit;
+        var rough = search.Best.Misfit;
+        var fit = rough.Total < Hopeless * best ? search.Descend(rough.Excess > GrossExcess ? 2 : 0.5, steps: 3).Best : search.Best;
+        if (rough.Excess > GrossExcess && fit.Misfit.Excess < GrossExcess)
+            fit = search.Descend().Best;
+        return fits[angles] = Aligned(fit);
     }
+
+    private TrialFit Aligned(TrialFit fit) =>
+        aligns ? ViewShifts.Find(data, fit.Scan, fit.Data.Views, [.. Enumerable.Repeat(TrialData.Coarse, 4)], isSigned).Fit : fit;
 
     private void ChooseEnd()
     {
         // Steps are round numbers, so 181 or 721 views have both ends. With many views the data can add little to that.
         var likely = Winner with { IncludeEnd = reader.Layout.Views.Length % 10 == 1 };
         var other = likely with { IncludeEnd = !likely.IncludeEnd };
-        var (own, rival) = (At(likely), At(other));
+        var (own, rival) = (Beside(likely), Beside(other));
         if (!IsEndOpen)
             return;
         bool isBeaten = rival.Misfit.IsClearlyBelow(own.Misfit);
         if (!isBeaten && rival.Misfit.Total < own.Misfit.Total && !aligns)
             isBeaten = Finer(own).Total / Finer(rival).Total is > 1 and var ratio && ratio * own.Misfit.Total / rival.Misfit.Total > EndMargin;
         Winner = isBeaten ? other : likely;
+
+        // The centre hardly moves with the end, so the search starts from the one found.
+        TrialFit Beside(AngleChoice angles) => At(angles, Fit.Scan.Detector.Center);
 
         Misfit Finer(TrialFit fit) => data.Fit(fit.Scan, TrialData.Fine, isSigned).Misfit;
     }

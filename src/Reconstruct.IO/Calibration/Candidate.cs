@@ -8,11 +8,12 @@ namespace Reconstruct.IO.Calibration;
 /// <summary>One way to read a scan, with the angles that suit it best.</summary>
 internal sealed class Candidate
 {
+    private readonly ScanFiles files;
     private readonly float[][] samples;
 
     public Candidate(ScanFiles files, ScanReader reader, AirModel? air = null, bool isSigned = false)
     {
-        Reader = reader;
+        (this.files, Reader) = (files, reader);
         bool isByView = reader.Air is { } levels && (levels.Varies || files.Options.RemoveAir == true);
         Air = air ?? (isByView ? AirModel.ByView : reader.Air?.Steady ?? AirModel.None);
         samples = Array.ConvertAll(reader.Samples, sums => (float[])sums.Clone());
@@ -22,7 +23,6 @@ internal sealed class Candidate
         Data = new TrialData(samples, reader.Cells, reader.Noise);
         // Intensities that are read as ray sums are negative once air is subtracted, and must not pass for a signed object.
         IsSigned = isSigned || (SignTest.IsPlainlySigned(Data.Sums, Data.Noise) && SignTest.IsPlainlySigned(Sinogram.Join(reader.Samples), reader.Noise) && reader.Choice.Kind == InputKind.Sums);
-        Contest = files.Options.Checks && Data.CanBeTried ? new AngleContest(files, reader, Data, IsSigned) : null;
     }
 
     public ScanReader Reader { get; }
@@ -34,7 +34,7 @@ internal sealed class Candidate
     public bool IsSigned { get; }
 
     /// <summary>Null if the checks are off, or the data are too few or too faint to try.</summary>
-    public AngleContest? Contest { get; }
+    public AngleContest? Contest => field ??= files.Options.Checks && Data.CanBeTried ? new(files, Reader, Data, IsSigned) : null;
 
     public Misfit Misfit => Contest?.Fit.Misfit ?? new(double.NaN, 0);
 

@@ -13,6 +13,9 @@ internal sealed class CenterCheck
     // In coarse cells: the centres that the report's curve shows, on each side of the chosen one.
     private static readonly double[] CurvePlaces = [-4, 4];
 
+    // In coarse cells: an estimate this near to the trials' centre needs no further trial.
+    private const double Agreement = 0.04;
+
     private readonly Candidate chosen;
     private readonly Evidence evidence;
     private readonly bool isOpen;
@@ -54,7 +57,7 @@ internal sealed class CenterCheck
         var scan = sums.Beam.Scan;
         (double center, doubt) = RotationCenter.Find(scan, sums.Samples);
         bool isFound = doubt is null || center != (scan.Cells - 1) / 2.0;
-        if (chosen.Contest is { } contest)
+        if (chosen.Contest is { } contest && (doubt is not null || Math.Abs(contest.Fit.Scan.Detector.Center - center) > Agreement * contest.Fit.Data.Step))
         {
             var (data, isSigned) = (sums.Trial, sums.Findings.IsSigned);
             var search = new CenterSearch(data.At(TrialData.Coarse), scan, isSigned);

@@ -11,8 +11,9 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     private const int RivalViews = 64;
     private const int LeastLength = 8;
 
-    // In terms of TrialFit.Unexplained: what leaves no room for a rival, what a rival must reach, and by what factor it must win.
-    private const double Convincing = 0.12;
+    // In terms of TrialFit.Unexplained: what leaves no room for a rival, less for a wide object; what a rival must reach, and by what factor it must win.
+    private const double Convincing = 0.3;
+    private const double ConvincingIfWide = 0.025;
     private const double Credible = 0.6;
     private const double Lead = 2;
 
@@ -33,7 +34,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         var (guess, refusal) = ReadFirst();
         var first = guess is null ? null : Improved(guess);
         var winner = first;
-        if (Options.Checks && files.IsMeasured && first is not { Overflows: false, Unexplained: < Convincing })
+        if (Options.Checks && files.IsMeasured && !(first?.Unexplained < (first?.Overflows == true ? ConvincingIfWide : Convincing)))
             winner = Challenge(first);
         if (winner is null)
             throw refusal!;
@@ -63,9 +64,6 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     {
         var (own, theirs) = (rival.RowMisfit.Excess, other?.RowMisfit.Excess ?? double.PositiveInfinity);
         // An object wider than the detector can explain much of any sinogram, so it must fit well outright.
-        // Read across, a sinogram's air looks like blank views beside such an object.
-        if (rival is { Overflows: true, Reader.Blank: not null })
-            return false;
         bool fits = own < (rival.Overflows ? GoodExcess : Math.Clamp(theirs / Lead, GoodExcess, MostExcess));
         return fits && rival.Unexplained < Credible && !(other?.Unexplained < Lead * rival.Unexplained);
     }
@@ -139,8 +137,12 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         {
             var choice = new ReadingChoice(axes, kind);
             bool isFirst = first?.Axes == axes && first.Kind == InputKind.Sums == (kind == InputKind.Sums);
-            if (!isFirst && Attempt(() => new ScanReader(files, layout, choice, sampled.Copy(), cancellation)) is { } reader)
-                yield return ChooseAir(new Candidate(files, reader), new Evidence());
+            if (isFirst || Attempt(() => new ScanReader(files, layout, choice, sampled.Copy(), cancellation)) is not { } reader)
+                continue;
+            // Read across, a sinogram's air looks like blank views beside an object wider than the detector.
+            var rival = new Candidate(files, reader);
+            if (rival is not { Overflows: true, Reader.Blank: not null })
+                yield return rival.Air == AirModel.ByView && rival.Misfit.Excess < MostExcess ? ChooseAir(rival, new Evidence()) : rival;
         }
     }
 

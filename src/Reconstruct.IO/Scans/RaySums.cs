@@ -10,6 +10,9 @@ namespace Reconstruct.IO.Scans;
 /// <summary>A scan's rays and clean ray sums under some findings: read, filtered across the rows, and corrected row by row.</summary>
 internal sealed class RaySums
 {
+    // In cells.
+    private const double SmallMove = 0.2;
+
     private readonly ScanFiles files;
     private readonly CancellationToken cancellation;
     private readonly Stage stage;
@@ -55,7 +58,7 @@ internal sealed class RaySums
 
     public TrialData Trial => field ??= new(Samples, Reader.Cells, Reader.Noise);
 
-    public TrialFit FineFit => field ??= Trial.Fit(Beam.Scan, TrialData.Fine, Findings.IsSigned);
+    public TrialFit FineFit => field ??= Trial.Fit(Beam.Scan, 2 * TrialData.Coarse, Findings.IsSigned);
 
     /// <summary>The noise before interpolation, which hides it from an estimate and leaves its effect on the image.</summary>
     public NoiseLaw? Law =>
@@ -67,8 +70,20 @@ internal sealed class RaySums
     public RaySums With(ScanFindings findings) =>
         findings == Findings ? this : new(files, Reader, findings, cancellation, stage) { corrected = KeepsSamples(findings) ? corrected : null };
 
-    public RaySums At(Stage later) =>
-        stage == Stage.Corrected && files.Options.PaganinRatio is null ? this : new(files, Reader, Findings, cancellation, later);
+    public RaySums At(Stage later)
+    {
+        if (stage == Stage.Corrected && files.Options.PaganinRatio is null)
+            return this;
+        var next = new RaySums(files, Reader, Findings, cancellation, later);
+        // With nothing after it, the one correction that is left can go on from these samples.
+        if ((stage, later) == (Stage.Trial, Stage.Corrected) && Findings.Shifts is null)
+        {
+            float[][] samples = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
+            var notes = new CorrectionList([new WideStripes()], next.context).ApplyToSamples(samples);
+            next.corrected = (samples, [.. corrected!.Value.Notes, .. notes]);
+        }
+        return next;
+    }
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
     public float[][] ReadUncorrected(int[] rows, CancellationToken stop) => Reader.Read(rows, Filters, Findings.ClipLevel is not null, stop);
@@ -89,7 +104,10 @@ internal sealed class RaySums
         corrections.Apply(sums);
     }
 
-    private bool KeepsSamples(ScanFindings other) => other with { IsSigned = Findings.IsSigned, Reach = Findings.Reach } == Findings;
+    /// <summary>The corrections compare cells across the axis, and a small move of it pairs the same ones.</summary>
+    private bool KeepsSamples(ScanFindings other) =>
+        Math.Abs(other.Center - Findings.Center) <= (files.Options.Checks && Filters.Length == 0 ? SmallMove : 0)
+        && other with { Center = Findings.Center, CenterWasFound = Findings.CenterWasFound, IsSigned = Findings.IsSigned, Reach = Findings.Reach } == Findings;
 
     private IEnumerable<ProjectionFilter> PhaseFilters(Beam beam)
     {

@@ -53,9 +53,9 @@ internal sealed class CenterSearch
     }
 
     /// <summary>Goes downhill from the best so far, in steps of some coarse cells.</summary>
-    public CenterSearch Descend(double step = 0.5)
+    public CenterSearch Descend(double step = 0.5, int steps = LineSearch.MostSteps)
     {
-        search.Descend(step * data.Step);
+        search.Descend(step * data.Step, steps);
         return this;
     }
 

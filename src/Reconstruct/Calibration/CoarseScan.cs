@@ -16,7 +16,8 @@ internal sealed class CoarseScan
     // A coarse reading is missing if this share of its weight is.
     private const double MostMissing = 0.3;
 
-    // A reading is in the object's shadow if it is above this many σ and this share of the range.
+    // An end of the detector, this share of it, is in the object's shadow if it reads above so many σ and a share of the range.
+    private const int EdgeDivisor = 128;
     private const double ShadowSigmas = 3;
     private const double ShadowShare = 0.02;
 
@@ -35,6 +36,8 @@ internal sealed class CoarseScan
         var kernels = new (int First, float[] Weights)[Cells];
         for (int cell = 0; cell < Cells; cell++)
             kernels[cell] = Kernel(ToFine(cell));
+        int edge = Math.Clamp(cells / EdgeDivisor, Math.Min(2, cells), cells);
+        var edges = new (double First, double Last)[views.Length];
         var (own, line) = (new float[cells], new float[cells]);
         for (int i = 0; i < views.Length; i++)
         {
@@ -43,6 +46,7 @@ internal sealed class CoarseScan
                 Resampling.Shift(own, shifts[views[i]]);
             own.CopyTo(line, 0);
             Sinogram.Bridge(line);
+            edges[i] = (Statistics.Mean(line.AsSpan(..edge)), Statistics.Mean(line.AsSpan(^edge)));
             for (int cell = 0; cell < Cells; cell++)
                 Sums[i * Cells + cell] = Average(own.AsSpan(kernels[cell].First), line.AsSpan(kernels[cell].First), kernels[cell].Weights);
         }
@@ -51,7 +55,9 @@ internal sealed class CoarseScan
         Noise = noise with { Level = noise.Level * Math.Sqrt(middle.Sum(weight => weight * weight)), ModelError = 0 };
         Range = Math.Max(Quantiles.Sampled(Sums, 0.995), 0) - Math.Min(Quantiles.Sampled(Sums, 0.005), 0);
         RelativeNoise = Math.Sqrt(Statistics.MeanSquare(Noise.SigmasOf(Sums, Cells))) / Range;
-        Overflows = (InShadow(atStart: true).Count(cut => cut) > views.Length / 10, InShadow(atStart: false).Count(cut => cut) > views.Length / 10);
+        double threshold = ShadowSigmas * noise.Level / Math.Sqrt(edge) + ShadowShare * Range;
+        Covers = Array.ConvertAll(edges, ends => (ends.First > threshold, ends.Last > threshold));
+        Overflows = (Covers.Count(ends => ends.First) > views.Length / 10, Covers.Count(ends => ends.Last) > views.Length / 10);
     }
 
     /// <summary>The views of the sinogram that these are.</summary>
@@ -72,7 +78,10 @@ internal sealed class CoarseScan
     /// <summary>The root mean square of the noise, as a share of the <see cref="Range"/>.</summary>
     public double RelativeNoise { get; }
 
-    /// <summary>Whether the object covers the first cell, and the last, in more than a few views.</summary>
+    /// <summary>For each view, whether the object covers the first cells, and the last.</summary>
+    public (bool First, bool Last)[] Covers { get; }
+
+    /// <summary>Whether it does in more than a few views.</summary>
     public (bool First, bool Last) Overflows { get; }
 
     /// <summary>The sinogram's cells in one of these.</summary>
@@ -101,15 +110,6 @@ internal sealed class CoarseScan
             new Detector(Cells, scan.Detector.CellSize * Step, ToCoarse(scan.Detector.Center)),
             scan.Source
         );
-
-    /// <summary>For each view, whether the object covers the outermost cell that has readings.</summary>
-    public bool[] InShadow(bool atStart)
-    {
-        float[] mean = Statistics.MeanView(Sums, Cells);
-        int edge = Math.Max(atStart ? Array.FindIndex(mean, float.IsFinite) : Array.FindLastIndex(mean, float.IsFinite), 0);
-        double threshold = ShadowSigmas * Noise.Level + ShadowShare * Range;
-        return [.. Enumerable.Range(0, Views.Length).Select(view => Sums[view * Cells + edge] > threshold)];
-    }
 
     private static float Average(ReadOnlySpan<float> readings, ReadOnlySpan<float> bridged, float[] weights)
     {

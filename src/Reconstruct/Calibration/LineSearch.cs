@@ -6,7 +6,7 @@ namespace Reconstruct.Calibration;
 /// <param name="most">The greatest.</param>
 internal sealed class LineSearch(Func<double, double> misfit, double least, double most)
 {
-    private const int MostSteps = 12;
+    public const int MostSteps = 12;
 
     private readonly List<(double Value, double Misfit)> tried = [];
 
@@ -46,11 +46,11 @@ internal sealed class LineSearch(Func<double, double> misfit, double least, doub
     }
 
     /// <summary>Walks downhill from the best so far in steps of a size, and then tries the vertex of a parabola.</summary>
-    public LineSearch Descend(double step)
+    public LineSearch Descend(double step, int steps = MostSteps)
     {
         double at = Best;
         var (before, here, after) = (Try(at - step), Try(at), Try(at + step));
-        for (int steps = 0; steps < MostSteps && Math.Min(before, after) < here; steps++)
+        for (; steps > 0 && Math.Min(before, after) < here; steps--)
         {
             at += before < after ? -step : step;
             (before, here, after) = (Try(at - step), Try(at), Try(at + step));

@@ -41,7 +41,7 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
     public static bool IsPlainlySigned(ReadOnlySpan<float> sums, NoiseLevel noise) =>
         Quantiles.Sampled(sums, NegativeShare) < -Math.Max(NegativeSigmas * noise.Level, NegativeDepth * noise.Top);
 
-    /// <summary>The trial of the sample that x ≥ 0 suits worst; null if none can be tried.</summary>
+    /// <summary>The trial of the sample that x ≥ 0 suits worst; null if none can be tried, or the bound plainly fits.</summary>
     public static SignTest? Of(IEnumerable<float[]> samples, ScanGeometry scan, NoiseLevel noise)
     {
         var worst = TrialData.OfStrongRows(samples, scan.Cells, noise)
@@ -49,9 +49,11 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
             .MaxBy(fit => fit.Misfit.Total / Math.Max(fit.Misfit.Noise, Misfit.ModelError));
         if (worst is null)
             return null;
-        var free = new TrialFit(worst.Data, scan, isSigned: true);
         var orbit = new Orbit(scan);
         bool isOverdetermined = orbit.Span > 0.9 * Math.PI && scan.Views >= (orbit.IsFull ? Cells : Cells * 2 / 3);
+        if (isOverdetermined && worst.Misfit.Total < LeastRatio * worst.Misfit.Noise)
+            return null;
+        var free = new TrialFit(worst.Data, scan, isSigned: true);
         return new(worst.Misfit, free.Misfit, DepthOf(free.Image, free.Grid.Size), isOverdetermined);
     }
 

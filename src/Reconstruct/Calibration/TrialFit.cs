@@ -18,7 +18,7 @@ namespace Reconstruct.Calibration;
 internal sealed class TrialFit
 {
     // Long steps for half the sweeps, and then ever shorter ones, which average the noise out.
-    private const int Sweeps = 12;
+    private const int Sweeps = 10;
     private const double FirstRelaxation = 1.5;
     private const double LastRelaxation = 0.15;
 

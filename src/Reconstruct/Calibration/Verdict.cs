@@ -35,7 +35,7 @@ internal enum Fault
 internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
 {
     private const int Cells = 64;
-    private const int MostViews = 720;
+    private const int MostViews = 120;
 
     // As shares of the range: beam hardening and scatter leave up to the first in a good scan, and little of the second has one
     // pattern.

@@ -25,7 +25,7 @@ internal abstract class Correction
 {
     /// <summary>The corrections that each row decides for itself, in the order in which they are applied.</summary>
     public static IReadOnlyList<Correction> All { get; } =
-    [new WildReadings(), new DeadCells(), new Specks(), new ErraticCells(), new WideStripes(), new Stripes()];
+    [new WildReadings(), new DeadCells(), new Specks(), new ErraticCells(), new Stripes(), new WideStripes()];
 
     /// <summary>Whether it comes before the noise and the rotation centre are estimated, since it would spoil them.</summary>
     public virtual bool ComesFirst => false;

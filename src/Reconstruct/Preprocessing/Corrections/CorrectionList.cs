@@ -14,21 +14,31 @@ internal sealed class CorrectionList(IEnumerable<Correction> candidates, Correct
     /// <summary>Corrects the sampled rows, and returns a note for each correction that changed them.</summary>
     public List<Note> ApplyToSamples(float[][] samples)
     {
-        List<Note> notes = [];
-        float[] before = new float[corrections.Length > 0 ? samples[0].Length : 0];
-        foreach (var correction in corrections)
+        var changed = new long[samples.Length, corrections.Length];
+        Parallel.For(0, corrections.Length > 0 ? samples.Length : 0, row =>
         {
-            long changed = 0;
-            foreach (float[] sums in samples)
+            var (sums, before) = (samples[row], new float[samples[row].Length]);
+            for (int i = 0; i < corrections.Length; i++)
             {
                 sums.CopyTo(before, 0);
-                correction.Apply(sums, context);
-                for (int ray = 0; ray < sums.Length; ray++)
-                    changed += sums[ray].Equals(before[ray]) ? 0 : 1;
+                corrections[i].Apply(sums, context);
+                changed[row, i] = CountChanges(before, sums);
             }
-            if (changed > 0)
-                notes.Add(correction.Describe((double)changed / samples.Length / before.Length));
+        });
+        List<Note> notes = [];
+        for (int i = 0; i < corrections.Length; i++)
+        {
+            if (Enumerable.Range(0, samples.Length).Sum(row => changed[row, i]) is > 0 and var count)
+                notes.Add(corrections[i].Describe((double)count / samples.Length / samples[0].Length));
         }
         return notes;
+    }
+
+    private static long CountChanges(float[] before, float[] after)
+    {
+        long count = 0;
+        for (int ray = before.AsSpan().CommonPrefixLength(after); ray < after.Length; ray++)
+            count += after[ray].Equals(before[ray]) ? 0 : 1;
+        return count;
     }
 }

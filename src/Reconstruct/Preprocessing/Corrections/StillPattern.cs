@@ -10,14 +10,14 @@ namespace Reconstruct.Preprocessing.Corrections;
 /// </remarks>
 internal sealed class StillPattern
 {
-    private const int MostViews = 96;
+    private const int MostViews = 80;
     private const int MostCells = 160;
     private const int Sectors = 4;
 
     // The image takes the noise for this share of the largest sum, which is more than a ring amounts to.
     private const double AssumedNoise = 0.02;
     private const double Weight = 5;
-    private const int Sweeps = 12;
+    private const int Sweeps = 10;
 
     // The image misplaces a steep edge of the object, by up to this share of its slope.
     private const float SlopeError = 0.04f;
@@ -71,6 +71,10 @@ internal sealed class StillPattern
 
     /// <summary>The mean of so many cells on each side of each cell, and its standard error.</summary>
     public (float[] Values, float[] Errors) Levels(int reach) => Measure([.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
+
+    /// <summary>Each cell's median over the views.</summary>
+    public float[] Medians() =>
+        [.. Enumerable.Range(0, cells).Select(cell => Quantiles.Median(Sinogram.Crop(residuals, cells, cell, 1)))];
 
     /// <summary>The median over the views of a filter's output. Its error is that of noise, or the sectors' scatter if larger.</summary>
     private (float[] Values, float[] Errors) Measure(float[] kernel)

@@ -52,11 +52,14 @@ internal sealed class WideStripes : Correction
     {
         List<int[]> bands = [];
         bool hasRipple = false;
+        if (!AreConceivable(sums, context))
+            return;
         for (int pass = 0; pass < Passes && (pass == 0 || bands.Count > 0 || hasRipple); pass++)
         {
             var pattern = new StillPattern(sums, context);
             var (steps, errors) = pattern.Steps(Reach);
-            bands.AddRange(FindBands(steps, errors, pattern.Levels(0).Values, context, [.. bands.SelectMany(edges => edges)]));
+            double usual = Math.Max(Quantiles.Median(Array.ConvertAll(steps, Math.Abs)), LeastUnit * context.Noise.Top);
+            bands.AddRange(FindBands(steps, errors, pattern.Medians(), usual, context, [.. bands.SelectMany(edges => edges)]));
             // A band's own edges would pass for a ripple, until it is removed.
             float[]? ripple = pass > 0 || bands.Count == 0 ? FindRipple(pattern, context) : null;
             hasRipple = ripple is not null;
@@ -66,10 +69,35 @@ internal sealed class WideStripes : Correction
         }
     }
 
-    /// <summary>The edges of each band that has none of the <paramref name="known"/> ones, or of two bands that overlap.</summary>
-    private static IEnumerable<int[]> FindBands(float[] steps, float[] errors, float[] levels, CorrectionContext context, int[] known)
+    /// <summary>Whether the mean view has steps or a ripple at all. That spares most slices the reconstruction.</summary>
+    private static bool AreConceivable(ReadOnlySpan<float> sums, CorrectionContext context)
     {
-        double usual = Math.Max(Quantiles.Median(Array.ConvertAll(steps, Math.Abs)), LeastUnit * context.Noise.Top);
+        int cells = context.Scan.Cells;
+        float[] mean = Statistics.MeanView(sums, cells);
+        Sinogram.Bridge(mean);
+        float[] steps = new float[cells];
+        for (int cell = 1; cell < cells; cell++)
+            steps[cell] = mean[cell] - mean[cell - 1];
+        float[] trend = Sinogram.RunningMedian(steps, LeastWidth);
+        float[] levels = new float[cells];
+        for (int cell = 1; cell < cells; cell++)
+            levels[cell] = levels[cell - 1] + steps[cell] - trend[cell];
+        for (int cell = 0; cell < cells; cell++)
+            steps[cell] = cell < Reach || cell + Reach > cells ? 0 : (levels[cell] + levels[cell + 1] - levels[cell - 1] - levels[cell - 2]) / 2;
+        if (FindBands(steps, new float[cells], levels, LeastUnit * context.Noise.Top, context, []).Any())
+            return true;
+
+        // A ripple's waves are shorter than this, and most of an object's mean profile is longer.
+        int wave = cells / 16;
+        float[] ripple = new float[cells];
+        for (int cell = 0; cell < cells; cell++)
+            ripple[cell] = cell < wave || cell + wave >= cells ? float.NaN : (mean[cell] - (mean[cell - wave] + mean[cell + wave]) / 2) / 1.2f;
+        return RippleHeight(ripple, context) > LeastRipple * context.Noise.Top;
+    }
+
+    /// <summary>The edges of each band that has none of the <paramref name="known"/> ones, or of two bands that overlap.</summary>
+    private static IEnumerable<int[]> FindBands(float[] steps, float[] errors, float[] levels, double usual, CorrectionContext context, int[] known)
+    {
         List<int> edges = [.. Enumerable.Range(0, steps.Length).Where(IsEdge)];
         // Each strong edge takes the fewest and nearest others that cancel it.
         foreach (int edge in edges.Where(cell => Strength(cell) > StrongEdge).OrderByDescending(cell => Math.Abs(steps[cell])).ToList())
@@ -129,17 +157,22 @@ internal sealed class WideStripes : Correction
     private static float[]? FindRipple(StillPattern pattern, CorrectionContext context)
     {
         var (levels, errors) = pattern.Levels(Math.Max(pattern.Bin, Reach));
+        float height = RippleHeight(levels, context);
+        if (!(height > Math.Max(RippleErrors * Quantiles.Median([.. errors]), LeastRipple * context.Noise.Top)))
+            return null;
+        // Each level is shrunk by how well it is known.
+        return [.. levels.Zip(errors, (level, error) => Math.Clamp(level, -MostRipple * height, MostRipple * height) / (1 + error * error / (height * height)))];
+    }
+
+    /// <summary>How much a profile usually differs from its mirror image; NaN if less than half of it has one.</summary>
+    private static float RippleHeight(float[] levels, CorrectionContext context)
+    {
         float[] differences = new float[levels.Length];
         for (int cell = 0; cell < levels.Length; cell++)
         {
             int mirror = (int)Math.Round(2 * context.Scan.Detector.Center - cell);
             differences[cell] = (uint)mirror < (uint)levels.Length ? Math.Abs(levels[cell] - levels[mirror]) / MathF.Sqrt(2) : float.NaN;
         }
-        bool isMostlyMirrored = Statistics.CountFinite(differences) > levels.Length / 2;
-        float height = Quantiles.Median(differences);
-        if (!isMostlyMirrored || !(height > Math.Max(RippleErrors * Quantiles.Median([.. errors]), LeastRipple * context.Noise.Top)))
-            return null;
-        // Each level is shrunk by how well it is known.
-        return [.. levels.Zip(errors, (level, error) => Math.Clamp(level, -MostRipple * height, MostRipple * height) / (1 + error * error / (height * height)))];
+        return Statistics.CountFinite(differences) > levels.Length / 2 ? Quantiles.Median(differences) : float.NaN;
     }
 }
