@@ -26,13 +26,15 @@ internal sealed class Calibrator
         if (chosen.Data.CanBeTried)
         {
             Sums = Align(Sums);
-            // Shifts that were matched to an image with the wrong bound are wrong too.
-            if (Sums.Findings is { Shifts: not null, IsSigned: false } && TestSign(Sums) is { Findings.IsSigned: true } signed)
-                Sums = Align(signed);
+            // A bound that does not hold hides shifts or spoils them, and shifts hide that it does not hold.
+            if (!Sums.Findings.IsSigned && (Sums.Findings.Shifts is not null || !chosen.Misfit.IsGood))
+                Sums = AlignedWithoutBound(Sums) ?? Sums;
             if (new TiltCheck(files, readings, Evidence, cancellation).Straighten(Sums) is var turned && turned != Sums)
                 Sums = Align(centers.Settle(turned));
             Sums = Unclip(Sums);
         }
+        if (files.Options.PaganinRatio is not null)
+            Sums = centers.Settle(Sums.With(Sums.Findings with { IsSigned = false }).At(RaySums.Stage.Final));
         if (chosen.Contest is not null)
             Sums = TestSign(Sums);
         Sums = Sums.At(RaySums.Stage.Corrected);
@@ -42,6 +44,14 @@ internal sealed class Calibrator
         if (chosen.Contest is not null)
             Sums = FindReach(Sums);
         centers.Report(Sums);
+        if (Sums.RemainingStep is { } step)
+        {
+            Evidence.Warn(
+                "rings",
+                $"Every view has a step near cell {chosen.Reader.Layout.ToUsersCell(step):F0} that could not be removed. Unless the ",
+                $"object has a wall about the axis there, the image has a false ring. Check {Settings.Flats}."
+            );
+        }
         Verdict = chosen.Contest is null || Sums.Findings.ClipLevel is not null ? null : Judge(Sums);
         TrialNote = Verdict?.Describe(new($"A trial image"));
         if (TrialNote?.Kind == NoteKind.Warning)
@@ -70,6 +80,10 @@ internal sealed class Calibrator
     private Candidate WithSign(Candidate bounded)
     {
         if (bounded is not { IsSigned: false, Contest.Fit: { Misfit.IsGood: false } fit })
+            return bounded;
+        // An unusual arc is the likelier cause, if it fits.
+        bounded.Contest.Refine();
+        if ((fit = bounded.Contest.Fit).Misfit.IsGood)
             return bounded;
         var free = new Candidate(files, bounded.Reader, bounded.Air, isSigned: true);
         bool differs = free.Contest!.Winner != bounded.Contest.Winner || Math.Abs(free.Contest.Fit.Scan.Detector.Center - fit.Scan.Detector.Center) > 0.2 * fit.Data.Step;
@@ -113,11 +127,23 @@ internal sealed class Calibrator
         return isTaken ? aligned : unshifted;
     }
 
+    /// <summary>Null unless there are shifts, and the image needs negative values once they are undone.</summary>
+    private RaySums? AlignedWithoutBound(RaySums sums)
+    {
+        Rival[] recorded = [.. Evidence.Rivals];
+        var free = Align(sums.With(sums.Findings with { IsSigned = true }));
+        if (free.Findings.Shifts is not null && SignTest.Of(free.Samples, free.Beam.Scan, chosen.Reader.Noise) is { IsSigned: true })
+            return Align(free);
+        Evidence.Rivals.Clear();
+        Evidence.Rivals.AddRange(recorded);
+        return null;
+    }
+
     private RaySums Unclip(RaySums sums)
     {
         if (chosen.Reader.Highest is not { } highest)
             return sums;
-        float[] strongest = sums.ReadMarked().MaxBy(row => Quantiles.Sampled(row, 0.9))!;
+        float[] strongest = RaySums.Strongest(sums.ReadMarked());
         if (ClipSearch.Find(strongest, highest, sums.Beam.Scan, chosen.Reader.Noise) is not { } level)
             return sums;
         Evidence.Warn(
@@ -143,8 +169,8 @@ internal sealed class Calibrator
         double reach = ObjectExtent.Find(sums.Trial, sums.Beam.Scan);
         Evidence.Warn(
             "wide-object",
-            $"The object is wider than the detector, by about {reach:F1} times. The data cannot fix the image's level, so its ",
-            $"values are uncertain; its shapes are not. A known outline can be given as {Settings.SupportFile}."
+            $"The object is wider than the detector. The data cannot fix the image's level, so its values are uncertain. If you ",
+            $"know its outline, give {Settings.SupportFile}; if the detector's edges are shaded, give {Settings.UseCells}."
         );
         return sums.With(sums.Findings with { Reach = reach });
     }

@@ -18,11 +18,11 @@ internal sealed class Candidate
         Air = air ?? (isByView ? AirModel.ByView : reader.Air?.Steady ?? AirModel.None);
         samples = Array.ConvertAll(reader.Samples, sums => (float[])sums.Clone());
         var context = new CorrectionContext(files.BeamOf(reader.Layout, ScanAngles.FirstGuess(files.Options, files.Angles)).Scan, files.IsMeasured, false);
-        var corrections = new CorrectionList([new DeadCells(), new AirOffset(reader.Air?.For(Air) ?? [], "")], context);
+        var corrections = new CorrectionList([new DeadCells(), new AirOffset(reader.Air, Air)], context);
         Array.ForEach(samples, corrections.Apply);
         Data = new TrialData(samples, reader.Cells, reader.Noise);
         // Intensities that are read as ray sums are negative once air is subtracted, and must not pass for a signed object.
-        IsSigned = isSigned || (SignTest.IsPlainlySigned(Data.Sums, Data.Noise) && SignTest.IsPlainlySigned(Sinogram.Join(reader.Samples), reader.Noise) && reader.Choice.Kind == InputKind.Sums);
+        IsSigned = isSigned || files.Options.PaganinRatio is not null || (SignTest.IsPlainlySigned(Data.Sums, Data.Noise) && SignTest.IsPlainlySigned(Sinogram.Join(reader.Samples), reader.Noise) && reader.Choice.Kind == InputKind.Sums);
     }
 
     public ScanReader Reader { get; }
@@ -31,6 +31,7 @@ internal sealed class Candidate
 
     public TrialData Data { get; }
 
+    /// <summary>Whether trials let pixels be negative. Phase fringes need that, whatever the object.</summary>
     public bool IsSigned { get; }
 
     /// <summary>Null if the checks are off, or the data are too few or too faint to try.</summary>
@@ -46,6 +47,16 @@ internal sealed class Candidate
 
     /// <summary>The misfit of those rows.</summary>
     public Misfit RowMisfit => Contest is null ? Misfit : Misfit.Pooled(Rows);
+
+    /// <summary>The misfit as a share of another reading's range, which differs if that keeps more of the air.</summary>
+    public Misfit MisfitIn(Candidate other)
+    {
+        double scale = Data.At(TrialData.Coarse).Range / other.Data.At(TrialData.Coarse).Range;
+        return new(Misfit.Total * scale, Misfit.Noise * scale, Misfit.Edges * scale);
+    }
+
+    /// <summary>Whether negative values, or shifts of the views, would account for the misfit.</summary>
+    public bool FitsWithoutBound() => Contest?.Fit is { } fit && (new TrialFit(fit.Data, fit.Scan, isSigned: true).Misfit.IsGood || ViewShifts.AreSuspected(fit));
 
     private TrialFit[] Rows => field ??= samples.Length == 1 ? [Contest!.Fit] : [.. RowFits(Contest!.Fit)];
 

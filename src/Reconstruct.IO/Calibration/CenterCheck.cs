@@ -70,6 +70,7 @@ internal sealed class CenterCheck
                 var fine = new CenterSearch(data.At(TrialData.Fine), scan, isSigned).Try(near).Descend(1).Descend(0.4);
                 var estimate = Math.Abs(center - near) < rough.Data.Step ? new(center, doubt) : RotationCenter.Find(scan, sums.Samples, near, rough.Data.Step);
                 bool isAsGood = estimate.Doubt is null && !fine.Best.Misfit.IsBelow(fine.At(estimate.Center).Misfit);
+                doubt = doubt is not null && !isFound ? "The views span less than half a turn, so the rotation centre is uncertain." : doubt;
                 (center, isFound) = (isAsGood ? estimate.Center : Math.Round(fine.Best.Scan.Detector.Center, 2), true);
             }
         }

@@ -1,4 +1,5 @@
 using Reconstruct.Calibration;
+using Reconstruct.Geometry;
 using Reconstruct.IO.Scans;
 using Reconstruct.Preprocessing;
 
@@ -21,6 +22,8 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     private const double GoodExcess = 0.015;
     private const double MostExcess = 0.05;
 
+    private static readonly FlatUse[] SingleGroups = [FlatUse.First, FlatUse.Last];
+
     private ScanOptions Options => files.Options;
 
     private bool AreAxesOpen => Options is { Axes: null, Transpose: false };
@@ -41,7 +44,11 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
         if (AreAxesOpen && winner.Reader.Choice.Axes != files.Contents.Axes)
             evidence.Assume("axes", $"The data fit {Settings.Axes.Is(winner.Reader.Choice.Axes)}, which is taken.");
-        if (StatedKind is null)
+        if (StatedKind is null && first is null && winner.Overflows)
+        {
+            evidence.Warn("input-kind", $"No air is in view, and the data fit best as {Describe(winner.Reader.Choice.Kind)}. If that is wrong, give {Settings.Kind}.");
+        }
+        else if (StatedKind is null)
         {
             var kind = winner.Reader.Choice.Kind;
             string why = winner != first ? "they fit best so" : kind == InputKind.Sums ? "air is low" : "air is bright";
@@ -88,7 +95,9 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
         var sampled = Sample(layout);
         float[] readings = Sinogram.Join(sampled.Readings);
-        var kind = StatedKind ?? Readings.Classify(readings, layout.Projections.Cells, files.Corrects) ?? (Options.Plain ? InputKind.Sums : null);
+        // Phase fringes hide which way the contrast goes, but only intensities have them.
+        var kind = StatedKind ?? (Options.PaganinRatio is null ? null : (InputKind?)Readings.PossibleKinds(readings)[^1]);
+        kind ??= Readings.Classify(readings, layout.Projections.Cells, files.Corrects) ?? (Options.Plain ? InputKind.Sums : null);
         if (kind is { } known)
             return (new Candidate(files, new ScanReader(files, layout, new(layout.Axes, Require.Defined(known)), sampled, cancellation)), null);
         return (null, Require.Refuse(
@@ -108,8 +117,8 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         rivals.Sort((one, other) => one.Unexplained.CompareTo(other.Unexplained));
         var better = rivals.FindAll(rival => Beats(rival, first) && (rival.Reader.Choice.Axes == files.Contents.Axes || Beats(rival, free.Value)));
         var allowed = better.FindAll(rival => IsAllowed(rival.Reader.Choice));
-        // A reading that needs an object wider than the detector is the less likely of two that fit about as well.
-        var best = allowed.Find(rival => !rival.Overflows && !Beats(allowed[0], rival)) ?? allowed.FirstOrDefault();
+        // Of readings that fit about as well, one that needs a wide object is less likely, and then one in an unusual order.
+        var best = allowed.Where(rival => !Beats(allowed[0], rival)).MinBy(rival => (rival.Overflows, rival.Reader.Choice.Axes != files.Contents.Axes));
         var winner = best is null ? first : Improved(new Candidate(files, Read(best.Reader.Choice)));
         if (winner is null)
             return null;
@@ -139,10 +148,11 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
             bool isFirst = first?.Axes == axes && first.Kind == InputKind.Sums == (kind == InputKind.Sums);
             if (isFirst || Attempt(() => new ScanReader(files, layout, choice, sampled.Copy(), cancellation)) is not { } reader)
                 continue;
-            // Read across, a sinogram's air looks like blank views beside an object wider than the detector.
             var rival = new Candidate(files, reader);
-            if (rival is not { Overflows: true, Reader.Blank: not null })
-                yield return rival.Air == AirModel.ByView && rival.Misfit.Excess < MostExcess ? ChooseAir(rival, new Evidence()) : rival;
+            // With no air in view, counts can fit as ray sums too. Read across, a sinogram's air looks like blank views.
+            bool mayBeCounts = kind == InputKind.Sums && StatedKind is null && first is null && Readings.LookLikeCounts(Sinogram.Join(sampled.Readings));
+            if (!(rival.Overflows && (rival.Reader.Blank is not null || mayBeCounts)))
+                yield return axes == files.Contents.Axes || rival.Misfit.Excess < MostExcess ? ChooseAir(rival, new Evidence()) : rival;
         }
     }
 
@@ -163,6 +173,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     private Candidate Improved(Candidate reading)
     {
         evidence.Rivals.Clear();
+        evidence.Notes.Clear();
         return reading.Contest is null ? reading : ChooseAir(ChooseFlats(reading), evidence);
     }
 
@@ -173,22 +184,55 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
             return own;
         if (!FlatSeries.InGroups(flats, reader.Layout).Drifts(reader.SampledRows, cancellation))
             return own;
-        var rival = new Candidate(files, Read(reader.Choice with { InterpolatesFlats = true }));
+        var rival = new Candidate(files, Read(reader.Choice with { Flats = FlatUse.Interpolated }));
         // Flats that stand before and after the projections are known to belong there.
         bool isTaken = flats.Array == reader.Layout.Whole.Array ? !own.Misfit.IsBelow(rival.Misfit) : rival.Misfit.IsBelow(own.Misfit);
-        return Decide(evidence, "flats", isTaken, (new($"interpolated"), rival), (new($"averaged"), own));
+        var best = isTaken ? rival : own;
+        List<Candidate> rivals = [own, rival];
+        // The beam may have changed at once, between one group and the projections.
+        if (own.Misfit.IsClearlyBelow(rival.Misfit))
+        {
+            rivals.AddRange(SingleGroups.Select(use => new Candidate(files, Read(reader.Choice with { Flats = use }))));
+            best = rivals.MinBy(use => use.Misfit.Total)!;
+            evidence.Warn("flats", $"The flats differ from each other, but the beam did not drift during the scan. If the image has rings, give only those that match it as {Settings.Flats}.");
+        }
+        foreach (var other in rivals.Where(other => other != best))
+            evidence.Compare("flats", Answer(best), Answer(other));
+        return best;
+
+        static (Message, Misfit) Answer(Candidate use) => (new($"{Invariant.Name(use.Reader.Choice.Flats)}"), use.Misfit);
+    }
+
+    private Candidate ChooseAir(Candidate own, Evidence record)
+    {
+        if (own.Contest is null || Options.RemoveAir == true)
+            return own;
+        own = own.Air == AirModel.ByView ? ChooseSteady(own, record) : own;
+        if (own.Reader.Air?.Slopes == true)
+            own = ChooseSlope(own, record);
+        if (own.Air is AirModel.None or AirModel.Sloping || own.Misfit.IsGood)
+            return own;
+        // The level at the edges may be the inside of a wide object, and then what is left is below zero.
+        var whole = new Candidate(files, own.Reader, AirModel.None);
+        bool isKept = whole.Overflows && whole.Misfit.IsGood && whole.Misfit.IsClearlyBelow(own.MisfitIn(whole)) && !own.FitsWithoutBound();
+        return isKept ? Decide(record, "level", true, (new($"the object's"), whole), (new($"air's"), own)) : own;
+    }
+
+    /// <summary>Two edges at different levels may also be the air and the inside of an object, as in an offset scan.</summary>
+    private Candidate ChooseSlope(Candidate level, Evidence record)
+    {
+        var sloping = new Candidate(files, level.Reader, AirModel.Sloping);
+        var misfit = sloping.MisfitIn(level);
+        // An object that overflows takes up a slope as well, but not one that goes below zero.
+        bool isTaken = level.Overflows ? misfit.IsClearlyBelow(level.Misfit) || (misfit.IsGood && !new Orbit(level.Contest!.Fit.Scan).IsFull && !level.Misfit.IsClearlyBelow(misfit)) : misfit.IsBelow(level.Misfit);
+        return Decide(record, "slope", isTaken, (new($"sloping air"), sloping), (new($"level air"), level));
     }
 
     /// <summary>Levels that change with the view are the beam's only if no object, however wide, explains them.</summary>
-    private Candidate ChooseAir(Candidate own, Evidence record)
+    private Candidate ChooseSteady(Candidate own, Evidence record)
     {
-        if (own is not { Air: AirModel.ByView, Contest: not null } || Options.RemoveAir == true)
-            return own;
         var steady = new Candidate(files, own.Reader, own.Reader.Air!.Steady);
-        var (kept, removed) = (steady.Misfit, own.Misfit);
-        // The two differ in their range, so their residuals are compared.
-        double scale = own.Data.At(TrialData.Coarse).Range / steady.Data.At(TrialData.Coarse).Range;
-        removed = new Misfit(removed.Total * scale, removed.Noise * scale);
+        var (kept, removed) = (steady.Misfit, own.MisfitIn(steady));
         bool isTaken = steady.Air == AirModel.None && steady.Overflows ? removed.IsClearlyBelow(kept) : removed.IsBelow(kept);
         return Decide(record, "air", isTaken, (new($"by view"), own), (new($"steady"), steady));
     }

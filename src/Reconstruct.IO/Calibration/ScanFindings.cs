@@ -32,7 +32,7 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
 
     public static ScanFindings FromJson(JsonNode json) =>
         new(
-            new(AxisOrder.Parse((string)json["axes"]!), Named<InputKind>(json["kind"]!), (bool)json["interpolatesFlats"]!),
+            new(AxisOrder.Parse((string)json["axes"]!), Named<InputKind>(json["kind"]!), Named<FlatUse>(json["flats"]!)),
             Named<AirModel>(json["air"]!),
             new(
                 json["angleUnit"] is { } unit ? Named<AngleUnit>(unit) : null,
@@ -57,7 +57,7 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
         {
             ["axes"] = Reading.Axes.ToString(),
             ["kind"] = Invariant.Name(Reading.Kind),
-            ["interpolatesFlats"] = Reading.InterpolatesFlats,
+            ["flats"] = Invariant.Name(Reading.Flats),
             ["air"] = Invariant.Name(Air),
             ["angleUnit"] = Angles.Unit is { } unit ? Invariant.Name(unit) : null,
             ["arc"] = Angles.Arc,

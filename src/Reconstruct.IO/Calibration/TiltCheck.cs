@@ -34,7 +34,7 @@ internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Eviden
         var (best, own) = (search.At(tilt), search.At(guess));
         // A cone's outer rows are not quite fans, so they fit less well whatever the tilt.
         bool isBetter = stated is not null || sums.Beam.CrossesSlices ? best.IsClearlyBelow(own) : best.IsBelow(own);
-        isBetter &= Math.Abs(tilt - guess) * search.Lever * bin > LeastShift;
+        isBetter &= Math.Abs(tilt - guess) * search.Lever * bin > LeastShift && Math.Abs(tilt) < TiltSearch.MostTilt;
         var (found, first) = ((Wording(tilt), best), (Wording(guess), own));
         bool isTaken = isBetter && stated is null;
         evidence.Compare("tilt", isTaken ? found : first, isTaken ? first : found);
@@ -96,6 +96,8 @@ internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Eviden
             foreach (int row in rows)
             {
                 float[] line = new TrialData(band.Sinograms[(row * bin)..((row + 1) * bin)], frames.Cells, default).Sums;
+                if (sums.Reader.Air?.AcrossFor(findings.Air) is { } ramp)
+                    line = [.. line.Zip(ramp, (sum, level) => sum - level)];
                 if (findings.Shifts is { } shifts)
                     Resampling.Shift(line, shifts[places[view]]);
                 line = Array.ConvertAll(Sinogram.Bin(line, frames.Cells, bin), sum => sum - air[places[view]]);

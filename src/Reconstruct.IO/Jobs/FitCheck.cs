@@ -24,7 +24,9 @@ internal static class FitCheck
         float[] row = Sinogram.OfRow(sums, rows / 2, rows, scan.Cells);
         if (job.Pieces.Length > 1 && Quantiles.Sampled(row, 0.99) < LeastRange * Quantiles.Sampled(job.Survey.Typical, 0.99))
             return null;
-        return Verdict.Of(row, Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells), scan.Cells, job.Survey.Noise);
+        // Phase retrieval hides the noise from an estimate, and leaves what binning keeps of it.
+        var noise = job.Given.Scan.PaganinRatio is null ? job.Survey.Noise : job.Scan.Calibration.Sums.Reader.Noise;
+        return Verdict.Of(row, Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells), scan.Cells, noise);
     }
 
     public static JsonObject ToJson(Verdict verdict) =>

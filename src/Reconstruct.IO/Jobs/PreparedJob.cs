@@ -1,5 +1,6 @@
 using Reconstruct.Beams;
 using Reconstruct.Classical;
+using Reconstruct.Calibration;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Scans;
@@ -188,8 +189,8 @@ internal sealed class PreparedJob : IDisposable
             yield return Note.Warning("sign", $"Parts of the object may be below zero, but the views cannot prove it. If they may, give {free}.");
         else if (Options.Min is not null)
             yield return Note.Warning("sign", $"The data fit clearly better if parts of the image may be negative. Try {free}.");
-        else if (Scan.Calibration.Sign is { IsSigned: true, IsOverdetermined: false })
-            yield return Note.Warning("sign", $"No image of values from 0 up fits, so {free} is taken. With so few views, another fault could be why.");
+        else if (!Scan.Samples.Any(sums => SignTest.IsPlainlySigned(sums, Survey.Noise)))
+            yield return Note.Warning("sign", $"No image of values from 0 up fits, so {free} is taken. If the object cannot be negative, the geometry or the level of air is wrong.");
         else
             yield return Note.Assumption("sign", $"Parts of the object are below zero, so {free} is taken.");
     }

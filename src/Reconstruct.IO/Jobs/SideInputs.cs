@@ -103,6 +103,8 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
     private Func<int, float[]> Rays(StoredArray array, int rays, Scan? scan)
     {
         var values = FrameStack.OfProjections(array, scan?.Layout.Axes == scan?.FileAxes ? null : scan?.Layout.Axes);
+        if (scan?.Projections is { Bin: 1 } used && values.Cells == scan.Layout.Whole.Cells)
+            values = values with { FirstCell = used.FirstCell, CellsInUse = used.CellsInUse };
         if (scan is null || array.Count == 1 || values.Cells != scan.Geometry.Cells)
         {
             bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;

@@ -8,6 +8,9 @@ namespace Reconstruct.IO.Scans;
 /// <param name="Lead">The degrees of the arc that blank frames take before the scan begins.</param>
 internal sealed record AngleChoice(AngleUnit? Unit, double Arc, bool IncludeEnd, bool Clockwise, double Lead = 0)
 {
+    /// <summary>If blank frames lie outside the scan, the degrees that the others cover. It only serves the notes.</summary>
+    public double? Turn { get; init; }
+
     /// <summary>The options that state it.</summary>
     public Message Wording
     {

@@ -1,10 +1,29 @@
 namespace Reconstruct.IO.Scans;
 
+/// <summary>Which of a scan's flat fields serve a view.</summary>
+internal enum FlatUse
+{
+    Averaged,
+
+    /// <summary>The groups before and after it, by its time.</summary>
+    Interpolated,
+
+    /// <summary>The first group alone.</summary>
+    First,
+
+    /// <summary>The last group alone.</summary>
+    Last,
+}
+
 /// <summary>A scan's flat fields in groups that were taken at different times, between which each view's is interpolated.</summary>
 internal sealed class FlatSeries
 {
     // Two groups differ if the mean square of their difference is this many times what their noise gives.
     private const double LeastChange = 3;
+
+    // A flat is shaded if it falls short of the usual one by so many times their scatter, and a share of it.
+    private const float ShadedScatters = 6;
+    private const float ShadedShare = 0.02f;
 
     private readonly FrameStack[] groups;
 
@@ -15,8 +34,14 @@ internal sealed class FlatSeries
 
     public int Count => groups.Length;
 
-    /// <summary>All the flats as one group.</summary>
-    public static FlatSeries Single(FrameStack flats) => new([flats], [0]);
+    public static FlatSeries Of(FrameStack flats, ScanLayout layout, FlatUse use) =>
+        use switch
+        {
+            FlatUse.Interpolated => InGroups(flats, layout),
+            FlatUse.First => new([InGroups(flats, layout).groups[0]], [0]),
+            FlatUse.Last => new([InGroups(flats, layout).groups[^1]], [0]),
+            _ => new([flats], [0]),
+        };
 
     /// <summary>
     /// Flats among the projections are grouped by where they stand. Others are taken as two halves, from before and after.
@@ -33,6 +58,19 @@ internal sealed class FlatSeries
                 ? [.. frames.Select(group => Math.Clamp(group.Average(), views[0], views[^1]))]
                 : [views[0], views[^1]];
         return new([.. frames.Select(group => flats with { Frames = group })], times);
+    }
+
+    /// <summary>The flats without those few that are plainly darker in some rows, as with the shutter or the object in the way.</summary>
+    public static FrameStack WithoutShaded(FrameStack flats, int[] rows, CancellationToken cancellation)
+    {
+        float[][] frames = flats.Read(rows, cancellation);
+        float[] levels = [.. flats.Frames.Select((_, frame) => (float)frames.Sum(row => Statistics.Mean(row.AsSpan(frame * flats.Cells, flats.Cells))))];
+        float usual = Quantiles.Median([.. levels]);
+        float scatter = Quantiles.Median(Array.ConvertAll(levels, level => Math.Abs(level - usual)));
+        float least = usual - ShadedScatters * scatter - ShadedShare * Math.Abs(usual);
+        int[] lit = [.. flats.Frames.Where((_, frame) => !(levels[frame] < least))];
+        // Half of them may be from another time, when the beam was weaker.
+        return 3 * lit.Length >= 2 * levels.Length ? flats with { Frames = lit } : flats;
     }
 
     /// <summary>Whether the first group and another differ by more than their noise, in some rows.</summary>

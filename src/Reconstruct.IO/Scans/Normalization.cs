@@ -10,20 +10,30 @@ internal sealed class Normalization
     private readonly OpenBeam? openBeam;
     private readonly bool masksShade;
     private readonly int cells;
+    private readonly FlatUse flatUse;
+    private readonly int shadedFlats;
+    private readonly float? cap;
 
     /// <param name="layout">The frames.</param>
-    /// <param name="kind">What their numbers are.</param>
-    /// <param name="interpolatesFlats">Whether each view has a flat of its own time.</param>
-    /// <param name="masksShade">Whether cells in a collimator's soft shadow are masked.</param>
-    /// <param name="samples">The readings of the sampled rows.</param>
-    public Normalization(ScanLayout layout, InputKind kind, bool interpolatesFlats, bool masksShade, float[][] samples)
+    /// <param name="choice">How they are read.</param>
+    /// <param name="corrects">Whether shaded cells, shaded flats and capped readings are left out.</param>
+    /// <param name="sampled">The readings of the sampled rows.</param>
+    /// <param name="cancellation">Ends the reading of the flats.</param>
+    public Normalization(ScanLayout layout, ReadingChoice choice, bool corrects, SampleRows sampled, CancellationToken cancellation)
     {
-        (Kind, cells, this.masksShade) = (kind, layout.Projections.Cells, masksShade);
+        var (kind, samples) = (choice.Kind, sampled.Readings);
+        (Kind, flatUse, cells, masksShade) = (kind, choice.Flats, layout.Projections.Cells, corrects);
+        cap = corrects ? Readings.Cap(samples, kind) : null;
         darks = kind == InputKind.Counts ? layout.Darks : null;
         if (kind == InputKind.Counts && layout.Flats is { } frames)
-            flats = interpolatesFlats ? FlatSeries.InGroups(frames, layout) : FlatSeries.Single(frames);
+        {
+            var lit = corrects ? FlatSeries.WithoutShaded(frames, sampled.Rows, cancellation) : frames;
+            (flats, shadedFlats) = (FlatSeries.Of(lit, layout, flatUse), frames.Frames.Length - lit.Frames.Length);
+        }
         else if (kind != InputKind.Sums)
+        {
             openBeam = new OpenBeam(samples, cells, kind, masksShade);
+        }
     }
 
     public InputKind Kind { get; }
@@ -44,6 +54,18 @@ internal sealed class Normalization
                     $"The first {first} cells and the last {cells - first - count} lie in a shadow, and are masked ({Settings.UseCells})."
                 );
             }
+            if (shadedFlats > 0)
+                yield return Note.Assumption("shaded-flats", $"{shadedFlats} of the flats are darker than the rest, and are left out ({Settings.Check}).");
+            if (cap is not null)
+            {
+                yield return Note.Warning(
+                    "capped",
+                    $"Many readings behind the thickest parts are cut off at {cap:G6}, and are masked. The image is uncertain there; ",
+                    $"if you can, give the readings as they were before that."
+                );
+            }
+            if (flatUse is FlatUse.First or FlatUse.Last)
+                yield return Note.Assumption("flats", $"Only the {Invariant.Name(flatUse)} group of flats fits the scan, so it alone is used ({Settings.Check}).");
             if (flats is { Count: > 1 })
             {
                 yield return Note.Assumption(
@@ -61,13 +83,14 @@ internal sealed class Normalization
     public Action<float[][], int[]> For(int[] rows, float? clipped, CancellationToken cancellation)
     {
         if (Kind == InputKind.Sums)
-            return (_, _) => { };
+            return (sinograms, _) => MaskCapped(sinograms);
         float[][][]? open = flats?.ReadMeans(rows, cancellation);
         float[][] closed = darks?.ReadMeans(rows, cancellation) ?? [.. Enumerable.Repeat(new float[cells], rows.Length)];
         for (int i = 0; i < rows.Length && open is not null && masksShade; i++)
             Array.ForEach(open, group => Readings.MaskShade(group[i], closed[i]));
         return (sinograms, frames) =>
         {
+            MaskCapped(sinograms);
             for (int i = 0; i < rows.Length; i++)
             {
                 float[]? level = openBeam?.For(sinograms[i]);
@@ -78,5 +101,11 @@ internal sealed class Normalization
                 }
             }
         };
+    }
+
+    private void MaskCapped(float[][] sinograms)
+    {
+        if (cap is { } reading)
+            Array.ForEach(sinograms, readings => readings.AsSpan().Replace(reading, float.NaN));
     }
 }

@@ -66,13 +66,19 @@ internal sealed class RaySums
             ? new NoiseLaw(Reader.Noise.At(Reader.Air?.For(Findings.Air).Average() ?? 0), Reader.Noise.Growth)
             : null;
 
+    /// <summary>A cell at which the corrections have left a step that would be a ring, if the strongest sample has one.</summary>
+    public int? RemainingStep => WideStripes.RemainingStep(Strongest(Samples), context);
+
+    /// <summary>The sinogram that shows most of the object.</summary>
+    public static float[] Strongest(float[][] samples) => samples.MaxBy(row => Quantiles.Sampled(row, 0.9))!;
+
     /// <summary>These ray sums under findings with the same reading.</summary>
     public RaySums With(ScanFindings findings) =>
         findings == Findings ? this : new(files, Reader, findings, cancellation, stage) { corrected = KeepsSamples(findings) ? corrected : null };
 
     public RaySums At(Stage later)
     {
-        if (stage == Stage.Corrected && files.Options.PaganinRatio is null)
+        if (stage >= later || (stage == Stage.Corrected && files.Options.PaganinRatio is null))
             return this;
         var next = new RaySums(files, Reader, Findings, cancellation, later);
         // With nothing after it, the one correction that is left can go on from these samples.
@@ -121,12 +127,7 @@ internal sealed class RaySums
 
     private IEnumerable<Correction> LaterCorrections()
     {
-        if (Findings.Air != AirModel.None && Reader.Air is { } air)
-        {
-            float[] levels = air.For(Findings.Air);
-            bool hasFlats = Reader.Choice.Kind == InputKind.Counts && Reader.Layout.Flats is not null;
-            yield return new AirOffset(levels, hasFlats ? Invariant.Text($", so the flats are {Math.Exp(levels.Average()):G3} times as bright as the scan") : "");
-        }
+        yield return new AirOffset(Reader.Air, Findings.Air, Reader is { Choice.Kind: InputKind.Counts, Layout.Flats: not null });
         if (Findings.ClipLevel is { } level)
             yield return new Unclipping((float)level, areAligned: Findings.Shifts is null);
         foreach (var correction in Correction.All.Where(correction => !correction.ComesFirst))

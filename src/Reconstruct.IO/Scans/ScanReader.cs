@@ -7,8 +7,8 @@ namespace Reconstruct.IO.Scans;
 /// <summary>One way to read a scan's files as ray sums.</summary>
 /// <param name="Axes">The order of the stored axes.</param>
 /// <param name="Kind">What the numbers are.</param>
-/// <param name="InterpolatesFlats">Whether each view has a flat of its own time.</param>
-internal sealed record ReadingChoice(AxisOrder Axes, InputKind Kind, bool InterpolatesFlats = false);
+/// <param name="Flats">Which flats serve each view.</param>
+internal sealed record ReadingChoice(AxisOrder Axes, InputKind Kind, FlatUse Flats = FlatUse.Averaged);
 
 /// <summary>Reads ray sums in one way, and holds those of the few rows that all choices are made from.</summary>
 internal sealed class ScanReader
@@ -23,7 +23,7 @@ internal sealed class ScanReader
     public ScanReader(ScanFiles files, ScanLayout layout, ReadingChoice choice, SampleRows sampled, CancellationToken cancellation)
     {
         (Layout, Choice, SampledRows, Samples) = (layout, choice, sampled.Rows, sampled.Readings);
-        normalization = new Normalization(layout, choice.Kind, choice.InterpolatesFlats, files.Corrects, Samples);
+        normalization = new Normalization(layout, choice, files.Corrects, sampled, cancellation);
         Highest = files.Corrects && choice.Kind == InputKind.Counts && layout.Projections.Bin == 1 ? Readings.Pile(Samples) : null;
         normalization.For(SampledRows, null, cancellation)(Samples, layout.Projections.Frames);
         Noise = EstimateNoise();

@@ -9,16 +9,29 @@ internal sealed class CenterSearch
     // The axis is not sought nearer to an edge than this share of the detector. There, no ray has another to contradict it.
     private const double Margin = 0.03;
 
+    // The same if the object overflows and no opposite views make up for it. Most of it would then be free to fit anything.
+    private const double MarginIfCut = 0.3;
+
+    // The share of the variance that may differ between opposite rays that bear an offset axis out.
+    private const double MostMismatch = 0.02;
+
     private readonly CoarseScan data;
     private readonly ScanGeometry scan;
     private readonly bool isSigned;
     private readonly Dictionary<double, TrialFit> fits = [];
     private readonly LineSearch search;
+    private readonly Lazy<(double Center, double Mismatch)?> opposite;
 
     public CenterSearch(CoarseScan data, ScanGeometry scan, bool isSigned = false)
     {
         (this.data, this.scan, this.isSigned) = (data, scan, isSigned);
-        search = new(center => At(center).Misfit.Total, Margin * scan.Cells, (1 - Margin) * scan.Cells - 1);
+        var coarse = data.GeometryOf(scan);
+        var orbit = new Orbit(coarse);
+        opposite = new(() => OppositeRays.Match(coarse, orbit, Sinogram.BridgedMean([data.Sums], data.Cells)));
+        bool isCut = data.Overflows is (true, true) ? !(orbit.IsFull && opposite.Value?.Mismatch < MostMismatch) : data.Overflows != default && !orbit.IsFull;
+        double margin = (isCut ? MarginIfCut : Margin) * scan.Cells;
+        double given = scan.Detector.Center;
+        search = new(center => At(center).Misfit.Total, Math.Min(margin, given - data.Step), Math.Max(scan.Cells - 1 - margin, given + data.Step));
     }
 
     public TrialFit Best => At(search.Best);
@@ -42,7 +55,7 @@ internal sealed class CenterSearch
         List<double> estimates = [];
         if (data.Overflows == default && ViewShifts.FitCentroids(data.Sums, coarse).Center is var mass && double.IsFinite(mass))
             estimates.Add(mass);
-        if (OppositeRays.Match(coarse, new Orbit(coarse), Sinogram.BridgedMean([data.Sums], data.Cells)) is { } match)
+        if (opposite.Value is { } match)
             estimates.Insert(0, match.Center);
         if (estimates.Count < 2 || Math.Abs(estimates[0] - estimates[1]) > 0.5)
             estimates.Add((data.Cells - 1) / 2.0);

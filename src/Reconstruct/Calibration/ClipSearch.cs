@@ -21,6 +21,13 @@ internal static class ClipSearch
     private const double FullScaleMargin = 0.01;
     private const double MostLeft = 0.7;
 
+    // Counts with less than this share of Poisson's noise may have none, and then air can be at full scale without saturating.
+    private const double LeastOfPoisson = 0.3;
+
+    // In units of the least misfit: a plateau stays below the first for a step, and a cliff rises above the second within half.
+    private const double Plateau = 1.2;
+    private const double Cliff = 1.6;
+
     private const int Cells = 64;
 
     /// <summary>The sums have −∞ for a saturated reading, and 0 just short of that.</summary>
@@ -28,11 +35,12 @@ internal static class ClipSearch
     public static double? Find(float[] sums, float highest, ScanGeometry scan, NoiseLevel noise)
     {
         var context = new CorrectionContext(scan, IsMeasured: true, RemovesRings: false) { Noise = noise };
-        if (Environment.GetEnvironmentVariable("CLIP") is { } cc) return double.Parse(cc);
         var search = new LineSearch(MisfitAt, 0, MostLevel);
         double best = search.Cover(0, 6 * Step, 4).Descend(Step).Descend(Step / 3).Best;
         bool isFullScale = Math.Log2(highest + 1) is var bits && Math.Ceiling(bits) - bits < FullScaleMargin;
-        return best > LeastLevel && (isFullScale || search.Try(best) < MostLeft * search.Try(0)) ? Math.Round(best, 4) : null;
+        bool isNoisy = noise.Level > LeastOfPoisson / Math.Sqrt(highest);
+        bool isEarned = best > LeastLevel && (isFullScale || search.Try(best) < MostLeft * search.Try(0));
+        return isEarned || (isFullScale && isNoisy) ? Math.Round(Knee(search, best), 4) : null;
 
         double MisfitAt(double level)
         {
@@ -43,5 +51,23 @@ internal static class ClipSearch
             // A few views' outlines are far off whatever the level, so the measured rays are judged, and by a quantile.
             return Quantiles.Of([.. fit.Residuals.Where((_, ray) => fit.Data.Sums[ray] > level).Select(Math.Abs)], 0.7);
         }
+    }
+
+    /// <summary>
+    /// A round outline fits any level that is too high, by a brighter rim. If the object is hollow, one that is too low needs
+    /// negative pixels. So a plateau of the misfit that ends in a cliff has the level at that end.
+    /// </summary>
+    private static double Knee(LineSearch search, double best)
+    {
+        double least = search.Try(best);
+        double knee = best;
+        if (search.Try(best + Step) > Plateau * least)
+            return best;
+        for (double step = Step / 2; step > Step / 16; step /= 2)
+        {
+            while (knee > step && search.Try(knee - step) < Plateau * least)
+                knee -= step;
+        }
+        return search.Try(knee - Step / 2) > Cliff * least ? knee : best;
     }
 }

@@ -13,6 +13,9 @@ internal sealed class CoarseScan
     // The standard deviation of the blur, in coarse cells.
     private const double Blur = 0.75;
 
+    // Cells sample a sharp edge unevenly, and no image fits that. It leaves up to this share of the sums' second differences.
+    private const double EdgeShare = 0.06;
+
     // A coarse reading is missing if this share of its weight is.
     private const double MostMissing = 0.3;
 
@@ -55,6 +58,7 @@ internal sealed class CoarseScan
         Noise = noise with { Level = noise.Level * Math.Sqrt(middle.Sum(weight => weight * weight)), ModelError = 0 };
         Range = Math.Max(Quantiles.Sampled(Sums, 0.995), 0) - Math.Min(Quantiles.Sampled(Sums, 0.005), 0);
         RelativeNoise = Math.Sqrt(Statistics.MeanSquare(Noise.SigmasOf(Sums, Cells))) / Range;
+        EdgeError = EdgeShare * Roughness() / Range;
         double threshold = ShadowSigmas * noise.Level / Math.Sqrt(edge) + ShadowShare * Range;
         Covers = Array.ConvertAll(edges, ends => (ends.First > threshold, ends.Last > threshold));
         Overflows = (Covers.Count(ends => ends.First) > views.Length / 10, Covers.Count(ends => ends.Last) > views.Length / 10);
@@ -78,11 +82,17 @@ internal sealed class CoarseScan
     /// <summary>The root mean square of the noise, as a share of the <see cref="Range"/>.</summary>
     public double RelativeNoise { get; }
 
+    /// <summary>What a fit may leave of the object's sharp edges, likewise.</summary>
+    public double EdgeError { get; }
+
     /// <summary>For each view, whether the object covers the first cells, and the last.</summary>
     public (bool First, bool Last)[] Covers { get; }
 
     /// <summary>Whether it does in more than a few views.</summary>
     public (bool First, bool Last) Overflows { get; }
+
+    /// <summary>Whether the views differ by more than their noise, as those of a round object about the axis do not.</summary>
+    public bool Moves => Statistics.VarianceOverViews(Sums, Cells) > 2 * Math.Pow(RelativeNoise * Range, 2);
 
     /// <summary>The sinogram's cells in one of these.</summary>
     public double Step => (double)fineCells / Cells;
@@ -121,6 +131,14 @@ internal sealed class CoarseScan
             missing += float.IsFinite(readings[k]) ? 0 : weights[k];
         }
         return missing < MostMissing ? sum : float.NaN;
+    }
+
+    private double Roughness()
+    {
+        var bends = new float[Sums.Length];
+        for (int ray = 0; ray < bends.Length; ray++)
+            bends[ray] = ray % Cells > 0 && ray % Cells < Cells - 1 ? Sums[ray - 1] - 2 * Sums[ray] + Sums[ray + 1] : float.NaN;
+        return double.MaxNumber(Math.Sqrt(Statistics.MeanSquare(bends)), 0);
     }
 
     private (int First, float[] Weights) Kernel(double place)

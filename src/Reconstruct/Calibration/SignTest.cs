@@ -20,6 +20,7 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
     // The bound also keeps an image from fitting noise and ringing, so the bounded misfit must be this many times both the free
     // one and the noise.
     private const double LeastRatio = 1.4;
+    private const double StrongRatio = 2;
 
     // A free image takes up a part of any other fault too. One that is truly signed takes up most of the excess.
     private const double MostExcessLeft = 0.5;
@@ -31,9 +32,14 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
 
     public bool IsSigned =>
         Free.IsClearlyBelow(Bounded)
-        && Bounded.Total > LeastRatio * Math.Max(Free.Total, Bounded.Noise)
+        && Bounded.Total > LeastRatio * Math.Max(Free.Total, Bounded.Floor)
         && Free.Excess < MostExcessLeft * Bounded.Excess
-        && Depth > (IsOverdetermined && !Bounded.IsGood ? RingingDepth : StreakDepth);
+        && Depth > LeastDepth;
+
+    private double LeastDepth =>
+        IsOverdetermined && !Bounded.IsGood ? RingingDepth
+        : Bounded.Total > StrongRatio * Bounded.Floor ? StreakDepth
+        : DoubtfulDepth;
 
     /// <summary>Whether the bound fits, but only because the rays are too few to show a deep hollow of the free image.</summary>
     public bool IsInDoubt => !IsSigned && Depth > DoubtfulDepth && Free.IsBelow(Bounded);
@@ -49,11 +55,13 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
             .MaxBy(fit => fit.Misfit.Total / Math.Max(fit.Misfit.Noise, Misfit.ModelError));
         if (worst is null)
             return null;
-        var orbit = new Orbit(scan);
-        bool isOverdetermined = orbit.Span > 0.9 * Math.PI && scan.Views >= (orbit.IsFull ? Cells : Cells * 2 / 3);
-        if (isOverdetermined && worst.Misfit.Total < LeastRatio * worst.Misfit.Noise)
+        bool isShort = TrialData.IsShort(scan);
+        bool isOverdetermined = !isShort && scan.Views >= (new Orbit(scan).IsFull ? Cells : Cells * 2 / 3);
+        if (isOverdetermined && worst.Misfit.Total < LeastRatio * worst.Misfit.Floor)
             return null;
-        var free = new TrialFit(worst.Data, scan, isSigned: true);
+        bool isThorough = isShort && worst.Misfit.Total > LeastRatio * worst.Misfit.Floor;
+        worst = isThorough ? new TrialFit(worst.Data, scan, isThorough: true) : worst;
+        var free = new TrialFit(worst.Data, scan, isSigned: true, isThorough: isThorough);
         return new(worst.Misfit, free.Misfit, DepthOf(free.Image, free.Grid.Size), isOverdetermined);
     }
 

@@ -7,11 +7,15 @@ namespace Reconstruct.Calibration;
 /// <summary>Finds the tilt of the axis in the detector's plane: the turn of the projections after which their rows fit best.</summary>
 internal sealed class TiltSearch
 {
-    // In radians.
-    private const double MostTilt = 0.3;
+    /// <summary>In radians. A search that ends there has found some other fault.</summary>
+    public const double MostTilt = 0.3;
 
     // A row counts if its sums span this share of the strongest row's.
     private const double LeastRange = 0.25;
+    private const int LeastRows = 8;
+
+    // Among the rows that count. The outer ones have the longest lever, but the outermost lose their ends in the turn.
+    private static readonly double[] RowPlaces = [0.08, 0.25, 0.75, 0.92];
 
     private readonly Band projections;
     private readonly ScanGeometry scan;
@@ -32,8 +36,7 @@ internal sealed class TiltSearch
         float[] ranges = Array.ConvertAll(projections.Sinograms, sums => Quantiles.Sampled(sums, 0.98) - Quantiles.Sampled(sums, 0.02));
         float least = (float)LeastRange * Quantiles.Sampled(ranges, 1);
         int[] showing = Array.FindAll(projections.Rows, row => ranges[row] > least);
-        // The outer rows have the longest lever, but the outermost lose their ends in the turn.
-        rows = showing.Length < 8 ? [] : [.. new[] { 0.08, 0.25, 0.75, 0.92 }.Select(share => showing[(int)(share * showing.Length)])];
+        rows = showing.Length < LeastRows ? [] : Array.ConvertAll(RowPlaces, share => showing[(int)(share * showing.Length)]);
         noise = NoiseLevel.Estimate(Sinogram.Join([.. rows.Select(row => projections[row])]), scan.Cells, scan.Cells);
     }
 

@@ -47,6 +47,9 @@ internal sealed class TrialData
     /// <summary>Whether there is enough of a scan, and of an object in it, for a trial to mean anything.</summary>
     public bool CanBeTried => Cells >= LeastCells && At(Coarse) is { Views.Length: >= LeastViews, Range: > 0 and < 1e15, RelativeNoise: < 0.15 };
 
+    /// <summary>Whether the views miss so many directions that fits converge slowly, and wrong geometries fit too.</summary>
+    public static bool IsShort(ScanGeometry scan) => new Orbit(scan).Span < 0.9 * Math.PI;
+
     /// <summary>Each of the samples that shows the object well, on its own.</summary>
     public static IEnumerable<TrialData> OfStrongRows(IEnumerable<float[]> samples, int cells, NoiseLevel noise)
     {

@@ -19,6 +19,7 @@ internal sealed class TrialFit
 {
     // Long steps for half the sweeps, and then ever shorter ones, which average the noise out.
     private const int Sweeps = 10;
+    private const int ThoroughSweeps = 80;
     private const double FirstRelaxation = 1.5;
     private const double LastRelaxation = 0.15;
 
@@ -34,29 +35,27 @@ internal sealed class TrialFit
 
     /// <param name="data">The readings.</param>
     /// <param name="scan">The rays of the sinogram that they were taken from.</param>
-    /// <param name="min">The least value of a pixel.</param>
+    /// <param name="isSigned">Whether pixels may be negative.</param>
     /// <param name="radius">If given, the fit starts from a uniform disc of this radius.</param>
-    public TrialFit(CoarseScan data, ScanGeometry scan, float min = 0, double? radius = null)
+    /// <param name="isThorough">Whether to take many more sweeps, as a short arc needs before its misfit is believed.</param>
+    public TrialFit(CoarseScan data, ScanGeometry scan, bool isSigned = false, double? radius = null, bool isThorough = false)
     {
         (Data, Scan) = (data, scan);
         var coarse = data.GeometryOf(scan);
         Grid = GridFor(coarse, data.Overflows, radius);
         var matrix = new ViewMatrix(coarse, Grid, new MatrixOptions { Threads = 1 }, default);
-        var sweeper = matrix.CreateSweeper(new PixelBounds(new Interval(min, float.PositiveInfinity)));
+        var sweeper = matrix.CreateSweeper(new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity)));
         Image = radius is { } reach ? ObjectExtent.UniformDisc(Grid, reach, coarse, data.Sums) : new float[Grid.Pixels];
         sweeper.Load(Image);
-        Sweep(matrix, sweeper, data.Sums);
+        Sweep(matrix, sweeper, data.Sums, isThorough ? ThoroughSweeps : Sweeps);
         sweeper.Store(Image);
         Projection = new float[data.Sums.Length];
         sweeper.Project(Projection);
         Residuals = new float[Projection.Length];
         for (int ray = 0; ray < Residuals.Length; ray++)
             Residuals[ray] = data.Sums[ray] - Projection[ray];
-        Misfit = new(Math.Sqrt(Statistics.MeanSquare(Residuals)) / data.Range, data.RelativeNoise);
+        Misfit = new(Math.Sqrt(Statistics.MeanSquare(Residuals)) / data.Range, data.RelativeNoise, data.EdgeError);
     }
-
-    public TrialFit(CoarseScan data, ScanGeometry scan, bool isSigned)
-        : this(data, scan, isSigned ? float.NegativeInfinity : 0) { }
 
     public CoarseScan Data { get; }
 
@@ -72,6 +71,12 @@ internal sealed class TrialFit
     public float[] Residuals { get; }
 
     public Misfit Misfit { get; }
+
+    /// <summary>
+    /// The misfit without what is the same in every view. That part says nothing of the angles, but a half turn can take it up
+    /// and a full turn cannot.
+    /// </summary>
+    public Misfit Moving => Misfit with { Total = Math.Sqrt(Statistics.VarianceOverViews(Residuals, Data.Cells)) / Data.Range };
 
     /// <summary>
     /// The share of what changes from view to view that some fits leave, noise apart. It compares readings of different data,
@@ -101,7 +106,7 @@ internal sealed class TrialFit
         return new ImageGrid((int)Math.Max(2 * Math.Min(reach + 0.5, scan.MostHalfWidth / pixel), 2), pixel);
     }
 
-    private static void Sweep(SystemMatrix matrix, Sweeper sweeper, float[] readings)
+    private static void Sweep(SystemMatrix matrix, Sweeper sweeper, float[] readings, int sweeps)
     {
         float damping = Damping * Quantiles.Sampled(matrix.SquaredNorms, 1);
         var norms = new float[readings.Length];
@@ -110,9 +115,9 @@ internal sealed class TrialFit
         // The valiant rule with no depth is ART with half the relaxation.
         var steps = new RowSteps(readings, norms, slabWidth: 0, norms, factor: null);
         var order = new RowControl(matrix, new SolverOptions { Order = RowOrder.Spread }).For(1);
-        for (int sweep = 0; sweep < Sweeps; sweep++)
+        for (int sweep = 0; sweep < sweeps; sweep++)
         {
-            double late = Math.Max(2.0 * sweep / (Sweeps - 1) - 1, 0);
+            double late = Math.Max(2.0 * sweep / (sweeps - 1) - 1, 0);
             steps.Relaxation = (float)(2 * FirstRelaxation * Math.Pow(LastRelaxation / FirstRelaxation, late));
             sweeper.Sweep(order, steps, default);
         }

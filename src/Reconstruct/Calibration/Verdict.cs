@@ -66,6 +66,8 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
     {
         var fit = row.Fit(scan, TrialData.Coarse, isSigned);
         var verdict = Of(fit.Data, fit.Residuals);
+        if (verdict.Fault != Fault.None && TrialData.IsShort(scan))
+            verdict = Of(fit.Data, new TrialFit(fit.Data, scan, isSigned, isThorough: true).Residuals);
         if (verdict.Fault == Fault.None)
             return verdict;
         var search = new LineSearch(Straightened, 0, 2);
@@ -82,7 +84,7 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
     private static Verdict Of(CoarseScan data, float[] residuals)
     {
         double total = Statistics.MeanSquare(residuals);
-        double excess = Math.Sqrt(Math.Max(total / (data.Range * data.Range) - Math.Pow(NoiseMargin * data.RelativeNoise, 2), 0));
+        double excess = new Misfit(Math.Sqrt(total) / data.Range, NoiseMargin * data.RelativeNoise, data.EdgeError).Excess;
         float[][] lines = [.. residuals.Chunk(data.Cells)];
         float[] squares = Array.ConvertAll(lines, line => (float)double.MaxNumber(Statistics.MeanSquare(line), 0));
         int worst = data.Views[Array.IndexOf(squares, squares.Max())];

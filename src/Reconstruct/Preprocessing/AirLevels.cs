@@ -6,29 +6,20 @@ internal enum AirModel
     None,
     Constant,
     ByView,
+
+    /// <summary>A straight line from one edge's level to the other's.</summary>
+    Sloping,
 }
 
 /// <summary>What the air beside the object reads in each view.</summary>
-/// <remarks>
-/// Air is a level stretch from the detector's edge that ends where the object begins. The inside of an object wider than the
-/// detector may be smooth too, but it slopes all the way.
-/// </remarks>
 internal sealed class AirLevels
 {
-    // Readings are averaged in blocks of this share of the detector, and a stretch of air has at least two.
-    private const int BlocksAcross = 64;
-    private const int LeastBlock = 2;
-
-    // A block belongs to a stretch while it is within this many of its own σ, and a share of the contrast, of the first ones.
-    private const double BlockSigmas = 4;
-    private const double BlockContrast = 0.015;
-
-    // The stretches are level if their inner halves differ from their outer ones by less than this share of that margin.
-    private const double MostRise = 0.2;
-
     // A level matters if it is this share of the contrast, and of the noise.
     private const double LeastOfContrast = 0.002;
     private const double LeastOfNoise = 0.3;
+
+    // It must also be this many times what the cells' own errors may add.
+    private const double ErrorMargin = 2.5;
 
     // Levels that span more than this share of the contrast or of their own mean may be those of a slab.
     private const double MostDrift = 0.1;
@@ -36,17 +27,23 @@ internal sealed class AirLevels
     // Readings below the level by more than this share of it, or of the contrast, are a negative object's and not a tube's.
     private const double MostDip = 0.3;
 
+    // Air may slope across the detector if its edges differ by between these shares of the contrast.
+    private const double LeastSlope = 0.01;
+    private const double MostSlope = 0.25;
+
     private readonly float[] levels;
     private readonly double mean;
+    private readonly AirSide lowest;
+    private readonly float[]? ramp;
 
-    private AirLevels(float[] levels, double error, double contrast, double sigma)
+    private AirLevels(float[] levels, double error, double contrast, double sigma, AirSide lowest, float[]? ramp)
     {
-        this.levels = levels;
+        (this.levels, this.lowest, this.ramp) = (levels, lowest, ramp);
         mean = Quantiles.Median([.. levels]);
         double spread = Math.Sqrt(Statistics.MeanSquare(Array.ConvertAll(levels, level => (float)(level - mean))));
         double span = Quantiles.Sampled(levels, 0.98) - Quantiles.Sampled(levels, 0.02);
         Varies = spread > 2 * error + LeastOfContrast * contrast;
-        bool matters = Math.Abs(mean) > LeastOfContrast * contrast + LeastOfNoise * sigma;
+        bool matters = Math.Abs(mean) > LeastOfContrast * contrast + Math.Max(LeastOfNoise * sigma, ErrorMargin * lowest.Error);
         bool mayBeObject = Varies && mean > 0 && span > MostDrift * Math.Min(contrast, mean);
         Steady = matters && !mayBeObject ? AirModel.Constant : AirModel.None;
         Sinogram.Bridge(levels);
@@ -58,14 +55,17 @@ internal sealed class AirLevels
     /// <summary>The model to take if the changes between the views are not the beam's.</summary>
     public AirModel Steady { get; }
 
+    /// <summary>Whether the two edges have different levels.</summary>
+    public bool Slopes => ramp is not null;
+
     /// <summary>Null if most views have no air. Of rows that disagree, the lowest counts: the others may cross a holder.</summary>
     public static AirLevels? Find(float[][] samples, int cells, NoiseLevel noise)
     {
         float[] all = Sinogram.Join(samples);
         double contrast = Quantiles.Sampled(all, 0.995) - Quantiles.Sampled(all, 0.005);
-        List<Side> sides = [];
-        foreach (float[] sums in samples)
-            sides.AddRange(new[] { Side.Of(sums, cells, 1, noise, contrast), Side.Of(sums, cells, -1, noise, contrast) }.OfType<Side>());
+        List<AirSide> sides = [.. samples.SelectMany(sums => AirSide.Of(sums, cells, noise, contrast))];
+        float[]? ramp = FindRamp(sides, cells, contrast);
+        sides.RemoveAll(side => !side.IsLevel && ramp is null);
         if (sides.MinBy(side => side.Level) is not { } lowest)
             return null;
         sides.RemoveAll(side => side.Level > lowest.Level + lowest.Margin);
@@ -88,52 +88,32 @@ internal sealed class AirLevels
         double dip = lowest.Level - Quantiles.Sampled(Sinogram.Bin(all, cells, Math.Max(cells / 16, 1)), 0.05);
         if (lowest.Level > 0 && dip > lowest.Margin / 2 + drift && dip < MostDip * Math.Min(contrast, lowest.Level))
             return null;
-        return new AirLevels(levels, sigma * Math.Sqrt(variance), contrast, sigma);
+        return new AirLevels(levels, sigma * Math.Sqrt(variance), contrast, sigma, lowest, ramp);
     }
 
     /// <summary>What to subtract from each view.</summary>
     public float[] For(AirModel model) =>
-        model == AirModel.ByView ? [.. levels] : Array.ConvertAll(levels, _ => model == AirModel.None ? 0 : (float)mean);
-
-    /// <summary>The air at one edge of a sinogram: its level in each view or NaN, and the readings behind each.</summary>
-    private sealed record Side(float[] Levels, int[] Counts, double Level, double Margin)
-    {
-        public static Side? Of(float[] sums, int cells, int direction, NoiseLevel noise, double contrast)
+        model switch
         {
-            int views = sums.Length / cells;
-            int block = Math.Max(cells / BlocksAcross, LeastBlock);
-            var (levels, rises, counts) = (new float[views], new float[views], new int[views]);
-            float[] line = new float[cells];
-            List<float> blocks = [];
-            double margin = 0;
-            for (int view = 0; view < views; view++)
-            {
-                sums.AsSpan(view * cells, cells).CopyTo(line);
-                if (direction < 0)
-                    Array.Reverse(line);
-                blocks.Clear();
-                double total = 0;
-                // Cells that no beam reaches come before the air.
-                for (int cell = Math.Max(Array.FindIndex(line, float.IsFinite), 0); cell + block <= cells / 2; cell += block)
-                {
-                    float value = (float)Statistics.Mean(line.AsSpan(cell, block));
-                    double level = blocks.Count > 0 ? total / blocks.Count : value;
-                    margin = BlockSigmas * noise.At(level) / Math.Sqrt(block) + BlockContrast * contrast;
-                    if (!(Math.Abs(value - level) <= margin))
-                        break;
-                    blocks.Add(value);
-                    total += value;
-                }
+            AirModel.ByView => [.. levels],
+            AirModel.Sloping => Array.ConvertAll(levels, _ => (float)lowest.Level),
+            _ => Array.ConvertAll(levels, _ => model == AirModel.None ? 0 : (float)mean),
+        };
 
-                // The last blocks may touch the object.
-                var air = blocks.ToArray().AsSpan(0, Math.Max(blocks.Count * 4 / 5, Math.Min(blocks.Count, 2)));
-                bool hasAir = air.Length >= 2;
-                levels[view] = hasAir ? (float)Statistics.Mean(air) : float.NaN;
-                rises[view] = (float)(Statistics.Mean(air[(air.Length / 2)..]) - Statistics.Mean(air[..(air.Length / 2)]));
-                counts[view] = hasAir ? air.Length * block : 0;
-            }
-            bool isAir = counts.Count(count => count > 0) > views / 2 && Math.Abs(Quantiles.Median(rises)) < MostRise * margin;
-            return isAir ? new Side(levels, counts, Quantiles.Median([.. levels]), margin) : null;
-        }
+    /// <summary>What to subtract from each cell besides.</summary>
+    public float[]? AcrossFor(AirModel model) => model == AirModel.Sloping ? ramp : null;
+
+    /// <summary>What a straight line through both edges' levels adds to the lower one at each cell; null if none fits them.</summary>
+    private static float[]? FindRamp(List<AirSide> sides, int cells, double contrast)
+    {
+        var low = sides.MinBy(side => side.Level);
+        if (sides.Where(side => side.Place < cells / 2 != low!.Place < cells / 2).MinBy(side => side.Level) is not { } high)
+            return null;
+        double rise = high.Level - low!.Level;
+        double slope = rise / (high.Place - low.Place);
+        bool matters = rise > LeastSlope * contrast + ErrorMargin * double.Hypot(low.Error, high.Error) && rise < MostSlope * contrast;
+        return matters && Follows(low) && Follows(high) ? [.. Enumerable.Range(0, cells).Select(cell => (float)(slope * (cell - low.Place)))] : null;
+
+        bool Follows(AirSide side) => side.IsLevel || side.Slope / slope is > 0.5 and < 2;
     }
 }

@@ -11,7 +11,7 @@ internal sealed class OpenBeam
     {
         float[] all = Sinogram.Join(samples);
         this.cells = cells;
-        (first, count) = Readings.LitCells(all, cells, mayBeSoft).GetOffsetAndLength(cells);
+        (first, count) = Readings.LitCells(all, cells, mayBeSoft ? Edges.Rising : Edges.Abrupt).GetOffsetAndLength(cells);
         if (kind == InputKind.Transmission)
             return;
         Level = AirIn(all) ?? Quantiles.Sampled(all, 0.995);

@@ -13,12 +13,32 @@ public enum InputKind
     Counts,
 }
 
+/// <summary>How a shadow at the detector's edge may end. Each includes those before it.</summary>
+internal enum Edges
+{
+    Abrupt,
+
+    /// <summary>Over many cells, at a level stretch.</summary>
+    Soft,
+
+    /// <summary>With no level stretch. The ray sums of a tube look so too, so the readings must be known to be intensities.</summary>
+    Rising,
+}
+
 /// <summary>Tells the kinds of reading apart, and turns them into ray sums.</summary>
 internal static class Readings
 {
     // Readings are saturated if this share of them has the highest count, which must be at least that of 8 bits.
     private const double LeastPile = 0.02;
     private const float LeastFullScale = 255;
+
+    // Readings are cut off if this share of them has the extreme value, and so many times as many as lie within a share of the
+    // range from it.
+    private const double LeastCapped = 0.01;
+    private const double LeastCapRatio = 3;
+    private const float NearCap = 0.01f;
+
+    private const float LeastCounts = 50;
 
     // As shares of the open beam: what a cell needs to be used, what a soft border starts below, and where it has ended.
     private const float LeastBeam = 0.05f;
@@ -30,16 +50,16 @@ internal static class Readings
     /// </summary>
     public static InputKind? Classify(ReadOnlySpan<float> values, int cells, bool mayBeSoft = false)
     {
-        var (first, count) = LitCells(values, cells, mayBeSoft).GetOffsetAndLength(cells);
+        var (first, count) = LitCells(values, cells, mayBeSoft ? Edges.Soft : Edges.Abrupt).GetOffsetAndLength(cells);
         var kind = count < cells ? ClassifyWhole(Sinogram.Crop(values, cells, first, count), count) : null;
         return kind ?? ClassifyWhole(values, cells);
     }
 
     /// <summary>
     /// The cells between any borders that a collimator shades or that are dead. Such a border is dark or missing, and ends
-    /// at a level stretch of the open beam. Unless it <paramref name="mayBeSoft"/>, it ends abruptly.
+    /// at the open beam.
     /// </summary>
-    public static Range LitCells(ReadOnlySpan<float> values, int cells, bool mayBeSoft)
+    public static Range LitCells(ReadOnlySpan<float> values, int cells, Edges edges)
     {
         float high = Quantiles.Sampled(values, 0.99);
         var profile = new float[cells];
@@ -49,7 +69,13 @@ internal static class Readings
         Array.Reverse(profile);
         return first..^Width();
 
-        int Width() => mayBeSoft && SoftBorder(profile) is var soft && soft > Border(profile) + 1 ? soft : Border(profile);
+        int Width()
+        {
+            int abrupt = Border(profile);
+            int soft = edges == Edges.Abrupt ? 0 : SoftBorder(profile);
+            soft = edges == Edges.Rising && soft == 0 && abrupt == 0 ? RisingBorder(profile) : soft;
+            return soft > abrupt + 1 ? soft : abrupt;
+        }
     }
 
     /// <summary>Ray sums, and the kind of intensity that the numbers would be, unless many are negative.</summary>
@@ -60,12 +86,32 @@ internal static class Readings
         return [InputKind.Sums, Quantiles.Sampled(values, 0.99) is > 0.3f and < 1.3f ? InputKind.Transmission : InputKind.Counts];
     }
 
+    /// <summary>Whether the numbers are whole, and too large for ray sums.</summary>
+    public static bool LookLikeCounts(ReadOnlySpan<float> values) =>
+        Quantiles.Sampled(values, 0.99) is > LeastCounts and var high && float.IsInteger(high) && float.IsInteger(Quantiles.Sampled(values, 0.01));
+
     /// <summary>The highest count, if far more readings have exactly that than noise allows: the detector was saturated.</summary>
     public static float? Pile(float[][] samples)
     {
         float[] counts = Sinogram.Join(samples);
         float highest = Quantiles.Sampled(counts, 1);
         return Quantiles.Sampled(counts, 1 - LeastPile) == highest && highest >= LeastFullScale && float.IsInteger(highest) ? highest : null;
+    }
+
+    /// <summary>The reading behind the thickest parts, if so many have exactly that one that they must have been cut off.</summary>
+    public static float? Cap(float[][] samples, InputKind kind)
+    {
+        float[] values = Sinogram.Join(samples);
+        var (low, high) = (Quantiles.Sampled(values, 0), Quantiles.Sampled(values, 1));
+        float cap = kind == InputKind.Sums ? high : low;
+        int capped = values.AsSpan().Count(cap);
+        // No counts at all are masked anyway.
+        if (!(cap > 0) || capped < LeastCapped * values.Length)
+            return null;
+        // Whole counts are a step apart, which may be more than that share of their range.
+        float near = Math.Max(NearCap * (high - low), float.IsInteger(low) && float.IsInteger(high) ? 2 : 0);
+        int beside = values.Count(value => Math.Abs(value - cap) <= near) - capped;
+        return beside > 0 && capped > LeastCapRatio * beside ? cap : null;
     }
 
     /// <summary>Masks the cells at the ends of a flat field that have too little beam for a useful ratio.</summary>
@@ -118,11 +164,11 @@ internal static class Readings
             return null;
         // Inside a wide pipe the counts are least at the edges too, and counts are whole numbers.
         if (airIsDark)
-            return low > 0.3 * high && high > 50 && float.IsInteger(low) && float.IsInteger(high) ? null : InputKind.Sums;
+            return low > 0.3 * high && LookLikeCounts(values) ? null : InputKind.Sums;
         // The sums of a tube cut off by the detector are greatest at the edges too, and may be of any modest size.
         if (high is > 0.3f and < 1.3f)
             return InputKind.Transmission;
-        return high > 50 && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts : null;
+        return high > LeastCounts && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts : null;
     }
 
     /// <summary>The width of the border at the start of a profile, whose values are shares of the brightest.</summary>
@@ -154,6 +200,14 @@ internal static class Readings
                 return lit + 1;
         }
         return 0;
+    }
+
+    /// <summary>The same for a border that rises to about the brightest, and meets the object before it levels out.</summary>
+    private static int RisingBorder(float[] profile)
+    {
+        float[] outer = profile[..(profile.Length / 6)];
+        int peak = outer.Length > 0 && outer[0] < Shaded ? Array.IndexOf(outer, outer.Max()) : 0;
+        return peak > 0 && peak < outer.Length - 1 && outer[peak] > 0.8f ? peak : 0;
     }
 
     /// <summary>The median at either edge, and the mean of the medians across the middle half.</summary>

@@ -60,8 +60,8 @@ internal sealed class TroubledScan
             < 0.7 when !isFan && !Has(UnstatedArc) => 180,
             _ => 360,
         };
-        views = random.Pick(20, 32, 60, 90, 120, 180, 240, 360) + (Has(UnstatedEnd) ? 1 : 0);
-        views = isStack ? Math.Min(views, 121) : views;
+        views = random.Pick(20, 32, 45, 60, 90, 101, 120, 150, 180, 240, 360);
+        views = (isStack ? Math.Min(views, 120) : views) + (Has(UnstatedEnd) ? 1 : 0);
         center = (Size - 1) / 2.0 + random.Between(-0.06, 0.06) * Size;
         photons = Math.Exp(random.Between(Math.Log(2e3), Math.Log(4e4)));
         // A detector that saturates has counted tens of thousands.

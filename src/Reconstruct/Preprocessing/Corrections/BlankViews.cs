@@ -15,6 +15,9 @@ internal sealed class BlankViews : Correction
     private const double MostContrast = 0.1;
     private const double LevelMargin = 0.25;
 
+    // A blank view differs from the next by this share of that contrast, and by twice what that one does from the one after.
+    private const double LeastJump = 0.25;
+
     private BlankViews(int[] views) => Views = views;
 
     public int[] Views { get; }
@@ -28,12 +31,30 @@ internal sealed class BlankViews : Correction
         float low = Quantiles.Median(Array.ConvertAll(spans, span => span.Low));
         float high = Quantiles.Median(Array.ConvertAll(spans, span => span.High));
         float missing = Quantiles.Median(Array.ConvertAll(spans, span => span.Missing));
-        int[] blank = [.. Enumerable.Range(0, spans.Length).Where(view => IsDark(spans[view]) || IsEmpty(spans[view]))];
+        bool[] isBlank = Array.ConvertAll(spans, span => IsDark(span) || IsEmpty(span));
+        // A plate turns smoothly to where it is seen face on or edge on, and a blank view comes at once.
+        for (int first = 0, end; (first = Array.IndexOf(isBlank, true, first)) >= 0; first = end)
+        {
+            end = Array.IndexOf(isBlank, false, first) is >= 0 and var next ? next : isBlank.Length;
+            isBlank.AsSpan(first..end).Fill(Jumps(first, -1) || Jumps(end - 1, 1));
+        }
+        int[] blank = [.. Enumerable.Range(0, spans.Length).Where(view => isBlank[view])];
         return spans.Length >= LeastViews && blank.Length > 0 && blank.Length < spans.Length / 2 ? new(blank) : null;
+
+        bool Jumps(int view, int way) =>
+            (uint)(view + way) < (uint)spans.Length
+            && (IsUnlit(spans[view]) || Change(view, way) > Math.Max(LeastJump * (high - low), 2 * Change(view + way, way)));
+
+        float Change(int view, int way) =>
+            (uint)(view + way) < (uint)spans.Length && !isBlank[view + way]
+                ? Math.Max(Math.Abs(spans[view].Low - spans[view + way].Low), Math.Abs(spans[view].High - spans[view + way].High))
+                : 0;
+
+        bool IsUnlit((float Low, float High, float Missing) view) => view.Missing > (1 + missing) / 2;
 
         // Few counts have a large and noisy logarithm, or none.
         bool IsDark((float Low, float High, float Missing) view) =>
-            view.Missing > (1 + missing) / 2 || view.Low > high + Math.Max(Math.Abs(high), high - low);
+            IsUnlit(view) || view.Low > high + Math.Max(Math.Abs(high), high - low);
 
         // A slab seen face on has no contrast either, but its level lies among the other views'.
         bool IsEmpty((float Low, float High, float Missing) view) =>
