@@ -215,7 +215,7 @@ internal sealed class AngleContest
         // Steps are round numbers, so 181 or 1001 views have both ends. With many views the data can add little to that.
         var possible = ends.Take(reader.Layout.Views.Length == views ? ends.Count : 1).ToList();
         var likely = possible.Find(end => end.Steps % 30 == 0 || (end.Steps % 100 == 0 && end.Steps > 100)).Angles ?? ends[0].Angles;
-        Winner = ends.Aggregate(likely, (best, end) => Beats(At(end.Angles), At(best), possible.Contains(end)) ? end.Angles : best);
+        Winner = ends.Aggregate(likely, (best, end) => Beats(At(end.Angles), At(best), possible.Contains(end) && (count == views || !isSigned)) ? end.Angles : best);
 
         bool Beats(TrialFit rival, TrialFit best, bool mayBeClose) =>
             rival.Moving.IsClearlyBelow(best.Moving)

@@ -14,6 +14,7 @@ internal sealed class Calibrator
     private readonly CancellationToken cancellation;
     private readonly ReadingContest readings;
     private readonly Candidate chosen;
+    private readonly CenterCheck centers;
 
     public Calibrator(ScanFiles files, CancellationToken cancellation)
     {
@@ -21,13 +22,13 @@ internal sealed class Calibrator
         readings = new ReadingContest(files, Evidence, cancellation);
         chosen = WithSign(readings.Run());
         var findings = new ScanFindings(chosen.Reader.Choice, chosen.Air, ChooseAngles()) { IsSigned = chosen.IsSigned };
-        var centers = new CenterCheck(files, chosen, findings, Evidence);
+        centers = new CenterCheck(files, chosen, findings, Evidence);
         Sums = centers.Settle(new RaySums(files, chosen.Reader, findings with { Center = centers.FirstGuess }, cancellation));
         if (chosen.Data.CanBeTried)
         {
             Sums = Align(Sums);
             // A bound that does not hold hides shifts or spoils them, and shifts hide that it does not hold.
-            if (!Sums.Findings.IsSigned && (Sums.Findings.Shifts is not null || !chosen.Misfit.IsGood))
+            if (!Sums.Findings.IsSigned && chosen.Reader.Highest is null && (Sums.Findings.Shifts is not null || !chosen.Misfit.IsGood))
                 Sums = AlignedWithoutBound(Sums) ?? Sums;
             if (new TiltCheck(files, readings, Evidence, cancellation).Straighten(Sums) is var turned && turned != Sums)
                 Sums = Align(centers.Settle(turned));
@@ -35,8 +36,8 @@ internal sealed class Calibrator
         }
         if (files.Options.PaganinRatio is not null)
             Sums = centers.Settle(Sums.With(Sums.Findings with { IsSigned = false }).At(RaySums.Stage.Final));
-        if (chosen.Contest is not null)
-            Sums = TestSign(Sums);
+        if (chosen.Contest is not null && TestSign(Sums) is var tested)
+            Sums = tested.Findings.IsSigned == Sums.Findings.IsSigned || tested.Findings.Shifts is not null ? tested : centers.Settle(tested);
         Sums = Sums.At(RaySums.Stage.Corrected);
         // Wide stripes draw the centre toward themselves.
         if (Sums.Notes.Any(note => note.Code == WideStripes.Code) && Sums.Findings.ClipLevel is null)
@@ -79,7 +80,8 @@ internal sealed class Calibrator
     /// <summary>A bound that does not hold spoils every rival, so the angles are then tried again without it.</summary>
     private Candidate WithSign(Candidate bounded)
     {
-        if (bounded is not { IsSigned: false, Contest.Fit: { Misfit.IsGood: false } fit })
+        // Saturated readings are too high, and leave sums that are too low for the bound.
+        if (bounded is not { IsSigned: false, Reader.Highest: null, Contest.Fit: { Misfit.IsGood: false } fit })
             return bounded;
         // An unusual arc is the likelier cause, if it fits.
         bounded.Contest.Refine();
@@ -118,7 +120,7 @@ internal sealed class Calibrator
         float[] found = ViewShifts.Find(data, scan, data.Views(int.MaxValue), rounds, isSigned).Shifts;
         var (offset, shifts) = ViewShifts.Centred(found, scan, data.Views(int.MaxValue));
         var findings = sums.Findings with { Shifts = shifts };
-        var aligned = sums.With(findings.CenterWasFound ? findings with { Center = Math.Round(findings.Center + offset, 2) } : findings);
+        var aligned = sums.With(centers.IsOpen ? findings with { Center = Math.Round(findings.Center + offset, 2), CenterWasFound = true } : findings);
         var after = aligned.FineFit.Misfit;
         bool isTaken = options.Align == true ? after.Total < before.Misfit.Total : after.IsClearlyBelow(before.Misfit) && after.Excess < 0.6 * before.Misfit.Excess;
         var (shifted, fixedViews) = ((new Message($"aligned"), after), (new Message($"{Settings.Align.Is(false)}"), before.Misfit));

@@ -18,7 +18,6 @@ internal sealed class CenterCheck
 
     private readonly Candidate chosen;
     private readonly Evidence evidence;
-    private readonly bool isOpen;
     private string? doubt;
 
     public CenterCheck(ScanFiles files, Candidate chosen, ScanFindings findings, Evidence evidence)
@@ -40,7 +39,7 @@ internal sealed class CenterCheck
         else
         {
             // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
-            isOpen = true;
+            IsOpen = true;
             FirstGuess = RotationCenter.Find(scan, [chosen.Data.Sums]).Center;
             if (chosen.Contest?.Fit is { } fit && Math.Abs(fit.Scan.Detector.Center - FirstGuess) > fit.Data.Step && fit.Misfit.IsClearlyBelow(chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned).Misfit))
                 FirstGuess = fit.Scan.Detector.Center;
@@ -49,10 +48,13 @@ internal sealed class CenterCheck
 
     public double FirstGuess { get; }
 
+    /// <summary>Whether the centre is to be found.</summary>
+    public bool IsOpen { get; }
+
     /// <summary>The ray sums with the centre that their corrected samples give, if it is not stated.</summary>
     public RaySums Settle(RaySums sums)
     {
-        if (!isOpen)
+        if (!IsOpen)
             return sums;
         var scan = sums.Beam.Scan;
         (double center, doubt) = RotationCenter.Find(scan, sums.Samples);
@@ -87,9 +89,9 @@ internal sealed class CenterCheck
             var search = new CenterSearch(sums.Trial.At(TrialData.Coarse), sums.Beam.Scan, sums.Findings.IsSigned);
             doubt = search.Confirms(center) ? null : doubt;
             Array.ForEach(CurvePlaces, place => search.Try(center + place * search.Best.Data.Step));
-            var (own, best) = (search.At(center), isOpen ? search.Best : search.Try(contest.Fit.Scan.Detector.Center).Descend().Best);
+            var (own, best) = (search.At(center), IsOpen ? search.Best : search.Try(contest.Fit.Scan.Detector.Center).Descend().Best);
             evidence.CenterCurve = [.. search.Curve.Select(point => (layout.ToUsersCell(point.Value), point.Misfit))];
-            if (!isOpen && best.Misfit.IsClearlyBelow(own.Misfit))
+            if (!IsOpen && best.Misfit.IsClearlyBelow(own.Misfit))
             {
                 evidence.Warn(
                     "center",

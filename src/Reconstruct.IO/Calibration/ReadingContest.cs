@@ -72,7 +72,10 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         var (own, theirs) = (rival.RowMisfit.Excess, other?.RowMisfit.Excess ?? double.PositiveInfinity);
         // An object wider than the detector can explain much of any sinogram, so it must fit well outright.
         bool fits = own < (rival.Overflows ? GoodExcess : Math.Clamp(theirs / Lead, GoodExcess, MostExcess));
-        return fits && rival.Unexplained < Credible && !(other?.Unexplained < Lead * rival.Unexplained);
+        // A whole object that fits is likelier than a wide or a signed one, unless that explains much more.
+        bool isSimpler = !rival.Overflows && own < GoodExcess && other is { IsSigned: true } or { Overflows: true };
+        double lead = isSimpler ? 1 / Lead : Lead;
+        return fits && rival.Unexplained < Credible && !(other?.Unexplained < lead * rival.Unexplained);
     }
 
     private static Message Wording(ReadingChoice choice) => new($"{Settings.Axes.Is(choice.Axes)} {Settings.Kind.Is(choice.Kind)}");

@@ -30,8 +30,12 @@ internal sealed class CenterSearch
         opposite = new(() => OppositeRays.Match(coarse, orbit, Sinogram.BridgedMean([data.Sums], data.Cells)));
         bool isCut = data.Overflows is (true, true) ? !(orbit.IsFull && opposite.Value?.Mismatch < MostMismatch) : data.Overflows != default && !orbit.IsFull;
         double margin = (isCut ? MarginIfCut : Margin) * scan.Cells;
+        var (least, most) = (margin, scan.Cells - 1 - margin);
+        // A full turn's shadow is symmetric about the axis, unless the detector cuts it off.
+        if (orbit.IsFull && data.Overflows == default && Sinogram.Extent(data.Sums, data.Cells) is var (first, last))
+            (least, most) = (data.ToFine(double.Lerp(first, last, MarginIfCut) - 1), data.ToFine(double.Lerp(last, first, MarginIfCut) + 1));
         double given = scan.Detector.Center;
-        search = new(center => At(center).Misfit.Total, Math.Min(margin, given - data.Step), Math.Max(scan.Cells - 1 - margin, given + data.Step));
+        search = new(center => At(center).Misfit.Total, Math.Min(least, given - data.Step), Math.Max(most, given + data.Step));
     }
 
     public TrialFit Best => At(search.Best);

@@ -84,7 +84,7 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
     private static Verdict Of(CoarseScan data, float[] residuals)
     {
         double total = Statistics.MeanSquare(residuals);
-        double excess = new Misfit(Math.Sqrt(total) / data.Range, NoiseMargin * data.RelativeNoise, data.EdgeError).Excess;
+        double excess = new Misfit(Math.Sqrt(total) / data.Range, NoiseMargin * data.RelativeNoise, NoiseMargin * data.EdgeError).Excess;
         float[][] lines = [.. residuals.Chunk(data.Cells)];
         float[] squares = Array.ConvertAll(lines, line => (float)double.MaxNumber(Statistics.MeanSquare(line), 0));
         int worst = data.Views[Array.IndexOf(squares, squares.Max())];

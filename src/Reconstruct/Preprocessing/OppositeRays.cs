@@ -47,8 +47,10 @@ internal sealed class OppositeRays
         scan = scan.WithCenter((scan.Cells - 1) / 2.0);
         // Short of a full turn, a centre near an edge would leave most of the object unseen.
         double margin = orbit.IsFull ? Math.Max(0.02 * scan.Cells, 3) : 0.15 * scan.Cells;
-        double low = least ?? margin;
-        double high = most ?? scan.Cells - 1 - margin;
+        var (low, high) = (least ?? margin, most ?? scan.Cells - 1 - margin);
+        // Beside the object, air would match air.
+        if (least is null && orbit.IsFull && Sinogram.Extent(sums, scan.Cells) is var (first, last) && last > low && first < high)
+            (low, high) = (Math.Max(low, first), Math.Min(high, last));
         for (int bin = Math.Max(scan.Cells / CoarseCells, 1); ; bin = Math.Max(bin / 4, 1))
         {
             var rays = new OppositeRays(scan, orbit, sums, bin);

@@ -3,6 +3,24 @@ namespace Reconstruct.Preprocessing;
 /// <summary>Small operations on [view, cell] arrays, in which NaN marks a missing reading.</summary>
 internal static class Sinogram
 {
+    // A cell sees the object if its readings stray from those of air by this share of their range.
+    private const float ShadowShare = 0.1f;
+
+    /// <summary>The first and the last cell that an object's shadow ever falls on. Over half a turn, the axis lies between.</summary>
+    public static (int First, int Last) Extent(ReadOnlySpan<float> sums, int cells)
+    {
+        float least = ShadowShare * (Quantiles.Sampled(sums, 0.995) - Quantiles.Sampled(sums, 0.005));
+        var (first, last) = (cells, -1);
+        for (int start = 0; start < sums.Length; start += cells)
+        {
+            for (int cell = 0; cell < first; cell++)
+                first = Math.Abs(sums[start + cell]) > least ? cell : first;
+            for (int cell = cells - 1; cell > last; cell--)
+                last = Math.Abs(sums[start + cell]) > least ? cell : last;
+        }
+        return first <= last ? (first, last) : (0, cells - 1);
+    }
+
     /// <summary>One detector row of [view, row, cell] projections.</summary>
     public static float[] OfRow(ReadOnlySpan<float> projections, int row, int rows, int cells)
     {

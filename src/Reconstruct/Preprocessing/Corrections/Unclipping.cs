@@ -23,6 +23,9 @@ internal sealed class Unclipping(float level, bool areAligned = true) : Correcti
     // views are aligned.
     private const double Neighbourhood = 0.04;
 
+    // An outline that runs this many times as far as most do has missed the edge, and its readings stay half-spaces.
+    private const double MostTail = 1.6;
+
     public override Note Describe(double share) =>
         Note.Assumption("clip-level", $"The ray sum of a saturated reading is taken as at most {level:G3} ({Settings.Check}).");
 
@@ -40,26 +43,39 @@ internal sealed class Unclipping(float level, bool areAligned = true) : Correcti
             var outlines = new Outline?[starts.Length];
             for (int i = 0; i < starts.Length; i++)
                 outlines[i] = FindOutline(sums.Slice(starts[i], cells), context.Noise);
+            var tails = new float[]?[starts.Length];
             for (int i = 0; i < starts.Length; i++)
             {
                 int own = Math.Min(reach, Math.Min(i, starts.Length - 1 - i));
                 if (outlines[i] is { } outline)
-                    Fill(sums.Slice(starts[i], outline.Edge), [.. outlines[(i - own)..(i + own + 1)].OfType<Outline>()]);
+                    tails[i] = Tail(outline.Edge, [.. outlines[(i - own)..(i + own + 1)].OfType<Outline>()]);
+            }
+            double longest = MostTail * Quantiles.Sampled([.. tails.OfType<float[]>().Select(tail => (float)Length(tail))], 0.75) + LeastCells;
+            for (int i = 0; i < starts.Length; i++)
+            {
+                if (tails[i] is not { } tail || Length(tail) > longest)
+                    continue;
+                for (int cell = 0; cell < tail.Length; cell++)
+                    sums[starts[i] + cell] = float.IsNegativeInfinity(sums[starts[i] + cell]) ? tail[cell] : sums[starts[i] + cell];
             }
         }
+
+        static int Length(float[] tail) => tail.Count(sum => sum > 0);
     }
 
-    private void Fill(Span<float> run, Outline[] around)
+    /// <summary>The sums of the cells before an edge, as the outlines of some views continue into them.</summary>
+    private float[] Tail(int edge, Outline[] around)
     {
+        var tail = new float[edge];
         double last = level;
-        for (int cell = run.Length - 1; cell >= 0; cell--)
+        for (int cell = edge - 1; cell >= 0 && last > 0; cell--)
         {
             // A parabola that turns before it reaches zero has found the tip of a wedge.
-            double square = last > 0 ? around.Average(outline => outline.Square(cell)) : 0;
-            bool falls = last > 0 && square < around.Average(outline => outline.Square(cell + 1));
-            last = falls ? Math.Min(Math.Sqrt(Math.Max(square, 0)), last) : 0;
-            run[cell] = float.IsNegativeInfinity(run[cell]) ? (float)last : run[cell];
+            double square = around.Average(outline => outline.Square(cell));
+            bool falls = square < around.Average(outline => outline.Square(cell + 1));
+            tail[cell] = (float)(last = falls ? Math.Min(Math.Sqrt(Math.Max(square, 0)), last) : 0);
         }
+        return tail;
     }
 
     /// <summary>Null unless the view starts with a saturated run.</summary>
