@@ -1,4 +1,5 @@
 using Reconstruct.Calibration;
+using Reconstruct.Geometry;
 using Reconstruct.IO.Scans;
 using Reconstruct.Preprocessing;
 
@@ -15,6 +16,9 @@ internal sealed class CenterCheck
 
     // In coarse cells: an estimate this near to the trials' centre needs no further trial.
     private const double Agreement = 0.04;
+
+    // In the cells of a fine trial: what that cannot resolve.
+    private const double LeastPolish = 0.08;
 
     private readonly Candidate chosen;
     private readonly Evidence evidence;
@@ -76,7 +80,20 @@ internal sealed class CenterCheck
                 (center, isFound) = (isAsGood ? estimate.Center : Math.Round(fine.Best.Scan.Detector.Center, 2), true);
             }
         }
+        if (chosen.Contest is not null && doubt is null && !sums.Findings.IsSigned)
+            center = Polished(sums, center);
         return sums.With(sums.Findings with { Center = center, CenterWasFound = isFound });
+    }
+
+    /// <summary>A half turn has few opposite rays, so on a small detector a trial at nearly its own size knows better.</summary>
+    private static double Polished(RaySums sums, double center)
+    {
+        var scan = sums.Beam.Scan;
+        if (scan.Cells > 2 * TrialData.Fine || new Orbit(scan).IsFull || ObjectExtent.IsUnknown(sums.Trial.At(TrialData.Coarse), scan))
+            return center;
+        var data = sums.Trial.At(TrialData.Fine);
+        double best = new CenterSearch(data, scan).Try(center).Descend(0.4, steps: 2).Best.Scan.Detector.Center;
+        return Math.Abs(best - center) > LeastPolish * data.Step ? Math.Round(best, 2) : center;
     }
 
     /// <summary>Draws the curve, and warns of a centre that it does not bear out.</summary>

@@ -44,7 +44,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
         if (AreAxesOpen && winner.Reader.Choice.Axes != files.Contents.Axes)
             evidence.Assume("axes", $"The data fit {Settings.Axes.Is(winner.Reader.Choice.Axes)}, which is taken.");
-        if (StatedKind is null && first is null && winner.Overflows)
+        if (StatedKind is null && first is null && ObjectExtent.IsUnknown(winner.Data.At(TrialData.Coarse), winner.Contest!.Fit.Scan))
         {
             evidence.Warn("input-kind", $"No air is in view, and the data fit best as {Describe(winner.Reader.Choice.Kind)}. If that is wrong, give {Settings.Kind}.");
         }

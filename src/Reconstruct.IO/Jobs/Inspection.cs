@@ -25,16 +25,38 @@ internal static class Inspection
     public static IEnumerable<Note> OfRun(string path) =>
         RunRecord.Headlines(RunRecord.Read(path)).Select(line => Note.Information(line.Name, $"{line.Value}"));
 
-    public static IEnumerable<Note> OfScan(string path, JobOptions options, CancellationToken cancellation) =>
-        Contents(path, options.Scan).Concat(Choices(path, options, cancellation));
+    /// <summary>What the file holds is told even if a run of it is then refused.</summary>
+    public static IEnumerable<Note> OfScan(string path, JobOptions options, CancellationToken cancellation)
+    {
+        var (job, refusal) = Preview();
+        using (job)
+        {
+            foreach (var note in Contents(path, options.Scan, job?.Scan.Layout.Axes))
+                yield return note;
+            foreach (var note in Choices(job ?? throw refusal!))
+                yield return note;
+        }
 
-    private static IEnumerable<Note> Contents(string path, ScanOptions options)
+        (PreparedJob?, InputException?) Preview()
+        {
+            try
+            {
+                return (PreparedJob.Preview(path, options, cancellation), null);
+            }
+            catch (InputException error)
+            {
+                return (null, error);
+            }
+        }
+    }
+
+    private static IEnumerable<Note> Contents(string path, ScanOptions options, AxisOrder? axes)
     {
         using var inputs = new InputFiles();
         var (archive, name) = inputs.Open(path);
         yield return Note.Information("format", $"{archive.Format}");
         var contents = ScanContents.Of(archive, name, options, inputs);
-        var stack = contents.Projections;
+        var stack = contents.Projections.Reordered(axes ?? contents.Axes);
         yield return Note.Information(
             "shape",
             $"{stack.Array.ShapeText}: {stack.Frames.Length} views, {stack.Rows} rows, {stack.Cells} cells"
@@ -45,9 +67,8 @@ internal static class Inspection
             yield return Note.Information("fields", $"{flats} flats and {darks} darks in the file");
     }
 
-    private static IEnumerable<Note> Choices(string path, JobOptions options, CancellationToken cancellation)
+    private static IEnumerable<Note> Choices(PreparedJob job)
     {
-        using var job = PreparedJob.Preview(path, options, cancellation);
         var scan = job.Scan;
         var noise = job.Survey.Noise;
         double masked = 100.0 * scan.Samples.Average(sums => sums.Count(sum => !float.IsFinite(sum))) / scan.Geometry.Rays;

@@ -25,7 +25,8 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
     // An edge keeps this share of its step over a band's least width. That of a narrow stripe does not.
     private const double LeastPersistence = 0.2;
 
-    // A band's steps add up to less than this share of its largest.
+    // A band's steps are each at least the first share of its largest, and add up to less than the second.
+    private const double LeastShare = 0.2;
     private const double MostMismatch = 0.45;
 
     // The steps across the axis from a plain edge are less than this share of it.
@@ -67,7 +68,7 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
         foreach (int edge in edges.FindAll(cell => Strength(cell) > StrongEdge))
         {
             int Distance(int other) => Math.Abs(other - edge);
-            int[] near = [.. edges.Where(other => other != edge && Distance(other) <= steps.Length / WidthDivisor).OrderBy(Distance)];
+            int[] near = [.. edges.Where(other => other != edge && Distance(other) <= steps.Length / WidthDivisor && Math.Abs(steps[other] / steps[edge]) > LeastShare).OrderBy(Distance)];
             var pairs = near.Select(other => new[] { edge, other });
             var triples = near.SelectMany((one, i) => near[..i].Select(other => new[] { edge, one, other }));
             var band = pairs.Concat(triples).FirstOrDefault(group => Math.Abs(group.Sum(cell => steps[cell]) / steps[edge]) < MostMismatch);

@@ -22,7 +22,15 @@ internal sealed class StillPattern
     // The image misplaces a steep edge of the object, by up to this share of its slope.
     private const float SlopeError = 0.04f;
 
+    // A pattern is in a sector if it has this share of its size there.
+    private const float LeastInSector = 0.4f;
+
+    // A step counts if the readings themselves have this share of it, as this filter measures it.
+    private const float LeastInReadings = 0.4f;
+    private static readonly float[] StepWithoutSlope = [0.5f, -0.5f, -1, 1, 0.5f, -0.5f];
+
     private readonly int cells;
+    private readonly float[] readings;
     private readonly float[] residuals;
     private readonly float[] meanView;
     private readonly double noise;
@@ -35,6 +43,7 @@ internal sealed class StillPattern
         residuals = new float[views.Length * cells];
         for (int i = 0; i < views.Length; i++)
             sums.Slice(views[i] * cells, cells).CopyTo(residuals.AsSpan(i * cells));
+        readings = [.. residuals];
         meanView = Statistics.MeanView(residuals, cells);
 
         var coarse = scan.WithViews(views).Binned(Bin);
@@ -63,21 +72,28 @@ internal sealed class StillPattern
     /// <summary>The step before each cell, between the means of so many on each side, and its standard error.</summary>
     public (float[] Values, float[] Errors) Steps(int reach)
     {
-        var (steps, errors) = Measure([.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]);
+        var (steps, errors) = Measure(residuals, [.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]);
         for (int cell = 2 * reach; cell + 2 * reach < cells; cell++)
             errors[cell] = float.MaxNumber(errors[cell], SlopeError * Math.Abs(meanView[cell + 2 * reach] - meanView[cell - 2 * reach]) / 2);
+        // The image's own errors leave steps too, which the readings do not have.
+        var (own, doubts) = Measure(readings, StepWithoutSlope);
+        for (int cell = 0; cell < cells; cell++)
+        {
+            if (own[cell] * Math.Sign(steps[cell]) + doubts[cell] < LeastInReadings * Math.Abs(steps[cell]))
+                errors[cell] = float.PositiveInfinity;
+        }
         return (steps, errors);
     }
 
     /// <summary>The mean of so many cells on each side of each cell, and its standard error.</summary>
-    public (float[] Values, float[] Errors) Levels(int reach) => Measure([.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
+    public (float[] Values, float[] Errors) Levels(int reach) => Measure(residuals, [.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
 
     /// <summary>Each cell's median over the views.</summary>
     public float[] Medians() =>
         [.. Enumerable.Range(0, cells).Select(cell => Quantiles.Median(Sinogram.Crop(residuals, cells, cell, 1)))];
 
     /// <summary>The median over the views of a filter's output. Its error is that of noise, or the sectors' scatter if larger.</summary>
-    private (float[] Values, float[] Errors) Measure(float[] kernel)
+    private (float[] Values, float[] Errors) Measure(float[] sums, float[] kernel)
     {
         int count = residuals.Length / cells / Sectors;
         var (values, errors) = (new float[cells], new float[cells]);
@@ -90,15 +106,19 @@ internal sealed class StillPattern
             for (int view = 0; view < column.Length; view++)
             {
                 for (int k = 0; k < kernel.Length; k++)
-                    column[view] += kernel[k] * residuals[view * cells + first + k];
+                    column[view] += kernel[k] * sums[view * cells + first + k];
             }
             for (int k = 0; k < Sectors; k++)
                 sectors[k] = Quantiles.Median(column.AsSpan(k * count, count));
-            float spread = Quantiles.Of(column, 0.75) - Quantiles.Of(column, 0.25);
-            float scatter = Quantiles.Of(sectors, 1) - Quantiles.Of(sectors, 0);
+            float error = (Quantiles.Of(column, 0.75) - Quantiles.Of(column, 0.25)) / MathF.Sqrt(column.Length);
+            if (!float.IsFinite(error))
+                continue;
+            var (low, value, high) = (Quantiles.Of(sectors, 0), Quantiles.Median(column), Quantiles.Of(sectors, 1));
+            // An edge that curves about the axis stands still too, but not in every sector.
+            bool isEverywhere = (value > 0 ? low : -high) > LeastInSector * Math.Abs(value) - MathF.Sqrt(Sectors) * error;
             // The range of four means is about four times the error of their mean, and a median is less swayed by one of them.
-            if (float.IsFinite(spread))
-                (values[first + kernel.Length / 2], errors[first + kernel.Length / 2]) = (Quantiles.Median(column), Math.Max(spread / MathF.Sqrt(column.Length), scatter / 6));
+            error = Math.Max(error, (high - low) / (isEverywhere ? 6 : 3));
+            (values[first + kernel.Length / 2], errors[first + kernel.Length / 2]) = (value, error);
         }
         return (values, errors);
     }

@@ -1,3 +1,5 @@
+using Reconstruct.Geometry;
+
 namespace Reconstruct.Preprocessing.Corrections;
 
 /// <summary>
@@ -11,34 +13,33 @@ internal sealed class WideStripes : Correction
     private const int LeastViews = 16;
     private const int LeastCells = 32;
 
+    // In radians. Over a shorter arc, the object's own edges hardly move.
+    private const double LeastSpan = 1.4;
+
     // The image in a StillPattern takes up a part of each stripe, and less of it in each pass.
     private const int Passes = 3;
-
-    // Stripes over more than this share of the cells are a ripple, whose symmetric part cannot be removed.
-    private const double MostBanded = 0.6;
 
     // A step that is left is worth a warning if it is this share of the largest sum.
     private const double LeastRemaining = 0.01;
 
     // A ripple's usual height must be this many times its error, and this share of the largest sum. Peaks beyond so many times
     // that height are the object's.
-    private const double RippleErrors = 2.3;
+    private const double RippleErrors = 1.8;
     private const double LeastRipple = 0.003;
     private const float MostRipple = 4;
 
     public override bool Applies(CorrectionContext context) =>
         context is { RemovesRings: true, IsChecked: true, Scan: { Views: >= LeastViews, Cells: >= LeastCells } }
         && context.Scan.Detector.Center > 0
-        && context.Scan.Detector.Center < context.Scan.Cells - 1;
+        && context.Scan.Detector.Center < context.Scan.Cells - 1
+        && new Orbit(context.Scan).Span > LeastSpan;
 
     public override Note Describe(double share) =>
-        share < MostBanded
-            ? Note.Assumption(Code, $"Wide stripes are removed from {100 * share:G3} % of the sampled cells ({Settings.RemoveRings}).")
-            : Note.Warning(
-                Code,
-                $"Wide stripes cover most of the detector, so the flat field does not match the scan. They are removed where they ",
-                $"can be told from the object, and faint rings may remain. Check {Settings.Flats}."
-            );
+        Note.Warning(
+            Code,
+            $"Wide stripes are removed from {100 * share:G3} % of the sampled cells, as far as they can be told from the object. ",
+            $"Faint rings may remain. Check {Settings.Flats}; {Settings.RemoveRings.Is(false)} shows the image without this."
+        );
 
     public override void Apply(Span<float> sums, CorrectionContext context)
     {
