@@ -47,23 +47,33 @@ internal static class ScanFlags
             .SetsScan((scan, value) => scan with { Bin = value.Integer(1, 64) })
     );
 
-    public static FlagGroup Corrections { get; } = new(
-        "Checks and corrections",
-        new Flag("--check", "auto|off", "Tests the run's assumptions against the data, and corrects them (auto; off with --plain)")
-            .SetsScan((scan, value) => scan with { Check = value.IsAuto() }),
-        new Flag("--air", "auto|off", "Subtracts what air reads, view by view (as far as the data show the need)")
-            .SetsScan((scan, value) => scan with { RemoveAir = value.IsAuto() }),
-        new Flag("--align", "auto|off", "Finds and undoes a shift of each view, and writes shifts.csv (likewise)")
-            .SetsScan((scan, value) => scan with { Align = value.IsAuto() }),
-        new Flag("--rings", "auto|off", "Suppresses stripes and faulty cells (auto for a measured scan)")
-            .SetsScan((scan, value) => scan with { RemoveRings = value.IsAuto() }),
-        new Flag("--paganin", "RATIO", "Phase retrieval with this delta/beta; lengths are then in mm")
-            .SetsScan((scan, value) => scan with { PaganinRatio = value.Number() }),
-        new Flag("--energy", "KEV", "For phase retrieval, the photons' energy")
-            .SetsScan((scan, value) => scan with { EnergyKev = value.Number() }),
-        new Flag("--propagation", "MM", "For phase retrieval, the distance from the object to the detector")
-            .SetsScan((scan, value) => scan with { PropagationDistance = value.Number() })
-    );
+    public static FlagGroup Corrections { get; } =
+        new(
+            "Checks and corrections",
+            new Flag(
+                "--check",
+                "auto|off",
+                "Tests the run's assumptions against the data, and corrects them (auto; off with --plain)"
+            ).SetsScan((scan, value) => scan with { Check = value.IsAuto() }),
+            new Flag("--air", "auto|off", "Subtracts what air reads, view by view (as far as the data show the need)").SetsScan(
+                (scan, value) => scan with { RemoveAir = value.IsAuto() }
+            ),
+            new Flag("--align", "auto|off", "Finds and undoes a shift of each view, and writes shifts.csv (likewise)").SetsScan(
+                (scan, value) => scan with { Align = value.IsAuto() }
+            ),
+            new Flag("--rings", "auto|off", "Suppresses stripes and faulty cells (auto for a measured scan)").SetsScan(
+                (scan, value) => scan with { RemoveRings = value.IsAuto() }
+            ),
+            new Flag("--paganin", "RATIO", "Phase retrieval with this delta/beta; lengths are then in mm").SetsScan(
+                (scan, value) => scan with { PaganinRatio = value.Number() }
+            ),
+            new Flag("--energy", "KEV", "For phase retrieval, the photons' energy").SetsScan(
+                (scan, value) => scan with { EnergyKev = value.Number() }
+            ),
+            new Flag("--propagation", "MM", "For phase retrieval, the distance from the object to the detector").SetsScan(
+                (scan, value) => scan with { PropagationDistance = value.Number() }
+            )
+        );
 
     public static FlagGroup Angles { get; } =
         new(

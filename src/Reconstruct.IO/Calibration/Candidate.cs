@@ -17,12 +17,16 @@ internal sealed class Candidate
         bool isByView = reader.Air is { } levels && (levels.Varies || files.Options.RemoveAir == true);
         Air = air ?? (isByView ? AirModel.ByView : reader.Air?.Steady ?? AirModel.None);
         samples = Array.ConvertAll(reader.Samples, sums => (float[])sums.Clone());
-        var context = new CorrectionContext(files.BeamOf(reader.Layout, ScanAngles.FirstGuess(files.Options, files.Angles)).Scan, files.IsMeasured, false);
+        var context = new CorrectionContext(files.FirstBeam(reader.Layout).Scan, files.IsMeasured, RemovesRings: false);
         var corrections = new CorrectionList([new DeadCells(), new AirOffset(reader.Air, Air)], context);
         Array.ForEach(samples, corrections.Apply);
         Data = new TrialData(samples, reader.Cells, reader.Noise);
         // Intensities that are read as ray sums are negative once air is subtracted, and must not pass for a signed object.
-        IsSigned = isSigned || files.Options.PaganinRatio is not null || (SignTest.IsPlainlySigned(Data.Sums, Data.Noise) && SignTest.IsPlainlySigned(Sinogram.Join(reader.Samples), reader.Noise) && reader.Choice.Kind == InputKind.Sums);
+        bool isPlainlySigned =
+            reader.Choice.Kind == InputKind.Sums
+            && SignTest.IsPlainlySigned(Data.Sums, Data.Noise)
+            && SignTest.IsPlainlySigned(Sinogram.Join(reader.Samples), reader.Noise);
+        IsSigned = isSigned || isPlainlySigned || files.Options.PaganinRatio is not null;
     }
 
     public ScanReader Reader { get; }
@@ -35,14 +39,17 @@ internal sealed class Candidate
     public bool IsSigned { get; }
 
     /// <summary>Null if the checks are off, or the data are too few or too faint to try.</summary>
-    public AngleContest? Contest => field ??= files.Options.Checks && Data.CanBeTried ? new(files, Reader, Data, IsSigned) : null;
+    public AngleContest? Contest =>
+        field ??= files.Options.Checks && Data.CanBeTried ? new(files, Reader.Layout, Data, IsSigned) : null;
 
     public Misfit Misfit => Contest?.Fit.Misfit ?? new(double.NaN, 0);
 
     /// <summary>Whether the object would be wider than the detector.</summary>
     public bool Overflows => Data.At(TrialData.Coarse).Overflows != default;
 
-    /// <summary>The <see cref="TrialFit.Unexplained"/> share of the sampled rows one by one. Their mean can fit where they do not.</summary>
+    /// <summary>
+    /// The <see cref="TrialFit.Unexplained"/> share of the sampled rows one by one. Their mean can fit where they do not.
+    /// </summary>
     public double Unexplained => Contest is null ? 1 : TrialFit.Unexplained(Rows);
 
     /// <summary>The misfit of those rows.</summary>
@@ -56,7 +63,9 @@ internal sealed class Candidate
     }
 
     /// <summary>Whether negative values, or shifts of the views, would account for the misfit.</summary>
-    public bool FitsWithoutBound() => Contest?.Fit is { } fit && (new TrialFit(fit.Data, fit.Scan, isSigned: true).Misfit.IsGood || ViewShifts.AreSuspected(fit));
+    public bool FitsWithoutBound() =>
+        Contest?.Fit is { } fit
+        && (new TrialFit(fit.Data, fit.Scan, isSigned: true).Misfit.IsGood || ViewShifts.AreSuspected(fit));
 
     private TrialFit[] Rows => field ??= samples.Length == 1 ? [Contest!.Fit] : [.. RowFits(Contest!.Fit)];
 

@@ -17,7 +17,8 @@ internal sealed class CenterCheck
     // In coarse cells: an estimate this near to the trials' centre needs no further trial.
     private const double Agreement = 0.04;
 
-    // In the cells of a fine trial: what that cannot resolve.
+    // In the cells of a fine trial: a step of the search, and what it cannot resolve.
+    private const double FineStep = 0.4;
     private const double LeastPolish = 0.08;
 
     private readonly Candidate chosen;
@@ -45,7 +46,13 @@ internal sealed class CenterCheck
             // Stripes would draw the centre toward themselves, but telling them from a round object takes a centre too.
             IsOpen = true;
             FirstGuess = RotationCenter.Find(scan, [chosen.Data.Sums]).Center;
-            if (chosen.Contest?.Fit is { } fit && Math.Abs(fit.Scan.Detector.Center - FirstGuess) > fit.Data.Step && fit.Misfit.IsClearlyBelow(chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned).Misfit))
+            if (chosen.Contest?.Fit is not { } fit || Math.Abs(fit.Scan.Detector.Center - FirstGuess) <= fit.Data.Step)
+                return;
+            if (
+                fit.Misfit.IsClearlyBelow(
+                    chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned).Misfit
+                )
+            )
                 FirstGuess = fit.Scan.Detector.Center;
         }
     }
@@ -63,36 +70,48 @@ internal sealed class CenterCheck
         var scan = sums.Beam.Scan;
         (double center, doubt) = RotationCenter.Find(scan, sums.Samples);
         bool isFound = doubt is null || center != (scan.Cells - 1) / 2.0;
-        if (chosen.Contest is { } contest && (doubt is not null || Math.Abs(contest.Fit.Scan.Detector.Center - center) > Agreement * contest.Fit.Data.Step))
+        if (chosen.Contest is { } contest && Challenge(sums, contest.Fit, center, isFound) is { } better)
         {
-            var (data, isSigned) = (sums.Trial, sums.Findings.IsSigned);
-            var search = new CenterSearch(data.At(TrialData.Coarse), scan, isSigned);
-            var rough = search.Try(center).Try(contest.Fit.Scan.Detector.Center).Descend().Best;
-            double near = rough.Scan.Detector.Center;
-            // The middle stands in for a centre that a short arc cannot give, and only clear evidence moves it.
-            var own = search.At(center).Misfit;
-            if (rough.Misfit.IsClearlyBelow(own) || (doubt is null ? rough.Misfit.IsBelow(own) : isFound && search.Confirms(near)))
-            {
-                var fine = new CenterSearch(data.At(TrialData.Fine), scan, isSigned).Try(near).Descend(1).Descend(0.4);
-                var estimate = Math.Abs(center - near) < rough.Data.Step ? new(center, doubt) : RotationCenter.Find(scan, sums.Samples, near, rough.Data.Step);
-                bool isAsGood = estimate.Doubt is null && !fine.Best.Misfit.IsBelow(fine.At(estimate.Center).Misfit);
-                doubt = doubt is not null && !isFound ? "The views span less than half a turn, so the rotation centre is uncertain." : doubt;
-                (center, isFound) = (isAsGood ? estimate.Center : Math.Round(fine.Best.Scan.Detector.Center, 2), true);
-            }
+            doubt = isFound ? doubt : "The views span less than half a turn, so the rotation centre is uncertain.";
+            (center, isFound) = (better, true);
         }
         if (chosen.Contest is not null && doubt is null && !sums.Findings.IsSigned)
             center = Polished(sums, center);
         return sums.With(sums.Findings with { Center = center, CenterWasFound = isFound });
     }
 
+    /// <summary>The centre that trials prefer to an estimate; null if they do not.</summary>
+    private double? Challenge(RaySums sums, TrialFit start, double center, bool isFound)
+    {
+        if (doubt is null && Math.Abs(start.Scan.Detector.Center - center) <= Agreement * start.Data.Step)
+            return null;
+        var (scan, isSigned) = (sums.Beam.Scan, sums.Findings.IsSigned);
+        var search = new CenterSearch(sums.Trial.At(TrialData.Coarse), scan, isSigned);
+        var rough = search.Try(center).Try(start.Scan.Detector.Center).Descend().Best;
+        var (near, own) = (rough.Scan.Detector.Center, search.At(center).Misfit);
+        // The middle stands in for a centre that a short arc cannot give, and only clear evidence moves it.
+        if (!rough.Misfit.IsClearlyBelow(own) && !(doubt is null ? rough.Misfit.IsBelow(own) : isFound && search.Confirms(near)))
+            return null;
+
+        var fine = new CenterSearch(sums.Trial.At(TrialData.Fine), scan, isSigned).Try(near).Descend(1).Descend(FineStep);
+        double step = rough.Data.Step;
+        var estimate = Math.Abs(center - near) < step ? new(center, doubt) : RotationCenter.Find(scan, sums.Samples, near, step);
+        bool isAsGood = estimate.Doubt is null && !fine.Best.Misfit.IsBelow(fine.At(estimate.Center).Misfit);
+        return isAsGood ? estimate.Center : Math.Round(fine.Best.Scan.Detector.Center, 2);
+    }
+
     /// <summary>A half turn has few opposite rays, so on a small detector a trial at nearly its own size knows better.</summary>
     private static double Polished(RaySums sums, double center)
     {
         var scan = sums.Beam.Scan;
-        if (scan.Cells > 2 * TrialData.Fine || new Orbit(scan).IsFull || ObjectExtent.IsUnknown(sums.Trial.At(TrialData.Coarse), scan))
+        if (
+            scan.Cells > 2 * TrialData.Fine
+            || new Orbit(scan).IsFull
+            || ObjectExtent.IsUnknown(sums.Trial.At(TrialData.Coarse), scan)
+        )
             return center;
         var data = sums.Trial.At(TrialData.Fine);
-        double best = new CenterSearch(data, scan).Try(center).Descend(0.4, steps: 2).Best.Scan.Detector.Center;
+        double best = new CenterSearch(data, scan).Try(center).Descend(FineStep, steps: 2).Best.Scan.Detector.Center;
         return Math.Abs(best - center) > LeastPolish * data.Step ? Math.Round(best, 2) : center;
     }
 
@@ -106,14 +125,17 @@ internal sealed class CenterCheck
             var search = new CenterSearch(sums.Trial.At(TrialData.Coarse), sums.Beam.Scan, sums.Findings.IsSigned);
             doubt = search.Confirms(center) ? null : doubt;
             Array.ForEach(CurvePlaces, place => search.Try(center + place * search.Best.Data.Step));
-            var (own, best) = (search.At(center), IsOpen ? search.Best : search.Try(contest.Fit.Scan.Detector.Center).Descend().Best);
+            var (own, best) = (
+                search.At(center),
+                IsOpen ? search.Best : search.Try(contest.Fit.Scan.Detector.Center).Descend().Best
+            );
             evidence.CenterCurve = [.. search.Curve.Select(point => (layout.ToUsersCell(point.Value), point.Misfit))];
             if (!IsOpen && best.Misfit.IsClearlyBelow(own.Misfit))
             {
                 evidence.Warn(
                     "center",
-                    $"The data fit a rotation centre near {layout.ToUsersCell(best.Scan.Detector.Center):F1} clearly better: its misfit is ",
-                    $"{best.Misfit}, and not {own.Misfit}. Try {Settings.Center.Is("auto")}."
+                    $"The data fit a rotation centre near {layout.ToUsersCell(best.Scan.Detector.Center):F1} clearly better: ",
+                    $"its misfit is {best.Misfit}, and not {own.Misfit}. Try {Settings.Center.Is("auto")}."
                 );
             }
         }

@@ -1,18 +1,20 @@
 using Reconstruct.Calibration;
-using Reconstruct.Geometry;
 using Reconstruct.IO.Scans;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Calibration;
 
-/// <summary>Chooses the order of the axes, the kind of data, the use of the flats and what air reads.</summary>
-/// <remarks>The first guess stands unless a rival is clearly better. Rivals see a few views, and are read only if it leaves doubt.</remarks>
+/// <summary>Chooses the order of the axes and the kind of data.</summary>
+/// <remarks>
+/// The first guess stands unless a rival is clearly better. Rivals see a few views, and are read only if it leaves doubt.
+/// </remarks>
 internal sealed class ReadingContest(ScanFiles files, Evidence evidence, CancellationToken cancellation)
 {
     private const int RivalViews = 64;
     private const int LeastLength = 8;
 
-    // In terms of TrialFit.Unexplained: what leaves no room for a rival, less for a wide object; what a rival must reach, and by what factor it must win.
+    // In terms of TrialFit.Unexplained: what leaves no room for a rival, and less for a wide object; what a rival must reach,
+    // and by what factor it must win.
     private const double Convincing = 0.3;
     private const double ConvincingIfWide = 0.025;
     private const double Credible = 0.6;
@@ -22,50 +24,39 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     private const double GoodExcess = 0.015;
     private const double MostExcess = 0.05;
 
-    private static readonly FlatUse[] SingleGroups = [FlatUse.First, FlatUse.Last];
-
     private ScanOptions Options => files.Options;
 
     private bool AreAxesOpen => Options is { Axes: null, Transpose: false };
 
+    private bool HasFields =>
+        (Options.Flats ?? Options.Darks) is not null || (files.Contents.Flats ?? files.Contents.Darks) is not null;
+
     /// <summary>Null if the numbers' kind is not stated, nor implied by fields.</summary>
-    private InputKind? StatedKind =>
-        Options.Kind ?? ((Options.Flats ?? Options.Darks) is not null || (files.Contents.Flats ?? files.Contents.Darks) is not null ? InputKind.Counts : files.Contents.Kind);
+    private InputKind? StatedKind => Options.Kind ?? (HasFields ? InputKind.Counts : files.Contents.Kind);
 
     public Candidate Run()
     {
-        var (guess, refusal) = ReadFirst();
+        var (guess, refusal) = Attempt(ReadFirst);
         var first = guess is null ? null : Improved(guess);
-        var winner = first;
-        if (Options.Checks && files.IsMeasured && !(first?.Unexplained < (first?.Overflows == true ? ConvincingIfWide : Convincing)))
-            winner = Challenge(first);
-        if (winner is null)
-            throw refusal!;
-
-        if (AreAxesOpen && winner.Reader.Choice.Axes != files.Contents.Axes)
+        bool isConvincing = first?.Unexplained < (first?.Overflows == true ? ConvincingIfWide : Convincing);
+        var winner = (files.Corrects && !isConvincing ? Challenge(first) : first) ?? throw refusal!;
+        if (AreAxesOpen && !IsInStoredOrder(winner))
             evidence.Assume("axes", $"The data fit {Settings.Axes.Is(winner.Reader.Choice.Axes)}, which is taken.");
-        if (StatedKind is null && first is null && ObjectExtent.IsUnknown(winner.Data.At(TrialData.Coarse), winner.Contest!.Fit.Scan))
-        {
-            evidence.Warn("input-kind", $"No air is in view, and the data fit best as {Describe(winner.Reader.Choice.Kind)}. If that is wrong, give {Settings.Kind}.");
-        }
-        else if (StatedKind is null)
-        {
-            var kind = winner.Reader.Choice.Kind;
-            string why = winner != first ? "they fit best so" : kind == InputKind.Sums ? "air is low" : "air is bright";
-            evidence.Assume("input-kind", $"The data are taken as {Describe(kind)}, since {why} ({Settings.Kind}).");
-        }
+        if (StatedKind is null)
+            evidence.Notes.Add(DescribeKind(winner, first));
         return winner;
     }
 
-    /// <summary>Reads the sampled rows in one way.</summary>
-    public ScanReader Read(ReadingChoice choice, int mostViews = int.MaxValue)
+    private static Note DescribeKind(Candidate winner, Candidate? first)
     {
-        var layout = files.Arrange(choice.Axes);
-        layout = mostViews < layout.Views.Length ? layout.Thinned(mostViews) : layout;
-        return new ScanReader(files, layout, choice, Sample(layout), cancellation);
+        bool areSums = winner.Reader.Choice.Kind == InputKind.Sums;
+        string kind = areSums ? "ray sums" : Invariant.Name(winner.Reader.Choice.Kind);
+        if (first is null && ObjectExtent.IsUnknown(winner.Data.At(TrialData.Coarse), winner.Contest!.Fit.Scan))
+            return Note.Warning("input-kind", $"No air is in view. The data fit best as {kind}; if not, give {Settings.Kind}.");
+        string look = areSums ? "air is low" : "air is bright";
+        string why = winner == first ? look : "they fit best so";
+        return Note.Assumption("input-kind", $"The data are taken as {kind}, since {why} ({Settings.Kind}).");
     }
-
-    private static string Describe(InputKind kind) => kind == InputKind.Sums ? "ray sums" : Invariant.Name(kind);
 
     private static bool Beats(Candidate rival, Candidate? other)
     {
@@ -78,172 +69,117 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         return fits && rival.Unexplained < Credible && !(other?.Unexplained < lead * rival.Unexplained);
     }
 
-    private static Message Wording(ReadingChoice choice) => new($"{Settings.Axes.Is(choice.Axes)} {Settings.Kind.Is(choice.Kind)}");
+    private static Message Wording(Candidate reading) =>
+        new($"{Settings.Axes.Is(reading.Reader.Choice.Axes)} {Settings.Kind.Is(reading.Reader.Choice.Kind)}");
 
-    private SampleRows Sample(ScanLayout layout) =>
-        SampleRows.Read(layout, files.BeamOf(layout, ScanAngles.FirstGuess(Options, files.Angles)).CentralRow, cancellation);
-
-    /// <summary>The reading that the options and the look of the numbers suggest, or why there is none.</summary>
-    private (Candidate?, InputException?) ReadFirst()
+    /// <summary>A result, or why the files or the options rule it out.</summary>
+    private static (T? Result, InputException? Refusal) Attempt<T>(Func<T> create)
+        where T : class
     {
-        ScanLayout layout;
         try
         {
-            layout = files.Arrange(files.Contents.Axes);
+            return (create(), null);
         }
         catch (InputException refusal)
         {
             return (null, refusal);
         }
+    }
 
-        var sampled = Sample(layout);
+    private bool IsInStoredOrder(Candidate reading) => reading.Reader.Choice.Axes == files.Contents.Axes;
+
+    private bool IsAllowed(Candidate rival) =>
+        (AreAxesOpen || IsInStoredOrder(rival)) && (StatedKind is null || StatedKind == rival.Reader.Choice.Kind);
+
+    /// <summary>The reading that the options and the look of the numbers suggest.</summary>
+    private Candidate ReadFirst()
+    {
+        var layout = files.Arrange(files.Contents.Axes);
+        var sampled = files.Sample(layout, cancellation);
         float[] readings = Sinogram.Join(sampled.Readings);
         // Phase fringes hide which way the contrast goes, but only intensities have them.
         var kind = StatedKind ?? (Options.PaganinRatio is null ? null : (InputKind?)Readings.PossibleKinds(readings)[^1]);
         kind ??= Readings.Classify(readings, layout.Projections.Cells, files.Corrects) ?? (Options.Plain ? InputKind.Sums : null);
         if (kind is { } known)
-            return (new Candidate(files, new ScanReader(files, layout, new(layout.Axes, Require.Defined(known)), sampled, cancellation)), null);
-        return (null, Require.Refuse(
+            return new(files, new ScanReader(files, layout, new(layout.Axes, Require.Defined(known)), sampled, cancellation));
+        throw Require.Refuse(
             $"{layout.Whole.Array.Path}: It is not plain what its numbers, from {Quantiles.Sampled(readings, 0):G4} to ",
             $"{Quantiles.Sampled(readings, 1):G4}, are. Give {Settings.Kind}: sums, transmission or counts; and ",
             $"{Settings.Axes} if they are not {layout.Axes}."
-        ));
+        );
     }
 
     private Candidate? Challenge(Candidate? first)
     {
         List<Candidate> rivals = [.. files.Contents.Orders.SelectMany(axes => RivalsWith(axes, first?.Reader.Choice))];
-        bool IsAllowed(ReadingChoice choice) => (AreAxesOpen || choice.Axes == files.Contents.Axes) && (StatedKind ?? choice.Kind) == choice.Kind;
-
-        // The first guess may only have had the wrong bound, which is no reason to turn the axes.
-        var free = new Lazy<Candidate?>(() => first is null ? null : new Candidate(files, first.Reader, first.Air, isSigned: true));
         rivals.Sort((one, other) => one.Unexplained.CompareTo(other.Unexplained));
-        var better = rivals.FindAll(rival => Beats(rival, first) && (rival.Reader.Choice.Axes == files.Contents.Axes || Beats(rival, free.Value)));
-        var allowed = better.FindAll(rival => IsAllowed(rival.Reader.Choice));
+        // The first guess may only have had the wrong bound, which is no reason to turn the axes.
+        var free = new Lazy<Candidate?>(() => first is null ? null : new(files, first.Reader, first.Air, isSigned: true));
+        var better = rivals.FindAll(rival => Beats(rival, first) && (IsInStoredOrder(rival) || Beats(rival, free.Value)));
+        var allowed = better.FindAll(IsAllowed);
         // Of readings that fit about as well, one that needs a wide object is less likely, and then one in an unusual order.
-        var best = allowed.Where(rival => !Beats(allowed[0], rival)).MinBy(rival => (rival.Overflows, rival.Reader.Choice.Axes != files.Contents.Axes));
-        var winner = best is null ? first : Improved(new Candidate(files, Read(best.Reader.Choice)));
+        var best = allowed.Where(rival => !Beats(allowed[0], rival)).MinBy(rival => (rival.Overflows, !IsInStoredOrder(rival)));
+        var winner = best is null ? first : Improved(new(files, ScanReader.Open(files, best.Reader.Choice, cancellation)));
         if (winner is null)
             return null;
 
-        var choice = winner.Reader.Choice;
-        foreach (var other in rivals.Prepend(first).OfType<Candidate>().Where(other => other != winner && other != best && other.Contest is not null))
-            evidence.Compare("reading", (Wording(choice), winner.Misfit), (Wording(other.Reader.Choice), other.Misfit));
-        if (better.Find(rival => !IsAllowed(rival.Reader.Choice) && Beats(rival, winner)) is { } unstated)
-            evidence.Warn("reading", $"The data fit {Wording(unstated.Reader.Choice)} clearly better than what was stated.");
-        else if (first is null && allowed.Find(rival => rival != best && !Beats(best!, rival) && rival.Reader.Air is not null == best!.Reader.Air is not null) is { } tie)
-            evidence.Warn("reading", $"The data fit {Wording(tie.Reader.Choice)} about as well as {Wording(choice)}, which is taken.");
+        foreach (
+            var other in rivals.Prepend(first).Where(other => other?.Contest is not null && other != winner && other != best)
+        )
+            evidence.Compare("reading", (Wording(winner), winner.Misfit), (Wording(other!), other!.Misfit));
+        if (better.Find(rival => !IsAllowed(rival) && Beats(rival, winner)) is { } unstated)
+            evidence.Warn("reading", $"The data fit {Wording(unstated)} clearly better than what was stated.");
+        else if (first is null && allowed.Find(Ties) is { } tie)
+            evidence.Warn("reading", $"The data fit {Wording(tie)} about as well as {Wording(winner)}, which is taken.");
         return winner;
+
+        bool Ties(Candidate rival) =>
+            rival != best && !Beats(best!, rival) && (rival.Reader.Air is null) == (best!.Reader.Air is null);
     }
 
     private IEnumerable<Candidate> RivalsWith(AxisOrder axes, ReadingChoice? first)
     {
-        if (Attempt(() => files.Arrange(axes).Thinned(RivalViews)) is not { Views.Length: >= LeastLength, Projections.Cells: >= LeastLength } layout)
+        var layout = Attempt(() => files.Arrange(axes).Thinned(RivalViews)).Result;
+        if (layout is not { Views.Length: >= LeastLength, Projections.Cells: >= LeastLength })
             yield break;
-        if (files.Stated.Center is { } center && (center < 0 || center > layout.Whole.Cells))
+        if (files.Stated.Center < 0 || files.Stated.Center > layout.Whole.Cells)
             yield break;
-        var sampled = Sample(layout);
-        // Fields leave no doubt of the kind.
-        var kinds = (layout.Flats ?? layout.Darks) is not null && StatedKind is { } stated ? [stated] : Readings.PossibleKinds(Sinogram.Join(sampled.Readings));
-        foreach (var kind in kinds.Select(kind => kind != InputKind.Sums && StatedKind is { } given and not InputKind.Sums ? given : kind))
+        var sampled = files.Sample(layout, cancellation);
+        float[] readings = Sinogram.Join(sampled.Readings);
+        foreach (var kind in KindsOf(readings))
         {
-            var choice = new ReadingChoice(axes, kind);
-            bool isFirst = first?.Axes == axes && first.Kind == InputKind.Sums == (kind == InputKind.Sums);
-            if (isFirst || Attempt(() => new ScanReader(files, layout, choice, sampled.Copy(), cancellation)) is not { } reader)
+            bool areSums = kind == InputKind.Sums;
+            if (first?.Axes == axes && (first.Kind == InputKind.Sums) == areSums)
+                continue;
+            if (
+                Attempt(() => new ScanReader(files, layout, new(axes, kind), sampled.Copy(), cancellation)).Result
+                is not { } reader
+            )
                 continue;
             var rival = new Candidate(files, reader);
             // With no air in view, counts can fit as ray sums too. Read across, a sinogram's air looks like blank views.
-            bool mayBeCounts = kind == InputKind.Sums && StatedKind is null && first is null && Readings.LookLikeCounts(Sinogram.Join(sampled.Readings));
-            if (!(rival.Overflows && (rival.Reader.Blank is not null || mayBeCounts)))
-                yield return axes == files.Contents.Axes || rival.Misfit.Excess < MostExcess ? ChooseAir(rival, new Evidence()) : rival;
+            bool mayBeCounts = areSums && StatedKind is null && first is null && Readings.LookLikeCounts(readings);
+            if (rival.Overflows && (mayBeCounts || reader.Blank is not null))
+                continue;
+            bool isPromising = IsInStoredOrder(rival) || rival.Misfit.Excess < MostExcess;
+            yield return isPromising ? new LevelContest(files, new Evidence(), cancellation).ChooseAir(rival) : rival;
         }
     }
 
-    /// <summary>Null for a rival that the files or the options rule out.</summary>
-    private static T? Attempt<T>(Func<T> create)
-        where T : class
-    {
-        try
-        {
-            return create();
-        }
-        catch (InputException)
-        {
-            return null;
-        }
-    }
+    /// <summary>Fields leave no doubt of the kind. Otherwise it is ray sums or an intensity, of the stated kind if any.</summary>
+    private InputKind[] KindsOf(float[] readings) =>
+        HasFields
+            ? [StatedKind!.Value]
+            : Array.ConvertAll(Readings.PossibleKinds(readings), kind =>
+                kind == InputKind.Sums || StatedKind is null or InputKind.Sums ? kind : StatedKind.Value
+            );
 
+    /// <summary>What was recorded of an earlier reading no longer holds.</summary>
     private Candidate Improved(Candidate reading)
     {
         evidence.Rivals.Clear();
         evidence.Notes.Clear();
-        return reading.Contest is null ? reading : ChooseAir(ChooseFlats(reading), evidence);
-    }
-
-    private Candidate ChooseFlats(Candidate own)
-    {
-        var reader = own.Reader;
-        if (!files.Corrects || reader.Choice.Kind != InputKind.Counts || reader.Layout.Flats is not { } flats)
-            return own;
-        if (!FlatSeries.InGroups(flats, reader.Layout).Drifts(reader.SampledRows, cancellation))
-            return own;
-        var rival = new Candidate(files, Read(reader.Choice with { Flats = FlatUse.Interpolated }));
-        // Flats that stand before and after the projections are known to belong there.
-        bool isTaken = flats.Array == reader.Layout.Whole.Array ? !own.Misfit.IsBelow(rival.Misfit) : rival.Misfit.IsBelow(own.Misfit);
-        var best = isTaken ? rival : own;
-        List<Candidate> rivals = [own, rival];
-        // The beam may have changed at once, between one group and the projections.
-        if (own.Misfit.IsClearlyBelow(rival.Misfit))
-        {
-            rivals.AddRange(SingleGroups.Select(use => new Candidate(files, Read(reader.Choice with { Flats = use }))));
-            best = rivals.MinBy(use => use.Misfit.Total)!;
-            evidence.Warn("flats", $"The flats differ from each other, but the beam did not drift during the scan. If the image has rings, give only those that match it as {Settings.Flats}.");
-        }
-        foreach (var other in rivals.Where(other => other != best))
-            evidence.Compare("flats", Answer(best), Answer(other));
-        return best;
-
-        static (Message, Misfit) Answer(Candidate use) => (new($"{Invariant.Name(use.Reader.Choice.Flats)}"), use.Misfit);
-    }
-
-    private Candidate ChooseAir(Candidate own, Evidence record)
-    {
-        if (own.Contest is null || Options.RemoveAir == true)
-            return own;
-        own = own.Air == AirModel.ByView ? ChooseSteady(own, record) : own;
-        if (own.Reader.Air?.Slopes == true)
-            own = ChooseSlope(own, record);
-        if (own.Air is AirModel.None or AirModel.Sloping || own.Misfit.IsGood)
-            return own;
-        // The level at the edges may be the inside of a wide object, and then what is left is below zero.
-        var whole = new Candidate(files, own.Reader, AirModel.None);
-        bool isKept = whole.Overflows && whole.Misfit.IsGood && whole.Misfit.IsClearlyBelow(own.MisfitIn(whole)) && !own.FitsWithoutBound();
-        return isKept ? Decide(record, "level", true, (new($"the object's"), whole), (new($"air's"), own)) : own;
-    }
-
-    /// <summary>Two edges at different levels may also be the air and the inside of an object, as in an offset scan.</summary>
-    private Candidate ChooseSlope(Candidate level, Evidence record)
-    {
-        var sloping = new Candidate(files, level.Reader, AirModel.Sloping);
-        var misfit = sloping.MisfitIn(level);
-        // An object that overflows takes up a slope as well, but not one that goes below zero.
-        bool isTaken = level.Overflows ? misfit.IsClearlyBelow(level.Misfit) || (misfit.IsGood && !new Orbit(level.Contest!.Fit.Scan).IsFull && !level.Misfit.IsClearlyBelow(misfit)) : misfit.IsBelow(level.Misfit);
-        return Decide(record, "slope", isTaken, (new($"sloping air"), sloping), (new($"level air"), level));
-    }
-
-    /// <summary>Levels that change with the view are the beam's only if no object, however wide, explains them.</summary>
-    private Candidate ChooseSteady(Candidate own, Evidence record)
-    {
-        var steady = new Candidate(files, own.Reader, own.Reader.Air!.Steady);
-        var (kept, removed) = (steady.Misfit, own.MisfitIn(steady));
-        bool isTaken = steady.Air == AirModel.None && steady.Overflows ? removed.IsClearlyBelow(kept) : removed.IsBelow(kept);
-        return Decide(record, "air", isTaken, (new($"by view"), own), (new($"steady"), steady));
-    }
-
-    private static Candidate Decide(Evidence evidence, string question, bool takesFirst, (Message Answer, Candidate Reading) one, (Message Answer, Candidate Reading) other)
-    {
-        var (taken, left) = takesFirst ? (one, other) : (other, one);
-        evidence.Compare(question, (taken.Answer, taken.Reading.Misfit), (left.Answer, left.Reading.Misfit));
-        return taken.Reading;
+        var levels = new LevelContest(files, evidence, cancellation);
+        return levels.ChooseAir(levels.ChooseFlats(reading));
     }
 }

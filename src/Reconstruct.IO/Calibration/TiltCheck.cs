@@ -6,7 +6,7 @@ using Reconstruct.Preprocessing.Filters;
 namespace Reconstruct.IO.Calibration;
 
 /// <summary>Finds the tilt of the axis on a few whole projections, or tests the one that is stated.</summary>
-internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Evidence evidence, CancellationToken cancellation)
+internal sealed class TiltCheck(ScanFiles files, Evidence evidence, CancellationToken cancellation)
 {
     private const int Views = 48;
     private const int LeastRows = 8;
@@ -47,11 +47,15 @@ internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Eviden
         if (bin > 1 && !sums.Beam.CrossesSlices && RemainingTilt(turned) is { } rest)
             turned = Turn(turned, rest);
         if (turned.Findings.Tilt is { } degrees)
-            evidence.Assume("tilt", $"The axis leans in the detector's plane. The data fit {Settings.TiltDegrees.Is(degrees)}, which is taken.");
+            evidence.Assume(
+                "tilt",
+                $"The axis leans in the detector's plane. The data fit {Settings.TiltDegrees.Is(degrees)}, which is taken."
+            );
         return turned;
     }
 
-    private static Message Wording(double tilt) => new($"{Settings.TiltDegrees.Is(Math.Round(double.RadiansToDegrees(tilt), 2))}");
+    private static Message Wording(double tilt) =>
+        new($"{Settings.TiltDegrees.Is(Math.Round(double.RadiansToDegrees(tilt), 2))}");
 
     /// <summary>Turns by some radians more. The centre so far is that of the sampled rows, and moves to the middle row.</summary>
     private static RaySums Turn(RaySums sums, double tilt)
@@ -69,20 +73,25 @@ internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Eviden
     private static double? RemainingTilt(RaySums sums)
     {
         var (scan, rows) = (sums.Beam.Scan, sums.Reader.SampledRows);
-        float[] centers = Array.ConvertAll(
-            sums.Samples,
-            row => RotationCenter.Find(scan, [row], scan.Detector.Center, 0.01 * scan.Cells + 2) is { Doubt: null } own ? (float)own.Center : float.NaN
+        float[] centers = Array.ConvertAll(sums.Samples, row =>
+            RotationCenter.Find(scan, [row], scan.Detector.Center, 0.01 * scan.Cells + 2) is { Doubt: null } own
+                ? (float)own.Center
+                : float.NaN
         );
         double[] line = Statistics.Regress(centers, Vectors.Filled(rows.Length, 1), [.. rows.Select(row => (double)row)]);
-        double scatter = Math.Sqrt(Statistics.MeanSquare([.. centers.Select((center, i) => (float)(center - line[0] - line[1] * rows[i]))]));
+        double scatter = Math.Sqrt(
+            Statistics.MeanSquare([.. centers.Select((center, i) => (float)(center - line[0] - line[1] * rows[i]))])
+        );
         double rise = Math.Abs(line[1]) * (rows[^1] - rows[0]);
-        return Statistics.CountFinite(centers) >= 4 && rise > 2 * LeastShift && scatter < MostScatter * rise ? Math.Atan(line[1]) : null;
+        return Statistics.CountFinite(centers) >= 4 && rise > 2 * LeastShift && scatter < MostScatter * rise
+            ? Math.Atan(line[1])
+            : null;
     }
 
     private TiltSearch Search(RaySums sums, int bin)
     {
         var findings = sums.Findings;
-        var reader = readings.Read(findings.Reading, Views);
+        var reader = ScanReader.Open(files, findings.Reading, cancellation, Views);
         var frames = reader.Layout.Projections;
         int[] places = Array.ConvertAll(reader.Layout.Views, view => Array.IndexOf(sums.Reader.Layout.Views, view));
         float[] air = sums.Reader.Air?.For(findings.Air) ?? new float[sums.Beam.Scan.Views];
@@ -91,7 +100,9 @@ internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Eviden
         int cells = frames.Cells / bin;
         int[] rows = [.. Enumerable.Range(0, frames.Rows / bin)];
         var thumbnail = new Band(rows, Array.ConvertAll(rows, _ => new float[places.Length * cells]));
-        foreach (var (view, band) in reader.ReadBands([.. Enumerable.Range(0, rows.Length * bin)], 1, false, cancellation).Index())
+        foreach (
+            var (view, band) in reader.ReadBands([.. Enumerable.Range(0, rows.Length * bin)], 1, false, cancellation).Index()
+        )
         {
             foreach (int row in rows)
             {
@@ -105,7 +116,10 @@ internal sealed class TiltCheck(ScanFiles files, ReadingContest readings, Eviden
             }
         }
         var scan = files.BeamOf(reader.Layout, findings.Angles).Scan.WithCenter(findings.Center).Binned(bin);
-        double pivot = findings.CenterWasFound && sums.Filters.Length == 0 ? sums.Reader.SampledRows.Average() : sums.Beam.CentralRow ?? (frames.Rows - 1) / 2.0;
+        double pivot =
+            findings.CenterWasFound && sums.Filters.Length == 0
+                ? sums.Reader.SampledRows.Average()
+                : sums.Beam.CentralRow ?? (frames.Rows - 1) / 2.0;
         return new TiltSearch(thumbnail, scan, (pivot + 0.5) / bin - 0.5, findings.IsSigned);
     }
 }

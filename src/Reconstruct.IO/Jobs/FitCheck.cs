@@ -38,19 +38,30 @@ internal static class FitCheck
         };
 
     public static Verdict? FromJson(JsonNode? json) =>
-        json is null ? null : new((double)json["excess"]!, Enum.Parse<Fault>((string)json["fault"]!, ignoreCase: true), (int)json["worstView"]!);
+        json is null
+            ? null
+            : new((double)json["excess"]!, Enum.Parse<Fault>((string)json["fault"]!, ignoreCase: true), (int)json["worstView"]!);
 
     /// <summary>The job's verdict, from those of its pieces. Null if nothing could be judged.</summary>
     public static Note? Conclude(PreparedJob job, IEnumerable<(int Piece, Verdict? Verdict)> pieces)
     {
         var trial = job.Scan.Calibration.Verdict;
-        var (piece, worst) = pieces.Where(entry => entry.Verdict is not null).OrderByDescending(entry => entry.Verdict!.Excess).ThenBy(entry => entry.Piece).FirstOrDefault();
+        var (piece, worst) = pieces
+            .Where(entry => entry.Verdict is not null)
+            .OrderByDescending(entry => entry.Verdict!.Excess)
+            .ThenBy(entry => entry.Piece)
+            .FirstOrDefault();
         // An image with as many pixels as rays can hide what the coarse trial shows.
         if (worst is null || trial?.Fault is not (null or Fault.None))
             return job.TrialVerdict;
         var subject = job.Pieces.Length > 1 ? new Message($"The worst slice, {piece},") : new Message($"The image");
-        bool isBounded = job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None } || job.Given.SupportFile is not null;
-        var cause = new Message($"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} hold the object.");
+        bool isBounded =
+            job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
+            || job.Given.SupportFile is not null;
+        var cause = new Message(
+            $"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} ",
+            $"hold the object."
+        );
         return worst.Describe(subject, isBounded && trial is not null ? cause : null);
     }
 }

@@ -104,7 +104,10 @@ internal static class Inspection
         var others = rivals.Where(rival => !rival.IsChosen).Take(MostRivalsShown);
         return Note.Information(
             "tried",
-            [$"{question}: {rivals[0].Answer} leaves {rivals[0].Misfit}", .. others.Select(rival => (FormattableString)$"; {rival.Answer} {rival.Misfit}")]
+            [
+                $"{question}: {rivals[0].Answer} leaves {rivals[0].Misfit}",
+                .. others.Select(rival => (FormattableString)$"; {rival.Answer} {rival.Misfit}"),
+            ]
         );
     }
 

@@ -48,7 +48,9 @@ internal sealed class JobIdentity
         if (changed.Length > 0)
             return $"its settings differ in {string.Join(", ", changed)}";
         // Shards that start together on unlike processors may round differently. Started again, they take the first one's.
-        return earlier[JobRunner.Findings]?.ToJsonString() == Findings?.ToJsonString() ? null : "what it found in the data differs";
+        return earlier[JobRunner.Findings]?.ToJsonString() == Findings?.ToJsonString()
+            ? null
+            : "what it found in the data differs";
     }
 
     private static string OfValues(PreparedJob job)

@@ -44,7 +44,9 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         {
             try
             {
-                var findings = earlier[Findings] is { } json ? FileErrors.Guard(store.Folder.Root, () => ScanFindings.FromJson(json)) : null;
+                var findings = earlier[Findings] is { } json
+                    ? FileErrors.Guard(store.Folder.Root, () => ScanFindings.FromJson(json))
+                    : null;
                 var scan = options.Scan with { IsFromBeforeChecks = findings is null };
                 var job = PreparedJob.Open(input, options with { Scan = scan }, findings, cancellation);
                 if (new JobIdentity(job).Difference(earlier) is null)

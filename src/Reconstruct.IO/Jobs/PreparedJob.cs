@@ -119,7 +119,13 @@ internal sealed class PreparedJob : IDisposable
 
     public void Dispose() => Scan.Dispose();
 
-    private static PreparedJob Open(string input, JobOptions options, ScanFindings? earlier, Action<PreparedJob> finish, CancellationToken cancellation)
+    private static PreparedJob Open(
+        string input,
+        JobOptions options,
+        ScanFindings? earlier,
+        Action<PreparedJob> finish,
+        CancellationToken cancellation
+    )
     {
         var reading = options.Scan with { Plain = options.Reconstruction.Plain };
         var scan = Scan.Open(input, reading, beam => CheckDivisible(beam, options), earlier, cancellation);
@@ -182,17 +188,28 @@ internal sealed class PreparedJob : IDisposable
 
     private IEnumerable<Note> Sign()
     {
-        if (!(Scan.Findings.IsSigned || Scan.Calibration.Sign?.IsInDoubt == true) || Options.Min < 0 || Options.Classical is ClassicalMethod.Fbp or ClassicalMethod.Cgls)
-            yield break;
+        bool isBounded = !(Options.Min < 0) && Options.Classical is not (ClassicalMethod.Fbp or ClassicalMethod.Cgls);
+        if (isBounded && (Scan.Findings.IsSigned || Scan.Calibration.Sign?.IsInDoubt == true))
+            yield return DescribeSign();
+    }
+
+    private Note DescribeSign()
+    {
         var free = Settings.Min.Is(float.NegativeInfinity);
         if (!Scan.Findings.IsSigned)
-            yield return Note.Warning("sign", $"Parts of the object may be below zero, but the views cannot prove it. If they may, give {free}.");
-        else if (Options.Min is not null)
-            yield return Note.Warning("sign", $"The data fit clearly better if parts of the image may be negative. Try {free}.");
-        else if (!Scan.Samples.Any(sums => SignTest.IsPlainlySigned(sums, Survey.Noise)))
-            yield return Note.Warning("sign", $"No image of values from 0 up fits, so {free} is taken. If the object cannot be negative, the geometry or the level of air is wrong.");
-        else
-            yield return Note.Assumption("sign", $"Parts of the object are below zero, so {free} is taken.");
+            return Note.Warning(
+                "sign",
+                $"Parts of the object may be below zero, but the views cannot prove it. If so, give {free}."
+            );
+        if (Options.Min is not null)
+            return Note.Warning("sign", $"The data fit clearly better if parts of the image may be negative. Try {free}.");
+        if (Scan.Samples.Any(sums => SignTest.IsPlainlySigned(sums, Survey.Noise)))
+            return Note.Assumption("sign", $"Parts of the object are below zero, so {free} is taken.");
+        return Note.Warning(
+            "sign",
+            $"No image of values from 0 up fits, so {free} is taken. If the object cannot be negative, the geometry or the ",
+            $"level of air is wrong."
+        );
     }
 
     private IEnumerable<Note> UnusedRelaxation()

@@ -20,7 +20,10 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         if (job.Shifts is { } shifts)
             WriteShifts(shifts);
         folder.WarnOfStrangers(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages()));
-        var verdict = FitCheck.Conclude(job, records.Select(record => (record.Slice, FitCheck.FromJson(record.Outcome["verdict"]))));
+        var verdict = FitCheck.Conclude(
+            job,
+            records.Select(record => (record.Slice, FitCheck.FromJson(record.Outcome["verdict"])))
+        );
         if (verdict is not null && !folder.Log.Notes.Contains(verdict))
             folder.Log.Add(verdict);
         var run = RunRecord.Of(folder.Log, identity.Settings, records, job.Budget.Engine, job.Scan.UnbinnedCenter);
@@ -37,7 +40,10 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         AtomicFile.Write(folder.Result(SliceStore.Preview), cuts[0].Picture.Png());
         var (sums, residuals) = store.ReadSinograms();
         var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
-        AtomicFile.Write(folder.Result(SliceStore.Report), RunReport.Of(job.Input, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence));
+        AtomicFile.Write(
+            folder.Result(SliceStore.Report),
+            RunReport.Of(job.Input, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence)
+        );
         RunRecord.Conclude(folder, run);
         folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");
     }

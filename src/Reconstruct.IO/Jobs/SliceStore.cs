@@ -39,7 +39,14 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
         format == VolumeFormat.TiffStack ? rows.Select(StackSlice) : [ImageName(format)];
 
     public string[] ResultNames(int[] rows) =>
-        [RunRecord.Name, .. ImageNames(rows), ConvergenceLog.Name, Preview, Report, .. HasShifts ? [Shifts] : Array.Empty<string>()];
+        [
+            RunRecord.Name,
+            .. ImageNames(rows),
+            ConvergenceLog.Name,
+            Preview,
+            Report,
+            .. HasShifts ? [Shifts] : Array.Empty<string>(),
+        ];
 
     /// <summary>The files in the folder that have the name of an image in any format, or of one of its slices.</summary>
     public IEnumerable<string> ExistingImages() =>

@@ -34,7 +34,13 @@ internal static class CheckReport
     }
 
     private static string[] Row(JsonNode rival) =>
-        [(string)rival["question"]!, (string)rival["answer"]!, Percent(rival["misfit"]), Percent(rival["noise"]), (bool)rival["chosen"]! ? "taken" : ""];
+        [
+            (string)rival["question"]!,
+            (string)rival["answer"]!,
+            Percent(rival["misfit"]),
+            Percent(rival["noise"]),
+            (bool)rival["chosen"]! ? "taken" : "",
+        ];
 
     private static string Percent(JsonNode? share) => share is null ? "" : Invariant.Text($"{100 * (double)share:F2} %");
 
@@ -42,13 +48,25 @@ internal static class CheckReport
     {
         if (evidence.CenterCurve is [_, _, ..] points)
         {
-            var curve = new Curve("Misfit", [.. points.Select(point => point.Center)], [.. points.Select(point => 100 * point.Misfit)]);
-            yield return page.Show("center", "The trials' misfit against the rotation centre.", Plot.Lines("Centre (cells)", "Misfit (%)", [curve]));
+            var curve = new Curve(
+                "Misfit",
+                [.. points.Select(point => point.Center)],
+                [.. points.Select(point => 100 * point.Misfit)]
+            );
+            yield return page.Show(
+                "center",
+                "The trials' misfit against the rotation centre.",
+                Plot.Lines("Centre (cells)", "Misfit (%)", [curve])
+            );
         }
 
         double[] byView = [.. residuals.Values.Chunk(residuals.Columns).Select(line => Math.Sqrt(Statistics.MeanSquare(line)))];
         double[] views = [.. Enumerable.Range(0, byView.Length).Select(view => (double)view)];
         Curve[] curves = [new("RMS residual", views, byView), new("Noise", [0, views[^1]], [sigma, sigma])];
-        yield return page.Show("views", "The final residual of the middle row, view by view.", Plot.Lines("View", "Ray sum", curves));
+        yield return page.Show(
+            "views",
+            "The final residual of the middle row, view by view.",
+            Plot.Lines("View", "Ray sum", curves)
+        );
     }
 }

@@ -41,7 +41,9 @@ internal static class RunReport
         if (middle.History.Count > 1)
             page.Heading("Convergence").Row(400, Convergence(page, middle));
 
-        var outcome = RunRecord.Headlines(run).Where(field => field.Name is not ("message" or "command" or "input" or "sources" or "verdict"));
+        var outcome = RunRecord
+            .Headlines(run)
+            .Where(field => field.Name is not ("message" or "command" or "input" or "sources" or "verdict"));
         var settings = run["settings"]!.AsObject().Where(field => field.Value is not null);
         page.Heading("Outcome").Table(null, outcome.Select(field => new[] { field.Name, field.Value }));
         page.Heading("Settings").Table(null, settings.Select(field => new[] { field.Key, RunRecord.Show(field.Value) }));

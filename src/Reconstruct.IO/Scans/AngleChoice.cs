@@ -23,6 +23,14 @@ internal sealed record AngleChoice(AngleUnit? Unit, double Arc, bool IncludeEnd,
         }
     }
 
+    public AngleChoice Reversed() => this with { Clockwise = !Clockwise };
+
+    public bool HasSpanOf(AngleChoice other) => (Unit, Turn ?? Arc) == (other.Unit, other.Turn ?? other.Arc);
+
+    /// <summary>This arc over so many steps from one of the frames, and continued over the rest.</summary>
+    public AngleChoice Over(int first, int steps, int frames) =>
+        this with { Arc = Arc * frames / steps, IncludeEnd = false, Lead = Arc * first / steps, Turn = Arc };
+
     public ScanOptions ApplyTo(ScanOptions options) =>
         options with
         {

@@ -25,7 +25,8 @@ internal sealed record AxisOrder
     }
 
     /// <summary>Every order of an array with this many axes, the likeliest first.</summary>
-    public static IEnumerable<AxisOrder> All(int rank) => (rank == 3 ? OfStacks : OfSinograms).Select(text => new AxisOrder(text));
+    public static IEnumerable<AxisOrder> All(int rank) =>
+        (rank == 3 ? OfStacks : OfSinograms).Select(text => new AxisOrder(text));
 
     /// <summary>The usual order, or that with its first two axes swapped.</summary>
     public static AxisOrder Usual(int rank, bool isTransposed = false) => All(rank).ElementAt(isTransposed ? 1 : 0);

@@ -15,7 +15,9 @@ internal enum FlatUse
     Last,
 }
 
-/// <summary>A scan's flat fields in groups that were taken at different times, between which each view's is interpolated.</summary>
+/// <summary>
+/// A scan's flat fields in groups that were taken at different times, between which each view's is interpolated.
+/// </summary>
 internal sealed class FlatSeries
 {
     // Two groups differ if the mean square of their difference is this many times what their noise gives.
@@ -60,11 +62,18 @@ internal sealed class FlatSeries
         return new([.. frames.Select(group => flats with { Frames = group })], times);
     }
 
-    /// <summary>The flats without those few that are plainly darker in some rows, as with the shutter or the object in the way.</summary>
+    /// <summary>
+    /// The flats without those few that are plainly darker in some rows, as with the shutter or the object in the way.
+    /// </summary>
     public static FrameStack WithoutShaded(FrameStack flats, int[] rows, CancellationToken cancellation)
     {
         float[][] frames = flats.Read(rows, cancellation);
-        float[] levels = [.. flats.Frames.Select((_, frame) => (float)frames.Sum(row => Statistics.Mean(row.AsSpan(frame * flats.Cells, flats.Cells))))];
+        float[] levels =
+        [
+            .. flats.Frames.Select(
+                (_, frame) => (float)frames.Sum(row => Statistics.Mean(row.AsSpan(frame * flats.Cells, flats.Cells)))
+            ),
+        ];
         float usual = Quantiles.Median([.. levels]);
         float scatter = Quantiles.Median(Array.ConvertAll(levels, level => Math.Abs(level - usual)));
         float least = usual - ShadedScatters * scatter - ShadedShare * Math.Abs(usual);

@@ -96,11 +96,18 @@ internal sealed record GeometryChoices
         {
             BeamKind.Cone => new ConeBeam(new(scan, rows, centerRow: Parameter("centerRow"), tilt: tilt)),
             _ when Math.Abs(tilt) <= Math.PI / 4 => new SliceBeam(scan, rows, rows > 1 ? tilt : 0),
-            _ => throw Require.Refuse($"The tilt must be within 45 degrees. For a horizontal axis, give {Settings.Axes.Is("view,cell,row")}."),
+            _ => throw Require.Refuse(
+                $"The tilt must be within 45 degrees. For a horizontal axis, give {Settings.Axes.Is("view,cell,row")}."
+            ),
         };
         if (rows == 1 && tilt != 0 && !beam.Parameters.ContainsKey("tilt"))
             throw Require.Refuse($"{Settings.TiltDegrees} needs several detector rows, and there is one. Leave it out.");
-        if (Parameters.Keys.FirstOrDefault(name => !beam.Parameters.ContainsKey(name) && (name, Parameters[name]) != ("tilt", 0)) is { } unused)
+        if (
+            Parameters.Keys.FirstOrDefault(name =>
+                !beam.Parameters.ContainsKey(name) && (name, Parameters[name]) != ("tilt", 0)
+            ) is
+            { } unused
+        )
         {
             throw Require.Refuse(
                 $"{Known[unused].Setting} has no use with a {beam.Name} beam. Leave it out, or give another {Settings.Geometry}."

@@ -19,7 +19,13 @@ internal sealed class Normalization
     /// <param name="corrects">Whether shaded cells, shaded flats and capped readings are left out.</param>
     /// <param name="sampled">The readings of the sampled rows.</param>
     /// <param name="cancellation">Ends the reading of the flats.</param>
-    public Normalization(ScanLayout layout, ReadingChoice choice, bool corrects, SampleRows sampled, CancellationToken cancellation)
+    public Normalization(
+        ScanLayout layout,
+        ReadingChoice choice,
+        bool corrects,
+        SampleRows sampled,
+        CancellationToken cancellation
+    )
     {
         var (kind, samples) = (choice.Kind, sampled.Readings);
         (Kind, flatUse, cells, masksShade) = (kind, choice.Flats, layout.Projections.Cells, corrects);
@@ -44,33 +50,46 @@ internal sealed class Normalization
         {
             if (openBeam is not null && Kind == InputKind.Counts)
             {
-                string level = openBeam.VariesByRow ? "the air's counts in each row" : Invariant.Text($"{openBeam.Level:G5} counts");
-                yield return Note.Assumption("open-beam", $"There is no flat field, so the open beam is taken as {level} ({Settings.Flats}).");
+                string level = openBeam.VariesByRow
+                    ? "the air's counts in each row"
+                    : Invariant.Text($"{openBeam.Level:G5} counts");
+                yield return Note.Assumption(
+                    "open-beam",
+                    $"There is no flat field, so the open beam is taken as {level} ({Settings.Flats})."
+                );
             }
             if (openBeam?.Lit is var (first, count) && count < cells)
             {
                 yield return Note.Assumption(
                     "shade",
-                    $"The first {first} cells and the last {cells - first - count} lie in a shadow, and are masked ({Settings.UseCells})."
+                    $"The first {first} cells and the last {cells - first - count} lie in a shadow, and are masked ",
+                    $"({Settings.UseCells})."
                 );
             }
             if (shadedFlats > 0)
-                yield return Note.Assumption("shaded-flats", $"{shadedFlats} of the flats are darker than the rest, and are left out ({Settings.Check}).");
+                yield return Note.Assumption(
+                    "shaded-flats",
+                    $"{shadedFlats} of the flats are darker than the rest, and are left out ({Settings.Check})."
+                );
             if (cap is not null)
             {
                 yield return Note.Warning(
                     "capped",
-                    $"Many readings behind the thickest parts are cut off at {cap:G6}, and are masked. The image is uncertain there; ",
-                    $"if you can, give the readings as they were before that."
+                    $"Many readings behind the thickest parts are cut off at {cap:G6}, and are masked. The image is ",
+                    $"uncertain there; if you can, give the readings as they were before that."
                 );
             }
             if (flatUse is FlatUse.First or FlatUse.Last)
-                yield return Note.Assumption("flats", $"Only the {Invariant.Name(flatUse)} group of flats fits the scan, so it alone is used ({Settings.Check}).");
+                yield return Note.Assumption(
+                    "flats",
+                    $"Only the {Invariant.Name(flatUse)} group of flats fits the scan, so it alone is used ({Settings.Check})."
+                );
             if (flats is { Count: > 1 })
             {
                 yield return Note.Assumption(
                     "flats",
-                    $"The beam drifts, so each view's flat is interpolated between {flats.Count} groups of them ({Settings.Check})."
+                    $"The beam drifts, so each view's flat is interpolated between {flats.Count} groups of them ",
+                    $"({Settings.Check})."
                 );
             }
         }

@@ -7,7 +7,9 @@ using Reconstruct.Preprocessing.Filters;
 
 namespace Reconstruct.IO.Scans;
 
-/// <summary>A scan's rays and clean ray sums under some findings: read, filtered across the rows, and corrected row by row.</summary>
+/// <summary>
+/// A scan's rays and clean ray sums under some findings: read, filtered across the rows, and corrected row by row.
+/// </summary>
 internal sealed class RaySums
 {
     // In cells.
@@ -20,13 +22,24 @@ internal sealed class RaySums
     private readonly CorrectionList corrections;
     private (float[][] Samples, List<Note> Notes)? corrected;
 
-    public RaySums(ScanFiles files, ScanReader reader, ScanFindings findings, CancellationToken cancellation, Stage stage = Stage.Trial)
+    public RaySums(
+        ScanFiles files,
+        ScanReader reader,
+        ScanFindings findings,
+        CancellationToken cancellation,
+        Stage stage = Stage.Trial
+    )
     {
         (this.files, Reader, Findings, this.cancellation, this.stage) = (files, reader, findings, cancellation, stage);
         var beam = files.BeamOf(reader.Layout, findings.Angles, findings.Tilt).WithCenter(findings.Center);
         Filters = [.. stage == Stage.Final && files.Options.PaganinRatio is not null ? PhaseFilters(beam) : [], .. beam.Filters];
         Beam = beam;
-        context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings) { Noise = reader.Noise, IsChecked = files.Options.Checks && stage != Stage.Trial, IsSigned = findings.IsSigned };
+        context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings)
+        {
+            Noise = reader.Noise,
+            IsChecked = files.Options.Checks && stage != Stage.Trial,
+            IsSigned = findings.IsSigned,
+        };
         corrections = new CorrectionList(LaterCorrections(), context);
     }
 
@@ -74,7 +87,9 @@ internal sealed class RaySums
 
     /// <summary>These ray sums under findings with the same reading.</summary>
     public RaySums With(ScanFindings findings) =>
-        findings == Findings ? this : new(files, Reader, findings, cancellation, stage) { corrected = KeepsSamples(findings) ? corrected : null };
+        findings == Findings
+            ? this
+            : new(files, Reader, findings, cancellation, stage) { corrected = KeepsSamples(findings) ? corrected : null };
 
     public RaySums At(Stage later)
     {
@@ -92,14 +107,18 @@ internal sealed class RaySums
     }
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
-    public float[][] ReadUncorrected(int[] rows, CancellationToken stop) => Reader.Read(rows, Filters, Findings.ClipLevel is not null, stop);
+    public float[][] ReadUncorrected(int[] rows, CancellationToken stop) =>
+        Reader.Read(rows, Filters, Findings.ClipLevel is not null, stop);
 
     /// <summary>The sampled rows with −∞ for each saturated reading.</summary>
     public float[][] ReadMarked()
     {
         float[][] samples = Reader.Read(Reader.SampledRows, Filters, marksClipped: true, cancellation);
         Array.ForEach(samples, Reader.FirstCorrections.Apply);
-        Array.ForEach(samples, new CorrectionList(LaterCorrections().Where(step => step is AirOffset or Alignment), context).Apply);
+        Array.ForEach(
+            samples,
+            new CorrectionList(LaterCorrections().Where(step => step is AirOffset or Alignment), context).Apply
+        );
         return samples;
     }
 
@@ -113,7 +132,13 @@ internal sealed class RaySums
     /// <summary>The corrections compare cells across the axis, and a small move of it pairs the same ones.</summary>
     private bool KeepsSamples(ScanFindings other) =>
         Math.Abs(other.Center - Findings.Center) <= (files.Options.Checks && Filters.Length == 0 ? SmallMove : 0)
-        && other with { Center = Findings.Center, CenterWasFound = Findings.CenterWasFound, IsSigned = Findings.IsSigned, Reach = Findings.Reach } == Findings;
+        && other with
+        {
+            Center = Findings.Center,
+            CenterWasFound = Findings.CenterWasFound,
+            IsSigned = Findings.IsSigned,
+            Reach = Findings.Reach,
+        } == Findings;
 
     private IEnumerable<ProjectionFilter> PhaseFilters(Beam beam)
     {
@@ -121,7 +146,11 @@ internal sealed class RaySums
         if (files.Stated.CellSize is null)
             throw Require.Refuse($"Phase retrieval needs the size of a detector cell. Give {Settings.CellSize} in millimetres.");
         // A point source magnifies the object, and shortens the distance that counts.
-        double width = PhaseRetrieval.Width(options.PaganinRatio!.Value, options.EnergyKev!.Value, options.PropagationDistance!.Value / scan.Magnification);
+        double width = PhaseRetrieval.Width(
+            options.PaganinRatio!.Value,
+            options.EnergyKev!.Value,
+            options.PropagationDistance!.Value / scan.Magnification
+        );
         yield return new PhaseRetrieval(width / scan.DefaultGrid().PixelSize, beam.Rows, scan.Cells);
     }
 
@@ -139,7 +168,9 @@ internal sealed class RaySums
     private (float[][], List<Note>) CorrectSamples()
     {
         bool isAsSampled = Filters.Length == 0 && Findings.ClipLevel is null;
-        float[][] samples = isAsSampled ? Array.ConvertAll(Reader.Samples, sums => (float[])sums.Clone()) : ReadUncorrected(Reader.SampledRows, cancellation);
+        float[][] samples = isAsSampled
+            ? Array.ConvertAll(Reader.Samples, sums => (float[])sums.Clone())
+            : ReadUncorrected(Reader.SampledRows, cancellation);
         if (!isAsSampled)
             Array.ForEach(samples, Reader.FirstCorrections.Apply);
         return (samples, corrections.ApplyToSamples(samples));

@@ -2,7 +2,9 @@ using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Scans;
 
-/// <summary>The few detector rows that all choices are made from, and their readings. The rows in use have no say in it.</summary>
+/// <summary>
+/// The few detector rows that all choices are made from, and their readings. The rows in use have no say in it.
+/// </summary>
 internal sealed record SampleRows(int[] Rows, float[][] Readings)
 {
     private const int Count = 5;

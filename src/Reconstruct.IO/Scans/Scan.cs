@@ -93,9 +93,12 @@ public sealed class Scan : IDisposable
 
     /// <summary>The noise, if it is that of a simulation or was measured before the readings were interpolated.</summary>
     internal NoiseLaw? Law =>
-        files is { Options: { Bin: 1, PaganinRatio: null }, Contents: { Law: { } law } contents } && Kind == contents.Kind ? law : sums.Law;
+        files is { Options: { Bin: 1, PaganinRatio: null }, Contents: { Law: { } law } contents } && Kind == contents.Kind
+            ? law
+            : sums.Law;
 
-    internal Known Known => new(Law, Findings.IsSigned, Findings.ClipLevel) { Reach = Findings.Reach, ExtendsMasks = files.Options.Checks };
+    internal Known Known =>
+        new(Law, Findings.IsSigned, Findings.ClipLevel) { Reach = Findings.Reach, ExtendsMasks = files.Options.Checks };
 
     private static Note KeepsEarlier =>
         Note.Assumption("resumed", $"The run goes on with what it found in the data when it began. Its run.json lists that.");
@@ -141,8 +144,13 @@ public sealed class Scan : IDisposable
     /// <param name="check">Sees the kind of beam before any projection is read.</param>
     /// <param name="earlier">If given, these stand in place of what is found now.</param>
     /// <param name="cancellation">Ends the reading.</param>
-    internal static Scan Open(string path, ScanOptions options, Action<Beam> check, ScanFindings? earlier, CancellationToken cancellation) =>
-        new(path, options, check, earlier, cancellation);
+    internal static Scan Open(
+        string path,
+        ScanOptions options,
+        Action<Beam> check,
+        ScanFindings? earlier,
+        CancellationToken cancellation
+    ) => new(path, options, check, earlier, cancellation);
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
     internal float[][] ReadUncorrected(int[] rows, CancellationToken cancellation)

@@ -51,7 +51,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         bool isSwapped = options.Transpose ^ (array.Shape.Length == 3 && archive.Attribute(name, "axes") is ['y', ':', ..]);
         var axes = options.Axes is { } stated ? AxisOrder.Parse(stated) : AxisOrder.Usual(array.Shape.Length, isSwapped);
         if (axes.Rank != array.Shape.Length)
-            throw Require.Refuse($"{archive.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them.");
+            throw Require.Refuse(
+                $"{archive.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them."
+            );
         var contents = new ScanContents(FrameStack.OfProjections(array, axes), axes);
         FrameStack? Fields(string leaf) =>
             archive.Find(Beside(name, leaf)) is { Count: > 0 } fields
@@ -90,7 +92,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     private static bool IsSignal(Archive archive, string name)
     {
         string group = Beside(name, "").TrimEnd('/');
-        return Leaf(name) == "data" && archive.Attribute(group, "NX_class") == "NXdata" && archive.Attribute(group, "signal") == "data";
+        return Leaf(name) == "data"
+            && archive.Attribute(group, "NX_class") == "NXdata"
+            && archive.Attribute(group, "signal") == "data";
     }
 
     private static string Leaf(string name) => name[(name.LastIndexOf('/') + 1)..];
@@ -128,10 +132,15 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     private static string? MotorAngles(Archive archive, string data)
     {
         int frames = archive.Find(data)?.Frames ?? 0;
-        var groups = archive.Names.Where(name => IsSignal(archive, name) && archive.Find(name)?.Frames == frames).Select(name => Beside(name, ""));
+        var groups = archive
+            .Names.Where(name => IsSignal(archive, name) && archive.Find(name)?.Frames == frames)
+            .Select(name => Beside(name, ""));
         string[] found =
         [
-            .. archive.Names.Where(name => groups.Contains(Beside(name, "")) && Leaf(name).Contains("theta", StringComparison.OrdinalIgnoreCase))
+            .. archive
+                .Names.Where(name =>
+                    groups.Contains(Beside(name, "")) && Leaf(name).Contains("theta", StringComparison.OrdinalIgnoreCase)
+                )
                 .Where(name => archive.Find(name)?.Count == frames),
         ];
         // A name that extends another, as theta_set does, is the value asked of the motor and not the one reached.

@@ -20,7 +20,8 @@ internal sealed class ScanFiles
         Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
         (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
 
-        StoredArray? OpenFields(string? fields) => fields is not null && Open(fields) is var (file, array) ? file.Pick(array, 2) : null;
+        StoredArray? OpenFields(string? fields) =>
+            fields is not null && Open(fields) is var (file, array) ? file.Pick(array, 2) : null;
 
         (Archive Archive, string? Name) Open(string file)
         {
@@ -42,10 +43,14 @@ internal sealed class ScanFiles
 
     public List<Note> Notes { get; } = [];
 
-    /// <summary>Whether the readings may be faulty. It is false for a simulation, and for a plain run that is not checked.</summary>
+    /// <summary>
+    /// Whether the readings may be faulty. It is false for a simulation, and for a plain run that is not checked.
+    /// </summary>
     public bool IsMeasured => Contents.Noise is null && (!Options.Plain || Options.Check == true);
 
-    /// <summary>Whether what the checks find wrong with the readings is also corrected, unless an option says otherwise.</summary>
+    /// <summary>
+    /// Whether what the checks find wrong with the readings is also corrected, unless an option says otherwise.
+    /// </summary>
     public bool Corrects => IsMeasured && Options.Checks;
 
     public bool RemovesRings => Options.RemoveRings ?? IsMeasured;
@@ -82,6 +87,13 @@ internal sealed class ScanFiles
             return (given ?? stored?.Array) is { } array ? InUse(FrameStack.OfFields(array, whole, axes)) : null;
         }
     }
+
+    /// <summary>Reads the few rows that all choices are made from.</summary>
+    public SampleRows Sample(ScanLayout layout, CancellationToken cancellation) =>
+        SampleRows.Read(layout, FirstBeam(layout).CentralRow, cancellation);
+
+    /// <summary>The rays with the angles that are stated, or likeliest before any trial.</summary>
+    public Beam FirstBeam(ScanLayout layout) => BeamOf(layout, ScanAngles.FirstGuess(Options, Angles));
 
     /// <summary>The rays of the views in use, with the stated centre or else the middle of the cells in use.</summary>
     public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null)

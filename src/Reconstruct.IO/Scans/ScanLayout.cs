@@ -30,7 +30,9 @@ internal sealed record ScanLayout(
 
     /// <summary>A cell coordinate of <see cref="Projections"/> as the user counts cells.</summary>
     public double ToUsersCell(double cell) =>
-        Projections is { Bin: 1, FirstCell: 0 } ? cell : Math.Round((cell + 0.5) * Projections.Bin - 0.5 + Projections.FirstCell, 9);
+        Projections is { Bin: 1, FirstCell: 0 }
+            ? cell
+            : Math.Round((cell + 0.5) * Projections.Bin - 0.5 + Projections.FirstCell, 9);
 
     /// <summary>Where the middle of the whole detector is in <see cref="Projections"/>.</summary>
     public double Middle => (Whole.Cells / 2.0 - Projections.FirstCell) / Projections.Bin - 0.5;

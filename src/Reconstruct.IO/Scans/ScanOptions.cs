@@ -90,7 +90,9 @@ public sealed record ScanOptions
     /// <summary>Whether to find and undo a shift of each view along the cells; by default, if the checks show the need.</summary>
     public bool? Align { get; init; }
 
-    /// <summary>δ/β for Paganin's phase retrieval. Lengths are then in millimetres, and the image is attenuation in 1/mm.</summary>
+    /// <summary>
+    /// δ/β for Paganin's phase retrieval. Lengths are then in millimetres, and the image is attenuation in 1/mm.
+    /// </summary>
     public double? PaganinRatio { get; init; }
 
     /// <summary>For phase retrieval, the photons' energy.</summary>
@@ -154,7 +156,9 @@ public sealed record ScanOptions
     /// <summary>For a cone, the row coordinate that is level with the source; by default, the middle.</summary>
     public double? CenterRow { get; init; }
 
-    /// <summary>The detector's rotation about the central ray. A stack's <see cref="Center"/> is that of its middle row.</summary>
+    /// <summary>
+    /// The detector's rotation about the central ray. A stack's <see cref="Center"/> is that of its middle row.
+    /// </summary>
     public double? TiltDegrees { get; init; }
 
     /// <summary>Whether to find the tilt from the data, even if the file states one or the checks are off.</summary>
@@ -180,7 +184,9 @@ public sealed record ScanOptions
         if (Axes is not null && Transpose)
             throw Require.Refuse($"{Settings.Axes} and {Settings.Transpose} both order the axes. Give one of them.");
         if (FindTilt && TiltDegrees is not null)
-            throw Require.Refuse($"The tilt is to be found, so {Settings.TiltDegrees} has nothing to set. Give one or the other.");
+            throw Require.Refuse(
+                $"The tilt is to be found, so {Settings.TiltDegrees} has nothing to set. Give one or the other."
+            );
         if (Kind is not (null or InputKind.Counts) && (Flats ?? Darks) is not null)
         {
             throw Require.Refuse(

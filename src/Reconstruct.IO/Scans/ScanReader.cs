@@ -20,17 +20,24 @@ internal sealed class ScanReader
     private readonly Normalization normalization;
 
     /// <summary>Takes over the <paramref name="sampled"/> readings.</summary>
-    public ScanReader(ScanFiles files, ScanLayout layout, ReadingChoice choice, SampleRows sampled, CancellationToken cancellation)
+    public ScanReader(
+        ScanFiles files,
+        ScanLayout layout,
+        ReadingChoice choice,
+        SampleRows sampled,
+        CancellationToken cancellation
+    )
     {
         (Layout, Choice, SampledRows, Samples) = (layout, choice, sampled.Rows, sampled.Readings);
         normalization = new Normalization(layout, choice, files.Corrects, sampled, cancellation);
-        Highest = files.Corrects && choice.Kind == InputKind.Counts && layout.Projections.Bin == 1 ? Readings.Pile(Samples) : null;
+        Highest =
+            files.Corrects && choice.Kind == InputKind.Counts && layout.Projections.Bin == 1 ? Readings.Pile(Samples) : null;
         normalization.For(SampledRows, null, cancellation)(Samples, layout.Projections.Frames);
         Noise = EstimateNoise();
 
         var first = Correction.All.Where(correction => correction.ComesFirst);
         Blank = files.Corrects ? BlankViews.Find(Samples, Cells, Noise) : null;
-        var context = new CorrectionContext(files.BeamOf(layout, new(AngleUnit.Radians, 180, false, false)).Scan, files.IsMeasured, false);
+        var context = new CorrectionContext(files.FirstBeam(layout).Scan, files.IsMeasured, false);
         FirstCorrections = new CorrectionList(Blank is null ? first : first.Prepend(Blank), context);
         var corrected = FirstCorrections.ApplyToSamples(Samples);
         Notes = [.. normalization.Notes, .. corrected];
@@ -63,6 +70,14 @@ internal sealed class ScanReader
     public float? Highest { get; }
 
     public IReadOnlyList<Note> Notes { get; }
+
+    /// <summary>Reads the sampled rows in one way, from at most so many views.</summary>
+    public static ScanReader Open(ScanFiles files, ReadingChoice choice, CancellationToken cancellation, int views = int.MaxValue)
+    {
+        var layout = files.Arrange(choice.Axes);
+        layout = views < layout.Views.Length ? layout.Thinned(views) : layout;
+        return new(files, layout, choice, files.Sample(layout, cancellation), cancellation);
+    }
 
     /// <summary>The rows that some rows depend on through a list of filters.</summary>
     public int[] RowsFor(int[] rows, IEnumerable<ProjectionFilter> filters) =>

@@ -8,7 +8,9 @@ using Reconstruct.Simd;
 namespace Reconstruct.Beams;
 
 /// <summary>A parallel or fan beam. Each detector row sees one slice, and all the slices share one matrix.</summary>
-/// <remarks>A stack's detector may have a <c>Tilt</c>, in radians. Its rows see one slice each once they are straightened.</remarks>
+/// <remarks>
+/// A stack's detector may have a <c>Tilt</c>, in radians. Its rows see one slice each once they are straightened.
+/// </remarks>
 internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 0) : Beam(Scan, Rows)
 {
     public override string Name => Scan.Source is null ? "parallel" : "fan";
@@ -21,7 +23,8 @@ internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 
 
     public override Dictionary<string, double> Parameters => Tilt == 0 ? [] : new() { ["tilt"] = double.RadiansToDegrees(Tilt) };
 
-    public override ProjectionFilter[] Filters => Tilt == 0 ? [] : [new Straightening(Tilt, Rows, Scan.Cells, Scan.Detector.Center)];
+    public override ProjectionFilter[] Filters =>
+        Tilt == 0 ? [] : [new Straightening(Tilt, Rows, Scan.Cells, Scan.Detector.Center)];
 
     // The engines hold a slice by rows and by columns, with margins.
     public override int WorkingImages => 3;

@@ -28,12 +28,7 @@ internal sealed class CenterSearch
         var coarse = data.GeometryOf(scan);
         var orbit = new Orbit(coarse);
         opposite = new(() => OppositeRays.Match(coarse, orbit, Sinogram.BridgedMean([data.Sums], data.Cells)));
-        bool isCut = data.Overflows is (true, true) ? !(orbit.IsFull && opposite.Value?.Mismatch < MostMismatch) : data.Overflows != default && !orbit.IsFull;
-        double margin = (isCut ? MarginIfCut : Margin) * scan.Cells;
-        var (least, most) = (margin, scan.Cells - 1 - margin);
-        // A full turn's shadow is symmetric about the axis, unless the detector cuts it off.
-        if (orbit.IsFull && data.Overflows == default && Sinogram.Extent(data.Sums, data.Cells) is var (first, last))
-            (least, most) = (data.ToFine(double.Lerp(first, last, MarginIfCut) - 1), data.ToFine(double.Lerp(last, first, MarginIfCut) + 1));
+        var (least, most) = Limits(orbit);
         double given = scan.Detector.Center;
         search = new(center => At(center).Misfit.Total, Math.Min(least, given - data.Step), Math.Max(most, given + data.Step));
     }
@@ -82,5 +77,21 @@ internal sealed class CenterSearch
         Try(center).Try(center - 1.5 * data.Step).Try(center + 1.5 * data.Step);
         return At(center).Misfit.IsClearlyBelow(At(center - 1.5 * data.Step).Misfit)
             && At(center).Misfit.IsClearlyBelow(At(center + 1.5 * data.Step).Misfit);
+    }
+
+    /// <summary>The cells between which the axis is sought.</summary>
+    private (double Least, double Most) Limits(Orbit orbit)
+    {
+        // A full turn's shadow is symmetric about the axis, unless the detector cuts it off.
+        if (orbit.IsFull && data.Overflows == default)
+        {
+            var (first, last) = Sinogram.Extent(data.Sums, data.Cells);
+            double inset = MarginIfCut * (last - first) - 1;
+            return (data.ToFine(first + inset), data.ToFine(last - inset));
+        }
+
+        bool mayBeOffset = orbit.IsFull && (data.Overflows != (true, true) || opposite.Value?.Mismatch < MostMismatch);
+        double margin = (data.Overflows == default || mayBeOffset ? Margin : MarginIfCut) * scan.Cells;
+        return (margin, scan.Cells - 1 - margin);
     }
 }

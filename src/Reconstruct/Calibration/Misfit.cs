@@ -34,13 +34,17 @@ internal readonly record struct Misfit(double Total, double Noise, double Edges 
         double ranges = fits.Sum(fit => fit.Data.Range * fit.Data.Range);
         return new(Pool(misfit => misfit.Total), Pool(misfit => misfit.Noise), Pool(misfit => misfit.Edges));
 
-        double Pool(Func<Misfit, double> part) => Math.Sqrt(fits.Sum(fit => Math.Pow(part(fit.Misfit) * fit.Data.Range, 2)) / ranges);
+        double Pool(Func<Misfit, double> part) =>
+            Math.Sqrt(fits.Sum(fit => Math.Pow(part(fit.Misfit) * fit.Data.Range, 2)) / ranges);
     }
 
     /// <summary>Whether this is so much better that chance and the usual faults of real data cannot be why.</summary>
     public bool IsClearlyBelow(Misfit other) =>
         other.Total * other.Total - Total * Total
-        > Math.Max(Math.Max(ClearGain * Total * Total, ClearGainOfExcess * (Total * Total - Noise * Noise)), ModelError * ModelError);
+        > Math.Max(
+            Math.Max(ClearGain * Total * Total, ClearGainOfExcess * (Total * Total - Noise * Noise)),
+            ModelError * ModelError
+        );
 
     /// <summary>Whether this is better by more than rounding and convergence could cause.</summary>
     public bool IsBelow(Misfit other) =>

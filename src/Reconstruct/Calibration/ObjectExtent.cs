@@ -40,7 +40,11 @@ internal static class ObjectExtent
     {
         double field = FieldRadius(scan);
         double most = Math.Max(Math.Min(Most, scan.MostHalfWidth / field), Least);
-        var search = new LineSearch(reach => Unevenness(new TrialFit(data.At(Cells), scan, radius: reach * field), field), Least, most);
+        var search = new LineSearch(
+            reach => Unevenness(new TrialFit(data.At(Cells), scan, radius: reach * field), field),
+            Least,
+            most
+        );
         search.Cover(Least, most, 8);
         return Math.Round(search.Descend(0.15).Best, 2);
     }
@@ -48,7 +52,9 @@ internal static class ObjectExtent
     /// <summary>A disc whose ray sums have the mean of the given ones, as the first image for an object of that radius.</summary>
     public static float[] UniformDisc(ImageGrid grid, double radius, ScanGeometry scan, ReadOnlySpan<float> sums)
     {
-        double chord = Enumerable.Range(0, scan.Cells).Average(cell => 2 * Math.Sqrt(Math.Max(radius * radius - Math.Pow(scan.RayAt(0, cell).Offset, 2), 0)));
+        double chord = Enumerable
+            .Range(0, scan.Cells)
+            .Average(cell => 2 * Math.Sqrt(Math.Max(radius * radius - Math.Pow(scan.RayAt(0, cell).Offset, 2), 0)));
         float value = (float)Math.Max(Statistics.Mean(sums) / chord, 0);
         var disc = new float[grid.Pixels];
         for (int pixel = 0; pixel < disc.Length; pixel++)

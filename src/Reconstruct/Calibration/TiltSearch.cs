@@ -4,7 +4,9 @@ using Reconstruct.Preprocessing.Filters;
 
 namespace Reconstruct.Calibration;
 
-/// <summary>Finds the tilt of the axis in the detector's plane: the turn of the projections after which their rows fit best.</summary>
+/// <summary>
+/// Finds the tilt of the axis in the detector's plane: the turn of the projections after which their rows fit best.
+/// </summary>
 internal sealed class TiltSearch
 {
     /// <summary>In radians. A search that ends there has found some other fault.</summary>
@@ -33,7 +35,9 @@ internal sealed class TiltSearch
         (this.scan, Pivot, this.isSigned) = (scan, pivot, isSigned);
         // Interpolation between rows smooths the noise, which would favour any tilt over none. So they are smoothed first.
         this.projections = projections = Smoothed(projections);
-        float[] ranges = Array.ConvertAll(projections.Sinograms, sums => Quantiles.Sampled(sums, 0.98) - Quantiles.Sampled(sums, 0.02));
+        float[] ranges = Array.ConvertAll(projections.Sinograms, sums =>
+            Quantiles.Sampled(sums, 0.98) - Quantiles.Sampled(sums, 0.02)
+        );
         float least = (float)LeastRange * Quantiles.Sampled(ranges, 1);
         int[] showing = Array.FindAll(projections.Rows, row => ranges[row] > least);
         rows = showing.Length < LeastRows ? [] : Array.ConvertAll(RowPlaces, share => showing[(int)(share * showing.Length)]);

@@ -3,7 +3,9 @@ using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Calibration;
 
-/// <summary>The one sinogram that a scan's trials are made on: the mean of its sampled rows, which is that of their mean.</summary>
+/// <summary>
+/// The one sinogram that a scan's trials are made on: the mean of its sampled rows, which is that of their mean.
+/// </summary>
 internal sealed class TrialData
 {
     /// <summary>The cells and views of a trial between rivals that differ much.</summary>
@@ -45,7 +47,8 @@ internal sealed class TrialData
     public NoiseLevel Noise { get; }
 
     /// <summary>Whether there is enough of a scan, and of an object in it, for a trial to mean anything.</summary>
-    public bool CanBeTried => Cells >= LeastCells && At(Coarse) is { Views.Length: >= LeastViews, Range: > 0 and < 1e15, RelativeNoise: < 0.15 };
+    public bool CanBeTried =>
+        Cells >= LeastCells && At(Coarse) is { Views.Length: >= LeastViews, Range: > 0 and < 1e15, RelativeNoise: < 0.15 };
 
     /// <summary>Whether the views miss so many directions that fits converge slowly, and wrong geometries fit too.</summary>
     public static bool IsShort(ScanGeometry scan) => new Orbit(scan).Span < 0.9 * Math.PI;

@@ -44,7 +44,9 @@ internal sealed class TrialFit
         var coarse = data.GeometryOf(scan);
         Grid = GridFor(coarse, data.Overflows, radius);
         var matrix = new ViewMatrix(coarse, Grid, new MatrixOptions { Threads = 1 }, default);
-        var sweeper = matrix.CreateSweeper(new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity)));
+        var sweeper = matrix.CreateSweeper(
+            new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity))
+        );
         Image = radius is { } reach ? ObjectExtent.UniformDisc(Grid, reach, coarse, data.Sums) : new float[Grid.Pixels];
         sweeper.Load(Image);
         Sweep(matrix, sweeper, data.Sums, isThorough ? ThoroughSweeps : Sweeps);

@@ -51,7 +51,9 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
 
     private const double MostLeftByHardening = 0.7;
 
-    /// <summary>Judges one detector row. Binning removes the noise and the edges that pixels cannot fit, and leaves structure.</summary>
+    /// <summary>
+    /// Judges one detector row. Binning removes the noise and the edges that pixels cannot fit, and leaves structure.
+    /// </summary>
     public static Verdict Of(ReadOnlySpan<float> sums, ReadOnlySpan<float> residuals, int cells, NoiseLevel noise)
     {
         int[] views = CoarseScan.PickViews(residuals, cells, MostViews);
@@ -84,7 +86,11 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
     private static Verdict Of(CoarseScan data, float[] residuals)
     {
         double total = Statistics.MeanSquare(residuals);
-        double excess = new Misfit(Math.Sqrt(total) / data.Range, NoiseMargin * data.RelativeNoise, NoiseMargin * data.EdgeError).Excess;
+        double excess = new Misfit(
+            Math.Sqrt(total) / data.Range,
+            NoiseMargin * data.RelativeNoise,
+            NoiseMargin * data.EdgeError
+        ).Excess;
         float[][] lines = [.. residuals.Chunk(data.Cells)];
         float[] squares = Array.ConvertAll(lines, line => (float)double.MaxNumber(Statistics.MeanSquare(line), 0));
         int worst = data.Views[Array.IndexOf(squares, squares.Max())];
@@ -108,10 +114,14 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
     public Note Describe(Message subject, Message? cause = null)
     {
         if (Fault == Fault.None)
-            return Note.Information("fit", $"{subject} explains the data: beyond the noise it leaves {100 * Excess:F1} % of their range.");
+            return Note.Information(
+                "fit",
+                $"{subject} explains the data: beyond the noise it leaves {100 * Excess:F1} % of their range."
+            );
         return Note.Warning(
             "poor-fit",
-            $"{subject} explains the data poorly: beyond the noise it leaves {100 * Excess:F1} % of their range. {cause ?? Cause()}"
+            $"{subject} explains the data poorly: beyond the noise it leaves {100 * Excess:F1} % of their range. ",
+            $"{cause ?? Cause()}"
         );
     }
 
@@ -119,26 +129,28 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
         Fault switch
         {
             Fault.Views => new(
-                $"Most of that is in a few views, such as {WorstView} (counted from 0). If they lie at the ends of the arc, check ",
-                $"{Settings.ArcDegrees} and {Settings.Center}; otherwise leave them out with {Settings.UseViews}."
+                $"Most of that is in a few views, such as {WorstView} (counted from 0). If they lie at the ends of the arc, ",
+                $"check {Settings.ArcDegrees} and {Settings.Center}; otherwise leave them out with {Settings.UseViews}."
             ),
             Fault.Shifts => new(
-                $"The views seem shifted against each other. Check {Settings.Center} and the angles, or try {Settings.Align.Is("auto")}."
+                $"The views seem shifted against each other. Check {Settings.Center} and the angles, or try ",
+                $"{Settings.Align.Is("auto")}."
             ),
             Fault.Flicker => new(
-                $"The level changes from view to view. Try {Settings.RemoveAir.Is("auto")}, or check {Settings.Kind} and the flats."
+                $"The level changes from view to view. Try {Settings.RemoveAir.Is("auto")}, or check {Settings.Kind} and ",
+                $"the flats."
             ),
             Fault.Stripes => new(
-                $"The same cells are off in every view. Check {Settings.Center} and {Settings.Flats}, or leave out shaded cells with ",
-                $"{Settings.UseCells}."
+                $"The same cells are off in every view. Check {Settings.Center} and {Settings.Flats}, or leave out shaded ",
+                $"cells with {Settings.UseCells}."
             ),
             Fault.Hardening => new(
                 $"Thick parts absorb less than they should, as with beam hardening, scatter or a missing dark field, so expect ",
                 $"cupping and streaks. Give {Settings.Darks} or, for one material, {Settings.SingleMaterial.Is(true)}."
             ),
             _ => new(
-                $"The geometry may be wrong, or the object may have moved. Check {Settings.AnglesFile} or {Settings.ArcDegrees}, ",
-                $"{Settings.Geometry} and the source's distances."
+                $"The geometry may be wrong, or the object may have moved. Check {Settings.AnglesFile} or ",
+                $"{Settings.ArcDegrees}, {Settings.Geometry} and the source's distances."
             ),
         };
 }

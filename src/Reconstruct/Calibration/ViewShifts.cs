@@ -16,6 +16,9 @@ internal static class ViewShifts
     // In coarse cells: the gradient says nothing of a longer step.
     private const double LongestStep = 1.5;
 
+    /// <summary>Rounds of matching that find the shifts to a fraction of a coarse cell.</summary>
+    public static int[] CoarseRounds => [TrialData.Coarse, TrialData.Coarse, TrialData.Coarse, TrialData.Coarse];
+
     /// <summary>The share of a squared residual that shifting each view would remove, and those shifts in cells.</summary>
     public static (double Share, float[] Shifts) Explain(ReadOnlySpan<float> residuals, ReadOnlySpan<float> projection, int cells)
     {
@@ -72,7 +75,8 @@ internal static class ViewShifts
         }
         return (shifts, fit);
 
-        TrialFit Fit(float[] by, int cells) => new(new CoarseScan(data.Sums, data.Cells, data.Noise, views, cells, by), scan, isSigned);
+        TrialFit Fit(float[] by, int cells) =>
+            new(new CoarseScan(data.Sums, data.Cells, data.Noise, views, cells, by), scan, isSigned);
 
         float[] Added(float[] before, float[] steps, double scale)
         {

@@ -24,11 +24,15 @@ internal sealed class Surroundings
     {
         var scan = fine.Beam.Scan;
         (this.fine, this.radius) = (fine, radius);
-        bin = (int)Math.Clamp(Math.Ceiling(2 * radius / scan.DefaultGrid().PixelSize / CoarseSize), 1, Math.Max(scan.Cells / 16, 1));
+        bin = (int)
+            Math.Clamp(Math.Ceiling(2 * radius / scan.DefaultGrid().PixelSize / CoarseSize), 1, Math.Max(scan.Cells / 16, 1));
         double pixel = bin * scan.DefaultGrid().PixelSize;
         coarse = new ReconstructionOptions
         {
-            Grid = new ImageGrid((int)Math.Min(2 * radius / pixel * ObjectExtent.Slack + 2, 2 * scan.MostHalfWidth / pixel), pixel),
+            Grid = new ImageGrid(
+                (int)Math.Min(2 * radius / pixel * ObjectExtent.Slack + 2, 2 * scan.MostHalfWidth / pixel),
+                pixel
+            ),
             Matrix = new() { Threads = 1 },
             Min = fine.IsSigned || options.Min < 0 ? float.NegativeInfinity : 0,
         };
@@ -63,12 +67,18 @@ internal sealed class Surroundings
     /// <summary>Each pixel takes the nearest one of another grid, whose edge goes on for ever.</summary>
     private static T[] Resample<T>(ReadOnlySpan<T> values, ImageGrid from, ImageGrid to)
     {
-        int[] nearest = [.. Enumerable.Range(0, to.Size).Select(i => (int)Math.Clamp(Math.Round(to.X(i) / from.PixelSize + from.Middle), 0, from.Size - 1))];
+        int[] nearest =
+        [
+            .. Enumerable
+                .Range(0, to.Size)
+                .Select(i => (int)Math.Clamp(Math.Round(to.X(i) / from.PixelSize + from.Middle), 0, from.Size - 1)),
+        ];
         var result = new T[to.Pixels];
         for (int pixel = 0; pixel < result.Length; pixel++)
             result[pixel] = values[nearest[pixel / to.Size] * from.Size + nearest[pixel % to.Size]];
         return result;
     }
 
-    private double ShareInside(double place) => Math.Clamp((fine.SolvedGrid.HalfWidth - Math.Abs(place)) / Grid.PixelSize + 0.5, 0, 1);
+    private double ShareInside(double place) =>
+        Math.Clamp((fine.SolvedGrid.HalfWidth - Math.Abs(place)) / Grid.PixelSize + 0.5, 0, 1);
 }

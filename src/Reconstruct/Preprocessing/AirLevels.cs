@@ -58,7 +58,9 @@ internal sealed class AirLevels
     /// <summary>Whether the two edges have different levels.</summary>
     public bool Slopes => ramp is not null;
 
-    /// <summary>Null if most views have no air. Of rows that disagree, the lowest counts: the others may cross a holder.</summary>
+    /// <summary>
+    /// Null if most views have no air. Of rows that disagree, the lowest counts: the others may cross a holder.
+    /// </summary>
     public static AirLevels? Find(float[][] samples, int cells, NoiseLevel noise)
     {
         float[] all = Sinogram.Join(samples);
@@ -103,7 +105,9 @@ internal sealed class AirLevels
     /// <summary>What to subtract from each cell besides.</summary>
     public float[]? AcrossFor(AirModel model) => model == AirModel.Sloping ? ramp : null;
 
-    /// <summary>What a straight line through both edges' levels adds to the lower one at each cell; null if none fits them.</summary>
+    /// <summary>
+    /// What a straight line through both edges' levels adds to the lower one at each cell; null if none fits them.
+    /// </summary>
     private static float[]? FindRamp(List<AirSide> sides, int cells, double contrast)
     {
         var low = sides.MinBy(side => side.Level);
@@ -111,8 +115,11 @@ internal sealed class AirLevels
             return null;
         double rise = high.Level - low!.Level;
         double slope = rise / (high.Place - low.Place);
-        bool matters = rise > LeastSlope * contrast + ErrorMargin * double.Hypot(low.Error, high.Error) && rise < MostSlope * contrast;
-        return matters && Follows(low) && Follows(high) ? [.. Enumerable.Range(0, cells).Select(cell => (float)(slope * (cell - low.Place)))] : null;
+        bool matters =
+            rise > LeastSlope * contrast + ErrorMargin * double.Hypot(low.Error, high.Error) && rise < MostSlope * contrast;
+        return matters && Follows(low) && Follows(high)
+            ? [.. Enumerable.Range(0, cells).Select(cell => (float)(slope * (cell - low.Place)))]
+            : null;
 
         bool Follows(AirSide side) => side.IsLevel || side.Slope / slope is > 0.5 and < 2;
     }

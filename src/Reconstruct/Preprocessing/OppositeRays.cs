@@ -42,7 +42,13 @@ internal sealed class OppositeRays
     }
 
     /// <summary>The centre, and the share of the variance that differs there; null if no rays oppose each other.</summary>
-    public static (double Center, double Mismatch)? Match(ScanGeometry scan, Orbit orbit, float[] sums, double? least = null, double? most = null)
+    public static (double Center, double Mismatch)? Match(
+        ScanGeometry scan,
+        Orbit orbit,
+        float[] sums,
+        double? least = null,
+        double? most = null
+    )
     {
         scan = scan.WithCenter((scan.Cells - 1) / 2.0);
         // Short of a full turn, a centre near an edge would leave most of the object unseen.

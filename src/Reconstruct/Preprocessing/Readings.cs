@@ -21,7 +21,9 @@ internal enum Edges
     /// <summary>Over many cells, at a level stretch.</summary>
     Soft,
 
-    /// <summary>With no level stretch. The ray sums of a tube look so too, so the readings must be known to be intensities.</summary>
+    /// <summary>
+    /// With no level stretch. The ray sums of a tube look so too, so the readings must be known to be intensities.
+    /// </summary>
     Rising,
 }
 
@@ -88,17 +90,25 @@ internal static class Readings
 
     /// <summary>Whether the numbers are whole, and too large for ray sums.</summary>
     public static bool LookLikeCounts(ReadOnlySpan<float> values) =>
-        Quantiles.Sampled(values, 0.99) is > LeastCounts and var high && float.IsInteger(high) && float.IsInteger(Quantiles.Sampled(values, 0.01));
+        Quantiles.Sampled(values, 0.99) is > LeastCounts and var high
+        && float.IsInteger(high)
+        && float.IsInteger(Quantiles.Sampled(values, 0.01));
 
-    /// <summary>The highest count, if far more readings have exactly that than noise allows: the detector was saturated.</summary>
+    /// <summary>
+    /// The highest count, if far more readings have exactly that than noise allows: the detector was saturated.
+    /// </summary>
     public static float? Pile(float[][] samples)
     {
         float[] counts = Sinogram.Join(samples);
         float highest = Quantiles.Sampled(counts, 1);
-        return Quantiles.Sampled(counts, 1 - LeastPile) == highest && highest >= LeastFullScale && float.IsInteger(highest) ? highest : null;
+        return Quantiles.Sampled(counts, 1 - LeastPile) == highest && highest >= LeastFullScale && float.IsInteger(highest)
+            ? highest
+            : null;
     }
 
-    /// <summary>The reading behind the thickest parts, if so many have exactly that one that they must have been cut off.</summary>
+    /// <summary>
+    /// The reading behind the thickest parts, if so many have exactly that one that they must have been cut off.
+    /// </summary>
     public static float? Cap(float[][] samples, InputKind kind)
     {
         float[] values = Sinogram.Join(samples);

@@ -48,7 +48,8 @@ internal static class Resampling
             for (int k = 0; k < weights.Length; k++)
             {
                 double x = k - Reach + 1 - (double)phase / Phases;
-                total += weights[k] = x == 0 ? 1 : (float)(Reach * double.SinPi(x) * double.SinPi(x / Reach) / Math.Pow(Math.PI * x, 2));
+                total += weights[k] =
+                    x == 0 ? 1 : (float)(Reach * double.SinPi(x) * double.SinPi(x / Reach) / Math.Pow(Math.PI * x, 2));
             }
             foreach (ref float weight in weights)
                 weight /= total;

@@ -6,7 +6,9 @@ internal static class Sinogram
     // A cell sees the object if its readings stray from those of air by this share of their range.
     private const float ShadowShare = 0.1f;
 
-    /// <summary>The first and the last cell that an object's shadow ever falls on. Over half a turn, the axis lies between.</summary>
+    /// <summary>
+    /// The first and the last cell that an object's shadow ever falls on. Over half a turn, the axis lies between.
+    /// </summary>
     public static (int First, int Last) Extent(ReadOnlySpan<float> sums, int cells)
     {
         float least = ShadowShare * (Quantiles.Sampled(sums, 0.995) - Quantiles.Sampled(sums, 0.005));

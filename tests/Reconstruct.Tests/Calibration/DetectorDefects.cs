@@ -3,7 +3,9 @@ using static Reconstruct.Tests.Calibration.Trouble;
 
 namespace Reconstruct.Tests.Calibration;
 
-/// <summary>The size and the place of each trouble of a <see cref="TroubledScan"/>. One that does not show has no effect.</summary>
+/// <summary>
+/// The size and the place of each trouble of a <see cref="TroubledScan"/>. One that does not show has no effect.
+/// </summary>
 internal sealed class DetectorDefects
 {
     private readonly Func<Trouble, bool> shows;
@@ -23,7 +25,9 @@ internal sealed class DetectorDefects
         Border = shows(CollimatorShadows) ? random.Next(10, 20) : 0;
         int cells = size + 2 * Border;
         double ramp = random.Between(3, 9);
-        shade = Table(cells, cell => Border == 0 ? 1 : 0.02 + 0.98 * Ease((Math.Min(cell, cells - 1 - cell) - Border) / ramp + 1));
+        shade = Table(cells, cell =>
+            Border == 0 ? 1 : 0.02 + 0.98 * Ease((Math.Min(cell, cells - 1 - cell) - Border) / ramp + 1)
+        );
 
         var (decay, flicker) = (random.Between(0, 0.2), random.Between(0.005, 0.03));
         flux = Table(views, view => shows(FluctuatingBeam) ? 1 - decay * view / views + Normal.Sample(random, 0, flicker) : 1);

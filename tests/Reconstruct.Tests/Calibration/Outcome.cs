@@ -3,7 +3,9 @@ using Reconstruct.Metrics;
 
 namespace Reconstruct.Tests.Calibration;
 
-/// <summary>How a <see cref="TroubledScan"/> comes out, beside the same scan without its troubles and without the checks.</summary>
+/// <summary>
+/// How a <see cref="TroubledScan"/> comes out, beside the same scan without its troubles and without the checks.
+/// </summary>
 internal sealed record Outcome(TroubledScan Scan, double Psnr, double Reference, IReadOnlyList<Note> Notes)
 {
     public double Loss => Reference - Psnr;

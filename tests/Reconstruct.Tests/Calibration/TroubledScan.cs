@@ -110,7 +110,9 @@ internal sealed class TroubledScan
         return Array.ConvertAll(phantom.Render(new VolumeGrid(Grid, rows)), value => value * scale);
     }
 
-    /// <summary>Writes the scan's files, whose paths begin alike. Returns the input, and the options that its user gives.</summary>
+    /// <summary>
+    /// Writes the scan's files, whose paths begin alike. Returns the input, and the options that its user gives.
+    /// </summary>
     public (string Input, ScanOptions Options) Write(string stem, bool isTroubled)
     {
         bool Shows(Trouble trouble) => isTroubled && Has(trouble);

@@ -19,11 +19,12 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
     private const double WeakEdge = 2.2;
     private const double PlainEdge = 6;
 
-    // An error is at least this share of the largest sum.
-    private const double LeastError = 0.0012;
+    // An error is at least this share of the largest sum. The fine detail of a real object leaves that much.
+    private const double LeastError = 0.0016;
 
-    // An edge keeps this share of its step over a band's least width. That of a narrow stripe does not.
-    private const double LeastPersistence = 0.2;
+    // An edge keeps this share of its step over a band's least width. That of a narrow stripe does not, and a slope keeps more.
+    private const float LeastPersistence = 0.2f;
+    private const float MostPersistence = 1.5f;
 
     // A band's steps are each at least the first share of its largest, and add up to less than the second.
     private const double LeastShare = 0.2;
@@ -58,9 +59,12 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
     }
 
     /// <summary>The cells before which a step of at least some size plainly stands, the largest first.</summary>
-    public IEnumerable<int> PlainEdges(double least) => Edges(PlainEdge).Where(cell => Math.Abs(steps[cell]) > least && IsOneSided(cell));
+    public IEnumerable<int> PlainEdges(double least) =>
+        Edges(PlainEdge).Where(cell => Math.Abs(steps[cell]) > least && IsOneSided(cell));
 
-    /// <summary>The edges of each band that has none of the <paramref name="known"/> ones, or of two bands that overlap.</summary>
+    /// <summary>
+    /// The edges of each band that has none of the <paramref name="known"/> ones, or of two bands that overlap.
+    /// </summary>
     public IEnumerable<int[]> Bands(int[] known)
     {
         List<int> edges = [.. Edges(WeakEdge).Where(cell => known.All(edge => Math.Abs(edge - cell) > Reach))];
@@ -68,10 +72,21 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
         foreach (int edge in edges.FindAll(cell => Strength(cell) > StrongEdge))
         {
             int Distance(int other) => Math.Abs(other - edge);
-            int[] near = [.. edges.Where(other => other != edge && Distance(other) <= steps.Length / WidthDivisor && Math.Abs(steps[other] / steps[edge]) > LeastShare).OrderBy(Distance)];
+            int[] near =
+            [
+                .. edges
+                    .Where(other =>
+                        other != edge
+                        && Distance(other) <= steps.Length / WidthDivisor
+                        && Math.Abs(steps[other] / steps[edge]) > LeastShare
+                    )
+                    .OrderBy(Distance),
+            ];
             var pairs = near.Select(other => new[] { edge, other });
             var triples = near.SelectMany((one, i) => near[..i].Select(other => new[] { edge, one, other }));
-            var band = pairs.Concat(triples).FirstOrDefault(group => Math.Abs(group.Sum(cell => steps[cell]) / steps[edge]) < MostMismatch);
+            var band = pairs
+                .Concat(triples)
+                .FirstOrDefault(group => Math.Abs(group.Sum(cell => steps[cell]) / steps[edge]) < MostMismatch);
             if (band is null || !edges.Contains(edge))
                 continue;
             edges.RemoveAll(band.Contains);
@@ -106,15 +121,20 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
 
     private double Strength(int cell) => Math.Abs(steps[cell]) / errors[cell];
 
-    private bool IsPeak(int cell) => Around(steps, cell - Reach, 2 * Reach + 1).All(step => Math.Abs(step) <= Math.Abs(steps[cell]));
+    private bool IsPeak(int cell) =>
+        Around(steps, cell - Reach, 2 * Reach + 1).All(step => Math.Abs(step) <= Math.Abs(steps[cell]));
 
     private bool Persists(int cell)
     {
         float before = Quantiles.Median(Around(levels, cell - LeastWidth, LeastWidth));
-        return (Quantiles.Median(Around(levels, cell, LeastWidth)) - before) / steps[cell] > LeastPersistence;
+        return (Quantiles.Median(Around(levels, cell, LeastWidth)) - before) / steps[cell]
+            is > LeastPersistence
+                and < MostPersistence;
     }
 
-    /// <summary>Whether the opposite step lies across the axis. The step before a cell faces the one after its mirror image.</summary>
+    /// <summary>
+    /// Whether the opposite step lies across the axis. The step before a cell faces the one after its mirror image.
+    /// </summary>
     private bool HasTwin(int cell)
     {
         for (int mirror = (int)Math.Round(2 * center - cell + 1), other = mirror - 1; other <= mirror + 1; other++)
@@ -125,12 +145,17 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
         return false;
     }
 
-    /// <summary>Cells sample a wall about the axis differently on its two sides, so any step near the mirror image may be one.</summary>
+    /// <summary>
+    /// Cells sample a wall about the axis differently on its two sides, so any step near the mirror image may be one.
+    /// </summary>
     private bool IsOneSided(int cell)
     {
         int mirror = (int)Math.Round(2 * center - cell + 1);
-        return Enumerable.Range(mirror - Reach - 1, 2 * Reach + 3)
-            .All(other => (uint)other < (uint)steps.Length && (other == cell || Math.Abs(steps[other] / steps[cell]) < MostMirrored));
+        return Enumerable
+            .Range(mirror - Reach - 1, 2 * Reach + 3)
+            .All(other =>
+                (uint)other < (uint)steps.Length && (other == cell || Math.Abs(steps[other] / steps[cell]) < MostMirrored)
+            );
     }
 
     private static float[] Around(float[] values, int first, int count) =>

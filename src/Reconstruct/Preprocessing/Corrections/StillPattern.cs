@@ -52,7 +52,10 @@ internal sealed class StillPattern
             return;
         var options = new ReconstructionOptions
         {
-            Grid = new ImageGrid((int)Math.Clamp(2 * scan.MostHalfWidth / coarse.DefaultGrid().PixelSize, 2, coarse.Cells), coarse.DefaultGrid().PixelSize),
+            Grid = new ImageGrid(
+                (int)Math.Clamp(2 * scan.MostHalfWidth / coarse.DefaultGrid().PixelSize, 2, coarse.Cells),
+                coarse.DefaultGrid().PixelSize
+            ),
             Sigma = new[] { (float)(AssumedNoise * context.Noise.Top + noise) },
             TotalVariation = Weight,
             Sweeps = Sweeps,
@@ -72,9 +75,15 @@ internal sealed class StillPattern
     /// <summary>The step before each cell, between the means of so many on each side, and its standard error.</summary>
     public (float[] Values, float[] Errors) Steps(int reach)
     {
-        var (steps, errors) = Measure(residuals, [.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]);
+        var (steps, errors) = Measure(
+            residuals,
+            [.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]
+        );
         for (int cell = 2 * reach; cell + 2 * reach < cells; cell++)
-            errors[cell] = float.MaxNumber(errors[cell], SlopeError * Math.Abs(meanView[cell + 2 * reach] - meanView[cell - 2 * reach]) / 2);
+            errors[cell] = float.MaxNumber(
+                errors[cell],
+                SlopeError * Math.Abs(meanView[cell + 2 * reach] - meanView[cell - 2 * reach]) / 2
+            );
         // The image's own errors leave steps too, which the readings do not have.
         var (own, doubts) = Measure(readings, StepWithoutSlope);
         for (int cell = 0; cell < cells; cell++)
@@ -86,13 +95,16 @@ internal sealed class StillPattern
     }
 
     /// <summary>The mean of so many cells on each side of each cell, and its standard error.</summary>
-    public (float[] Values, float[] Errors) Levels(int reach) => Measure(residuals, [.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
+    public (float[] Values, float[] Errors) Levels(int reach) =>
+        Measure(residuals, [.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
 
     /// <summary>Each cell's median over the views.</summary>
     public float[] Medians() =>
         [.. Enumerable.Range(0, cells).Select(cell => Quantiles.Median(Sinogram.Crop(residuals, cells, cell, 1)))];
 
-    /// <summary>The median over the views of a filter's output. Its error is that of noise, or the sectors' scatter if larger.</summary>
+    /// <summary>
+    /// The median over the views of a filter's output. Its error is that of noise, or the sectors' scatter if larger.
+    /// </summary>
     private (float[] Values, float[] Errors) Measure(float[] sums, float[] kernel)
     {
         int count = residuals.Length / cells / Sectors;

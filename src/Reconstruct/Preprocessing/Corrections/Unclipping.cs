@@ -50,13 +50,16 @@ internal sealed class Unclipping(float level, bool areAligned = true) : Correcti
                 if (outlines[i] is { } outline)
                     tails[i] = Tail(outline.Edge, [.. outlines[(i - own)..(i + own + 1)].OfType<Outline>()]);
             }
-            double longest = MostTail * Quantiles.Sampled([.. tails.OfType<float[]>().Select(tail => (float)Length(tail))], 0.75) + LeastCells;
+            double longest =
+                MostTail * Quantiles.Sampled([.. tails.OfType<float[]>().Select(tail => (float)Length(tail))], 0.75) + LeastCells;
             for (int i = 0; i < starts.Length; i++)
             {
                 if (tails[i] is not { } tail || Length(tail) > longest)
                     continue;
                 for (int cell = 0; cell < tail.Length; cell++)
-                    sums[starts[i] + cell] = float.IsNegativeInfinity(sums[starts[i] + cell]) ? tail[cell] : sums[starts[i] + cell];
+                    sums[starts[i] + cell] = float.IsNegativeInfinity(sums[starts[i] + cell])
+                        ? tail[cell]
+                        : sums[starts[i] + cell];
             }
         }
 

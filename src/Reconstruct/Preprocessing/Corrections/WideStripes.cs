@@ -37,8 +37,8 @@ internal sealed class WideStripes : Correction
     public override Note Describe(double share) =>
         Note.Warning(
             Code,
-            $"Wide stripes are removed from {100 * share:G3} % of the sampled cells, as far as they can be told from the object. ",
-            $"Faint rings may remain. Check {Settings.Flats}; {Settings.RemoveRings.Is(false)} shows the image without this."
+            $"Wide stripes are removed from {100 * share:G3} % of the sampled cells, as far as they can be told from the ",
+            $"object. Faint rings may remain. Check {Settings.Flats}; {Settings.RemoveRings.Is(false)} turns this off."
         );
 
     public override void Apply(Span<float> sums, CorrectionContext context)
@@ -71,7 +71,11 @@ internal sealed class WideStripes : Correction
         if (suspects.Length == 0)
             return null;
         var profile = StepProfile.Of(new StillPattern(sums, context), context);
-        return profile.PlainEdges(least).Where(cell => suspects.Any(other => Math.Abs(other - cell) <= 1)).Cast<int?>().FirstOrDefault();
+        return profile
+            .PlainEdges(least)
+            .Where(cell => suspects.Any(other => Math.Abs(other - cell) <= 1))
+            .Cast<int?>()
+            .FirstOrDefault();
     }
 
     private static float[] MeanView(ReadOnlySpan<float> sums, CorrectionContext context)
@@ -100,7 +104,12 @@ internal sealed class WideStripes : Correction
         if (!(height > Math.Max(RippleErrors * Quantiles.Median([.. errors]), LeastRipple * context.Noise.Top)))
             return null;
         // Each level is shrunk by how well it is known.
-        return [.. levels.Zip(errors, (level, error) => Math.Clamp(level, -MostRipple * height, MostRipple * height) / (1 + error * error / (height * height)))];
+        return
+        [
+            .. levels.Zip(errors, (level, error) =>
+                Math.Clamp(level, -MostRipple * height, MostRipple * height) / (1 + error * error / (height * height))
+            ),
+        ];
     }
 
     /// <summary>How much a profile usually differs from its mirror image; NaN if less than half of it has one.</summary>
@@ -110,7 +119,8 @@ internal sealed class WideStripes : Correction
         for (int cell = 0; cell < levels.Length; cell++)
         {
             int mirror = (int)Math.Round(2 * context.Scan.Detector.Center - cell);
-            differences[cell] = (uint)mirror < (uint)levels.Length ? Math.Abs(levels[cell] - levels[mirror]) / MathF.Sqrt(2) : float.NaN;
+            differences[cell] =
+                (uint)mirror < (uint)levels.Length ? Math.Abs(levels[cell] - levels[mirror]) / MathF.Sqrt(2) : float.NaN;
         }
         return Statistics.CountFinite(differences) > levels.Length / 2 ? Quantiles.Median(differences) : float.NaN;
     }

@@ -11,7 +11,8 @@ internal sealed class Straightening(double tilt, int rows, int cells, double cen
 
     public override int Reach =>
         Resampling.Reach
-        + (int)Math.Ceiling(Math.Abs(turn.Sin) * Math.Max(Math.Abs(center), Math.Abs(cells - center)) + (1 - turn.Cos) * rows / 2);
+        + (int)
+            Math.Ceiling(Math.Abs(turn.Sin) * Math.Max(Math.Abs(center), Math.Abs(cells - center)) + (1 - turn.Cos) * rows / 2);
 
     public override Band Apply(Band band, int[] wanted)
     {

@@ -1,0 +1,72 @@
+using Reconstruct.Calibration;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.IO.Calibration;
+
+/// <summary>
+/// Says what an <see cref="AngleContest"/> chose and how surely, and warns of a stated choice that a rival beats.
+/// </summary>
+internal static class AngleNotes
+{
+    public static void Record(AngleContest contest, AngleList? list, Evidence evidence)
+    {
+        var own = contest.Fit.Moving;
+        foreach (var (angles, misfit) in contest.Rivals)
+            evidence.Compare("angles", (contest.Winner.Wording, own), (angles.Wording, misfit));
+        if (contest.Rivals.FirstOrDefault(rival => rival.Misfit.IsClearlyBelow(own)) is ({ } better, var less))
+            evidence.Warn("angles", $"The data fit {better.Wording} clearly better: its misfit is {less}, and not {own}.");
+        else if (contest.Stretch is { } factor)
+            evidence.Warn(
+                "angles",
+                $"The data fit clearly better if each angle is {factor:F3} times as large. Check the angles."
+            );
+
+        if (contest.IsSpanOpen)
+            evidence.Notes.Add(list is null ? Arc(contest) : Unit(contest, list));
+        if (contest.IsDirectionOpen)
+            evidence.Notes.Add(Direction(contest));
+    }
+
+    /// <summary>If the data do not tell the unit, the list's span must.</summary>
+    private static Note Unit(AngleContest contest, AngleList list)
+    {
+        if (!contest.IsSpanSure)
+            return list.GuessNote();
+        string unit = Invariant.Name(contest.Winner.Unit!);
+        return Note.Assumption("angle-unit", $"The angles fit the data as {unit} ({Settings.AngleUnit}).");
+    }
+
+    private static Note Arc(AngleContest contest)
+    {
+        var angles = contest.Winner with { Clockwise = false };
+        if (!contest.IsUsual(angles))
+        {
+            return Note.Warning(
+                "arc",
+                $"No angles were given. The views fit neither 180 nor 360 degrees, but about {angles.Arc:G3}, which is taken. ",
+                $"Give the exact arc with {Settings.ArcDegrees}, or the angles with {Settings.AnglesFile}."
+            );
+        }
+
+        string how = contest.IsSpanSure ? "The data fit" : "The data do not tell the arc, so the views are taken as";
+        var arc = angles.Turn is { } turn ? new Message($"{turn} degrees over the views that show the object") : angles.Wording;
+        string mirror = contest.Fit.Scan.Source is null ? " Their direction is assumed, so the image may be a mirror image." : "";
+        return Note.Assumption("arc", $"No angles were given. {how} {arc}.{mirror}");
+    }
+
+    private static Note Direction(AngleContest contest) =>
+        (contest.Winner.Clockwise, contest.IsDirectionSure) switch
+        {
+            (true, true) => Note.Assumption("direction", $"The data fit {Settings.Clockwise.Is(true)}, which is taken."),
+            (true, false) => Note.Warning(
+                "direction",
+                $"The data fit {Settings.Clockwise.Is(true)} a little better, so it is taken. If the scan turns the other way, ",
+                $"the image is a mirror image: give {Settings.Check.Is(false)}."
+            ),
+            (false, true) => Note.Information("direction", $"The data fit an anticlockwise turn."),
+            _ => Note.Assumption(
+                "direction",
+                $"The data do not tell the direction, so it is taken as anticlockwise ({Settings.Clockwise})."
+            ),
+        };
+}
