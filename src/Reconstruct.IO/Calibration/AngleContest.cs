@@ -99,8 +99,10 @@ internal sealed class AngleContest
         if (!IsUsual(Winner) || IsSimulated || trials.Aligns || Fit.Data.Overflows != default || TrialData.IsShort(Fit.Scan))
             return;
         Stretch = trials.FindStretch(Fit);
-        if (IsArcOpen && Stretch is { } factor)
-            (Winner, Stretch) = (Rounded(Winner with { Arc = Winner.Arc * factor }), null);
+        if (!IsArcOpen || Stretch is not { } factor)
+            return;
+        (Winner, Stretch) = (Rounded(Winner with { Arc = Winner.Arc * factor }), null);
+        TryUnusualArcs();
     }
 
     /// <summary>Steps are round numbers, so 181 or 1001 views have both ends.</summary>

@@ -97,7 +97,7 @@ internal sealed class RaySums
             return this;
         var next = new RaySums(files, Reader, Findings, cancellation, later);
         // With nothing after it, the one correction that is left can go on from these samples.
-        if ((stage, later) == (Stage.Trial, Stage.Corrected) && Findings.Shifts is null)
+        if ((stage, later) == (Stage.Trial, Stage.Corrected) && Findings is { Shifts: null, ClipLevel: null })
         {
             float[][] samples = Array.ConvertAll(Samples, sums => (float[])sums.Clone());
             var notes = new CorrectionList([new WideStripes()], next.context).ApplyToSamples(samples);

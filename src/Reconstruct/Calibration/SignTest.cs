@@ -42,7 +42,7 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
         : DoubtfulDepth;
 
     /// <summary>Whether the bound fits, but only because the rays are too few to show a deep hollow of the free image.</summary>
-    public bool IsInDoubt => !IsSigned && Depth > DoubtfulDepth && Free.IsBelow(Bounded);
+    public bool IsInDoubt => !IsSigned && Depth > DoubtfulDepth && Free.IsBelow(Bounded) && Bounded.Total > Bounded.Noise;
 
     public static bool IsPlainlySigned(ReadOnlySpan<float> sums, NoiseLevel noise) =>
         Quantiles.Sampled(sums, NegativeShare) < -Math.Max(NegativeSigmas * noise.Level, NegativeDepth * noise.Top);

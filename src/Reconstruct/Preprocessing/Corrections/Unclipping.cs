@@ -4,7 +4,7 @@ namespace Reconstruct.Preprocessing.Corrections;
 
 /// <summary>
 /// Adds what the ray sums lack because the open beam was brighter than a saturated reading, and continues the object's outline
-/// into the saturated air beside it. Other saturated readings stay −∞, and are solved as half-spaces.
+/// into the saturated air beside it. Saturated readings that get no value stay −∞, and are solved as half-spaces.
 /// </summary>
 /// <remarks>
 /// Half-spaces alone would let the object fade out as a halo. The square of a chord through an ellipse or a wedge is a parabola
@@ -31,39 +31,41 @@ internal sealed class Unclipping(float level, bool areAligned = true) : Correcti
 
     public override void Apply(Span<float> sums, CorrectionContext context)
     {
-        var orbit = new Orbit(context.Scan);
-        int cells = context.Scan.Cells;
-        int reach = areAligned ? (int)(Neighbourhood / orbit.Step) : 0;
+        bool[] isSaturated = Array.ConvertAll(sums.ToArray(), float.IsNegativeInfinity);
         foreach (ref float sum in sums)
             sum += level;
         // Reversing the sinogram turns each view's end into a start.
-        for (int side = 0; side < 2; side++, sums.Reverse())
+        var orbit = new Orbit(context.Scan);
+        FillStarts(sums, orbit.Views, orbit.Step, context);
+        sums.Reverse();
+        FillStarts(sums, Array.ConvertAll(orbit.Views, view => orbit.Views.Length - 1 - view), orbit.Step, context);
+        sums.Reverse();
+        if (context.IsChecked && areAligned)
+            Reprojection.Refine(sums, isSaturated, level, context);
+    }
+
+    /// <summary>Fills the saturated run at the start of each view. The views are in the order of their angles.</summary>
+    private void FillStarts(Span<float> sums, int[] views, double step, CorrectionContext context)
+    {
+        int cells = context.Scan.Cells;
+        var outlines = new Outline?[views.Length];
+        for (int i = 0; i < views.Length; i++)
+            outlines[i] = FindOutline(sums.Slice(views[i] * cells, cells), context.Noise);
+        var tails = new float[views.Length][];
+        for (int i = 0; i < views.Length; i++)
         {
-            int[] starts = Array.ConvertAll(orbit.Views, view => cells * (side == 0 ? view : orbit.Views.Length - 1 - view));
-            var outlines = new Outline?[starts.Length];
-            for (int i = 0; i < starts.Length; i++)
-                outlines[i] = FindOutline(sums.Slice(starts[i], cells), context.Noise);
-            var tails = new float[]?[starts.Length];
-            for (int i = 0; i < starts.Length; i++)
-            {
-                int own = Math.Min(reach, Math.Min(i, starts.Length - 1 - i));
-                if (outlines[i] is { } outline)
-                    tails[i] = Tail(outline.Edge, [.. outlines[(i - own)..(i + own + 1)].OfType<Outline>()]);
-            }
-            double longest =
-                MostTail * Quantiles.Sampled([.. tails.OfType<float[]>().Select(tail => (float)Length(tail))], 0.75) + LeastCells;
-            for (int i = 0; i < starts.Length; i++)
-            {
-                if (tails[i] is not { } tail || Length(tail) > longest)
-                    continue;
-                for (int cell = 0; cell < tail.Length; cell++)
-                    sums[starts[i] + cell] = float.IsNegativeInfinity(sums[starts[i] + cell])
-                        ? tail[cell]
-                        : sums[starts[i] + cell];
-            }
+            int reach = (int)Math.Min(areAligned ? Neighbourhood / Math.Max(step, 1e-9) : 0, Math.Min(i, views.Length - 1 - i));
+            tails[i] = Tail(outlines[i]?.Edge ?? 0, [.. outlines[(i - reach)..(i + reach + 1)].OfType<Outline>()]);
         }
 
-        static int Length(float[] tail) => tail.Count(sum => sum > 0);
+        float[] lengths = Array.ConvertAll(tails, tail => tail.Length > 0 ? tail.Count(sum => sum > 0) : float.NaN);
+        double longest = MostTail * Quantiles.Sampled(lengths, 0.75) + LeastCells;
+        for (int i = 0; i < views.Length; i++)
+        {
+            var run = sums.Slice(views[i] * cells, lengths[i] <= longest ? tails[i].Length : 0);
+            for (int cell = 0; cell < run.Length; cell++)
+                run[cell] = float.IsNegativeInfinity(run[cell]) ? tails[i][cell] : run[cell];
+        }
     }
 
     /// <summary>The sums of the cells before an edge, as the outlines of some views continue into them.</summary>
