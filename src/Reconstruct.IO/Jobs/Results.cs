@@ -19,7 +19,9 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         var cuts = WriteImage(cancellation);
         if (job.Shifts is { } shifts)
             WriteShifts(shifts);
-        folder.WarnOfStrangers(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages()));
+        folder.WarnOfStrangers(
+            folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages().Append(SliceStore.Shifts))
+        );
         var verdict = FitCheck.Conclude(
             job,
             records.Select(record => (record.Slice, FitCheck.FromJson(record.Outcome["verdict"])))

@@ -15,6 +15,12 @@ internal sealed record Outcome(TroubledScan Scan, double Psnr, double Reference,
     /// <summary>Within 3 dB; or 6 dB with jitter, whose correction interpolates every view.</summary>
     public bool IsRight => Loss <= (Scan.Has(Trouble.Jitter) ? 6 : 3);
 
+    public bool IsSound => Scan.Troubles.Length == 0;
+
+    public bool IsSilentlyWrong => !IsRight && !IsWarned;
+
+    public bool IsHarmed => IsSound && (IsWarned || Loss > 0.2);
+
     public static Outcome Of(TroubledScan scan, string folder)
     {
         float[] truth = scan.Truth();

@@ -113,7 +113,7 @@ public class CommandTests
     [TestCase("--tolerance -1", "at least 0")]
     [TestCase("--sigma 0,5", "does not exist")]
     [TestCase("--geometry fan", "--source-origin")]
-    [TestCase("--tilt 2", "--tilt has no use with a parallel beam")]
+    [TestCase("--tilt 2", "--tilt needs several detector rows")]
     [TestCase("--slices 0:5", "within 0:1")]
     [TestCase("--center 900", "far outside the detector")]
     [TestCase("--truth @s/sinogram.png", "48 x 48 pixels")]

@@ -60,8 +60,11 @@ public class ConeEngineTests
 
             foreach (var matrix in matrices)
             {
-                var solution = Solver.Solve([new Hyperslabs(matrix, slabs.Sums, slabs.UnitTolerances, slabs.Bounds)], options);
-                Assert.That(RelativeError(solution.X.Span, expected), Is.LessThan(1e-4));
+                var own = new Hyperslabs(matrix, slabs.Sums, slabs.UnitTolerances, slabs.Bounds)
+                {
+                    UpperLimits = slabs.UpperLimits,
+                };
+                Assert.That(RelativeError(Solver.Solve([own], options).X.Span, expected), Is.LessThan(1e-4));
             }
         });
 

@@ -268,6 +268,9 @@ public class EngineTests(int bits)
                 .Select(sum => random.Next(20) == 0 ? double.PositiveInfinity : Math.Abs(sum) * random.Between(0, 0.1))
                 .ToSingles(),
             bounds
-        );
+        )
+        {
+            UpperLimits = random.Next(3) == 0 ? Array.ConvertAll(clean, _ => random.Next(4) == 0) : null,
+        };
     }
 }

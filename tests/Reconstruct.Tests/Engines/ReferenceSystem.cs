@@ -73,7 +73,7 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
             {
                 var members = Members(group);
                 foreach (int i in backward ? members.Reverse() : members)
-                    Step(x, rows[i], slabs.Sums[i], slabs.UnitTolerances[i], options);
+                    Step(x, rows[i], slabs.Sums[i], slabs.UnitTolerances[i], slabs.UpperLimits?[i] == true, options);
                 if (boundsEachGroup || group == groups[^1])
                     Enforce(slabs.Bounds, x);
             }
@@ -86,6 +86,7 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         List<(int Column, double Weight)> row,
         double sum,
         double tolerance,
+        bool isUpperLimit,
         SolverOptions options
     )
     {
@@ -93,7 +94,7 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
         double d = Math.Abs(residual);
         double tau = options.Relaxation;
         double beta = options.Method == Method.Art && double.IsFinite(tolerance) ? 0 : tolerance;
-        if (d <= beta)
+        if (d <= beta || (isUpperLimit && residual > 0))
             return;
         double gamma = options.Method.Name switch
         {

@@ -1,0 +1,59 @@
+using Reconstruct.Geometry;
+using static Reconstruct.Tests.Calibration.Bench;
+using static Reconstruct.Tests.Scenes;
+
+namespace Reconstruct.Tests.Calibration;
+
+/// <summary>A fault that is not corrected is named, wherever a user looks.</summary>
+[Parallelizable(ParallelScope.All)]
+public class VerdictTests
+{
+    private const int Views = 120;
+
+    private static readonly Dictionary<string, Func<int, float, float>> Faults = new()
+    {
+        ["in a few views, such as 4"] = (view, sum) => view is >= 40 and < 43 ? 1.5f * sum : sum,
+        ["The level changes from view to view"] = (view, sum) => sum + 0.05f * (view % 3),
+        ["as with beam hardening"] = (_, sum) => MathF.Tanh(1.5f * sum),
+    };
+
+    [Test]
+    public void TheLikeliestCauseIsInTheTerminalTheRecordTheReportAndInfo([ValueSource(nameof(Causes))] string cause)
+    {
+        float[] sums = Blobs.RaySums(Parallel(Views, Cells), Grid);
+        using var shell = With(Noisy(sums.Select((sum, ray) => Faults[cause](ray / Cells, Scale * sum))));
+        const string options = "--air off --arc 180 --center middle";
+        Assert.That(shell.Solve($"{options} --quiet"), Does.Contain("explains the data poorly").And.Contain(cause));
+        Assert.That((string)shell.Json("r/run.json")["verdict"], Does.Contain(cause));
+        Assert.That(File.ReadAllText(shell["r/report.html"]).Split("<img")[0], Does.Contain(cause));
+        Assert.That(shell.Run($"info @s.npy {options}"), Does.Contain(cause));
+    }
+
+    [Test]
+    public void AFanThatIsTakenForAParallelBeamIsWarnedOf([Values(180, 360)] double arc)
+    {
+        var scan = new ScanGeometry(
+            ScanGeometry.EvenAngles(Views, double.DegreesToRadians(arc)),
+            new Detector(Cells, 2),
+            new(110, 220)
+        );
+        using var shell = With(Sums(Blobs, scan));
+        Assert.That(shell.Solve("--quiet"), Does.Contain("warning"));
+    }
+
+    [Test]
+    public void AGoodRunSaysSoAndShowsItsEvidence()
+    {
+        using var shell = With(Sums(Blobs, Parallel(Views, Cells, arc: 360)));
+        Assert.That(shell.Solve(), Does.Contain("The image explains the data:"));
+        var checks = shell.Json("r/run.json")["checks"].AsArray().ToDictionary(check => (string)check["answer"]);
+        Assert.That((bool)checks["--arc 360"]["chosen"]);
+        Assert.That((double)checks["--arc 180"]["misfit"], Is.GreaterThan(5 * (double)checks["--arc 360"]["misfit"]));
+        Assert.That(
+            File.ReadAllText(shell["r/report.html"]),
+            Does.Contain("--arc 180").And.Contain("against the rotation centre").And.Contain("view by view")
+        );
+    }
+
+    private static IEnumerable<string> Causes() => Faults.Keys;
+}
