@@ -14,12 +14,16 @@ internal static class AngleNotes
         foreach (var (angles, misfit) in contest.Rivals)
             evidence.Compare("angles", (contest.Winner.Wording, own), (angles.Wording, misfit));
         if (contest.Rivals.FirstOrDefault(rival => rival.Misfit.IsClearlyBelow(own)) is ({ } better, var less))
+        {
             evidence.Warn("angles", $"The data fit {better.Wording} clearly better: its misfit is {less}, and not {own}.");
+        }
         else if (contest.Stretch is { } factor)
+        {
             evidence.Warn(
                 "angles",
                 $"The data fit clearly better if each angle is {factor:F3} times as large. Check the angles."
             );
+        }
 
         if (contest.IsSpanOpen)
             evidence.Notes.Add(list is null ? Arc(contest) : Unit(contest, list));

@@ -53,7 +53,9 @@ internal sealed class CenterCheck
                     chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned).Misfit
                 )
             )
+            {
                 FirstGuess = fit.Scan.Detector.Center;
+            }
         }
     }
 
@@ -109,7 +111,10 @@ internal sealed class CenterCheck
             || new Orbit(scan).IsFull
             || ObjectExtent.IsUnknown(sums.Trial.At(TrialData.Coarse), scan)
         )
+        {
             return center;
+        }
+
         var data = sums.Trial.At(TrialData.Fine);
         double best = new CenterSearch(data, scan).Try(center).Descend(FineStep, steps: 2).Best.Scan.Detector.Center;
         return Math.Abs(best - center) > LeastPolish * data.Step ? Math.Round(best, 2) : center;

@@ -18,7 +18,10 @@ internal sealed class LevelContest(ScanFiles files, Evidence evidence, Cancellat
             || !files.Corrects
             || reader is not { Choice.Kind: InputKind.Counts, Layout.Flats: { } flats }
         )
+        {
             return averaged;
+        }
+
         if (!FlatSeries.InGroups(flats, reader.Layout).Drifts(reader.SampledRows, cancellation))
             return averaged;
         var interpolated = With(FlatUse.Interpolated);

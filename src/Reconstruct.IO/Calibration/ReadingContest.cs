@@ -126,7 +126,10 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         foreach (
             var other in rivals.Prepend(first).Where(other => other?.Contest is not null && other != winner && other != best)
         )
+        {
             evidence.Compare("reading", (Wording(winner), winner.Misfit), (Wording(other!), other!.Misfit));
+        }
+
         if (better.Find(rival => !IsAllowed(rival) && Beats(rival, winner)) is { } unstated)
             evidence.Warn("reading", $"The data fit {Wording(unstated)} clearly better than what was stated.");
         else if (first is null && allowed.Find(Ties) is { } tie)
@@ -155,7 +158,10 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
                 Attempt(() => new ScanReader(files, layout, new(axes, kind), sampled.Copy(), cancellation)).Result
                 is not { } reader
             )
+            {
                 continue;
+            }
+
             var rival = new Candidate(files, reader);
             // With no air in view, counts can fit as ray sums too. Read across, a sinogram's air looks like blank views.
             bool mayBeCounts = areSums && StatedKind is null && first is null && Readings.LookLikeCounts(readings);

@@ -47,10 +47,13 @@ internal sealed class TiltCheck(ScanFiles files, Evidence evidence, Cancellation
         if (bin > 1 && !sums.Beam.CrossesSlices && RemainingTilt(turned) is { } rest)
             turned = Turn(turned, rest);
         if (turned.Findings.Tilt is { } degrees)
+        {
             evidence.Assume(
                 "tilt",
                 $"The axis leans in the detector's plane. The data fit {Settings.TiltDegrees.Is(degrees)}, which is taken."
             );
+        }
+
         return turned;
     }
 

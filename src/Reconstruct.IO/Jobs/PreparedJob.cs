@@ -1,6 +1,6 @@
 using Reconstruct.Beams;
-using Reconstruct.Classical;
 using Reconstruct.Calibration;
+using Reconstruct.Classical;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Scans;
@@ -197,10 +197,13 @@ internal sealed class PreparedJob : IDisposable
     {
         var free = Settings.Min.Is(float.NegativeInfinity);
         if (!Scan.Findings.IsSigned)
+        {
             return Note.Warning(
                 "sign",
                 $"Parts of the object may be below zero, but the views cannot prove it. If so, give {free}."
             );
+        }
+
         if (Options.Min is not null)
             return Note.Warning("sign", $"The data fit clearly better if parts of the image may be negative. Try {free}.");
         if (Scan.Samples.Any(sums => SignTest.IsPlainlySigned(sums, Survey.Noise)))

@@ -67,10 +67,13 @@ internal sealed class Normalization
                 );
             }
             if (shadedFlats > 0)
+            {
                 yield return Note.Assumption(
                     "shaded-flats",
                     $"{shadedFlats} of the flats are darker than the rest, and are left out ({Settings.Check})."
                 );
+            }
+
             if (cap is not null)
             {
                 yield return Note.Warning(
@@ -80,10 +83,13 @@ internal sealed class Normalization
                 );
             }
             if (flatUse is FlatUse.First or FlatUse.Last)
+            {
                 yield return Note.Assumption(
                     "flats",
                     $"Only the {Invariant.Name(flatUse)} group of flats fits the scan, so it alone is used ({Settings.Check})."
                 );
+            }
+
             if (flats is { Count: > 1 })
             {
                 yield return Note.Assumption(

@@ -51,9 +51,12 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         bool isSwapped = options.Transpose ^ (array.Shape.Length == 3 && archive.Attribute(name, "axes") is ['y', ':', ..]);
         var axes = options.Axes is { } stated ? AxisOrder.Parse(stated) : AxisOrder.Usual(array.Shape.Length, isSwapped);
         if (axes.Rank != array.Shape.Length)
+        {
             throw Require.Refuse(
                 $"{archive.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them."
             );
+        }
+
         var contents = new ScanContents(FrameStack.OfProjections(array, axes), axes);
         FrameStack? Fields(string leaf) =>
             archive.Find(Beside(name, leaf)) is { Count: > 0 } fields

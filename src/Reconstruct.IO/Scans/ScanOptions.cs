@@ -184,9 +184,12 @@ public sealed record ScanOptions
         if (Axes is not null && Transpose)
             throw Require.Refuse($"{Settings.Axes} and {Settings.Transpose} both order the axes. Give one of them.");
         if (FindTilt && TiltDegrees is not null)
+        {
             throw Require.Refuse(
                 $"The tilt is to be found, so {Settings.TiltDegrees} has nothing to set. Give one or the other."
             );
+        }
+
         if (Kind is not (null or InputKind.Counts) && (Flats ?? Darks) is not null)
         {
             throw Require.Refuse(

@@ -51,11 +51,13 @@ internal sealed class CoarseScan
             Sinogram.Bridge(line);
             edges[i] = (Statistics.Mean(line.AsSpan(..edge)), Statistics.Mean(line.AsSpan(^edge)));
             for (int cell = 0; cell < Cells; cell++)
+            {
                 Sums[i * Cells + cell] = Average(
                     own.AsSpan(kernels[cell].First),
                     line.AsSpan(kernels[cell].First),
                     kernels[cell].Weights
                 );
+            }
         }
 
         float[] middle = kernels[Cells / 2].Weights;

@@ -114,10 +114,13 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
     public Note Describe(Message subject, Message? cause = null)
     {
         if (Fault == Fault.None)
+        {
             return Note.Information(
                 "fit",
                 $"{subject} explains the data: beyond the noise it leaves {100 * Excess:F1} % of their range."
             );
+        }
+
         return Note.Warning(
             "poor-fit",
             $"{subject} explains the data poorly: beyond the noise it leaves {100 * Excess:F1} % of their range. ",

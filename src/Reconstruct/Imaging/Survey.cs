@@ -48,6 +48,7 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
         MatrixPlan.CheckGeometry(scan, grid);
         var padding = new Padding(Shape.Of(beam.VolumeFor(grid)));
         if (!options.Plain && options.Classical != ClassicalMethod.Fbp)
+        {
             padding = Pad(
                 padding,
                 beam,
@@ -55,6 +56,8 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
                 shadow,
                 isMasked: !options.Support.IsEmpty && !(known.ExtendsMasks && padding.MeetsEdge(options.Support.Span))
             );
+        }
+
         return new Survey(beam, grid, padding, noise, isSigned, typical) { Known = known, IsMasked = !options.Support.IsEmpty };
     }
 

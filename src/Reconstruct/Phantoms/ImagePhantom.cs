@@ -57,9 +57,12 @@ internal sealed class ImagePhantom : Phantom
     internal override float[] ProjectView(Beam beam, VolumeGrid volume, int view)
     {
         if (beam.Filters.Length > 0)
+        {
             throw Require.Refuse(
                 $"An image cannot be projected onto a tilted stack. Use shapes or a cone, or leave out {Settings.TiltDegrees}."
             );
+        }
+
         var piece = beam.Piece;
         int cells = beam.Scan.Cells;
         var tracer = piece.CreateTracer(Own(volume), RayModel.Line);

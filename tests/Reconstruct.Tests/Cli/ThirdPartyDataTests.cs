@@ -81,14 +81,14 @@ public class ThirdPartyDataTests
     }
 
     [TestCase("$real/tooth.h5", 295.9, 0.75)]
-    [TestCase("$real/neutron-360.tif --arc 360 --include-end", 245, 0.75)]
+    [TestCase("$real/neutron-360.tif", 245, 0.75)]
     [TestCase(
         "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks "
-            + "$real/diamond-tiff/dark_00001.tiff --include-end --slices 60",
+            + "$real/diamond-tiff/dark_00001.tiff --slices 60",
         85.75,
         1
     )]
-    [TestCase("$real/diamond.mrc --include-end --slices 60", 85.75, 1)]
+    [TestCase("$real/diamond.mrc --slices 60", 85.75, 1)]
     [TestCase("$real/htc2022/htc2022_tb_full.mat", 279.5, 1)]
     [TestCase("$real/htc2022/htc2022_ta_sparse_example.mat", 279.5, 0)]
     [TestCase("$real/htc2022/ta_subsample73.mat", 279.5, 1)]

@@ -59,9 +59,12 @@ public class PhaseRetrievalTests
             const int Margin = 44;
             var plane = new Complex[Side * Side];
             for (int i = 0; i < plane.Length; i++)
+            {
                 plane[i] = Math.Exp(
                     -sums[Math.Clamp(i / Side - Margin, 0, rows - 1)][Math.Clamp(i % Side - Margin, 0, cells - 1)]
                 );
+            }
+
             Filter(plane, Side, squared => 1 / (1 + width * width * Math.Tau * Math.Tau * squared));
             var expected = all.SelectMany(row => plane.Skip((row + Margin) * Side + Margin).Take(cells));
             Assert.That(

@@ -1,4 +1,3 @@
-using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.Projectors;
 

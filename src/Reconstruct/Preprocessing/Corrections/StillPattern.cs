@@ -80,10 +80,12 @@ internal sealed class StillPattern
             [.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]
         );
         for (int cell = 2 * reach; cell + 2 * reach < cells; cell++)
+        {
             errors[cell] = float.MaxNumber(
                 errors[cell],
                 SlopeError * Math.Abs(meanView[cell + 2 * reach] - meanView[cell - 2 * reach]) / 2
             );
+        }
         // The image's own errors leave steps too, which the readings do not have.
         var (own, doubts) = Measure(readings, StepWithoutSlope);
         for (int cell = 0; cell < cells; cell++)

@@ -42,8 +42,11 @@ internal sealed class PhaseRetrieval : ProjectionFilter
         for (int k = 0; k <= length / 2; k++)
         {
             for (int j = 0; j < kernel.Length; j++)
+            {
                 kernel[j] =
                     1 / (1 + width * width * (Math.Pow(Frequency(k, length), 2) + Math.Pow(Frequency(j, kernel.Length), 2)));
+            }
+
             double rest = kernel[0].Real;
             Fourier.Inverse(kernel, FourierOptions.Matlab);
             for (int distance = 0; distance <= Reach; distance++)
