@@ -5,11 +5,22 @@ namespace Reconstruct;
 /// <summary>How much memory there is, and how to say so.</summary>
 internal static class Memory
 {
+    private const long MostGarbage = 32 << 20;
+
     /// <summary>Three quarters of the machine's memory, or of its container's.</summary>
     public static long SafeShare => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
 
     /// <summary>Gives dead arrays back to the system, where they would otherwise stay resident beside the next ones.</summary>
     public static void Release() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
+    /// <summary>Collects if many dead arrays may have piled up. Left alone, large ones do so far beyond a job's limit.</summary>
+    public static void Tidy()
+    {
+        var last = GC.GetGCMemoryInfo();
+        long live = last.HeapSizeBytes - last.FragmentedBytes;
+        if (GC.GetTotalMemory(forceFullCollection: false) - live > Math.Max(MostGarbage, live / 4))
+            GC.Collect();
+    }
 
     public static string Format(long bytes)
     {

@@ -114,10 +114,7 @@ internal sealed class AngleContest
         foreach (var rival in Spans().SelectMany(span => HasSource ? [span, span.Reversed()] : new[] { span }))
         {
             bool isAllowed = (IsSpanOpen || rival.HasSpanOf(first)) && (IsDirectionOpen || rival.Clockwise == first.Clockwise);
-            var (own, best) = (trials.At(rival).Moving, trials.At(winner).Moving);
-            // A full turn sees each line twice, so it does not fit better by chance.
-            bool isFuller = rival.Arc == 2 * winner.Arc && rival.Clockwise == winner.Clockwise && data.At(TrialData.Coarse).Moves;
-            if (isAllowed && (own.IsClearlyBelow(best) || (isFuller && own.IsBelow(best))))
+            if (trials.At(rival).Moving.IsClearlyBelow(trials.At(winner).Moving) && isAllowed)
                 winner = rival;
         }
         return winner;
@@ -135,7 +132,7 @@ internal sealed class AngleContest
 
     private AngleChoice[] OpenDirections(AngleChoice angles) => IsDirectionOpen ? [angles, angles.Reversed()] : [angles];
 
-    /// <summary>A round object with only fine detail fits any arc once binned.</summary>
+    /// <summary>A wide object, or a round one with only fine detail, fits any arc once binned.</summary>
     private void TryFullTurn()
     {
         var full = Array.Find(
@@ -177,7 +174,7 @@ internal sealed class AngleContest
 
         // With many views the data add little to a round count of steps. With views left out, that count says nothing.
         var likely = ends[..(layout.Views.Length == frames ? ends.Count : 1)];
-        bool canBeClose = !trials.Aligns && (count == frames || !isSigned);
+        bool canBeClose = !trials.Aligns && (count == frames || !isSigned) && Fit.Data.Overflows != (true, true);
         Winner = likely.Find(end => IsRound(end.Steps)).Angles ?? ends[0].Angles;
         foreach (var end in ends)
         {

@@ -63,15 +63,21 @@ internal sealed class AngleTrials(ScanFiles files, ScanLayout layout, TrialData 
     public Misfit Finer(TrialFit fit) => data.Fit(fit.Scan, TrialData.Fine, isSigned).Moving;
 
     /// <summary>Whether what changes from view to view is seen again from the other side, as in a full turn.</summary>
+    /// <remarks>
+    /// Only the part of a view that is odd about the axis counts. The even part of a square's views recurs within half a turn.
+    /// </remarks>
     public bool Repeats(TrialFit fit)
     {
         var fine = data.At(2 * TrialData.Fine);
-        float[] still = Statistics.MeanView(fine.Sums, fine.Cells);
-        float[] moving = [.. fine.Sums.Select((sum, ray) => sum - still[ray % fine.Cells])];
         var scan = fine.GeometryOf(fit.Scan);
         double center = scan.Detector.Center;
-        var match = OppositeRays.Match(scan, new Orbit(scan), Sinogram.BridgedMean([moving], fine.Cells), center - 1, center + 1);
-        return match?.Mismatch < MostMismatch;
+        float[] odd = [.. fine.Sums.Chunk(fine.Cells).SelectMany(line => Resampling.OddPart(line, center))];
+        float[] still = Statistics.MeanView(odd, fine.Cells);
+        float[] moving =
+        [
+            .. odd.Select((sum, ray) => sum - still[ray % fine.Cells] is var rest && float.IsFinite(rest) ? rest : 0),
+        ];
+        return OppositeRays.Match(scan, new Orbit(scan), moving, center, center + 0.5)?.Mismatch < MostMismatch;
     }
 
     /// <summary>The factor near 1 that makes a fit's angles fit clearly better, if there is one.</summary>

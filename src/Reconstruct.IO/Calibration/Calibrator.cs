@@ -116,7 +116,7 @@ internal sealed class Calibrator
         if (chosen.Reader.Highest is not { } highest)
             return sums;
         float[] strongest = RaySums.Strongest(sums.ReadMarked());
-        if (ClipSearch.Find(strongest, highest, sums.Beam.Scan, chosen.Reader.Noise) is not { } level)
+        if (ClipSearch.Find(strongest, highest, sums.Beam.Scan, sums.Noise) is not { } level)
             return sums;
         Evidence.Warn(
             "saturated",
@@ -127,7 +127,7 @@ internal sealed class Calibrator
         return sums.With(sums.Findings with { ClipLevel = level });
     }
 
-    private SignTest? SignOf(RaySums sums) => SignTest.Of(sums.Samples, sums.Beam.Scan, chosen.Reader.Noise);
+    private static SignTest? SignOf(RaySums sums) => SignTest.Of(sums.Samples, sums.Beam.Scan, sums.Noise);
 
     private RaySums TestSign(RaySums sums)
     {
@@ -170,8 +170,8 @@ internal sealed class Calibrator
     }
 
     /// <summary>Judges the sampled row that fits worst, of those that show the object well.</summary>
-    private Verdict? Judge(RaySums sums) =>
-        TrialData.OfStrongRows(sums.Samples, sums.Reader.Cells, chosen.Reader.Noise)
+    private static Verdict? Judge(RaySums sums) =>
+        TrialData.OfStrongRows(sums.Samples, sums.Reader.Cells, sums.Noise)
             .Select(row => Verdict.Of(row, sums.Beam.Scan, sums.Findings.IsSigned))
             .MaxBy(verdict => verdict.Excess);
 }

@@ -14,13 +14,14 @@ internal sealed class Candidate
     public Candidate(ScanFiles files, ScanReader reader, AirModel? air = null, bool isSigned = false)
     {
         (this.files, Reader) = (files, reader);
+        Memory.Tidy();
         bool isByView = reader.Air is { } levels && (levels.Varies || files.Options.RemoveAir == true);
         Air = air ?? (isByView ? AirModel.ByView : reader.Air?.Steady ?? AirModel.None);
         samples = Array.ConvertAll(reader.Samples, sums => (float[])sums.Clone());
         var context = new CorrectionContext(files.FirstBeam(reader.Layout).Scan, files.IsMeasured, RemovesRings: false);
         var corrections = new CorrectionList([new DeadCells(), new AirOffset(reader.Air, Air)], context);
         Array.ForEach(samples, corrections.Apply);
-        Data = new TrialData(samples, reader.Cells, reader.Noise);
+        Data = new TrialData(samples, reader.Cells, reader.NoiseAfter(Air));
         // Intensities that are read as ray sums are negative once air is subtracted, and must not pass for a signed object.
         bool isPlainlySigned =
             reader.Choice.Kind == InputKind.Sums
@@ -71,7 +72,14 @@ internal sealed class Candidate
 
     private IEnumerable<TrialFit> RowFits(TrialFit mean) =>
         samples
-            .Select(sums => new CoarseScan(sums, Data.Cells, Reader.Noise, mean.Data.Views, TrialData.Coarse, mean.Data.Shifts))
+            .Select(sums => new CoarseScan(
+                sums,
+                Data.Cells,
+                Reader.NoiseAfter(Air),
+                mean.Data.Views,
+                TrialData.Coarse,
+                mean.Data.Shifts
+            ))
             .Where(row => row.Range > 0)
             .Select(row => new TrialFit(row, mean.Scan, IsSigned));
 }

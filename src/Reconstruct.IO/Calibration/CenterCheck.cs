@@ -92,7 +92,10 @@ internal sealed class CenterCheck
         var rough = search.Try(center).Try(start.Scan.Detector.Center).Descend().Best;
         var (near, own) = (rough.Scan.Detector.Center, search.At(center).Misfit);
         // The middle stands in for a centre that a short arc cannot give, and only clear evidence moves it.
-        if (!rough.Misfit.IsClearlyBelow(own) && !(doubt is null ? rough.Misfit.IsBelow(own) : isFound && search.Confirms(near)))
+        bool isLikelier = doubt is null
+            ? rough.IsSurelyBetterThan(search.At(center)) && rough.Misfit.IsBelow(own)
+            : isFound && search.Confirms(near);
+        if (!rough.Misfit.IsClearlyBelow(own) && !isLikelier)
             return null;
 
         var fine = new CenterSearch(sums.Trial.At(TrialData.Fine), scan, isSigned).Try(near).Descend(1).Descend(FineStep);
@@ -116,8 +119,10 @@ internal sealed class CenterCheck
         }
 
         var data = sums.Trial.At(TrialData.Fine);
-        double best = new CenterSearch(data, scan).Try(center).Descend(FineStep, steps: 2).Best.Scan.Detector.Center;
-        return Math.Abs(best - center) > LeastPolish * data.Step ? Math.Round(best, 2) : center;
+        var search = new CenterSearch(data, scan).Try(center).Descend(FineStep, steps: 2);
+        double best = search.Best.Scan.Detector.Center;
+        bool moves = Math.Abs(best - center) > LeastPolish * data.Step && search.Best.IsSurelyBetterThan(search.At(center));
+        return moves ? Math.Round(best, 2) : center;
     }
 
     /// <summary>Draws the curve, and warns of a centre that it does not bear out.</summary>

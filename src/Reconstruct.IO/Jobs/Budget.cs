@@ -21,13 +21,21 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
 
     // Enough rows that reading a stretch of each projection is not all seeking.
     private const int UsualSlabRows = 16;
+    private const int MostSlabRows = 128;
+
+    // The few views that a filter has in hand, with their copies.
+    private const long FilterBytes = 96 << 20;
 
     private const int CoarsestFactor = 64;
 
     public int Threads => Workers * ThreadsEach;
 
     /// <summary>The best layout within the limit or, if none is, the smallest.</summary>
-    public static Budget For(Survey survey, int pieces, ReconstructionOptions options)
+    /// <param name="survey">The rays and the pixels of a piece.</param>
+    /// <param name="pieces">Their number.</param>
+    /// <param name="reach">The rows on each side of a slab that are filtered with it. A larger slab wastes less of that.</param>
+    /// <param name="options">The method and the limits.</param>
+    public static Budget For(Survey survey, int pieces, int reach, ReconstructionOptions options)
     {
         var needs = new Needs(survey, options);
         long room = options.Matrix.AvailableBytes - needs.Fixed - needs.EachRowInSlab;
@@ -36,9 +44,11 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
         int threads = options.Matrix.ThreadsPerSweep;
         int workers = (int)Math.Clamp(room / (batch * needs.EachPiece), 1, Math.Min(threads, (pieces + batch - 1) / batch));
         long solving = workers * batch * needs.EachPiece;
-        long spareRows = (room - solving) / Math.Max(needs.EachRowInSlab, 1);
-        int slabRows = (int)Math.Clamp(1 + spareRows, 1, Math.Min(Math.Max(UsualSlabRows, workers), pieces));
-        long bytes = needs.Fixed + solving + slabRows * needs.EachRowInSlab;
+        long filtering = reach > 0 ? Math.Min(FilterBytes, options.Matrix.AvailableBytes / 4) : 0;
+        long spareRows = (room - solving - filtering) / Math.Max(needs.EachRowInSlab, 1);
+        int wantedRows = Math.Max(Math.Max(UsualSlabRows, workers), Math.Min(2 * reach, MostSlabRows));
+        int slabRows = (int)Math.Clamp(1 + spareRows, 1, Math.Min(wantedRows, pieces));
+        long bytes = needs.Fixed + solving + filtering + slabRows * needs.EachRowInSlab;
         return new Budget(needs.Matrix.Engine, workers, batch > 1 ? 1 : threads / workers, batch, slabRows, bytes);
     }
 

@@ -25,7 +25,7 @@ internal static class FitCheck
         if (job.Pieces.Length > 1 && Quantiles.Sampled(row, 0.99) < LeastRange * Quantiles.Sampled(job.Survey.Typical, 0.99))
             return null;
         // Phase retrieval hides the noise from an estimate, and leaves what binning keeps of it.
-        var noise = job.Given.Scan.PaganinRatio is null ? job.Survey.Noise : job.Scan.Calibration.Sums.Reader.Noise;
+        var noise = job.Given.Scan.PaganinRatio is null ? job.Survey.Noise : job.Scan.Calibration.Sums.Noise;
         return Verdict.Of(row, Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells), scan.Cells, noise);
     }
 

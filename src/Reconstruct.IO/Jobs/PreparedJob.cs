@@ -25,7 +25,7 @@ internal sealed class PreparedJob : IDisposable
         Options = options.Reconstruction with { Grid = options.Reconstruction.Grid ?? scan.Grid };
         Pieces = [.. scan.Rows.Chunk(scan.Beam.Piece.Rows).Select(rows => rows[0])];
         Survey = Survey.Of(new SliceBeam(scan.Geometry), scan.Samples, Options, scan.Known).For(scan.Beam.Piece);
-        Budget = Budget.For(Survey, Pieces.Length, Options);
+        Budget = Budget.For(Survey, Pieces.Length, Scan.Reach, Options);
     }
 
     public string Input { get; }
@@ -86,7 +86,9 @@ internal sealed class PreparedJob : IDisposable
     /// The disk for a decoded copy of some pieces, if each slab would otherwise decode most of the input again.
     /// </summary>
     public long SpoolBytes(int pieces) =>
-        Math.Min(pieces, Scan.Projections.RowsDecodedTogether) > 2 * Budget.SlabRows ? Scan.Projections.RowBytes * pieces : 0;
+        Math.Min(pieces, Scan.Projections.RowsDecodedTogether) > 2 * Budget.SlabRows
+            ? Scan.Projections.RowBytes * Math.Min(pieces + 2 * Scan.Reach, Scan.Projections.Rows)
+            : 0;
 
     /// <summary>
     /// Reads pieces a slab at a time. Each function finishes the ray sums of one, on the thread that solves it.
@@ -183,7 +185,7 @@ internal sealed class PreparedJob : IDisposable
             Survey = Survey.Of(Scan.Beam.Piece, Scan.Samples, complete, Scan.Known);
         }
         Budget.RequireFit(Survey, complete);
-        Budget = Budget.For(Survey, Pieces.Length, complete);
+        Budget = Budget.For(Survey, Pieces.Length, Scan.Reach, complete);
     }
 
     private IEnumerable<Note> Sign()

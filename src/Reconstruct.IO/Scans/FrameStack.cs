@@ -101,6 +101,8 @@ internal sealed record FrameStack
             cancellation.ThrowIfCancellationRequested();
             values = Array.Read(piece, values);
             Scatter(piece, values, places, sinograms);
+            if (RowsDecodedTogether > 1)
+                Memory.Tidy();
         }
         return sinograms;
     }
@@ -154,6 +156,7 @@ internal sealed record FrameStack
                 long offset = ((long)(piece.FirstFrame + frame) * Array.Rows + piece.FirstRow) * rowBytes;
                 RandomAccess.Write(file.SafeFileHandle, MemoryMarshal.AsBytes(values.AsSpan(frame * length, length)), offset);
             }
+            Memory.Tidy();
         }
         return this with
         {

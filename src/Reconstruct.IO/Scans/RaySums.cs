@@ -36,8 +36,9 @@ internal sealed class RaySums
         Beam = beam;
         context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings)
         {
-            Noise = reader.Noise,
-            IsChecked = files.Options.Checks && stage != Stage.Trial,
+            Noise = reader.NoiseAfter(findings.Air),
+            // A tilted cone is turned only after the corrections, so its rows do not share one centre.
+            IsChecked = files.Options.Checks && stage != Stage.Trial && beam is not ConeBeam { Cone.Tilt: not 0 },
             IsSigned = findings.IsSigned,
         };
         corrections = new CorrectionList(LaterCorrections(), context);
@@ -52,7 +53,7 @@ internal sealed class RaySums
         /// <summary>Every correction.</summary>
         Corrected,
 
-        /// <summary>Phase retrieval too. The checks see the fringes, which are sharper.</summary>
+        /// <summary>Phase retrieval too. The geometry is tried on the fringes, which are sharper.</summary>
         Final,
     }
 
@@ -64,19 +65,25 @@ internal sealed class RaySums
 
     public ProjectionFilter[] Filters { get; }
 
+    /// <summary>How many detector rows on each side a row's ray sums depend on.</summary>
+    public int Reach => Filters.Sum(filter => filter.Reach);
+
+    /// <summary>That of the readings, before any filter.</summary>
+    public NoiseLevel Noise => context.Noise;
+
     /// <summary>The clean ray sums of the sampled rows.</summary>
     public float[][] Samples => (corrected ??= CorrectSamples()).Samples;
 
     public IEnumerable<Note> Notes => Reader.Notes.Concat((corrected ??= CorrectSamples()).Notes);
 
-    public TrialData Trial => field ??= new(Samples, Reader.Cells, Reader.Noise);
+    public TrialData Trial => field ??= new(Samples, Reader.Cells, Noise);
 
     public TrialFit FineFit => field ??= Trial.Fit(Beam.Scan, 2 * TrialData.Coarse, Findings.IsSigned);
 
     /// <summary>The noise before interpolation, which hides it from an estimate and leaves its effect on the image.</summary>
     public NoiseLaw? Law =>
         (Findings.Shifts is not null || Filters.Length > 0) && !Filters.OfType<PhaseRetrieval>().Any()
-            ? new NoiseLaw(Reader.Noise.At(Reader.Air?.For(Findings.Air).Average() ?? 0), Reader.Noise.Growth)
+            ? new NoiseLaw(Noise.At(0), Noise.Growth)
             : null;
 
     /// <summary>A cell at which the corrections have left a step that would be a ring, if the strongest sample has one.</summary>
@@ -131,7 +138,7 @@ internal sealed class RaySums
 
     /// <summary>The corrections compare cells across the axis, and a small move of it pairs the same ones.</summary>
     private bool KeepsSamples(ScanFindings other) =>
-        Math.Abs(other.Center - Findings.Center) <= (files.Options.Checks && Filters.Length == 0 ? SmallMove : 0)
+        Math.Abs(other.Center - Findings.Center) <= (files.Options.Checks ? SmallMove : 0)
         && other with
         {
             Center = Findings.Center,
@@ -167,6 +174,7 @@ internal sealed class RaySums
 
     private (float[][], List<Note>) CorrectSamples()
     {
+        Memory.Tidy();
         bool isAsSampled = Filters.Length == 0 && Findings.ClipLevel is null;
         float[][] samples = isAsSampled
             ? Array.ConvertAll(Reader.Samples, sums => (float[])sums.Clone())

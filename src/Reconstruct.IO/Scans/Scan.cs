@@ -84,6 +84,9 @@ public sealed class Scan : IDisposable
     /// <summary>The ray sums of a few rows. Which ones depends on the detector alone, and not on the rows in use.</summary>
     internal float[][] Samples => sums.Samples;
 
+    /// <inheritdoc cref="RaySums.Reach"/>
+    internal int Reach => sums.Reach;
+
     internal InputKind Kind => Findings.Reading.Kind;
 
     internal bool RemovesRings => files.RemovesRings;

@@ -14,8 +14,7 @@ internal sealed record ReadingChoice(AxisOrder Axes, InputKind Kind, FlatUse Fla
 internal sealed class ScanReader
 {
     // A filter is given at most about this many readings at a time, whatever the slab.
-    private const int BandReadings = 1 << 21;
-    private const int UsualSlabRows = 32;
+    private const int BandReadings = 1 << 20;
 
     private readonly Normalization normalization;
 
@@ -79,6 +78,16 @@ internal sealed class ScanReader
         return new(files, layout, choice, files.Sample(layout, cancellation), cancellation);
     }
 
+    /// <summary>The noise of the ray sums once what air reads is subtracted.</summary>
+    public NoiseLevel NoiseAfter(AirModel model) =>
+        Air?.For(model).Average() is { } level and not 0
+            ? Noise with
+            {
+                Level = Noise.At(level),
+                Top = Noise.Top - level,
+            }
+            : Noise;
+
     /// <summary>The rows that some rows depend on through a list of filters.</summary>
     public int[] RowsFor(int[] rows, IEnumerable<ProjectionFilter> filters) =>
         filters.Reverse().Aggregate(rows, (wanted, filter) => filter.RowsFor(wanted, Layout.Projections.Rows));
@@ -91,11 +100,11 @@ internal sealed class ScanReader
             return ReadBands(rows, frames.Frames.Length, marksClipped, cancellation).Single().Sinograms;
 
         // The rows within the filters' reach may be many, so they are read a few views at a time. Pairs of views stay together.
-        int height = Math.Min(2 * filters.Sum(filter => filter.Reach) + UsualSlabRows, frames.Rows);
-        int views = 2 * Math.Max(BandReadings / 2 / height / Cells, 1);
+        int[] needed = RowsFor(rows, filters);
+        int views = 2 * Math.Max(BandReadings / 2 / needed.Length / Cells, 1);
         int[][] wanted = [.. filters.Select((_, i) => RowsFor(rows, filters.Skip(i + 1)))];
         float[][] sinograms = Array.ConvertAll(rows, _ => new float[frames.Frames.Length * Cells]);
-        foreach (var (index, read) in ReadBands(RowsFor(rows, filters), views, marksClipped, cancellation).Index())
+        foreach (var (index, read) in ReadBands(needed, views, marksClipped, cancellation).Index())
         {
             var band = filters.Index().Aggregate(read, (input, filter) => filter.Item.Apply(input, wanted[filter.Index]));
             for (int i = 0; i < rows.Length; i++)
@@ -113,6 +122,8 @@ internal sealed class ScanReader
             float[][] sinograms = (Layout.Projections with { Frames = frames }).Read(rows, cancellation);
             toSums(sinograms, frames);
             yield return new Band(rows, sinograms);
+            if (views < Layout.Projections.Frames.Length)
+                Memory.Tidy();
         }
     }
 

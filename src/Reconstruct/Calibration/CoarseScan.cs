@@ -41,6 +41,7 @@ internal sealed class CoarseScan
             kernels[cell] = Kernel(ToFine(cell));
         int edge = Math.Clamp(cells / EdgeDivisor, Math.Min(2, cells), cells);
         var edges = new (double First, double Last)[views.Length];
+        var inner = new (double First, double Last)[views.Length];
         var (own, line) = (new float[cells], new float[cells]);
         for (int i = 0; i < views.Length; i++)
         {
@@ -50,6 +51,8 @@ internal sealed class CoarseScan
             own.CopyTo(line, 0);
             Sinogram.Bridge(line);
             edges[i] = (Statistics.Mean(line.AsSpan(..edge)), Statistics.Mean(line.AsSpan(^edge)));
+            int next = Math.Min(edge, cells - edge);
+            inner[i] = (Statistics.Mean(line.AsSpan(next, edge)), Statistics.Mean(line.AsSpan(cells - edge - next, edge)));
             for (int cell = 0; cell < Cells; cell++)
             {
                 Sums[i * Cells + cell] = Average(
@@ -66,8 +69,12 @@ internal sealed class CoarseScan
         RelativeNoise = Math.Sqrt(Statistics.MeanSquare(Noise.SigmasOf(Sums, Cells))) / Range;
         EdgeError = EdgeShare * Roughness() / Range;
         double threshold = ShadowSigmas * noise.Level / Math.Sqrt(edge) + ShadowShare * Range;
-        Covers = Array.ConvertAll(edges, ends => (ends.First > threshold, ends.Last > threshold));
-        Overflows = (Covers.Count(ends => ends.First) > views.Length / 10, Covers.Count(ends => ends.Last) > views.Length / 10);
+        var covers = Array.ConvertAll(edges, ends => (First: ends.First > threshold, Last: ends.Last > threshold));
+        IsCut = [.. edges.Zip(inner, (outer, next) => (GoesOn(outer.First, next.First), GoesOn(outer.Last, next.Last)))];
+        Overflows = (covers.Count(ends => ends.First) > views.Length / 10, covers.Count(ends => ends.Last) > views.Length / 10);
+
+        // The square of a chord falls about linearly toward an object's outline.
+        bool GoesOn(double outer, double next) => outer > threshold && 2 * outer * outer > next * next;
     }
 
     /// <summary>The views of the sinogram that these are.</summary>
@@ -91,14 +98,11 @@ internal sealed class CoarseScan
     /// <summary>What a fit may leave of the object's sharp edges, likewise.</summary>
     public double EdgeError { get; }
 
-    /// <summary>For each view, whether the object covers the first cells, and the last.</summary>
-    public (bool First, bool Last)[] Covers { get; }
+    /// <summary>For each view, whether the object goes on well beyond the first cells, and the last.</summary>
+    public (bool First, bool Last)[] IsCut { get; }
 
-    /// <summary>Whether it does in more than a few views.</summary>
+    /// <summary>Whether it reaches them in more than a few views.</summary>
     public (bool First, bool Last) Overflows { get; }
-
-    /// <summary>Whether the views differ by more than their noise, as those of a round object about the axis do not.</summary>
-    public bool Moves => Statistics.VarianceOverViews(Sums, Cells) > 2 * Math.Pow(RelativeNoise * Range, 2);
 
     /// <summary>The sinogram's cells in one of these.</summary>
     public double Step => (double)fineCells / Cells;

@@ -27,8 +27,8 @@ internal static class ObjectExtent
         // In a full turn the opposite view covers what falls off the near edge.
         double offset = scan.Detector.Center / (scan.Cells - 1) - 0.5;
         bool isOffset = new Orbit(scan).IsFull && Math.Abs(offset) > 0.05;
-        int whole = data.Covers.Count(cut => isOffset ? !(offset > 0 ? cut.First : cut.Last) : !cut.First && !cut.Last);
-        return whole < LeastWhole * data.Covers.Length;
+        int whole = data.IsCut.Count(cut => isOffset ? !(offset > 0 ? cut.First : cut.Last) : !cut.First && !cut.Last);
+        return whole < LeastWhole * data.IsCut.Length;
     }
 
     /// <summary>The radius of the circle that every view of a centred detector sees, or that a full turn does.</summary>

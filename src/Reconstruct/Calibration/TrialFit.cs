@@ -33,6 +33,9 @@ internal sealed class TrialFit
     private const double FloorOfNoise = 0.2;
     private const double FloorOfRange = 0.001;
 
+    // In units of one squared residual. The blur ties about three readings together, so this is a gain of five σ.
+    private const double LeastGain = 75;
+
     /// <param name="data">The readings.</param>
     /// <param name="scan">The rays of the sinogram that they were taken from.</param>
     /// <param name="isSigned">Whether pixels may be negative.</param>
@@ -95,6 +98,10 @@ internal sealed class TrialFit
             return Math.Max(Statistics.VarianceOverViews(values, data.Cells) - noise, 0) + floor;
         }
     }
+
+    /// <summary>Whether this leaves only noise, and less than another fit of the same data does by more than chance.</summary>
+    public bool IsSurelyBetterThan(TrialFit other) =>
+        Misfit.Excess < Misfit.ModelError && (Math.Pow(other.Misfit.Total / Misfit.Total, 2) - 1) * Residuals.Length > LeastGain;
 
     private static ImageGrid GridFor(ScanGeometry scan, (bool First, bool Last) overflows, double? radius)
     {

@@ -14,6 +14,9 @@ internal sealed class AirSide
     // A stretch is level if its inner half differs from its outer one by less than this share of that margin.
     private const double MostRise = 0.2;
 
+    // As a share of the contrast: what the noise of a block may hide of an object.
+    private const double MostHidden = 0.1;
+
     private readonly int block;
     private readonly NoiseLevel noise;
     private readonly double contrast;
@@ -22,20 +25,24 @@ internal sealed class AirSide
     {
         (block, this.noise, this.contrast) = (Math.Max(cells / BlocksAcross, LeastBlock), noise, contrast);
         int views = sums.Length / cells;
+        float[] still = Inward(Statistics.MeanView(sums, cells));
+        // Much noise hides where the object begins, but not in the mean view.
+        bool isFaint = BlockSigmas * noise.At(Quantiles.Sampled(still, 0)) / Math.Sqrt(block) > MostHidden * contrast;
+        int most = isFaint && Stretch(still, views).Length is > 0 and var blocks ? blocks : cells;
         (Levels, Counts, var rises) = (new float[views], new int[views], new float[views]);
         for (int view = 0; view < views; view++)
         {
-            var air = Stretch(Inward(sums[(view * cells)..((view + 1) * cells)]));
+            var air = Stretch(Inward(sums[(view * cells)..((view + 1) * cells)]), 1);
+            air = air[..Math.Min(air.Length, most)];
             Levels[view] = air.Length > 0 ? (float)Statistics.Mean(air) : float.NaN;
             rises[view] = (float)(Statistics.Mean(air[(air.Length / 2)..]) - Statistics.Mean(air[..(air.Length / 2)]));
             Counts[view] = air.Length * block;
         }
         Level = Quantiles.Median([.. Levels]);
-        Margin = MarginAt(Level);
+        Margin = MarginAt(Level, 1);
         float rise = Quantiles.Median(rises);
         IsLevel = Math.Abs(rise) < MostRise * Margin;
 
-        float[] still = Inward(Statistics.MeanView(sums, cells));
         var (start, length) = (Math.Max(Array.FindIndex(still, float.IsFinite), 0), Counts.Order().ElementAt((views - 1) / 2));
         float[] steps = [.. still.Skip(start).Zip(still.Skip(start + 1), (own, next) => next - own).Take(length - 1)];
         Error = Math.Sqrt(double.MaxNumber(Statistics.MeanSquare(steps) - Math.Pow(Statistics.Mean(steps), 2), 0) / 2 / length);
@@ -81,10 +88,11 @@ internal sealed class AirSide
     public static IEnumerable<AirSide> Of(float[] sums, int cells, NoiseLevel noise, double contrast) =>
         new AirSide[] { new(sums, cells, 1, noise, contrast), new(sums, cells, -1, noise, contrast) }.Where(side => side.IsUsual);
 
-    private double MarginAt(double level) => BlockSigmas * noise.At(level) / Math.Sqrt(block) + BlockContrast * contrast;
+    private double MarginAt(double level, int views) =>
+        BlockSigmas * noise.At(level) / Math.Sqrt(block * views) + BlockContrast * contrast;
 
-    /// <summary>The means of the blocks at the start of a line that agree; none if they are fewer than two.</summary>
-    private Span<float> Stretch(float[] line)
+    /// <summary>The means of the blocks at the start of some views' mean that agree; none if they are fewer than two.</summary>
+    private Span<float> Stretch(float[] line, int views)
     {
         List<float> blocks = [];
         double total = 0;
@@ -93,7 +101,7 @@ internal sealed class AirSide
         {
             float value = (float)Statistics.Mean(line.AsSpan(cell, block));
             double level = blocks.Count > 0 ? total / blocks.Count : value;
-            if (!(Math.Abs(value - level) <= MarginAt(level)))
+            if (!(Math.Abs(value - level) <= MarginAt(level, views)))
                 break;
             blocks.Add(value);
             total += value;

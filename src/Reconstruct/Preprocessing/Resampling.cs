@@ -38,6 +38,14 @@ internal static class Resampling
         }
     }
 
+    /// <summary>A line less its mirror image in a place. It is NaN where that lies off the line.</summary>
+    public static float[] OddPart(float[] line, double center)
+    {
+        float[] mirrored = [.. Enumerable.Reverse(line)];
+        Shift(mirrored, line.Length - 1 - 2 * center);
+        return [.. line.Zip(mirrored, (own, other) => own - other)];
+    }
+
     private static float[] Tabulate()
     {
         var table = new float[Phases * 2 * Reach];

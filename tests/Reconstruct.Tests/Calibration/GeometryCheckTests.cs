@@ -66,6 +66,15 @@ public class GeometryCheckTests
         Assert.That(shell.Found("arc"), Is.EqualTo(arc));
     }
 
+    [Test]
+    public void ASquareAboutTheAxisIsNotTakenForAFullTurn()
+    {
+        var square = Shapes("rectangle 1 0 0 0.5 0.5 10");
+        using var shell = With(Sums(square, Parallel(180, Cells, center: 48.3)));
+        shell.Solve("--sweeps 1");
+        Assert.That(shell.Found("arc"), Is.EqualTo(180));
+    }
+
     [TestCase(4, 0)]
     [TestCase(0, 3)]
     [TestCase(10, 10)]

@@ -37,6 +37,27 @@ public class LevelCheckTests
     }
 
     [Test]
+    public void ABackgroundFarAboveAnEmissionSeriesIsRemoved()
+    {
+        var random = new Random(1);
+        float[] sums = Blobs.RaySums(Parallel(Views, Cells), Grid);
+        using var shell = With([
+            .. sums.Select(sum => (float)MathNet.Numerics.Distributions.Poisson.Sample(random, 300 + 2 * sum)),
+        ]);
+        Assert.That(shell.Solve(), Does.Match(@"Air reads (299|30[01])\b").And.Not.Contain("warning"));
+        Assert.That(shell.Values("r/image.tif").Average(), Is.EqualTo(2 * Blobs.Render(Grid).Average()).Within(5).Percent);
+    }
+
+    [Test]
+    public void ADiscThatJustFillsTheDetectorIsNotCalledWider()
+    {
+        using var shell = With(
+            Sums(Shapes("ellipse 1 0 0 0.998 0.998 0", "ellipse 1 0.3 0.2 0.1 0.15 0"), Parallel(Views, Cells))
+        );
+        Assert.That(shell.Solve("--sweeps 1"), Does.Not.Contain("warning"));
+    }
+
+    [Test]
     public void ReadingsThatAreCutOffBehindThickPartsAreMasked([Values] bool areCounts)
     {
         float cap = Quantiles.Sampled(Sound, 0.93);
