@@ -41,7 +41,7 @@ internal sealed class AirSide
         Level = Quantiles.Median([.. Levels]);
         Margin = MarginAt(Level, 1);
         float rise = Quantiles.Median(rises);
-        IsLevel = Math.Abs(rise) < MostRise * Margin;
+        IsLevel = Math.Abs(rise) < MostRise * MarginAt(Level, most < cells ? views : 1);
 
         var (start, length) = (Math.Max(Array.FindIndex(still, float.IsFinite), 0), Counts.Order().ElementAt((views - 1) / 2));
         float[] steps = [.. still.Skip(start).Zip(still.Skip(start + 1), (own, next) => next - own).Take(length - 1)];
