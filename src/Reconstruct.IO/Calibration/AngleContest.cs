@@ -17,7 +17,7 @@ internal sealed class AngleContest
     private const double FullTurn = 360;
     private const double ArcStep = 30;
     private const double RoundArc = 5;
-    private static readonly double[] Arcs = [60, 90, 120, 150, 210, 240, 270, 300, 330, 540, 720, HalfTurn, FullTurn];
+    private static readonly double[] Arcs = [60, 90, 120, 150, 200, 220, 240, 270, 300, 330, 540, 720, HalfTurn, FullTurn];
 
     private readonly ScanFiles files;
     private readonly ScanLayout layout;

@@ -1,4 +1,5 @@
 using Reconstruct.Calibration;
+using Reconstruct.Geometry;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Calibration;
@@ -52,6 +53,9 @@ internal static class AngleNotes
             );
         }
 
+        // Half a turn of a fan has few opposite rays to bear it out.
+        if (contest.Fit is { Scan.Source: not null, Moving.IsGood: false } && !new Orbit(contest.Fit.Scan).IsFull)
+            return Note.Warning("arc", $"No angles were given, and no arc fits well. {angles.Wording} is taken; check that.");
         string how = contest.IsSpanSure ? "The data fit" : "The data do not tell the arc, so the views are taken as";
         var arc = angles.Turn is { } turn ? new Message($"{turn} degrees over the views that show the object") : angles.Wording;
         string mirror = contest.Fit.Scan.Source is null ? " Their direction is assumed, so the image may be a mirror image." : "";
@@ -70,7 +74,8 @@ internal static class AngleNotes
             (false, true) => Note.Information("direction", $"The data fit an anticlockwise turn."),
             _ => Note.Assumption(
                 "direction",
-                $"The data do not tell the direction, so it is taken as anticlockwise ({Settings.Clockwise})."
+                $"The data do not tell the direction, so it is taken as anticlockwise, and the image may be a mirror ",
+                $"image ({Settings.Clockwise})."
             ),
         };
 }

@@ -140,7 +140,7 @@ internal sealed class CenterCheck
                 IsOpen ? search.Best : search.Try(contest.Fit.Scan.Detector.Center).Descend().Best
             );
             evidence.CenterCurve = [.. search.Curve.Select(point => (layout.ToUsersCell(point.Value), point.Misfit))];
-            if (!IsOpen && best.Misfit.IsClearlyBelow(own.Misfit))
+            if (!IsOpen && own.Misfit.Excess > Misfit.ModelError && best.Misfit.IsClearlyBelow(own.Misfit))
             {
                 evidence.Warn(
                     "center",

@@ -28,7 +28,11 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
     // Depths that ringing and that the streaks of few views stay short of.
     private const double RingingDepth = 0.08;
     private const double StreakDepth = 0.3;
-    private const double DoubtfulDepth = 0.6;
+    private const double SureDepth = 0.6;
+
+    // A depth that is worth a warning, and how that grows with the error of the edges, which streak.
+    private const double DoubtfulDepth = 0.38;
+    private const double DepthOfEdges = 45;
 
     public bool IsSigned =>
         Free.IsClearlyBelow(Bounded)
@@ -39,10 +43,14 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
     private double LeastDepth =>
         IsOverdetermined && !Bounded.IsGood ? RingingDepth
         : Bounded.Total > StrongRatio * Bounded.Floor ? StreakDepth
-        : DoubtfulDepth;
+        : SureDepth;
 
     /// <summary>Whether the bound fits, but only because the rays are too few to show a deep hollow of the free image.</summary>
-    public bool IsInDoubt => !IsSigned && Depth > DoubtfulDepth && Free.IsBelow(Bounded) && Bounded.Total > Bounded.Noise;
+    public bool IsInDoubt =>
+        !IsSigned
+        && Depth > DoubtfulDepth + DepthOfEdges * Bounded.Edges
+        && Free.IsBelow(Bounded)
+        && Bounded.Total > Bounded.Noise;
 
     public static bool IsPlainlySigned(ReadOnlySpan<float> sums, NoiseLevel noise) =>
         Quantiles.Sampled(sums, NegativeShare) < -Math.Max(NegativeSigmas * noise.Level, NegativeDepth * noise.Top);

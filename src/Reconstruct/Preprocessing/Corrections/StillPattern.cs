@@ -11,6 +11,7 @@ namespace Reconstruct.Preprocessing.Corrections;
 internal sealed class StillPattern
 {
     private const int MostViews = 80;
+    private const int MostViewsRead = 320;
     private const int MostCells = 160;
     private const int Sectors = 4;
 
@@ -39,11 +40,9 @@ internal sealed class StillPattern
     {
         var scan = context.Scan;
         (cells, noise, Bin) = (scan.Cells, context.Noise.Level, (scan.Cells + MostCells - 1) / MostCells);
-        int[] views = Sampling.Spread(new Orbit(scan).Views, MostViews);
-        residuals = new float[views.Length * cells];
-        for (int i = 0; i < views.Length; i++)
-            sums.Slice(views[i] * cells, cells).CopyTo(residuals.AsSpan(i * cells));
-        readings = [.. residuals];
+        int[] all = new Orbit(scan).Views;
+        int[] views = Sampling.Spread(all, MostViews);
+        (residuals, readings) = (Pick(sums, views), Pick(sums, Sampling.Spread(all, MostViewsRead)));
         meanView = Statistics.MeanView(residuals, cells);
 
         var coarse = scan.WithViews(views).Binned(Bin);
@@ -100,6 +99,16 @@ internal sealed class StillPattern
     public (float[] Values, float[] Errors) Levels(int reach) =>
         Measure(residuals, [.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
 
+    /// <summary>Some levels without the part that a move of the axis would explain, which must not pass for a ripple.</summary>
+    public float[] WithoutMove(float[] levels)
+    {
+        var slopes = new double[cells];
+        for (int cell = 1; cell + 1 < cells; cell++)
+            slopes[cell] = meanView[cell + 1] - meanView[cell - 1] is var slope && float.IsFinite(slope) ? slope : 0;
+        double move = Statistics.Regress(levels, slopes)[0];
+        return [.. levels.Select((level, cell) => (float)(level - move * slopes[cell]))];
+    }
+
     /// <summary>Each cell's median over the views.</summary>
     public float[] Medians() =>
         [.. Enumerable.Range(0, cells).Select(cell => Quantiles.Median(Sinogram.Crop(residuals, cells, cell, 1)))];
@@ -109,7 +118,7 @@ internal sealed class StillPattern
     /// </summary>
     private (float[] Values, float[] Errors) Measure(float[] sums, float[] kernel)
     {
-        int count = residuals.Length / cells / Sectors;
+        int count = sums.Length / cells / Sectors;
         var (values, errors) = (new float[cells], new float[cells]);
         Array.Fill(errors, float.PositiveInfinity);
         float[] column = new float[count * Sectors];
@@ -135,5 +144,13 @@ internal sealed class StillPattern
             (values[first + kernel.Length / 2], errors[first + kernel.Length / 2]) = (value, error);
         }
         return (values, errors);
+    }
+
+    private float[] Pick(ReadOnlySpan<float> sums, int[] views)
+    {
+        var picked = new float[views.Length * cells];
+        for (int i = 0; i < views.Length; i++)
+            sums.Slice(views[i] * cells, cells).CopyTo(picked.AsSpan(i * cells));
+        return picked;
     }
 }

@@ -100,6 +100,7 @@ internal sealed class WideStripes : Correction
     private static float[]? FindRipple(StillPattern pattern, CorrectionContext context)
     {
         var (levels, errors) = pattern.Levels(Math.Max(pattern.Bin, StepProfile.Reach));
+        levels = pattern.WithoutMove(levels);
         float height = RippleHeight(levels, context);
         if (!(height > Math.Max(RippleErrors * Quantiles.Median([.. errors]), LeastRipple * context.Noise.Top)))
             return null;
