@@ -142,8 +142,9 @@ internal sealed class Calibrator
     private RaySums RemoveRings(RaySums sums)
     {
         sums = sums.At(RaySums.Stage.Corrected);
+        sums = sums.With(sums.Findings with { MayRipple = sums.Notes.Any(note => note.Code == WideStripes.Code) });
         // Wide stripes draw the centre toward themselves.
-        if (sums.Notes.Any(note => note.Code == WideStripes.Code) && sums.Findings.ClipLevel is null)
+        if (sums.Findings is { MayRipple: true, ClipLevel: null })
             sums = centers.Settle(sums);
         if (sums.RemainingStep is { } step)
         {

@@ -24,6 +24,9 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
     /// <summary>The shift of each view in cells after binning, if they are aligned.</summary>
     public float[]? Shifts { get; init; }
 
+    /// <summary>False once the sampled rows have shown no wide stripes.</summary>
+    public bool MayRipple { get; init; } = true;
+
     /// <summary>Whether x ≥ 0 does not fit.</summary>
     public bool IsSigned { get; init; }
 
@@ -48,6 +51,7 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
             Tilt = (double?)json["tilt"],
             ClipLevel = (double?)json["clipLevel"],
             Shifts = json["shifts"]?.AsArray().Select(shift => (float)shift!).ToArray(),
+            MayRipple = (bool)json["mayRipple"]!,
             IsSigned = (bool)json["signed"]!,
             Reach = (double?)json["reach"],
         };
@@ -69,6 +73,7 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
             ["tilt"] = Tilt,
             ["clipLevel"] = ClipLevel,
             ["shifts"] = Shifts is null ? null : new JsonArray([.. Shifts.Select(shift => (JsonNode)shift)]),
+            ["mayRipple"] = MayRipple,
             ["signed"] = IsSigned,
             ["reach"] = Reach,
         };

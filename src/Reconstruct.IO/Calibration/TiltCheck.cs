@@ -37,7 +37,8 @@ internal sealed class TiltCheck(ScanFiles files, Evidence evidence, Cancellation
         isBetter &= Math.Abs(tilt - guess) * search.Lever * bin > LeastShift && Math.Abs(tilt) < TiltSearch.MostTilt;
         var (found, first) = ((Wording(tilt), best), (Wording(guess), own));
         bool isTaken = isBetter && stated is null;
-        evidence.Compare("tilt", isTaken ? found : first, isTaken ? first : found);
+        if (tilt != guess)
+            evidence.Compare("tilt", isTaken ? found : first, isTaken ? first : found);
         if (isBetter && stated is not null)
             evidence.Warn("tilt", $"The data fit {Wording(tilt)} clearly better: its misfit is {best}, and not {own}.");
         if (stated is not null)

@@ -40,6 +40,7 @@ internal sealed class RaySums
             // A tilted cone is turned only after the corrections, so its rows do not share one centre.
             IsChecked = files.Options.Checks && stage != Stage.Trial && beam is not ConeBeam { Cone.Tilt: not 0 },
             IsSigned = findings.IsSigned,
+            MayRipple = findings.MayRipple,
         };
         corrections = new CorrectionList(LaterCorrections(), context);
     }
@@ -144,6 +145,7 @@ internal sealed class RaySums
             Center = Findings.Center,
             CenterWasFound = Findings.CenterWasFound,
             IsSigned = Findings.IsSigned,
+            MayRipple = Findings.MayRipple,
             Reach = Findings.Reach,
         } == Findings;
 

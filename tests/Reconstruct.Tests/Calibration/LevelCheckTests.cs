@@ -178,7 +178,7 @@ public class LevelCheckTests
         Assert.That(shell.Psnr(slab), Is.GreaterThan(30));
     }
 
-    private static IEnumerable<string> OffsetNotes() => Offsets.Keys;
+    private static string[] OffsetNotes() => [.. Offsets.Keys];
 
     private static double Counts(double sum) => Math.Round(20_000 * Math.Exp(-sum));
 

@@ -55,5 +55,5 @@ public class VerdictTests
         );
     }
 
-    private static IEnumerable<string> Causes() => Faults.Keys;
+    private static string[] Causes() => [.. Faults.Keys];
 }

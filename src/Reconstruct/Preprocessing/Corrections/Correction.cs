@@ -11,6 +11,11 @@ internal sealed record CorrectionContext(ScanGeometry Scan, bool IsMeasured, boo
     /// <summary>Whether the checks are on, and with them the corrections that look further.</summary>
     public bool IsChecked { get; init; }
 
+    /// <summary>
+    /// Whether to look for a ripple, which takes a reconstruction. A flat field that has one has it in all rows.
+    /// </summary>
+    public bool MayRipple { get; init; }
+
     /// <summary>Whether the image is known to have negative values.</summary>
     public bool IsSigned { get; init; }
 

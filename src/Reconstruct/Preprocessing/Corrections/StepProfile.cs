@@ -1,3 +1,5 @@
+using Reconstruct.Geometry;
+
 namespace Reconstruct.Preprocessing.Corrections;
 
 /// <summary>The steps that stand at the same cells in every view, and the bands that they enclose.</summary>
@@ -34,9 +36,9 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
     private const double MostMirrored = 0.3;
 
     /// <summary>The steps of what an image leaves. None is known better than the usual step is large.</summary>
-    public static StepProfile Of(StillPattern pattern, CorrectionContext context)
+    public static StepProfile Of(StillPattern pattern, ReadOnlySpan<float> sums, CorrectionContext context)
     {
-        var (steps, errors) = pattern.Steps(Reach);
+        var (steps, errors) = pattern.Steps(sums, Reach);
         float usual = Math.Max(Quantiles.Median(Array.ConvertAll(steps, Math.Abs)), (float)(LeastError * context.Noise.Top));
         errors = Array.ConvertAll(errors, error => Math.Max(error, usual));
         return new(steps, errors, pattern.Medians(), context.Scan.Detector.Center);
@@ -56,6 +58,24 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
             steps[cell] = (levels[cell] + levels[cell + 1] - levels[cell - 1] - levels[cell - 2]) / 2;
         Array.Fill(errors, (float)(LeastError * context.Noise.Top));
         return new(steps, errors, levels, context.Scan.Detector.Center);
+    }
+
+    /// <summary>Whether the sums have any of the strong edges in most views. A wall that only lingers is in few.</summary>
+    public bool StandsIn(ReadOnlySpan<float> sums, CorrectionContext context)
+    {
+        int[] views = new Orbit(context.Scan).Views;
+        foreach (int cell in Edges(StrongEdge))
+        {
+            var (step, error) = StillValue.StepAt(sums, steps.Length, views, cell);
+            if (
+                step * Math.Sign(steps[cell])
+                > Math.Max(WeakEdge * Math.Max(error, errors[cell]), LeastShare * Math.Abs(steps[cell]))
+            )
+            {
+                return true;
+            }
+        }
+        return false;
     }
 
     /// <summary>The cells before which a step of at least some size plainly stands, the largest first.</summary>

@@ -11,9 +11,7 @@ namespace Reconstruct.Preprocessing.Corrections;
 internal sealed class StillPattern
 {
     private const int MostViews = 80;
-    private const int MostViewsRead = 320;
     private const int MostCells = 160;
-    private const int Sectors = 4;
 
     // The image takes the noise for this share of the largest sum, which is more than a ring amounts to.
     private const double AssumedNoise = 0.02;
@@ -23,15 +21,11 @@ internal sealed class StillPattern
     // The image misplaces a steep edge of the object, by up to this share of its slope.
     private const float SlopeError = 0.04f;
 
-    // A pattern is in a sector if it has this share of its size there.
-    private const float LeastInSector = 0.4f;
-
-    // A step counts if the readings themselves have this share of it, as this filter measures it.
+    // A step counts if the readings themselves have this share of it.
     private const float LeastInReadings = 0.4f;
-    private static readonly float[] StepWithoutSlope = [0.5f, -0.5f, -1, 1, 0.5f, -0.5f];
 
     private readonly int cells;
-    private readonly float[] readings;
+    private readonly int[] orbit;
     private readonly float[] residuals;
     private readonly float[] meanView;
     private readonly double noise;
@@ -40,9 +34,11 @@ internal sealed class StillPattern
     {
         var scan = context.Scan;
         (cells, noise, Bin) = (scan.Cells, context.Noise.Level, (scan.Cells + MostCells - 1) / MostCells);
-        int[] all = new Orbit(scan).Views;
-        int[] views = Sampling.Spread(all, MostViews);
-        (residuals, readings) = (Pick(sums, views), Pick(sums, Sampling.Spread(all, MostViewsRead)));
+        orbit = new Orbit(scan).Views;
+        int[] views = Sampling.Spread(orbit, MostViews);
+        residuals = new float[views.Length * cells];
+        for (int i = 0; i < views.Length; i++)
+            sums.Slice(views[i] * cells, cells).CopyTo(residuals.AsSpan(i * cells));
         meanView = Statistics.MeanView(residuals, cells);
 
         var coarse = scan.WithViews(views).Binned(Bin);
@@ -72,11 +68,9 @@ internal sealed class StillPattern
     public int Bin { get; }
 
     /// <summary>The step before each cell, between the means of so many on each side, and its standard error.</summary>
-    public (float[] Values, float[] Errors) Steps(int reach)
+    public (float[] Values, float[] Errors) Steps(ReadOnlySpan<float> sums, int reach)
     {
-        var (steps, errors) = Measure(
-            residuals,
-            [.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]
+        var (steps, errors) = Measure([.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]
         );
         for (int cell = 2 * reach; cell + 2 * reach < cells; cell++)
         {
@@ -86,10 +80,13 @@ internal sealed class StillPattern
             );
         }
         // The image's own errors leave steps too, which the readings do not have.
-        var (own, doubts) = Measure(readings, StepWithoutSlope);
         for (int cell = 0; cell < cells; cell++)
         {
-            if (own[cell] * Math.Sign(steps[cell]) + doubts[cell] < LeastInReadings * Math.Abs(steps[cell]))
+            var own =
+                Math.Abs(steps[cell]) > 2 * errors[cell]
+                    ? StillValue.StepAt(sums, cells, orbit, cell)
+                    : new(0, float.PositiveInfinity);
+            if (own.Value * Math.Sign(steps[cell]) + own.Error < LeastInReadings * Math.Abs(steps[cell]))
                 errors[cell] = float.PositiveInfinity;
         }
         return (steps, errors);
@@ -97,7 +94,7 @@ internal sealed class StillPattern
 
     /// <summary>The mean of so many cells on each side of each cell, and its standard error.</summary>
     public (float[] Values, float[] Errors) Levels(int reach) =>
-        Measure(residuals, [.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
+        Measure([.. Enumerable.Repeat(1f / (2 * reach + 1), 2 * reach + 1)]);
 
     /// <summary>Some levels without the part that a move of the axis would explain, which must not pass for a ripple.</summary>
     public float[] WithoutMove(float[] levels)
@@ -113,44 +110,10 @@ internal sealed class StillPattern
     public float[] Medians() =>
         [.. Enumerable.Range(0, cells).Select(cell => Quantiles.Median(Sinogram.Crop(residuals, cells, cell, 1)))];
 
-    /// <summary>
-    /// The median over the views of a filter's output. Its error is that of noise, or the sectors' scatter if larger.
-    /// </summary>
-    private (float[] Values, float[] Errors) Measure(float[] sums, float[] kernel)
+    private (float[] Values, float[] Errors) Measure(float[] kernel)
     {
-        int count = sums.Length / cells / Sectors;
-        var (values, errors) = (new float[cells], new float[cells]);
-        Array.Fill(errors, float.PositiveInfinity);
-        float[] column = new float[count * Sectors];
-        Span<float> sectors = stackalloc float[Sectors];
-        for (int first = 0; first + kernel.Length <= cells; first++)
-        {
-            Array.Clear(column);
-            for (int view = 0; view < column.Length; view++)
-            {
-                for (int k = 0; k < kernel.Length; k++)
-                    column[view] += kernel[k] * sums[view * cells + first + k];
-            }
-            for (int k = 0; k < Sectors; k++)
-                sectors[k] = Quantiles.Median(column.AsSpan(k * count, count));
-            float error = (Quantiles.Of(column, 0.75) - Quantiles.Of(column, 0.25)) / MathF.Sqrt(column.Length);
-            if (!float.IsFinite(error))
-                continue;
-            var (low, value, high) = (Quantiles.Of(sectors, 0), Quantiles.Median(column), Quantiles.Of(sectors, 1));
-            // An edge that curves about the axis stands still too, but not in every sector.
-            bool isEverywhere = (value > 0 ? low : -high) > LeastInSector * Math.Abs(value) - MathF.Sqrt(Sectors) * error;
-            // The range of four means is about four times the error of their mean, and a median is less swayed by one of them.
-            error = Math.Max(error, (high - low) / (isEverywhere ? 6 : 3));
-            (values[first + kernel.Length / 2], errors[first + kernel.Length / 2]) = (value, error);
-        }
-        return (values, errors);
-    }
-
-    private float[] Pick(ReadOnlySpan<float> sums, int[] views)
-    {
-        var picked = new float[views.Length * cells];
-        for (int i = 0; i < views.Length; i++)
-            sums.Slice(views[i] * cells, cells).CopyTo(picked.AsSpan(i * cells));
-        return picked;
+        int[] all = [.. Enumerable.Range(0, residuals.Length / cells)];
+        StillValue[] found = [.. Enumerable.Range(0, cells).Select(cell => StillValue.At(residuals, cells, all, kernel, cell))];
+        return (Array.ConvertAll(found, still => still.Value), Array.ConvertAll(found, still => still.Error));
     }
 }

@@ -44,16 +44,15 @@ internal sealed class WideStripes : Correction
     public override void Apply(Span<float> sums, CorrectionContext context)
     {
         // The mean view spares most slices the reconstruction.
-        float[] mean = MeanView(sums, context);
-        bool isPresent = StepProfile.Of(mean, context).Bands([]).Any() || MayRipple(mean, context);
+        bool isPresent = context.MayRipple || StepProfile.Of(MeanView(sums, context), context).StandsIn(sums, context);
         List<int[]> bands = [];
         for (int pass = 0; pass < Passes && isPresent; pass++)
         {
             var pattern = new StillPattern(sums, context);
-            var profile = StepProfile.Of(pattern, context);
+            var profile = StepProfile.Of(pattern, sums, context);
             bands.AddRange(profile.Bands([.. bands.SelectMany(edges => edges)]));
             // A band's own edges would pass for a ripple, until it is removed.
-            float[]? ripple = pass > 0 || bands.Count == 0 ? FindRipple(pattern, context) : null;
+            float[]? ripple = context.MayRipple && (pass > 0 || bands.Count == 0) ? FindRipple(pattern, context) : null;
             isPresent = bands.Count > 0 || ripple is not null;
             float[] offsets = ripple ?? profile.Offsets(bands);
             for (int ray = 0; ray < sums.Length && isPresent; ray++)
@@ -67,10 +66,11 @@ internal sealed class WideStripes : Correction
         double least = LeastRemaining * context.Noise.Top;
         if (!new WideStripes().Applies(context))
             return null;
-        int[] suspects = [.. StepProfile.Of(MeanView(sums, context), context).PlainEdges(least)];
-        if (suspects.Length == 0)
+        var mean = StepProfile.Of(MeanView(sums, context), context);
+        int[] suspects = [.. mean.PlainEdges(least)];
+        if (suspects.Length == 0 || !mean.StandsIn(sums, context))
             return null;
-        var profile = StepProfile.Of(new StillPattern(sums, context), context);
+        var profile = StepProfile.Of(new StillPattern(sums, context), sums, context);
         return profile
             .PlainEdges(least)
             .Where(cell => suspects.Any(other => Math.Abs(other - cell) <= 1))
@@ -83,17 +83,6 @@ internal sealed class WideStripes : Correction
         float[] mean = Statistics.MeanView(sums, context.Scan.Cells);
         Sinogram.Bridge(mean);
         return mean;
-    }
-
-    private static bool MayRipple(float[] mean, CorrectionContext context)
-    {
-        // A ripple's waves are shorter than this, and most of an object's mean profile is longer.
-        int wave = mean.Length / 16;
-        float[] ripple = Array.ConvertAll(mean, _ => float.NaN);
-        // Three readings that do not depend on each other would make the bend 1.2 times as large as each.
-        for (int cell = wave; cell + wave < mean.Length; cell++)
-            ripple[cell] = (mean[cell] - (mean[cell - wave] + mean[cell + wave]) / 2) / 1.2f;
-        return RippleHeight(ripple, context) > LeastRipple * context.Noise.Top;
     }
 
     /// <summary>Null unless most cells differ from their mirror images by far more than the error.</summary>
