@@ -13,6 +13,7 @@ internal sealed class AirSide
 
     // A stretch is level if its inner half differs from its outer one by less than this share of that margin.
     private const double MostRise = 0.2;
+    private const double RiseSigmas = 3.5;
 
     // As a share of the contrast: what the noise of a block may hide of an object.
     private const double MostHidden = 0.1;
@@ -41,11 +42,13 @@ internal sealed class AirSide
         Level = Quantiles.Median([.. Levels]);
         Margin = MarginAt(Level, 1);
         float rise = Quantiles.Median(rises);
-        IsLevel = Math.Abs(rise) < MostRise * MarginAt(Level, most < cells ? views : 1);
 
         var (start, length) = (Math.Max(Array.FindIndex(still, float.IsFinite), 0), Counts.Order().ElementAt((views - 1) / 2));
         float[] steps = [.. still.Skip(start).Zip(still.Skip(start + 1), (own, next) => next - own).Take(length - 1)];
         Error = Math.Sqrt(double.MaxNumber(Statistics.MeanSquare(steps) - Math.Pow(Statistics.Mean(steps), 2), 0) / 2 / length);
+        // A stretch that the mean view has cut short rises little whatever it is, so only its noise is allowed for.
+        double chance = RiseSigmas * noise.At(Level) * 2 / Math.Sqrt(length * views);
+        IsLevel = Math.Abs(rise) < (most < cells ? MostRise * BlockContrast * contrast + chance : MostRise * Margin);
         Place = direction > 0 ? start + (length - 1) / 2.0 : cells - 1 - start - (length - 1) / 2.0;
         Slope = direction * 2.0 * rise / length;
         IsUsual = length > 0;
