@@ -105,8 +105,8 @@ internal sealed class AngleContest
         TryUnusualArcs();
     }
 
-    /// <summary>Steps are round numbers, so 181 or 1001 views have both ends.</summary>
-    private static bool IsRound(int steps) => steps % 30 == 0 || (steps % 100 == 0 && steps > 100);
+    /// <summary>Steps are round numbers, so 37, 181 or 1001 views have both ends.</summary>
+    private static bool IsRound(int steps) => steps % 30 == 0 || FullTurn % steps == 0 || (steps % 100 == 0 && steps > 100);
 
     private AngleChoice Choose()
     {
@@ -206,7 +206,10 @@ internal sealed class AngleContest
     /// <summary>Arcs are round numbers, unless the data tell otherwise.</summary>
     private AngleChoice Rounded(AngleChoice found)
     {
-        var round = found with { Arc = RoundArc * Math.Round(found.Arc / RoundArc), IncludeEnd = false };
+        int frames = layout.Whole.Frames.Length;
+        bool hasEnd = Options.IncludeEnd || (IsRound(frames - 1) && !IsRound(frames));
+        double arc = found.Arc / (found.IncludeEnd ? frames - 1 : frames) * (hasEnd ? frames - 1 : frames);
+        var round = found with { Arc = RoundArc * Math.Round(arc / RoundArc), IncludeEnd = hasEnd };
         return trials.At(found).Misfit.IsBelow(trials.At(round).Misfit) ? found : round;
     }
 }

@@ -31,7 +31,7 @@ public class TroubleTests
     public void Survey()
     {
         ConcurrentBag<Outcome> all = [];
-        Parallel.For(10_000, 10_900, new() { MaxDegreeOfParallelism = 2 }, seed => all.Add(Try(TroubledScan.Draw(seed))));
+        Parallel.For(20_000, 20_900, new() { MaxDegreeOfParallelism = 2 }, seed => all.Add(Try(TroubledScan.Draw(seed))));
         var output = TestContext.Out;
         foreach (var miss in all.Where(outcome => !outcome.IsRight || outcome.IsHarmed).OrderBy(outcome => outcome.Loss))
             output.WriteLine(miss);
