@@ -36,7 +36,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
     public Candidate Run()
     {
-        var (guess, refusal) = Attempt(ReadFirst);
+        var (guess, refusal) = Require.Attempt(ReadFirst);
         var first = guess is null ? null : Improved(guess);
         bool isConvincing = first?.Unexplained < (first?.Overflows == true ? ConvincingIfWide : Convincing);
         var winner = (files.Corrects && !isConvincing ? Challenge(first) : first) ?? throw refusal!;
@@ -71,20 +71,6 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
     private static Message Wording(Candidate reading) =>
         new($"{Settings.Axes.Is(reading.Reader.Choice.Axes)} {Settings.Kind.Is(reading.Reader.Choice.Kind)}");
-
-    /// <summary>A result, or why the files or the options rule it out.</summary>
-    private static (T? Result, InputException? Refusal) Attempt<T>(Func<T> create)
-        where T : class
-    {
-        try
-        {
-            return (create(), null);
-        }
-        catch (InputException refusal)
-        {
-            return (null, refusal);
-        }
-    }
 
     private bool IsInStoredOrder(Candidate reading) => reading.Reader.Choice.Axes == files.Contents.Axes;
 
@@ -142,7 +128,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
     private IEnumerable<Candidate> RivalsWith(AxisOrder axes, ReadingChoice? first)
     {
-        var layout = Attempt(() => files.Arrange(axes).Thinned(RivalViews)).Result;
+        var layout = Require.Attempt(() => files.Arrange(axes).Thinned(RivalViews)).Result;
         if (layout is not { Views.Length: >= LeastLength, Projections.Cells: >= LeastLength })
             yield break;
         if (files.Stated.Center < 0 || files.Stated.Center > layout.Whole.Cells)
@@ -155,7 +141,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
             if (first?.Axes == axes && (first.Kind == InputKind.Sums) == areSums)
                 continue;
             if (
-                Attempt(() => new ScanReader(files, layout, new(axes, kind), sampled.Copy(), cancellation)).Result
+                Require.Attempt(() => new ScanReader(files, layout, new(axes, kind), sampled.Copy(), cancellation)).Result
                 is not { } reader
             )
             {

@@ -28,25 +28,13 @@ internal static class Inspection
     /// <summary>What the file holds is told even if a run of it is then refused.</summary>
     public static IEnumerable<Note> OfScan(string path, JobOptions options, CancellationToken cancellation)
     {
-        var (job, refusal) = Preview();
+        var (job, refusal) = Require.Attempt(() => PreparedJob.Preview(path, options, cancellation));
         using (job)
         {
             foreach (var note in Contents(path, options.Scan, job?.Scan.Layout.Axes))
                 yield return note;
             foreach (var note in Choices(job ?? throw refusal!))
                 yield return note;
-        }
-
-        (PreparedJob?, InputException?) Preview()
-        {
-            try
-            {
-                return (PreparedJob.Preview(path, options, cancellation), null);
-            }
-            catch (InputException error)
-            {
-                return (null, error);
-            }
         }
     }
 

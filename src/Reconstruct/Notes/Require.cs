@@ -41,4 +41,18 @@ internal static class Require
     }
 
     public static InputException Refuse(params FormattableString[] message) => new(new Message(message));
+
+    /// <summary>A result, or the refusal that came in its place.</summary>
+    public static (T? Result, InputException? Refusal) Attempt<T>(Func<T> create)
+        where T : class
+    {
+        try
+        {
+            return (create(), null);
+        }
+        catch (InputException refusal)
+        {
+            return (null, refusal);
+        }
+    }
 }

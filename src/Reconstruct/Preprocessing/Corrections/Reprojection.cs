@@ -40,11 +40,7 @@ internal static class Reprojection
         var matrix = SystemMatrix.ForScan(scan, grid, options.Matrix);
         for (int round = 0; round < Rounds && Statistics.CountFinite(sums) > 0; round++)
         {
-            float[] image = WithoutHalo(
-                Reconstructor
-                    .Run(scan, Array.ConvertAll(sums.ToArray(), sum => float.IsFinite(sum) ? sum : float.NaN), options)
-                    .Image.ToArray()
-            );
+            float[] image = WithoutHalo(Reconstructor.Run(scan, sums, options).Image.ToArray());
             float[] projection = matrix.Project(image);
             for (int ray = 0; ray < sums.Length; ray++)
                 sums[ray] = isGuess[ray] ? Math.Clamp(projection[ray], 0, most) : sums[ray];

@@ -45,9 +45,11 @@ internal sealed class StepProfile(float[] steps, float[] errors, float[] levels,
     }
 
     /// <summary>The steps of a mean view, less their trend. They cost no image, but some may be the object's.</summary>
-    public static StepProfile Of(float[] meanView, CorrectionContext context)
+    public static StepProfile OfMeanView(ReadOnlySpan<float> sums, CorrectionContext context)
     {
-        int cells = meanView.Length;
+        int cells = context.Scan.Cells;
+        float[] meanView = Statistics.MeanView(sums, cells);
+        Sinogram.Bridge(meanView);
         var (slopes, levels, steps, errors) = (new float[cells], new float[cells], new float[cells], new float[cells]);
         for (int cell = 1; cell < cells; cell++)
             slopes[cell] = meanView[cell] - meanView[cell - 1];

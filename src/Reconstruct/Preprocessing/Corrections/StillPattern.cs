@@ -28,12 +28,11 @@ internal sealed class StillPattern
     private readonly int[] orbit;
     private readonly float[] residuals;
     private readonly float[] meanView;
-    private readonly double noise;
 
     public StillPattern(ReadOnlySpan<float> sums, CorrectionContext context)
     {
         var scan = context.Scan;
-        (cells, noise, Bin) = (scan.Cells, context.Noise.Level, (scan.Cells + MostCells - 1) / MostCells);
+        (cells, Bin) = (scan.Cells, (scan.Cells + MostCells - 1) / MostCells);
         orbit = new Orbit(scan).Views;
         int[] views = Sampling.Spread(orbit, MostViews);
         residuals = new float[views.Length * cells];
@@ -51,7 +50,7 @@ internal sealed class StillPattern
                 (int)Math.Clamp(2 * scan.MostHalfWidth / coarse.DefaultGrid().PixelSize, 2, coarse.Cells),
                 coarse.DefaultGrid().PixelSize
             ),
-            Sigma = new[] { (float)(AssumedNoise * context.Noise.Top + noise) },
+            Sigma = new[] { (float)(AssumedNoise * context.Noise.Top + context.Noise.Level) },
             TotalVariation = Weight,
             Sweeps = Sweeps,
             Min = context.IsSigned ? float.NegativeInfinity : null,
@@ -70,8 +69,7 @@ internal sealed class StillPattern
     /// <summary>The step before each cell, between the means of so many on each side, and its standard error.</summary>
     public (float[] Values, float[] Errors) Steps(ReadOnlySpan<float> sums, int reach)
     {
-        var (steps, errors) = Measure([.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]
-        );
+        var (steps, errors) = Measure([.. Enumerable.Repeat(-1f / reach, reach), .. Enumerable.Repeat(1f / reach, reach)]);
         for (int cell = 2 * reach; cell + 2 * reach < cells; cell++)
         {
             errors[cell] = float.MaxNumber(

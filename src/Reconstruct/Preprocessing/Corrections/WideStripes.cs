@@ -44,7 +44,7 @@ internal sealed class WideStripes : Correction
     public override void Apply(Span<float> sums, CorrectionContext context)
     {
         // The mean view spares most slices the reconstruction.
-        bool isPresent = context.MayRipple || StepProfile.Of(MeanView(sums, context), context).StandsIn(sums, context);
+        bool isPresent = context.MayRipple || StepProfile.OfMeanView(sums, context).StandsIn(sums, context);
         List<int[]> bands = [];
         for (int pass = 0; pass < Passes && isPresent; pass++)
         {
@@ -66,7 +66,7 @@ internal sealed class WideStripes : Correction
         double least = LeastRemaining * context.Noise.Top;
         if (!new WideStripes().Applies(context))
             return null;
-        var mean = StepProfile.Of(MeanView(sums, context), context);
+        var mean = StepProfile.OfMeanView(sums, context);
         int[] suspects = [.. mean.PlainEdges(least)];
         if (suspects.Length == 0 || !mean.StandsIn(sums, context))
             return null;
@@ -76,13 +76,6 @@ internal sealed class WideStripes : Correction
             .Where(cell => suspects.Any(other => Math.Abs(other - cell) <= 1))
             .Cast<int?>()
             .FirstOrDefault();
-    }
-
-    private static float[] MeanView(ReadOnlySpan<float> sums, CorrectionContext context)
-    {
-        float[] mean = Statistics.MeanView(sums, context.Scan.Cells);
-        Sinogram.Bridge(mean);
-        return mean;
     }
 
     /// <summary>Null unless most cells differ from their mirror images by far more than the error.</summary>
