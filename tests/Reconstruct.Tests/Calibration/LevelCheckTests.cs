@@ -67,6 +67,14 @@ public class LevelCheckTests
     }
 
     [Test]
+    public void SaturationIsFoundInBinnedCounts()
+    {
+        using var shell = With(Changed((_, _, sum) => Math.Min(Math.Round(80_000 * Math.Exp(-sum)), ushort.MaxValue)));
+        Assert.That(shell.Solve("--bin 2"), Does.Contain("warning: Many readings are saturated"));
+        Assert.That(shell.Found("clipLevel"), Is.EqualTo(Math.Log(80_000.0 / ushort.MaxValue)).Within(0.05));
+    }
+
+    [Test]
     public void TheFlatTopOfAnExactDiscIsNotCutOff()
     {
         float[] sums = Shapes("ellipse 1 0 0 0.8 0.8 0").RaySums(Parallel(60, Cells), Grid);
