@@ -34,6 +34,13 @@ internal sealed class InputFiles : IDisposable
         return (archives[^1], name);
     }
 
+    /// <summary>Opens files of one frame each as one array, until this is disposed.</summary>
+    public Archive OpenSeries(string path, string[] files)
+    {
+        archives.Add(FileErrors.Guard(path, () => FileSeries.Open(path, files, file => DataFile.Open(file))));
+        return archives[^1];
+    }
+
     public StoredArray OpenArray(string path, int rank)
     {
         var (archive, name) = Open(path, isVector: rank == 1);

@@ -48,6 +48,7 @@ internal abstract class StoredArray
         Frames = Length(3);
         Rows = Length(2);
         Columns = Length(1);
+        Lengths = [.. axes.Select(length => (long)length)];
         if (isColumnMajor)
             axes.Reverse();
         Shape = [.. axes];
@@ -59,6 +60,9 @@ internal abstract class StoredArray
 
     /// <summary>The shape as NumPy or MATLAB shows it.</summary>
     public int[] Shape { get; }
+
+    /// <summary>The same, with the slowest axis in storage first.</summary>
+    public long[] Lengths { get; }
 
     public ElementType Type { get; }
 

@@ -12,9 +12,11 @@ internal static class FileSeries
     public static bool IsSeries(string path) =>
         Directory.Exists(path) || (!File.Exists(path) && Path.GetFileName(path).AsSpan().ContainsAny('*', '?'));
 
-    public static Archive Open(string path, Func<string, Archive> open)
+    public static Archive Open(string path, Func<string, Archive> open) => Open(path, List(path), open);
+
+    /// <summary>The given files in the given order. The <paramref name="path"/> only serves messages.</summary>
+    public static Archive Open(string path, string[] files, Func<string, Archive> open)
     {
-        string[] files = List(path);
         using var first = open(files[0]);
         var frame = first.Pick(null, rank: 2);
         if (frame.Frames > 1)
@@ -56,7 +58,7 @@ internal static class FileSeries
     /// Users' lists of angles and stored fingerprints depend on this exact order. NaturalSort.Extension differs from it where a
     /// digit meets another character, as in p_-5 and p_0.
     /// </remarks>
-    private static int CompareNaturally(string a, string b)
+    public static int CompareNaturally(string a, string b)
     {
         for (ReadOnlySpan<char> x = a, y = b; !x.IsEmpty && !y.IsEmpty;)
         {
@@ -126,10 +128,10 @@ internal static class FileSeries
 
     /// <summary>Opens one file at a time, since a scan may have more than a process may keep open.</summary>
     private sealed class Series(string path, string[] files, StoredArray first, Func<string, Archive> open)
-        : StoredArray(path, [files.Length, .. Lengths(first)], first.Type)
+        : StoredArray(path, [files.Length, .. FrameLengths(first)], first.Type)
     {
         public override (int Frames, int Rows) Chunk { get; } =
-            (1, first.IsColumnMajor ? (int)Lengths(first)[0] : first.Chunk.Rows);
+            (1, first.IsColumnMajor ? (int)FrameLengths(first)[0] : first.Chunk.Rows);
 
         protected override ElementType BytesType => ElementType.Float32;
 
@@ -151,7 +153,7 @@ internal static class FileSeries
             MemoryMarshal.AsBytes(values[..(region.Rows * Columns)]).CopyTo(bytes);
         }
 
-        private static long[] Lengths(StoredArray frame) =>
+        private static long[] FrameLengths(StoredArray frame) =>
             frame.IsColumnMajor ? [frame.Columns, frame.Rows] : [frame.Rows, frame.Columns];
     }
 }

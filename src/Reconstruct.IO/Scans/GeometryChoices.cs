@@ -30,6 +30,9 @@ internal sealed record GeometryChoices
 
     public double? PixelSize { get; init; }
 
+    /// <summary>The millimetres in the unit of all these lengths, if that is known.</summary>
+    public double? UnitMillimetres { get; init; }
+
     public static GeometryChoices Of(ScanOptions options) =>
         new()
         {
@@ -69,6 +72,7 @@ internal sealed record GeometryChoices
             CellSize = CellSize ?? file.CellSize,
             Center = Center ?? file.Center,
             Parameters = keepsKind ? Collect(name => Parameter(name) ?? file.Parameter(name)) : Parameters,
+            UnitMillimetres = UnitMillimetres ?? file.UnitMillimetres,
             Size = Size ?? file.Size / bin,
             PixelSize = PixelSize ?? (keepsScale ? file.PixelSize * bin : null),
         };

@@ -29,6 +29,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     /// <summary>The size of that noise.</summary>
     public NoiseLaw? Law { get; init; }
 
+    /// <summary>What was assumed in reading the file, or is in doubt.</summary>
+    public IReadOnlyList<Note> Notes { get; init; } = [];
+
     private bool IsKeyed { get; init; }
 
     /// <summary>The <paramref name="dataset"/> is the name after the file's, if any.</summary>

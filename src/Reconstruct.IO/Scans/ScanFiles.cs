@@ -16,6 +16,7 @@ internal sealed class ScanFiles
         (this.path, Options) = (path, options.Checked());
         var (archive, name) = Open(path);
         Contents = FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
+        Notes.AddRange(Contents.Notes);
         Angles = ScanAngles.Listed(options, Contents.Angles, inputs);
         Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
         (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
