@@ -8,7 +8,7 @@ namespace Reconstruct.IO;
 /// <summary>Reads and writes vectors, images and volumes as float32, with the last axis varying fastest.</summary>
 public static class ArrayFile
 {
-    /// <summary>Reads a TIFF, HDF5, NumPy, MATLAB, MRC, PNG or text file, or a folder or pattern of images.</summary>
+    /// <summary>Reads a file of any format that a scan may have, or a folder or pattern of images.</summary>
     /// <param name="path">The path; FILE:NAME picks one of several arrays.</param>
     /// <exception cref="InputException">The file is missing, damaged or ambiguous.</exception>
     public static (float[] Values, ImmutableArray<int> Shape) Read(string path)
@@ -18,7 +18,7 @@ public static class ArrayFile
         return (array.ReadAll<float>(), [.. array.Shape]);
     }
 
-    /// <summary>Writes .tif, .npy or .h5, as the path's extension says. The file appears whole or not at all.</summary>
+    /// <summary>Writes .tif, .npy, .h5, .mrc or .nrrd, as the path's extension says. The file appears whole or not at all.</summary>
     /// <param name="path">The path. A file there is replaced.</param>
     /// <param name="values">The values.</param>
     /// <param name="shape">The lengths of one to three axes.</param>
@@ -35,8 +35,9 @@ public static class ArrayFile
     }
 
     /// <summary>Writes frame by frame, so that a volume need not fit in memory.</summary>
-    internal static void Write(string path, int[] shape, Func<int, ReadOnlyMemory<float>> frame)
+    internal static void Write(string path, int[] shape, Func<int, ReadOnlyMemory<float>> frame, VoxelSize? voxel = null)
     {
+        voxel ??= VoxelSize.Unknown;
         int frames = shape.Length == 3 ? shape[0] : 1;
         int rows = shape.Length > 1 ? shape[^2] : 1;
         int columns = shape[^1];
@@ -44,18 +45,20 @@ public static class ArrayFile
             path,
             Path.GetExtension(path).ToLowerInvariant() switch
             {
-                ".tif" or ".tiff" => stream => TiffWriter.Write(stream, frames, rows, columns, frame),
-                ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, shape, frame),
-                ".npy" => WriteNpy,
-                _ => throw new InputException($"{path}: The name must end in .tif, .npy or .h5."),
+                ".tif" or ".tiff" => stream => TiffWriter.Write(stream, frames, rows, columns, frame, voxel),
+                ".h5" or ".hdf5" => stream => Hdf5Writer.Write(stream, shape, frame, Hdf5Writer.Calibration(voxel)),
+                ".mrc" => stream => MrcWriter.Write(stream, frames, rows, columns, frame, voxel),
+                ".npy" => After(stream => Npy.WriteHeader(stream, "<f4", Array.ConvertAll(shape, length => (long)length))),
+                ".nrrd" => After(stream => NrrdWriter.WriteHeader(stream, frames, rows, columns, voxel)),
+                _ => throw new InputException($"{path}: The name must end in .tif, .npy, .h5, .mrc or .nrrd."),
             }
         );
 
-        void WriteNpy(Stream stream)
+        Action<Stream> After(Action<Stream> writeHeader) => stream =>
         {
-            Npy.WriteHeader(stream, "<f4", Array.ConvertAll(shape, length => (long)length));
+            writeHeader(stream);
             for (int i = 0; i < frames; i++)
                 stream.Write(MemoryMarshal.AsBytes(frame(i).Span));
-        }
+        };
     }
 }

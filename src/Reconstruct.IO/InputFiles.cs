@@ -22,6 +22,9 @@ internal sealed class InputFiles : IDisposable
     /// <summary>The arrays that were picked as FILE:NAME.</summary>
     public IReadOnlyList<string> ArrayNames => arrayNames;
 
+    /// <summary>What was assumed in reading the archives so far, or is in doubt.</summary>
+    public IEnumerable<Note> Notes => archives.SelectMany(archive => archive.Warnings);
+
     public void Add(string path) => others.Add(path);
 
     /// <summary>Opens FILE or FILE:NAME, until this is disposed.</summary>
@@ -47,14 +50,15 @@ internal sealed class InputFiles : IDisposable
         return archive.Pick(name, rank);
     }
 
-    /// <summary>Reads a list of numbers in full precision, whatever its shape.</summary>
-    public (double[] Values, int[] Shape) ReadList(string path)
+    /// <summary>Reads a list of numbers in full precision, whatever its shape, with the unit that its file names.</summary>
+    public (double[] Values, int[] Shape, string? Units) ReadList(string path)
     {
         using var own = new InputFiles();
-        var array = own.OpenArray(path, rank: 1);
+        var (archive, name) = own.Open(path, isVector: true);
+        var array = archive.Pick(name, rank: 1);
         others.AddRange(own.All);
         arrayNames.AddRange(own.arrayNames);
-        return (array.ReadAll<double>(), array.Shape);
+        return (array.ReadAll<double>(), array.Shape, archive.Attribute(archive.Choose(name, rank: 1), "units"));
     }
 
     public void Dispose() => archives.ForEach(archive => archive.Dispose());

@@ -13,7 +13,7 @@ internal static class JobFlags
     public static Flag Quiet { get; } = new("--quiet", null, "Prints only warnings and errors");
 
     public static Flag Format { get; } =
-        new Flag("--format", "tiff|tiff-stack|npy|h5", "The image's format (tiff)")
+        new Flag("--format", "tiff|tiff-stack|npy|h5|mrc|nrrd", "The image's format (tiff)")
             .SetsJob((job, value) => job with { Format = value.Choice<VolumeFormat>() });
 
     public static Flag Truth { get; } =

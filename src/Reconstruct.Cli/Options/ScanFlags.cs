@@ -111,6 +111,8 @@ internal static class ScanFlags
             .SetsScan((scan, value) => scan with { Cells = value.Integer(1) }),
         new Flag("--cell-size", "L", "The distance between cells, in the unit of all lengths (1)")
             .SetsScan((scan, value) => scan with { CellSize = value.Number() }),
+        new Flag("--length-unit", "nm|um|mm|cm|m", "That unit, for the image's file to state (a scanner's, or none)")
+            .SetsScan((scan, value) => scan with { LengthUnit = (LengthUnit)value.Pick("nm", "um", "mm", "cm", "m") }),
         new Flag("--size", "N", "The pixels across the image (a scan's cells, or 256)")
             .SetsScan((scan, value) => scan with { Size = value.Integer(1) }),
         new Flag("--pixel-size", "L", "The side of a pixel (the cell size over the magnification)")

@@ -6,7 +6,7 @@ namespace Reconstruct.IO.Arrays;
 /// </summary>
 internal sealed class Archive(string path, string format) : IDisposable
 {
-    private readonly Dictionary<string, (double Count, int Rank, Func<StoredArray> Open)> arrays = [];
+    private readonly Dictionary<string, Entry> arrays = [];
     private readonly Dictionary<string, Func<string?>> texts = [];
     private readonly List<IDisposable> resources = [];
 
@@ -27,8 +27,18 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>Looks up an attribute of an array or group, as text.</summary>
     public Func<string, string, string?> Attribute { get; set; } = (_, _) => null;
 
-    /// <summary>Adds an array that a user has named, if the file has it without listing it.</summary>
-    public Action<string>? Seek { get; set; }
+    /// <summary>For each name that leads nowhere, a note that says why.</summary>
+    public Dictionary<string, Note> BrokenLinks { get; } = [];
+
+    /// <summary>The angle of each frame in degrees, if the format has a place for them.</summary>
+    public (double[] Degrees, string Source)? Angles { get; set; }
+
+    /// <summary>The width of a pixel, if the format has a place for it.</summary>
+    public double? PixelMillimetres { get; set; }
+
+    public void Warn(string code, params FormattableString[] text) => Warnings.Add(Note.Warning(code, text));
+
+    public void Assume(string code, params FormattableString[] text) => Warnings.Add(Note.Assumption(code, text));
 
     public T Own<T>(T resource)
         where T : IDisposable
@@ -41,7 +51,8 @@ internal sealed class Archive(string path, string format) : IDisposable
         Add(name, Array.ConvertAll(array.Shape, length => (long)length), () => array);
 
     /// <summary>Lists an array that is only examined if it is asked for, so that an odd one does not spoil the file.</summary>
-    public void Add(string name, long[] lengths, Func<StoredArray> open)
+    /// <remarks>Names with one <paramref name="identity"/> are links to one array.</remarks>
+    public void Add(string name, long[] lengths, Func<StoredArray> open, object? identity = null)
     {
         double count = 1;
         int rank = 0;
@@ -50,14 +61,28 @@ internal sealed class Archive(string path, string format) : IDisposable
             count *= length;
             rank += length > 1 ? 1 : 0;
         }
-        arrays[name] = (count, rank, open);
+        arrays[name] = new(count, rank, new(open), identity ?? name);
         if (arrays.Count > Limits.Entries)
             throw new InvalidDataException($"It has more than {Limits.Entries} arrays. Save the data in a file of their own.");
     }
 
     public void AddText(string name, Func<string?> read) => texts[name] = read;
 
-    public StoredArray? Find(string name) => arrays.TryGetValue(name, out var entry) ? FileErrors.Guard(path, entry.Open) : null;
+    public StoredArray? Find(string name) =>
+        arrays.TryGetValue(name, out var entry) ? FileErrors.Guard(path, () => entry.Array.Value) : null;
+
+    /// <summary>The values in a listed array, without opening it.</summary>
+    public double CountOf(string name) => arrays[name].Count;
+
+    /// <summary>Its axes that are longer than 1.</summary>
+    public int RankOf(string name) => arrays[name].Rank;
+
+    /// <summary>All the names of that array, this one first.</summary>
+    public IEnumerable<string> Aliases(string name) =>
+        arrays.Keys.Where(other => other != name && arrays[other].Identity.Equals(arrays[name].Identity)).Prepend(name);
+
+    /// <summary>The first name of each array.</summary>
+    public string[] Distinct(IEnumerable<string> names) => [.. names.DistinctBy(name => arrays[name].Identity)];
 
     public string? Text(string name) => texts.TryGetValue(name, out var read) ? FileErrors.Guard(path, read) : null;
 
@@ -77,18 +102,13 @@ internal sealed class Archive(string path, string format) : IDisposable
 
         if (name is not null)
         {
-            if (Seek is not null && !arrays.ContainsKey(name.Trim('/')))
-                FileErrors.Guard(path, () => Seek(name.Trim('/')));
             // MATLAB writes a struct's field with a dot.
             return new[] { name.Trim('/'), name.Replace('.', '/') }.FirstOrDefault(arrays.ContainsKey)
                 ?? throw FileErrors.Refuse(path, new Message($"It has no array of numbers named '{name}'. {Listing()}"));
         }
 
-        var fitting = arrays
-            .Where(entry => rank == 1 ? entry.Value is { Rank: 1 } : entry.Value.Rank >= rank)
-            .Select(entry => entry.Key)
-            .ToList();
-        if (fitting.Count == 1)
+        string[] fitting = Distinct(Names.Where(other => rank == 1 ? RankOf(other) == 1 : RankOf(other) >= rank));
+        if (fitting.Length == 1)
             return fitting[0];
         if (arrays.Count == 1)
             return arrays.Keys.First();
@@ -110,7 +130,7 @@ internal sealed class Archive(string path, string format) : IDisposable
 
     private Message Listing()
     {
-        string warnings = string.Concat(Warnings.Select(warning => $" {warning}"));
+        string warnings = string.Concat(BrokenLinks.Values.Take(8).Select(warning => $" {warning}"));
         if (arrays.Count == 0)
             return new($"It holds no numbers.{warnings}");
         var largest = arrays
@@ -119,4 +139,6 @@ internal sealed class Archive(string path, string format) : IDisposable
             .Select(entry => Invariant.Text($"{entry.Key} ({entry.Value.Count:G15} values)"));
         return new($"The largest are {string.Join(", ", largest)}. Name one with {Settings.Dataset}, or as FILE:NAME.{warnings}");
     }
+
+    private sealed record Entry(double Count, int Rank, Lazy<StoredArray> Array, object Identity);
 }

@@ -37,8 +37,7 @@ internal readonly record struct ElementType
     public void Decode<T>(Span<byte> bytes, Span<T> values)
         where T : struct, INumberBase<T>
     {
-        if (IsBigEndian == BitConverter.IsLittleEndian)
-            Swap(bytes);
+        SwapIfForeign(bytes);
         switch (Kind, Size)
         {
             case (NumberKind.Unsigned, 1):
@@ -80,6 +79,19 @@ internal readonly record struct ElementType
         }
     }
 
+    /// <summary>Turns stored numbers to this machine's byte order, or back.</summary>
+    public void SwapIfForeign(Span<byte> bytes)
+    {
+        if (IsBigEndian != BitConverter.IsLittleEndian)
+            return;
+        if (Size == 2)
+            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<byte, short>(bytes));
+        else if (Size == 4)
+            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(bytes), MemoryMarshal.Cast<byte, int>(bytes));
+        else if (Size == 8)
+            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(bytes), MemoryMarshal.Cast<byte, long>(bytes));
+    }
+
     public override string ToString() =>
         Kind switch
         {
@@ -117,15 +129,5 @@ internal readonly record struct ElementType
             double size = exponent == 0x7FFF && significand << 1 != 0 ? double.NaN : Math.ScaleB(significand, exponent - 16446);
             values[i] = T.CreateSaturating(head < 0 ? -size : size);
         }
-    }
-
-    private void Swap(Span<byte> bytes)
-    {
-        if (Size == 2)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<byte, short>(bytes));
-        else if (Size == 4)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(bytes), MemoryMarshal.Cast<byte, int>(bytes));
-        else if (Size == 8)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(bytes), MemoryMarshal.Cast<byte, long>(bytes));
     }
 }

@@ -3,10 +3,14 @@ using System.Runtime.InteropServices;
 namespace Reconstruct.IO.Arrays;
 
 /// <summary>An array whose stored numbers stand for others, as through a calibration or a palette.</summary>
-internal sealed class MappedArray(StoredArray stored, Func<double, double> meaning)
-    : StoredArray(stored.Path, stored.Lengths, stored.Type, stored.IsColumnMajor)
+internal sealed class MappedArray : StoredArray
 {
+    private readonly StoredArray stored;
+    private readonly Func<double, double> meaning;
     private double[] values = [];
+
+    public MappedArray(StoredArray stored, Func<double, double> meaning)
+        : base(stored.Path, stored.Lengths, stored.Type) => (this.stored, this.meaning, Order) = (stored, meaning, stored.Order);
 
     public override (int Frames, int Rows) Chunk => stored.Chunk;
 

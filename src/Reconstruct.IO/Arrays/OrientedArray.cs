@@ -5,7 +5,7 @@ namespace Reconstruct.IO.Arrays;
 /// <summary>How to turn a stored frame upright: first its axes are swapped, and then each is reversed, as far as set.</summary>
 internal readonly record struct Orientation(bool Transposes = false, bool ReversesRows = false, bool ReversesColumns = false)
 {
-    /// <summary>The array must not be column-major.</summary>
+    /// <summary>The array must not be permuted.</summary>
     public StoredArray Apply(StoredArray stored) => this == default ? stored : new OrientedArray(stored, this);
 }
 

@@ -44,14 +44,11 @@ internal abstract class StoredArray
 
         Path = path;
         Type = type;
-        IsColumnMajor = isColumnMajor;
         Frames = Length(3);
         Rows = Length(2);
         Columns = Length(1);
         Lengths = [.. axes.Select(length => (long)length)];
-        if (isColumnMajor)
-            axes.Reverse();
-        Shape = [.. axes];
+        Order = [.. Enumerable.Range(0, axes.Count).Select(axis => isColumnMajor ? axes.Count - 1 - axis : axis)];
 
         int Length(int fromEnd) => axes.Count >= fromEnd ? axes[^fromEnd] : 1;
     }
@@ -59,14 +56,20 @@ internal abstract class StoredArray
     public string Path { get; }
 
     /// <summary>The shape as NumPy or MATLAB shows it.</summary>
-    public int[] Shape { get; }
+    public int[] Shape => Array.ConvertAll(Order, axis => (int)Lengths[axis]);
 
     /// <summary>The same, with the slowest axis in storage first.</summary>
     public long[] Lengths { get; }
 
     public ElementType Type { get; }
 
-    public bool IsColumnMajor { get; }
+    /// <summary>For each axis of <see cref="Shape"/>, its place in <see cref="Lengths"/>.</summary>
+    public int[] Order { get; protected set; }
+
+    /// <summary>The same once the shape is padded to three axes: 0 for the frames, 1 for the rows and 2 for the columns.</summary>
+    public int[] PaddedOrder => [.. Enumerable.Range(0, 3 - Order.Length), .. Order.Select(axis => axis + 3 - Order.Length)];
+
+    public bool IsPermuted => !Order.SequenceEqual(Order.Order());
 
     public int Frames { get; }
 
@@ -83,6 +86,14 @@ internal abstract class StoredArray
 
     /// <summary>The type that <see cref="ReadBytes"/> delivers.</summary>
     protected virtual ElementType BytesType => Type;
+
+    /// <summary>The same numbers, with these of the present axes as its own. The two share their buffers.</summary>
+    public StoredArray Permuted(int[] axes)
+    {
+        var permuted = (StoredArray)MemberwiseClone();
+        permuted.Order = Array.ConvertAll(axes, axis => Order[axis]);
+        return permuted;
+    }
 
     /// <summary>Cuts a region into pieces of a few megabytes, along the seams of the chunks.</summary>
     public IEnumerable<Region> Pieces(Region region)
@@ -135,7 +146,11 @@ internal abstract class StoredArray
 
         T[] all = new T[(int)Count];
         T[] values = [];
-        var (frameStride, rowStride, stride) = IsColumnMajor ? (1, Frames, Frames * Rows) : (Rows * Columns, Columns, 1);
+        int[] order = PaddedOrder;
+        int[] lengths = [Frames, Rows, Columns];
+        var strides = new int[3];
+        (strides[order[0]], strides[order[1]], strides[order[2]]) = (lengths[order[1]] * lengths[order[2]], lengths[order[2]], 1);
+        var (frameStride, rowStride, stride) = (strides[0], strides[1], strides[2]);
         foreach (var piece in Count == 0 ? [] : Pieces(new Region(0, Frames, 0, Rows)))
         {
             values = Read(piece, values);

@@ -131,7 +131,7 @@ internal static class FileSeries
         : StoredArray(path, [files.Length, .. FrameLengths(first)], first.Type)
     {
         public override (int Frames, int Rows) Chunk { get; } =
-            (1, first.IsColumnMajor ? (int)FrameLengths(first)[0] : first.Chunk.Rows);
+            (1, first.IsPermuted ? (int)FrameLengths(first)[0] : first.Chunk.Rows);
 
         protected override ElementType BytesType => ElementType.Float32;
 
@@ -147,13 +147,13 @@ internal static class FileSeries
                 );
             }
 
-            var values = frame.IsColumnMajor
+            var values = frame.IsPermuted
                 ? frame.ReadAll<float>().AsSpan(region.FirstRow * Columns)
                 : frame.Read<float>(region with { FirstFrame = 0 }, []);
             MemoryMarshal.AsBytes(values[..(region.Rows * Columns)]).CopyTo(bytes);
         }
 
         private static long[] FrameLengths(StoredArray frame) =>
-            frame.IsColumnMajor ? [frame.Columns, frame.Rows] : [frame.Rows, frame.Columns];
+            frame.IsPermuted ? [frame.Shape[^2], frame.Shape[^1]] : [frame.Rows, frame.Columns];
     }
 }

@@ -1,132 +1,124 @@
 using System.Globalization;
-using PureHDF;
-using PureHDF.VOL.Native;
 using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Formats.H5;
 
 namespace Reconstruct.IO.Formats;
 
-/// <summary>HDF5 files, which include NeXus and MATLAB 7.3.</summary>
-internal static class Hdf5
+/// <summary>Lists the arrays of an HDF5 file, which may be NeXus, netCDF 4 or MATLAB 7.3.</summary>
+internal sealed class Hdf5(Archive archive, bool isMatlab)
 {
-    private static readonly string[] LinkedNames = ["data", "data_white", "data_dark", "theta", "image_key", "rotation_angle"];
+    private readonly Dictionary<string, Node> objects = [];
 
     public static ReadOnlySpan<byte> Magic => [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
 
     public static void Read(Archive archive, bool isMatlab)
     {
-        Hdf5Inflater.Register();
-        var root = archive.Own(H5File.OpenRead(Path.GetFullPath(archive.Path)));
-        Dictionary<string, IH5Object> objects = new() { [""] = root };
+        var reader = new Hdf5(archive, isMatlab);
+        reader.Visit("", archive.Own(new FileSet()).Open(archive.Path).Root, []);
         archive.Attribute = (name, attribute) =>
-            FileErrors.Guard(archive.Path, () => Attribute(objects.GetValueOrDefault(name), attribute));
-        archive.Seek = name =>
-        {
-            int slash = name.LastIndexOf('/');
-            string leaf = name[(slash + 1)..];
-            if (
-                objects.GetValueOrDefault(name[..Math.Max(slash, 0)]) is IH5Group parent
-                && parent.LinkExists(leaf)
-                && parent.Get(leaf) is NativeDataset dataset
-            )
-            {
-                Add(archive, name, dataset, isMatlab);
-            }
-        };
-        Walk(root, "", []);
-
-        void Walk(IH5Group group, string prefix, string[] ancestors)
-        {
-            if (ancestors.Length > Limits.Depth)
-            {
-                throw new InvalidDataException(
-                    $"Its groups are nested more than {Limits.Depth} deep. Save the data in a file of their own."
-                );
-            }
-
-            foreach (var (leaf, child) in Children(group))
-            {
-                string name = prefix + leaf;
-                if (!objects.TryAdd(name, child) || objects.Count > Limits.Entries)
-                {
-                    throw new InvalidDataException(
-                        $"It repeats a name or has more than {Limits.Entries} objects. Save the data in a file of their own."
-                    );
-                }
-
-                if (child is NativeDataset dataset)
-                {
-                    Add(archive, name, dataset, isMatlab);
-                }
-                else if (child is IH5UnresolvedLink link)
-                {
-                    archive.Warnings.Add(
-                        Note.Warning(
-                            "broken-link",
-                            $"The link /{name} leads nowhere ({link.Reason?.Message.TrimEnd('.')}); ",
-                            $"a linked file must lie beside this one."
-                        )
-                    );
-                }
-                // A link back to an ancestor shows as a name that keeps recurring.
-                else if (child is IH5Group inner && name != "#refs#" && ancestors.Count(leaf.Equals) < 2)
-                {
-                    Walk(inner, name + "/", [.. ancestors, leaf]);
-                }
-            }
-        }
+            FileErrors.Guard(archive.Path, () => reader.objects.TryGetValue(name, out var node) ? Attributes.Find(node, attribute) : null);
     }
 
-    private static void Add(Archive archive, string name, NativeDataset dataset, bool isMatlab)
+    private void Visit(string name, Node node, Node[] ancestors)
     {
-        long[] lengths = Array.ConvertAll(dataset.Space.Dimensions, length => (long)length);
-        bool isNumeric =
-            dataset.Type.Class is H5DataTypeClass.FixedPoint or H5DataTypeClass.FloatingPoint or H5DataTypeClass.Enumerated;
-        if (dataset.Space.Type == H5DataspaceType.Null || (isMatlab && dataset.AttributeExists("MATLAB_empty")))
+        if (!objects.TryAdd(name, node))
+            throw new FormatException("it repeats a name");
+        if (objects.Count > Limits.Entries || ancestors.Length > Limits.Depth)
+        {
+            throw new InvalidDataException(
+                $"It has more than {Limits.Entries} objects, or groups nested more than {Limits.Depth} deep. "
+                    + "Save the data in a file of their own."
+            );
+        }
+
+        if (node.IsDataset)
+            Add(name, node);
+        if (node.IsDataset || ancestors.Contains(node) || name == "#refs#")
             return;
-        if (isMatlab && Attribute(dataset, "MATLAB_class") == "char")
-            archive.AddText(name, () => string.Concat(Open().ReadAll<int>().Select(code => (char)code)));
-        else if (isNumeric)
-            archive.Add(name, lengths, Open);
-
-        StoredArray Open()
+        foreach (var (leaf, link) in node.Links.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
-            archive.LinkedFiles.AddRange(Hdf5Internals.FilesOf(dataset));
-            return new Hdf5Array(archive.Path, dataset, lengths, isMatlab);
+            string path = name.Length == 0 ? leaf : $"{name}/{leaf}";
+            if (Follow(link, node, path) is { } child)
+                Visit(path, child, [.. ancestors, node]);
         }
     }
 
-    private static string? Attribute(IH5Object? owner, string name)
+    /// <summary>A link to a file that is missing or unreadable spoils only what lies behind it.</summary>
+    private Node? Follow(Link link, Node group, string name)
     {
-        if (owner is null or IH5UnresolvedLink || !owner.AttributeExists(name))
-            return null;
-        var attribute = owner.Attribute(name);
-        if (attribute.Space.Type == H5DataspaceType.Null || attribute.Space.Dimensions.Any(length => length is 0 or > 16))
-            return null;
-        if (attribute.Type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength)
-            return string.Join(':', attribute.Read<string[]>()).TrimEnd('\0', ' ');
-        double number = (attribute.Type.Class == H5DataTypeClass.FloatingPoint, attribute.Type.Size) switch
+        string reason = "which is missing";
+        try
         {
-            (true, 8) => attribute.Read<double[]>()[0],
-            (true, 4) => attribute.Read<float[]>()[0],
-            (false, 8) => attribute.Read<long[]>()[0],
-            (false, 4) => attribute.Read<int[]>()[0],
-            _ => double.NaN,
-        };
-        return number.ToString(CultureInfo.InvariantCulture);
+            if (link.Follow(group) is { } node)
+                return node;
+        }
+        catch (Exception failure) when (link.Path is not null && failure is not OperationCanceledException)
+        {
+            reason = $"which cannot be read ({failure.Message.Split(". ")[0].TrimEnd('.')})";
+        }
+        archive.BrokenLinks[name] = Note.Warning(
+            "broken-link",
+            $"The link /{name} leads nowhere: it names {link}, {reason}. A linked file is looked for from this one's folder."
+        );
+        return null;
     }
 
-    /// <summary>
-    /// PureHDF lists an external link under its target's name, so the links that matter are also asked for by their own.
-    /// </summary>
-    private static IEnumerable<(string Name, IH5Object Child)> Children(IH5Group group)
+    private void Add(string name, Node dataset)
     {
-        Hdf5Internals.ForgetCachedLinks(group);
-        IH5Object[] children = [.. group.Children()];
-        string[] names = [.. children.Select(child => child.Name).Union(LinkedNames).Where(group.LinkExists)];
-        var broken = children.Where(child => child is IH5UnresolvedLink).ToLookup(child => child.Name);
-        var named = names.Select(name => (name, broken[name].FirstOrDefault() ?? group.Get(name)));
-        return names.Length >= children.Length
-            ? named
-            : named.Concat(children.Select(child => (child.Name, child))).DistinctBy(child => child.Item1);
+        var type = DataType.Parse(dataset.Get(MessageType.Datatype));
+        long[] lengths = Dataspace.Parse(dataset.Get(MessageType.Dataspace)).Lengths;
+        if (isMatlab && Attributes.Find(dataset, "MATLAB_empty") is not null)
+            return;
+        // Images of another type are listed too, so that they are refused for what they are.
+        bool isImage = lengths.Count(length => length > 1) > 1 && type.Class is TypeClass.Compound or TypeClass.Complex or TypeClass.Array;
+        if (isMatlab && Attributes.Find(dataset, "MATLAB_class") == "char")
+            archive.AddText(name, () => string.Concat(Open(name, dataset).ReadAll<int>().Select(code => (char)code)));
+        else if (type.IsNumeric || isImage)
+            archive.Add(name, lengths, () => Scaled(name, dataset, Open(name, dataset)), identity: dataset);
+    }
+
+    private DatasetArray Open(string name, Node dataset)
+    {
+        var storage = Storage.Open(dataset, []);
+        archive.LinkedFiles.AddRange(storage.Files);
+        var array = new DatasetArray(archive.Path, storage, isMatlab);
+        if (storage.Unwritten > 0)
+        {
+            archive.Warn(
+                "unwritten",
+                $"{100 * storage.Unwritten / array.Count:G3} % of {archive.Path}:{name} was never written, and is read as its fill ",
+                $"value. If the scan was cut short, pick its views with {Settings.UseViews}."
+            );
+        }
+        return array;
+    }
+
+    /// <summary>Applies the packing of netCDF, x·scale + offset, or that of NeXus, (x + offset)·scale.</summary>
+    private StoredArray Scaled(string name, Node dataset, StoredArray array)
+    {
+        string group = name[..(name.LastIndexOf('/') + 1)];
+        var (scale, offset) = (Number("scale_factor"), Number("add_offset"));
+        // In a transformation, an offset is a place.
+        if ((scale ?? offset) is null && Attributes.Find(dataset, "transformation_type") is null)
+        {
+            scale = Number("scaling_factor") ?? Field("scaling_factor");
+            offset = (Number("offset") ?? Field("offset")) * (scale ?? 1);
+        }
+
+        if (Number("_FillValue") is { } missing && !double.IsNaN(missing))
+            array = new MappedArray(array, value => value == missing ? double.NaN : value);
+        if ((scale ?? 1, offset ?? 0) != (1, 0))
+            archive.Assume("scaled", $"{archive.Path}:{name} is read as {scale ?? 1} x + {offset ?? 0}, as the file states.");
+        return MappedArray.Linear(array, scale ?? 1, offset ?? 0);
+
+        double? Number(string attribute) =>
+            double.TryParse(Attributes.Find(dataset, attribute), CultureInfo.InvariantCulture, out double value) ? value : null;
+
+        double? Field(string leaf)
+        {
+            if (archive.Attribute(group.TrimEnd('/'), "NX_class") != "NXdata")
+                return null;
+            return archive.Number($"{name}_{leaf}") ?? (name == group + "data" ? archive.Number(group + leaf) : null);
+        }
     }
 }

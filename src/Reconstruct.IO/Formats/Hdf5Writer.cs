@@ -6,6 +6,14 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Streams a float32 array, frame by frame, into /exchange/data, as the Data Exchange layout has it.</summary>
 internal static class Hdf5Writer
 {
+    /// <summary>Gives the data their voxels' size as z, y and x. Fiji looks for it in micrometres.</summary>
+    public static Action<H5Group, H5Group, H5Dataset> Calibration(VoxelSize voxel) => (_, _, data) =>
+    {
+        data.Attributes["voxel_size"] = new[] { voxel.Slice, voxel.Pixel, voxel.Pixel };
+        if (voxel.UnitMillimetres is not null && voxel.In(millimetres: 1e-3) is var (pixel, slice))
+            data.Attributes["element_size_um"] = new[] { slice, pixel, pixel };
+    };
+
     /// <summary><paramref name="describe"/> adds whatever else belongs to the root, to /exchange and to the data.</summary>
     public static void Write(
         Stream stream,

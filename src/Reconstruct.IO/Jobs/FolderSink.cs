@@ -36,7 +36,7 @@ internal sealed class FolderSink(PreparedJob job, SliceStore store) : ISliceSink
         if (FitCheck.Of(job, result, sums) is { } verdict)
             record.Outcome["verdict"] = FitCheck.ToJson(verdict);
         var image = result.Image;
-        return () => store.WritePiece(record, image, job.Survey.Grid.Size);
+        return () => store.WritePiece(record, image, job.Survey.Grid.Size, job.Voxel);
     }
 
     /// <summary>Keeps what the report shows of the middle row, since another process may be the one to write it.</summary>

@@ -17,6 +17,12 @@ public enum VolumeFormat
 
     /// <summary>image.h5, with the image as /exchange/data.</summary>
     H5,
+
+    /// <summary>image.mrc.</summary>
+    Mrc,
+
+    /// <summary>image.nrrd.</summary>
+    Nrrd,
 }
 
 /// <summary>What a <see cref="Job"/> reads, how it reconstructs, and how it shares the work.</summary>

@@ -3,6 +3,7 @@ using Reconstruct.Calibration;
 using Reconstruct.Classical;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Calibration;
+using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Jobs;
@@ -53,6 +54,17 @@ internal sealed class PreparedJob : IDisposable
     public int[] OwnPieces => Shard.Pick(Pieces);
 
     public long ImageBytes => 4L * Pieces.Length * Survey.Padding.Wanted.Slices * Survey.Grid.Pixels;
+
+    /// <summary>A stack's slices are as far apart as their detector rows are at the axis, whatever the pixels.</summary>
+    public VoxelSize Voxel
+    {
+        get
+        {
+            var volume = Scan.Beam.VolumeFor(Scan.Beam.CrossesSlices ? Survey.Grid : Scan.Geometry.DefaultGrid());
+            double step = Pieces.Length > 1 ? (Pieces[^1] - Pieces[0]) / (Pieces.Length - 1.0) : 1;
+            return new(Survey.Grid.PixelSize, step * volume.SliceThickness, Scan.UnitMillimetres);
+        }
+    }
 
     public bool Checks => Scan.Options.Checks;
 

@@ -81,7 +81,8 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
             ArrayFile.Write(
                 paths[0],
                 slices == 1 && store.Format != VolumeFormat.H5 ? [size, size] : [slices, size, size],
-                Visit
+                Visit,
+                job.Voxel
             );
         }
 

@@ -157,11 +157,11 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public bool IsFinished(int row) => File.Exists(folder[WorkingFiles.Record(row)]);
 
     /// <summary>Writes the slices of one piece, and then its record.</summary>
-    public void WritePiece(SliceRecord record, ReadOnlyMemory<float> image, int size)
+    public void WritePiece(SliceRecord record, ReadOnlyMemory<float> image, int size, VoxelSize voxel)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(SlicePath(0))!);
         for (int slice = 0; slice < image.Length / (size * size); slice++)
-            ArrayFile.Write(SlicePath(record.Slice + slice), image.Slice(slice * size * size, size * size), size, size);
+            ArrayFile.Write(SlicePath(record.Slice + slice), [size, size], _ => image.Slice(slice * size * size, size * size), voxel);
         RunRecord.Write(folder[WorkingFiles.Record(record.Slice)], record.ToJson());
         if (File.Exists(folder[WorkingFiles.Checkpoint(record.Slice)]))
             File.Delete(folder[WorkingFiles.Checkpoint(record.Slice)]);
@@ -189,6 +189,8 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
             VolumeFormat.Tiff => "image.tif",
             VolumeFormat.Npy => "image.npy",
             VolumeFormat.H5 => "image.h5",
+            VolumeFormat.Mrc => "image.mrc",
+            VolumeFormat.Nrrd => "image.nrrd",
             _ => Stack,
         };
 

@@ -1,3 +1,5 @@
+using Reconstruct.IO.Scans.Conventions;
+
 namespace Reconstruct.IO.Scans;
 
 /// <summary>Angles as a file lists them. The unit is null if it does not say.</summary>
@@ -9,9 +11,10 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
 
     private double Span => Values.Max() - Values.Min();
 
-    public static AngleList Read(string path, InputFiles inputs)
+    /// <summary>A <paramref name="stated"/> unit overrides the file's.</summary>
+    public static AngleList Read(string path, InputFiles inputs, AngleUnit? stated = null)
     {
-        var (values, shape) = inputs.ReadList(path);
+        var (values, shape, units) = inputs.ReadList(path);
         // A table of two columns whose first counts the views.
         if (
             shape is [> 2, 2]
@@ -23,20 +26,21 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
         }
 
         return Array.FindAll(shape, length => length > 1).Length <= 1
-            ? new AngleList(values, null, path)
+            ? AngleUnits.Apply(new AngleList(values, null, path), units, stated)
             : throw new InputException(
                 $"{path}: The angles must be one row or one column, not a table of {string.Join(" x ", shape)}. "
                     + "Save that column alone."
             );
     }
 
-    public static AngleUnit? UnitNamed(string? name) =>
-        name?.Trim().ToLowerInvariant() switch
-        {
-            ['d', 'e', 'g', ..] => AngleUnit.Degrees,
-            ['r', 'a', 'd', ..] => AngleUnit.Radians,
-            _ => null,
-        };
+    /// <summary>Whether another list has the same angles within some degrees, apart from an offset.</summary>
+    public bool AgreesWith(AngleList other, double degrees)
+    {
+        double[] gaps = [.. Values.Zip(other.Values, (own, theirs) => InDegrees(own, Unit) - InDegrees(theirs, other.Unit))];
+        return Values.Length == other.Values.Length && gaps.Max() - gaps.Min() <= degrees;
+
+        static double InDegrees(double angle, AngleUnit? unit) => unit == AngleUnit.Radians ? double.RadiansToDegrees(angle) : angle;
+    }
 
     /// <summary>The angles in radians, from their <see cref="LikeliestUnit"/>.</summary>
     public double[] ToRadians(AngleUnit? stated) =>

@@ -45,5 +45,12 @@ internal sealed record AxisOrder
     /// <summary>The like order for an array beside the scan, which may have one axis more or fewer.</summary>
     public AxisOrder For(int rank) => (rank == 3) == (Rank == 3) ? this : Usual(rank, isTransposed: text[0] != 'v');
 
+    /// <summary>This order with its first two axes swapped.</summary>
+    public AxisOrder Transposed()
+    {
+        string[] names = text.Split(',');
+        return new(string.Join(',', [names[1], names[0], .. names[2..]]));
+    }
+
     public override string ToString() => text;
 }

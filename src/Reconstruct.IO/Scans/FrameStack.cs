@@ -12,7 +12,7 @@ internal sealed record FrameStack
 
     private FrameStack(StoredArray array, int[] places)
     {
-        (Array, axes) = (array, System.Array.ConvertAll(places, place => UserAxes(array)[place]));
+        (Array, axes) = (array, System.Array.ConvertAll(places, place => array.PaddedOrder[place]));
         Frames = [.. Enumerable.Range(0, Length(array, axes[0]))];
         CellsInUse = Length(array, axes[2]);
     }
@@ -169,15 +169,6 @@ internal sealed record FrameStack
             ),
         };
     }
-
-    /// <summary>The stored axis of each of the user's, after padding the shape to three.</summary>
-    private static int[] UserAxes(StoredArray array) =>
-        array switch
-        {
-            { IsColumnMajor: true, Shape.Length: 3 } => [2, 1, 0],
-            { IsColumnMajor: true, Shape.Length: 2 } => [0, 2, 1],
-            _ => [0, 1, 2],
-        };
 
     private static int Length(StoredArray array, int axis) =>
         axis switch

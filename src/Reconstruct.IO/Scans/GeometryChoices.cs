@@ -40,6 +40,9 @@ internal sealed record GeometryChoices
             SourceOrigin = options.SourceOrigin,
             SourceDetector = options.SourceDetector,
             CellSize = options.CellSize,
+            UnitMillimetres = (options.PaganinRatio is null ? options.LengthUnit : LengthUnit.Millimetre) is { } unit
+                ? Lengths.Millimetres(unit)
+                : null,
             Center = options.Center,
             Parameters = Collect(name => Known[name].Read(options)),
             Size = options.Size,
@@ -61,6 +64,7 @@ internal sealed record GeometryChoices
     /// <summary>These choices, with the gaps filled from a file's. The file's grid is for pixels before binning.</summary>
     public GeometryChoices Over(GeometryChoices file, int bin)
     {
+        file = UnitMillimetres is { } unit ? file.In(unit) : file;
         bool isParallel = Kind == BeamKind.Parallel;
         bool keepsKind = (Kind ?? file.Kind) == file.Kind;
         bool keepsScale = keepsKind && (SourceOrigin ?? SourceDetector ?? CellSize) is null;
@@ -72,7 +76,8 @@ internal sealed record GeometryChoices
             CellSize = CellSize ?? file.CellSize,
             Center = Center ?? file.Center,
             Parameters = keepsKind ? Collect(name => Parameter(name) ?? file.Parameter(name)) : Parameters,
-            UnitMillimetres = UnitMillimetres ?? file.UnitMillimetres,
+            // A file that gives no cell size has the cell as its unit, and a stated size is in some other one.
+            UnitMillimetres = UnitMillimetres ?? (CellSize is not null && file.CellSize is null ? null : file.UnitMillimetres),
             Size = Size ?? file.Size / bin,
             PixelSize = PixelSize ?? (keepsScale ? file.PixelSize * bin : null),
         };
@@ -123,6 +128,18 @@ internal sealed record GeometryChoices
     /// <summary>Null if neither the size nor the pixel size is stated.</summary>
     public ImageGrid? ToGrid(ScanGeometry scan) =>
         Size is null && PixelSize is null ? null : new ImageGrid(Size ?? scan.Cells, PixelSize ?? scan.DefaultGrid().PixelSize);
+
+    /// <summary>The same lengths in another unit, if their own is known.</summary>
+    private GeometryChoices In(double millimetres) =>
+        UnitMillimetres / millimetres is not { } factor
+            ? this
+            : this with
+            {
+                SourceOrigin = SourceOrigin * factor,
+                SourceDetector = SourceDetector * factor,
+                CellSize = (CellSize ?? 1) * factor,
+                PixelSize = PixelSize * factor,
+            };
 
     private double? Parameter(string name) => Parameters.TryGetValue(name, out double value) ? value : null;
 

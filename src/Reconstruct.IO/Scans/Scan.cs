@@ -89,6 +89,9 @@ public sealed class Scan : IDisposable
 
     internal InputKind Kind => Findings.Reading.Kind;
 
+    /// <inheritdoc cref="GeometryChoices.UnitMillimetres"/>
+    internal double? UnitMillimetres => files.Stated.UnitMillimetres;
+
     internal bool RemovesRings => files.RemovesRings;
 
     /// <summary>The centre as the user counts cells.</summary>

@@ -5,6 +5,13 @@ namespace Reconstruct.IO.Scans;
 /// <summary>Finds the angle of each view, and notices when the angles and the views do not belong together.</summary>
 internal static class ScanAngles
 {
+    // An axis is at rest while it moves by less than this share of a step.
+    private const double RestShare = 0.1;
+
+    /// <summary>Whether the scan's own angles apply, since the user gives neither a list nor an arc.</summary>
+    public static bool UsesStored(ScanOptions options) =>
+        options is { AnglesFile: null, Angles.IsEmpty: true, ArcDegrees: null, IncludeEnd: false };
+
     /// <summary>The list that applies: the user's, or else the scan's own unless an arc overrides it.</summary>
     public static AngleList? Listed(ScanOptions options, AngleList? stored, InputFiles inputs)
     {
@@ -23,7 +30,7 @@ internal static class ScanAngles
             return new AngleList(options.Angles.ToArray(), AngleUnit.Radians, "the options");
         if (!options.Angles.IsEmpty)
             throw Require.Refuse($"The angles are given as an array and as {Settings.AnglesFile}. Give one or the other.");
-        return AngleList.Read(options.AnglesFile, inputs);
+        return AngleList.Read(options.AnglesFile, inputs, options.AngleUnit);
     }
 
     /// <summary>Radians from a list or, without one, spread over the arc.</summary>
@@ -70,37 +77,43 @@ internal static class ScanAngles
 
         if (list is not null && list.Values.Length != views)
         {
-            throw Require.Refuse(
-                $"There are {list.Values.Length} angles in {list.Source}, but the scan has {views} views. ",
-                $"{SwapHint(projections, list.Values.Length) ?? Remedy(list, views)}"
-            );
+            var remedy = SwapHint(projections, list.Values.Length)
+                ?? new($"Give one angle for each view with {Settings.AnglesFile}, or spread them evenly with {Settings.ArcDegrees}.");
+            throw Require.Refuse($"There are {list.Values.Length} angles in {list.Source}, but the scan has {views} views. {remedy}");
         }
         return (options.UseViews ?? ..).Pick(views, "views");
+    }
+
+    /// <summary>
+    /// Scanners often log the angle of their flats and darks too. Those are told by the frames' keys, or else by being at rest
+    /// before and after the scan.
+    /// </summary>
+    public static AngleList WithoutFields(AngleList list, ScanContents contents, List<Note> notes)
+    {
+        var (values, frames) = (list.Values, contents.Projections.Frames);
+        if (values.Length == contents.KeyedFrames)
+            return list with { Values = Array.ConvertAll(frames, frame => values[frame]) };
+        if (values.Length <= frames.Length || frames.Length < 2)
+            return list;
+
+        double rest = RestShare * (values.Max() - values.Min()) / frames.Length;
+        int before = values.TakeWhile(angle => Math.Abs(angle - values[0]) < rest).Count() - 1;
+        int after = Enumerable.Reverse(values).TakeWhile(angle => Math.Abs(angle - values[^1]) < rest).Count() - 1;
+        if (values.Length - before - after != frames.Length)
+            return list;
+        notes.Add(
+            Note.Assumption(
+                "angles-of-fields",
+                $"The first {before} and the last {after} angles of {list.Source} only repeat their neighbours, as for flats ",
+                $"and darks, and are left out."
+            )
+        );
+        return list with { Values = values[before..^after] };
     }
 
     private static Message? SwapHint(FrameStack projections, int views)
     {
         int otherAxis = projections.Array.Shape.Length == 3 ? projections.Rows : projections.Cells;
         return views == otherAxis ? new($"Another axis has {views} entries, so try {Settings.Transpose}.") : null;
-    }
-
-    /// <summary>Scanners often log the angle of their flats and darks too, at rest before and after the scan.</summary>
-    private static Message Remedy(AngleList list, int views)
-    {
-        double[] values = list.Values;
-        int before = values.TakeWhile(angle => Math.Abs(angle - values[0]) < 1e-3).Count() - 1;
-        int after = Enumerable.Reverse(values).TakeWhile(angle => Math.Abs(angle - values[^1]) < 1e-3).Count() - 1;
-        if (values.Length - before - after != views)
-        {
-            return new(
-                $"Give one angle for each view with {Settings.AnglesFile}, or spread them evenly with {Settings.ArcDegrees}."
-            );
-        }
-
-        return new(
-            $"The first {before} and the last {after} only repeat an angle, as for flats and darks. ",
-            $"Remove them or, if the rest are even steps in degrees, give {Settings.StartAngleDegrees.Is((float)values[0])} ",
-            $"{Settings.ArcDegrees.Is((float)(values[^1] - values[0]))} {Settings.IncludeEnd} in place of the list."
-        );
     }
 }

@@ -14,23 +14,17 @@ internal sealed class ScanFiles
     public ScanFiles(string path, ScanOptions options, InputFiles inputs)
     {
         (this.path, Options) = (path, options.Checked());
-        var (archive, name) = Open(path);
+        var (archive, name) = inputs.Open(path);
         Contents = FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
         Notes.AddRange(Contents.Notes);
-        Angles = ScanAngles.Listed(options, Contents.Angles, inputs);
+        Angles = ScanAngles.Listed(options, Contents.Angles, inputs) is { } list
+            ? ScanAngles.WithoutFields(list, Contents, Notes)
+            : null;
         Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
         (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
+        Notes.InsertRange(0, inputs.Notes);
 
-        StoredArray? OpenFields(string? fields) =>
-            fields is not null && Open(fields) is var (file, array) ? file.Pick(array, 2) : null;
-
-        (Archive Archive, string? Name) Open(string file)
-        {
-            var (opened, array) = inputs.Open(file);
-            // A broken link matters only if the data are missing, and then the refusal names it.
-            Notes.AddRange(opened.Files.Count > 1 ? opened.Warnings : []);
-            return (opened, array);
-        }
+        StoredArray? OpenFields(string? fields) => fields is null ? null : inputs.OpenArray(fields, rank: 2);
     }
 
     public ScanOptions Options { get; }

@@ -26,6 +26,25 @@ public enum AngleUnit
     Radians,
 }
 
+/// <summary>The unit of a scan's lengths.</summary>
+public enum LengthUnit
+{
+    /// <summary>10⁻⁹ m.</summary>
+    Nanometre,
+
+    /// <summary>10⁻⁶ m.</summary>
+    Micrometre,
+
+    /// <summary>10⁻³ m.</summary>
+    Millimetre,
+
+    /// <summary>10⁻² m.</summary>
+    Centimetre,
+
+    /// <summary>1 m.</summary>
+    Metre,
+}
+
 /// <summary>Where the rotation centre comes from, if it is not given as a number.</summary>
 public enum CenterChoice
 {
@@ -147,6 +166,9 @@ public sealed record ScanOptions
     /// <summary>The distance between cells.</summary>
     public double? CellSize { get; init; }
 
+    /// <summary>The unit of all lengths, which the image's file then states. A file's own lengths are converted to it.</summary>
+    public LengthUnit? LengthUnit { get; init; }
+
     /// <summary>The cell coordinate of the rotation axis.</summary>
     public double? Center { get; init; }
 
@@ -205,6 +227,8 @@ public sealed record ScanOptions
             );
         }
 
+        if (PaganinRatio is not null && LengthUnit is not (null or Scans.LengthUnit.Millimetre))
+            throw Require.Refuse($"Phase retrieval takes lengths in millimetres. Leave out {Settings.LengthUnit}.");
         Require.Positive(PaganinRatio ?? 1, "The ratio of delta to beta");
         Require.Positive(EnergyKev ?? 1, "The energy");
         Require.NonNegative(PropagationDistance ?? 0, "The propagation distance");

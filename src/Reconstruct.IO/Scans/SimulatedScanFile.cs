@@ -22,6 +22,7 @@ internal static class SimulatedScanFile
         string path,
         Beam beam,
         VolumeGrid volume,
+        double? unitMillimetres,
         Noise noise,
         double largest,
         int seed,
@@ -43,6 +44,8 @@ internal static class SimulatedScanFile
             ["noise"] = noise.ToString(),
             ["seed"] = seed,
         };
+        if (unitMillimetres is { } unit)
+            attributes["unit_mm"] = unit;
         if (!isCounts)
             attributes["sigma"] = noise.LawFor(largest).Level;
         if (scan.Source is { } source)
@@ -98,6 +101,7 @@ internal static class SimulatedScanFile
                     SourceOrigin = Number("source_origin"),
                     SourceDetector = Number("source_detector"),
                     CellSize = Number("cell_size"),
+                    UnitMillimetres = Number("unit_mm"),
                     Center = Number("center"),
                     Parameters = GeometryChoices.Collect(name => Number(AttributeOf(name))),
                     Size = (int?)Number("size"),

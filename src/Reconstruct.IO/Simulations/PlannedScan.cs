@@ -12,6 +12,9 @@ internal sealed record PlannedScan(Beam Beam, VolumeGrid Volume)
     private const int UsualSize = 256;
     private const int UsualViews = 180;
 
+    /// <inheritdoc cref="GeometryChoices.UnitMillimetres"/>
+    public double? UnitMillimetres { get; private init; }
+
     /// <summary>A <paramref name="phantom"/> that is an image suggests its own size.</summary>
     public static PlannedScan Of(ScanOptions options, int? rows, Phantom? phantom, InputFiles inputs, Action<Note> note)
     {
@@ -49,6 +52,6 @@ internal sealed record PlannedScan(Beam Beam, VolumeGrid Volume)
         );
         var volume = beam.VolumeFor(geometry.ToGrid(beam.Scan)!);
         MatrixPlan.CheckGeometry(beam.Scan, volume.Plane);
-        return new PlannedScan(beam, volume);
+        return new PlannedScan(beam, volume) { UnitMillimetres = geometry.UnitMillimetres };
     }
 }

@@ -1,4 +1,3 @@
-using Reconstruct.Geometry;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
@@ -49,7 +48,7 @@ public static class Simulation
         folder.RequireRoom(4 * (plan.Beam.Rays + plan.Volume.Voxels));
 
         double largest = WriteScan(source, plan, options, folder, cancellation);
-        WriteTruth(source, plan.Volume, (float)options.Noise.Thinning(largest), folder);
+        WriteTruth(source, plan, (float)options.Noise.Thinning(largest), folder);
         folder.Log.Inform(
             "written",
             $"Wrote {folder[ScanName]}: {scan.Views} views of {rows} x {scan.Cells} cells, ",
@@ -136,7 +135,7 @@ public static class Simulation
         double largest = tops.Max();
         var random = Noise.Generator(options.Seed);
         var middle = new float[beam.Scan.Rays];
-        SimulatedScanFile.Write(folder.Result(ScanName), beam, volume, options.Noise, largest, options.Seed, view =>
+        SimulatedScanFile.Write(folder.Result(ScanName), beam, volume, plan.UnitMillimetres, options.Noise, largest, options.Seed, view =>
         {
             cancellation.ThrowIfCancellationRequested();
             float[] readings = cache[view] ?? phantom.ProjectView(beam, volume, view);
@@ -149,10 +148,14 @@ public static class Simulation
         return largest;
     }
 
-    private static void WriteTruth(Phantom phantom, VolumeGrid volume, float thinning, OutputFolder folder)
+    private static void WriteTruth(Phantom phantom, PlannedScan plan, float thinning, OutputFolder folder)
     {
-        ArrayFile.Write(folder.Result(TruthName), [volume.Slices, volume.Plane.Size, volume.Plane.Size], slice =>
-            Array.ConvertAll(phantom.RenderSlice(volume, slice), value => value * thinning)
+        var volume = plan.Volume;
+        ArrayFile.Write(
+            folder.Result(TruthName),
+            [volume.Slices, volume.Plane.Size, volume.Plane.Size],
+            slice => Array.ConvertAll(phantom.RenderSlice(volume, slice), value => value * thinning),
+            new(volume.Plane.PixelSize, volume.SliceThickness, plan.UnitMillimetres)
         );
         if (thinning == 1)
             return;

@@ -22,6 +22,7 @@ internal static class Settings
     public static readonly Setting Geometry = new("ScanOptions.Geometry");
     public static readonly Setting IncludeEnd = new("ScanOptions.IncludeEnd");
     public static readonly Setting Kind = new("ScanOptions.Kind");
+    public static readonly Setting LengthUnit = new("ScanOptions.LengthUnit");
     public static readonly Setting PaganinRatio = new("ScanOptions.PaganinRatio");
     public static readonly Setting PixelSize = new("ScanOptions.PixelSize");
     public static readonly Setting PropagationDistance = new("ScanOptions.PropagationDistance");

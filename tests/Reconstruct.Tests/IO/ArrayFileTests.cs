@@ -60,7 +60,7 @@ public class ArrayFileTests
     {
         using var folder = new ScratchFolder();
         using (var stream = File.Create(folder["big.tif"]))
-            TiffWriter.Write(stream, 2, 1, 3, page => new float[] { page, 7, 8 }, classicLimit: 100);
+            TiffWriter.Write(stream, 2, 1, 3, page => new float[] { page, 7, 8 }, VoxelSize.Unknown, classicLimit: 100);
         Assert.That(File.ReadAllBytes(folder["big.tif"])[2], Is.EqualTo(43));
         Assert.That(ArrayFile.Read(folder["big.tif"]).Values, Is.EqualTo(new[] { 0, 7, 8, 1, 7, 8 }));
     }

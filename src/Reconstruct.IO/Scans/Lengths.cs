@@ -1,0 +1,27 @@
+namespace Reconstruct.IO.Scans;
+
+/// <summary>The units of length.</summary>
+internal static class Lengths
+{
+    public static double Millimetres(LengthUnit unit) =>
+        Require.Defined(unit) switch
+        {
+            LengthUnit.Nanometre => 1e-6,
+            LengthUnit.Micrometre => 1e-3,
+            LengthUnit.Millimetre => 1,
+            LengthUnit.Centimetre => 10,
+            _ => 1000,
+        };
+
+    /// <summary>The same for a unit as a file spells it; null if that is not known.</summary>
+    public static double? Millimetres(string? name) =>
+        name?.Trim().ToLowerInvariant().Replace("meter", "metre").TrimEnd('s') switch
+        {
+            "nm" or "nanometre" => Millimetres(LengthUnit.Nanometre),
+            "um" or "µm" or "μm" or "micron" or "micrometre" => Millimetres(LengthUnit.Micrometre),
+            "mm" or "millimetre" => Millimetres(LengthUnit.Millimetre),
+            "cm" or "centimetre" => Millimetres(LengthUnit.Centimetre),
+            "m" or "metre" => Millimetres(LengthUnit.Metre),
+            _ => null,
+        };
+}
