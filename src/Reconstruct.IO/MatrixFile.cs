@@ -39,12 +39,9 @@ public static class MatrixFile
     private static CsrMatrix ReadRows(string path, InputFiles inputs)
     {
         string file = DataFile.Split(path).Path;
-        using (var stream = DataFile.OpenStream(file))
-        {
-            inputs.Add(file);
-            if (DataFile.IsMatrixMarket(stream))
-                return new MatrixMarket(stream).ToSparse();
-        }
+        inputs.Add(file);
+        if (!Directory.Exists(file) && DataFile.ReadMatrixMarket(file) is { } entries)
+            return entries.ToSparse();
         var (archive, name) = inputs.Open(path);
         using (archive)
             return SparseArrays.Read(archive, name) ?? FromDense(archive.Pick(name, rank: 2));

@@ -22,6 +22,12 @@ internal sealed class Archive(string path, string format) : IDisposable
 
     public List<Note> Warnings { get; } = [];
 
+    /// <summary>Whether opening it had to unpack all of it.</summary>
+    public bool IsUnpacked { get; set; }
+
+    /// <summary>What the format's reader knows beyond arrays and texts, for a series of such files.</summary>
+    public object? Details { get; set; }
+
     public IEnumerable<string> Names => arrays.Keys;
 
     /// <summary>Looks up an attribute of an array or group, as text.</summary>
@@ -54,6 +60,12 @@ internal sealed class Archive(string path, string format) : IDisposable
         if (arrays.Count > Limits.Entries)
             throw new InvalidDataException($"It has more than {Limits.Entries} arrays. Save the data in a file of their own.");
     }
+
+    /// <summary>
+    /// Lists something that cannot be read. With its <paramref name="lengths"/>, no other array is then taken in its place.
+    /// </summary>
+    public void AddRefused(string name, string reason, long[]? lengths = null) =>
+        Add(name, lengths ?? [0], () => throw new InvalidDataException(reason));
 
     public void AddText(string name, Func<string?> read) => texts[name] = read;
 

@@ -12,9 +12,44 @@ internal static class Limits
     /// <summary>The most bytes that are decompressed in one piece.</summary>
     public const int PieceBytes = 1 << 30;
 
+    /// <summary>The most bytes in one header of FITS, EDF or NRRD.</summary>
+    public const int HeaderBytes = 4 << 20;
+
+    /// <summary>What even the smallest file may unpack to.</summary>
+    public const long FreeBytes = FreeValues * sizeof(double);
+
+    /// <summary>The same for text, which takes many times its size to parse.</summary>
+    public const long FreeTextBytes = 1 << 20;
+
     // Measured data shrink less than tenfold. Masks and phantoms shrink a thousandfold, but are small.
     private const long Expansion = 200;
     private const long FreeValues = 1 << 24;
+
+    /// <summary>The values in an array, as a double so that no claim overflows.</summary>
+    public static double Product(long[] lengths) =>
+        lengths.Contains(0) ? 0 : lengths.Aggregate(1.0, (product, length) => product * length);
+
+    public static void CheckHeader(long bytes)
+    {
+        if (bytes > HeaderBytes)
+            throw new FormatException($"a header does not end within {Memory.Format(HeaderBytes)}");
+    }
+
+    public static void CheckEntries(long count, string what)
+    {
+        if (count > Entries)
+            throw new InvalidDataException($"It has more than {Entries} {what}. Save the data in several files.");
+    }
+
+    public static void CheckUnpacked(long bytes, long packedBytes, long freeBytes)
+    {
+        if (bytes > Math.Max(freeBytes, Expansion * packedBytes))
+        {
+            throw new InvalidDataException(
+                $"It unpacks to more than {Expansion} times its size. If it is sound, save it uncompressed."
+            );
+        }
+    }
 
     public static void CheckExpansion(double values, long storedBytes)
     {

@@ -7,7 +7,8 @@ namespace Reconstruct.IO.Formats;
 /// <summary>A folder or a pattern of files that hold a frame each, in natural order.</summary>
 internal static class FileSeries
 {
-    private static readonly string[] Extensions = [".tif", ".tiff", ".png", ".npy", ".mrc"];
+    private static readonly string[] Extensions =
+        [".tif", ".tiff", ".png", ".npy", ".mrc", ".fits", ".fit", ".fts", ".edf", ".nrrd"];
 
     public static bool IsSeries(string path) =>
         Directory.Exists(path) || (!File.Exists(path) && Path.GetFileName(path).AsSpan().ContainsAny('*', '?'));
@@ -30,7 +31,7 @@ internal static class FileSeries
         }
 
         var archive = new Archive(path, $"{files.Length} {first.Format} files") { Files = files };
-        archive.Add("", new Series(path, files, frame, open));
+        archive.Add("", new Series(path, files, frame, first.IsUnpacked, open));
         long[] numbers = [.. files.Select(file => Split(file).Number)];
         long step = numbers.Zip(numbers.Skip(1), (a, b) => b - a).DefaultIfEmpty().Min();
         string[] gaps =
@@ -77,25 +78,27 @@ internal static class FileSeries
             text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
     }
 
-    private static string[] List(string path)
+    public static bool IsImage(string file) => Extensions.Contains(FileStart.ExtensionOf(file));
+
+    /// <summary>The files in a folder, or those that match a pattern, without the hidden ones.</summary>
+    public static IEnumerable<string> Candidates(string path)
     {
         bool isFolder = Directory.Exists(path);
         string parent = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
-        string folder = isFolder ? path : parent;
-        string[] files =
-        [
-            .. Directory
-                .EnumerateFiles(folder, isFolder ? "*" : Path.GetFileName(path))
-                .Where(file =>
-                    !Path.GetFileName(file).StartsWith('.')
-                    && (!isFolder || Extensions.Contains(Path.GetExtension(file).ToLowerInvariant()))
-                ),
-        ];
+        return Directory
+            .EnumerateFiles(isFolder ? path : parent, isFolder ? "*" : Path.GetFileName(path))
+            .Where(file => !Path.GetFileName(file).StartsWith('.'));
+    }
+
+    private static string[] List(string path)
+    {
+        bool isFolder = Directory.Exists(path);
+        string[] files = [.. Candidates(path).Where(file => !isFolder || IsImage(file))];
         if (files.Length == 0)
         {
             throw new InvalidDataException(
                 isFolder
-                    ? "The folder holds no TIFF, PNG, .npy or MRC files. Check the path."
+                    ? "The folder holds no TIFF, PNG, .npy, MRC, FITS, EDF, NRRD or DICOM files. Check the path."
                     : "No file matches the pattern. Check it."
             );
         }
@@ -105,7 +108,7 @@ internal static class FileSeries
         string[] kinds = [.. files.Select(file => Split(file).Stem).Distinct()];
         if (!isFolder || kinds.Length == 1)
             return files;
-        var remedy = Directory.EnumerateFiles(folder, "*.h5").Order().FirstOrDefault() is { } whole
+        var remedy = Directory.EnumerateFiles(path, "*.h5").Order().FirstOrDefault() is { } whole
             ? new Message($"Name one file, such as {whole}, or a quoted pattern.")
             : new Message(
                 $"Pick the projections with a quoted pattern, and the others with {Settings.Flats} and {Settings.Darks}."
@@ -127,11 +130,11 @@ internal static class FileSeries
     }
 
     /// <summary>Opens one file at a time, since a scan may have more than a process may keep open.</summary>
-    private sealed class Series(string path, string[] files, StoredArray first, Func<string, Archive> open)
+    private sealed class Series(string path, string[] files, StoredArray first, bool isPacked, Func<string, Archive> open)
         : StoredArray(path, [files.Length, .. FrameLengths(first)], first.Type)
     {
         public override (int Frames, int Rows) Chunk { get; } =
-            (1, first.IsColumnMajor ? (int)FrameLengths(first)[0] : first.Chunk.Rows);
+            (1, first.IsColumnMajor || isPacked ? (int)FrameLengths(first)[0] : first.Chunk.Rows);
 
         protected override ElementType BytesType => ElementType.Float32;
 

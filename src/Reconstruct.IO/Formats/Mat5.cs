@@ -15,11 +15,16 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     private const int Matrix = 14;
     private const int Compressed = 15;
     private const int Utf8 = 16;
+    private const int Bytes = 2;
+    private const int Doubles = 9;
+    private const int CellClass = 1;
     private const int StructClass = 2;
     private const int CharClass = 4;
     private const int SparseClass = 5;
     private const int DoubleClass = 6;
     private const int UInt64Class = 15;
+    private const int OpaqueClass = 17;
+    private const int LogicalFlag = 0x200;
     private const int ComplexFlag = 0x800;
 
     private readonly Dictionary<string, string> sparseHeights = [];
@@ -38,19 +43,27 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         file.ReadExactly(bytes);
         var reader = new Mat5(archive, isBigEndian: bytes[126] == 'M');
         archive.Attribute = (name, attribute) =>
-            attribute == "MATLAB_sparse" ? reader.sparseHeights.GetValueOrDefault(name) : null;
-        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); rest.Length >= 8;)
+            attribute == SparseArrays.MatlabMark ? reader.sparseHeights.GetValueOrDefault(name) : null;
+        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); !rest.IsEmpty;)
         {
             var element = reader.Next(ref rest);
             reader.Add(element.Type == Compressed ? reader.Inflate(element.Data, bytes.Length) : element, null, depth: 0);
         }
     }
 
+    public static string ComplexReason(string name) =>
+        $"Its variable {name} is complex, and only real numbers are read. Save real({name}) or abs({name}).";
+
+    public static string SparseReason(string name) =>
+        $"Its variable {name} is sparse, which only a system's matrix may be. Save full({name}).";
+
     private int Word(ReadOnlySpan<byte> bytes) =>
         isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
 
     private Element Next(ref ReadOnlyMemory<byte> rest)
     {
+        if (rest.Length < 8)
+            throw FileErrors.CutShort(8, rest.Length);
         int tag = Word(rest.Span);
         // Up to four bytes share their tag's eight.
         var (type, start, length) = tag >> 16 != 0 ? (tag & 0xFFFF, 4, (long)(tag >>> 16)) : (tag, 8, (uint)Word(rest.Span[4..]));
@@ -68,13 +81,11 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         zlib.ReadExactly(tag);
         uint length = (uint)Word(tag.AsSpan(4));
         Limits.CheckExpansion((inflated += length) / sizeof(double), fileSize / sizeof(double));
-        var data = GC.AllocateUninitializedArray<byte>(checked((int)length));
-        zlib.ReadExactly(data);
-        return new Element(Word(tag), data);
+        return new Element(Word(tag), Deflate.ReadRest(zlib, checked((int)length)));
     }
 
     /// <summary>
-    /// Lists a variable or, if it has a <paramref name="field"/> name, a struct's field. Cells and objects are passed over.
+    /// Lists a variable or, if it has a <paramref name="field"/> name, a struct's field.
     /// </summary>
     private void Add(Element element, string? field, int depth)
     {
@@ -86,29 +97,45 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         }
 
         var rest = element.Data;
-        if (element.Type != Matrix || rest.IsEmpty)
+        if (element.Type != Matrix)
+            throw new FormatException($"an element of type {element.Type} stands where a variable belongs");
+        if (rest.IsEmpty)
             return;
         int flags = Word(Next(ref rest).Data.Span);
         int kind = flags & 0xFF;
-        if (kind is not (StructClass or CharClass or (>= SparseClass and <= UInt64Class)) || (flags & ComplexFlag) != 0)
-            return;
-
-        var dimensions = Next(ref rest);
-        long[] lengths =
-            dimensions.Data.Length <= 4 * Limits.Depth
-                ? Open(dimensions).ReadAll<long>()
-                : throw new FormatException("too many axes");
-        string own = Encoding.ASCII.GetString(Next(ref rest).Data.Span);
+        // An object of a newer class, such as a table or a string, has no dimensions before its name.
+        long[] lengths = kind == OpaqueClass ? [] : Lengths(Next(ref rest));
+        string own = Encoding.UTF8.GetString(Next(ref rest).Data.Span);
         string name = field ?? own;
+        // The data of objects are in a last variable with no name.
+        if (name.Length == 0)
+            return;
         if (kind == StructClass && lengths.All(length => length == 1))
             AddFields(name, rest, depth);
         else if (kind == SparseClass)
-            AddSparse(name, rest, lengths[0]);
+            AddSparse(name, rest, lengths[0], flags);
         else if (kind == CharClass)
             AddText(name, Next(ref rest));
-        else if (kind >= DoubleClass && name.Length > 0)
+        else if (kind is < DoubleClass or > UInt64Class)
+            archive.AddRefused(name, $"Its variable {name} is {ClassName(kind)}. Save the numbers in it as a plain array.");
+        else if ((flags & ComplexFlag) != 0)
+            archive.AddRefused(name, ComplexReason(name), lengths);
+        else
             AddNumbers(name, Next(ref rest), [.. Enumerable.Reverse(lengths)]);
     }
+
+    private static string ClassName(int kind) =>
+        kind switch
+        {
+            CellClass => "a cell array",
+            StructClass => "an array of structs",
+            _ => "an object or a function",
+        };
+
+    private long[] Lengths(Element dimensions) =>
+        dimensions.Data.Length <= 4 * Limits.Depth
+            ? Open(dimensions).ReadAll<long>()
+            : throw new FormatException("too many axes");
 
     private void AddFields(string name, ReadOnlyMemory<byte> rest, int depth)
     {
@@ -117,11 +144,20 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
             Add(Next(ref rest), $"{name}/{Encoding.ASCII.GetString(names.Span[..width]).Split('\0')[0]}", depth + 1);
     }
 
-    private void AddSparse(string name, ReadOnlyMemory<byte> rest, long height)
+    private void AddSparse(string name, ReadOnlyMemory<byte> rest, long height, int flags)
     {
         sparseHeights[name] = $"{height}";
-        foreach (string part in new[] { "ir", "jc", "data" })
-            archive.Add($"{name}/{part}", Open(Next(ref rest)));
+        archive.AddRefused(name, SparseReason(name));
+        archive.Add($"{name}/ir", Open(Next(ref rest)));
+        archive.Add($"{name}/jc", Open(Next(ref rest)));
+        var values = Next(ref rest);
+        // MATLAB writes a byte for each logical value, under the tag of doubles. The double 1 starts with another byte.
+        if ((flags & LogicalFlag) != 0 && values is { Type: Doubles, Data.Span: [1, ..] })
+            values = values with { Type = Bytes };
+        if ((flags & ComplexFlag) != 0)
+            archive.AddRefused($"{name}/data", ComplexReason(name));
+        else
+            archive.Add($"{name}/data", Open(values));
     }
 
     private void AddText(string name, Element text) =>
@@ -140,13 +176,13 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         var (kind, size) = element.Type switch
         {
             1 => (NumberKind.Signed, 1),
-            2 => (NumberKind.Unsigned, 1),
+            Bytes => (NumberKind.Unsigned, 1),
             3 => (NumberKind.Signed, 2),
             4 or 17 => (NumberKind.Unsigned, 2),
             5 => (NumberKind.Signed, 4),
             6 or 18 => (NumberKind.Unsigned, 4),
             7 => (NumberKind.Float, 4),
-            9 => (NumberKind.Float, 8),
+            Doubles => (NumberKind.Float, 8),
             12 => (NumberKind.Signed, 8),
             13 => (NumberKind.Unsigned, 8),
             _ => throw new FormatException($"it has numbers of the unknown type {element.Type}"),

@@ -9,7 +9,8 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Matrix Market files: coordinate or array; real, integer or pattern; general, symmetric or skew-symmetric.</summary>
 internal sealed class MatrixMarket
 {
-    public const string Banner = "%%MatrixMarket";
+    private const string Banner = "%%MatrixMarket";
+    private const int BannerReach = 64;
 
     private readonly List<int> rows = [];
     private readonly List<int> columns = [];
@@ -64,6 +65,12 @@ internal sealed class MatrixMarket
         Limits.CheckMatrix(height, width, found);
     }
 
+    /// <summary>Blank lines may precede the banner, and some writers give it only one percent sign.</summary>
+    public static bool Matches(FileStart start) =>
+        start.Text.IndexOf(Banner[1..], StringComparison.OrdinalIgnoreCase) is >= 0 and < BannerReach;
+
+    public static void Read(Archive archive, FileStream file) => archive.Add("", new MatrixMarket(file).ToDense(archive.Path));
+
     public static void Write(Stream stream, RowSource matrix)
     {
         using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
@@ -90,7 +97,7 @@ internal sealed class MatrixMarket
             [.. values.Select(value => (float)value)]
         );
 
-    public StoredArray ToDense(string path)
+    private DecodedArray ToDense(string path)
     {
         Limits.CheckExpansion((double)height * width, found);
         var dense = new double[height * width];

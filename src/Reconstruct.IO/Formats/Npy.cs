@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Text;
 using Reconstruct.IO.Arrays;
 
@@ -16,28 +17,36 @@ internal static class Npy
     public static void Read(Archive archive, FileStream file)
     {
         var header = Header.Read(file);
-        archive.Add(
-            "",
-            new RawArray(archive.Path, file.SafeFileHandle, file.Position, header.Lengths, header.Type, header.IsFortran)
-        );
+        var array = new RawArray(archive.Path, file.SafeFileHandle, header.Size, header.Lengths, header.Type, header.IsFortran);
+        Span<byte> next = stackalloc byte[Magic.Length];
+        RandomAccess.Read(file.SafeFileHandle, next, header.Size + (long)array.Count * array.Type.Size);
+        if (next.SequenceEqual(Magic))
+            throw new InvalidDataException("It holds several arrays, one after another. Save them as one, or with numpy.savez.");
+        archive.Add("", array);
     }
 
     public static void ReadZip(Archive archive, FileStream file)
     {
         var zip = archive.Own(new ZipArchive(file));
-        foreach (var entry in zip.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal)))
+        ZipArchiveEntry[] entries = [.. zip.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))];
+        if (entries.Length == 0)
+            throw ForeignFormats.OfZip([.. zip.Entries.Select(entry => entry.FullName)]);
+        foreach (var entry in entries)
         {
             using var stream = entry.Open();
             var header = Header.Read(stream);
             if (header.Descriptor is [_, 'S' or 'U', ..] && entry.Length < LongestHeader)
-                archive.AddText(entry.FullName[..^4], () => Encoding.ASCII.GetString(Unpack(entry, null)).Replace("\0", ""));
+                archive.AddText(entry.FullName[..^4], () => Text(entry, header));
             else
                 archive.Add(entry.FullName[..^4], header.Lengths, () => Open(entry, header));
         }
 
+        static string Text(ZipArchiveEntry entry, Header header) =>
+            Encoding.ASCII.GetString(Unpack(entry, header, entry.Length - header.Size)).Replace("\0", "");
+
         StoredArray Open(ZipArchiveEntry entry, Header header)
         {
-            double count = header.Lengths.Aggregate(1.0, (product, length) => product * length);
+            double count = Limits.Product(header.Lengths);
             double bytes = count * header.Type.Size;
             Limits.CheckExpansion(count, Math.Min(entry.CompressedLength, file.Length));
             if (bytes > Array.MaxLength)
@@ -47,7 +56,8 @@ internal static class Npy
                 );
             }
 
-            return new DecodedArray(archive.Path, header.Lengths, header.Type, () => Unpack(entry, (int)bytes), header.IsFortran);
+            ReadOnlyMemory<byte> Decode() => Unpack(entry, header, (long)bytes);
+            return new DecodedArray(archive.Path, header.Lengths, header.Type, Decode, header.IsFortran);
         }
     }
 
@@ -60,15 +70,20 @@ internal static class Npy
         stream.Write([.. Magic, 1, 0, (byte)text.Length, (byte)(text.Length >> 8), .. Encoding.ASCII.GetBytes(text)]);
     }
 
-    private static byte[] Unpack(ZipArchiveEntry entry, int? length)
+    private static byte[] Unpack(ZipArchiveEntry entry, Header header, long length)
     {
+        if (length != entry.Length - header.Size)
+            throw FileErrors.CutShort(header.Size + length, entry.Length);
         using var stream = entry.Open();
-        int offset = Header.Read(stream).Size;
-        if (length is { } wanted && offset + (long)wanted > entry.Length)
-            throw FileErrors.CutShort(offset + (long)wanted, entry.Length);
-        var bytes = GC.AllocateUninitializedArray<byte>(length ?? (int)entry.Length - offset);
-        stream.ReadExactly(bytes);
-        return bytes;
+        var start = new byte[header.Size];
+        stream.ReadExactly(start);
+        byte[] bytes = Deflate.ReadRest(stream, (int)length);
+
+        // ZipArchive does not test the checksum.
+        var crc = new Crc32();
+        crc.Append(start);
+        crc.Append(bytes);
+        return crc.GetCurrentHashAsUInt32() == entry.Crc32 ? bytes : throw new FormatException("an array fails its checksum");
     }
 
     /// <summary>

@@ -1,5 +1,8 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.IO.Hashing;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Reconstruct.IO.Arrays;
 using SixLabors.ImageSharp;
@@ -8,26 +11,30 @@ using SixLabors.ImageSharp.PixelFormats;
 
 namespace Reconstruct.IO.Formats;
 
-/// <summary>PNG images. Colours are read as their luminance.</summary>
+/// <summary>PNG images. Colours are read as their luminance, greys of 2 and 4 bits as 0 to 255, and of 1 bit as 0 or 1.</summary>
 internal static class Png
 {
+    private const int DepthOffset = 24;
+    private const int ColourTypeOffset = 25;
+
     public static ReadOnlySpan<byte> Magic => [0x89, (byte)'P', (byte)'N', (byte)'G', 13, 10, 26, 10];
 
     public static void Read(Archive archive, FileStream file)
     {
-        var header = new byte[26];
+        var header = new byte[ColourTypeOffset + 1];
         RawArray.ReadExactly(file.SafeFileHandle, 0, header);
         long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(16));
         long height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(20));
         Limits.CheckExpansion((double)width * height, file.Length);
-        bool isDeep = header[24] == 16;
+        bool isDeep = header[DepthOffset] == 16;
+        byte white = (header[DepthOffset], header[ColourTypeOffset]) == (1, 0) ? (byte)1 : byte.MaxValue;
         archive.Add(
             "",
             new DecodedArray(
                 archive.Path,
                 [height, width],
                 new ElementType(NumberKind.Unsigned, isDeep ? 2 : 1, !BitConverter.IsLittleEndian),
-                () => isDeep ? Decode<L16>(file, width * height) : Decode<L8>(file, width * height)
+                () => isDeep ? Decode<La32, ushort>(file, ushort.MaxValue) : Decode<La16, byte>(file, white)
             )
         );
     }
@@ -65,40 +72,69 @@ internal static class Png
         ];
     }
 
-    private static byte[] Decode<TPixel>(FileStream file, long count)
-        where TPixel : unmanaged, IPixel<TPixel>
+    /// <summary>ImageSharp passes over a chunk whose name is damaged, and fills in an image that is cut short.</summary>
+    private static void CheckChunks(ReadOnlySpan<byte> rest)
     {
-        // ImageSharp fills in the rest of an image that is cut short.
-        var tail = new byte[Math.Min(file.Length, 1024)];
-        RawArray.ReadExactly(file.SafeFileHandle, file.Length - tail.Length, tail);
-        if (tail.AsSpan().IndexOf("IEND"u8) < 0)
-            throw new FormatException("it has no end marker");
+        const int frameBytes = 12;
+        const int indexed = 3;
+        bool isIndexed = rest[ColourTypeOffset] == indexed;
+        for (rest = rest[Magic.Length..]; rest.Length >= frameBytes;)
+        {
+            uint length = BinaryPrimitives.ReadUInt32BigEndian(rest);
+            if (length > rest.Length - frameBytes)
+                break;
+            var body = rest.Slice(4, 4 + (int)length);
+            if (Crc32.HashToUInt32(body) != BinaryPrimitives.ReadUInt32BigEndian(rest[(4 + body.Length)..]))
+                throw new FormatException("a chunk fails its checksum");
+            if (body.StartsWith("IEND"u8))
+                return;
+            if (body.StartsWith("acTL"u8))
+                throw new InvalidDataException("It is an animated PNG. Save each frame as a file of its own.");
+            if (isIndexed && body.StartsWith("PLTE"u8) && body[4..].ToArray().Chunk(3).Any(rgb => rgb.Distinct().Count() > 1))
+                throw new InvalidDataException("Its palette has colours, which may stand for any numbers. Save it in greys.");
+            rest = rest[(frameBytes + (int)length)..];
+        }
+        throw new FormatException("it has no end marker");
+    }
 
-        file.Position = 0;
+    /// <summary>A pixel is a luminance and then an alpha, both of the type of a sample.</summary>
+    private static byte[] Decode<TPixel, TSample>(FileStream file, TSample white)
+        where TPixel : unmanaged, IPixel<TPixel>
+        where TSample : unmanaged, IBinaryInteger<TSample>, IMinMaxValue<TSample>
+    {
+        if (file.Length > Limits.PieceBytes)
+            throw new InvalidDataException($"A PNG may not exceed {Memory.Format(Limits.PieceBytes)}. Save it as TIFF.");
+        var bytes = GC.AllocateUninitializedArray<byte>((int)file.Length);
+        RawArray.ReadExactly(file.SafeFileHandle, 0, bytes);
+        CheckChunks(bytes);
+
         using var image = Image.Load<TPixel>(
             new Configuration(new PngConfigurationModule()),
-            file,
+            bytes,
             new PngDecoder { IgnoreMetadata = true }
         );
-        var pixels = new TPixel[count];
-        image.CopyPixelDataTo(pixels);
-        return MemoryMarshal.AsBytes(pixels.AsSpan()).ToArray();
+        var greys = new byte[checked(image.Width * image.Height * Unsafe.SizeOf<TSample>())];
+        image.ProcessPixelRows(rows =>
+        {
+            for (int row = 0; row < rows.Height; row++)
+            {
+                var pairs = MemoryMarshal.Cast<TPixel, TSample>(rows.GetRowSpan(row));
+                var line = MemoryMarshal.Cast<byte, TSample>(greys.AsSpan()).Slice(row * rows.Width, rows.Width);
+                for (int column = 0; column < line.Length; column++)
+                {
+                    if (pairs[2 * column + 1] != TSample.MaxValue)
+                        throw new InvalidDataException("Its transparent pixels have no sure value. Save it without alpha.");
+                    line[column] = TSample.Min(pairs[2 * column], white);
+                }
+            }
+        });
+        return greys;
     }
 
     private static byte[] Chunk(ReadOnlySpan<byte> type, ReadOnlySpan<byte> data)
     {
-        Span<uint> table = stackalloc uint[256];
-        for (int index = 0; index < table.Length; index++)
-        {
-            table[index] = (uint)index;
-            for (int bit = 0; bit < 8; bit++)
-                table[index] = table[index] >> 1 ^ (table[index] & 1) * 0xEDB88320;
-        }
         byte[] body = [.. type, .. data];
-        uint crc = uint.MaxValue;
-        foreach (byte value in body)
-            crc = table[(byte)(crc ^ value)] ^ crc >> 8;
-        return [.. BigEndian((uint)data.Length), .. body, .. BigEndian(~crc)];
+        return [.. BigEndian((uint)data.Length), .. body, .. BigEndian(Crc32.HashToUInt32(body))];
     }
 
     private static byte[] BigEndian(uint value) => [(byte)(value >> 24), (byte)(value >> 16), (byte)(value >> 8), (byte)value];

@@ -10,35 +10,38 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Sparse matrices that are stored as several arrays: SciPy's .npz and MATLAB's sparse variables.</summary>
 internal static class SparseArrays
 {
+    /// <summary>The attribute that MATLAB gives a sparse matrix. From version 5 on, it is the number of rows.</summary>
+    public const string MatlabMark = "MATLAB_sparse";
+
     /// <summary>Null if the archive has no sparse matrix, or none of that name.</summary>
     public static CsrMatrix? Read(Archive archive, string? name)
     {
-        if (archive.Text("format") is { } format && archive.Find("shape") is { Count: 2 } shape)
-            return ReadSciPy(archive, format, shape.ReadAll<long>());
+        if (archive.Text("format") is { } format && archive.Find("shape") is { } shape)
+        {
+            return shape.Count == 2
+                ? ReadSciPy(archive, format, shape.ReadAll<long>())
+                : throw new InvalidDataException($"A sparse array of {shape.Count} axes is not a matrix. Save one with two.");
+        }
 
         string[] found =
         [
             .. archive
-                .Names.Where(entry => entry.EndsWith("/jc", StringComparison.Ordinal))
-                .Select(entry => entry[..^3])
+                .Names.Where(entry => Path.GetFileName(entry) is "jc" or "j" && entry.Contains('/'))
+                .Select(entry => entry[..entry.LastIndexOf('/')])
                 .Where(matrix =>
-                    archive.Attribute(matrix, "MATLAB_sparse") is not null
+                    archive.Attribute(matrix, MatlabMark) is not null
                     && (name is null || matrix == name.Trim('/').Replace('.', '/'))
                 ),
         ];
-        if (found.Length > 1)
-            throw new InvalidDataException($"It holds the sparse matrices {string.Join(", ", found)}. Name one as FILE:NAME.");
-        if (found.Length == 0)
-            return null;
-        int[] starts = Indices(archive, found[0] + "/jc");
-        int[] columns = Expand(starts, archive.Find(found[0] + "/ir")?.Count ?? 0);
-        long height = long.Parse(archive.Attribute(found[0], "MATLAB_sparse")!, CultureInfo.InvariantCulture);
-        return Gather(
-            [height, starts.Length - 1],
-            Indices(archive, found[0] + "/ir").AsSpan(0, columns.Length),
-            columns,
-            Values(archive, found[0] + "/data").AsSpan(0, columns.Length)
-        );
+        return found switch
+        {
+            [] => null,
+            [var matrix] when archive.Names.Contains($"{matrix}/j") => FromTriplets(archive, matrix),
+            [var matrix] => FromColumns(archive, matrix),
+            _ => throw new InvalidDataException(
+                $"It holds the sparse matrices {string.Join(", ", found)}. Name one as FILE:NAME."
+            ),
+        };
     }
 
     /// <summary>Writes what scipy.sparse.load_npz reads.</summary>
@@ -66,6 +69,30 @@ internal static class SparseArrays
                 entry.Write(wantsColumns ? MemoryMarshal.AsBytes(columns) : MemoryMarshal.AsBytes(weights));
             }
         }
+    }
+
+    /// <summary>MATLAB's form from version 5 on. Its lists may have room to spare.</summary>
+    private static CsrMatrix FromColumns(Archive archive, string name)
+    {
+        int[] starts = Indices(archive, $"{name}/jc");
+        int[] rows = Indices(archive, $"{name}/ir");
+        int[] columns = Expand(starts, rows.Length);
+        // Version 7.3 stores complex values as records, which are not listed.
+        if (columns.Length > 0 && !archive.Names.Contains($"{name}/data"))
+            throw new InvalidDataException(Mat5.ComplexReason(name));
+        long height = long.Parse(archive.Attribute(name, MatlabMark)!, CultureInfo.InvariantCulture);
+        var values = Values(archive, $"{name}/data").AsSpan(0, columns.Length);
+        return Gather([height, starts.Length - 1], rows.AsSpan(0, columns.Length), columns, values);
+    }
+
+    /// <summary>Version 4 counts from 1, and its last entry gives the matrix's size.</summary>
+    private static CsrMatrix FromTriplets(Archive archive, string name)
+    {
+        var (rows, columns) = (FromZero("i"), FromZero("j"));
+        float[] values = Values(archive, $"{name}/data");
+        return Gather([rows[^1] + 1, columns[^1] + 1], rows.AsSpan(..^1), columns.AsSpan(..^1), values.AsSpan(..^1));
+
+        int[] FromZero(string part) => Array.ConvertAll(Indices(archive, $"{name}/{part}"), index => index - 1);
     }
 
     private static CsrMatrix ReadSciPy(Archive archive, string format, long[] shape)

@@ -7,6 +7,7 @@ namespace Reconstruct.IO.Formats;
 internal static class TextFile
 {
     private const int SampleBytes = 4096;
+    private const int SampleCharacters = 1024;
 
     public static StreamReader Open(Stream stream)
     {
@@ -18,18 +19,18 @@ internal static class TextFile
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16, leaveOpen: true);
     }
 
+    /// <summary>Whether a file that starts with these characters is text.</summary>
+    public static bool IsText(ReadOnlySpan<char> start) =>
+        !start[..Math.Min(start.Length, SampleCharacters)].ContainsAnyInRange('\0', '\b');
+
     /// <summary>The lines with their numbers, counted from 1.</summary>
     public static IEnumerable<(int Number, string Text)> Lines(Stream stream)
     {
         using var reader = Open(stream);
         // A binary file need not have a line end in gigabytes, so it is caught by its first characters.
-        var start = new char[1024];
-        if (start.AsSpan(0, reader.ReadBlock(start)).IndexOfAnyInRange('\0', '\b') >= 0)
-        {
-            throw new InvalidDataException(
-                "It is not text, nor TIFF, HDF5, NumPy, MATLAB, MRC or PNG. Export it in one of these formats."
-            );
-        }
+        var start = new char[SampleCharacters];
+        if (!IsText(start.AsSpan(0, reader.ReadBlock(start))))
+            throw new InvalidDataException("It is not text. Check that it is the right file.");
 
         stream.Position = 0;
         using var lines = Open(stream);

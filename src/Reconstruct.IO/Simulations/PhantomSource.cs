@@ -27,12 +27,14 @@ internal static class PhantomSource
         });
     }
 
-    /// <summary>Any of those, or else an image or a volume.</summary>
-    public static Phantom Open(string name, int seed, InputFiles inputs)
+    /// <summary>Any of those, or else an image or a volume. The <paramref name="note"/> hears how that was read.</summary>
+    public static Phantom Open(string name, int seed, InputFiles inputs, Action<Note>? note = null)
     {
         if (Described(name, seed, inputs) is { } phantom)
             return phantom;
-        var array = inputs.OpenArray(name, rank: 2);
+        var (archive, dataset) = inputs.Open(name);
+        var array = archive.Pick(dataset, rank: 2);
+        archive.Warnings.ForEach(warning => note?.Invoke(warning));
         int[] shape = array.Shape;
         if (shape.Length < 2)
             throw FileErrors.Refuse(name, "A list of numbers is not an image. Save one with rows and columns.");

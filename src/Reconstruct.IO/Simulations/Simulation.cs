@@ -41,7 +41,7 @@ public static class Simulation
         using var inputs = new InputFiles();
         string[] names = [ScanName, TruthName, PictureName];
         folder.Check(names, cancellation);
-        var source = PhantomSource.Open(phantom, options.Seed, inputs);
+        var source = PhantomSource.Open(phantom, options.Seed, inputs, folder.Log.Add);
         var plan = PlannedScan.Of(options.Scan, options.Rows, source, inputs, folder.Log.Add);
         var (scan, rows) = plan.Beam;
         Require.InRange(rows, 1, MostRaysInView / scan.Cells, "The number of detector rows");
