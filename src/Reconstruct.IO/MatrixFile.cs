@@ -40,7 +40,7 @@ public static class MatrixFile
     {
         string file = DataFile.Split(path).Path;
         inputs.Add(file);
-        if (!Directory.Exists(file) && DataFile.ReadMatrixMarket(file) is { } entries)
+        if (DataFile.ReadMatrixMarket(file) is { } entries)
             return entries.ToSparse();
         var (archive, name) = inputs.Open(path);
         using (archive)

@@ -13,7 +13,10 @@ internal static class Limits
     public const int PieceBytes = 1 << 30;
 
     /// <summary>The most bytes in one header of FITS, EDF or NRRD.</summary>
-    public const int HeaderBytes = 4 << 20;
+    public const int HeaderBytes = 1 << 20;
+
+    /// <summary>The most bytes in all the headers of one such file.</summary>
+    public const int AllHeaderBytes = 16 << 20;
 
     /// <summary>What even the smallest file may unpack to.</summary>
     public const long FreeBytes = FreeValues * sizeof(double);
@@ -33,6 +36,12 @@ internal static class Limits
     {
         if (bytes > HeaderBytes)
             throw new FormatException($"a header does not end within {Memory.Format(HeaderBytes)}");
+    }
+
+    public static void CheckAllHeaders(long bytes)
+    {
+        if (bytes > AllHeaderBytes)
+            throw new InvalidDataException($"Its headers exceed {Memory.Format(AllHeaderBytes)}. Save it as several files.");
     }
 
     public static void CheckEntries(long count, string what)

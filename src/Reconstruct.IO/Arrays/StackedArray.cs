@@ -10,8 +10,10 @@ internal sealed class StackedArray : StoredArray
     private double[] values = [];
 
     private StackedArray(int frames, StoredArray first, Func<int, StoredArray> open)
-        : base(first.Path, [frames, .. first.Lengths], first.Type)
+        : base(first.Path, [frames, first.Rows, first.Columns], first.Type)
     {
+        if (first.Frames > 1)
+            throw new InvalidDataException("It holds several volumes. Save one scan or volume by itself.");
         this.open = open;
         current = (0, first);
         Chunk = first.Chunk;

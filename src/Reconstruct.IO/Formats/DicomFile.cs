@@ -65,7 +65,7 @@ internal sealed class DicomFile(FileStream file)
     private static bool IsBigEndian(string? syntax, byte[] first) =>
         syntax switch
         {
-            null => first is [0, not 0, ..],
+            null => first is [0, not 0, ..] && HasVr(first),
             Standard or Standard + ".1" => false,
             Standard + ".2" => true,
             _ => throw Compressed($"the transfer syntax {NameOf(syntax)}"),

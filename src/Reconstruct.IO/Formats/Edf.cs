@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using System.Text;
+using System.Runtime.InteropServices;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
@@ -23,8 +23,10 @@ internal static class Edf
         List<Frame> frames = [];
         HeaderFields? general = null;
         double values = 0;
+        long dataBytes = 0;
         while (ReadHeader(file, general) is { } header)
         {
+            Limits.CheckAllHeaders(file.Position - dataBytes);
             if (frames.Count == 0 && general is null && IsGeneral(header))
             {
                 general = header;
@@ -35,13 +37,14 @@ internal static class Edf
             if (frame.Bytes > file.Length - file.Position)
                 throw FileErrors.CutShort((double)file.Position + frame.Bytes, file.Length);
             file.Position += frame.Bytes;
+            dataBytes += frame.Bytes;
             frames.Add(frame);
             Limits.CheckEntries(frames.Count, "frames");
             Limits.CheckExpansion(values += Limits.Product(frame.Lengths), file.Length);
             RequireAlike(frames[0], frame);
         }
-        if (frames.Count == 0)
-            throw new FormatException("it has no frame");
+        if (frames.Count == 0 || frames.Count < TextTable.ParseNumber(general?.Text("EDF_DataBlocks")))
+            throw new FormatException($"it ends after {frames.Count} frames");
         archive.Add("", StackedArray.Of(frames.Count, index => frames[index].Open(archive.Path, file)));
     }
 
@@ -76,20 +79,24 @@ internal static class Edf
         if (code != '{')
             throw new FormatException($"byte {file.Position - 1} is neither in a frame nor the start of a header");
 
-        var text = new StringBuilder();
+        List<char> text = [];
         while (text is not ([.., '}', '\n'] or [.., '}', '\r', '\n']))
         {
-            Limits.CheckHeader(text.Length);
-            text.Append((code = file.ReadByte()) >= 0 ? (char)code : throw new FormatException("a header has no end"));
+            Limits.CheckHeader(text.Count);
+            text.Add((code = file.ReadByte()) >= 0 ? (char)code : throw new FormatException("a header has no end"));
         }
+        return Parse(CollectionsMarshal.AsSpan(text), general);
+    }
 
+    /// <summary>A line's end closes a value too, so that a comment without a semicolon does not hide the next key.</summary>
+    private static HeaderFields Parse(ReadOnlySpan<char> text, HeaderFields? general)
+    {
         var header = new HeaderFields(general);
-        foreach (string line in text.ToString().Split(';'))
+        foreach (var range in text.SplitAny(';', '\n'))
         {
-            // A line without a semicolon, such as a comment, must not hide the key on the next.
-            string[] lines = line.Trim(Blanks).Split('\n');
-            if (Array.FindLast(lines, part => part.Contains('='))?.Split('=', 2) is [var key, var value])
-                header.Add(key.Trim(Blanks), value.Trim(Blanks));
+            var field = text[range];
+            if (field.IndexOf('=') is > 0 and var sign)
+                header.Add(field[..sign].Trim(Blanks).ToString(), field[(sign + 1)..].Trim(Blanks).ToString());
         }
         return header;
     }

@@ -21,10 +21,12 @@ internal static class Fits
     {
         List<Unit> units = [];
         HashSet<string> names = new(StringComparer.OrdinalIgnoreCase);
+        long headerBytes = 0;
         do
         {
-            Limits.CheckEntries(units.Count + 1, "HDUs");
+            long start = file.Position;
             var header = ReadHeader(file);
+            Limits.CheckAllHeaders(headerBytes += file.Position - start);
             string name = NameOf(header, units.Count);
             var unit = new Unit(names.Add(name) ? name : $"{units.Count}", header, file.Position);
             units.Add(unit);
@@ -36,15 +38,13 @@ internal static class Fits
             unit.AddTo(archive, file, unit.Name);
         } while (IsExtensionNext(file));
 
-        if (units.TrueForAll(unit => !unit.IsImage) && units.Select(unit => unit.Refusal).FirstOrDefault(Exists) is { } reason)
-            throw new InvalidDataException(reason);
+        if (!units.Exists(unit => unit.IsImage) && units.Find(unit => unit.Refusal is not null) is { } other)
+            throw new InvalidDataException(other.Refusal);
         archive.Seek = name =>
             units
                 .Where((unit, index) => name == $"{index}" || name.Equals(unit.Name, StringComparison.OrdinalIgnoreCase))
                 .FirstOrDefault()
                 ?.AddTo(archive, file, name);
-
-        static bool Exists(string? reason) => reason is not null;
     }
 
     private static string NameOf(HeaderFields header, int index)
@@ -76,8 +76,12 @@ internal static class Fits
                 if (card[..KeywordBytes].TrimEnd(' ', '\0') == "END")
                     return header;
                 // The sign belongs in the ninth column, but some writers put it right after the keyword.
-                if (card.IndexOf('=') is > 0 and <= KeywordBytes and var sign)
-                    header.Add(card[..sign].Trim(), ValueOf(card[(sign + 1)..].Trim()));
+                if (card.IndexOf('=') is not (> 0 and <= KeywordBytes and var sign))
+                    continue;
+                // A second name changes no number, so it is no reason to refuse the file.
+                string keyword = card[..sign].Trim();
+                if (keyword is not ("EXTNAME" or "EXTVER") || header.Text(keyword) is null)
+                    header.Add(keyword, ValueOf(card[(sign + 1)..].Trim()));
             }
         }
     }

@@ -52,8 +52,7 @@ internal static class Gzip
         ArrayPool<byte>.Shared.Return(buffer);
 
         Span<byte> end = stackalloc byte[EndMark.Length];
-        if (length < end.Length || RandomAccess.Read(unpacked.SafeFileHandle, end, length - end.Length) < end.Length)
-            throw Unfinished();
+        RandomAccess.Read(unpacked.SafeFileHandle, end, Math.Max(length - end.Length, 0));
         if (!end.SequenceEqual(EndMark))
             throw Unfinished();
         unpacked.SetLength(length - end.Length);

@@ -52,10 +52,10 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     }
 
     public static string ComplexReason(string name) =>
-        $"Its variable {name} is complex, and only real numbers are read. Save real({name}) or abs({name}).";
+        $"Its variable {name} is complex, and only real numbers are read. Save its real part or its magnitude.";
 
     public static string SparseReason(string name) =>
-        $"Its variable {name} is sparse, which only a system's matrix may be. Save full({name}).";
+        $"Its variable {name} is sparse, which only a system's matrix may be. Convert it with full().";
 
     private int Word(ReadOnlySpan<byte> bytes) =>
         isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
@@ -140,8 +140,15 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     private void AddFields(string name, ReadOnlyMemory<byte> rest, int depth)
     {
         int width = Word(Next(ref rest).Data.Span);
+        HashSet<string> seen = [];
         for (var names = Next(ref rest).Data; width > 0 && !names.IsEmpty; names = names[width..])
-            Add(Next(ref rest), $"{name}/{Encoding.ASCII.GetString(names.Span[..width]).Split('\0')[0]}", depth + 1);
+        {
+            string field = Encoding.UTF8.GetString(names.Span[..width]).Split('\0')[0];
+            var value = Next(ref rest);
+            // Of fields with one name, the first is the one that the name stands for.
+            if (seen.Add(field))
+                Add(value, $"{name}/{field}", depth + 1);
+        }
     }
 
     private void AddSparse(string name, ReadOnlyMemory<byte> rest, long height, int flags)
