@@ -35,7 +35,7 @@ internal static class ForeignFormats
         Row("an HDF4 file", s => s.Has([0x0E, 0x03, 0x13, 0x01]), "Convert it with h4toh5."),
         Row("a CBF image", s => s.Has("###CBF"u8), Fabio),
         Row("an ADSC or d*TREK image", s => s.Has("{"u8) && s.Mentions("HEADER_BYTES="), Fabio),
-        Row("a Bruker frame", s => s.Has("FORMAT :"u8) && s.Has("VERSION:"u8, 80), Fabio),
+        Row("a Bruker frame", s => s.Has("FORMAT :"u8) && s.Mentions("HDRBLKS:"), Fabio),
         Row("a Princeton Instruments SPE file", s => s.IsNamed(".spe") && !s.IsAscii, Fabio),
         Row("a Hamamatsu DCIMG file", s => s.Has("DCIMG\0"u8), BioFormats),
         Row("a Hamamatsu or PerkinElmer HIS file", s => s.IsNamed(".his") && (s.Has("IM"u8) || s.Has([0, 0x70])), Fiji),

@@ -17,6 +17,7 @@ internal static class Nrrd
         var header = ReadHeader(file);
         if (header.Text("datafile") is not null)
             throw new InvalidDataException($"It is a detached NRRD header, whose data are in another file. {Convert}");
+        bool isPacked = IsPacked(header.Required("encoding"));
         long[] sizes = header.Counts("sizes");
         if (sizes.Length != header.RequiredCount("dimension"))
             throw header.Wrong("sizes");
@@ -27,13 +28,7 @@ internal static class Nrrd
 
         for (long start = file.Position, lines = header.Count("lineskip") ?? 0; lines > 0; lines--)
             _ = ReadLine(file, start) ?? throw header.Wrong("lineskip");
-        string encoding = header.Required("encoding");
-        var data = encoding.ToLowerInvariant() switch
-        {
-            "raw" => file,
-            "gzip" or "gz" => Gzip.Unpack(archive, file, file.Position),
-            _ => throw new InvalidDataException($"Its encoding {TextFile.Quote(encoding)} cannot be read. {Convert}"),
-        };
+        var data = isPacked ? Gzip.Unpack(archive, file, file.Position) : file;
 
         // A skip of -1 puts the data at the very end.
         double bytes = Limits.Product(sizes) * type.Size;
@@ -44,6 +39,14 @@ internal static class Nrrd
         Array.Reverse(sizes);
         archive.Add("", new RawArray(archive.Path, data.SafeFileHandle, data.Position + (long)skip, sizes, type));
     }
+
+    private static bool IsPacked(string encoding) =>
+        encoding.ToLowerInvariant() switch
+        {
+            "raw" => false,
+            "gzip" or "gz" => true,
+            _ => throw new InvalidDataException($"Its encoding {TextFile.Quote(encoding)} cannot be read. {Convert}"),
+        };
 
     /// <summary>The keys lose their spaces, since most may be spelt with or without.</summary>
     private static HeaderFields ReadHeader(FileStream file)

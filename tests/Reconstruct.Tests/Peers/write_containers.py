@@ -31,7 +31,8 @@ def content(name):
 def nrrd(name, array, data=None, newline="\n", **changes):
     fields = dict(type="ushort", dimension=array.ndim, sizes=" ".join(map(str, array.shape[::-1])), endian="little")
     fields = {**fields, "encoding": "raw", **changes}
-    lines = ["NRRD0004", "# type: float", *(f"{key.replace('_', ' ')}: {value}" for key, value in fields.items()), "sizes:=9"]
+    given = [f"{key.replace('_', ' ')}: {value}" for key, value in fields.items() if value]
+    lines = ["NRRD0004", "# type: float", *given, "sizes:=9"]
     return put(name, newline.join(lines + ["", ""]).encode() + (array.tobytes() if data is None else data))
 
 
@@ -71,7 +72,7 @@ is_refused(nrrd("detached.nhdr", image, b"", data_file="image.raw"), "detached")
 is_refused(nrrd("colours.nrrd", values((6, 7, 3), "u2"), kinds="RGB-color domain domain"), "RGB-color")
 is_refused(nrrd("quantised.nrrd", image, old_min=-1, old_max=1), "old min")
 for encoding in "ascii", "hex", "bzip2":
-    is_refused(nrrd(f"{encoding}.nrrd", image, encoding=encoding), f"encoding '{encoding}'")
+    is_refused(nrrd(f"{encoding}.nrrd", image, encoding=encoding, endian=None), f"encoding '{encoding}'")
 
 for size in 0, 512:
     with h5py.File(f"block-{size}.h5", "w", userblock_size=size) as file:

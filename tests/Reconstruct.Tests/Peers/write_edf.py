@@ -83,6 +83,9 @@ is_refused(compose("long.edf", frame_of(values((8, 8), "i8"), DataType="SignedLo
 is_refused(compose("complex.edf", frame_of(image, DataType="ComplexValue")), "DataType")
 for key, value in dict(DataValueOffset=100, DataRasterConfiguration=3, EDF_BinaryFileName="data.raw").items():
     is_refused(compose(f"{key}.edf", frame_of(image, **{key: value})), key)
+for kind, words in dict(cbf="CBF", dtrek="d*TREK", bruker="Bruker").items():
+    EdfImage(image).convert(kind).write(f"detector.{kind}")
+    is_refused(f"detector.{kind}", words)
 
 stack = values((12, 6, 7), "u2")
 for extension in "edf", "edf.gz":
