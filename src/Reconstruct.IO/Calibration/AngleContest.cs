@@ -60,10 +60,17 @@ internal sealed class AngleContest
         repeats || Rivals.All(rival => rival.Angles.HasSpanOf(Winner) || Fit.Moving.IsClearlyBelow(rival.Misfit));
 
     /// <summary>
-    /// A parallel beam's directions give mirror images, and a file that describes its geometry has a known one.
+    /// A parallel beam's directions give mirror images, and a file that describes its geometry has a known one, unless it is
+    /// a scanner's.
     /// </summary>
     public bool IsDirectionOpen =>
-        HasSource && !Options.Clockwise && !(Options.ArcDegrees < 0) && files.Contents.Geometry.Kind is null;
+        HasSource && !Options.Clockwise && !(Options.ArcDegrees < 0) && (files.Contents.Geometry.Kind is null || IsScanners);
+
+    /// <summary>Whether the angles are those of a scanner's file.</summary>
+    public bool IsScanners => files.Scanner is not null;
+
+    /// <summary>Whether a scanner's arc may end a step after its last view.</summary>
+    public bool IsEndOpen => files.Scanner?.Arc is not null;
 
     public bool IsDirectionSure { get; private set; }
 
@@ -169,6 +176,8 @@ internal sealed class AngleContest
             ends.Add((Winner.Over(live[0], steps, frames), steps));
         bool isOpen = IsArcOpen && !Options.IncludeEnd;
         ends.ForEach(end => trials.Beside(Fit, end.Angles, movesCenter: isOpen || end.Angles.Turn is not null));
+        if (IsEndOpen && trials.At(ends[0].Angles) is var open && (open.Moving.IsClearlyBelow(Fit.Moving) || WinsNarrowly(open)))
+            Winner = ends[0].Angles;
         if (!isOpen)
             return;
 

@@ -29,7 +29,9 @@ internal static class AngleNotes
         if (contest.IsSpanOpen)
             evidence.Notes.Add(list is null ? Arc(contest) : Unit(contest, list));
         if (contest.IsDirectionOpen)
-            evidence.Notes.Add(Direction(contest));
+            evidence.Notes.Add(contest.IsScanners ? ScannersDirection(contest) : Direction(contest));
+        if (contest.IsEndOpen && !contest.Winner.IncludeEnd)
+            evidence.Assume("arc", $"The data fit a last view that is one step short of the scanner's last angle.");
     }
 
     /// <summary>If the data do not tell the unit, the list's span must.</summary>
@@ -61,6 +63,24 @@ internal static class AngleNotes
         string mirror = contest.Fit.Scan.Source is null ? " Their direction is assumed, so the image may be a mirror image." : "";
         return Note.Assumption("arc", $"No angles were given. {how} {arc}.{mirror}");
     }
+
+    /// <summary>Frames that were mirrored look the same as a turn the other way.</summary>
+    private static Note ScannersDirection(AngleContest contest) =>
+        (contest.Winner.Clockwise, contest.IsDirectionSure) switch
+        {
+            (true, true) => Note.Assumption(
+                "direction",
+                $"The data fit a turn against this scanner's usual one ({Settings.Clockwise.Is(true)}), which is taken. If the ",
+                $"projections were mirrored instead, the image is a mirror image."
+            ),
+            (true, false) => Direction(contest),
+            (false, true) => Note.Information("direction", $"The data fit this scanner's usual direction."),
+            _ => Note.Assumption(
+                "direction",
+                $"The data do not tell the direction, so this scanner's usual one is taken. If it is wrong, the image is a ",
+                $"mirror image ({Settings.Clockwise})."
+            ),
+        };
 
     private static Note Direction(AngleContest contest) =>
         (contest.Winner.Clockwise, contest.IsDirectionSure) switch

@@ -23,6 +23,8 @@ internal sealed class CenterCheck
 
     private readonly Candidate chosen;
     private readonly Evidence evidence;
+    private readonly bool isScanners;
+    private readonly double? scannersCenter;
     private string? doubt;
 
     public CenterCheck(ScanFiles files, Candidate chosen, ScanFindings findings, Evidence evidence)
@@ -31,7 +33,11 @@ internal sealed class CenterCheck
         var (options, layout) = (files.Options, chosen.Reader.Layout);
         var scan = files.BeamOf(layout, findings.Angles).Scan;
         var choice = Require.Defined(options.CenterChoice);
-        if (options.Center is not null || (choice == CenterChoice.Default && !options.Plain && files.Stated.Center is not null))
+        bool isStored = choice == CenterChoice.Default && !options.Plain && files.Stated.Center is not null;
+        // A scanner's centre only stands in for one that the data cannot give.
+        isScanners = files.Scanner is not null;
+        scannersCenter = isScanners && isStored ? scan.Detector.Center : null;
+        if (options.Center is not null || (isStored && !isScanners))
         {
             FirstGuess = scan.Detector.Center;
         }
@@ -79,6 +85,7 @@ internal sealed class CenterCheck
         }
         if (chosen.Contest is not null && doubt is null && !sums.Findings.IsSigned)
             center = Polished(sums, center);
+        center = isFound ? center : scannersCenter ?? center;
         return sums.With(sums.Findings with { Center = center, CenterWasFound = isFound });
     }
 
@@ -148,6 +155,14 @@ internal sealed class CenterCheck
                     $"its misfit is {best.Misfit}, and not {own.Misfit}. Try {Settings.Center.Is("auto")}."
                 );
             }
+        }
+        if (isScanners && sums.Findings.CenterWasFound)
+        {
+            string own = scannersCenter is { } cell ? Invariant.Text($"has {layout.ToUsersCell(cell):F2}") : "has none";
+            evidence.Assume(
+                "center",
+                $"The data put the rotation centre at {layout.ToUsersCell(center):F2}; the scanner's file {own} ({Settings.Center})."
+            );
         }
         if (doubt is not null)
             evidence.Warn("center", $"{doubt} Check the image for doubled edges, and the angles; {Settings.Center} sets it.");

@@ -36,12 +36,14 @@ internal sealed class TiltCheck(ScanFiles files, Evidence evidence, Cancellation
         bool isBetter = stated is not null || sums.Beam.CrossesSlices ? best.IsClearlyBelow(own) : best.IsBelow(own);
         isBetter &= Math.Abs(tilt - guess) * search.Lever * bin > LeastShift && Math.Abs(tilt) < TiltSearch.MostTilt;
         var (found, first) = ((Wording(tilt), best), (Wording(guess), own));
-        bool isTaken = isBetter && stated is null;
+        // A scanner's tilt is only a first guess.
+        bool isFixed = stated is not null && (files.Scanner is null || options.TiltDegrees is not null);
+        bool isTaken = isBetter && !isFixed;
         if (tilt != guess)
             evidence.Compare("tilt", isTaken ? found : first, isTaken ? first : found);
-        if (isBetter && stated is not null)
+        if (isBetter && isFixed)
             evidence.Warn("tilt", $"The data fit {Wording(tilt)} clearly better: its misfit is {best}, and not {own}.");
-        if (stated is not null)
+        if (isFixed)
             return sums;
 
         var turned = isTaken ? Turn(sums, tilt) : sums;

@@ -3,6 +3,7 @@ using Reconstruct.Beams;
 using Reconstruct.Calibration;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Reports;
+using Reconstruct.IO.Scanners;
 using Reconstruct.IO.Scans;
 using Reconstruct.Simd;
 
@@ -41,9 +42,10 @@ internal static class Inspection
     private static IEnumerable<Note> Contents(string path, ScanOptions options, AxisOrder? axes)
     {
         using var inputs = new InputFiles();
-        var (archive, name) = inputs.Open(path);
-        yield return Note.Information("format", $"{archive.Format}");
-        var contents = ScanContents.Of(archive, name, options, inputs);
+        var scanner = ScannerScan.Open(path, options, inputs);
+        var (archive, name) = scanner is null ? inputs.Open(path) : default;
+        yield return Note.Information("format", $"{scanner?.Format ?? archive.Format}");
+        var contents = scanner?.Contents ?? ScanContents.Of(archive, name, options, inputs);
         var stack = contents.Projections.Reordered(axes ?? contents.Axes);
         yield return Note.Information(
             "shape",

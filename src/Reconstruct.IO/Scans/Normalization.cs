@@ -5,6 +5,10 @@ namespace Reconstruct.IO.Scans;
 /// <summary>The way from a scan's readings to ray sums. It is settled once, on the sampled rows, for every slice.</summary>
 internal sealed class Normalization
 {
+    // A scanner's white level is believed if the brightest readings lie between these shares of it.
+    private const double LeastOfWhite = 0.05;
+    private const double MostOfWhite = 1.05;
+
     private readonly FlatSeries? flats;
     private readonly FrameStack? darks;
     private readonly OpenBeam? openBeam;
@@ -13,21 +17,22 @@ internal sealed class Normalization
     private readonly FlatUse flatUse;
     private readonly int shadedFlats;
     private readonly float? cap;
+    private readonly float? whiteLevel;
 
     /// <param name="layout">The frames.</param>
     /// <param name="choice">How they are read.</param>
-    /// <param name="corrects">Whether shaded cells, shaded flats and capped readings are left out.</param>
+    /// <param name="files">Whether faulty readings are left out, and what the scanner states.</param>
     /// <param name="sampled">The readings of the sampled rows.</param>
     /// <param name="cancellation">Ends the reading of the flats.</param>
     public Normalization(
         ScanLayout layout,
         ReadingChoice choice,
-        bool corrects,
+        ScanFiles files,
         SampleRows sampled,
         CancellationToken cancellation
     )
     {
-        var (kind, samples) = (choice.Kind, sampled.Readings);
+        var (kind, samples, corrects) = (choice.Kind, sampled.Readings, files.Corrects);
         (Kind, flatUse, cells, masksShade) = (kind, choice.Flats, layout.Projections.Cells, corrects);
         cap = corrects ? Readings.Cap(samples, kind) : null;
         darks = kind == InputKind.Counts ? layout.Darks : null;
@@ -39,6 +44,9 @@ internal sealed class Normalization
         else if (kind != InputKind.Sums)
         {
             openBeam = new OpenBeam(samples, cells, kind, masksShade);
+            // Unlike the edges of the frames, it holds for an object that is wider than the detector.
+            double? stated = kind == InputKind.Counts && darks is null ? files.Scanner?.WhiteLevel : null;
+            whiteLevel = openBeam.Level / stated is >= LeastOfWhite and <= MostOfWhite ? (float?)stated : null;
         }
     }
 
@@ -48,7 +56,14 @@ internal sealed class Normalization
     {
         get
         {
-            if (openBeam is not null && Kind == InputKind.Counts)
+            if (whiteLevel is not (null or 1))
+            {
+                yield return Note.Assumption(
+                    "open-beam",
+                    $"The open beam is taken as the scanner's white level, {whiteLevel:G5} counts ({Settings.Flats})."
+                );
+            }
+            if (openBeam is not null && whiteLevel is null && Kind == InputKind.Counts)
             {
                 string level = openBeam.VariesByRow
                     ? "the air's counts in each row"
@@ -119,6 +134,8 @@ internal sealed class Normalization
             for (int i = 0; i < rows.Length; i++)
             {
                 float[]? level = openBeam?.For(sinograms[i]);
+                if (whiteLevel is { } white)
+                    level.AsSpan(openBeam!.Lit.First, openBeam.Lit.Count).Fill(white);
                 for (int view = 0; view < frames.Length; view++)
                 {
                     var line = sinograms[i].AsSpan(view * cells, cells);

@@ -1,6 +1,7 @@
 using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Scanners;
 
 namespace Reconstruct.IO.Scans;
 
@@ -14,15 +15,29 @@ internal sealed class ScanFiles
     public ScanFiles(string path, ScanOptions options, InputFiles inputs)
     {
         (this.path, Options) = (path, options.Checked());
-        var (archive, name) = Open(path);
-        Contents = FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
+        Scanner = ScannerScan.Open(path, options, inputs);
+        Contents = Scanner?.Contents ?? OpenContents();
+        if (Scanner?.Arc is var (start, arc))
+            Options = options with { StartAngleDegrees = options.StartAngleDegrees + start, ArcDegrees = arc, IncludeEnd = true };
         Notes.AddRange(Contents.Notes);
         Angles = ScanAngles.Listed(options, Contents.Angles, inputs);
         Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
         (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
 
-        StoredArray? OpenFields(string? fields) =>
-            fields is not null && Open(fields) is var (file, array) ? file.Pick(array, 2) : null;
+        ScanContents OpenContents()
+        {
+            var (archive, name) = Open(path);
+            return FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
+        }
+
+        StoredArray? OpenFields(string? fields)
+        {
+            if (fields is null || Scanner?.AreFieldsApplied == true)
+                return null;
+            var (file, name) = Open(fields);
+            var array = file.Pick(name, 2);
+            return Scanner?.Upright(array) ?? array;
+        }
 
         (Archive Archive, string? Name) Open(string file)
         {
@@ -36,6 +51,9 @@ internal sealed class ScanFiles
     public ScanOptions Options { get; }
 
     public ScanContents Contents { get; }
+
+    /// <summary>Null unless the contents are a laboratory scanner's.</summary>
+    public ScannerScan? Scanner { get; }
 
     /// <summary>The list of angles that applies, if any.</summary>
     public AngleList? Angles { get; }
@@ -100,11 +118,18 @@ internal sealed class ScanFiles
     public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null)
     {
         double[] angles = ScanAngles.InRadians(choice.ApplyTo(Options), Angles, layout.Whole.Frames.Length);
-        var geometry = Stated with { Center = Stated.Center - layout.Projections.FirstCell };
+        var geometry = StatedFor(layout.Axes);
+        geometry = geometry with { Center = geometry.Center - layout.Projections.FirstCell };
         if (tiltDegrees is { } tilt)
-            geometry = geometry with { Parameters = new(Stated.Parameters) { ["tilt"] = tilt } };
+            geometry = geometry with { Parameters = new(geometry.Parameters) { ["tilt"] = tilt } };
         return geometry
             .ToBeam(Array.ConvertAll(layout.Views, view => angles[view]), layout.Whole.Rows, layout.Projections.CellsInUse)
             .Binned(Options.Bin);
     }
+
+    /// <summary>A scanner's cells and rows mean nothing in another order of the axes.</summary>
+    private GeometryChoices StatedFor(AxisOrder axes) =>
+        Scanner is null || axes == Contents.Axes
+            ? Stated
+            : GeometryChoices.Of(Options).Over(Contents.Geometry with { Center = null, Parameters = [] }, Options.Bin);
 }

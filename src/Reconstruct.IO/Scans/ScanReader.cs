@@ -28,7 +28,7 @@ internal sealed class ScanReader
     )
     {
         (Layout, Choice, SampledRows, Samples) = (layout, choice, sampled.Rows, sampled.Readings);
-        normalization = new Normalization(layout, choice, files.Corrects, sampled, cancellation);
+        normalization = new Normalization(layout, choice, files, sampled, cancellation);
         Highest = files.Corrects && choice.Kind == InputKind.Counts ? Readings.Pile(Samples) : null;
         normalization.For(SampledRows, null, cancellation)(Samples, layout.Projections.Frames);
         Noise = EstimateNoise();

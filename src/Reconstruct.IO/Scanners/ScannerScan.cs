@@ -1,0 +1,113 @@
+using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.IO.Scanners;
+
+/// <summary>
+/// A scan as a laboratory scanner saves it. Its distances are exact. Its direction, centre, central row and tilt are first
+/// guesses, since their signs vary and they are often not calibrated.
+/// </summary>
+/// <param name="Contents">The upright frames, and the geometry in millimetres.</param>
+/// <param name="Format">The scanner and its files, in a few words.</param>
+internal sealed record ScannerScan(ScanContents Contents, string Format)
+{
+    private const int MostNamesShown = 6;
+
+    private static readonly (Func<string, bool> Recognises, Func<string, ScanOptions, Acquisition> Read)[] Readers =
+    [
+        (Nikon.Recognises, Nikon.Read),
+        (Waygate.Recognises, Waygate.Read),
+        (SkyScan.Recognises, SkyScan.Read),
+        (Xre.Recognises, Xre.Read),
+    ];
+
+    /// <summary>How the stored frames were turned upright. Fields that the user gives need the same.</summary>
+    public Orientation Orientation { get; init; }
+
+    /// <summary>Whether the user's fields have been applied to the frames already.</summary>
+    public bool AreFieldsApplied { get; init; }
+
+    /// <summary>The reading of the open beam, if the scanner states it.</summary>
+    public double? WhiteLevel { get; init; }
+
+    /// <summary>In place of a list of angles, an arc in degrees whose last view should lie at its end.</summary>
+    public (double Start, double Degrees)? Arc { get; init; }
+
+    /// <summary>Null unless the path is a scanner's own file, or a folder that holds one.</summary>
+    public static ScannerScan? Open(string path, ScanOptions options, InputFiles inputs)
+    {
+        if (File.Exists(path))
+            return IsKnown(path) ? OpenFile(path, options, inputs) : null;
+        if (!Directory.Exists(path))
+            return null;
+        // Programs name their copies by adding to the name of the original.
+        string[] found =
+        [
+            .. new FolderListing(path).Files.Where(file => IsKnown(file) && !Zeiss.IsDrift(file)).OrderBy(file => file.Length),
+        ];
+        if (found.Length == 0)
+            return null;
+        if (found.Length > 1)
+            RequireOneScan(path, found, options, inputs);
+        return OpenFile(found[0], options, inputs);
+    }
+
+    /// <summary>The contents of frames that are upright, in the order of the axes that the options give.</summary>
+    public static ScanContents ContentsOf(string path, StoredArray frames, ScanOptions options, InputFiles inputs)
+    {
+        using var archive = new Archive(path, "scanner's");
+        archive.Add("", frames);
+        return ScanContents.Of(archive, null, options, inputs);
+    }
+
+    /// <summary>A cone beam, unless the detector has one row or the options ask for parallel rays.</summary>
+    public static GeometryChoices Beam(double near, double far, double cellSize, int rows, ScanOptions options) =>
+        new()
+        {
+            Kind = rows > 1 ? BeamKind.Cone : BeamKind.Fan,
+            SourceOrigin = near,
+            SourceDetector = far,
+            // Parallel rays magnify nothing, so their cells are as large as the pixels at the axis.
+            CellSize = options.Geometry == BeamKind.Parallel ? cellSize * near / far : cellSize,
+            UnitMillimetres = 1,
+        };
+
+    public static Note Summary(string path, string format) =>
+        Note.Assumption("scanner", $"The geometry is that of {Path.GetFileName(path)} ({format}), so the image is in 1/mm.");
+
+    /// <summary>Turns fields as the projections were turned.</summary>
+    public StoredArray Upright(StoredArray fields) =>
+        fields.IsColumnMajor && Orientation != default
+            ? throw FileErrors.Refuse(fields.Path, "Fields for a scanner's folder must be stored by rows. Save them as TIFF.")
+            : Orientation.Apply(fields);
+
+    private static bool IsKnown(string path) => Zeiss.Recognises(path) || Array.Exists(Readers, one => one.Recognises(path));
+
+    private static Acquisition Read(string path, ScanOptions options, InputFiles inputs)
+    {
+        inputs.Add(path);
+        return Array.Find(Readers, reader => reader.Recognises(path)).Read(path, options);
+    }
+
+    private static ScannerScan OpenFile(string path, ScanOptions options, InputFiles inputs) =>
+        Zeiss.Recognises(path)
+            ? FileErrors.Guard(path, () => Zeiss.Open(path, options, inputs))
+            : new ScannerFolder(Read(path, options, inputs), options, inputs).Open();
+
+    private static void RequireOneScan(string folder, string[] files, ScanOptions options, InputFiles inputs)
+    {
+        if (!Array.Exists(files, Zeiss.Recognises))
+        {
+            var first = Read(files[0], options, inputs);
+            if (files.Skip(1).All(file => Read(file, options, inputs).AgreesWith(first)))
+                return;
+        }
+
+        string names = string.Join(", ", files.Take(MostNamesShown).Select(Path.GetFileName));
+        throw FileErrors.Refuse(
+            folder,
+            $"It holds {files.Length} scanner files that differ: {names}. They may be of several scans, or the parts of an "
+                + "oversize scan, which are not joined. Name one of them in place of the folder."
+        );
+    }
+}
