@@ -30,8 +30,10 @@ internal static class AngleNotes
             evidence.Notes.Add(list is null ? Arc(contest) : Unit(contest, list));
         if (contest.IsDirectionOpen)
             evidence.Notes.Add(contest.IsScanners ? ScannersDirection(contest) : Direction(contest));
-        if (contest.IsEndOpen && !contest.Winner.IncludeEnd)
+        if (contest is { IsEndOpen: true, Winner.IncludeEnd: false })
             evidence.Assume("arc", $"The data fit a last view that is one step short of the scanner's last angle.");
+        if (contest is { IsEndOpen: true, Winner.IncludeEnd: true })
+            evidence.Assume("arc", $"The last view is taken to lie at the scanner's last angle ({Settings.ArcDegrees}).");
     }
 
     /// <summary>If the data do not tell the unit, the list's span must.</summary>

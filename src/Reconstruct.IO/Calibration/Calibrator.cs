@@ -21,10 +21,15 @@ internal sealed class Calibrator
     public Calibrator(ScanFiles files, CancellationToken cancellation)
     {
         (this.files, this.cancellation) = (files, cancellation);
-        chosen = WithSign(new ReadingContest(files, Evidence, cancellation).Run());
-        var findings = new ScanFindings(chosen.Reader.Choice, chosen.Air, ChooseAngles()) { IsSigned = chosen.IsSigned };
-        centers = new CenterCheck(files, chosen, findings, Evidence);
-        Sums = centers.Settle(new RaySums(files, chosen.Reader, findings with { Center = centers.FirstGuess }, cancellation));
+        (chosen, centers, Sums) = Begin();
+        var rows = chosen.Contest is null ? null : RowCheck.Of(files, Sums, cancellation);
+        // The rows that were tried lay off the central plane, and may have misled every choice.
+        if (rows?.Found is { } row)
+        {
+            (this.files, Evidence) = (files.SampledAround(row), new());
+            (chosen, centers, Sums) = Begin(row);
+        }
+        rows?.Report(Evidence);
         if (chosen.Data.CanBeTried)
             Sums = Unclip(Straighten(Sums));
         if (files.Options.PaganinRatio is not null)
@@ -57,6 +62,19 @@ internal sealed class Calibrator
     public RaySums Under(ScanFindings findings) =>
         new(files, ScanReader.Open(files, findings.Reading, cancellation), findings, cancellation);
 
+    /// <summary>Chooses the reading, the angles and the centre.</summary>
+    private (Candidate, CenterCheck, RaySums) Begin(double? centerRow = null)
+    {
+        var best = WithSign(new ReadingContest(files, Evidence, cancellation).Run());
+        var findings = new ScanFindings(best.Reader.Choice, best.Air, ChooseAngles(best))
+        {
+            IsSigned = best.IsSigned,
+            CenterRow = centerRow,
+        };
+        var check = new CenterCheck(files, best, findings, Evidence);
+        return (best, check, check.Settle(new(files, best.Reader, findings with { Center = check.FirstGuess }, cancellation)));
+    }
+
     /// <summary>A bound that does not hold spoils every rival, so the angles are then tried again without it.</summary>
     private Candidate WithSign(Candidate bounded)
     {
@@ -77,12 +95,12 @@ internal sealed class Calibrator
         return SignTest.Of([free.Data.Sums], scan, free.Data.Noise) is { IsSigned: true, Free.IsGood: true } ? free : bounded;
     }
 
-    private AngleChoice ChooseAngles()
+    private AngleChoice ChooseAngles(Candidate reading)
     {
-        if (chosen.Contest is not { } contest)
+        if (reading.Contest is not { } contest)
         {
             Evidence.Notes.AddRange(
-                ScanAngles.DescribeGuess(files.Options, files.Angles, chosen.Reader.Layout.Whole.Frames.Length)
+                ScanAngles.DescribeGuess(files.Options, files.Angles, reading.Reader.Layout.Whole.Frames.Length)
             );
             return ScanAngles.FirstGuess(files.Options, files.Angles);
         }

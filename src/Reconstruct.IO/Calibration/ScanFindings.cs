@@ -18,6 +18,9 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
     /// <summary>The tilt in degrees, if it was found.</summary>
     public double? Tilt { get; init; }
 
+    /// <summary>A cone's central row before binning, if it was found.</summary>
+    public double? CenterRow { get; init; }
+
     /// <summary>The ray sum of a saturated reading, if there are any: the true sums of those are no more than this.</summary>
     public double? ClipLevel { get; init; }
 
@@ -49,6 +52,7 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
             Center = (double)json["center"]!,
             CenterWasFound = (bool)json["centerWasFound"]!,
             Tilt = (double?)json["tilt"],
+            CenterRow = (double?)json["centerRow"],
             ClipLevel = (double?)json["clipLevel"],
             Shifts = json["shifts"]?.AsArray().Select(shift => (float)shift!).ToArray(),
             MayRipple = (bool)json["mayRipple"]!,
@@ -56,8 +60,9 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
             Reach = (double?)json["reach"],
         };
 
-    public JsonObject ToJson() =>
-        new()
+    public JsonObject ToJson()
+    {
+        JsonObject json = new()
         {
             ["axes"] = Reading.Axes.ToString(),
             ["kind"] = Invariant.Name(Reading.Kind),
@@ -77,6 +82,11 @@ internal sealed record ScanFindings(ReadingChoice Reading, AirModel Air, AngleCh
             ["signed"] = IsSigned,
             ["reach"] = Reach,
         };
+        // A resumed run compares this text, and earlier releases did not write the row.
+        if (CenterRow is { } row)
+            json["centerRow"] = row;
+        return json;
+    }
 
     private static T Named<T>(JsonNode name)
         where T : struct, Enum => Enum.GetValues<T>().Single(value => Invariant.Name(value) == (string)name!);

@@ -1,15 +1,12 @@
 using Reconstruct.Calibration;
 using Reconstruct.IO.Scans;
 using Reconstruct.Preprocessing;
-using Reconstruct.Preprocessing.Filters;
 
 namespace Reconstruct.IO.Calibration;
 
 /// <summary>Finds the tilt of the axis on a few whole projections, or tests the one that is stated.</summary>
 internal sealed class TiltCheck(ScanFiles files, Evidence evidence, CancellationToken cancellation)
 {
-    private const int Views = 48;
-    private const int LeastRows = 8;
     private const int ThumbnailCells = 128;
 
     // In cells: a tilt that moves the outermost row by less is not worth an interpolation.
@@ -22,9 +19,9 @@ internal sealed class TiltCheck(ScanFiles files, Evidence evidence, Cancellation
     {
         var (options, frames) = (files.Options, sums.Reader.Layout.Projections);
         double? stated = options.FindTilt ? null : files.Stated.Parameters.TryGetValue("tilt", out double given) ? given : null;
-        if (!(options.FindTilt || files.Corrects) || frames.Rows < LeastRows)
+        if (!(options.FindTilt || files.Corrects) || frames.Rows < Thumbnails.LeastRows)
             return sums;
-        int bin = Math.Clamp(frames.Cells / ThumbnailCells, 1, frames.Rows / LeastRows);
+        int bin = Thumbnails.BinFor(frames, ThumbnailCells);
         var search = Search(sums, bin);
         if (!search.IsPossible)
             return sums;
@@ -96,36 +93,12 @@ internal sealed class TiltCheck(ScanFiles files, Evidence evidence, Cancellation
 
     private TiltSearch Search(RaySums sums, int bin)
     {
-        var findings = sums.Findings;
-        var reader = ScanReader.Open(files, findings.Reading, cancellation, Views);
-        var frames = reader.Layout.Projections;
-        int[] places = Array.ConvertAll(reader.Layout.Views, view => Array.IndexOf(sums.Reader.Layout.Views, view));
-        float[] air = sums.Reader.Air?.For(findings.Air) ?? new float[sums.Beam.Scan.Views];
-        Array.ForEach(sums.Reader.Blank?.Views ?? [], view => air[view] = float.NaN);
-
-        int cells = frames.Cells / bin;
-        int[] rows = [.. Enumerable.Range(0, frames.Rows / bin)];
-        var thumbnail = new Band(rows, Array.ConvertAll(rows, _ => new float[places.Length * cells]));
-        foreach (
-            var (view, band) in reader.ReadBands([.. Enumerable.Range(0, rows.Length * bin)], 1, false, cancellation).Index()
-        )
-        {
-            foreach (int row in rows)
-            {
-                float[] line = new TrialData(band.Sinograms[(row * bin)..((row + 1) * bin)], frames.Cells, default).Sums;
-                if (sums.Reader.Air?.AcrossFor(findings.Air) is { } ramp)
-                    line = [.. line.Zip(ramp, (sum, level) => sum - level)];
-                if (findings.Shifts is { } shifts)
-                    Resampling.Shift(line, shifts[places[view]]);
-                line = Array.ConvertAll(Sinogram.Bin(line, frames.Cells, bin), sum => sum - air[places[view]]);
-                line.CopyTo(thumbnail[row], view * cells);
-            }
-        }
-        var scan = files.BeamOf(reader.Layout, findings.Angles).Scan.WithCenter(findings.Center).Binned(bin);
+        var (findings, frames) = (sums.Findings, sums.Reader.Layout.Projections);
+        var (thumbnail, beam) = Thumbnails.Read(files, sums, bin, cancellation);
         double pivot =
             findings.CenterWasFound && sums.Filters.Length == 0
                 ? sums.Reader.SampledRows.Average()
                 : sums.Beam.CentralRow ?? (frames.Rows - 1) / 2.0;
-        return new TiltSearch(thumbnail, scan, (pivot + 0.5) / bin - 0.5, findings.IsSigned);
+        return new TiltSearch(thumbnail, beam.Scan, (pivot + 0.5) / bin - 0.5, findings.IsSigned);
     }
 }

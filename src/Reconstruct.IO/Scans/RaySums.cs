@@ -31,7 +31,7 @@ internal sealed class RaySums
     )
     {
         (this.files, Reader, Findings, this.cancellation, this.stage) = (files, reader, findings, cancellation, stage);
-        var beam = files.BeamOf(reader.Layout, findings.Angles, findings.Tilt).WithCenter(findings.Center);
+        var beam = files.BeamOf(reader.Layout, findings.Angles, findings.Tilt, findings.CenterRow).WithCenter(findings.Center);
         Filters = [.. stage == Stage.Final && files.Options.PaganinRatio is not null ? PhaseFilters(beam) : [], .. beam.Filters];
         Beam = beam;
         context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings)

@@ -11,6 +11,7 @@ internal sealed class ScanFiles
     private readonly string path;
     private readonly StoredArray? flats;
     private readonly StoredArray? darks;
+    private double? sampledRow;
 
     public ScanFiles(string path, ScanOptions options, InputFiles inputs)
     {
@@ -107,21 +108,31 @@ internal sealed class ScanFiles
         }
     }
 
+    /// <summary>The same files, with another central row for the sampled rows to lie around.</summary>
+    public ScanFiles SampledAround(double centerRow)
+    {
+        var copy = (ScanFiles)MemberwiseClone();
+        copy.sampledRow = centerRow;
+        return copy;
+    }
+
     /// <summary>Reads the few rows that all choices are made from.</summary>
     public SampleRows Sample(ScanLayout layout, CancellationToken cancellation) =>
         SampleRows.Read(layout, FirstBeam(layout).CentralRow, cancellation);
 
     /// <summary>The rays with the angles that are stated, or likeliest before any trial.</summary>
-    public Beam FirstBeam(ScanLayout layout) => BeamOf(layout, ScanAngles.FirstGuess(Options, Angles));
+    public Beam FirstBeam(ScanLayout layout) => BeamOf(layout, ScanAngles.FirstGuess(Options, Angles), null, sampledRow);
 
     /// <summary>The rays of the views in use, with the stated centre or else the middle of the cells in use.</summary>
-    public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null)
+    public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null, double? centerRow = null)
     {
         double[] angles = ScanAngles.InRadians(choice.ApplyTo(Options), Angles, layout.Whole.Frames.Length);
         var geometry = StatedFor(layout.Axes);
         geometry = geometry with { Center = geometry.Center - layout.Projections.FirstCell };
         if (tiltDegrees is { } tilt)
             geometry = geometry with { Parameters = new(geometry.Parameters) { ["tilt"] = tilt } };
+        if (centerRow is { } row)
+            geometry = geometry with { Parameters = new(geometry.Parameters) { ["centerRow"] = row } };
         return geometry
             .ToBeam(Array.ConvertAll(layout.Views, view => angles[view]), layout.Whole.Rows, layout.Projections.CellsInUse)
             .Binned(Options.Bin);

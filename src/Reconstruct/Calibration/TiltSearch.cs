@@ -61,7 +61,8 @@ internal sealed class TiltSearch
         return search.Descend(step).Best is var best && Math.Abs(best - guess) > step / 4 ? search.Descend(step / 2).Best : best;
     }
 
-    private static Band Smoothed(Band band) =>
+    /// <summary>Blurs across the rows.</summary>
+    public static Band Smoothed(Band band) =>
         new(band.Rows, Array.ConvertAll(band.Rows, row =>
         {
             var (below, own, above) = (band[row - 1], band[row], band[row + 1]);

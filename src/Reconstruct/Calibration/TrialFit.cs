@@ -103,7 +103,8 @@ internal sealed class TrialFit
     public bool IsSurelyBetterThan(TrialFit other) =>
         Misfit.Excess < Misfit.ModelError && (Math.Pow(other.Misfit.Total / Misfit.Total, 2) - 1) * Residuals.Length > LeastGain;
 
-    private static ImageGrid GridFor(ScanGeometry scan, (bool First, bool Last) overflows, double? radius)
+    /// <summary>Pixels of the usual size, as far out as the object may reach.</summary>
+    public static ImageGrid GridFor(ScanGeometry scan, (bool First, bool Last) overflows, double? radius)
     {
         double pixel = scan.DefaultGrid().PixelSize;
         double center = scan.Detector.Center;
@@ -115,7 +116,8 @@ internal sealed class TrialFit
         return new ImageGrid((int)Math.Max(2 * Math.Min(reach + 0.5, scan.MostHalfWidth / pixel), 2), pixel);
     }
 
-    private static void Sweep(SystemMatrix matrix, Sweeper sweeper, float[] readings, int sweeps)
+    /// <summary>The sweeps of a trial.</summary>
+    public static void Sweep(SystemMatrix matrix, Sweeper sweeper, float[] readings, int sweeps = Sweeps)
     {
         float damping = Damping * Quantiles.Sampled(matrix.SquaredNorms, 1);
         var norms = new float[readings.Length];
