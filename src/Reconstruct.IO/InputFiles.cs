@@ -23,7 +23,7 @@ internal sealed class InputFiles : IDisposable
     public IReadOnlyList<string> ArrayNames => arrayNames;
 
     /// <summary>What was assumed in reading the archives so far, or is in doubt.</summary>
-    public IEnumerable<Note> Notes => archives.SelectMany(archive => archive.Warnings);
+    public IEnumerable<Note> Notes => archives.SelectMany(archive => archive.Notes);
 
     public void Add(string path) => others.Add(path);
 
@@ -42,6 +42,13 @@ internal sealed class InputFiles : IDisposable
     {
         archives.Add(FileErrors.Guard(path, () => FileSeries.Open(path, files, file => DataFile.Open(file))));
         return archives[^1];
+    }
+
+    /// <summary>Counts an archive that its caller fills among the inputs, until this is disposed.</summary>
+    public Archive Own(Archive archive)
+    {
+        archives.Add(archive);
+        return archive;
     }
 
     public StoredArray OpenArray(string path, int rank)

@@ -20,7 +20,8 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>The other files that the arrays opened so far are read from, such as the targets of links.</summary>
     public List<string> LinkedFiles { get; } = [];
 
-    public List<Note> Warnings { get; } = [];
+    /// <summary>What was assumed in reading the file, or is in doubt.</summary>
+    public List<Note> Notes { get; } = [];
 
     /// <summary>Whether opening it had to unpack all of it.</summary>
     public bool IsUnpacked { get; set; }
@@ -33,6 +34,9 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>Looks up an attribute of an array or group, as text.</summary>
     public Func<string, string, string?> Attribute { get; set; } = (_, _) => null;
 
+    /// <summary>Turns another way to write a name into the listed one. MATLAB writes a struct's field with a dot.</summary>
+    public Func<string, string> Respell { get; set; } = name => name.Replace('.', '/');
+
     /// <summary>For each name that leads nowhere, a note that says why.</summary>
     public Dictionary<string, Note> BrokenLinks { get; } = [];
 
@@ -42,9 +46,9 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>The width of a pixel, if the format has a place for it.</summary>
     public double? PixelMillimetres { get; set; }
 
-    public void Warn(string code, params FormattableString[] text) => Warnings.Add(Note.Warning(code, text));
+    public void Warn(string code, params FormattableString[] text) => Notes.Add(Note.Warning(code, text));
 
-    public void Assume(string code, params FormattableString[] text) => Warnings.Add(Note.Assumption(code, text));
+    public void Assume(string code, params FormattableString[] text) => Notes.Add(Note.Assumption(code, text));
 
     public T Own<T>(T resource)
         where T : IDisposable
@@ -114,8 +118,7 @@ internal sealed class Archive(string path, string format) : IDisposable
 
         if (name is not null)
         {
-            // MATLAB writes a struct's field with a dot.
-            return new[] { name.Trim('/'), name.Replace('.', '/') }.FirstOrDefault(arrays.ContainsKey)
+            return new[] { name.Trim('/'), Respell(name) }.FirstOrDefault(arrays.ContainsKey)
                 ?? throw FileErrors.Refuse(path, new Message($"It has no array of numbers named '{name}'. {Listing()}"));
         }
 

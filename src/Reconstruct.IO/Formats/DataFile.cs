@@ -69,6 +69,7 @@ internal static class DataFile
             {
                 MayBeGzipped = false,
             },
+            new(Txrm.Format, s => s.Has(Txrm.Magic), Txrm.Read),
             new("MRC", IsMrc, Mrc.Read),
             .. ForeignFormats.Signed,
             new("MATLAB 4", Mat4.Matches, Mat4.Read),

@@ -62,7 +62,7 @@ internal sealed class Dicom
             isHounsfield
         );
         archive.Details = slice;
-        archive.Warnings.AddRange(slice.Notes(archive.Path, heights));
+        archive.Notes.AddRange(slice.Notes(archive.Path, heights));
     }
 
     private void RequireGrey()

@@ -31,6 +31,7 @@ internal static class FileSeries
         }
 
         var archive = new Archive(path, $"{files.Length} {first.Format} files") { Files = files };
+        archive.Notes.AddRange(first.Notes);
         archive.Add("", new Series(path, files, frame, first.IsUnpacked, open));
         long[] numbers = [.. files.Select(file => Split(file).Number)];
         long step = numbers.Zip(numbers.Skip(1), (a, b) => b - a).DefaultIfEmpty().Min();
@@ -42,12 +43,10 @@ internal static class FileSeries
         ];
         if (step > 0 && gaps.Length > 0)
         {
-            archive.Warnings.Add(
-                Note.Warning(
-                    "numbering-gap",
-                    $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. ",
-                    $"If files are missing, evenly spread angles are wrong: list the true ones with {Settings.AnglesFile}."
-                )
+            archive.Warn(
+                "numbering-gap",
+                $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. ",
+                $"If files are missing, evenly spread angles are wrong: list the true ones with {Settings.AnglesFile}."
             );
         }
 

@@ -35,16 +35,16 @@ internal static class Fits
             if (end > file.Length)
                 throw FileErrors.CutShort(end, file.Length);
             file.Position = ((long)end + BlockBytes - 1) / BlockBytes * BlockBytes;
-            unit.AddTo(archive, file, unit.Name);
+            unit.AddTo(archive, file);
         } while (IsExtensionNext(file));
 
         if (!units.Exists(unit => unit.IsImage) && units.Find(unit => unit.Refusal is not null) is { } other)
             throw new InvalidDataException(other.Refusal);
-        archive.Seek = name =>
+        archive.Respell = name =>
             units
                 .Where((unit, index) => name == $"{index}" || name.Equals(unit.Name, StringComparison.OrdinalIgnoreCase))
-                .FirstOrDefault()
-                ?.AddTo(archive, file, name);
+                .Select(unit => unit.Name)
+                .FirstOrDefault(name);
     }
 
     private static string NameOf(HeaderFields header, int index)
@@ -134,12 +134,12 @@ internal static class Fits
                 _ => throw Header.Wrong("BITPIX"),
             };
 
-        public void AddTo(Archive archive, FileStream file, string name)
+        public void AddTo(Archive archive, FileStream file)
         {
             if (Refusal is { } reason)
-                archive.AddRefused(name, reason, IsTiled ? Lengths("ZNAXIS") : null);
+                archive.AddRefused(Name, reason, IsTiled ? Lengths("ZNAXIS") : null);
             else if (Bytes > 0)
-                archive.Add(name, Lengths("NAXIS"), () => Open(archive.Path, file.SafeFileHandle));
+                archive.Add(Name, Lengths("NAXIS"), () => Open(archive.Path, file.SafeFileHandle));
         }
 
         /// <summary>The slowest axis first.</summary>

@@ -43,11 +43,6 @@ internal static class ForeignFormats
         Row("a Gatan DM4 file", s => s.Has([0, 0, 0, 4, 0, 0, 0]) && s.Has([0, 0, 0, 1], 12), HyperSpy),
         Row("a TIA series (SER)", s => s.Has([0x49, 0x49, 0x97, 0x01]), HyperSpy),
         Row("a Zeiss CZI file", s => s.Has("ZISRAWFILE"u8), BioFormats),
-        Row(
-            "an OLE compound file, such as Zeiss's .txrm, .txm and .xrm or Excel's .xls",
-            s => s.Has([0xD0, 0xCF, 0x11, 0xE0, 0xA1, 0xB1, 0x1A, 0xE1]),
-            "Export images as TIFF, and tables as CSV."
-        ),
         Row("an IDL save file", s => s.Has("SR\0"u8), "Load it with scipy.io.readsav and save the array with numpy.save."),
         Row("a file in Octave's own format", IsOctave, "Save it again with save -v7."),
         Row("a Parquet table", s => s.Has("PAR1"u8) && !s.IsText, Csv),

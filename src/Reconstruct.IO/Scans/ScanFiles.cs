@@ -1,6 +1,7 @@
 using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Scanners;
 
 namespace Reconstruct.IO.Scans;
 
@@ -10,12 +11,15 @@ internal sealed class ScanFiles
     private readonly string path;
     private readonly StoredArray? flats;
     private readonly StoredArray? darks;
+    private double? sampledRow;
 
     public ScanFiles(string path, ScanOptions options, InputFiles inputs)
     {
         (this.path, Options) = (path, options.Checked());
-        var (archive, name) = inputs.Open(path);
-        Contents = FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
+        Scanner = ScannerScan.Open(path, options, inputs);
+        Contents = Scanner?.Contents ?? OpenContents();
+        if (Scanner?.Arc is var (start, arc))
+            Options = options with { StartAngleDegrees = options.StartAngleDegrees + start, ArcDegrees = arc, IncludeEnd = true };
         Notes.AddRange(Contents.Notes);
         Angles = ScanAngles.Listed(options, Contents.Angles, inputs) is { } list
             ? ScanAngles.WithoutFields(list, Contents, Notes)
@@ -24,12 +28,27 @@ internal sealed class ScanFiles
         (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
         Notes.InsertRange(0, inputs.Notes);
 
-        StoredArray? OpenFields(string? fields) => fields is null ? null : inputs.OpenArray(fields, rank: 2);
+        ScanContents OpenContents()
+        {
+            var (archive, name) = inputs.Open(path);
+            return FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
+        }
+
+        StoredArray? OpenFields(string? fields)
+        {
+            if (fields is null || Scanner?.AreFieldsApplied == true)
+                return null;
+            var array = inputs.OpenArray(fields, rank: 2);
+            return Scanner?.Upright(array) ?? array;
+        }
     }
 
     public ScanOptions Options { get; }
 
     public ScanContents Contents { get; }
+
+    /// <summary>Null unless the contents are a laboratory scanner's.</summary>
+    public ScannerScan? Scanner { get; }
 
     /// <summary>The list of angles that applies, if any.</summary>
     public AngleList? Angles { get; }
@@ -83,22 +102,39 @@ internal sealed class ScanFiles
         }
     }
 
+    /// <summary>The same files, with another central row for the sampled rows to lie around.</summary>
+    public ScanFiles SampledAround(double centerRow)
+    {
+        var copy = (ScanFiles)MemberwiseClone();
+        copy.sampledRow = centerRow;
+        return copy;
+    }
+
     /// <summary>Reads the few rows that all choices are made from.</summary>
     public SampleRows Sample(ScanLayout layout, CancellationToken cancellation) =>
         SampleRows.Read(layout, FirstBeam(layout).CentralRow, cancellation);
 
     /// <summary>The rays with the angles that are stated, or likeliest before any trial.</summary>
-    public Beam FirstBeam(ScanLayout layout) => BeamOf(layout, ScanAngles.FirstGuess(Options, Angles));
+    public Beam FirstBeam(ScanLayout layout) => BeamOf(layout, ScanAngles.FirstGuess(Options, Angles), null, sampledRow);
 
     /// <summary>The rays of the views in use, with the stated centre or else the middle of the cells in use.</summary>
-    public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null)
+    public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null, double? centerRow = null)
     {
         double[] angles = ScanAngles.InRadians(choice.ApplyTo(Options), Angles, layout.Whole.Frames.Length);
-        var geometry = Stated with { Center = Stated.Center - layout.Projections.FirstCell };
+        var geometry = StatedFor(layout.Axes);
+        geometry = geometry with { Center = geometry.Center - layout.Projections.FirstCell };
         if (tiltDegrees is { } tilt)
-            geometry = geometry with { Parameters = new(Stated.Parameters) { ["tilt"] = tilt } };
+            geometry = geometry with { Parameters = new(geometry.Parameters) { ["tilt"] = tilt } };
+        if (centerRow is { } row)
+            geometry = geometry with { Parameters = new(geometry.Parameters) { ["centerRow"] = row } };
         return geometry
             .ToBeam(Array.ConvertAll(layout.Views, view => angles[view]), layout.Whole.Rows, layout.Projections.CellsInUse)
             .Binned(Options.Bin);
     }
+
+    /// <summary>A scanner's cells and rows mean nothing in another order of the axes.</summary>
+    private GeometryChoices StatedFor(AxisOrder axes) =>
+        Scanner is null || axes == Contents.Axes
+            ? Stated
+            : GeometryChoices.Of(Options).Over(Contents.Geometry with { Center = null, Parameters = [] }, Options.Bin);
 }

@@ -34,7 +34,7 @@ internal static class PhantomSource
             return phantom;
         var (archive, dataset) = inputs.Open(name);
         var array = archive.Pick(dataset, rank: 2);
-        archive.Warnings.ForEach(warning => note?.Invoke(warning));
+        archive.Notes.ForEach(one => note?.Invoke(one));
         int[] shape = array.Shape;
         if (shape.Length < 2)
             throw FileErrors.Refuse(name, "A list of numbers is not an image. Save one with rows and columns.");

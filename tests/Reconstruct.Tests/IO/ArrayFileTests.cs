@@ -86,7 +86,7 @@ public class ArrayFileTests
 
         using var archive = DataFile.Open(folder[pattern]);
         Assert.That(archive.Pick(null, 2).ReadAll<float>(), Is.EqualTo(new[] { 8, 0, 9, 0, 10, 0, 12, 0 }));
-        Assert.That(archive.Warnings.Single().ToString(), Does.Contain("gap after p_10.tif"));
+        Assert.That(archive.Notes.Single().ToString(), Does.Contain("gap after p_10.tif"));
     }
 
     [Test]
