@@ -66,8 +66,8 @@ internal static class Limits
         {
             throw new InvalidDataException(
                 Invariant.Text(
-                    $"It claims {values:G4} values in {Memory.Format(storedBytes)}, so it is damaged or unfinished. ",
-                    $"If it is sound, save it uncompressed."
+                    $"It claims {values:G4} values in {Memory.Format(storedBytes)}, which is more than measured data allow. ",
+                    $"If it is sound and finished, save it uncompressed."
                 )
             );
         }

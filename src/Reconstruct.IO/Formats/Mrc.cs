@@ -111,17 +111,16 @@ internal sealed class Mrc
         if (Word(Field.Version) / 10 == Version2014 / 10 || signed.Count == 0)
             return signed;
 
-        var (asSigned, asUnsigned) = (Roughness(signed), Roughness(unsigned));
-        if (asSigned != asUnsigned)
-        {
-            string kind = asSigned < asUnsigned ? "signed" : "unsigned";
-            archive.Assume("mrc-bytes", $"{archive.Path} does not say if its bytes have a sign. They are smoother as {kind}.");
-        }
-        return asSigned < asUnsigned ? signed : unsigned;
+        bool isSigned = Roughness(signed) < Roughness(unsigned);
+        string kind = isSigned ? "signed" : "unsigned";
+        archive.Assume("mrc-bytes", $"{archive.Path} does not say if its bytes have a sign. They are taken as {kind}, by their steps.");
+        return isSigned ? signed : unsigned;
 
+        // The wrong sign makes a jump wherever the values pass its end.
         static double Roughness(StoredArray array)
         {
-            float[] values = array.Read<float>(array.Pieces(new(array.Frames / 2, 1, 0, array.Rows)).First(), []);
+            int[] frames = [0, array.Frames / 2, array.Frames - 1];
+            float[] values = [.. frames.SelectMany(frame => array.Read<float>(array.Pieces(new(frame, 1, 0, array.Rows)).First(), []))];
             return values.Zip(values.Skip(1), (value, next) => Math.Pow(next - value, 2)).Sum();
         }
     }

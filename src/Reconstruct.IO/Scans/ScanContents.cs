@@ -56,7 +56,7 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
             contents = FrameKeys.Split(contents, keys);
         NexusEntry.CheckSampleStays(archive, name, contents.Projections.Frames, projections.Frames.Length);
         if (ScanAngles.UsesStored(options))
-            contents = contents with { Angles = FindAngles(archive, name, contents, options.AngleUnit, inputs) };
+            contents = WithAngles(contents, archive, name, options.AngleUnit, inputs);
 
         if (archive.Number(Names.Beside(name, "parameters/distanceSourceOrigin")) is not null)
             return Helsinki(contents, archive, Names.Beside(name, "parameters/"));
@@ -91,14 +91,15 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         Names.GroupOf(link) == Names.GroupOf(data)
         || Names.Leaf(link) is var leaf && (leaf == "sample" || FrameKeys.Leaves.Contains(leaf) || StoredAngles.IsNamedAsAngle(leaf));
 
-    private static AngleList? FindAngles(Archive archive, string data, ScanContents contents, AngleUnit? unit, InputFiles inputs)
+    private static ScanContents WithAngles(ScanContents contents, Archive archive, string data, AngleUnit? unit, InputFiles inputs)
     {
         int views = contents.Projections.Frames.Length;
         if (archive.Files.Count > 1)
-            return NameAngles.Find(archive, unit);
-        if (archive.Format == "MRC")
-            return TiltFiles.Find(archive, views, inputs);
-        return StoredAngles.Find(archive, data, [views, contents.KeyedFrames ?? views], unit);
+            return NameAngles.Find(archive, unit) is { } named ? contents.InOrderOf(named) : contents;
+        var angles = archive.Format == "MRC"
+            ? TiltFiles.Find(archive, views, inputs)
+            : StoredAngles.Find(archive, data, [views, contents.KeyedFrames ?? views], unit);
+        return contents with { Angles = angles };
     }
 
     /// <summary>
@@ -117,5 +118,13 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
                 SourceDetector = archive.Number(parameters + "distanceSourceDetector"),
                 CellSize = archive.Number(parameters + "pixelSizePost") ?? archive.Number(parameters + "pixelSize"),
             },
+        };
+
+    /// <summary>The order of files' names means nothing once they hold the angles, as p_-10 after p_-2 shows.</summary>
+    private ScanContents InOrderOf(AngleList angles) =>
+        this with
+        {
+            Projections = Projections with { Frames = [.. Projections.Frames.OrderBy(frame => angles.Values[frame])] },
+            Angles = angles with { Values = [.. angles.Values.Order()] },
         };
 }

@@ -35,7 +35,11 @@ internal static partial class NameAngles
 
         // Gaps in the numbering then do no harm.
         archive.Notes.RemoveAll(note => note.Code == "numbering-gap");
-        archive.Assume("angles-in-names", $"The angles are taken from the files' names ({Settings.AnglesFile}, {Settings.ArcDegrees}).");
+        archive.Assume(
+            "angles-in-names",
+            $"The angles are taken from the files' names, and the views are sorted by them ",
+            $"({Settings.AnglesFile}, {Settings.ArcDegrees})."
+        );
         var list = new AngleList(Unrounded(angles), null, $"the names in {archive.Path}");
         return AngleUnits.Apply(list, angles.Numbers[0].Unit ?? (angles.Span >= LeastSpan ? "degrees" : null), unit);
     }
