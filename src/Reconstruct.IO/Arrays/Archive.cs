@@ -6,6 +6,8 @@ namespace Reconstruct.IO.Arrays;
 /// </summary>
 internal sealed class Archive(string path, string format) : IDisposable
 {
+    private const int MostListed = 8;
+
     private readonly Dictionary<string, Entry> arrays = [];
     private readonly Dictionary<string, Func<string?>> texts = [];
     private readonly List<IDisposable> resources = [];
@@ -37,8 +39,8 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <summary>Turns another way to write a name into the listed one. MATLAB writes a struct's field with a dot.</summary>
     public Func<string, string> Respell { get; set; } = name => name.Replace('.', '/');
 
-    /// <summary>For each name that leads nowhere, a note that says why.</summary>
-    public Dictionary<string, Note> BrokenLinks { get; } = [];
+    /// <summary>Each name that leads nowhere, with what it names and why that cannot be had.</summary>
+    public List<(string Name, string Target)> BrokenLinks { get; } = [];
 
     /// <summary>The angle of each frame in degrees, if the format has a place for them.</summary>
     public (double[] Degrees, string Source)? Angles { get; set; }
@@ -49,6 +51,20 @@ internal sealed class Archive(string path, string format) : IDisposable
     public void Warn(string code, params FormattableString[] text) => Notes.Add(Note.Warning(code, text));
 
     public void Assume(string code, params FormattableString[] text) => Notes.Add(Note.Assumption(code, text));
+
+    /// <summary>A warning for each thing that some of the <see cref="BrokenLinks"/> name.</summary>
+    public IEnumerable<Note> Missing(Func<string, bool> matters) =>
+        BrokenLinks
+            .Where(link => matters(link.Name))
+            .DistinctBy(link => link.Target)
+            .Take(MostListed)
+            .Select(link =>
+                Note.Warning(
+                    "broken-link",
+                    $"The link /{link.Name} leads nowhere: it names {link.Target}. ",
+                    $"A linked file is looked for from this one's folder."
+                )
+            );
 
     public T Own<T>(T resource)
         where T : IDisposable
@@ -125,6 +141,8 @@ internal sealed class Archive(string path, string format) : IDisposable
         string[] fitting = Distinct(Names.Where(other => rank == 1 ? RankOf(other) == 1 : RankOf(other) >= rank));
         if (fitting.Length == 1)
             return fitting[0];
+        if (fitting.Length == 0 && BrokenLinks.Count > 0)
+            throw FileErrors.Refuse(path, $"Its data are missing.{Links()}");
         if (arrays.Count == 1)
             return arrays.Keys.First();
         throw FileErrors.Refuse(path, new Message($"It is not plain which array to read. {Listing()}"));
@@ -143,16 +161,17 @@ internal sealed class Archive(string path, string format) : IDisposable
         resources.Clear();
     }
 
+    private string Links() => string.Concat(Missing(_ => true).Select(warning => $" {warning}"));
+
     private Message Listing()
     {
-        string warnings = string.Concat(BrokenLinks.Values.Take(8).Select(warning => $" {warning}"));
         if (arrays.Count == 0)
-            return new($"It holds no numbers.{warnings}");
-        var largest = arrays
-            .OrderByDescending(entry => entry.Value.Count)
-            .Take(8)
-            .Select(entry => Invariant.Text($"{entry.Key} ({entry.Value.Count:G15} values)"));
-        return new($"The largest are {string.Join(", ", largest)}. Name one with {Settings.Dataset}, or as FILE:NAME.{warnings}");
+            return new($"It holds no numbers.{Links()}");
+        var largest = Distinct(Names)
+            .OrderByDescending(CountOf)
+            .Take(MostListed)
+            .Select(name => Invariant.Text($"{name} ({CountOf(name):G15} values)"));
+        return new($"The largest are {string.Join(", ", largest)}. Name one with {Settings.Dataset}, or as FILE:NAME.{Links()}");
     }
 
     private sealed record Entry(double Count, int Rank, Lazy<StoredArray> Array, object Identity);

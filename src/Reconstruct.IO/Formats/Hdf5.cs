@@ -56,10 +56,7 @@ internal sealed class Hdf5(Archive archive, bool isMatlab)
         {
             reason = $"which cannot be read ({failure.Message.Split(". ")[0].TrimEnd('.')})";
         }
-        archive.BrokenLinks[name] = Note.Warning(
-            "broken-link",
-            $"The link /{name} leads nowhere: it names {link}, {reason}. A linked file is looked for from this one's folder."
-        );
+        archive.BrokenLinks.Add((name, $"{link}, {reason}"));
         return null;
     }
 

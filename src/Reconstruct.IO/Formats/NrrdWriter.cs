@@ -13,7 +13,7 @@ internal static class NrrdWriter
         string header = Invariant.Text(
             $"NRRD0004\ntype: float\ndimension: 3\nsizes: {columns} {rows} {frames}\nkinds: domain domain domain\n",
             $"space: right-anterior-superior\n{units}space directions: ({pixel},0,0) (0,{-pixel},0) (0,0,{slice})\n",
-            $"space origin: ({(1 - columns) * pixel / 2},{(rows - 1) * pixel / 2},{(1 - frames) * slice / 2})\n",
+            $"space origin: ({(1 - columns) * pixel / 2:G12},{(rows - 1) * pixel / 2:G12},{(1 - frames) * slice / 2:G12})\n",
             $"endian: little\nencoding: raw\n\n"
         );
         stream.Write(Encoding.ASCII.GetBytes(header));

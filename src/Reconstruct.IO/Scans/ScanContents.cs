@@ -50,13 +50,14 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
             Flats = Fields("data_white"),
             Darks = Fields("data_dark"),
             Geometry = new() { UnitMillimetres = archive.PixelMillimetres ?? NexusEntry.PixelMillimetres(archive, name) },
-            Notes = [.. archive.BrokenLinks.Where(link => MayMatter(link.Key, name)).Select(link => link.Value)],
         };
         if (FrameKeys.Find(archive, name, projections.Frames.Length) is { } keys)
             contents = FrameKeys.Split(contents, keys);
         NexusEntry.CheckSampleStays(archive, name, contents.Projections.Frames, projections.Frames.Length);
         if (ScanAngles.UsesStored(options))
             contents = WithAngles(contents, archive, name, options.AngleUnit, inputs);
+        bool lacksAngles = ScanAngles.UsesStored(options) && contents.Angles is null;
+        contents = contents with { Notes = [.. archive.Missing(link => MayMatter(link, name, lacksAngles))] };
 
         if (archive.Number(Names.Beside(name, "parameters/distanceSourceOrigin")) is not null)
             return Helsinki(contents, archive, Names.Beside(name, "parameters/"));
@@ -87,9 +88,10 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     }
 
     /// <summary>Whether a link that leads nowhere could have been a part of the scan.</summary>
-    private static bool MayMatter(string link, string data) =>
-        Names.GroupOf(link) == Names.GroupOf(data)
-        || Names.Leaf(link) is var leaf && (leaf == "sample" || FrameKeys.Leaves.Contains(leaf) || StoredAngles.IsNamedAsAngle(leaf));
+    private static bool MayMatter(string link, string data, bool lacksAngles) =>
+        Names.Leaf(link) is var leaf && (leaf == "sample" || StoredAngles.IsNamedAsAngle(leaf))
+            ? lacksAngles
+            : leaf == "data" || FrameKeys.Leaves.Contains(leaf) || Names.GroupOf(link) == Names.GroupOf(data);
 
     private static ScanContents WithAngles(ScanContents contents, Archive archive, string data, AngleUnit? unit, InputFiles inputs)
     {

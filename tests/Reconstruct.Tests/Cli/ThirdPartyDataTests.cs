@@ -80,11 +80,24 @@ public class ThirdPartyDataTests
         );
     }
 
+    [Test]
+    public void OneScanSavedInManyWaysGivesOneImage()
+    {
+        using var shell = new Shell();
+        shell.Run("run $files/plain.npy --center 15.5 --sweeps 4 --out @plain");
+        var names = Directory.GetFileSystemEntries(TestFiles.Shared("files")).Select(Path.GetFileName);
+        foreach (string name in names.Except(["README.md", "sources"]))
+        {
+            shell.Run($"run $files/{name} --center 15.5 --sweeps 4 --out @{name}");
+            Assert.That(RelativeError(shell.Values($"{name}/image.tif"), shell.Values("plain/image.tif")), Is.LessThan(1e-5), name);
+        }
+    }
+
     [TestCase("$real/tooth.h5", 295.9, 0.75)]
     [TestCase("$real/neutron-360.tif", 245, 0.75)]
     [TestCase(
         "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks "
-            + "$real/diamond-tiff/dark_00001.tiff --slices 60",
+            + "$real/diamond-tiff/dark_00001.tiff --angles $real/diamond-tiff/angles.txt --slices 60",
         85.75,
         1
     )]

@@ -44,7 +44,7 @@ public class ArrayFileTests
     }
 
     [Test]
-    public void WhatWeWriteOpensAgain([Values("tif", "npy", "h5")] string extension, [Values(2, 3)] int rank)
+    public void WhatWeWriteOpensAgain([Values("tif", "npy", "h5", "mrc", "nrrd")] string extension, [Values(2, 3)] int rank)
     {
         using var folder = new ScratchFolder();
         float[] values = [.. new Random(1).Vector(23).ToSingles(), float.NaN];
@@ -52,7 +52,7 @@ public class ArrayFileTests
         ArrayFile.Write(folder[$"a.{extension}"], values, lengths);
         var (read, shape) = ArrayFile.Read(folder[$"a.{extension}"]);
         Assert.That(read, Is.EqualTo(values));
-        Assert.That(shape, Is.EqualTo(lengths));
+        Assert.That(shape.SkipWhile(length => length == 1), Is.EqualTo(lengths));
     }
 
     [Test]

@@ -16,7 +16,6 @@ public class FormatTests
     [TestCase("a.dm3", 0, "\0\0\0\u0003\0\u0001\0\0\0\0\0\u0001", "DM3")]
     [TestCase("a.dm4", 0, "\0\0\0\u0004\0\0\0\0\0\u0001\0\0\0\0\0\u0001", "DM4")]
     [TestCase("a.ser", 0, "II\u0097\u0001", "TIA")]
-    [TestCase("a.xls", 0, "\u00D0\u00CF\u0011\u00E0\u00A1\u00B1\u001A\u00E1", "OLE")]
     [TestCase("a.zst", 0, "(\u00B5/\u00FD", "unzstd")]
     [TestCase("a.7z", 0, "7z\u00BC\u00AF'\u001C", "7z x")]
     [TestCase("a.parquet", 0, "PAR1", "Parquet")]

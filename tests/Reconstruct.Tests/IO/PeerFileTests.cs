@@ -5,10 +5,12 @@ using Reconstruct.IO.Arrays;
 namespace Reconstruct.Tests.IO;
 
 /// <summary>Files that other libraries write now, in every variant that they offer, against what those libraries read.</summary>
+/// <remarks>Some of them are then damaged, which reaches the parts of a parser that the stored samples do not.</remarks>
 [Parallelizable(ParallelScope.All)]
 public class PeerFileTests
 {
     private const string Python = "/usr/bin/python3";
+    private const int MostMutated = 100;
 
     private static string Folder => TestFiles.InRepository("tests/Reconstruct.Tests/Peers");
 
@@ -24,13 +26,22 @@ public class PeerFileTests
         TestContext.Out.WriteLine($"{cases.Length} files, of which {cases.Count(IsRefusal)} are to be refused");
         Assert.That(cases, Is.Not.Empty);
         Assert.That(faults.Length, Is.Zero, string.Join('\n', faults.Take(40)));
+
+        string[] files = [.. cases.Order().Select(FileOf).Where(path => File.Exists(path) && new FileInfo(path).Length < 50_000)];
+        int refused = files
+            .Where((_, index) => index % (1 + files.Length / MostMutated) == 0)
+            .Sum(path => Mutants.Refused(File.ReadAllBytes(path), path, () => ArrayFile.Read(path), count: 8));
+        Assert.That(refused, Is.Positive);
     }
 
     private static bool IsRefusal(string expectation) => Path.GetExtension(expectation) == ".txt";
 
+    private static string FileOf(string expectation) =>
+        expectation[..expectation.LastIndexOf(".expected.", StringComparison.Ordinal)];
+
     private static string? Fault(string expectation)
     {
-        string path = expectation[..expectation.LastIndexOf(".expected.", StringComparison.Ordinal)];
+        string path = FileOf(expectation);
         using var inputs = new InputFiles();
         try
         {

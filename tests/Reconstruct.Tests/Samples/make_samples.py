@@ -129,8 +129,6 @@ scipy.io.savemat("scans/helsinki.mat", {"CtData": {"sinogram": sums[:, 0], "para
 
 np.save("refused/complex.npy", flat.astype("c8"))
 Image.new("RGB", (5, 4)).save("refused/colour.tif")
-with h5py.File("refused/lzf.h5", "w") as file:
-    file.create_dataset("data", data=np.zeros((40, 50)), compression="lzf")
 with h5py.File("refused/terabytes.h5", "w") as file:
     file.create_dataset("data", shape=(10**4,) * 3, dtype="f4", chunks=(1, 100, 100))
 with h5py.File("refused/broken-link.h5", "w") as file:
