@@ -12,6 +12,7 @@ internal sealed class InputFiles : IDisposable
     private readonly List<Archive> archives = [];
     private readonly List<string> others = [];
     private readonly List<string> arrayNames = [];
+    private readonly List<Note> listNotes = [];
 
     /// <summary>The files that were opened as archives, in that order.</summary>
     public IEnumerable<string> Opened => archives.SelectMany(archive => archive.Files);
@@ -23,7 +24,7 @@ internal sealed class InputFiles : IDisposable
     public IReadOnlyList<string> ArrayNames => arrayNames;
 
     /// <summary>What was assumed in reading the archives so far, or is in doubt.</summary>
-    public IEnumerable<Note> Notes => archives.SelectMany(archive => archive.Notes);
+    public IEnumerable<Note> Notes => [.. archives.SelectMany(archive => archive.Notes), .. listNotes];
 
     public void Add(string path) => others.Add(path);
 
@@ -65,6 +66,7 @@ internal sealed class InputFiles : IDisposable
         var array = archive.Pick(name, rank: 1);
         others.AddRange(own.All);
         arrayNames.AddRange(own.arrayNames);
+        listNotes.AddRange(own.Notes);
         return (array.ReadAll<double>(), array.Shape, archive.Attribute(archive.Choose(name, rank: 1), "units"));
     }
 

@@ -7,7 +7,8 @@ namespace Reconstruct.Cli.Options;
 internal static class ScanFlags
 {
     public static Flag Input { get; } =
-        new("INPUT", null, "A sinogram [view, cell] or projections [view, row, cell]: a file, a folder or a quoted pattern");
+        new("INPUT", null, "A sinogram [view, cell] or projections [view, row, cell]: a file, a folder or a quoted pattern,\n"
+            + $"{"",26}or a scanner's folder");
 
     public static Flag Rows { get; } = new("--rows", "N", "The detector's rows (1; the cells, for a cone or a 3-D phantom)");
 
@@ -31,7 +32,7 @@ internal static class ScanFlags
             .SetsScan((scan, value) => scan with { Flats = value.Text }),
         new Flag("--darks", "PATH", "Dark fields, likewise")
             .SetsScan((scan, value) => scan with { Darks = value.Text }),
-        new Flag("--dataset", "NAME", "The array to read from an HDF5, MATLAB or .npz file")
+        new Flag("--dataset", "NAME", "The array or NeXus entry to read from an HDF5, MATLAB, FITS or .npz file")
             .SetsScan((scan, value) => scan with { Dataset = value.Text }),
         new Flag("--transpose", null, "The data are [cell, view] or [row, view, cell]")
             .SetsScan((scan, _) => scan with { Transpose = true }),

@@ -2,27 +2,17 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Reconstruct.IO.Arrays;
 
-/// <summary>An array that lies uncompressed and in one stretch in a file.</summary>
+/// <summary>An array that lies uncompressed and in one stretch.</summary>
 internal sealed class RawArray : StoredArray
 {
-    private readonly SafeFileHandle file;
-    private readonly long offset;
+    private readonly Stretch stored;
 
-    public RawArray(
-        string path,
-        SafeFileHandle file,
-        long offset,
-        ReadOnlySpan<long> lengths,
-        ElementType type,
-        bool isColumnMajor = false
-    )
-        : base(path, lengths, type, isColumnMajor)
-    {
-        this.file = file;
-        this.offset = offset;
-        if (offset + Count * type.Size > RandomAccess.GetLength(file))
-            throw FileErrors.CutShort(offset + Count * type.Size, RandomAccess.GetLength(file));
-    }
+    /// <summary>The array starts the <paramref name="stretch"/>, and need not fill it.</summary>
+    public RawArray(string path, Stretch stretch, ReadOnlySpan<long> lengths, ElementType type, bool isColumnMajor = false)
+        : base(path, lengths, type, isColumnMajor) => stored = stretch.Slice(0, Count * type.Size);
+
+    public RawArray(string path, SafeFileHandle file, long offset, ReadOnlySpan<long> lengths, ElementType type)
+        : this(path, new Stretch(file).From(offset), lengths, type) { }
 
     public static void ReadExactly(SafeFileHandle file, long offset, Span<byte> bytes)
     {
@@ -34,17 +24,12 @@ internal sealed class RawArray : StoredArray
     }
 
     protected override void ReadBytes(Region region, Span<byte> bytes) =>
-        ReadExactly(file, offset + ((long)region.FirstFrame * Rows + region.FirstRow) * Columns * Type.Size, bytes);
+        stored.Read(((long)region.FirstFrame * Rows + region.FirstRow) * Columns * Type.Size, bytes);
 }
 
 /// <summary>An array whose file has to be decoded whole, which happens when it is first read.</summary>
-internal sealed class DecodedArray(
-    string path,
-    ReadOnlySpan<long> lengths,
-    ElementType type,
-    Func<ReadOnlyMemory<byte>> decode,
-    bool isColumnMajor = false
-) : StoredArray(path, lengths, type, isColumnMajor)
+internal sealed class DecodedArray(string path, ReadOnlySpan<long> lengths, ElementType type, Func<ReadOnlyMemory<byte>> decode)
+    : StoredArray(path, lengths, type)
 {
     private ReadOnlyMemory<byte>? decoded;
 

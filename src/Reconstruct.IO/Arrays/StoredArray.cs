@@ -84,6 +84,9 @@ internal abstract class StoredArray
     /// <summary>The frames and rows that can only be decoded together.</summary>
     public virtual (int Frames, int Rows) Chunk => (1, 1);
 
+    /// <summary>The memory for reading one of the <see cref="Pieces"/>: packed, unpacked, gathered, and as float32.</summary>
+    public long DecodingBytes => (long)Chunk.Frames * Chunk.Rows * Columns * (3 * Type.Size + sizeof(float));
+
     /// <summary>The type that <see cref="ReadBytes"/> delivers.</summary>
     protected virtual ElementType BytesType => Type;
 

@@ -202,12 +202,10 @@ internal static class Edf
         private byte[] Decompress(FileStream file, Func<Stream, Stream> decompressor)
         {
             double length = Limits.Product(Lengths) * Type.Size;
-            if (Math.Max(length, Bytes) > Limits.PieceBytes)
+            if (length > Limits.PieceBytes)
                 throw new InvalidDataException($"A compressed frame exceeds {Memory.Format(Limits.PieceBytes)}. {Convert}");
-            var packed = GC.AllocateUninitializedArray<byte>((int)Bytes);
-            RawArray.ReadExactly(file.SafeFileHandle, Offset, packed);
-            using var stream = decompressor(new MemoryStream(packed));
-            return Deflate.ReadRest(stream, (int)length);
+            using var stream = decompressor(new StretchStream(new Stretch(file.SafeFileHandle).Slice(Offset, Bytes)));
+            return Unpacker.ReadRest(stream, (int)length);
         }
     }
 }

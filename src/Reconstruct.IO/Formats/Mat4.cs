@@ -79,8 +79,11 @@ internal static class Mat4
                 archive.AddRefused($"{name}/data", Mat5.ComplexReason(name));
         }
 
-        RawArray Open(int column, long[] lengths) =>
-            new(archive.Path, file.SafeFileHandle, offset + column * rows * variable.Type.Size, lengths, variable.Type, true);
+        RawArray Open(int column, long[] lengths)
+        {
+            var stored = new Stretch(file.SafeFileHandle).From(offset + column * rows * variable.Type.Size);
+            return new(archive.Path, stored, lengths, variable.Type, isColumnMajor: true);
+        }
     }
 
     private sealed record Variable(string Name, int Machine, ElementType Type, int Class, long Rows, long Columns)

@@ -9,7 +9,7 @@ namespace Reconstruct.IO.Formats;
 /// MATLAB's level 5 files (-v6 and -v7), named as version 7.3 names things: a struct's field is NAME/FIELD, and a sparse
 /// matrix is NAME/ir, NAME/jc and NAME/data with its height in the attribute MATLAB_sparse.
 /// </summary>
-internal sealed class Mat5(Archive archive, bool isBigEndian)
+internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
 {
     private const int HeaderSize = 128;
     private const int Matrix = 14;
@@ -32,22 +32,14 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
 
     public static void Read(Archive archive, FileStream file)
     {
-        if (file.Length > Array.MaxLength)
-        {
-            throw new InvalidDataException(
-                "A MAT file of this version is read whole, and may not exceed 2 GiB. Save it with -v7.3."
-            );
-        }
-
-        var bytes = GC.AllocateUninitializedArray<byte>((int)file.Length);
-        file.ReadExactly(bytes);
-        var reader = new Mat5(archive, isBigEndian: bytes[126] == 'M');
+        var all = new Stretch(file.SafeFileHandle);
+        var reader = new Mat5(archive, archive.Own(new Unpacker()), isBigEndian: all.Slice(126, 1).ToArray()[0] == 'M');
         archive.Attribute = (name, attribute) =>
             attribute == SparseArrays.MatlabMark ? reader.sparseHeights.GetValueOrDefault(name) : null;
-        for (ReadOnlyMemory<byte> rest = bytes.AsMemory(HeaderSize); !rest.IsEmpty;)
+        for (var rest = all.From(HeaderSize); rest.Length > 0;)
         {
             var element = reader.Next(ref rest);
-            reader.Add(element.Type == Compressed ? reader.Inflate(element.Data, bytes.Length) : element, null, depth: 0);
+            reader.Add(element.Type == Compressed ? reader.Inflate(element.Data, all.Length) : element, null, depth: 0);
         }
     }
 
@@ -57,31 +49,31 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     public static string SparseReason(string name) =>
         $"Its variable {name} is sparse, which only a system's matrix may be. Convert it with full().";
 
-    private int Word(ReadOnlySpan<byte> bytes) =>
-        isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
-
-    private Element Next(ref ReadOnlyMemory<byte> rest)
+    private int Word(Stretch data, int offset = 0)
     {
-        if (rest.Length < 8)
-            throw FileErrors.CutShort(8, rest.Length);
-        int tag = Word(rest.Span);
+        Span<byte> bytes = stackalloc byte[4];
+        data.Read(offset, bytes);
+        return isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
+    }
+
+    private Element Next(ref Stretch rest)
+    {
+        int tag = Word(rest);
         // Up to four bytes share their tag's eight.
-        var (type, start, length) = tag >> 16 != 0 ? (tag & 0xFFFF, 4, (long)(tag >>> 16)) : (tag, 8, (uint)Word(rest.Span[4..]));
-        if (start + length > rest.Length)
-            throw FileErrors.CutShort(start + length, rest.Length);
-        var data = rest.Slice(start, (int)length);
-        rest = rest[(int)Math.Min(type == Compressed ? start + length : (start + length + 7) / 8 * 8, rest.Length)..];
+        var (type, start, length) = tag >> 16 != 0 ? (tag & 0xFFFF, 4, (long)(tag >>> 16)) : (tag, 8, (uint)Word(rest, 4));
+        var data = rest.Slice(start, length);
+        rest = rest.From(Math.Min(type == Compressed ? start + length : (start + length + 7) / 8 * 8, rest.Length));
         return new Element(type, data);
     }
 
-    private Element Inflate(ReadOnlyMemory<byte> packed, long fileSize)
+    private Element Inflate(Stretch packed, long fileSize)
     {
-        using var zlib = new ZLibStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
+        using var zlib = new ZLibStream(new StretchStream(packed), CompressionMode.Decompress);
         var tag = new byte[8];
         zlib.ReadExactly(tag);
-        uint length = (uint)Word(tag.AsSpan(4));
+        uint length = (uint)Word(new(tag), 4);
         Limits.CheckExpansion((inflated += length) / sizeof(double), fileSize / sizeof(double));
-        return new Element(Word(tag), Deflate.ReadRest(zlib, checked((int)length)));
+        return new Element(Word(new(tag)), unpacker.Unpack(zlib, length));
     }
 
     /// <summary>
@@ -99,13 +91,13 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         var rest = element.Data;
         if (element.Type != Matrix)
             throw new FormatException($"an element of type {element.Type} stands where a variable belongs");
-        if (rest.IsEmpty)
+        if (rest.Length == 0)
             return;
-        int flags = Word(Next(ref rest).Data.Span);
+        int flags = Word(Next(ref rest).Data);
         int kind = flags & 0xFF;
         // An object of a newer class, such as a table or a string, has no dimensions before its name.
         long[] lengths = kind == OpaqueClass ? [] : Lengths(Next(ref rest));
-        string own = Encoding.UTF8.GetString(Next(ref rest).Data.Span);
+        string own = Encoding.UTF8.GetString(Next(ref rest).Data.ToArray());
         string name = field ?? own;
         // The data of objects are in a last variable with no name.
         if (name.Length == 0)
@@ -137,11 +129,11 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
             ? Open(dimensions).ReadAll<long>()
             : throw new FormatException("too many axes");
 
-    private void AddFields(string name, ReadOnlyMemory<byte> rest, int depth)
+    private void AddFields(string name, Stretch rest, int depth)
     {
-        int width = Word(Next(ref rest).Data.Span);
+        int width = Word(Next(ref rest).Data);
         HashSet<string> seen = [];
-        for (var names = Next(ref rest).Data; width > 0 && !names.IsEmpty; names = names[width..])
+        for (var names = Next(ref rest).Data.ToArray().AsMemory(); width > 0 && !names.IsEmpty; names = names[width..])
         {
             string field = Encoding.UTF8.GetString(names.Span[..width]).Split('\0')[0];
             var value = Next(ref rest);
@@ -151,7 +143,7 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         }
     }
 
-    private void AddSparse(string name, ReadOnlyMemory<byte> rest, long height, int flags)
+    private void AddSparse(string name, Stretch rest, long height, int flags)
     {
         sparseHeights[name] = $"{height}";
         archive.AddRefused(name, SparseReason(name));
@@ -159,7 +151,7 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
         archive.Add($"{name}/jc", Open(Next(ref rest)));
         var values = Next(ref rest);
         // MATLAB writes a byte for each logical value, under the tag of doubles. The double 1 starts with another byte.
-        if ((flags & LogicalFlag) != 0 && values is { Type: Doubles, Data.Span: [1, ..] })
+        if ((flags & LogicalFlag) != 0 && values is { Type: Doubles, Data.Length: > 0 } && values.Data.Slice(0, 1).ToArray() is [1])
             values = values with { Type = Bytes };
         if ((flags & ComplexFlag) != 0)
             archive.AddRefused($"{name}/data", ComplexReason(name));
@@ -170,14 +162,14 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
     private void AddText(string name, Element text) =>
         archive.AddText(name, () =>
             text.Type == Utf8
-                ? Encoding.UTF8.GetString(text.Data.Span)
+                ? Encoding.UTF8.GetString(text.Data.ToArray())
                 : string.Concat(Open(text).ReadAll<int>().Select(code => (char)code))
         );
 
     private void AddNumbers(string name, Element values, long[] lengths) =>
         archive.Add(name, lengths, () => Open(values, lengths));
 
-    private DecodedArray Open(Element element, long[]? lengths = null)
+    private RawArray Open(Element element, long[]? lengths = null)
     {
         // MATLAB stores doubles in the smallest type that holds them, so the element's type counts and not the class.
         var (kind, size) = element.Type switch
@@ -194,17 +186,12 @@ internal sealed class Mat5(Archive archive, bool isBigEndian)
             13 => (NumberKind.Unsigned, 8),
             _ => throw new FormatException($"it has numbers of the unknown type {element.Type}"),
         };
-        var array = new DecodedArray(
-            archive.Path,
-            lengths ?? [element.Data.Length / size],
-            new ElementType(kind, size, isBigEndian),
-            () => element.Data,
-            isColumnMajor: true
-        );
+        var type = new ElementType(kind, size, isBigEndian);
+        var array = new RawArray(archive.Path, element.Data, lengths ?? [element.Data.Length / size], type, isColumnMajor: true);
         return array.Count * size == element.Data.Length
             ? array
             : throw FileErrors.CutShort(array.Count * size, element.Data.Length);
     }
 
-    private readonly record struct Element(int Type, ReadOnlyMemory<byte> Data);
+    private readonly record struct Element(int Type, Stretch Data);
 }

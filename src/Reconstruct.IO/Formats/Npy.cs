@@ -17,7 +17,7 @@ internal static class Npy
     public static void Read(Archive archive, FileStream file)
     {
         var header = Header.Read(file);
-        var array = new RawArray(archive.Path, file.SafeFileHandle, header.Size, header.Lengths, header.Type, header.IsFortran);
+        var array = header.Open(archive.Path, new Stretch(file.SafeFileHandle));
         Span<byte> next = stackalloc byte[Magic.Length];
         RandomAccess.Read(file.SafeFileHandle, next, header.Size + (long)array.Count * array.Type.Size);
         if (next.SequenceEqual(Magic))
@@ -27,7 +27,7 @@ internal static class Npy
 
     public static void ReadZip(Archive archive, FileStream file)
     {
-        var zip = archive.Own(new ZipArchive(file));
+        var (zip, unpacker) = (archive.Own(new ZipArchive(file)), archive.Own(new Unpacker()));
         ZipArchiveEntry[] entries = [.. zip.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))];
         if (entries.Length == 0)
             throw ForeignFormats.OfZip([.. zip.Entries.Select(entry => entry.FullName)]);
@@ -41,23 +41,24 @@ internal static class Npy
                 archive.Add(entry.FullName[..^4], header.Lengths, () => Open(entry, header));
         }
 
-        static string Text(ZipArchiveEntry entry, Header header) =>
-            Encoding.ASCII.GetString(Unpack(entry, header, entry.Length - header.Size)).Replace("\0", "");
+        string Text(ZipArchiveEntry entry, Header header) =>
+            Encoding.ASCII.GetString(Unpack(entry).From(header.Size).ToArray()).Replace("\0", "");
 
         StoredArray Open(ZipArchiveEntry entry, Header header)
         {
             double count = Limits.Product(header.Lengths);
-            double bytes = count * header.Type.Size;
             Limits.CheckExpansion(count, Math.Min(entry.CompressedLength, file.Length));
-            if (bytes > Array.MaxLength)
-            {
-                throw new InvalidDataException(
-                    $"Its array {entry.Name} exceeds 2 GiB. Save it as .npy or HDF5, which are read in pieces."
-                );
-            }
+            double bytes = header.Size + count * header.Type.Size;
+            return bytes == entry.Length ? header.Open(archive.Path, Unpack(entry)) : throw FileErrors.CutShort(bytes, entry.Length);
+        }
 
-            ReadOnlyMemory<byte> Decode() => Unpack(entry, header, (long)bytes);
-            return new DecodedArray(archive.Path, header.Lengths, header.Type, Decode, header.IsFortran);
+        Stretch Unpack(ZipArchiveEntry entry)
+        {
+            using var stream = entry.Open();
+            // ZipArchive does not test the checksum.
+            var crc = new Crc32();
+            var bytes = unpacker.Unpack(stream, entry.Length, crc);
+            return crc.GetCurrentHashAsUInt32() == entry.Crc32 ? bytes : throw new FormatException("an array fails its checksum");
         }
     }
 
@@ -68,22 +69,6 @@ internal static class Npy
         string text = $"{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({lengths}), }}";
         text = text.PadRight((text.Length + 11 + 63) / 64 * 64 - 11) + '\n';
         stream.Write([.. Magic, 1, 0, (byte)text.Length, (byte)(text.Length >> 8), .. Encoding.ASCII.GetBytes(text)]);
-    }
-
-    private static byte[] Unpack(ZipArchiveEntry entry, Header header, long length)
-    {
-        if (length != entry.Length - header.Size)
-            throw FileErrors.CutShort(header.Size + length, entry.Length);
-        using var stream = entry.Open();
-        var start = new byte[header.Size];
-        stream.ReadExactly(start);
-        byte[] bytes = Deflate.ReadRest(stream, (int)length);
-
-        // ZipArchive does not test the checksum.
-        var crc = new Crc32();
-        crc.Append(start);
-        crc.Append(bytes);
-        return crc.GetCurrentHashAsUInt32() == entry.Crc32 ? bytes : throw new FormatException("an array fails its checksum");
     }
 
     /// <summary>
@@ -144,6 +129,9 @@ internal static class Npy
                 Array.Reverse(lengths);
             return new Header(Field(text, "'descr':", ',', '}').Trim('\''), lengths, isFortran, prefix + bytes.Length);
         }
+
+        /// <summary>The array, from the bytes that begin with this header.</summary>
+        public RawArray Open(string path, Stretch bytes) => new(path, bytes.From(Size), Lengths, Type, IsFortran);
 
         private static string Field(string text, string key, params char[] ends)
         {

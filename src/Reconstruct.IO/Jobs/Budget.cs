@@ -26,6 +26,9 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
     // The few views that a filter has in hand, with their copies.
     private const long FilterBytes = 96 << 20;
 
+    // The sampled rows stay, as they were read and at each stage of their correction.
+    private const int SampleCopies = 5;
+
     private const int CoarsestFactor = 64;
 
     public int Threads => Workers * ThreadsEach;
@@ -33,22 +36,24 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
     /// <summary>The best layout within the limit or, if none is, the smallest.</summary>
     /// <param name="survey">The rays and the pixels of a piece.</param>
     /// <param name="pieces">Their number.</param>
-    /// <param name="reach">The rows on each side of a slab that are filtered with it. A larger slab wastes less of that.</param>
+    /// <param name="scan">Where they are read from.</param>
     /// <param name="options">The method and the limits.</param>
-    public static Budget For(Survey survey, int pieces, int reach, ReconstructionOptions options)
+    public static Budget For(Survey survey, int pieces, Scan scan, ReconstructionOptions options)
     {
         var needs = new Needs(survey, options);
-        long room = options.Matrix.AvailableBytes - needs.Fixed - needs.EachRowInSlab;
+        long reading = scan.Beam.CrossesSlices ? 0 : ReadingBytes(scan, options.Matrix.AvailableBytes);
+        long room = options.Matrix.AvailableBytes - needs.Fixed - reading - needs.EachRowInSlab;
         bool takesLanes = needs.Matrix.Engine == Engine.Csr && options.Classical is null && pieces >= LaneBatch.BreakEven;
-        int batch = takesLanes && room >= LaneSweeper.Lanes * needs.EachPiece ? LaneSweeper.Lanes : 1;
+        // Lanes round differently, so they are the last thing to give way.
+        int batch = takesLanes && room + reading >= LaneSweeper.Lanes * needs.EachPiece ? LaneSweeper.Lanes : 1;
         int threads = options.Matrix.ThreadsPerSweep;
         int workers = (int)Math.Clamp(room / (batch * needs.EachPiece), 1, Math.Min(threads, (pieces + batch - 1) / batch));
         long solving = workers * batch * needs.EachPiece;
-        long filtering = reach > 0 ? Math.Min(FilterBytes, options.Matrix.AvailableBytes / 4) : 0;
-        long spareRows = (room - solving - filtering) / Math.Max(needs.EachRowInSlab, 1);
-        int wantedRows = Math.Max(Math.Max(UsualSlabRows, workers), Math.Min(2 * reach, MostSlabRows));
+        long spareRows = (room - solving) / Math.Max(needs.EachRowInSlab, 1);
+        // The rows on each side of a slab are filtered with it, and a larger slab wastes less of that.
+        int wantedRows = Math.Max(Math.Max(UsualSlabRows, workers), Math.Min(2 * scan.Reach, MostSlabRows));
         int slabRows = (int)Math.Clamp(1 + spareRows, 1, Math.Min(wantedRows, pieces));
-        long bytes = needs.Fixed + solving + filtering + slabRows * needs.EachRowInSlab;
+        long bytes = needs.Fixed + solving + reading + slabRows * needs.EachRowInSlab;
         return new Budget(needs.Matrix.Engine, workers, batch > 1 ? 1 : threads / workers, batch, slabRows, bytes);
     }
 
@@ -75,6 +80,13 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
         {
             Matrix = options.Matrix with { Engine = Engine, SweepThreads = ThreadsEach },
         };
+
+    /// <summary>What a stream takes besides its slabs. None of it is a reason to refuse a job.</summary>
+    private static long ReadingBytes(Scan scan, long limit) =>
+        (scan.Reach > 0 ? Math.Min(FilterBytes, limit / 4) : 0)
+        + Math.Max(Overhead - limit / 4, 0)
+        + SampleCopies * sizeof(float) * scan.Samples.Sum(row => (long)row.Length)
+        + scan.Projections.Array.DecodingBytes;
 
     /// <summary>
     /// Tries the engine that stores no matrix. Then it halves the resolution, and the views, until the job fits.

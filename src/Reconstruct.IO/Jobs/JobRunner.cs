@@ -17,7 +17,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
     private const int MostShardsShown = 20;
 
     // Above this, the solver's arrays are given back before the results are assembled.
-    private const long LargeJobBytes = 256 << 20;
+    private const long LargeJobBytes = 160 << 20;
 
     private readonly OutputFolder folder = store.Folder;
     private readonly NoteLog log = store.Folder.Log;
@@ -84,11 +84,17 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             todo = Unfinished(job.Shard);
         }
         Announce(todo.Length);
+        Release();
         if (todo.Length > 0)
             Solve(todo, cancellation);
-        if (job.Budget.Bytes > LargeJobBytes)
-            Memory.Release();
+        Release();
         return Conclude(cancellation);
+
+        void Release()
+        {
+            if (job.Budget.Bytes > LargeJobBytes)
+                Memory.Release();
+        }
     }
 
     private static bool Continues(JobOptions options) => options.Resume || options.Shard is not null;
@@ -203,6 +209,15 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             $"{job.Budget.Threads} threads; needs {Memory.Format(job.Budget.Bytes)} of memory and ",
             $"{Memory.Format(DiskFor(pieces))} of disk."
         );
+        long decoding = job.Scan.Projections.Array.DecodingBytes;
+        if (job.Budget.Bytes > job.Options.Matrix.AvailableBytes && decoding > job.Options.Matrix.AvailableBytes / 8)
+        {
+            log.Warn(
+                "memory",
+                $"That is more than {Settings.MemoryLimit}, since it takes {Memory.Format(decoding)} to decode the input's ",
+                $"chunks. Save it with a chunk for each frame."
+            );
+        }
     }
 
     private void Solve(int[] todo, CancellationToken cancellation)

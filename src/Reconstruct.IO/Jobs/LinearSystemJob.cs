@@ -29,6 +29,7 @@ internal sealed class LinearSystemJob(OutputFolder folder, JobOptions given)
         var shape = ShapeFor(matrix.Columns);
         float[] sums = ReadSums(sumsFile, matrix.Rows, inputs);
         var options = new SideInputs(job, inputs).ForImages(shape).ForRays(matrix.Rows).AddTo(job.Reconstruction);
+        folder.Log.AddRange(inputs.Notes);
 
         int sweeps = options.Sweeps ?? Defaults.Solver(options, isScan: false).MaxSweeps;
         var problem = new Problem(

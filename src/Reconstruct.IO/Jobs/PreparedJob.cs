@@ -26,7 +26,7 @@ internal sealed class PreparedJob : IDisposable
         Options = options.Reconstruction with { Grid = options.Reconstruction.Grid ?? scan.Grid };
         Pieces = [.. scan.Rows.Chunk(scan.Beam.Piece.Rows).Select(rows => rows[0])];
         Survey = Survey.Of(new SliceBeam(scan.Geometry), scan.Samples, Options, scan.Known).For(scan.Beam.Piece);
-        Budget = Budget.For(Survey, Pieces.Length, Scan.Reach, Options);
+        Budget = Budget.For(Survey, Pieces.Length, Scan, Options);
     }
 
     public string Input { get; }
@@ -75,7 +75,7 @@ internal sealed class PreparedJob : IDisposable
             : null;
 
     /// <summary>What is known before any piece is solved. A poor trial is warned of at once.</summary>
-    public IReadOnlyList<Note> Notes => [.. UnusedRelaxation(), .. Sign(), .. Scan.Notes];
+    public IReadOnlyList<Note> Notes => [.. UnusedRelaxation(), .. Sign(), .. Scan.Notes.Union(Scan.Inputs.Notes)];
 
     public Note? TrialVerdict => Scan.Calibration.TrialNote;
 
@@ -197,7 +197,7 @@ internal sealed class PreparedJob : IDisposable
             Survey = Survey.Of(Scan.Beam.Piece, Scan.Samples, complete, Scan.Known);
         }
         Budget.RequireFit(Survey, complete);
-        Budget = Budget.For(Survey, Pieces.Length, Scan.Reach, complete);
+        Budget = Budget.For(Survey, Pieces.Length, Scan, complete);
     }
 
     private IEnumerable<Note> Sign()

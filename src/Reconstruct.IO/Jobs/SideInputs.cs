@@ -116,7 +116,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
                     + $"Give one for each, in the shape of the data{(files.Scan.Bin > 1 ? " after binning" : "")}."
             );
         }
-        int[] allViews = scan.Layout.Whole.Frames;
+        int[] allViews = [.. scan.Layout.Whole.Frames.Order()];
         if (values.Frames.Length == allViews.Length)
             values = values with { Frames = Array.ConvertAll(scan.Projections.Frames, frame => Array.IndexOf(allViews, frame)) };
         bool hasRows = values.Rows == scan.Projections.Rows || (values.Rows == 1 && !scan.Beam.CrossesSlices);

@@ -128,6 +128,7 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
         var grid = Survey.Of(scan.Beam.Piece, [sums], shared with { Grid = shared.Grid ?? scan.Grid }).Grid;
         var sides = new SideInputs(new JobOptions { TruthFile = options.TruthFile }, scan.Inputs);
         var truth = sides.ForImages(new Shape(1, grid.Size, grid.Size), scan).AddTo(shared, scan.Rows[scan.Slices / 2]).Truth;
+        folder.Log.AddRange(scan.Inputs.Notes.Except(scan.Notes));
         if (truth.IsEmpty)
             Require.InRange(scan.Geometry.Views, Subject.Folds, int.MaxValue, "To hold some out, the number of views");
         foreach (string file in scan.Inputs.All)

@@ -15,6 +15,18 @@ public class DicomTests
     }
 
     [Test]
+    public void HowATruthOrAPriorWasReadIsSaid([Values("--truth", "--prior")] string option)
+    {
+        using var shell = CopySlices();
+        shell.Run("simulate @ct/IM1 --views 8 --out @scan");
+        // The slice has four rows of five, and an image is square.
+        byte[] slice = File.ReadAllBytes(shell["ct/IM1"]);
+        slice[slice.AsSpan().IndexOf<byte>([0x28, 0, 0x11, 0]) + 8] = 4;
+        File.WriteAllBytes(shell["square.dcm"], slice);
+        Assert.That(shell.Run($"run @scan/scan.h5 --size 4 {option} @square.dcm --out @r"), Does.Contain("1 + HU/1000"));
+    }
+
+    [Test]
     public void AMissingSliceIsWarnedOf()
     {
         using var shell = CopySlices();
