@@ -18,7 +18,9 @@ public static class ArrayFile
         return (array.ReadAll<float>(), [.. array.Shape]);
     }
 
-    /// <summary>Writes .tif, .npy, .h5, .mrc or .nrrd, as the path's extension says. The file appears whole or not at all.</summary>
+    /// <summary>
+    /// Writes .tif, .npy, .h5, .mrc or .nrrd, as the path's extension says. The file appears whole or not at all.
+    /// </summary>
     /// <param name="path">The path. A file there is replaced.</param>
     /// <param name="values">The values.</param>
     /// <param name="shape">The lengths of one to three axes.</param>

@@ -50,7 +50,8 @@ internal static class Limits
             throw new InvalidDataException($"It has more than {Entries} {what}. Save the data in several files.");
     }
 
-    public static bool MayUnpack(long bytes, long packedBytes, long freeBytes) => bytes <= Math.Max(freeBytes, Expansion * packedBytes);
+    public static bool MayUnpack(long bytes, long packedBytes, long freeBytes) =>
+        bytes <= Math.Max(freeBytes, Expansion * packedBytes);
 
     public static InvalidDataException Bomb() =>
         new($"It unpacks to more than {Expansion} times its size. If it is sound, save it uncompressed.");

@@ -66,7 +66,9 @@ internal abstract class StoredArray
     /// <summary>For each axis of <see cref="Shape"/>, its place in <see cref="Lengths"/>.</summary>
     public int[] Order { get; protected set; }
 
-    /// <summary>The same once the shape is padded to three axes: 0 for the frames, 1 for the rows and 2 for the columns.</summary>
+    /// <summary>
+    /// The same once the shape is padded to three axes: 0 for the frames, 1 for the rows and 2 for the columns.
+    /// </summary>
     public int[] PaddedOrder => [.. Enumerable.Range(0, 3 - Order.Length), .. Order.Select(axis => axis + 3 - Order.Length)];
 
     public bool IsPermuted => !Order.SequenceEqual(Order.Order());

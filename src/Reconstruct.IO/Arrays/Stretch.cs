@@ -41,7 +41,9 @@ internal readonly struct Stretch
     /// <summary>For a name or a text, which is far shorter than a header may be.</summary>
     public byte[] ToArray()
     {
-        var bytes = new byte[Length <= Limits.AllHeaderBytes ? Length : throw new FormatException($"a text claims {Length} bytes")];
+        var bytes = new byte[
+            Length <= Limits.AllHeaderBytes ? Length : throw new FormatException($"a text claims {Length} bytes")
+        ];
         Read(0, bytes);
         return bytes;
     }

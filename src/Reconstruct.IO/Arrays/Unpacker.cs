@@ -43,7 +43,11 @@ internal sealed class Unpacker : IDisposable
     public Stretch Unpack(Stream stream, long length, Crc32? checksum = null)
     {
         if (inMemory + length > MostInMemory)
-            return Append(stream, count => count <= length, checksum) is { } all && all.Length == length ? all : throw WrongLength();
+        {
+            return Append(stream, count => count <= length, checksum) is { } all && all.Length == length
+                ? all
+                : throw WrongLength();
+        }
         inMemory += length;
         byte[] bytes = ReadRest(stream, (int)length);
         checksum?.Append(bytes);

@@ -16,7 +16,9 @@ internal sealed class Hdf5(Archive archive, bool isMatlab)
         var reader = new Hdf5(archive, isMatlab);
         reader.Visit("", archive.Own(new FileSet()).Open(archive.Path).Root, []);
         archive.Attribute = (name, attribute) =>
-            FileErrors.Guard(archive.Path, () => reader.objects.TryGetValue(name, out var node) ? Attributes.Find(node, attribute) : null);
+            FileErrors.Guard(archive.Path, () =>
+                reader.objects.TryGetValue(name, out var node) ? Attributes.Find(node, attribute) : null
+            );
     }
 
     private void Visit(string name, Node node, Node[] ancestors)
@@ -67,7 +69,8 @@ internal sealed class Hdf5(Archive archive, bool isMatlab)
         if (isMatlab && Attributes.Find(dataset, "MATLAB_empty") is not null)
             return;
         // Images of another type are listed too, so that they are refused for what they are.
-        bool isImage = lengths.Count(length => length > 1) > 1 && type.Class is TypeClass.Compound or TypeClass.Complex or TypeClass.Array;
+        bool isImage =
+            lengths.Count(length => length > 1) > 1 && type.Class is TypeClass.Compound or TypeClass.Complex or TypeClass.Array;
         if (isMatlab && Attributes.Find(dataset, "MATLAB_class") == "char")
             archive.AddText(name, () => string.Concat(Open(name, dataset).ReadAll<int>().Select(code => (char)code)));
         else if (type.IsNumeric || isImage)
@@ -83,8 +86,8 @@ internal sealed class Hdf5(Archive archive, bool isMatlab)
         {
             archive.Warn(
                 "unwritten",
-                $"{100 * storage.Unwritten / array.Count:G3} % of {archive.Path}:{name} was never written, and is read as its fill ",
-                $"value. If the scan was cut short, pick its views with {Settings.UseViews}."
+                $"{100 * storage.Unwritten / array.Count:G3} % of {archive.Path}:{name} was never written, and is read as its ",
+                $"fill value. If the scan was cut short, pick its views with {Settings.UseViews}."
             );
         }
         return array;

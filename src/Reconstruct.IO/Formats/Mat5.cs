@@ -151,7 +151,8 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
         archive.Add($"{name}/jc", Open(Next(ref rest)));
         var values = Next(ref rest);
         // MATLAB writes a byte for each logical value, under the tag of doubles. The double 1 starts with another byte.
-        if ((flags & LogicalFlag) != 0 && values is { Type: Doubles, Data.Length: > 0 } && values.Data.Slice(0, 1).ToArray() is [1])
+        bool startsWithOne = values.Data.Length > 0 && values.Data.Slice(0, 1).ToArray() is [1];
+        if ((flags & LogicalFlag) != 0 && values.Type == Doubles && startsWithOne)
             values = values with { Type = Bytes };
         if ((flags & ComplexFlag) != 0)
             archive.AddRefused($"{name}/data", ComplexReason(name));

@@ -68,7 +68,8 @@ internal sealed class Mrc
 
     private void Read()
     {
-        if (Word(Field.SpaceGroup) >= VolumeStack && Word(Field.Samples, 2) is > 1 and var depth && depth < Word(Field.Lengths, 2))
+        int depth = Word(Field.Samples, 2);
+        if (Word(Field.SpaceGroup) >= VolumeStack && depth > 1 && depth < Word(Field.Lengths, 2))
             throw new InvalidDataException("The MRC file is a stack of several volumes. Save one by itself.");
         var stored = Word(Field.Mode) switch
         {
@@ -77,7 +78,9 @@ internal sealed class Mrc
             2 => Stored(NumberKind.Float, 4),
             6 => Stored(NumberKind.Unsigned, 2),
             12 => Stored(NumberKind.Float, 2),
-            0 or 101 => throw new InvalidDataException("MRC files of 4 bits cannot be read. Convert it with: newstack -mode 1 IN OUT"),
+            0 or 101 => throw new InvalidDataException(
+                "MRC files of 4 bits cannot be read. Convert it with: newstack -mode 1 IN OUT"
+            ),
             var mode => throw new InvalidDataException(
                 $"MRC mode {mode} is not one of real numbers (0, 1, 2, 6 or 12). Convert it to mode 2."
             ),
@@ -99,7 +102,9 @@ internal sealed class Mrc
             new ElementType(kind, size, isBigEndian)
         );
 
-    /// <summary>Bytes are signed since MRC2014, and were either before. Many writers state that version and keep to their own.</summary>
+    /// <summary>
+    /// Bytes are signed since MRC2014, and were either before. Many writers state that version and keep to their own.
+    /// </summary>
     private RawArray Bytes()
     {
         var (signed, unsigned) = (Stored(NumberKind.Signed, 1), Stored(NumberKind.Unsigned, 1));
@@ -113,14 +118,20 @@ internal sealed class Mrc
 
         bool isSigned = Roughness(signed) < Roughness(unsigned);
         string kind = isSigned ? "signed" : "unsigned";
-        archive.Assume("mrc-bytes", $"{archive.Path} does not say if its bytes have a sign. They are taken as {kind}, by their steps.");
+        archive.Assume(
+            "mrc-bytes",
+            $"{archive.Path} does not say if its bytes have a sign. They are taken as {kind}, by their steps."
+        );
         return isSigned ? signed : unsigned;
 
         // The wrong sign makes a jump wherever the values pass its end.
         static double Roughness(StoredArray array)
         {
             int[] frames = [0, array.Frames / 2, array.Frames - 1];
-            float[] values = [.. frames.SelectMany(frame => array.Read<float>(array.Pieces(new(frame, 1, 0, array.Rows)).First(), []))];
+            float[] values =
+            [
+                .. frames.SelectMany(frame => array.Read<float>(array.Pieces(new(frame, 1, 0, array.Rows)).First(), [])),
+            ];
             return values.Zip(values.Skip(1), (value, next) => Math.Pow(next - value, 2)).Sum();
         }
     }
@@ -144,7 +155,9 @@ internal sealed class Mrc
     private double[]? ExtendedAngles(int sections)
     {
         long length = (uint)Word(Field.ExtendedBytes);
-        if (length < 4 || TiltField() is not var (stride, offset, type, scale) || stride < offset + type.Size || (long)stride * sections > length)
+        if (length < 4 || TiltField() is not var (stride, offset, type, scale))
+            return null;
+        if (stride < offset + type.Size || (long)stride * sections > length)
             return null;
         var angles = new double[sections];
         for (int i = 0; i < sections; i++)

@@ -6,7 +6,14 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Streams float32 sections into an MRC2014 file. Its header comes last, since it has their statistics.</summary>
 internal static class MrcWriter
 {
-    public static void Write(Stream stream, int frames, int rows, int columns, Func<int, ReadOnlyMemory<float>> frame, VoxelSize voxel)
+    public static void Write(
+        Stream stream,
+        int frames,
+        int rows,
+        int columns,
+        Func<int, ReadOnlyMemory<float>> frame,
+        VoxelSize voxel
+    )
     {
         var header = new byte[Mrc.HeaderSize];
         stream.Write(header);
@@ -16,7 +23,10 @@ internal static class MrcWriter
             var values = frame(i).Span;
             stream.Write(MemoryMarshal.AsBytes(values));
             foreach (float value in values)
-                (least, greatest, sum, squares) = (Math.Min(least, value), Math.Max(greatest, value), sum + value, squares + (double)value * value);
+            {
+                (least, greatest) = (Math.Min(least, value), Math.Max(greatest, value));
+                (sum, squares) = (sum + value, squares + (double)value * value);
+            }
         }
 
         double count = (double)frames * rows * columns;

@@ -49,7 +49,9 @@ internal static class Npy
             double count = Limits.Product(header.Lengths);
             Limits.CheckExpansion(count, Math.Min(entry.CompressedLength, file.Length));
             double bytes = header.Size + count * header.Type.Size;
-            return bytes == entry.Length ? header.Open(archive.Path, Unpack(entry)) : throw FileErrors.CutShort(bytes, entry.Length);
+            return bytes == entry.Length
+                ? header.Open(archive.Path, Unpack(entry))
+                : throw FileErrors.CutShort(bytes, entry.Length);
         }
 
         Stretch Unpack(ZipArchiveEntry entry)

@@ -5,7 +5,9 @@ namespace Reconstruct.IO.Formats;
 /// <summary>The header of a raw float32 NRRD file, as 3D Slicer and ITK take it. The values follow it.</summary>
 internal static class NrrdWriter
 {
-    /// <summary>Lengths are in millimetres, which Slicer assumes. y falls from row to row, and the origin is the middle.</summary>
+    /// <summary>
+    /// Lengths are in millimetres, which Slicer assumes. y falls from row to row, and the origin is the middle.
+    /// </summary>
     public static void WriteHeader(Stream stream, int frames, int rows, int columns, VoxelSize voxel)
     {
         var (pixel, slice) = voxel.In(millimetres: 1);

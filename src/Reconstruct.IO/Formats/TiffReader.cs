@@ -40,20 +40,22 @@ internal static class TiffReader
         double tile = (double)layout.TileWidth * layout.TileHeight;
         Limits.CheckExpansion(tile, file.Length);
         if (!layout.IsPlain && tile * layout.Type.Size > Limits.PieceBytes)
-            throw new InvalidDataException($"Its strips or tiles exceed {Memory.Format(Limits.PieceBytes)}. Save it in smaller ones.");
+        {
+            throw new InvalidDataException(
+                $"Its strips or tiles exceed {Memory.Format(Limits.PieceBytes)}. Save it in smaller ones."
+            );
+        }
         double described = Math.Max(description.Pages(layout), first.Count(Tag.MetaMorphPlanes));
-        StoredArray stored = offsets.Count >= described
-            ? new PageArray(archive.Path, file, first, offsets, layout)
-            : Undescribed(archive.Path, file, first, layout, described, offsets.Count);
+        // ImageJ, MetaMorph and tifffile may give only the first page a directory, and let the others follow its pixels.
+        if (offsets.Count < described && (offsets.Count > 1 || !layout.IsPlain))
+            throw new FormatException($"it describes {described} pages and has {offsets.Count}");
+        long[] lengths = [(long)described, layout.Height, layout.Width];
+        StoredArray stored = offsets.Count < described
+            ? new RawArray(archive.Path, file.SafeFileHandle, layout.Tiles(first)[0].Offset, lengths, layout.Type)
+            : new PageArray(archive.Path, file, first, offsets, layout);
         description.CheckAxes(layout, stored.Frames);
         archive.Add("", orientation.Apply(description.Calibrate(stored)));
     }
-
-    /// <summary>ImageJ, MetaMorph and tifffile may give only the first page a directory, and let the others follow its pixels.</summary>
-    private static RawArray Undescribed(string path, FileStream file, TagDirectory first, PageLayout layout, double pages, int found) =>
-        found == 1 && layout.IsPlain
-            ? new RawArray(path, file.SafeFileHandle, layout.Tiles(first)[0].Offset, [(long)pages, layout.Height, layout.Width], layout.Type)
-            : throw new FormatException($"it describes {pages} pages and has {found}");
 
     private static bool IsImage(TagDirectory page)
     {

@@ -17,7 +17,14 @@ internal static class TiffWriter
     private const ushort Long8 = 16;
 
     // As ImageJ spells them, in millimetres.
-    private static readonly (string Name, double Size)[] Units = [("m", 1000), ("cm", 10), ("mm", 1), ("micron", 1e-3), ("nm", 1e-6)];
+    private static readonly (string Name, double Size)[] Units =
+    [
+        ("m", 1000),
+        ("cm", 10),
+        ("mm", 1),
+        ("micron", 1e-3),
+        ("nm", 1e-6),
+    ];
 
     /// <summary>Writes BigTIFF if the file would pass <paramref name="classicLimit"/> bytes.</summary>
     public static void Write(
@@ -79,7 +86,9 @@ internal static class TiffWriter
         void Offset(long value) => writer.Write(BitConverter.GetBytes(value), 0, isBig ? 8 : 4);
     }
 
-    /// <summary>ImageJ's description, of even length, and the pixels in a unit as a numerator and a denominator of 32 bits.</summary>
+    /// <summary>
+    /// ImageJ's description, of even length, and the pixels in a unit as a numerator and a denominator of 32 bits.
+    /// </summary>
     private static (byte[] Description, long Resolution) Calibration(VoxelSize voxel, int pages)
     {
         var (name, size) = voxel.UnitMillimetres is { } own

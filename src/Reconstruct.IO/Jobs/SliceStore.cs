@@ -161,7 +161,14 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(SlicePath(0))!);
         for (int slice = 0; slice < image.Length / (size * size); slice++)
-            ArrayFile.Write(SlicePath(record.Slice + slice), [size, size], _ => image.Slice(slice * size * size, size * size), voxel);
+        {
+            ArrayFile.Write(
+                SlicePath(record.Slice + slice),
+                [size, size],
+                _ => image.Slice(slice * size * size, size * size),
+                voxel
+            );
+        }
         RunRecord.Write(folder[WorkingFiles.Record(record.Slice)], record.ToJson());
         if (File.Exists(folder[WorkingFiles.Checkpoint(record.Slice)]))
             File.Delete(folder[WorkingFiles.Checkpoint(record.Slice)]);

@@ -39,7 +39,8 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
         double[] gaps = [.. Values.Zip(other.Values, (own, theirs) => InDegrees(own, Unit) - InDegrees(theirs, other.Unit))];
         return Values.Length == other.Values.Length && gaps.Max() - gaps.Min() <= degrees;
 
-        static double InDegrees(double angle, AngleUnit? unit) => unit == AngleUnit.Radians ? double.RadiansToDegrees(angle) : angle;
+        static double InDegrees(double angle, AngleUnit? unit) =>
+            unit == AngleUnit.Radians ? double.RadiansToDegrees(angle) : angle;
     }
 
     /// <summary>The angles in radians, from their <see cref="LikeliestUnit"/>.</summary>

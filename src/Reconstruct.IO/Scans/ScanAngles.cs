@@ -78,8 +78,12 @@ internal static class ScanAngles
         if (list is not null && list.Values.Length != views)
         {
             var remedy = SwapHint(projections, list.Values.Length)
-                ?? new($"Give one angle for each view with {Settings.AnglesFile}, or spread them evenly with {Settings.ArcDegrees}.");
-            throw Require.Refuse($"There are {list.Values.Length} angles in {list.Source}, but the scan has {views} views. {remedy}");
+                ?? new(
+                    $"Give one angle for each view with {Settings.AnglesFile}, or spread them evenly with {Settings.ArcDegrees}."
+                );
+            throw Require.Refuse(
+                $"There are {list.Values.Length} angles in {list.Source}, but the scan has {views} views. {remedy}"
+            );
         }
         return (options.UseViews ?? ..).Pick(views, "views");
     }

@@ -69,7 +69,11 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
                 return null;
             // Fields may state an order of their own.
             if (fields.Shape.Length == 3 && stored is { Rank: 3 } && StoredAxes.Of(archive, found, 3) is { } own)
-                fields = fields.Permuted([.. Enumerable.Range(0, 3).Select(axis => own.Places[Array.IndexOf(stored.Places, axis)])]);
+            {
+                fields = fields.Permuted([
+                    .. Enumerable.Range(0, 3).Select(axis => own.Places[Array.IndexOf(stored.Places, axis)]),
+                ]);
+            }
             return FrameStack.OfFields(fields, projections, axes);
         }
     }
@@ -77,14 +81,21 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     private static AxisOrder AxesOf(StoredArray array, AxisOrder? stored, ScanOptions options)
     {
         if (array.Shape.Length < 2)
-            throw FileErrors.Refuse(array.Path, $"A list of {array.ShapeText} numbers is not a scan. Save a sinogram as [view, cell].");
+        {
+            throw FileErrors.Refuse(
+                array.Path,
+                $"A list of {array.ShapeText} numbers is not a scan. Save a sinogram as [view, cell]."
+            );
+        }
         stored ??= AxisOrder.Usual(array.Shape.Length);
         if (options.Axes is null)
             return options.Transpose ? stored.Transposed() : stored;
         var axes = AxisOrder.Parse(options.Axes);
         return axes.Rank == array.Shape.Length
             ? axes
-            : throw Require.Refuse($"{array.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them.");
+            : throw Require.Refuse(
+                $"{array.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them."
+            );
     }
 
     /// <summary>Whether a link that leads nowhere could have been a part of the scan.</summary>
@@ -93,7 +104,13 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
             ? lacksAngles
             : leaf == "data" || FrameKeys.Leaves.Contains(leaf) || Names.GroupOf(link) == Names.GroupOf(data);
 
-    private static ScanContents WithAngles(ScanContents contents, Archive archive, string data, AngleUnit? unit, InputFiles inputs)
+    private static ScanContents WithAngles(
+        ScanContents contents,
+        Archive archive,
+        string data,
+        AngleUnit? unit,
+        InputFiles inputs
+    )
     {
         int views = contents.Projections.Frames.Length;
         if (archive.Files.Count > 1)

@@ -135,15 +135,24 @@ public static class Simulation
         double largest = tops.Max();
         var random = Noise.Generator(options.Seed);
         var middle = new float[beam.Scan.Rays];
-        SimulatedScanFile.Write(folder.Result(ScanName), beam, volume, plan.UnitMillimetres, options.Noise, largest, options.Seed, view =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            float[] readings = cache[view] ?? phantom.ProjectView(beam, volume, view);
-            options.Noise.Measure(readings, largest, random);
-            readings.AsSpan(beam.Rows / 2 * cells, cells).CopyTo(middle.AsSpan(view * cells));
-            folder.Log.Progress(0.5 + 0.5 * (view + 1) / views);
-            return readings;
-        });
+        SimulatedScanFile.Write(
+            folder.Result(ScanName),
+            beam,
+            volume,
+            plan.UnitMillimetres,
+            options.Noise,
+            largest,
+            options.Seed,
+            view =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                float[] readings = cache[view] ?? phantom.ProjectView(beam, volume, view);
+                options.Noise.Measure(readings, largest, random);
+                readings.AsSpan(beam.Rows / 2 * cells, cells).CopyTo(middle.AsSpan(view * cells));
+                folder.Log.Progress(0.5 + 0.5 * (view + 1) / views);
+                return readings;
+            }
+        );
         AtomicFile.Write(folder.Result(PictureName), Picture.Of(middle, cells).Png());
         return largest;
     }

@@ -89,7 +89,11 @@ public class ThirdPartyDataTests
         foreach (string name in names.Except(["README.md", "sources"]))
         {
             shell.Run($"run $files/{name} --center 15.5 --sweeps 4 --out @{name}");
-            Assert.That(RelativeError(shell.Values($"{name}/image.tif"), shell.Values("plain/image.tif")), Is.LessThan(1e-5), name);
+            Assert.That(
+                RelativeError(shell.Values($"{name}/image.tif"), shell.Values("plain/image.tif")),
+                Is.LessThan(1e-5),
+                name
+            );
         }
     }
 

@@ -36,7 +36,10 @@ public class VoxelSizeTests
     public void NrrdIsInMillimetres()
     {
         using var shell = Reconstructed("nrrd");
-        Assert.That(File.ReadAllText(shell["r/image.nrrd"]), Does.Contain("space directions: (0.01,0,0) (0,-0.01,0) (0,0,0.013)\n"));
+        Assert.That(
+            File.ReadAllText(shell["r/image.nrrd"]),
+            Does.Contain("space directions: (0.01,0,0) (0,-0.01,0) (0,0,0.013)\n")
+        );
     }
 
     [Test]
@@ -64,7 +67,10 @@ public class VoxelSizeTests
         shell.Run("run @s/scan.h5 --format nrrd --plain --sweeps 3 --out @mm");
         shell.Run("run @s/scan.h5 --format nrrd --plain --sweeps 3 --length-unit cm --out @cm");
         Assert.That(File.ReadAllText(shell["cm/image.nrrd"]), Does.Contain("(0.5,0,0)"));
-        Assert.That(shell.Values("cm/image.nrrd"), Is.EqualTo(shell.Values("mm/image.nrrd").Select(value => 10 * value)).Within(1e-3));
+        Assert.That(
+            shell.Values("cm/image.nrrd"),
+            Is.EqualTo(shell.Values("mm/image.nrrd").Select(value => 10 * value)).Within(1e-3)
+        );
     }
 
     private static Shell Reconstructed(string format)

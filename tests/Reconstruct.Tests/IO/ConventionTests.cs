@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Text;
 using PureHDF;
 using Reconstruct.IO;
 using Reconstruct.IO.Scans;
+using Reconstruct.IO.Scans.Conventions;
 using Reconstruct.Preprocessing;
 using static System.FormattableString;
 
@@ -56,7 +58,9 @@ public sealed class ConventionTests : IDisposable
             from k in Enumerable.Range(0, lengths[fastest])
             select usual[i * steps[slowest] + j * steps[middle] + k * steps[fastest]];
         ulong[] shape = [(ulong)lengths[slowest], (ulong)lengths[middle], (ulong)lengths[fastest]];
-        AssertIsTheScan(Save(Exchange(new(stored.ToArray(), fileDims: shape) { Attributes = { ["axes"] = axes } }, WithUnits(Degrees))));
+        AssertIsTheScan(
+            Save(Exchange(new(stored.ToArray(), fileDims: shape) { Attributes = { ["axes"] = axes } }, WithUnits(Degrees)))
+        );
     }
 
     [Test]
@@ -81,7 +85,11 @@ public sealed class ConventionTests : IDisposable
     public void AnglesAreFoundUnderTheirMotorsName([Values] bool hasRival)
     {
         var entry = Entry(Degrees, new int[6]);
-        entry["sample"] = new H5Group { ["rotation_angle"] = WithUnits(new double[6]), ["temperature"] = WithUnits(Degrees, "K") };
+        entry["sample"] = new H5Group
+        {
+            ["rotation_angle"] = WithUnits(new double[6]),
+            ["temperature"] = WithUnits(Degrees, "K"),
+        };
         entry["gts_theta"] = new H5Group { ["value"] = WithUnits(Degrees) };
         entry["stage_phi"] = hasRival ? WithUnits([0, 10, 20, 30, 40, 50]) : WithUnits([.. Degrees.Select(angle => angle + 0.1)]);
         var note = AssertIsTheScan(Save(new() { ["entry"] = entry })).Single(note => note.Code == "angles-source");
@@ -129,7 +137,13 @@ public sealed class ConventionTests : IDisposable
     {
         foreach (var (count, view) in new[] { 2, 3, 1, 4, 0, 5 }.Index())
         {
-            string name = string.Format(CultureInfo.InvariantCulture, pattern, count, Degrees[view], Degrees[view] * Math.PI / 180);
+            string name = string.Format(
+                CultureInfo.InvariantCulture,
+                pattern,
+                count,
+                Degrees[view],
+                Degrees[view] * Math.PI / 180
+            );
             ArrayFile.Write(folder[name], Values([Degrees[view]]), Rows, Cells);
         }
         Assert.That(AssertIsTheScan(folder["*"]).Select(note => note.Code), Has.Member("angles-in-names"));
@@ -142,21 +156,44 @@ public sealed class ConventionTests : IDisposable
     public void OtherNumbersInNamesAreNoAngles(string pattern, int step)
     {
         foreach (int view in Enumerable.Range(0, 6))
-            ArrayFile.Write(folder[string.Format(CultureInfo.InvariantCulture, pattern, step * view)], Values([view]), Rows, Cells);
+        {
+            ArrayFile.Write(
+                folder[string.Format(CultureInfo.InvariantCulture, pattern, step * view)],
+                Values([view]),
+                Rows,
+                Cells
+            );
+        }
         using var scan = Open(folder.Root);
-        Assert.That(scan.Geometry.Angles.Select(double.RadiansToDegrees), Is.EqualTo(new[] { 0, 30, 60, 90, 120, 150 }).Within(1e-9));
+        Assert.That(
+            scan.Geometry.Angles.Select(double.RadiansToDegrees),
+            Is.EqualTo(new[] { 0, 30, 60, 90, 120, 150 }).Within(1e-9)
+        );
     }
 
     [Test]
     public void ATiltSeriesHasItsAnglesBesideIt([Values("s.tlt", "s.rawtlt", "s.mrc.mdoc", "s.mdoc")] string name)
     {
         ArrayFile.Write(folder["s.mrc"], Values(Degrees), 6, Rows, Cells);
-        var sections = Degrees.Select((angle, z) => Invariant($"[ZValue = {z}]\r\nRotationAngle = 85\r\nTiltAngle = {angle}\r\n"));
+        var sections = Degrees.Select(
+            (angle, z) => Invariant($"[ZValue = {z}]\r\nRotationAngle = 85\r\nTiltAngle = {angle}\r\n")
+        );
         var lines = name.EndsWith("tlt", StringComparison.Ordinal)
             ? Degrees.Select(angle => Invariant($" {angle:F2}"))
             : sections.Reverse().Prepend("PixelSpacing = 2.1\r\n[T = Tilt axis angle = 85.3]");
         File.WriteAllLines(folder[name], lines);
         AssertIsTheScan(folder["s.mrc"]);
+    }
+
+    [Test]
+    public void ADamagedMdocIsReadOrRefused()
+    {
+        ArrayFile.Write(folder["s.mrc"], Values(Degrees), 6, Rows, Cells);
+        var sections = Degrees.Select((angle, z) => Invariant($"[ZValue = {z}]\nTiltAngle = {angle}\n"));
+        using var inputs = new InputFiles();
+        var stack = inputs.Open(folder["s.mrc"]).Archive;
+        byte[] text = Encoding.ASCII.GetBytes(string.Concat(sections));
+        Assert.That(Mutants.Refused(text, folder["s.mdoc"], () => TiltFiles.Find(stack, 6, inputs)), Is.GreaterThan(5));
     }
 
     [TestCase("SERI", 8)]
@@ -168,7 +205,7 @@ public sealed class ConventionTests : IDisposable
         byte[] file = File.ReadAllBytes(folder["s.mrc"]);
         var records = new byte[8 * stride];
         BinaryPrimitives.WriteInt32LittleEndian(file.AsSpan(92), records.Length);
-        System.Text.Encoding.ASCII.GetBytes(kind, file.AsSpan(104));
+        Encoding.ASCII.GetBytes(kind, file.AsSpan(104));
         (file[128], file[130]) = kind == "SERI" ? ((byte)stride, (byte)3) : ((byte)1, (byte)2);
         foreach (var (z, angle) in Degrees.Index())
         {
@@ -193,7 +230,8 @@ public sealed class ConventionTests : IDisposable
 
     private static H5Dataset Frames(double[] degrees) => new(Values(degrees), fileDims: [(ulong)degrees.Length, Rows, Cells]);
 
-    private static H5Dataset WithUnits(double[] values, string units = "degree") => new(values) { Attributes = { ["units"] = units } };
+    private static H5Dataset WithUnits(double[] values, string units = "degree") =>
+        new(values) { Attributes = { ["units"] = units } };
 
     private static H5File Exchange(H5Dataset data, H5Dataset theta) =>
         new() { ["exchange"] = new H5Group { ["data"] = data, ["theta"] = theta } };

@@ -30,7 +30,10 @@ public class LargeArrayTests
         byte[] damaged = File.ReadAllBytes(folder[name]);
         damaged[damaged.Length / 2] ^= 1;
         File.WriteAllBytes(folder["b"], damaged);
-        Assert.That(() => inputs.OpenArray(folder["b"], rank: 2), Throws.TypeOf<InputException>().With.Message.Contains("damaged"));
+        Assert.That(
+            () => inputs.OpenArray(folder["b"], rank: 2),
+            Throws.TypeOf<InputException>().With.Message.Contains("damaged")
+        );
     }
 
     private static void Write(FileStream file, string name, byte[] values)
@@ -42,7 +45,8 @@ public class LargeArrayTests
         }
 
         using var zip = name == "a.npz" ? new ZipArchive(file, ZipArchiveMode.Create) : null;
-        using var stream = zip?.CreateEntry("a.npy", CompressionLevel.Fastest).Open() ?? new GZipStream(file, CompressionLevel.Fastest);
+        using var stream = zip?.CreateEntry("a.npy", CompressionLevel.Fastest).Open()
+            ?? new GZipStream(file, CompressionLevel.Fastest);
         Npy.WriteHeader(stream, "|u1", Frames, Side, Side);
         stream.Write(values);
     }

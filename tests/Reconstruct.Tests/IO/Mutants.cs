@@ -3,7 +3,9 @@ namespace Reconstruct.Tests.IO;
 /// <summary>Seeded damage to files. RECONSTRUCT_FUZZ multiplies the number of mutants.</summary>
 internal static class Mutants
 {
-    private static readonly int Factor = int.TryParse(Environment.GetEnvironmentVariable("RECONSTRUCT_FUZZ"), out int own) ? own : 1;
+    private static readonly int Factor = int.TryParse(Environment.GetEnvironmentVariable("RECONSTRUCT_FUZZ"), out int own)
+        ? own
+        : 1;
 
     /// <summary>Each must be read or refused by name, in bounded memory. Returns how many were refused.</summary>
     public static int Refused(byte[] original, string path, Action read, int count = 60)

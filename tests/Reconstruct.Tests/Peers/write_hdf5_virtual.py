@@ -87,6 +87,7 @@ numbered("skipping", [0, 1, 3], "skipping%-2.h5:data, which is missing")
 whole = source((2, 3, 5))
 virtual("lost", (4, 3, 5), [(at[:2], whole), (at[2:], h5py.VirtualSource("absent.h5", "data", (2, 3, 5)))],
         refusal="absent.h5:data, which is missing")
-virtual("misnamed", (2, 3, 5), [(at[...], h5py.VirtualSource(whole.path, "other", (2, 3, 5)))], refusal=":other, which is missing")
+virtual("misnamed", (2, 3, 5), [(at[...], h5py.VirtualSource(whole.path, "other", (2, 3, 5)))],
+        refusal=":other, which is missing")
 virtual("short", (4, 3, 5), [(at[...], h5py.VirtualSource(whole.path, "data", (4, 3, 5)))], refusal="is 2 x 3 x 5")
 virtual("huge", (10**5, 10**4, 10**4), [(at[:2, :3, :5], whole)], refusal="claims 1E+13 values")

@@ -1,6 +1,8 @@
 namespace Reconstruct.IO.Formats.H5;
 
-/// <summary>The two arrays that index chunks. Their long blocks are cut into pages, with a bit for each that is written.</summary>
+/// <summary>
+/// The two arrays that index chunks. Their long blocks are cut into pages, with a bit for each that is written.
+/// </summary>
 internal sealed class ArrayIndex(Container file, int entryBytes, int pageBits)
 {
     private readonly HashSet<long> seen = [];
@@ -17,7 +19,8 @@ internal sealed class ArrayIndex(Container file, int entryBytes, int pageBits)
         if (block == Cursor.Undefined)
             return [];
         long bitmapBytes = (array.Pages(count) + 7) / 8;
-        return array.Block(block, array.PrefixBytes + bitmapBytes, 0, count, file.Read(block + array.PrefixBytes, bitmapBytes), 0);
+        byte[] bitmap = file.Read(block + array.PrefixBytes, bitmapBytes);
+        return array.Block(block, array.PrefixBytes + bitmapBytes, 0, count, bitmap, 0);
     }
 
     /// <summary>
@@ -27,7 +30,8 @@ internal sealed class ArrayIndex(Container file, int entryBytes, int pageBits)
     public static IEnumerable<(long Index, Cursor Entry)> Extensible(Container file, long address)
     {
         var head = file.Checked(address, 12 + 6 * file.LengthSize + file.AddressSize).Expect("EAHD"u8).Skip(2);
-        var (entryBytes, indexBits, own, firstLength, leastBlocks) = (head.Byte(), head.Byte(), head.Byte(), head.Byte(), head.Byte());
+        var (entryBytes, indexBits, own) = (head.Byte(), head.Byte(), head.Byte());
+        var (firstLength, leastBlocks) = (head.Byte(), head.Byte());
         var array = new ArrayIndex(file, entryBytes, head.Byte());
         long indexAddress = head.Skip(6 * file.LengthSize).Address();
         if (indexAddress == Cursor.Undefined)
@@ -68,7 +72,14 @@ internal sealed class ArrayIndex(Container file, int entryBytes, int pageBits)
     }
 
     /// <summary>The entries of a data block, which is the <paramref name="ordinal"/> among those that share a bitmap.</summary>
-    private IEnumerable<(long, Cursor)> Block(long address, long prefix, long first, long length, ArraySegment<byte> bitmap, long ordinal)
+    private IEnumerable<(long, Cursor)> Block(
+        long address,
+        long prefix,
+        long first,
+        long length,
+        ArraySegment<byte> bitmap,
+        long ordinal
+    )
     {
         if (address == Cursor.Undefined)
             return [];

@@ -38,7 +38,10 @@ internal static class Attributes
         double count = Box.Count(space.Lengths);
         if (count is 0 or > MostElements || !(type.Class == TypeClass.Text || type.IsVariableText || type.Number is not null))
             return null;
-        return string.Join(':', Enumerable.Range(0, (int)count).Select(_ => Value(file, type, data.Part(type.Size)).TrimEnd(' ')));
+        return string.Join(
+            ':',
+            Enumerable.Range(0, (int)count).Select(_ => Value(file, type, data.Part(type.Size)).TrimEnd(' '))
+        );
     }
 
     private static string Value(Container file, DataType type, Cursor element)

@@ -2,7 +2,9 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats.H5;
 
-/// <summary>Numbers in chunks of one shape, each of which may be compressed. The whole index is read and checked at once.</summary>
+/// <summary>
+/// Numbers in chunks of one shape, each of which may be compressed. The whole index is read and checked at once.
+/// </summary>
 internal sealed class ChunkedStorage : Storage
 {
     // The table takes 16 bytes a chunk. Beyond this many, the file must have room for their addresses.

@@ -15,7 +15,9 @@ internal enum TypeClass
     Complex = 11,
 }
 
-/// <summary>The type of a dataset's or an attribute's elements. <paramref name="Number"/> is null unless we can read it.</summary>
+/// <summary>
+/// The type of a dataset's or an attribute's elements. <paramref name="Number"/> is null unless we can read it.
+/// </summary>
 internal sealed record DataType(TypeClass Class, int Flags, long Size, ElementType? Number)
 {
     private const int IsBigEndian = 1;

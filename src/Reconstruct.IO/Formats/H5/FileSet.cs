@@ -26,7 +26,9 @@ internal sealed class FileSet : IDisposable
             relative,
         ];
         // A pipe or a device has no length, and opening it could block.
-        string? found = Array.Find(places, place => File.Exists(place) && FileErrors.Target(place) is { Exists: true, Length: > 0 });
+        string? found = Array.Find(places, place =>
+            File.Exists(place) && FileErrors.Target(place) is { Exists: true, Length: > 0 }
+        );
         return found is null ? null : Path.GetFullPath(found);
     }
 

@@ -56,5 +56,8 @@ internal sealed record Filter(int Id, string Name, uint[] Parameters)
         };
 
     private InvalidDataException Unsupported(string name) =>
-        new($"The HDF5 filter {TextFile.Quote(name)} (id {Id}) cannot be decoded. Rewrite the file with: h5repack -f GZIP=4 IN OUT");
+        new(
+            $"The HDF5 filter {TextFile.Quote(name)} (id {Id}) cannot be decoded. "
+                + "Rewrite the file with: h5repack -f GZIP=4 IN OUT"
+        );
 }

@@ -35,7 +35,9 @@ internal sealed class Indices
     public long CountBelow(long index)
     {
         int block = LastAtMost(starts, index);
-        return block < 0 ? 0 : Math.Min(before[block] + index - starts[block], block + 1 < before.Count ? before[block + 1] : Count);
+        return block < 0
+            ? 0
+            : Math.Min(before[block] + index - starts[block], block + 1 < before.Count ? before[block + 1] : Count);
     }
 
     private static int LastAtMost(List<long> ascending, long value) =>

@@ -29,7 +29,11 @@ internal sealed record Link(long Address, string? Path = null, string? FileName 
             if (!links.TryAdd(name, link))
                 throw new FormatException("a group repeats a name");
             if (links.Count > Limits.Entries)
-                throw new InvalidDataException($"It has more than {Limits.Entries} objects. Save the data in a file of their own.");
+            {
+                throw new InvalidDataException(
+                    $"It has more than {Limits.Entries} objects. Save the data in a file of their own."
+                );
+            }
         }
         return links;
     }

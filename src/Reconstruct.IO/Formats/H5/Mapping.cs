@@ -24,12 +24,17 @@ internal sealed class Mapping(Storage source, Indices[] from, Indices[] to)
         foreach (var group in groups)
         {
             double together = Box.Count(source.Chunk[group.From]);
-            for (int axis = group.To.End.Value - 1; axis >= group.To.Start.Value; together = Math.Ceiling(together / to[axis--].Count))
+            for (int axis = group.To.End.Value - 1; axis >= group.To.Start.Value; axis--)
+            {
                 chunk[axis] = Math.Max(chunk[axis], to[axis][(long)Math.Min(together, to[axis].Count) - 1] + 1 - to[axis][0]);
+                together = Math.Ceiling(together / to[axis].Count);
+            }
         }
     }
 
-    /// <summary>The least box of the source with all that a box of the virtual dataset takes from it, or null if that is nothing.</summary>
+    /// <summary>
+    /// The least box of the source with all that a box of the virtual dataset takes from it, or null if that is nothing.
+    /// </summary>
     public Transfer? Into(Box target)
     {
         long[] first = Box.Each(to.Length, axis => to[axis].CountBelow(target.Start[axis]));
@@ -48,7 +53,11 @@ internal sealed class Mapping(Storage source, Indices[] from, Indices[] to)
             throw VirtualStorage.Unsupported("A virtual dataset that takes so little of its source");
         return new(
             needed,
-            [.. groups.Zip(ordinals, (group, wanted) => (Places(from, group.From, wanted, needed), Places(to, group.To, wanted, target)))]
+            [
+                .. groups.Zip(ordinals, (group, wanted) =>
+                    (Places(from, group.From, wanted, needed), Places(to, group.To, wanted, target))
+                ),
+            ]
         );
     }
 
@@ -83,7 +92,9 @@ internal sealed class Mapping(Storage source, Indices[] from, Indices[] to)
         });
     }
 
-    /// <summary>Sets some axes of a box to hold a range of their elements. Past one on which its ends differ, all are needed.</summary>
+    /// <summary>
+    /// Sets some axes of a box to hold a range of their elements. Past one on which its ends differ, all are needed.
+    /// </summary>
     private void Cover(Box box, Range axes, long first, long last)
     {
         long[] strides = Box.Strides(Shape(from[axes]));

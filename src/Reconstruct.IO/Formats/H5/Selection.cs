@@ -43,7 +43,9 @@ internal sealed record Selection(IEnumerable<Block>[]? Axes, int Unlimited = -1)
             throw new FormatException("a virtual dataset's selection has another rank than its array");
         long end = Unlimited < 0 ? 0 : lengths[Unlimited];
         return Limited(blocks =>
-            blocks.TakeWhile(block => block.Start < end).Select(block => block with { Length = Math.Min(block.Length, end - block.Start) })
+            blocks
+                .TakeWhile(block => block.Start < end)
+                .Select(block => block with { Length = Math.Min(block.Length, end - block.Start) })
         );
     }
 
@@ -85,7 +87,9 @@ internal sealed record Selection(IEnumerable<Block>[]? Axes, int Unlimited = -1)
         }
     }
 
-    /// <summary>Boxes by their first and last corners. They must be all the combinations of some blocks along each axis.</summary>
+    /// <summary>
+    /// Boxes by their first and last corners. They must be all the combinations of some blocks along each axis.
+    /// </summary>
     private static Selection Listed(Cursor data, int rank, int width)
     {
         long count = data.Number(width);

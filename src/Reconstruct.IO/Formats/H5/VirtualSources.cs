@@ -52,10 +52,15 @@ internal sealed class VirtualSources(Node dataset, long[] stated, Dictionary<Nod
         return name with { FileName = Fill(name.FileName!), Path = Fill(name.Path!) };
 
         string Fill(string text) =>
-            string.Join('%', text.Split("%%").Select(part => part.Replace(BlockNumber, block.ToString(CultureInfo.InvariantCulture))));
+            string.Join(
+                '%',
+                text.Split("%%").Select(part => part.Replace(BlockNumber, block.ToString(CultureInfo.InvariantCulture)))
+            );
     }
 
-    /// <summary>A source for each block, until one is missing. That is the end, unless the stated shape or a later one denies it.</summary>
+    /// <summary>
+    /// A source for each block, until one is missing. That is the end, unless the stated shape or a later one denies it.
+    /// </summary>
     private void AddNumbered(Link pattern, Selection from, Selection to)
     {
         foreach (var (block, target) in to.Blocks().Index())

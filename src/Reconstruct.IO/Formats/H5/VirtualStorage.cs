@@ -5,7 +5,9 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats.H5;
 
-/// <summary>A dataset that is made of parts of others. Where the HDF5 library reads a missing source as fill, it refuses.</summary>
+/// <summary>
+/// A dataset that is made of parts of others. Where the HDF5 library reads a missing source as fill, it refuses.
+/// </summary>
 internal sealed class VirtualStorage : Storage
 {
     private readonly List<Mapping> mappings;

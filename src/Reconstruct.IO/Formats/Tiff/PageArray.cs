@@ -5,7 +5,11 @@ namespace Reconstruct.IO.Formats.Tiff;
 
 /// <summary>Pages of one layout, as frames. <paramref name="offsets"/> has where their directories are.</summary>
 internal sealed class PageArray(string path, FileStream file, TagDirectory first, List<long> offsets, PageLayout layout)
-    : StoredArray(path, offsets.Count > 1 ? [offsets.Count, layout.Height, layout.Width] : [layout.Height, layout.Width], layout.Type)
+    : StoredArray(
+        path,
+        offsets.Count > 1 ? [offsets.Count, layout.Height, layout.Width] : [layout.Height, layout.Width],
+        layout.Type
+    )
 {
     private TagDirectory page = first;
     private (long Offset, long Bytes)[]? tiles;

@@ -3,7 +3,15 @@ using Reconstruct.IO.Arrays;
 namespace Reconstruct.IO.Formats.Tiff;
 
 /// <summary>How a page stores its pixels. A strip is a tile as wide as the page.</summary>
-internal sealed record PageLayout(int Width, int Height, ElementType Type, bool IsTiled, int TileWidth, int TileHeight, TileCoding Coding)
+internal sealed record PageLayout(
+    int Width,
+    int Height,
+    ElementType Type,
+    bool IsTiled,
+    int TileWidth,
+    int TileHeight,
+    TileCoding Coding
+)
 {
     public int TilesAcross => (Width - 1) / TileWidth + 1;
 
@@ -45,7 +53,11 @@ internal sealed record PageLayout(int Width, int Height, ElementType Type, bool 
         for (int i = 0; i < tiles.Length; i++)
         {
             if (offsets[i] == 0)
-                throw new InvalidDataException("The TIFF is sparse: some of its strips or tiles were never written. Save it whole.");
+            {
+                throw new InvalidDataException(
+                    "The TIFF is sparse: some of its strips or tiles were never written. Save it whole."
+                );
+            }
             // Many writers misstate the size of plain strips, so it is taken from their shape.
             tiles[i] = (offsets[i], Coding.IsPlain ? checked((long)RowsIn(i / TilesAcross) * TileWidth * Type.Size) : counts[i]);
             page.CheckRange(tiles[i].Offset, tiles[i].Bytes);

@@ -34,7 +34,11 @@ internal sealed record TileCoding(long Compression, long Predictor, bool Reverse
 
     public static TileCoding Of(TagDirectory page)
     {
-        var coding = new TileCoding(page.Number(Tag.Compression, None), page.Number(Tag.Predictor, None), page.Number(Tag.FillOrder) == 2);
+        var coding = new TileCoding(
+            page.Number(Tag.Compression, None),
+            page.Number(Tag.Predictor, None),
+            page.Number(Tag.FillOrder) == 2
+        );
         if (coding.Compression != Jpeg && !Decoders.ContainsKey(coding.Compression))
             throw Unsupported($"TIFF compression {NameOf(coding.Compression)}");
         if (coding.Predictor > FloatingPoint)
@@ -45,7 +49,9 @@ internal sealed record TileCoding(long Compression, long Predictor, bool Reverse
         return coding.Compression == None ? coding with { Predictor = None } : coding;
     }
 
-    /// <summary>Gives the first <paramref name="rows"/> of a tile in the file's byte order. The buffer has room for all.</summary>
+    /// <summary>
+    /// Gives the first <paramref name="rows"/> of a tile in the file's byte order. The buffer has room for all.
+    /// </summary>
     public void Decode(ArraySegment<byte> packed, Span<byte> tile, int rows, int width, ElementType type, TagDirectory page)
     {
         for (int i = 0; ReversesBits && i < packed.Count; i++)

@@ -35,5 +35,5 @@ internal static class AngleUnits
     }
 
     private static string Plain(string? name) =>
-        string.Concat((name ?? "").ToLowerInvariant().Where(letter => letter is not (' ' or '_' or '-' or '[' or ']' or '(' or ')'))).TrimEnd('s');
+        string.Concat((name ?? "").ToLowerInvariant().Split([.. " _-[]()"])).TrimEnd('s');
 }

@@ -19,10 +19,18 @@ internal static class FrameKeys
             return null;
         int[] keys = archive.Find(name)!.ReadAll<int>();
         if (keys.Length != frames)
-            throw FileErrors.Refuse(archive.Path, $"Its {Names.Leaf(name)} has {keys.Length} entries for {frames} frames. Correct the file.");
+        {
+            throw FileErrors.Refuse(
+                archive.Path,
+                $"Its {Names.Leaf(name)} has {keys.Length} entries for {frames} frames. Correct the file."
+            );
+        }
         return keys.Contains(0)
             ? keys
-            : throw FileErrors.Refuse(archive.Path, $"Its {Names.Leaf(name)} marks no frame as a projection (0). Correct the file.");
+            : throw FileErrors.Refuse(
+                archive.Path,
+                $"Its {Names.Leaf(name)} marks no frame as a projection (0). Correct the file."
+            );
     }
 
     public static ScanContents Split(ScanContents contents, int[] keys)

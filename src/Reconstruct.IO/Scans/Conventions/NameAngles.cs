@@ -4,7 +4,9 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Scans.Conventions;
 
-/// <summary>Reads each frame's angle from the name of its file. An interlaced or a dose-symmetric scan has no other record.</summary>
+/// <summary>
+/// Reads each frame's angle from the name of its file. An interlaced or a dose-symmetric scan has no other record.
+/// </summary>
 internal static partial class NameAngles
 {
     // In degrees: what a number with a fraction must span to be an angle, if no word says that it is one.
@@ -17,7 +19,10 @@ internal static partial class NameAngles
         Number[][] names = [.. archive.Files.Select(file => NumbersIn(Path.GetFileName(file)))];
         if (names.Length < 3 || names.Any(numbers => numbers.Length != names[0].Length))
             return null;
-        Field[] varying = [.. names[0].Select((_, i) => new Field([.. names.Select(numbers => numbers[i])])).Where(field => field.Span > 0)];
+        Field[] varying =
+        [
+            .. names[0].Select((_, i) => new Field([.. names.Select(numbers => numbers[i])])).Where(field => field.Span > 0),
+        ];
         var marked = Array.FindAll(varying, field => field.IsMarked);
         var likely = marked.Length > 0 ? marked : Array.FindAll(varying, field => field.LooksLikeDegrees);
         if (likely is not [var angles])
@@ -50,7 +55,8 @@ internal static partial class NameAngles
     /// </summary>
     [GeneratedRegex(
         @"(?<word>angle?|theta|omega|phi|tilt|deg)?[_ =]?(?<sign>[-+]|(?<![a-z0-9])(?:m|neg|minus|p|pos|plus))?"
-            + @"(?:(?<=_)(?<whole>[0-9]{3})_(?<fraction>[0-9]{3})(?=_[0-9]+\.)|(?<whole>[0-9]{1,15})(?:[.,p](?<fraction>[0-9]{1,15}))?)"
+            + @"(?:(?<=_)(?<whole>[0-9]{3})_(?<fraction>[0-9]{3})(?=_[0-9]+\.)"
+            + @"|(?<whole>[0-9]{1,15})(?:[.,p](?<fraction>[0-9]{1,15}))?)"
             + @"(?:[_ ]?(?<unit>m?deg(?:rees?)?|m?rad(?:ians?)?|°)(?![a-z])|(?<suffix>[a-z]))?",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
@@ -91,7 +97,15 @@ internal static partial class NameAngles
         return even;
     }
 
-    private sealed record Number(double Size, int Decimals, bool HasMinus, bool FollowsWord, bool IsNamed, string? Unit, bool HasSuffix);
+    private sealed record Number(
+        double Size,
+        int Decimals,
+        bool HasMinus,
+        bool FollowsWord,
+        bool IsNamed,
+        string? Unit,
+        bool HasSuffix
+    );
 
     /// <summary>The numbers at one place in all the names.</summary>
     private sealed record Field(Number[] Numbers)
@@ -106,7 +120,11 @@ internal static partial class NameAngles
         /// <summary>After a word such as "angle", whole numbers in steps of 1 only count the files.</summary>
         public bool IsMarked =>
             Array.TrueForAll(Numbers, number => number.Unit is not null)
-            || (Array.TrueForAll(Numbers, number => number.IsNamed) && (HasFractions || Span > 1.5 * Values.Length) && Span <= MostSpan);
+            || (
+                Array.TrueForAll(Numbers, number => number.IsNamed)
+                && (HasFractions || Span > 1.5 * Values.Length)
+                && Span <= MostSpan
+            );
 
         public bool LooksLikeDegrees =>
             (HasFractions || (Values.Min() < 0 && Values.Max() > 0))

@@ -31,7 +31,9 @@ internal static class Names
 
     /// <summary>The first of some leaves that stands beside an array, under any of its names.</summary>
     public static string? FindBeside(Archive archive, string data, params string[] leaves) =>
-        leaves.SelectMany(leaf => archive.Aliases(data).Select(alias => Beside(alias, leaf))).FirstOrDefault(archive.Names.Contains);
+        leaves
+            .SelectMany(leaf => archive.Aliases(data).Select(alias => Beside(alias, leaf)))
+            .FirstOrDefault(archive.Names.Contains);
 
     /// <summary>The arrays of the scan that some data belong to, the nearest first. Other entries are other scans.</summary>
     public static string[] InEntry(Archive archive, string data)
@@ -63,6 +65,7 @@ internal static class Names
             name => Leaf(name) == "sinogram",
             name => Leaf(name) == "data" && IsSignal(archive, name),
         ];
-        return conventions.Select(follows => archive.Distinct(names.Where(follows))).FirstOrDefault(found => found.Length > 0) ?? [];
+        return conventions.Select(follows => archive.Distinct(names.Where(follows))).FirstOrDefault(found => found.Length > 0)
+            ?? [];
     }
 }

@@ -13,7 +13,10 @@ internal static class NexusEntry
         var flips = new Orientation(ReversesRows: IsSet("y_flipped"), ReversesColumns: IsSet("x_flipped"));
         if (flips == default || frames.IsPermuted || frames.Shape.Length < 3)
             return frames;
-        archive.Assume("flipped", $"The file marks its detector as flipped. That is undone, and cells and rows count as they then lie.");
+        archive.Assume(
+            "flipped",
+            $"The file marks its detector as flipped. That is undone, and cells and rows count as they then lie."
+        );
         return flips.Apply(frames);
 
         bool IsSet(string leaf) => Names.FindBeside(archive, data, leaf) is { } name && archive.Number(name) is not (null or 0);
@@ -21,7 +24,8 @@ internal static class NexusEntry
 
     /// <summary>The width of a detector pixel, if it is stated with its unit.</summary>
     public static double? PixelMillimetres(Archive archive, string data) =>
-        Names.FindBeside(archive, data, "x_pixel_size") is { } name && archive.Number(name) is > 0 and < double.MaxValue and var size
+        Names.FindBeside(archive, data, "x_pixel_size") is { } name
+        && archive.Number(name) is > 0 and < double.MaxValue and var size
             ? size * Lengths.Millimetres(archive.Attribute(name, "units"))
             : null;
 

@@ -20,14 +20,18 @@ internal static class StoredAxes
         if (roles.OfType<string>().Count() is var known && (known == 0 || known != roles.OfType<string>().Distinct().Count()))
             return null;
         Queue<string> rest = new(AxisOrder.Usual(rank).ToString().Split(',').Except(roles.OfType<string>()));
-        return rest.Count + known == rank ? AxisOrder.Parse(string.Join(',', roles.Select(role => role ?? rest.Dequeue()))) : null;
+        return rest.Count + known == rank
+            ? AxisOrder.Parse(string.Join(',', roles.Select(role => role ?? rest.Dequeue())))
+            : null;
     }
 
     /// <summary>A name for each axis, which may be that of an array beside this one; or none.</summary>
     public static string[] Labels(Archive archive, string name, int rank)
     {
         string[] aliases = [.. archive.Aliases(name)];
-        var ofGroups = aliases.Where(alias => Names.IsSignal(archive, alias)).Select(alias => archive.Attribute(Names.GroupOf(alias), "axes"));
+        var ofGroups = aliases
+            .Where(alias => Names.IsSignal(archive, alias))
+            .Select(alias => archive.Attribute(Names.GroupOf(alias), "axes"));
         return new[] { archive.Attribute(name, "axes") }
             .Concat(ofGroups)
             .Select(text => text?.Split(Separators, StringSplitOptions.RemoveEmptyEntries))
@@ -37,7 +41,8 @@ internal static class StoredAxes
 
     private static string? RoleOf(Archive archive, string data, string label)
     {
-        if (StoredAngles.IsNamedAsAngle(label) || (Names.FindBeside(archive, data, label) is { } list && StoredAngles.IsAngular(archive, list)))
+        string? list = Names.FindBeside(archive, data, label);
+        if (StoredAngles.IsNamedAsAngle(label) || (list is not null && StoredAngles.IsAngular(archive, list)))
             return "view";
         string[] words = [.. label.ToLowerInvariant().Split('_', '-', ' ').Select(word => word.TrimEnd('s'))];
         if (words.Intersect(Views).Any())

@@ -21,8 +21,14 @@ internal static class TiltFiles
         AngleList[] lists =
         [
             .. tables.Where(File.Exists).Select(path => AngleList.Read(path, inputs) with { Unit = AngleUnit.Degrees }),
-            .. archive.Angles is var (degrees, source) ? [new AngleList(degrees, AngleUnit.Degrees, source)] : Array.Empty<AngleList>(),
-            .. mdocs.Where(File.Exists).Take(1).Select(path => FileErrors.Guard(path, () => ReadMdoc(path, inputs))).OfType<AngleList>(),
+            .. archive.Angles is var (degrees, source)
+                ? [new AngleList(degrees, AngleUnit.Degrees, source)]
+                : Array.Empty<AngleList>(),
+            .. mdocs
+                .Where(File.Exists)
+                .Take(1)
+                .Select(path => FileErrors.Guard(path, () => ReadMdoc(path, inputs)))
+                .OfType<AngleList>(),
         ];
         AngleList[] fitting = Array.FindAll(lists, list => list.Values.Length == sections);
         if (fitting.Length > 0 && Array.Find(fitting, list => !list.AgreesWith(fitting[0], Agreement)) is { } other)
@@ -42,7 +48,11 @@ internal static class TiltFiles
         using var file = DataFile.OpenStream(path);
         inputs.Add(path);
         if (file.Length > MostMdocBytes)
-            throw new InvalidDataException($"An .mdoc file may have {Memory.Format(MostMdocBytes)}. List the angles in a .tlt file.");
+        {
+            throw new InvalidDataException(
+                $"An .mdoc file may have {Memory.Format(MostMdocBytes)}. List the angles in a .tlt file."
+            );
+        }
         SortedDictionary<int, double> angles = [];
         int? section = null;
         foreach (var (number, line) in TextFile.Lines(file))
@@ -53,7 +63,11 @@ internal static class TiltFiles
             if (section is not { } current || !Is("TiltAngle"))
                 continue;
             if (TextTable.ParseNumber(parts[1].Replace(',', '.')) is not { } angle || !angles.TryAdd(current, angle))
-                throw new InvalidDataException($"Line {number} has no number, or a second angle for section {current}. Correct it.");
+            {
+                throw new InvalidDataException(
+                    $"Line {number} has no number, or a second angle for section {current}. Correct it."
+                );
+            }
 
             bool Is(string key) => parts.Length == 2 && parts[0].Equals(key, StringComparison.OrdinalIgnoreCase);
         }
