@@ -15,7 +15,7 @@ public class DicomTests
     }
 
     [Test]
-    public void HowATruthOrAPriorWasReadIsSaid([Values("--truth", "--prior")] string option)
+    public void HowATruthOrAPriorWasReadIsSaid([Values("--truth", "--prior-distance 1 --prior")] string option)
     {
         using var shell = CopySlices();
         shell.Run("simulate @ct/IM1 --views 8 --out @scan");
