@@ -5,8 +5,14 @@ namespace Reconstruct.IO.Arrays;
 /// <summary>How to turn a stored frame upright: first its axes are swapped, and then each is reversed, as far as set.</summary>
 internal readonly record struct Orientation(bool Transposes = false, bool ReversesRows = false, bool ReversesColumns = false)
 {
-    /// <summary>The array must not be permuted.</summary>
-    public StoredArray Apply(StoredArray stored) => this == default ? stored : new OrientedArray(stored, this);
+    public StoredArray Apply(StoredArray stored)
+    {
+        if (this == default)
+            return stored;
+        return stored.IsPermuted
+            ? throw FileErrors.Refuse(stored.Path, "Its frames must be turned, and so be stored by rows. Save them as TIFF.")
+            : new OrientedArray(stored, this);
+    }
 }
 
 /// <summary>An array with each of its frames turned or mirrored.</summary>

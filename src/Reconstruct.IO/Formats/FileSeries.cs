@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats;
 
 /// <summary>A folder or a pattern of files that hold a frame each, in natural order.</summary>
-internal static class FileSeries
+internal static partial class FileSeries
 {
     private static readonly string[] Extensions =
         [".tif", ".tiff", ".png", ".npy", ".mrc", ".fits", ".fit", ".fts", ".edf", ".nrrd"];
@@ -115,18 +116,25 @@ internal static class FileSeries
         throw Require.Refuse($"The folder mixes files named {string.Join(", ", kinds.Take(5))}. {remedy}");
     }
 
-    /// <summary>A file's name with a star for each number, and its last number.</summary>
+    /// <summary>A file's name with a star for its numbers and what lies between them, and its last number.</summary>
     private static (string Stem, long Number) Split(string file)
     {
         string name = Path.GetFileNameWithoutExtension(file);
         int start = name.AsSpan().IndexOfAnyInRange('0', '9');
         int end = name.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
         var digits = name.AsSpan()[(name.AsSpan(0, end).LastIndexOfAnyExceptInRange('0', '9') + 1)..end];
+        string role = start >= 0 && FieldWord().Match(name[start..end]) is { Success: true } word ? $"{word}*" : "";
         return (
-            start < 0 ? name : $"{name[..start].TrimEnd('-', '+')}*{name[end..]}",
+            start < 0 ? name : $"{name[..start].TrimEnd('-', '+')}*{role}{name[end..]}",
             long.TryParse(digits, CultureInfo.InvariantCulture, out long number) ? number : 0
         );
     }
+
+    [GeneratedRegex(
+        "flat|dark|white|bright|open_?beam|(?<![a-z])(ob|di|df|dc|ff|ref|refHST|bg|bkg|air)(?![a-z])",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex FieldWord();
 
     /// <summary>Opens one file at a time, since a scan may have more than a process may keep open.</summary>
     private sealed class Series(string path, string[] files, StoredArray first, bool isPacked, Func<string, Archive> open)

@@ -98,15 +98,19 @@ internal sealed class Hdf5(Archive archive, bool isMatlab)
     {
         string group = name[..(name.LastIndexOf('/') + 1)];
         var (scale, offset) = (Number("scale_factor"), Number("add_offset"));
-        // In a transformation, an offset is a place.
-        if ((scale ?? offset) is null && Attributes.Find(dataset, "transformation_type") is null)
+        string? kind = archive.Attribute(group.TrimEnd('/'), "NX_class");
+        // Outside NeXus an offset may be anything, and in a transformation it is a place.
+        if ((scale ?? offset) is null && kind is not null && Attributes.Find(dataset, "transformation_type") is null)
         {
             scale = Number("scaling_factor") ?? Field("scaling_factor");
             offset = (Number("offset") ?? Field("offset")) * (scale ?? 1);
         }
 
-        if (Number("_FillValue") is { } missing && !double.IsNaN(missing))
-            array = new MappedArray(array, value => value == missing ? double.NaN : value);
+        double[] missing = [.. new[] { Number("_FillValue"), Number("missing_value") }.OfType<double>().Where(double.IsFinite)];
+        bool wraps = array.Type.Kind == NumberKind.Signed && Attributes.Find(dataset, "_Unsigned") is "true" or "True";
+        double range = wraps ? Math.ScaleB(1, 8 * array.Type.Size) : 0;
+        if (missing.Length > 0 || wraps)
+            array = new MappedArray(array, value => missing.Contains(value) ? double.NaN : value < 0 ? value + range : value);
         if ((scale ?? 1, offset ?? 0) != (1, 0))
             archive.Assume("scaled", $"{archive.Path}:{name} is read as {scale ?? 1} x + {offset ?? 0}, as the file states.");
         return MappedArray.Linear(array, scale ?? 1, offset ?? 0);
@@ -116,7 +120,7 @@ internal sealed class Hdf5(Archive archive, bool isMatlab)
 
         double? Field(string leaf)
         {
-            if (archive.Attribute(group.TrimEnd('/'), "NX_class") != "NXdata")
+            if (kind != "NXdata")
                 return null;
             return archive.Number($"{name}_{leaf}") ?? (name == group + "data" ? archive.Number(group + leaf) : null);
         }

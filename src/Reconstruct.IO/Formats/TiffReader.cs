@@ -46,13 +46,21 @@ internal static class TiffReader
             );
         }
         double described = Math.Max(description.Pages(layout), first.Count(Tag.MetaMorphPlanes));
+        StoredArray stored = new PageArray(archive.Path, file, first, offsets, layout);
         // ImageJ, MetaMorph and tifffile may give only the first page a directory, and let the others follow its pixels.
-        if (offsets.Count < described && (offsets.Count > 1 || !layout.IsPlain))
-            throw new FormatException($"it describes {described} pages and has {offsets.Count}");
-        long[] lengths = [(long)described, layout.Height, layout.Width];
-        StoredArray stored = offsets.Count < described
-            ? new RawArray(archive.Path, file.SafeFileHandle, layout.Tiles(first)[0].Offset, lengths, layout.Type)
-            : new PageArray(archive.Path, file, first, offsets, layout);
+        var pixels = new Stretch(file.SafeFileHandle).From(layout.Tiles(first)[0].Offset);
+        if (described > 1 && offsets.Count == 1 && layout.IsPlain && pixels.Length >= 2 * stored.Count * layout.Type.Size)
+        {
+            stored = new RawArray(archive.Path, pixels, [(long)described, layout.Height, layout.Width], layout.Type);
+        }
+        else if (described > offsets.Count)
+        {
+            archive.Warn(
+                "stale-description",
+                $"{archive.Path} has {offsets.Count} of the {described} pages that its description counts. That is harmless if ",
+                $"it was cut from a stack on purpose; otherwise, copy it again."
+            );
+        }
         description.CheckAxes(layout, stored.Frames);
         archive.Add("", orientation.Apply(description.Calibrate(stored)));
     }

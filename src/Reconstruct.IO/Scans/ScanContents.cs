@@ -17,6 +17,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
 
     public FrameStack? Darks { get; init; }
 
+    /// <summary>How the stored frames were turned upright. Fields that the user gives need the same.</summary>
+    public Orientation Orientation { get; init; }
+
     public AngleList? Angles { get; init; }
 
     public InputKind? Kind { get; init; }
@@ -41,7 +44,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         if (archive.Format == "Matrix Market")
             throw FileErrors.Refuse(archive.Path, "It is a matrix and not a scan. Solve it with a right-hand side.");
         string name = Names.OfData(archive, options.Dataset ?? dataset);
-        var array = NexusEntry.Upright(archive, name, archive.Pick(name, 2));
+        var entry = new NexusEntry(archive, name);
+        var flips = entry.Flips(archive.Pick(name, 2));
+        var array = flips.Apply(archive.Pick(name, 2));
         var stored = StoredAxes.Of(archive, name, array.Shape.Length);
         var axes = AxesOf(array, stored, options);
         var projections = FrameStack.OfProjections(array, axes);
@@ -49,11 +54,12 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         {
             Flats = Fields("data_white"),
             Darks = Fields("data_dark"),
-            Geometry = new() { UnitMillimetres = archive.PixelMillimetres ?? NexusEntry.PixelMillimetres(archive, name) },
+            Geometry = new() { UnitMillimetres = archive.PixelMillimetres ?? entry.PixelWidth() },
+            Orientation = flips,
         };
-        if (FrameKeys.Find(archive, name, projections.Frames.Length) is { } keys)
+        if (FrameKeys.Of(archive, name, projections.Frames.Length) is { } keys)
             contents = FrameKeys.Split(contents, keys);
-        NexusEntry.CheckSampleStays(archive, name, contents.Projections.Frames, projections.Frames.Length);
+        entry.CheckSampleStays(contents.Projections.Frames, projections.Frames.Length);
         if (ScanAngles.UsesStored(options))
             contents = WithAngles(contents, archive, name, options.AngleUnit, inputs);
         bool lacksAngles = ScanAngles.UsesStored(options) && contents.Angles is null;
@@ -74,7 +80,7 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
                     .. Enumerable.Range(0, 3).Select(axis => own.Places[Array.IndexOf(stored.Places, axis)]),
                 ]);
             }
-            return FrameStack.OfFields(fields, projections, axes);
+            return FrameStack.OfFields(flips.Apply(fields), projections, axes);
         }
     }
 
@@ -113,11 +119,17 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     )
     {
         int views = contents.Projections.Frames.Length;
+        // The files of a series may be sinograms.
         if (archive.Files.Count > 1)
-            return NameAngles.Find(archive, unit) is { } named ? contents.InOrderOf(named) : contents;
-        var angles = archive.Format == "MRC"
-            ? TiltFiles.Find(archive, views, inputs)
-            : StoredAngles.Find(archive, data, [views, contents.KeyedFrames ?? views], unit);
+        {
+            return contents.Axes.Places[0] == 0 && NameAngles.Find(archive, unit) is { } named
+                ? contents.InOrderOf(named)
+                : contents;
+        }
+        var angles =
+            archive.Format == "MRC"
+                ? TiltFiles.Find(archive, views, inputs)
+                : StoredAngles.Find(archive, data, [views, contents.KeyedFrames ?? views], unit);
         return contents with { Angles = angles };
     }
 

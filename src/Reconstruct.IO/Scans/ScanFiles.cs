@@ -2,6 +2,7 @@ using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Scanners;
+using Reconstruct.IO.Scans.Conventions;
 
 namespace Reconstruct.IO.Scans;
 
@@ -9,8 +10,8 @@ namespace Reconstruct.IO.Scans;
 internal sealed class ScanFiles
 {
     private readonly string path;
-    private readonly StoredArray? flats;
-    private readonly StoredArray? darks;
+    private readonly GivenFields? flats;
+    private readonly GivenFields? darks;
     private double? sampledRow;
 
     public ScanFiles(string path, ScanOptions options, InputFiles inputs)
@@ -25,7 +26,7 @@ internal sealed class ScanFiles
             ? ScanAngles.WithoutFields(list, Contents, Notes)
             : null;
         Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
-        (flats, darks) = (OpenFields(options.Flats), OpenFields(options.Darks));
+        (flats, darks) = (OpenFields(options.Flats, FrameKeys.Flat), OpenFields(options.Darks, FrameKeys.Dark));
         Notes.InsertRange(0, inputs.Notes);
 
         ScanContents OpenContents()
@@ -34,13 +35,10 @@ internal sealed class ScanFiles
             return FileErrors.Guard(archive.Path, () => ScanContents.Of(archive, name, options, inputs));
         }
 
-        StoredArray? OpenFields(string? fields)
-        {
-            if (fields is null || Scanner?.AreFieldsApplied == true)
-                return null;
-            var array = inputs.OpenArray(fields, rank: 2);
-            return Scanner?.Upright(array) ?? array;
-        }
+        GivenFields? OpenFields(string? fields, int key) =>
+            fields is null || Scanner?.AreFieldsApplied == true
+                ? null
+                : GivenFields.Open(fields, key, Scanner?.Orientation ?? Contents.Orientation, inputs);
     }
 
     public ScanOptions Options { get; }
@@ -94,11 +92,11 @@ internal sealed class ScanFiles
 
         FrameStack InUse(FrameStack frames) => frames with { FirstCell = cells[0], CellsInUse = cells.Length, Bin = Options.Bin };
 
-        FrameStack? Fields(StoredArray? given, FrameStack? stored)
+        FrameStack? Fields(GivenFields? given, FrameStack? stored)
         {
-            if (given is null && stored?.Array == whole.Array)
-                return InUse(stored.Reordered(axes));
-            return (given ?? stored?.Array) is { } array ? InUse(FrameStack.OfFields(array, whole, axes)) : null;
+            if (given is not null || stored is null)
+                return given is null ? null : InUse(given.For(whole, axes));
+            return InUse(stored.Array == whole.Array ? stored.Reordered(axes) : FrameStack.OfFields(stored.Array, whole, axes));
         }
     }
 

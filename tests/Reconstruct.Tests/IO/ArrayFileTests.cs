@@ -90,14 +90,14 @@ public class ArrayFileTests
     }
 
     [Test]
-    public void AFolderThatMixesFlatsWithProjectionsIsRefused()
+    public void AFolderThatMixesFlatsWithProjectionsIsRefused([Values("", "rock1_")] string sample)
     {
         using var folder = new ScratchFolder();
         foreach (string name in new[] { "flat_1", "tomo_1", "tomo_2" })
-            ArrayFile.Write(folder[$"{name}.tif"], new float[4], 2, 2);
+            ArrayFile.Write(folder[$"{sample}{name}.tif"], new float[4], 2, 2);
         Assert.That(
             Assert.Throws<InputException>(() => ArrayFile.Read(folder.Root)).Message,
-            Does.Contain("flat_*, tomo_*").And.Contain("ScanOptions.Flats")
+            Does.Contain(sample == "" ? "flat_*, tomo_*" : "rock*flat*, rock*").And.Contain("ScanOptions.Flats")
         );
     }
 

@@ -111,8 +111,7 @@ public sealed class ConventionTests : IDisposable
     public void AFlippedDetectorIsTurnedBack()
     {
         var entry = Entry(Degrees, new int[6]);
-        float[] mirrored = [.. Values(Degrees).Chunk(Cells).SelectMany(Enumerable.Reverse)];
-        Detector(entry)["data"] = new H5Dataset(mirrored, fileDims: [6, Rows, Cells]);
+        Detector(entry)["data"] = Mirrored(Values(Degrees));
         Detector(entry)["x_flipped"] = 1;
         AssertIsTheScan(Save(new() { ["entry"] = entry }));
     }
@@ -127,6 +126,80 @@ public sealed class ConventionTests : IDisposable
         Assert.That(notes.Count(note => note.Code == "translation"), Is.EqualTo(step > 0.01 ? 1 : 0));
     }
 
+    [Test]
+    public void AFlipAppliesToTheUsersFieldsAndOnlyMarkedOnesCount()
+    {
+        float[] flat = [.. Enumerable.Range(0, Rows * Cells).Select(pixel => 1000f + 100 * pixel)];
+        float[] counts = [.. Values(Degrees).Select((sum, ray) => flat[ray % flat.Length] * MathF.Exp(-sum))];
+        var (scan, fields) = (Entry(Degrees, new int[6]), Entry([0, 0], [0, 1]));
+        Detector(scan)["data"] = Mirrored(counts);
+        Detector(scan)["x_flipped"] = 1;
+        Detector(fields)["data"] = Mirrored([.. counts[..flat.Length], .. flat]);
+        new H5File { ["entry"] = fields }.Write(folder["flats.nx"]);
+        using var opened = Scan.Open(Save(new() { ["entry"] = scan }), new() { Plain = true, Flats = folder["flats.nx"] });
+        Assert.That(opened.ReadProjections(), Is.EqualTo(Values(Degrees)).Within(1e-5));
+    }
+
+    [Test]
+    public void ATurnedDetectorIsWarnedOf([Values(0, 180)] double turn)
+    {
+        var (entry, rotation) = (Entry(Degrees, new int[6]), WithUnits([turn]));
+        rotation.Attributes["transformation_type"] = "rotation";
+        Detector(entry)["transformations"] = new H5Group { ["ry"] = rotation };
+        Assert.That(Warnings(Save(new() { ["entry"] = entry })), Is.EqualTo(turn == 0 ? [] : new[] { "flipped" }));
+    }
+
+    [Test]
+    public void APixelIsAsLargeAsAtTheSample()
+    {
+        var entry = Entry(Degrees, new int[6]);
+        Detector(entry)["x_pixel_size"] = WithUnits([6.5], "um");
+        ((H5Group)entry["sample"])["x_pixel_size"] = WithUnits([650], "nm");
+        ((H5Group)entry["sample"])["y_pixel_size"] = WithUnits([1300], "nm");
+        using var scan = Open(Save(new() { ["entry"] = entry }));
+        Assert.That(scan.UnitMillimetres, Is.EqualTo(0.00065).Within(1e-12));
+        Assert.That(scan.Messages, Has.One.Contains("2 times as high"));
+    }
+
+    [TestCase("cooling", "degC", 30)]
+    [TestCase("temperature", "deg", 30)]
+    [TestCase("bragg_angle", "deg", 1e-4)]
+    [TestCase("phi", "", 1e-3)]
+    public void OtherReadingsAreNoAngles(string name, string units, double step)
+    {
+        var file = new H5File
+        {
+            ["data"] = Frames(Degrees),
+            [name] = WithUnits([.. Degrees.Select((_, i) => 7 + i * step)], units),
+        };
+        using var scan = Open(Save(file));
+        Assert.That(scan.Notes.Select(note => note.Code), Has.Member("arc").And.No.Member("angles-source"));
+    }
+
+    [Test]
+    public void AMotorsListIsFoundWhateverTheOrderOfTheAxes()
+    {
+        var file = new H5File
+        {
+            ["data"] = new H5Dataset(Values(Degrees), fileDims: [Rows, 6, Cells]),
+            ["angle"] = WithUnits(Degrees),
+        };
+        Assert.That(() => Open(Save(file)), Throws.TypeOf<InputException>().With.Message.Contains("Another axis has 6"));
+    }
+
+    [Test]
+    public void AGroupStandsForItsOnlyStack() =>
+        AssertIsTheScan(
+            Save(
+                new()
+                {
+                    ["1.1"] = new H5Group { ["pco"] = Frames([1, 2]) },
+                    ["4.1"] = new H5Group { ["pco"] = Frames(Degrees), ["srot"] = WithUnits(Degrees) },
+                }
+            ),
+            new() { Dataset = "4.1" }
+        );
+
     [TestCase("ct_{0:0000}_{1:000.000}deg.tif")]
     [TestCase("tilt_{1:0.0}_{0}.tif")]
     [TestCase("s2_60kV_{0:000}_{1:0.00}.npy")]
@@ -137,38 +210,76 @@ public sealed class ConventionTests : IDisposable
     {
         foreach (var (count, view) in new[] { 2, 3, 1, 4, 0, 5 }.Index())
         {
-            string name = string.Format(
-                CultureInfo.InvariantCulture,
-                pattern,
-                count,
-                Degrees[view],
-                Degrees[view] * Math.PI / 180
-            );
-            ArrayFile.Write(folder[name], Values([Degrees[view]]), Rows, Cells);
-        }
-        Assert.That(AssertIsTheScan(folder["*"]).Select(note => note.Code), Has.Member("angles-in-names"));
-    }
-
-    [TestCase("p_{0:0000}.tif", 1)]
-    [TestCase("angle_{0}.tif", 1)]
-    [TestCase("scan_0.5s_{0:000}.tif", 10)]
-    [TestCase("2024-03-01T10.{0:00}s.tif", 7)]
-    public void OtherNumbersInNamesAreNoAngles(string pattern, int step)
-    {
-        foreach (int view in Enumerable.Range(0, 6))
-        {
             ArrayFile.Write(
-                folder[string.Format(CultureInfo.InvariantCulture, pattern, step * view)],
-                Values([view]),
+                Named(pattern, count, Degrees[view], Degrees[view] * Math.PI / 180),
+                Values([Degrees[view]]),
                 Rows,
                 Cells
             );
         }
-        using var scan = Open(folder.Root);
         Assert.That(
-            scan.Geometry.Angles.Select(double.RadiansToDegrees),
-            Is.EqualTo(new[] { 0, 30, 60, 90, 120, 150 }).Within(1e-9)
+            AssertIsTheScan(folder["*"]).Single(note => note.Code == "angles-in-names").Kind,
+            Is.EqualTo(NoteKind.Assumption)
         );
+    }
+
+    // The numbers are the file's, an even ramp, one that leaps, a clock's seconds, a wavering one, and the parts of 1.5 a file.
+    [TestCase("p_{0:0000}.tif", false)]
+    [TestCase("angle_{0}.tif", false)]
+    [TestCase("scan_0.5s_{1:0000}.tif", false)]
+    [TestCase("p_{0:000}_{1:0.00}.tif", false)]
+    [TestCase("scan_{0:000}_001_0001.tif", false)]
+    [TestCase("p_{0:000}_{2:0.0}s.tif", false)]
+    [TestCase("p_{0:000}_{4:0.0}deg.tif", false)]
+    [TestCase("sino_z{2:0.0}.tif", false)]
+    [TestCase("p_{0:000}_{2:0.0}.tif", true)]
+    [TestCase("p_{0:000}_{3:00.000}.tif", true)]
+    [TestCase("p_{1:0}0deg.tif", true)]
+    [TestCase("p_{5:0}_{6:00}deg.tif", true)]
+    public void OtherNumbersInNamesAreNoAngles(string pattern, bool isInDoubt)
+    {
+        foreach (int i in Enumerable.Range(0, 30))
+        {
+            string path = Named(
+                pattern,
+                i,
+                7.1 * i,
+                3 * i + 20 * (i / 10),
+                17.013 * i % 60,
+                25 + Math.Sin(i),
+                3 * i / 2,
+                i % 2 * 50
+            );
+            ArrayFile.Write(path, Values([i]), Rows, Cells);
+        }
+        using var scan = Open(folder.Root);
+        Assert.That(scan.Geometry.Angles, Is.EqualTo(Reconstruct.Geometry.ScanGeometry.EvenAngles(30)));
+        Assert.That(scan.ReadProjections(), Is.EqualTo(Values([.. Enumerable.Range(0, 30)])));
+        Assert.That(Warnings(folder.Root).Contains("angles-in-names"), Is.EqualTo(isInDoubt));
+    }
+
+    [TestCase("p_{0:000}_{1:0.000}.tif", 111.246, true)]
+    [TestCase("p_{0:000}_{1:0}deg.tif", 1, false)]
+    [TestCase("p_{0:000}_{1:0.0}deg.tif", 1.125, false)]
+    public void NamesGiveTheTrueAngles(string pattern, double step, bool isInDoubt)
+    {
+        // Where they are exact, one file is missing.
+        double[] angles = [.. Enumerable.Range(0, 40).Where(i => step != 1 || i != 20).Select(i => step * i % 180)];
+        foreach (var (i, angle) in angles.Index())
+            ArrayFile.Write(Named(pattern, i, angle), Values([angle]), Rows, Cells);
+        using var scan = Open(folder.Root);
+        Assert.That(scan.Geometry.Angles.Select(double.RadiansToDegrees), Is.EqualTo(angles.Order()).Within(0.02));
+        Assert.That(Warnings(folder.Root).Contains("angles-in-names"), Is.EqualTo(isInDoubt));
+    }
+
+    [Test]
+    public void ALesserTiltFileCannotSpoilAGoodOneButMayWarn()
+    {
+        ArrayFile.Write(folder["s.mrc"], Values(Degrees), 6, Rows, Cells);
+        File.WriteAllLines(folder["s.tlt"], Degrees.Select(angle => Invariant($"{angle}")));
+        File.WriteAllText(folder["s.rawtlt"], "");
+        File.WriteAllText(folder["s.mrc.mdoc"], "[T = Tilt axis angle = -175.0]\n[ZValue = 0]\nTiltAngle = 1\nTiltAngle = 2\n");
+        Assert.That(AssertIsTheScan(folder["s.mrc"]).Select(note => note.Code), Has.Member("tilt-axis"));
     }
 
     [Test]
@@ -230,6 +341,12 @@ public sealed class ConventionTests : IDisposable
 
     private static H5Dataset Frames(double[] degrees) => new(Values(degrees), fileDims: [(ulong)degrees.Length, Rows, Cells]);
 
+    private static H5Dataset Mirrored(float[] values) =>
+        new(
+            values.Chunk(Cells).SelectMany(Enumerable.Reverse).ToArray(),
+            fileDims: [(ulong)values.Length / Rows / Cells, Rows, Cells]
+        );
+
     private static H5Dataset WithUnits(double[] values, string units = "degree") =>
         new(values) { Attributes = { ["units"] = units } };
 
@@ -255,6 +372,15 @@ public sealed class ConventionTests : IDisposable
         Assert.That(scan.ReadProjections(), Is.EqualTo(Values(Degrees)));
         return scan.Notes;
     }
+
+    private static string[] Warnings(string path)
+    {
+        using var scan = Open(path);
+        return [.. scan.Notes.Where(note => note.Kind == NoteKind.Warning).Select(note => note.Code)];
+    }
+
+    private string Named(string pattern, params object[] numbers) =>
+        folder[string.Format(CultureInfo.InvariantCulture, pattern, numbers)];
 
     private string Save(H5File file)
     {

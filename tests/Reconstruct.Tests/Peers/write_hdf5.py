@@ -172,3 +172,14 @@ for version in VERSIONS:
         file["data"] = array
         file["data"].attrs.update({f"filler {i}": "text" for i in range(40)}, scale_factor=0.5, add_offset=np.int16(3))
     reads_as(name, 0.5 * array + 3)
+
+stored = values(SHAPE, "i2")
+for attributes, meant in [
+    (dict(_Unsigned="true"), stored.astype("u2")),
+    (dict(missing_value=np.int16(7)), np.where(stored == 7, np.nan, stored)),
+    (dict(offset=100), stored),
+]:
+    name = f"{next(numbers)}-attributes.h5"
+    with h5py.File(name, "w") as file:
+        file.create_dataset("data", data=stored).attrs.update(attributes)
+    reads_as(name, meant)

@@ -94,3 +94,9 @@ with tifffile.TiffWriter("previews.tif") as file:
         file.write(page[::4, ::4], subfiletype=1, metadata=None)
         file.write(page, metadata=None)
 reads_as("previews.tif", cube)
+
+# Pages that were cut from ImageJ's stack with their description.
+for pages in 1, 3:
+    part = values((pages, 9, 11), "u2")
+    tifffile.imwrite(f"stale-{pages}.tif", part, photometric="minisblack", description="ImageJ=1.53\nimages=90\n", metadata=None)
+    reads_as(f"stale-{pages}.tif", part)

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Unicode;
 
 namespace Reconstruct.IO.Formats.H5;
 
@@ -55,7 +56,8 @@ internal sealed class Cursor(ArraySegment<byte> block, Container file)
     public string Text(long count)
     {
         ReadOnlySpan<byte> bytes = Bytes(count);
-        return Encoding.UTF8.GetString(bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes);
+        bytes = bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes;
+        return (Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes);
     }
 
     /// <summary>Text that a zero ends.</summary>

@@ -9,8 +9,8 @@ internal static class AngleUnits
     public static (AngleUnit Unit, double Factor)? Named(string? name) =>
         Plain(name) switch
         {
-            "°" or "º" or "arcdeg" or ['d', 'e', 'g', ..] => (AngleUnit.Degrees, 1),
-            ['r', 'a', 'd', ..] => (AngleUnit.Radians, 1),
+            "°" or "º" or "arcdeg" or "deg" or "degree" or "degre" or "degré" => (AngleUnit.Degrees, 1),
+            "rad" or "radian" => (AngleUnit.Radians, 1),
             "mrad" or "millirad" or "milliradian" => (AngleUnit.Radians, 1e-3),
             "urad" or "µrad" or "μrad" or "microrad" or "microradian" => (AngleUnit.Radians, 1e-6),
             "mdeg" or "millideg" or "millidegree" => (AngleUnit.Degrees, 1e-3),
@@ -20,6 +20,10 @@ internal static class AngleUnits
             "turn" or "rev" or "revolution" => (AngleUnit.Degrees, 360),
             _ => null,
         };
+
+    /// <summary>The degrees in such a unit.</summary>
+    public static double? Degrees(string? name) =>
+        Named(name) is var (unit, factor) ? unit == AngleUnit.Radians ? double.RadiansToDegrees(factor) : factor : null;
 
     /// <summary>The list in the unit that its file names, unless the user has <paramref name="stated"/> another.</summary>
     public static AngleList Apply(AngleList list, string? name, AngleUnit? stated)

@@ -64,6 +64,7 @@ internal static class Names
             name => Leaf(name) == "data" && FrameKeys.Leaves.Any(key => archive.Names.Contains(Beside(name, key))),
             name => Leaf(name) == "sinogram",
             name => Leaf(name) == "data" && IsSignal(archive, name),
+            name => group != "" && archive.RankOf(name) > 2,
         ];
         return conventions.Select(follows => archive.Distinct(names.Where(follows))).FirstOrDefault(found => found.Length > 0)
             ?? [];

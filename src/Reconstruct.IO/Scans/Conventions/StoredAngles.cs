@@ -11,6 +11,10 @@ internal static partial class StoredAngles
     // In degrees: lists that differ by less are a motor's demand and its reading.
     private const double Agreement = 1;
 
+    // A motor that stands still jitters by less than this many degrees, or this much in no stated unit.
+    private const double LeastDegrees = 5;
+    private const double LeastNumber = 0.3;
+
     public static bool IsNamedAsAngle(string leaf) => AngleWord().IsMatch(leaf);
 
     public static bool IsAngular(Archive archive, string name) => AngleUnits.Named(UnitOf(archive, name)) is not null;
@@ -31,24 +35,45 @@ internal static partial class StoredAngles
         if (Array.Find(usual, Fits) is { } name)
             return Read(archive, name, unit);
 
-        // Beamlines name them after their motor. A name that extends another, as theta_set does, is what was asked of it.
-        string[] labels = StoredAxes.Labels(archive, data, archive.Find(data)!.Shape.Length);
-        string[] motors = archive.Distinct(
-            entry
-                .Where(other => archive.RankOf(other) == 1 && counts.Contains((int)archive.CountOf(other)))
-                .Where(other => IsAngular(archive, other) || (IsNamedAsAngle(Motor(other)) && UnitOf(archive, other) is null))
-                .Where(Varies)
-                .OrderBy(other => (!labels.Contains(Names.Leaf(other)), !IsNamedAsAngle(Motor(other)), Motor(other).Length))
-        );
-        // A usual list that does not fit is then refused for that.
-        if (motors.Length == 0)
-            return Array.Find(usual, other => archive.CountOf(other) > 0) is { } unfit ? Read(archive, unfit, unit) : null;
-        return ChooseMotor(archive, motors, unit);
+        int[] shape = archive.Find(data)!.Shape;
+        string[] motors = Motors(archive, data, entry, counts);
+        // A list that does not fit is then refused for that, unless it fits another order of the axes.
+        if (motors.Length == 0 && Array.Find(usual, other => archive.CountOf(other) > 0) is { } unfit)
+            return Read(archive, unfit, unit);
+        motors = motors.Length > 0 ? motors : Motors(archive, data, entry, shape);
+        return motors.Length > 0 ? ChooseMotor(archive, motors, unit) : null;
 
-        bool Fits(string list) => counts.Contains((int)archive.CountOf(list)) && Varies(list);
-
-        bool Varies(string list) => archive.CountOf(list) > 1 && archive.Find(list)!.ReadAll<double>().Distinct().Skip(1).Any();
+        bool Fits(string list) => counts.Contains((int)archive.CountOf(list)) && Span(archive, list) > 0;
     }
+
+    /// <summary>
+    /// Beamlines name the angles after their motor, and the likeliest comes first. A name that extends another, as theta_set
+    /// does, is what was asked of it.
+    /// </summary>
+    private static string[] Motors(Archive archive, string data, string[] entry, int[] counts)
+    {
+        string[] labels = StoredAxes.Labels(archive, data, archive.Find(data)!.Shape.Length);
+        string[] groups = [.. archive.Aliases(data).Select(Names.GroupOf)];
+        return archive.Distinct(
+            entry
+                .Where(name => archive.RankOf(name) == 1 && counts.Contains((int)archive.CountOf(name)) && Turns(name))
+                .OrderBy(name => !labels.Contains(Names.Leaf(name)))
+                .ThenBy(name => !groups.Contains(Names.GroupOf(name)))
+                .ThenBy(name => (!IsNamedAsAngle(Motor(name)), Motor(name).Length))
+        );
+
+        bool Turns(string name) =>
+            UnitOf(archive, name) is { } unit
+                ? AngleUnits.Degrees(unit) is { } degrees
+                    && !Motor(name).Contains("temp", StringComparison.OrdinalIgnoreCase)
+                    && Span(archive, name) * degrees >= LeastDegrees
+                : IsNamedAsAngle(Motor(name)) && Span(archive, name) >= LeastNumber;
+    }
+
+    private static double Span(Archive archive, string list) =>
+        archive.Find(list)!.ReadAll<double>().Where(double.IsFinite).Order().ToArray() is [var least, .., var most]
+            ? most - least
+            : 0;
 
     [GeneratedRegex(@"theta|omega|angle|rotation|(?<![a-z])(phi|tilt|rot|[a-z]{0,2}srot)(?![a-z])", RegexOptions.IgnoreCase)]
     private static partial Regex AngleWord();

@@ -9,8 +9,8 @@ internal static class StoredAxes
 
     // Besides any name of an angle.
     private static readonly string[] Views = ["view", "projection", "frame", "image"];
-    private static readonly string[] Rows = ["y", "row", "slice", "vertical"];
-    private static readonly string[] Cells = ["x", "cell", "col", "column", "horizontal"];
+    private static readonly string[] Rows = ["y", "row", "slice", "height", "vertical"];
+    private static readonly string[] Cells = ["x", "cell", "col", "column", "width", "horizontal"];
 
     /// <summary>Null if it says nothing, or nothing that is known.</summary>
     public static AxisOrder? Of(Archive archive, string name, int rank)

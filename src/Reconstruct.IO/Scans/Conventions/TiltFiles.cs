@@ -1,4 +1,3 @@
-using System.Globalization;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 
@@ -10,28 +9,31 @@ internal static class TiltFiles
     // In degrees. Alignment refines the angles by less, apart from an offset.
     private const double Agreement = 2;
 
-    private const int MostMdocBytes = 16 << 20;
+    // In degrees: the checks find a smaller turn of the axis by themselves.
+    private const double SmallTurn = 1;
 
     /// <summary>The most refined list that has an angle for each section, or else the first; null if there is none.</summary>
     public static AngleList? Find(Archive archive, int sections, InputFiles inputs)
     {
-        string stack = archive.Path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? archive.Path[..^3] : archive.Path;
-        string[] tables = [Path.ChangeExtension(stack, ".tlt"), Path.ChangeExtension(stack, ".rawtlt")];
-        string[] mdocs = [stack + ".mdoc", Path.ChangeExtension(stack, ".mdoc")];
-        AngleList[] lists =
+        string stack = Gzip.InnerName(archive.Path);
+        string? mdoc = Array.Find([stack + ".mdoc", Path.ChangeExtension(stack, ".mdoc")], File.Exists);
+        Func<AngleList?>[] sources =
         [
-            .. tables.Where(File.Exists).Select(path => AngleList.Read(path, inputs) with { Unit = AngleUnit.Degrees }),
-            .. archive.Angles is var (degrees, source)
-                ? [new AngleList(degrees, AngleUnit.Degrees, source)]
-                : Array.Empty<AngleList>(),
-            .. mdocs
-                .Where(File.Exists)
-                .Take(1)
-                .Select(path => FileErrors.Guard(path, () => ReadMdoc(path, inputs)))
-                .OfType<AngleList>(),
+            () => Table(Path.ChangeExtension(stack, ".tlt")),
+            () => Table(Path.ChangeExtension(stack, ".rawtlt")),
+            () => archive.Angles is var (degrees, source) ? new(degrees, AngleUnit.Degrees, source) : null,
+            () => mdoc is null ? null : ReadMdoc(mdoc),
         ];
-        AngleList[] fitting = Array.FindAll(lists, list => list.Values.Length == sections);
-        if (fitting.Length > 0 && Array.Find(fitting, list => !list.AgreesWith(fitting[0], Agreement)) is { } other)
+        List<AngleList> lists = [];
+        foreach (var read in sources)
+        {
+            // Once one fits, the others serve only to check it, and a fault in them does not count.
+            if ((lists.Exists(Fits) ? Require.Attempt(() => new[] { read() }).Result?[0] : read()) is { } list)
+                lists.Add(list);
+        }
+
+        var fitting = lists.FindAll(Fits);
+        if (fitting.Find(list => !list.AgreesWith(fitting[0], Agreement)) is { } other)
         {
             archive.Warn(
                 "angles-source",
@@ -40,37 +42,25 @@ internal static class TiltFiles
             );
         }
         return fitting.Concat(lists).FirstOrDefault();
-    }
 
-    /// <summary>Each "[ZValue = n]" begins the settings of section n. Null if none has a tilt.</summary>
-    private static AngleList? ReadMdoc(string path, InputFiles inputs)
-    {
-        using var file = DataFile.OpenStream(path);
-        inputs.Add(path);
-        if (file.Length > MostMdocBytes)
+        bool Fits(AngleList list) => list.Values.Length == sections;
+
+        AngleList? Table(string path) =>
+            File.Exists(path) ? AngleList.Read(path, inputs) with { Unit = AngleUnit.Degrees } : null;
+
+        AngleList? ReadMdoc(string path)
         {
-            throw new InvalidDataException(
-                $"An .mdoc file may have {Memory.Format(MostMdocBytes)}. List the angles in a .tlt file."
-            );
-        }
-        SortedDictionary<int, double> angles = [];
-        int? section = null;
-        foreach (var (number, line) in TextFile.Lines(file))
-        {
-            string[] parts = line.Trim().Trim('[', ']').Split('=', 2, StringSplitOptions.TrimEntries);
-            if (line.TrimStart().StartsWith('['))
-                section = Is("ZValue") && int.TryParse(parts[1], CultureInfo.InvariantCulture, out int z) ? z : null;
-            if (section is not { } current || !Is("TiltAngle"))
-                continue;
-            if (TextTable.ParseNumber(parts[1].Replace(',', '.')) is not { } angle || !angles.TryAdd(current, angle))
+            inputs.Add(path);
+            var record = new Mdoc(path);
+            if (record.AxisAngle is { } turn && Math.Abs(turn) > SmallTurn)
             {
-                throw new InvalidDataException(
-                    $"Line {number} has no number, or a second angle for section {current}. Correct it."
+                archive.Warn(
+                    "tilt-axis",
+                    $"By {path}, the tilt axis is turned {turn} degrees from the vertical. That is not applied, so the image ",
+                    $"may be blurred, or a mirror image. Align the series first, as IMOD and AreTomo do."
                 );
             }
-
-            bool Is(string key) => parts.Length == 2 && parts[0].Equals(key, StringComparison.OrdinalIgnoreCase);
+            return record.Angles();
         }
-        return angles.Count == 0 ? null : new([.. angles.Values], AngleUnit.Degrees, path);
     }
 }
