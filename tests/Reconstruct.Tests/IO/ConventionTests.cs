@@ -259,6 +259,7 @@ public sealed class ConventionTests : IDisposable
     }
 
     [TestCase("p_{0:000}_{1:0.000}.tif", 111.246, true)]
+    [TestCase("Run_{0}_Ang_{2:000_000}deg_{0}.tif", 111.246, false)]
     [TestCase("p_{0:000}_{1:0}deg.tif", 1, false)]
     [TestCase("p_{0:000}_{1:0.0}deg.tif", 1.125, false)]
     public void NamesGiveTheTrueAngles(string pattern, double step, bool isInDoubt)
@@ -266,7 +267,7 @@ public sealed class ConventionTests : IDisposable
         // Where they are exact, one file is missing.
         double[] angles = [.. Enumerable.Range(0, 40).Where(i => step != 1 || i != 20).Select(i => step * i % 180)];
         foreach (var (i, angle) in angles.Index())
-            ArrayFile.Write(Named(pattern, i, angle), Values([angle]), Rows, Cells);
+            ArrayFile.Write(Named(pattern, i, angle, 1000 * angle), Values([angle]), Rows, Cells);
         using var scan = Open(folder.Root);
         Assert.That(scan.Geometry.Angles.Select(double.RadiansToDegrees), Is.EqualTo(angles.Order()).Within(0.02));
         Assert.That(Warnings(folder.Root).Contains("angles-in-names"), Is.EqualTo(isInDoubt));

@@ -43,6 +43,8 @@ internal static class NameAngles
             $"The angles are taken from the files' names, and the views are sorted by them ",
             $"({Settings.AnglesFile}, {Settings.ArcDegrees})."
         );
+        if (angles.IsHyphenated)
+            source = new($"{source} If their hyphens are minus signs, give {Settings.Clockwise.Is(true)}.");
         var (least, most) = (angles.Values.Min(), angles.Values.Max());
         if (IsMarked(angles) || angles.HasBothSigns)
             archive.Assume(Code, $"{source}");

@@ -11,9 +11,8 @@ internal sealed partial class NameField
     private NameField(Match[] matches, NameField? before)
     {
         this.matches = matches;
-        // A hyphen that joins every number to a word is no sign.
-        bool hasSigns = !All("hyphen");
-        Values = Array.ConvertAll(matches, match => (hasSigns && match.Groups["minus"].Success ? -1 : 1) * Size(match));
+        IsHyphenated = All("hyphen");
+        Values = Array.ConvertAll(matches, match => (!IsHyphenated && match.Groups["minus"].Success ? -1 : 1) * Size(match));
         Decimals = matches.Max(match => match.Groups["fraction"].Length);
         MayBeFraction = Decimals == 0 && All("joint") && before is { Span: > 0, Decimals: 0, IsCounter: false };
 
@@ -22,6 +21,9 @@ internal sealed partial class NameField
     }
 
     public double[] Values { get; }
+
+    /// <summary>Whether a hyphen joins every number to a word. That is taken as no sign.</summary>
+    public bool IsHyphenated { get; }
 
     public int Decimals { get; }
 
@@ -60,15 +62,15 @@ internal sealed partial class NameField
     }
 
     /// <summary>
-    /// A point, a comma, a p or a d may stand for the decimal point. So does the first _ of _012_500_0007, which some neutron
-    /// beamlines write for 12.5 degrees in the seventh file.
+    /// A point, a comma, a p or a d may stand for the decimal point. So does the _ in _012_500_0007 and Ang_012_500deg, which
+    /// neutron beamlines write for 12.5 degrees.
     /// </summary>
     [GeneratedRegex(
         """
         (?: (?<word> angle | theta | omega | tilt | (?<![a-z]) (?:ang|phi|deg) ) | (?<![a-z]) (?<place> [xyz] ) )?
         (?: (?<=[0-9]) (?<joint> _ ) | [_ =] )?
         (?: (?<hyphen> (?<=[a-z0-9]) )? (?<minus> - ) | \+ | (?<![a-z0-9]) (?: (?<minus> m|neg|minus ) | p|pos|plus ) )?
-        (?: (?<=_) (?<whole> [0-9]{3} ) _ (?<fraction> [0-9]{3} ) (?= _[0-9]+\. )
+        (?: (?<=_) (?<whole> [0-9]{3} ) _ (?<fraction> [0-9]{3} ) (?= _[0-9]+\. | (?<= ang_.{7} ) deg )
           | (?<whole> [0-9]{1,15} ) (?: [.,pd] (?<fraction> [0-9]{1,15} ) )? )
         (?: [_ ]? (?<unit> m?deg(?:rees?)? | m?rad(?:ians?)? | ° ) (?![a-z]) | (?<suffix> [a-z] ) )?
         """,
