@@ -161,7 +161,8 @@ internal sealed class CenterCheck
             string own = scannersCenter is { } cell ? Invariant.Text($"has {layout.ToUsersCell(cell):F2}") : "has none";
             evidence.Assume(
                 "center",
-                $"The data put the rotation centre at {layout.ToUsersCell(center):F2}; the scanner's file {own} ({Settings.Center})."
+                $"The data put the rotation centre at {layout.ToUsersCell(center):F2}; the scanner's file {own} ",
+                $"({Settings.Center})."
             );
         }
         if (doubt is not null)

@@ -9,6 +9,9 @@ internal sealed class RowCheck
 {
     private const int ThumbnailCells = 48;
 
+    // A flatter detector cannot be binned that far, and its rays are too nearly level to tell the row.
+    private const int MostCellsToARow = 12;
+
     // In binned rows: the steps of the search, and how far its answer may be from the truth.
     private const double Step = 2;
     private const double Accuracy = 0.3;
@@ -49,7 +52,8 @@ internal sealed class RowCheck
     /// <summary>Null unless the row is a scanner's, and can be tested.</summary>
     public static RowCheck? Of(ScanFiles files, RaySums sums, CancellationToken cancellation) =>
         files is { Scanner: not null, Corrects: true, Options.CenterRow: null }
-        && sums.Beam is ConeBeam { Rows: >= Thumbnails.LeastRows }
+        && sums.Beam is ConeBeam { Rows: >= Thumbnails.LeastRows and var rows }
+        && sums.Beam.Scan.Cells <= MostCellsToARow * rows
             ? new(files, sums, cancellation)
             : null;
 

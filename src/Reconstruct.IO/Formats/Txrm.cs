@@ -39,7 +39,7 @@ internal static class Txrm
         if (!start.SequenceEqual(Magic))
             throw new InvalidDataException("It does not begin as Zeiss's files do. Give it the name of its own format.");
         var streams = new Streams(archive.Path, archive.Own(RootStorage.Open(file, StorageModeFlags.LeaveOpen)), file.Length);
-        if (streams.Integer("ImageInfo/ImageWidth") is not { } width || streams.Integer("ImageInfo/ImageHeight") is not { } height)
+        if ((streams.Integer("ImageInfo/ImageWidth"), streams.Integer("ImageInfo/ImageHeight")) is not ({ } width, { } height))
         {
             throw new InvalidDataException(
                 "It is a compound file without Zeiss's images, as those of Excel 97 and Olympus are. Export it as TIFF or CSV."
@@ -114,7 +114,9 @@ internal static class Txrm
         public CfbStream? Open(string name)
         {
             string[] parts = name.Split('/');
-            return root.TryOpenStorage(parts[0], out var storage) && storage.TryOpenStream(parts[1], out var stream) ? stream : null;
+            return root.TryOpenStorage(parts[0], out var storage) && storage.TryOpenStream(parts[1], out var stream)
+                ? stream
+                : null;
         }
     }
 

@@ -13,10 +13,16 @@ internal sealed record Acquisition(SettingsFile File, string Scanner, string Pre
     // As a share: lengths that differ by less are the same but for rounding.
     private const double Rounding = 0.01;
 
+    // As a share: how far a scanner's calibration moves its scale from the nominal pitch.
+    private const double MostCalibration = 0.02;
+
     private const int MostBinning = 64;
 
     // In degrees: an axis that leans toward the source by more is meant to.
     private const double MostLean = 1;
+
+    // In cells: a lean that moves the image's rim by less does not show.
+    private const double LeastBlur = 0.5;
 
     public required double SourceOrigin { get; init; }
 
@@ -67,24 +73,25 @@ internal sealed record Acquisition(SettingsFile File, string Scanner, string Pre
     public List<Note> Notes { get; init; } = [];
 
     /// <summary>
-    /// The cell size, from the detector's pitch and from the voxel size times the magnification. Only the second shows every
-    /// binning and resizing, and those make a cell larger.
+    /// The cell size, from the detector's pitch and from the voxel size times the magnification. The second has the last word,
+    /// since only it shows every binning and calibration.
     /// </summary>
     public static double? Reconcile(SettingsFile file, double? pitch, double? magnified, string keys, List<Note> notes)
     {
-        if ((pitch, magnified) is not ({ } small, { } large))
+        if ((pitch, magnified) is not ({ } nominal, { } size))
             return pitch ?? magnified;
-        double binning = Math.Clamp(Math.Round(large / small), 1, MostBinning);
-        if (AreClose(large, binning * small))
-            return large;
-        notes.Add(
-            Note.Warning(
-                "scanner-cell-size",
-                $"In {file.Name}, {keys} contradict each other: they make a cell {small:G5} mm and {large:G5} mm. The larger ",
-                $"is taken, and the image's scale rests on it ({Settings.CellSize})."
-            )
-        );
-        return Math.Max(small, large);
+        double binning = Math.Clamp(Math.Round(size / nominal), 1, MostBinning);
+        if (Math.Abs(size / (binning * nominal) - 1) > MostCalibration)
+        {
+            notes.Add(
+                Note.Warning(
+                    "scanner-cell-size",
+                    $"In {file.Name}, {keys} contradict each other: they make a cell {nominal:G5} mm and {size:G5} mm. The ",
+                    $"second is taken, and the image's scale rests on it ({Settings.CellSize})."
+                )
+            );
+        }
+        return size;
     }
 
     /// <summary>Refuses cells that are not square.</summary>
@@ -99,12 +106,12 @@ internal sealed record Acquisition(SettingsFile File, string Scanner, string Pre
     }
 
     /// <summary>Refuses an axis that leans far toward the source, and warns of one that leans a little.</summary>
-    public static void CheckLean(SettingsFile file, string key, List<Note> notes)
+    public static void CheckLean(SettingsFile file, string key, int cells, List<Note> notes)
     {
         double lean = file.Number(key) ?? 0;
         if (Math.Abs(lean) > MostLean)
             throw Unsupported(file, new($"{key} is {lean:G4} degrees"), "laminography");
-        if (lean != 0)
+        if (Math.Abs(double.DegreesToRadians(lean)) * cells / 2 > LeastBlur)
         {
             notes.Add(
                 Note.Warning(
@@ -123,7 +130,7 @@ internal sealed record Acquisition(SettingsFile File, string Scanner, string Pre
         );
 
     public static Note OnePart(SettingsFile file, double parts) =>
-        Note.Warning(
+        Note.Assumption(
             "scanner-part",
             $"{file.Name} is of an oversize scan in {parts} parts, which are not joined. The image shows this part alone; ",
             $"run each of the others by its own settings file."

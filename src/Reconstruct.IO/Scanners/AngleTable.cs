@@ -10,7 +10,7 @@ internal static class AngleTable
 
     private static readonly char[] Separators = [' ', '\t', ':', ';', '"', '\u00A0'];
 
-    /// <summary>The degrees that each view has turned from the first, with the sign that makes the last positive.</summary>
+    /// <summary>The degrees that each view has turned from the first, with the sign that makes most steps positive.</summary>
     /// <remarks>One scanner's tables differ in their signs and their zeros, and some wrap around.</remarks>
     public static double[] ReadTurns(string path)
     {
@@ -41,9 +41,13 @@ internal static class AngleTable
         }
 
         var turns = new double[rows.Count];
+        int direction = 0;
         for (int i = 1; i < turns.Length; i++)
-            turns[i] = turns[i - 1] + Math.IEEERemainder(rows[i].Angle - rows[i - 1].Angle, FullTurn);
-        return turns is [.., < 0] ? Array.ConvertAll(turns, turn => -turn) : turns;
+        {
+            double step = Math.IEEERemainder(rows[i].Angle - rows[i - 1].Angle, FullTurn);
+            (turns[i], direction) = (turns[i - 1] + step, direction + Math.Sign(step));
+        }
+        return direction < 0 ? Array.ConvertAll(turns, turn => -turn) : turns;
     }
 
     public static InputException Refuse(string path, Message cause) =>

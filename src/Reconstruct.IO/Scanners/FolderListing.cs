@@ -7,9 +7,6 @@ namespace Reconstruct.IO.Scanners;
 /// <summary>The files of a folder. Scanners write on Windows, so the letter case of a name does not count.</summary>
 internal sealed class FolderListing
 {
-    // Numbers are padded to so many digits, or not at all.
-    private const int LeastPadding = 4;
-
     public FolderListing(string path)
     {
         Folder = path;
@@ -43,8 +40,11 @@ internal sealed class FolderListing
             ? new(found)
             : null;
 
-    /// <summary>The TIFF files whose names are a prefix and a number, in the order of those numbers.</summary>
-    public (long Number, string Path)[] Numbered(string prefix)
+    /// <summary>
+    /// The TIFF files whose names are a prefix and a number, in the order of those numbers. Those of different widths are
+    /// different series: the narrowest whose length <paramref name="fits"/> is taken, or else the longest.
+    /// </summary>
+    public (long Number, string Path)[] Numbered(string prefix, Func<int, bool>? fits = null)
     {
         List<(long Number, string Path, int Digits)> found = [];
         foreach (string file in Tiffs)
@@ -59,11 +59,18 @@ internal sealed class FolderListing
             }
         }
 
-        // Beside part0001, part20001 is of another scan, but part10000 may follow part9999.
-        int digits = found.Select(file => file.Digits).DefaultIfEmpty().Min();
-        double overflow = Math.Pow(10, digits);
-        bool overflows = digits < LeastPadding || found.Exists(file => file.Number == overflow - 1);
-        return [.. found.Where(file => overflows || file.Digits == digits).Select(file => (file.Number, file.Path)).Order()];
+        List<(long Number, string Path)[]> series = [];
+        foreach (var width in found.GroupBy(file => file.Digits, file => (file.Number, file.Path)).OrderBy(group => group.Key))
+        {
+            (long Number, string Path)[] files = [.. width.Order()];
+            // Beside part0001, part20001 is of another scan, but part10000 may follow part9999.
+            bool isPadded = files[0].Number < Math.Pow(10, width.Key - 1);
+            if (series is [.., var last] && !isPadded && files[0].Number - last[^1].Number <= last.Length)
+                series[^1] = [.. last, .. files];
+            else
+                series.Add(files);
+        }
+        return series.Find(files => fits?.Invoke(files.Length) == true) ?? series.MaxBy(files => files.Length) ?? [];
     }
 
     private static bool IsNamed(string path, string? name) =>

@@ -23,7 +23,7 @@ internal static class Nikon
         if (rows > 1)
             Acquisition.RequireSquare(file, pitch, file.Size("DetectorPixelSizeY", unit), "DetectorPixelSizeX and Y");
         List<Note> notes = [];
-        Acquisition.CheckLean(file, "ObjectTilt", notes);
+        Acquisition.CheckLean(file, "ObjectTilt", cells, notes);
 
         // Older files place the axis at the detector's top and bottom, and newer ones at the object.
         var (top, bottom) = (Cells("CentreOfRotationTop") ?? 0, Cells("CentreOfRotationBottom") ?? 0);

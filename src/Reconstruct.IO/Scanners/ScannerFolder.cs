@@ -17,8 +17,9 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
     private readonly List<Note> notes = [.. stated.Notes];
     private readonly Orientation orientation = new(ReversesRows: true, ReversesColumns: stated.IsMirrored);
 
-    private bool AreAnglesGiven =>
-        options.ArcDegrees is not null || options.IncludeEnd || options.AnglesFile is not null || !options.Angles.IsEmpty;
+    private bool AreAnglesGiven => !ScanAngles.UsesStored(options);
+
+    private bool AreAnglesListed => options.AnglesFile is not null || !options.Angles.IsEmpty;
 
     public ScannerScan Open()
     {
@@ -35,8 +36,8 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         var folder = own.Subfolder(stated.Subfolder) is { } inner && inner.Numbered(stated.Prefix).Length > 0 ? inner : own;
         string prefix = FindPrefix(folder);
         string[] all = Projections(folder, prefix);
-        // The view that closes a turn repeats the first.
-        string[] used = all.Length == stated.Views + 1 && !options.IncludeEnd ? all[..^1] : all;
+        // The view that closes a turn repeats the first. A user's list has an angle for every file.
+        string[] used = all.Length == stated.Views + 1 && !options.IncludeEnd && !AreAnglesListed ? all[..^1] : all;
         var frames = OpenFrames(folder, prefix, used);
         var contents = ScannerScan.ContentsOf(file.Path, frames, options, inputs);
         bool hasOpenEnd = !AreAnglesGiven && stated.Span > 0 && all.Length == stated.Views;
@@ -49,7 +50,7 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
             Angles = AreAnglesGiven || hasOpenEnd ? null : Angles(used.Length, all.Length),
             Geometry = Geometry(frames, contents),
         };
-        return new(contents with { Notes = [ScannerScan.Summary(file.Path, format), .. notes] }, format)
+        return new(contents with { Notes = [ScannerScan.Summary(file.Path, format, options), .. notes] }, format)
         {
             Orientation = orientation,
             WhiteLevel = stated.WhiteLevel,
@@ -68,7 +69,7 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         string[] fitting =
         [
             .. folder.Prefixes.Where(prefix =>
-                !prefix.Contains("_rec", StringComparison.OrdinalIgnoreCase) && IsCount(folder.Numbered(prefix).Length)
+                !prefix.Contains("_rec", StringComparison.OrdinalIgnoreCase) && IsCount(folder.Numbered(prefix, IsCount).Length)
             ),
         ];
         if (fitting is not [var only])
@@ -85,10 +86,10 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
 
     private string[] Projections(FolderListing folder, string prefix)
     {
-        var found = folder.Numbered(prefix);
-        long first = Math.Min(found[0].Number, 1);
+        var found = folder.Numbered(prefix, IsCount);
+        long first = found[0].Number;
         int stray = Enumerable.Range(0, found.Length).FirstOrDefault(i => found[i].Number != first + i, -1);
-        if (stray >= 0 && options.AnglesFile is null && options.Angles.IsEmpty)
+        if (stray >= 0 && !AreAnglesListed)
         {
             string fault = found[stray].Number < first + stray ? "repeats a number" : "follows a gap in the numbers";
             throw file.Refuse(
@@ -155,15 +156,17 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
             );
         }
 
-        var beam = ScannerScan.Beam(stated.SourceOrigin, stated.SourceDetector, stated.CellSize, contents.Projections.Rows, options);
+        var (near, far) = (stated.SourceOrigin, stated.SourceDetector);
+        var beam = ScannerScan.Beam(near, far, stated.CellSize, contents.Projections.Rows, options);
         if (contents.Axes != AxisOrder.Usual(3))
             return beam;
         double? center = cells == statedCells && stated.Center(cells) is { } cell && cell > 0 && cell < cells ? cell : null;
         if (center is not null)
             CheckOffset(cells);
         Dictionary<string, double> parameters = [];
-        bool isCone = (options.Geometry ?? beam.Kind) == BeamKind.Cone;
-        if (isCone && options.CenterRow is null && CenterRow(rows, statedRows) is { } row)
+        // A single row that was cut from the frames may lie off the central plane too.
+        double? level = options is { Geometry: null or BeamKind.Cone, CenterRow: null } ? CenterRow(rows, statedRows) : null;
+        if (level is { } row && beam.Kind == BeamKind.Cone)
             parameters["centerRow"] = row;
         if (Math.Abs(double.DegreesToRadians(stated.Tilt)) * (rows - 1) / 2 > LeastShift)
             parameters["tilt"] = stated.Tilt;

@@ -36,6 +36,7 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
     /// <summary>Null unless the path is a scanner's own file, or a folder that holds one.</summary>
     public static ScannerScan? Open(string path, ScanOptions options, InputFiles inputs)
     {
+        options = InMillimetres(options);
         if (File.Exists(path))
             return IsKnown(path) ? OpenFile(path, options, inputs) : null;
         if (!Directory.Exists(path))
@@ -45,11 +46,9 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
         [
             .. new FolderListing(path).Files.Where(file => IsKnown(file) && !Zeiss.IsDrift(file)).OrderBy(file => file.Length),
         ];
-        if (found.Length == 0)
-            return null;
-        if (found.Length > 1)
-            RequireOneScan(path, found, options, inputs);
-        return OpenFile(found[0], options, inputs);
+        if (found.Length <= 1)
+            return found is [var only] ? OpenFile(only, options, inputs) : null;
+        return new ScannerFolder(OneScan(path, found, options, inputs), options, inputs).Open();
     }
 
     /// <summary>The contents of frames that are upright, in the order of the axes that the options give.</summary>
@@ -72,14 +71,29 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
             UnitMillimetres = 1,
         };
 
-    public static Note Summary(string path, string format) =>
-        Note.Assumption("scanner", $"The geometry is that of {Path.GetFileName(path)} ({format}), so the image is in 1/mm.");
+    public static Note Summary(string path, string format, ScanOptions options) =>
+        Note.Assumption(
+            "scanner",
+            $"The geometry is that of {Path.GetFileName(path)} ({format}), so the image is in 1/",
+            $"{(options.LengthUnit is { } unit ? Invariant.Name(unit) : "mm")}."
+        );
 
     /// <summary>Turns fields as the projections were turned.</summary>
     public StoredArray Upright(StoredArray fields) =>
         fields.IsPermuted && Orientation != default
             ? throw FileErrors.Refuse(fields.Path, "Fields for a scanner's folder must be stored by rows. Save them as TIFF.")
             : Orientation.Apply(fields);
+
+    /// <summary>The user's lengths stand in for those that a file lacks, and are compared with the rest.</summary>
+    private static ScanOptions InMillimetres(ScanOptions options) =>
+        (GeometryChoices.Of(options).UnitMillimetres ?? 1) is var unit and not 1
+            ? options with
+            {
+                SourceOrigin = options.SourceOrigin * unit,
+                SourceDetector = options.SourceDetector * unit,
+                CellSize = options.CellSize * unit,
+            }
+            : options;
 
     private static bool IsKnown(string path) => Zeiss.Recognises(path) || Array.Exists(Readers, one => one.Recognises(path));
 
@@ -94,13 +108,14 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
             ? FileErrors.Guard(path, () => Zeiss.Open(path, options, inputs))
             : new ScannerFolder(Read(path, options, inputs), options, inputs).Open();
 
-    private static void RequireOneScan(string folder, string[] files, ScanOptions options, InputFiles inputs)
+    private static Acquisition OneScan(string folder, string[] files, ScanOptions options, InputFiles inputs)
     {
         if (!Array.Exists(files, Zeiss.Recognises))
         {
-            var first = Read(files[0], options, inputs);
-            if (files.Skip(1).All(file => Read(file, options, inputs).AgreesWith(first)))
-                return;
+            var copies = Array.ConvertAll(files, file => Read(file, options, inputs));
+            // The copy that a reconstruction leaves has the tilt that it found.
+            if (Array.TrueForAll(copies, copy => copy.AgreesWith(copies[0])))
+                return Array.Find(copies, copy => copy.Tilt != 0) ?? copies[0];
         }
 
         string names = string.Join(", ", files.Take(MostNamesShown).Select(Path.GetFileName));

@@ -22,6 +22,8 @@ internal sealed class SettingsFile
         ["inch"] = 25.4,
     };
 
+    private static readonly char[] GroupMarks = ['.', ',', ' ', '\'', '\u2019', '\u00A0', '\u202F'];
+
     private readonly List<Entry> entries;
 
     private SettingsFile(string path, List<Entry> entries) => (Path, this.entries) = (path, entries);
@@ -34,16 +36,17 @@ internal sealed class SettingsFile
     {
         List<Entry> entries = [];
         string section = "";
-        foreach (var (number, text) in Lines(path, MostBytes))
+        var lines = Lines(path, MostBytes);
+        foreach (var (number, text) in lines)
         {
             string line = text.Trim();
             if (line is ['[', .. var name, ']'])
                 section = Fold(name);
             else if (line.Split(separator, 2) is [var key, var value])
-                entries.Add(new(section, Fold(key), value.Trim().Trim('"').Trim(), number));
+                entries.Add(new(section, Fold(key), value.Trim().Trim('"').Trim(), number, number < lines.Count));
             // XRE's files put some values on the line below their key.
             else if (separator == ':' && entries is [.., { Value: "" } last] && last.Line == number - 1)
-                entries[^1] = last with { Value = line };
+                entries[^1] = last with { Value = line, IsEnded = number < lines.Count };
         }
         return new(path, entries);
     }
@@ -78,11 +81,16 @@ internal sealed class SettingsFile
             return Fold(new string(start, 0, reader.ReadBlock(start)));
         })).Result ?? "";
 
-    /// <summary>A number with a decimal point or comma. Where it has both, the first groups the thousands.</summary>
+    /// <summary>A number whose last point or comma is the decimal one. Other marks may only group its thousands.</summary>
     public static double? Parse(string text)
     {
-        bool hasDecimalComma = text.LastIndexOf(',') > text.LastIndexOf('.');
-        string plain = (hasDecimalComma ? text.Replace(".", "").Replace(',', '.') : text.Replace(",", "")).Replace('−', '-');
+        text = text.Trim().Replace('−', '-');
+        int mark = text.LastIndexOfAny(['.', ',']);
+        string whole = mark < 0 ? text : text[..mark];
+        string[] groups = whole.Split(GroupMarks);
+        if (groups.Skip(1).Any(group => group.Length != 3) || (mark >= 0 && whole.Contains(text[mark])))
+            return null;
+        string plain = string.Concat(groups) + text[whole.Length..].Replace(',', '.');
         return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
             && Math.Abs(value) <= MostValue
             ? value
@@ -102,6 +110,13 @@ internal sealed class SettingsFile
         var found = entries.FindAll(entry => entry.Key == name && entry.Value.Length > 0);
         if (found.Find(entry => entry.Section == found[0].Section && entry.Value != found[0].Value) is { } other)
             throw Refuse($"Lines {found[0].Line} and {other.Line} give different values for {key}. Remove the wrong one.");
+        if (found is [{ IsEnded: false }])
+        {
+            throw Refuse(
+                $"It stops within the line of {key}, so that may be cut short. Copy the file from the scanner again, or end ",
+                $"the line if it is whole."
+            );
+        }
         return found.FirstOrDefault()?.Value;
     }
 
@@ -148,11 +163,11 @@ internal sealed class SettingsFile
     {
         if (Text(key) is not { } text)
             return null;
-        string value = Fold(text.Split(';')[0]);
+        string value = text.Split(';')[0];
         int end = value.AsSpan().LastIndexOfAnyInRange(',', '9') + 1;
-        return Parse(value[..end]) * scale(value[end..])
+        return Parse(value[..end]) * scale(Fold(value[end..]))
             ?? throw Refuse($"{key} is {TextFile.Quote(text)}, which is not a number that it could be. Correct it.");
     }
 
-    private sealed record Entry(string Section, string Key, string Value, int Line);
+    private sealed record Entry(string Section, string Key, string Value, int Line, bool IsEnded);
 }

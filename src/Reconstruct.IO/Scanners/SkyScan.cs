@@ -28,7 +28,17 @@ internal static class SkyScan
 
         double?[] binning = [.. (file.Text("Camera binning") ?? "1x1").Split('x', 'X').Select(SettingsFile.Parse)];
         Acquisition.RequireSquare(file, binning[0], binning[^1], "Camera binning");
-        Acquisition.RequireSquare(file, system.Number("Camera X/Y Ratio") ?? system.Number("CameraXYRatio"), 1, "its X/Y ratio");
+        if ((system.Number("Camera X/Y Ratio") ?? system.Number("CameraXYRatio")) is { } ratio && !Acquisition.AreClose(ratio, 1))
+        {
+            notes.Add(
+                Note.Assumption(
+                    "scanner-ratio",
+                    $"The camera's X/Y ratio is {ratio:G5}. The cells are taken as square, as NRecon takes them, so lengths ",
+                    $"along the axis may be off by that factor."
+                )
+            );
+        }
+
         double? voxel = file.Size(VoxelKey, "um");
         // The user's calibration of the scale goes into the scaled size.
         if (file.Size($"Scaled {VoxelKey}", "um") is { } scaled)

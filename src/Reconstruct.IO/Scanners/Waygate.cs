@@ -24,7 +24,7 @@ internal static class Waygate
         var (rows, cells, views) = (image.Count("DimY"), image.Count("DimX"), scan.Count("NumberImages"));
         if (rows > 1)
             Acquisition.RequireSquare(file, geometry.Size("VoxelSizeX"), geometry.Size("VoxelSizeY"), "VoxelSizeX and Y");
-        var notes = CheckMode(file);
+        var notes = CheckMode(file, cells);
         var (pitch, magnified) = (file.In("Detector").Size("PixelsizeX"), geometry.Size("VoxelSizeX") * far / near);
         double? size = Acquisition.Reconcile(file, pitch, magnified, "PixelsizeX and VoxelSizeX", notes);
 
@@ -46,7 +46,7 @@ internal static class Waygate
         };
     }
 
-    private static List<Note> CheckMode(SettingsFile file)
+    private static List<Note> CheckMode(SettingsFile file, int cells)
     {
         foreach (var (section, key, mode) in Modes)
         {
@@ -55,7 +55,7 @@ internal static class Waygate
         }
 
         List<Note> notes = [];
-        Acquisition.CheckLean(file.In("Geometry"), "Tilt", notes);
+        Acquisition.CheckLean(file.In("Geometry"), "Tilt", cells, notes);
         if (file.In("Multiscan") is var parts && parts.Number("Active") is not (null or 0))
             notes.Add(Acquisition.OnePart(file, parts.Number("NrScans") ?? 2));
         if (file.In("VSensor").Number("NumTiles") is > 1 and var tiles)

@@ -20,8 +20,12 @@ internal static class Xre
     {
         char separator = SeparatorOf(path)!.Value;
         var file = SettingsFile.Read(path, separator);
-        if (file.Text("scan type") is { } type && type.Contains("heli", StringComparison.OrdinalIgnoreCase))
-            throw Acquisition.Unsupported(file, new($"Its scan type is {TextFile.Quote(type)}"), "a helical scan");
+        foreach (string key in (string[])["scan type", "Vertical mode"])
+        {
+            if (file.Text(key) is { } mode && mode.Contains("heli", StringComparison.OrdinalIgnoreCase))
+                throw Acquisition.Unsupported(file, new($"Its {key} is {TextFile.Quote(mode)}"), "a helical scan");
+        }
+
         if (file.In("CT-parameters IN") is var section && section.Text("SOD") is not null)
             return Describe(section, file, options, "mm");
         return Describe(file, file, options, separator == ':' ? "um" : "mm");
@@ -50,10 +54,11 @@ internal static class Xre
         double? size = Acquisition.Reconcile(file, pitch, magnified, "the pixel size and Voxel size", notes);
 
         double start = geometry.Number("Start angle") ?? file.Number("Start angle") ?? 0;
+        // These count from the top left corner of the frame, and not from the middle of its first cell.
         double? center = file.Number("COR") ?? file.Number("Centre of rotation");
         double? down = file.Number("VC") ?? file.Number("Vertical centre");
         int views = file.Count(file.Text("total projections") is null ? "# projections" : "total projections");
-        return new(file, "XRE", "scan_", views)
+        return new(file, "XRE", file.Text("File base name") ?? "scan_", views)
         {
             SourceOrigin = near,
             SourceDetector = far,
@@ -62,10 +67,24 @@ internal static class Xre
             Step = null,
             Span = (geometry.Number("Last angle") ?? file.Number("Last angle")) - start,
             Fields = ("io", "di"),
-            Center = _ => center,
-            CenterRow = count => count - 1 - down,
+            Frame = Frame(file, size),
+            Center = _ => center - 0.5,
+            CenterRow = count => count - down - 0.5,
             AxisOffset = center - (file.Number("HC") ?? file.Number("Horizontal centre")) ?? 0,
             Notes = notes,
         };
+    }
+
+    /// <summary>Unless the file counts them, the cells fill a region that it gives in unbinned pixels.</summary>
+    private static (int Rows, int Cells)? Frame(SettingsFile file, double? cellSize)
+    {
+        if (file.Text("Rows") is not null && file.Text("Columns") is not null)
+            return (file.Count("Rows"), file.Count("Columns"));
+        double?[] edges = [.. (file.Text("ROI (LTRB)") ?? "").Split(',', ';').Select(SettingsFile.Parse)];
+        double? pitch = file.Size("Original pixel size");
+        if (edges is not [{ } left, { } top, { } right, { } bottom] || cellSize / pitch is not { } ratio)
+            return null;
+        double binning = Math.Max(Math.Round(ratio), 1);
+        return ((int)((bottom - top + 1) / binning), (int)((right - left + 1) / binning));
     }
 }

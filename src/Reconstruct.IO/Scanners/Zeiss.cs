@@ -17,6 +17,9 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
     // A source that is farther from the detector than this has its distances in micrometres.
     private const double MostMillimetres = 5000;
 
+    // No pixel is that large.
+    private const double MostMicrometres = 1e5;
+
     // In pixels: the stage may move the object this far along the axis against rings, which the shifts undo.
     private const double MostDither = 100;
 
@@ -50,15 +53,16 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
 
         var contents = ScannerScan.ContentsOf(archive.Path, array, options, inputs);
         string format = Invariant.Text($"Zeiss, with {frames.Frames} projections");
-        List<Note> notes = [ScannerScan.Summary(archive.Path, format)];
+        List<Note> notes = [ScannerScan.Summary(archive.Path, format, options)];
         if (isAligned)
             notes.Add(Note.Assumption("scanner-shifts", $"Each view is shifted and scaled by what the file records for it."));
+        // They are the object's angles, and the source's run the other way.
+        double[]? angles = ByView(Txrm.Angles)?.Select(angle => -angle).ToArray();
         contents = contents with
         {
             Kind = InputKind.Counts,
             Flats = isAligned || flats is null ? null : FrameStack.OfFields(flats, contents.Projections, contents.Axes),
-            // They are the object's angles, and the source's run the other way.
-            Angles = ByView(Txrm.Angles) is { } angles ? new([.. angles.Select(angle => -angle)], AngleUnit.Degrees, archive.Path) : null,
+            Angles = angles is null ? null : new(angles, AngleUnit.Degrees, archive.Path),
             Geometry = geometry,
             Notes = notes,
         };
@@ -70,7 +74,7 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
     private GeometryChoices Geometry(ScanOptions options)
     {
         // It is the size at the axis.
-        double? pixel = archive.Number(Txrm.PixelSize) is > 0 and < double.PositiveInfinity and var size ? size * Micrometre : null;
+        double? pixel = archive.Number(Txrm.PixelSize) is > 0 and < MostMicrometres and var size ? size * Micrometre : null;
         if (pixel is null && options.CellSize is null)
             throw Require.Refuse($"It has no {Txrm.PixelSize}. Give the detector's with {Settings.CellSize}, in millimetres.");
         if (ByView(Txrm.Heights) is { } heights && (heights.Max() - heights.Min()) * Micrometre > MostDither * pixel)
@@ -81,7 +85,8 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
         if (kind != Cone && source is null or 0)
             return new() { Kind = BeamKind.Parallel, CellSize = pixel, UnitMillimetres = 1 };
         double unit = source + detector > MostMillimetres ? Micrometre : 1;
-        var (near, far) = (source > 0 ? source * unit : options.SourceOrigin, (source + detector) * unit ?? options.SourceDetector);
+        double? near = source > 0 ? source * unit : options.SourceOrigin;
+        double? far = (source > 0 ? (source + detector) * unit : null) ?? options.SourceDetector;
         if (near is null || far is null)
         {
             throw Require.Refuse(

@@ -28,7 +28,10 @@ internal sealed class ConeTrial
         int[] views = [.. Enumerable.Range(0, cone.Views)];
         // Coarse voxels fit a blurred object far better than a sharp one.
         foreach (var (row, sinogram) in TiltSearch.Smoothed(projections).Sinograms.Index())
-            Sinogram.SetRow(sums, row, cone.Rows, cone.Cells, new CoarseScan(sinogram, cone.Cells, default, views, cone.Cells).Sums);
+        {
+            float[] blurred = new CoarseScan(sinogram, cone.Cells, default, views, cone.Cells).Sums;
+            Sinogram.SetRow(sums, row, cone.Rows, cone.Cells, blurred);
+        }
         cone.Straighten(sums);
     }
 
