@@ -1,5 +1,4 @@
 using Reconstruct.IO;
-using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
 
 namespace Reconstruct.Tests.Scanners;
@@ -18,8 +17,7 @@ public class ScannerImageTests
             Start = maker is Maker.Waygate or Maker.SkyScan ? 0 : 37.5,
         });
         Assert.That(scan.AssertRight(), Does.Contain("1/mm").And.Contain("fit this scanner's usual").And.Not.Contain("warning"));
-        using var image = DataFile.Open(scan.Shell["out/image.tif"]);
-        Assert.That(image.PixelMillimetres, Is.EqualTo(Stage.Voxel).Within(1e-5));
+        Assert.That(File.ReadAllText(scan.Shell["out/image.tif"]), Does.Contain("unit=mm").And.Contain("spacing=0.5\n"));
     }
 
     [Test]

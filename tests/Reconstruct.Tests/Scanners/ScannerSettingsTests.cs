@@ -102,7 +102,7 @@ public partial class ScannerSettingsTests
     [TestCase(Maker.SkyScan, "=1.002", "=1.05", "scanner-ratio", NoteKind.Assumption)]
     [TestCase(Maker.SkyScan, "=750", "=760", null, null)]
     [TestCase(Maker.XreScan, "Voxel size : 500", "Voxel size : 0.5", null, null)]
-    public void ADoubtIsNotedAndTheVoxelSizeKeepsTheScale(Maker maker, string old, string text, string code, NoteKind? kind)
+    public void ADoubtIsNotedAndTheVoxelSizeKeepsTheScale(Maker maker, string old, string text, string? code, NoteKind? kind)
     {
         using var scan = new Scanned(maker, Stage.Tiny);
         scan.Edit(old, text);
