@@ -42,6 +42,14 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         var winner = (files.Corrects && !isConvincing ? Challenge(first) : first) ?? throw refusal!;
         if (AreAxesOpen && !IsInStoredOrder(winner))
             evidence.Assume("axes", $"The data fit {Settings.Axes.Is(winner.Reader.Choice.Axes)}, which is taken.");
+        if (files.Scanner is not null && winner.Reader.Choice.Axes != AxisOrder.Usual(3))
+        {
+            evidence.Warn(
+                "scanner-axes",
+                $"The scanner's frames are read in another order ({Settings.Axes}), so the image may be a mirror image."
+            );
+        }
+
         if (StatedKind is null)
             evidence.Notes.Add(DescribeKind(winner, first));
         return winner;

@@ -77,15 +77,18 @@ internal static class Txrm
         public long? Length(string name)
         {
             using var stream = Open(name);
-            return stream?.Length;
+            return stream?.Length < 0 ? throw new FormatException($"{name} has a negative length") : stream?.Length;
         }
 
         public int? Integer(string name) => Length(name) >= WordSize ? Words(name, 1, NumberKind.Signed).ReadAll<int>()[0] : null;
 
-        public StreamArray Words(string name, long count, NumberKind kind) =>
-            count <= Limits.Entries
-                ? new(path, [count], new(kind, WordSize), this, _ => name)
-                : throw new InvalidDataException($"{name} has more than {Limits.Entries} values. Export fewer images at a time.");
+        public StreamArray Words(string name, long count, NumberKind kind)
+        {
+            if (count * WordSize > fileLength)
+                throw FileErrors.CutShort(count * WordSize, fileLength);
+            Limits.CheckEntries(count, $"values in {name}");
+            return new(path, [count], new(kind, WordSize), this, _ => name);
+        }
 
         /// <summary>Frames of the type that a storage names, or else of the images' own.</summary>
         public StreamArray Images(long[] lengths, string storage, Func<int, string> name)
@@ -95,6 +98,7 @@ internal static class Txrm
                 3 => new ElementType(NumberKind.Unsigned, 1),
                 5 => new ElementType(NumberKind.Unsigned, 2),
                 10 => new ElementType(NumberKind.Float, 4),
+                null => throw new FormatException("ImageInfo/DataType is missing"),
                 var code => throw new InvalidDataException(
                     $"Zeiss's data type {code} is not uint8 (3), uint16 (5) or float32 (10). Export the images as TIFF."
                 ),
@@ -102,8 +106,7 @@ internal static class Txrm
             var images = new StreamArray(path, lengths, type, this, name);
             if (images.Count * type.Size > fileLength)
                 throw FileErrors.CutShort(images.Count * type.Size, fileLength);
-            if (images.Frames > Limits.Entries)
-                throw new InvalidDataException($"It has more than {Limits.Entries} images. Export fewer at a time.");
+            Limits.CheckEntries(images.Frames, "images");
             // The last image is the likeliest to be missing, and is otherwise noticed only when it is read.
             if (images.Count > 0)
                 images.Read<float>(new Region(images.Frames - 1, 1, images.Rows - 1, 1), []);

@@ -58,7 +58,7 @@ public class DamagedScannerFileTests
         }
 
         static object[] Scale(ScanFiles files) =>
-            [files.Stated.SourceOrigin, files.Stated.SourceDetector, files.Stated.CellSize, files.Angles?.Values, files.Scanner.Arc];
+            [files.Stated with { Center = null, Parameters = null }, files.Angles?.Values, files.Scanner.Arc];
     }
 
     private static void Fuzz(Maker maker, int mutants)

@@ -130,7 +130,8 @@ internal sealed class Scanned : IDisposable
         for (int view = 0; view < Stage.Views; view++)
         {
             var upright = Stage.Frame(view, -across[view], -up[view]).Chunk(Stage.Cells).Reverse().SelectMany(row => row);
-            Put(root, $"ImageData{view / 100 + 1}/Image{view + 1}", [.. upright.Zip(gains, (share, gain) => (ushort)(share * gain))]);
+            ushort[] counts = [.. upright.Zip(gains, (share, gain) => (ushort)(share * gain))];
+            Put(root, $"ImageData{view / 100 + 1}/Image{view + 1}", counts);
         }
 
         Put(root, "ReferenceData/Image", gains);

@@ -71,7 +71,8 @@ public class ScannerFolderTests
     public void TheViewThatClosesTheTurnIsKeptIfTheUsersAnglesCountIt()
     {
         using var scan = new Scanned(Maker.Nikon, Stage.Tiny);
-        ScanOptions[] options = [new(), new() { ArcDegrees = 360 }, new() { IncludeEnd = true }, new() { Angles = new double[7] }];
+        ScanOptions[] options =
+            [new(), new() { ArcDegrees = 360 }, new() { IncludeEnd = true }, new() { Angles = new double[7] }];
         Assert.That(options.Select(given => scan.Open(given).Contents.Projections.Frames.Length), Is.EqualTo([6, 6, 7, 7]));
     }
 

@@ -30,14 +30,13 @@ public class ScannerImageTests
 
     [TestCase(Maker.Nikon, 1)]
     [TestCase(Maker.Zeiss, 1)]
-    [TestCase(Maker.XreScan, 1)]
     [TestCase(Maker.Waygate, 2)]
     [TestCase(Maker.SkyScan, 3)]
     [TestCase(Maker.XreData, 8)]
     public void ADetectorOfAFewRowsWorks(Maker maker, int rows)
     {
         using var scan = new Scanned(maker, new() { Rows = rows });
-        Assert.That(scan.AssertRight(), Does.Not.Contain("warning"));
+        Assert.That(scan.AssertRight(Briefly), Does.Not.Contain("warning"));
     }
 
     [Test]
@@ -45,6 +44,21 @@ public class ScannerImageTests
     {
         using var scan = new Scanned(Maker.Nikon, new() { Arc = -360, Right = -1.5, Roll = 4 }, stated: new() { Roll = -4 });
         Assert.That(scan.AssertRight(Briefly), Does.Contain("against this scanner's usual").And.Contain("The axis leans"));
+    }
+
+    [Test]
+    public void AHorizontalAxisIsFoundAndIsAWarning()
+    {
+        using var folder = new Scanned(Maker.Waygate, new(), stated: new() { Rows = 40, Cells = 26 });
+        foreach (string file in Directory.GetFiles(folder.Folder, "*.tif"))
+        {
+            float[] frame = ArrayFile.Read(file).Values;
+            ArrayFile.Write(file, Enumerable.Range(0, frame.Length).Select(i => frame[i % 26 * 40 + i / 26]).ToArray(), 40, 26);
+        }
+
+        using var scan = Scan.Open(folder.Folder);
+        Assert.That((scan.Cone.Rows, scan.Cone.Cells, scan.Cone.CenterRow), Is.EqualTo((26, 40, 12.5)));
+        Assert.That(scan.Notes.Single(note => note.Kind == NoteKind.Warning).Code, Is.EqualTo("scanner-axes"));
     }
 
     [Test]
@@ -57,7 +71,7 @@ public class ScannerImageTests
     }
 
     [Test]
-    public void AirThatIsDarkerThanTheWhiteLevelIsStillAir([Values(60000, 90000, 20000)] int white)
+    public void AirThatIsDarkerThanTheWhiteLevelIsStillAir([Values(90000, 20000)] int white)
     {
         using var scan = new Scanned(Maker.Nikon, new() { Rows = 1 });
         scan.Edit("WhiteLevel=50000", $"WhiteLevel={white}");

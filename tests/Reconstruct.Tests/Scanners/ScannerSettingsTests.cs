@@ -107,7 +107,8 @@ public partial class ScannerSettingsTests
         using var scan = new Scanned(maker, Stage.Tiny);
         scan.Edit(old, text);
         var files = scan.Open();
-        Assert.That(files.Notes.Skip(1).Select(note => (note.Code, note.Kind)), code is null ? Is.Empty : Is.EqualTo([(code, kind)]));
+        var notes = files.Notes.Skip(1).Select(note => (note.Code, note.Kind));
+        Assert.That(notes, code is null ? Is.Empty : Is.EqualTo([(code, kind)]));
         Assert.That(files.Stated.CellSize, Is.EqualTo(Stage.Cell).Within(1e-9));
     }
 
@@ -157,6 +158,9 @@ public partial class ScannerSettingsTests
     [TestCase("1: 0\n2: 60\n3: 120\n", "3 angles for 6")]
     [TestCase("1: 0\n2: 60\n4: 120\n", "view 4 after 2")]
     [TestCase("1: 0\n2: 60\n3: ?\n", "Line 3")]
+    [TestCase("1\t0\t75\n2\t60\t75\n3\t\t75\n", "Line 3")]
+    [TestCase("1: ?\n2: 60\n3: 120\n4: 180\n5: 240\n6: 300\n7: 360\n", "first view")]
+    [TestCase("1\n2\n3\n4\n5\n6\n", "first view")]
     public void ABadTableIsRefusedUnlessTheFileOrAnOptionSetsItAside(string table, string cause)
     {
         using var scan = new Scanned(Maker.Nikon, Stage.Tiny);

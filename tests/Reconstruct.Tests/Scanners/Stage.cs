@@ -66,7 +66,8 @@ internal sealed record Stage
     {
         var turn = Matrix4x4.CreateRotationZ((float)-double.DegreesToRadians(Start + view * Step))
             * Matrix4x4.CreateRotationY((float)double.DegreesToRadians(Roll));
-        var balls = Array.ConvertAll(Balls, ball => ball with { At = Vector3.Transform(ball.At, turn) + new Vector3(0, (float)Near, 0) });
+        var axis = new Vector3(0, (float)Near, 0);
+        var balls = Array.ConvertAll(Balls, ball => ball with { At = axis + Vector3.Transform(ball.At, turn) });
         var random = new Random(view);
         var frame = new float[Rows * Cells];
         for (int pixel = 0; pixel < frame.Length; pixel++)
@@ -87,7 +88,8 @@ internal sealed record Stage
         int slices = volume.Length / size / size;
         var voxels = volume.Select((value, i) => (Value: value, At: (float)Voxel * Place(i))).ToArray();
         var body = voxels.Where(voxel =>
-            Distance(voxel.At, 0) < Balls[0].Radius - 1 && Enumerable.Range(1, 4).All(i => Distance(voxel.At, i) > Balls[i].Radius + 1)
+            Distance(voxel.At, 0) < Balls[0].Radius - 1
+            && Enumerable.Range(1, 4).All(i => Distance(voxel.At, i) > Balls[i].Radius + 1)
         );
         Assert.That(body.Average(voxel => voxel.Value), Is.EqualTo(Body).Within(3).Percent);
         foreach (int i in Enumerable.Range(1, slices > FewRows ? 4 : 3))
