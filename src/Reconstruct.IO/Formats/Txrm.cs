@@ -46,7 +46,9 @@ internal static class Txrm
             );
         }
 
-        int planned = streams.Integer("ImageInfo/NoOfImages") ?? 1;
+        // A mosaic counts its tiles, and stores them as one image.
+        bool isMosaic = streams.Integer("ImageInfo/MosiacMode") > 0 && streams.Length("ImageData1/Image2") is null;
+        int planned = isMosaic ? 1 : streams.Integer("ImageInfo/NoOfImages") ?? 1;
         int count = streams.Integer("ImageInfo/ImagesTaken") is > 0 and var taken ? Math.Min(taken, planned) : planned;
         if (count < planned)
             archive.Warn("scanner-stopped", $"The scan was stopped after {count} of {planned} images.");

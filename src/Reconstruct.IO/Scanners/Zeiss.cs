@@ -49,7 +49,9 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
         bool areCounts = options.Kind is null or InputKind.Counts && archive.Number(Txrm.IsCorrected) is null or 0;
         var reference = areCounts ? archive.Find(Txrm.References) : null;
         var flats = isAligned ? Given(options.Flats) ?? reference : reference;
-        var array = isAligned ? new AlignedArray(frames, flats, Given(options.Darks), across, up, exposures) : frames;
+        var array = isAligned
+            ? new AlignedArray(frames, flats, Given(options.Darks), across, up, exposures, Math.Max(options.Bin, 1))
+            : frames;
 
         var contents = ScannerScan.ContentsOf(archive.Path, array, options, inputs);
         string format = Invariant.Text($"Zeiss, with {frames.Frames} projections");

@@ -83,6 +83,26 @@ public class ZeissTests
     }
 
     [Test]
+    public void AMosaicIsOneImage()
+    {
+        using var scan = new Scanned(Maker.Zeiss, Stage.Tiny with { Views = 1 });
+        scan.Edit("ImageInfo/NoOfImages", 4);
+        scan.Edit("ImageInfo/MosiacMode", 1);
+        Assert.That(ArrayFile.Read(scan.Settings).Shape, Is.EqualTo([3, 8]));
+    }
+
+    [Test]
+    public void RowsThatAShiftLeavesEmptyDoNotDarkenTheirBin()
+    {
+        using var scan = new Scanned(Maker.Zeiss, new() { Rows = 48, Views = 6 });
+        scan.Edit("Alignment/Y-Shifts", 0f, 1, 2, 3, 4, -1);
+        using var open = Scan.Open(scan.Settings, new() { Check = false, RemoveRings = false, Bin = 2 });
+        float[] ends = [.. open.ReadSinogram(0), .. open.ReadSinogram(23)];
+        Assert.That(ends.Count(float.IsNaN), Is.EqualTo(3 * 20));
+        Assert.That(ends.Where(float.IsFinite), Has.All.InRange(-0.02, 0.02));
+    }
+
+    [Test]
     public void AnotherProgramsCompoundFileIsNotCalledDamaged([Values("book.xls", "book.txrm")] string name)
     {
         using var shell = new Cli.Shell();
