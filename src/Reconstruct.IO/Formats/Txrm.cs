@@ -109,9 +109,9 @@ internal static class Txrm
             if (images.Count * type.Size > fileLength)
                 throw FileErrors.CutShort(images.Count * type.Size, fileLength);
             Limits.CheckEntries(images.Frames, "images");
-            // The last image is the likeliest to be missing, and is otherwise noticed only when it is read.
-            if (images.Count > 0)
-                images.Read<float>(new Region(images.Frames - 1, 1, images.Rows - 1, 1), []);
+            // Reaching the last row of each image tests its chain of sectors, so damage is refused before any long work.
+            for (int frame = 0; frame < images.Frames && images.Count > 0; frame++)
+                images.Read<float>(new Region(frame, 1, images.Rows - 1, 1), []);
             return images;
         }
 

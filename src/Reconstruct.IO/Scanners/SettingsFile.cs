@@ -65,10 +65,12 @@ internal sealed class SettingsFile
             }
 
             using var reader = TextFile.Open(file);
-            string text = reader.ReadToEnd().TrimEnd('\0', '\u001A');
-            return text.Contains('\0')
-                ? throw new InvalidDataException("It is not text. Copy the file from the scanner again.")
-                : text.ReplaceLineEndings("\n").Split('\n').Select((line, i) => (i + 1, line)).ToList();
+            string text = reader.ReadToEnd().TrimEnd('\0', '\u001A').ReplaceLineEndings("\n");
+            if (text.Contains('\0'))
+                throw new InvalidDataException("It is not text. Copy the file from the scanner again.");
+            return text.AsSpan().Count('\n') > Limits.Entries
+                ? throw new InvalidDataException($"It has more than {Limits.Entries} lines. Give the one that the scanner wrote.")
+                : text.Split('\n').Select((line, i) => (i + 1, line)).ToList();
         });
 
     /// <summary>The start of a file, folded as names are. It is empty if the file cannot be read.</summary>

@@ -113,7 +113,9 @@ public class ScannerFolderTests
         using var scan = new Scanned(Maker.Nikon, Stage.Tiny);
         File.Move(scan.Settings, scan["part.xtekhelixct"]);
         Assert.That(scan.Refusal(), Does.Contain("helical"));
-        File.AppendAllText(scan["part.xtekhelixct"], new string('\n', 1 << 20));
+        File.AppendAllText(scan["part.xtekhelixct"], new string('\n', 100_000));
+        Assert.That(scan.Refusal(), Does.Contain("more than 100000 lines"));
+        File.AppendAllText(scan["part.xtekhelixct"], new string(' ', 1 << 20));
         Assert.That(scan.Refusal(), Does.Contain("the most for such a file"));
     }
 

@@ -34,6 +34,14 @@ public class ZeissTests
     }
 
     [Test]
+    public void AMissingImageIsRefusedBeforeAnyIsUsed()
+    {
+        using var scan = new Scanned(Maker.Zeiss, Stage.Tiny);
+        scan.Edit<ushort>("ImageData1/Image3");
+        Assert.That(scan.Refusal(), Does.Contain("Image3 is missing"));
+    }
+
+    [Test]
     public void AStoppedScanHasTheViewsThatWereTaken()
     {
         using var scan = new Scanned(Maker.Zeiss, Stage.Tiny);
