@@ -46,6 +46,7 @@ internal static class Txrm
             );
         }
 
+        SectorChains.Check(file);
         // A mosaic counts its tiles, and stores them as one image.
         bool isMosaic = streams.Integer("ImageInfo/MosiacMode") > 0 && streams.Length("ImageData1/Image2") is null;
         int planned = isMosaic ? 1 : streams.Integer("ImageInfo/NoOfImages") ?? 1;

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using Reconstruct.IO;
 using Reconstruct.IO.Scans;
 
@@ -43,6 +44,19 @@ public class DamagedScannerFileTests
             return IsRefused(scan, scan.Settings, bytes);
         });
         Assert.That(refused, Is.GreaterThan(links.Length / 4));
+    }
+
+    [Test]
+    public void AShortLoopNearTheEndOfAnImageIsRefused()
+    {
+        using var scan = new Scanned(Maker.Zeiss, new() { Rows = 40, Cells = 128, Views = 2 });
+        byte[] bytes = File.ReadAllBytes(scan.Settings);
+        var links = MemoryMarshal.Cast<byte, int>(bytes.AsSpan(512 * (BitConverter.ToInt32(bytes, 76) + 1), 512));
+        // Sector 10 is among the twenty of the first image.
+        int last = 10 + links[10..].IndexOf(-2);
+        links[last - 1] = last - 2;
+        File.WriteAllBytes(scan.Settings, bytes);
+        Assert.That(scan.Refusal(), Does.Contain("two links lead to sector"));
     }
 
     [Test]
