@@ -60,6 +60,6 @@ internal static partial class AngleTable
     }
 
     /// <summary>Two tabs or semicolons have an empty field between them, which must not shift the others.</summary>
-    [GeneratedRegex(@"\s*:\s*|[^\S\t]*[\t;][^\S\t]*|[^\S\t]+")]
+    [GeneratedRegex(@"\s*:[\s;]*|[^\S\t]*[\t;][^\S\t]*|[^\S\t]+")]
     private static partial Regex Separator();
 }

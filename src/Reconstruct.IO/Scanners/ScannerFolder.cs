@@ -10,6 +10,9 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
     // In cells: a tilt that moves the outermost row by less is not worth an interpolation.
     private const double LeastShift = 0.2;
 
+    // In degrees.
+    private const double MostTilt = 45;
+
     // In cells, at the detector's edge: what an axis beside the central ray may displace without a warning.
     private const double MostDistortion = 1;
 
@@ -168,6 +171,8 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         double? level = options is { Geometry: null or BeamKind.Cone, CenterRow: null } ? CenterRow(rows, statedRows) : null;
         if (level is { } row && beam.Kind == BeamKind.Cone)
             parameters["centerRow"] = row;
+        if (Math.Abs(stated.Tilt) > MostTilt && options.TiltDegrees is null)
+            throw file.Refuse($"It tilts the axis by {stated.Tilt:G4} degrees. Correct that, or give {Settings.TiltDegrees}.");
         if (Math.Abs(double.DegreesToRadians(stated.Tilt)) * (rows - 1) / 2 > LeastShift)
             parameters["tilt"] = stated.Tilt;
         return beam with { Center = center, Parameters = parameters };

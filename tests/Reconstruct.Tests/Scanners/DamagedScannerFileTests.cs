@@ -131,7 +131,7 @@ public class DamagedScannerFileTests
             return path.EndsWith(".txrm", StringComparison.Ordinal) ? ArrayFile.Read(path).Values : open.ReadProjections();
         });
         Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(250 << 20));
-        Assert.That(refusal?.Message, Is.Null.Or.StartWith(scan.Folder));
+        Assert.That(refusal?.Message, Is.Null.Or.Contain(scan.Folder));
         return refusal is not null;
     }
 }

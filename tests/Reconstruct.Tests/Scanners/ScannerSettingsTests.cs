@@ -70,6 +70,7 @@ public partial class ScannerSettingsTests
     [TestCase(Maker.Nikon, "Projections=6", "Projections=9", "counts 9 projections, but 7")]
     [TestCase(Maker.Nikon, "SizeY=1.5", "SizeY=3", "not square")]
     [TestCase(Maker.Nikon, "ObjectTilt=0.0", "ObjectTilt=30", "laminography")]
+    [TestCase(Maker.Nikon, "ObjectRoll=0", "ObjectRoll=60", "tilts the axis by 60")]
     [TestCase(Maker.Nikon, "PixelsX=8", "PixelsX=16", "binned")]
     [TestCase(Maker.Nikon, "Units", "Un\0ts", "not text")]
     [TestCase(Maker.Waygate, "[Xray]", "[Helixscan]\nActive=1", "helical")]
