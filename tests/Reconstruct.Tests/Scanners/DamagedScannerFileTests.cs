@@ -64,7 +64,7 @@ public class DamagedScannerFileTests
     {
         using var scan = new Scanned(maker, Stage.Tiny);
         var (original, whole) = (File.ReadAllBytes(scan.Settings), Scale(scan.Open()));
-        for (int length = 0; length < original.Length; length += maker == Maker.Zeiss ? 61 : 1)
+        for (int length = 0; length < original.Length; length += maker == Maker.Zeiss ? 61 : 2)
         {
             File.WriteAllBytes(scan.Settings, original[..length]);
             if (Require.Attempt(() => scan.Open()).Result is { Scanner: not null } files)

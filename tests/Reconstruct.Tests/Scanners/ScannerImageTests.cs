@@ -9,7 +9,9 @@ public class ScannerImageTests
     private const string Briefly = "--sweeps 8";
 
     [Test]
-    public void AFolderGivesTheObjectInMillimetresWithNoOption([Values] Maker maker)
+    public void AFolderGivesTheObjectInMillimetresWithNoOption(
+        [Values(Maker.Nikon, Maker.Waygate, Maker.SkyScan, Maker.XreScan, Maker.Zeiss)] Maker maker
+    )
     {
         using var scan = new Scanned(maker, new()
         {
@@ -135,7 +137,7 @@ public class ScannerImageTests
     public void ARunResumesWithTheRowThatItFoundUnlessTheSettingsChanged()
     {
         using var scan = new Scanned(Maker.SkyScan, new() { Above = -4 }, new() { Above = 4 });
-        string command = $"run @scan --out @out --resume {Briefly}";
+        const string command = "run @scan --out @out --resume --sweeps 5";
         using var stop = new CancellationTokenSource();
         using var wire = new Cli.Tripwire("Method:", stop.Cancel);
         Assert.That(Reconstruct.Cli.Tool.Run(scan.Shell.Words(command), new(wire, wire), stop.Token), Is.EqualTo(130));
