@@ -39,14 +39,17 @@ internal static class Txrm
         if (!start.SequenceEqual(Magic))
             throw new InvalidDataException("It does not begin as Zeiss's files do. Give it the name of its own format.");
         var streams = new Streams(archive.Path, archive.Own(RootStorage.Open(file, StorageModeFlags.LeaveOpen)), file.Length);
-        if (streams.Integer("ImageInfo/ImageWidth") is not { } width || streams.Integer("ImageInfo/ImageHeight") is not { } height)
+        if ((streams.Integer("ImageInfo/ImageWidth"), streams.Integer("ImageInfo/ImageHeight")) is not ({ } width, { } height))
         {
             throw new InvalidDataException(
                 "It is a compound file without Zeiss's images, as those of Excel 97 and Olympus are. Export it as TIFF or CSV."
             );
         }
 
-        int planned = streams.Integer("ImageInfo/NoOfImages") ?? 1;
+        SectorChains.Check(file);
+        // A mosaic counts its tiles, and stores them as one image.
+        bool isMosaic = streams.Integer("ImageInfo/MosiacMode") > 0 && streams.Length("ImageData1/Image2") is null;
+        int planned = isMosaic ? 1 : streams.Integer("ImageInfo/NoOfImages") ?? 1;
         int count = streams.Integer("ImageInfo/ImagesTaken") is > 0 and var taken ? Math.Min(taken, planned) : planned;
         if (count < planned)
             archive.Warn("scanner-stopped", $"The scan was stopped after {count} of {planned} images.");
@@ -77,15 +80,18 @@ internal static class Txrm
         public long? Length(string name)
         {
             using var stream = Open(name);
-            return stream?.Length;
+            return stream?.Length < 0 ? throw new FormatException($"{name} has a negative length") : stream?.Length;
         }
 
         public int? Integer(string name) => Length(name) >= WordSize ? Words(name, 1, NumberKind.Signed).ReadAll<int>()[0] : null;
 
-        public StreamArray Words(string name, long count, NumberKind kind) =>
-            count <= Limits.Entries
-                ? new(path, [count], new(kind, WordSize), this, _ => name)
-                : throw new InvalidDataException($"{name} has more than {Limits.Entries} values. Export fewer images at a time.");
+        public StreamArray Words(string name, long count, NumberKind kind)
+        {
+            if (count * WordSize > fileLength)
+                throw FileErrors.CutShort(count * WordSize, fileLength);
+            Limits.CheckEntries(count, $"values in {name}");
+            return new(path, [count], new(kind, WordSize), this, _ => name);
+        }
 
         /// <summary>Frames of the type that a storage names, or else of the images' own.</summary>
         public StreamArray Images(long[] lengths, string storage, Func<int, string> name)
@@ -95,6 +101,7 @@ internal static class Txrm
                 3 => new ElementType(NumberKind.Unsigned, 1),
                 5 => new ElementType(NumberKind.Unsigned, 2),
                 10 => new ElementType(NumberKind.Float, 4),
+                null => throw new FormatException("ImageInfo/DataType is missing"),
                 var code => throw new InvalidDataException(
                     $"Zeiss's data type {code} is not uint8 (3), uint16 (5) or float32 (10). Export the images as TIFF."
                 ),
@@ -102,11 +109,10 @@ internal static class Txrm
             var images = new StreamArray(path, lengths, type, this, name);
             if (images.Count * type.Size > fileLength)
                 throw FileErrors.CutShort(images.Count * type.Size, fileLength);
-            if (images.Frames > Limits.Entries)
-                throw new InvalidDataException($"It has more than {Limits.Entries} images. Export fewer at a time.");
-            // The last image is the likeliest to be missing, and is otherwise noticed only when it is read.
-            if (images.Count > 0)
-                images.Read<float>(new Region(images.Frames - 1, 1, images.Rows - 1, 1), []);
+            Limits.CheckEntries(images.Frames, "images");
+            // Reaching the last row of each image tests its chain of sectors, so damage is refused before any long work.
+            for (int frame = 0; frame < images.Frames && images.Count > 0; frame++)
+                images.Read<float>(new Region(frame, 1, images.Rows - 1, 1), []);
             return images;
         }
 
@@ -114,7 +120,9 @@ internal static class Txrm
         public CfbStream? Open(string name)
         {
             string[] parts = name.Split('/');
-            return root.TryOpenStorage(parts[0], out var storage) && storage.TryOpenStream(parts[1], out var stream) ? stream : null;
+            return root.TryOpenStorage(parts[0], out var storage) && storage.TryOpenStream(parts[1], out var stream)
+                ? stream
+                : null;
         }
     }
 
