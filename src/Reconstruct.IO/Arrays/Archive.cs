@@ -125,7 +125,7 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// </summary>
     public string Choose(string? name, int rank)
     {
-        if (arrays.ContainsKey(""))
+        if (arrays.ContainsKey("") && (string.IsNullOrEmpty(name) || arrays.Count == 1))
         {
             return string.IsNullOrEmpty(name)
                 ? ""

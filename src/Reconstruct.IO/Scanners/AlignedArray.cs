@@ -15,15 +15,13 @@ namespace Reconstruct.IO.Scanners;
 /// <param name="across">How many cells each frame is to move toward the last.</param>
 /// <param name="up">How many rows, likewise.</param>
 /// <param name="exposures">Each frame's exposure, if they differ.</param>
-/// <param name="bin">The rows that will be averaged. A missing row would darken the others, so all are missing or none.</param>
 internal sealed class AlignedArray(
     StoredArray frames,
     StoredArray? flats,
     StoredArray? darks,
     double[]? across,
     double[]? up,
-    double[]? exposures,
-    int bin
+    double[]? exposures
 ) : StoredArray(frames.Path, frames.Lengths, frames.Type)
 {
     private readonly float[]? flat = Mean(flats, frames);
@@ -45,8 +43,8 @@ internal sealed class AlignedArray(
         for (int i = 0; i < region.Rows; i++)
         {
             var line = aligned.Slice(i * Columns, Columns);
-            int lowest = (region.FirstRow + i) / bin * bin - (int)Math.Round(rise);
-            line.Fill(lowest > -bin && lowest < Rows ? 0 : float.NaN);
+            int nearest = region.FirstRow + i - (int)Math.Round(rise);
+            line.Fill((uint)nearest < (uint)Rows ? 0 : float.NaN);
             for (int k = 0; k < weights.Length; k++)
             {
                 int start = (Math.Clamp(region.FirstRow + i + reach + k, 0, Rows - 1) - first) * Columns;

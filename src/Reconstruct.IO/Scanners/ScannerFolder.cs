@@ -48,6 +48,7 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         contents = contents with
         {
             Kind = InputKind.Counts,
+            Orientation = orientation,
             Flats = options.Flats is null ? Fields(folder, stated.Fields?.Flats, contents, Settings.Flats) : null,
             Darks = options.Darks is null ? Fields(folder, stated.Fields?.Darks, contents, Settings.Darks) : null,
             Angles = AreAnglesGiven || hasOpenEnd ? null : Angles(used.Length, all.Length),
@@ -55,7 +56,6 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         };
         return new(contents with { Notes = [ScannerScan.Summary(file.Path, format, options), .. notes] }, format)
         {
-            Orientation = orientation,
             WhiteLevel = stated.WhiteLevel,
             Arc = hasOpenEnd ? (stated.Start, stated.Span!.Value) : null,
         };
@@ -160,22 +160,19 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         }
 
         var (near, far) = (stated.SourceOrigin, stated.SourceDetector);
-        var beam = ScannerScan.Beam(near, far, stated.CellSize, contents.Projections.Rows, options);
         if (contents.Axes != AxisOrder.Usual(3))
-            return beam;
+            return ScannerScan.Beam(near, far, stated.CellSize, contents.Projections, null, options);
         double? center = cells == statedCells && stated.Center(cells) is { } cell && cell > 0 && cell < cells ? cell : null;
         if (center is not null)
             CheckOffset(cells);
-        Dictionary<string, double> parameters = [];
         // A single row that was cut from the frames may lie off the central plane too.
         double? level = options is { Geometry: null or BeamKind.Cone, CenterRow: null } ? CenterRow(rows, statedRows) : null;
-        if (level is { } row && beam.Kind == BeamKind.Cone)
-            parameters["centerRow"] = row;
+        var beam = ScannerScan.Beam(near, far, stated.CellSize, contents.Projections, level, options);
         if (Math.Abs(stated.Tilt) > MostTilt && options.TiltDegrees is null)
             throw file.Refuse($"It tilts the axis by {stated.Tilt:G4} degrees. Correct that, or give {Settings.TiltDegrees}.");
         if (Math.Abs(double.DegreesToRadians(stated.Tilt)) * (rows - 1) / 2 > LeastShift)
-            parameters["tilt"] = stated.Tilt;
-        return beam with { Center = center, Parameters = parameters };
+            beam.Parameters["tilt"] = stated.Tilt;
+        return beam with { Center = center };
     }
 
     private double? CenterRow(int rows, int statedRows)

@@ -21,9 +21,6 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
         (Xre.Recognises, Xre.Read),
     ];
 
-    /// <summary>How the stored frames were turned upright. Fields that the user gives need the same.</summary>
-    public Orientation Orientation { get; init; }
-
     /// <summary>Whether the user's fields have been applied to the frames already.</summary>
     public bool AreFieldsApplied { get; init; }
 
@@ -59,17 +56,38 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
         return ScanContents.Of(archive, null, options, inputs);
     }
 
-    /// <summary>A cone beam, unless the detector has one row or the options ask for parallel rays.</summary>
-    public static GeometryChoices Beam(double near, double far, double cellSize, int rows, ScanOptions options) =>
-        new()
+    /// <summary>A cone beam, unless no ray leaves its own slice. A stack of fans is then as good, and far faster.</summary>
+    /// <param name="near">From the source to the axis.</param>
+    /// <param name="far">From the source to the detector.</param>
+    /// <param name="cellSize">The distance between cells.</param>
+    /// <param name="frames">The projections.</param>
+    /// <param name="level">The row that is level with the source, if it is not the middle.</param>
+    /// <param name="options">The user's word.</param>
+    public static GeometryChoices Beam(
+        double near,
+        double far,
+        double cellSize,
+        FrameStack frames,
+        double? level,
+        ScanOptions options
+    )
+    {
+        double middle = (frames.Rows - 1) / 2.0;
+        double farthestRow = middle + Math.Abs(level - middle ?? 0);
+        // In slices, between the axis and the rim of the image.
+        double climb = farthestRow * frames.Cells / 2 * cellSize / far;
+        bool isCone = frames.Rows > 1 && (climb > 0.5 || options.Geometry == BeamKind.Cone || options.CenterRow is not null);
+        return new()
         {
-            Kind = rows > 1 ? BeamKind.Cone : BeamKind.Fan,
+            Kind = isCone ? BeamKind.Cone : BeamKind.Fan,
+            Parameters = isCone && level is { } row ? new() { ["centerRow"] = row } : [],
             SourceOrigin = near,
             SourceDetector = far,
             // Parallel rays magnify nothing, so their cells are as large as the pixels at the axis.
             CellSize = options.Geometry == BeamKind.Parallel ? cellSize * near / far : cellSize,
             UnitMillimetres = 1,
         };
+    }
 
     public static Note Summary(string path, string format, ScanOptions options) =>
         Note.Assumption(
@@ -77,12 +95,6 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
             $"The geometry is that of {Path.GetFileName(path)} ({format}), so the image is in 1/",
             $"{(options.LengthUnit is { } unit ? Invariant.Name(unit) : "mm")}."
         );
-
-    /// <summary>Turns fields as the projections were turned.</summary>
-    public StoredArray Upright(StoredArray fields) =>
-        fields.IsPermuted && Orientation != default
-            ? throw FileErrors.Refuse(fields.Path, "Fields for a scanner's folder must be stored by rows. Save them as TIFF.")
-            : Orientation.Apply(fields);
 
     /// <summary>The user's lengths stand in for those that a file lacks, and are compared with the rest.</summary>
     private static ScanOptions InMillimetres(ScanOptions options) =>

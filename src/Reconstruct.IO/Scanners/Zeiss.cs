@@ -49,9 +49,7 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
         bool areCounts = options.Kind is null or InputKind.Counts && archive.Number(Txrm.IsCorrected) is null or 0;
         var reference = areCounts ? archive.Find(Txrm.References) : null;
         var flats = isAligned ? Given(options.Flats) ?? reference : reference;
-        var array = isAligned
-            ? new AlignedArray(frames, flats, Given(options.Darks), across, up, exposures, Math.Max(options.Bin, 1))
-            : frames;
+        var array = isAligned ? new AlignedArray(frames, flats, Given(options.Darks), across, up, exposures) : frames;
 
         var contents = ScannerScan.ContentsOf(archive.Path, array, options, inputs);
         string format = Invariant.Text($"Zeiss, with {frames.Frames} projections");
@@ -96,7 +94,8 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
                 $"Give {Settings.SourceOrigin} and {Settings.SourceDetector}, in millimetres."
             );
         }
-        return ScannerScan.Beam(near.Value, far.Value, (pixel * far / near ?? options.CellSize)!.Value, frames.Rows, options);
+        double cellSize = (pixel * far / near ?? options.CellSize)!.Value;
+        return ScannerScan.Beam(near.Value, far.Value, cellSize, FrameStack.OfProjections(frames), null, options);
     }
 
     /// <summary>The sign only tells the side of the axis.</summary>

@@ -197,7 +197,7 @@ internal sealed record FrameStack
     private int[] Unbinned(int[] rows) => [.. rows.SelectMany(row => Enumerable.Range(row * RowBin, RowBin))];
 
     private float[] Average(float[][] rows) =>
-        Sinogram.Bin(Sinogram.BridgedMean(rows, CellsInUse), CellsInUse, Bin);
+        Sinogram.Bin(Sinogram.BridgedMean(rows, CellsInUse, empty: float.NaN), CellsInUse, Bin);
 
     private int[] Places(int[] wanted, int axis)
     {

@@ -38,7 +38,7 @@ internal sealed class ScanFiles
         GivenFields? OpenFields(string? fields, int key) =>
             fields is null || Scanner?.AreFieldsApplied == true
                 ? null
-                : GivenFields.Open(fields, key, Scanner?.Orientation ?? Contents.Orientation, inputs);
+                : GivenFields.Open(fields, key, Contents.Orientation, inputs);
     }
 
     public ScanOptions Options { get; }

@@ -102,19 +102,24 @@ internal static class Sinogram
         }
     }
 
-    /// <summary>The mean of some sinograms, each with its gaps filled.</summary>
-    public static float[] BridgedMean(IReadOnlyList<float[]> sinograms, int cells)
+    /// <summary>
+    /// The mean of some sinograms, each with its gaps filled. A view counts only in those that have any reading of it, and is
+    /// <paramref name="empty"/> if none has.
+    /// </summary>
+    public static float[] BridgedMean(IReadOnlyList<float[]> sinograms, int cells, float empty = 0)
     {
         float[] mean = new float[sinograms[0].Length];
         float[] line = new float[cells];
-        foreach (float[] sums in sinograms)
+        for (int start = 0; start < mean.Length; start += cells)
         {
-            for (int start = 0; start < sums.Length; start += cells)
+            float[][] live = [.. sinograms.Where(sums => Array.FindIndex(sums, start, cells, float.IsFinite) >= 0)];
+            mean.AsSpan(start, cells).Fill(live.Length == 0 ? empty : 0);
+            foreach (float[] sums in live)
             {
                 sums.AsSpan(start, cells).CopyTo(line);
                 Bridge(line);
                 for (int cell = 0; cell < cells; cell++)
-                    mean[start + cell] += line[cell] / sinograms.Count;
+                    mean[start + cell] += line[cell] / live.Length;
             }
         }
         return mean;

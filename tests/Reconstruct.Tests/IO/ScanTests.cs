@@ -103,6 +103,16 @@ public class ScanTests
     }
 
     [Test]
+    public void BinningLeavesOutARowWithNoReading()
+    {
+        using var folder = new ScratchFolder();
+        const float Lost = float.NaN;
+        ArrayFile.Write(folder["s.npy"], new[] { 1, 3, 3, 5, Lost, Lost, 2, 4, Lost, Lost, Lost, Lost }, 3, 2, 2);
+        using var scan = Scan.Open(folder["s.npy"], new ScanOptions { Plain = true, Kind = InputKind.Sums, Bin = 2 });
+        Assert.That(scan.ReadSinogram(0), Is.EqualTo(new[] { 3, 3, Lost }));
+    }
+
+    [Test]
     public void AConeIsReadWholeUntilItIsDisposed()
     {
         var scan = Scan.Open(TestFiles.Sample("released/1/cone.h5"));

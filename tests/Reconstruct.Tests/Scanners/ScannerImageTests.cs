@@ -8,6 +8,16 @@ public class ScannerImageTests
 {
     private const string Briefly = "--sweeps 8";
 
+    [TestCase(3, false, false)]
+    [TestCase(3, true, true)]
+    [TestCase(26, false, true)]
+    public void RowsWhoseRaysStayInTheirSlicesAreFans(int rows, bool isAsked, bool isCone)
+    {
+        using var folder = new Scanned(Maker.Nikon, new() { Rows = rows });
+        using var scan = Scan.Open(folder[""], new() { Check = false, Geometry = isAsked ? BeamKind.Cone : null });
+        Assert.That((scan.Cone is not null, scan.Slices), Is.EqualTo((isCone, rows)));
+    }
+
     [Test]
     public void AFolderGivesTheObjectInMillimetresWithNoOption(
         [Values(Maker.Nikon, Maker.Waygate, Maker.SkyScan, Maker.XreScan, Maker.Zeiss)] Maker maker
@@ -34,7 +44,7 @@ public class ScannerImageTests
     [TestCase(Maker.Zeiss, 1)]
     [TestCase(Maker.Waygate, 2)]
     [TestCase(Maker.SkyScan, 3)]
-    [TestCase(Maker.XreData, 8)]
+    [TestCase(Maker.XreData, 12)]
     public void ADetectorOfAFewRowsWorks(Maker maker, int rows)
     {
         using var scan = new Scanned(maker, new() { Rows = rows });

@@ -42,7 +42,7 @@ public partial class ScannerSettingsTests
     public void TheFirstGuessesAreThoseOfTheFile([ValueSource(nameof(WithTexts))] Maker maker)
     {
         using var scan = new Scanned(maker, Stage.Tiny with { Above = 0.25 });
-        var files = scan.Open();
+        var files = scan.Open(new() { Geometry = BeamKind.Cone });
         Assert.That(files.Stated.Center, maker == Maker.SkyScan ? Is.Null : Is.EqualTo(scan.Stage.Center));
         Assert.That(files.Stated.Parameters["centerRow"], Is.EqualTo(scan.Stage.RowFromBottom));
         Assert.That(files.Notes.Select(note => note.Code), Is.EqualTo(["scanner"]));
