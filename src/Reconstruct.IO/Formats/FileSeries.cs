@@ -140,6 +140,8 @@ internal static partial class FileSeries
     private sealed class Series(string path, string[] files, StoredArray first, bool isPacked, Func<string, Archive> open)
         : StoredArray(path, [files.Length, .. FrameLengths(first)], first.Type)
     {
+        private float[] values = [];
+
         public override (int Frames, int Rows) Chunk { get; } =
             (1, first.IsPermuted || isPacked ? (int)FrameLengths(first)[0] : first.Chunk.Rows);
 
@@ -157,10 +159,9 @@ internal static partial class FileSeries
                 );
             }
 
-            var values = frame.IsPermuted
-                ? frame.ReadAll<float>().AsSpan(region.FirstRow * Columns)
-                : frame.Read<float>(region with { FirstFrame = 0 }, []);
-            MemoryMarshal.AsBytes(values[..(region.Rows * Columns)]).CopyTo(bytes);
+            values = frame.IsPermuted ? frame.ReadAll<float>() : frame.Read(region with { FirstFrame = 0 }, values);
+            var rows = values.AsSpan(frame.IsPermuted ? region.FirstRow * Columns : 0, region.Rows * Columns);
+            MemoryMarshal.AsBytes(rows).CopyTo(bytes);
         }
 
         private static long[] FrameLengths(StoredArray frame) =>
