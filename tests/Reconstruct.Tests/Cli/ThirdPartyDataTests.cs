@@ -101,6 +101,12 @@ public class ThirdPartyDataTests
     [TestCase("$real/neutron-360.tif", 245, 0.75)]
     [TestCase(
         "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks "
+            + "$real/diamond-tiff/dark_00001.tiff --slices 60",
+        85.75,
+        1
+    )]
+    [TestCase(
+        "$real/diamond-tiff/tiffs --flats $real/diamond-tiff/flat_00001.tiff --darks "
             + "$real/diamond-tiff/dark_00001.tiff --angles $real/diamond-tiff/angles.txt --slices 60",
         85.75,
         1

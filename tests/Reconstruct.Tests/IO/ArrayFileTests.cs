@@ -52,7 +52,8 @@ public class ArrayFileTests
         ArrayFile.Write(folder[$"a.{extension}"], values, lengths);
         var (read, shape) = ArrayFile.Read(folder[$"a.{extension}"]);
         Assert.That(read, Is.EqualTo(values));
-        Assert.That(shape.SkipWhile(length => length == 1), Is.EqualTo(lengths));
+        // MRC and NRRD are written with three axes.
+        Assert.That(shape, Is.EqualTo(rank == 2 && extension is "mrc" or "nrrd" ? [1, .. lengths] : lengths));
     }
 
     [Test]
