@@ -80,14 +80,7 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// <remarks>Names with one <paramref name="identity"/> are links to one array.</remarks>
     public void Add(string name, long[] lengths, Func<StoredArray> open, object? identity = null)
     {
-        double count = 1;
-        int rank = 0;
-        foreach (long length in lengths)
-        {
-            count *= length;
-            rank += length > 1 ? 1 : 0;
-        }
-        arrays[name] = new(count, rank, new(open), identity ?? name);
+        arrays[name] = new(Limits.Product(lengths), lengths.Count(length => length > 1), new(open), identity ?? name);
         if (arrays.Count > Limits.Entries)
             throw new InvalidDataException($"It has more than {Limits.Entries} arrays. Save the data in a file of their own.");
     }

@@ -7,10 +7,10 @@ namespace Reconstruct.IO.Calibration;
 /// <summary>Finds the tilt of the axis on a few whole projections, or tests the one that is stated.</summary>
 internal sealed class TiltCheck(ScanFiles files, Evidence evidence, CancellationToken cancellation)
 {
-    private const int ThumbnailCells = 128;
+    /// <summary>In cells: a tilt that moves the outermost row by less is not worth an interpolation.</summary>
+    public const double LeastShift = 0.2;
 
-    // In cells: a tilt that moves the outermost row by less is not worth an interpolation.
-    private const double LeastShift = 0.2;
+    private const int ThumbnailCells = 128;
 
     // The sampled rows' centres lie on a line if they stray from it by less than this share of its rise.
     private const double MostScatter = 0.1;

@@ -40,10 +40,10 @@ internal static class DicomSeries
         var archive = FileSeries.Open(path, files, open);
         // A gap in the numbers of the names means nothing here.
         archive.Notes.Clear();
-        archive.Notes.Add(Note.Assumption("slice-order", $"The slices of {path} are stacked by ascending {order}."));
+        archive.Assume("slice-order", $"The slices of {path} are stacked by ascending {order}.");
         archive.Notes.AddRange(first.Notes(path, hasHeights ? [.. keys.OfType<double>()] : []));
         if (!hasHeights && keys[^1] - keys[0] >= keys.Length)
-            archive.Notes.Add(Note.Warning("slice-gap", $"The instance numbers of {path} have a gap. Add what is missing."));
+            archive.Warn("slice-gap", $"The instance numbers of {path} have a gap. Add what is missing.");
         return archive;
     }
 

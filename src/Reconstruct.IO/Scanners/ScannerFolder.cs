@@ -1,4 +1,5 @@
 using Reconstruct.IO.Arrays;
+using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Scans;
 using Reconstruct.Preprocessing;
 
@@ -7,9 +8,6 @@ namespace Reconstruct.IO.Scanners;
 /// <summary>Opens the frames that a settings file describes, and checks that they fit it.</summary>
 internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, InputFiles inputs)
 {
-    // In cells: a tilt that moves the outermost row by less is not worth an interpolation.
-    private const double LeastShift = 0.2;
-
     // In degrees.
     private const double MostTilt = 45;
 
@@ -170,7 +168,7 @@ internal sealed class ScannerFolder(Acquisition stated, ScanOptions options, Inp
         var beam = ScannerScan.Beam(near, far, stated.CellSize, contents.Projections, level, options);
         if (Math.Abs(stated.Tilt) > MostTilt && options.TiltDegrees is null)
             throw file.Refuse($"It tilts the axis by {stated.Tilt:G4} degrees. Correct that, or give {Settings.TiltDegrees}.");
-        if (Math.Abs(double.DegreesToRadians(stated.Tilt)) * (rows - 1) / 2 > LeastShift)
+        if (Math.Abs(double.DegreesToRadians(stated.Tilt)) * (rows - 1) / 2 > TiltCheck.LeastShift)
             beam.Parameters["tilt"] = stated.Tilt;
         return beam with { Center = center };
     }

@@ -45,8 +45,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
             throw FileErrors.Refuse(archive.Path, "It is a matrix and not a scan. Solve it with a right-hand side.");
         string name = Names.OfData(archive, options.Dataset ?? dataset);
         var entry = new NexusEntry(archive, name);
-        var flips = entry.Flips(archive.Pick(name, 2));
-        var array = flips.Apply(archive.Pick(name, 2));
+        var frames = archive.Pick(name, 2);
+        var flips = entry.Flips(frames);
+        var array = flips.Apply(frames);
         var stored = StoredAxes.Of(archive, name, array.Shape.Length);
         var axes = AxesOf(array, stored, options);
         var projections = FrameStack.OfProjections(array, axes);

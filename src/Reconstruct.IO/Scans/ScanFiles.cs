@@ -94,8 +94,10 @@ internal sealed class ScanFiles
 
         FrameStack? Fields(GivenFields? given, FrameStack? stored)
         {
-            if (given is not null || stored is null)
-                return given is null ? null : InUse(given.For(whole, axes));
+            if (given is not null)
+                return InUse(given.For(whole, axes));
+            if (stored is null)
+                return null;
             return InUse(stored.Array == whole.Array ? stored.Reordered(axes) : FrameStack.OfFields(stored.Array, whole, axes));
         }
     }

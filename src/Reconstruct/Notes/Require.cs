@@ -44,7 +44,7 @@ internal static class Require
 
     /// <summary>A result, or the refusal that came in its place.</summary>
     public static (T? Result, InputException? Refusal) Attempt<T>(Func<T> create)
-        where T : class
+        where T : class?
     {
         try
         {

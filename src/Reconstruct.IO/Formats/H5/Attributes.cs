@@ -1,4 +1,5 @@
 using System.Globalization;
+using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats.H5;
 
@@ -35,7 +36,7 @@ internal static class Attributes
 
     private static string? Values(Container file, DataType type, Dataspace space, Cursor data)
     {
-        double count = Box.Count(space.Lengths);
+        double count = Limits.Product(space.Lengths);
         if (count is 0 or > MostElements || !(type.Class == TypeClass.Text || type.IsVariableText || type.Number is not null))
             return null;
         return string.Join(

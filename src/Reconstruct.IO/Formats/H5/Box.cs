@@ -7,9 +7,6 @@ internal sealed record Box(long[] Start, long[] Lengths)
 
     public static Box Whole(long[] lengths) => new(new long[lengths.Length], lengths);
 
-    /// <summary>A file may claim more elements than an integer holds.</summary>
-    public static double Count(long[] lengths) => lengths.Aggregate(1.0, (product, length) => product * length);
-
     public static long[] Each(int rank, Func<int, long> value) => [.. Enumerable.Range(0, rank).Select(value)];
 
     /// <summary>The distance between neighbours along each axis.</summary>

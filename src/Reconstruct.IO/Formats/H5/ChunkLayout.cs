@@ -1,3 +1,5 @@
+using Reconstruct.IO.Arrays;
+
 namespace Reconstruct.IO.Formats.H5;
 
 internal enum IndexKind
@@ -28,7 +30,7 @@ internal sealed record ChunkLayout(long[] Shape, IndexKind Kind, long Address)
     /// <summary>The only chunk's size and skipped filters, if it is filtered.</summary>
     private (long Size, long Mask)? Filtered { get; init; }
 
-    private long Bytes => (long)Box.Count(Shape);
+    private long Bytes => (long)Limits.Product(Shape);
 
     public static ChunkLayout Parse(Cursor layout, int version, int oldRank)
     {

@@ -23,9 +23,12 @@ internal sealed class ChunkedStorage : Storage
         if (layout.Shape.Length != Lengths.Length + 1 || layout.Shape[^1] != Type.Size || layout.Shape.Min() < 1)
             throw new FormatException("an array's chunks do not fit it");
         Chunk = layout.Shape[..^1];
-        Limits.CheckExpansion(Math.Max(Box.Count(Lengths), Box.Count(Chunk)), file.Length);
+        Limits.CheckExpansion(Math.Max(Limits.Product(Lengths), Limits.Product(Chunk)), file.Length);
         grid = Box.Whole(layout.Grid(Lengths));
-        if (Box.Count(layout.Shape) > Limits.PieceBytes || Box.Count(grid.Lengths) > Math.Max(FreeChunks, file.Length / 8))
+        if (
+            Limits.Product(layout.Shape) > Limits.PieceBytes
+            || Limits.Product(grid.Lengths) > Math.Max(FreeChunks, file.Length / 8)
+        )
         {
             throw new InvalidDataException(
                 $"Its chunks of {string.Join(" x ", Chunk)} are too large or too many. Save it with a chunk for each frame."
@@ -33,8 +36,8 @@ internal sealed class ChunkedStorage : Storage
         }
 
         filters = dataset.Find(MessageType.Filters) is { } pipeline ? Filter.ParseAll(pipeline) : [];
-        chunks = new StoredChunk[(long)Box.Count(grid.Lengths)];
-        Unwritten = Box.Count(Lengths);
+        chunks = new StoredChunk[(long)Limits.Product(grid.Lengths)];
+        Unwritten = Limits.Product(Lengths);
         foreach (var (place, chunk) in layout.Chunks(file, Space))
             Enter(place, chunk);
     }
@@ -49,7 +52,7 @@ internal sealed class ChunkedStorage : Storage
         {
             if (chunks[grid.IndexOf(place)] is not { Size: > 0 } chunk)
                 continue;
-            var values = file.Files.Chunks.Decode(file, chunk, filters, (int)Box.Count(layout.Shape));
+            var values = file.Files.Chunks.Decode(file, chunk, filters, (int)Limits.Product(layout.Shape));
             var part = new Box(Box.Each(box.Rank, axis => place[axis] * Chunk[axis]), Chunk);
             foreach (var (from, to, count) in part.RunsInto(box))
                 values.Slice((int)from * Type.Size, (int)count * Type.Size).CopyTo(bytes[((int)to * Type.Size)..]);
@@ -73,7 +76,7 @@ internal sealed class ChunkedStorage : Storage
         ref var entry = ref chunks[grid.IndexOf(place)];
         if (entry.Size > 0)
             throw new FormatException("it lists a chunk twice");
-        entry = layout.HasPlainEdges && values < Box.Count(Chunk) ? chunk with { SkippedFilters = uint.MaxValue } : chunk;
+        entry = layout.HasPlainEdges && values < Limits.Product(Chunk) ? chunk with { SkippedFilters = uint.MaxValue } : chunk;
         Unwritten -= values;
     }
 }

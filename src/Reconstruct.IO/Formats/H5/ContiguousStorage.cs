@@ -20,13 +20,13 @@ internal sealed class ContiguousStorage : Storage
         var file = dataset.File;
         if (dataset.Find(MessageType.ExternalFiles) is { } list)
         {
-            var stretches = RawStretches(file, list);
-            Files.UnionWith(stretches.Select(stretch => stretch.Path));
-            read = (offset, bytes) => ReadRaw(file.Files, stretches, offset, bytes);
+            var parts = RawParts(file, list);
+            Files.UnionWith(parts.Select(part => part.Path));
+            read = (offset, bytes) => ReadRaw(file.Files, parts, offset, bytes);
         }
         else if (address == Cursor.Undefined)
         {
-            Unwritten = Box.Count(Lengths);
+            Unwritten = Limits.Product(Lengths);
             Limits.CheckExpansion(Unwritten, file.Length);
             read = (_, bytes) => SetToFill(bytes);
         }
@@ -38,7 +38,7 @@ internal sealed class ContiguousStorage : Storage
         }
     }
 
-    private double Bytes => Box.Count(Lengths) * Type.Size;
+    private double Bytes => Limits.Product(Lengths) * Type.Size;
 
     public override void Read(Box box, Span<byte> bytes)
     {
@@ -46,15 +46,15 @@ internal sealed class ContiguousStorage : Storage
             read(from * Type.Size, bytes.Slice((int)to * Type.Size, (int)count * Type.Size));
     }
 
-    private static void ReadRaw(FileSet files, List<Stretch> stretches, long offset, Span<byte> bytes)
+    private static void ReadRaw(FileSet files, List<RawPart> parts, long offset, Span<byte> bytes)
     {
-        var byStart = Comparer<Stretch>.Create((a, b) => a.Start.CompareTo(b.Start));
-        int found = stretches.BinarySearch(new(offset, "", 0, 0), byStart);
+        var byStart = Comparer<RawPart>.Create((a, b) => a.Start.CompareTo(b.Start));
+        int found = parts.BinarySearch(new(offset, "", 0, 0), byStart);
         for (int i = found >= 0 ? found : ~found - 1; !bytes.IsEmpty; i++)
         {
-            long skipped = offset - stretches[i].Start;
-            int count = (int)Math.Min(bytes.Length, stretches[i].Length - skipped);
-            RawArray.ReadExactly(files.Handle(stretches[i].Path), stretches[i].Offset + skipped, bytes[..count]);
+            long skipped = offset - parts[i].Start;
+            int count = (int)Math.Min(bytes.Length, parts[i].Length - skipped);
+            RawArray.ReadExactly(files.Handle(parts[i].Path), parts[i].Offset + skipped, bytes[..count]);
             offset += count;
             bytes = bytes[count..];
         }
@@ -67,14 +67,14 @@ internal sealed class ContiguousStorage : Storage
     }
 
     /// <summary>The HDF5 library would read the rest of a short file as zeros.</summary>
-    private List<Stretch> RawStretches(Container file, Cursor list)
+    private List<RawPart> RawParts(Container file, Cursor list)
     {
         int count = list.Skip(6).Short();
         var names = new LocalHeap(file, list.Address());
-        List<Stretch> stretches = [];
-        for (long start = 0; start < Bytes; start += stretches[^1].Length)
+        List<RawPart> parts = [];
+        for (long start = 0; start < Bytes; start += parts[^1].Length)
         {
-            if (stretches.Count == count)
+            if (parts.Count == count)
                 throw new FormatException("its raw files are too few for its shape");
             var (name, offset, size) = (names.Text(list.Length()), list.Length(), (ulong)list.Length());
             string path = FileSet.Locate(name, file.Path)
@@ -82,11 +82,11 @@ internal sealed class ContiguousStorage : Storage
             double length = Math.Min(size, Bytes - start);
             if (offset + length > FileErrors.Target(path).Length)
                 throw new InvalidDataException($"Its values are in {name}, which is cut short. Copy that file again.");
-            stretches.Add(new(start, path, offset, (long)length));
+            parts.Add(new(start, path, offset, (long)length));
         }
-        return stretches;
+        return parts;
     }
 
     /// <summary>The dataset's bytes from <paramref name="Start"/> on are at <paramref name="Offset"/> in a file.</summary>
-    private sealed record Stretch(long Start, string Path, long Offset, long Length);
+    private sealed record RawPart(long Start, string Path, long Offset, long Length);
 }

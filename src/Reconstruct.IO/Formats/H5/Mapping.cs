@@ -16,14 +16,14 @@ internal sealed class Mapping(Storage source, Indices[] from, Indices[] to)
 
     public double Count => CountOf(to);
 
-    public static double CountOf(Indices[] selection) => Box.Count(Array.ConvertAll(selection, axis => axis.Count));
+    public static double CountOf(Indices[] selection) => Limits.Product(Array.ConvertAll(selection, axis => axis.Count));
 
     /// <summary>Raises each extent to what one of the source's chunks spans in the virtual dataset.</summary>
     public void WidenChunk(long[] chunk)
     {
         foreach (var group in groups)
         {
-            double together = Box.Count(source.Chunk[group.From]);
+            double together = Limits.Product(source.Chunk[group.From]);
             for (int axis = group.To.End.Value - 1; axis >= group.To.Start.Value; axis--)
             {
                 chunk[axis] = Math.Max(chunk[axis], to[axis][(long)Math.Min(together, to[axis].Count) - 1] + 1 - to[axis][0]);
@@ -49,7 +49,7 @@ internal sealed class Mapping(Storage source, Indices[] from, Indices[] to)
         );
         foreach (var (group, wanted) in groups.Zip(ordinals))
             Cover(needed, group.From, wanted[0], wanted[^1]);
-        if (Box.Count(needed.Lengths) * source.Type.Size > Limits.PieceBytes)
+        if (Limits.Product(needed.Lengths) * source.Type.Size > Limits.PieceBytes)
             throw VirtualStorage.Unsupported("A virtual dataset that takes so little of its source");
         return new(
             needed,

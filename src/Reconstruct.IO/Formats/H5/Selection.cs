@@ -1,3 +1,5 @@
+using Reconstruct.IO.Arrays;
+
 namespace Reconstruct.IO.Formats.H5;
 
 /// <summary>Consecutive indices along an axis.</summary>
@@ -100,7 +102,7 @@ internal sealed record Selection(IEnumerable<Block>[]? Axes, int Unlimited = -1)
             for (int axis = 0; axis < rank; axis++)
                 axes[axis].Add(new(first[axis], data.Number(width) + 1 - first[axis]));
         }
-        return Box.Count(Box.Each(rank, axis => axes[axis].Count)) == count
+        return Limits.Product(Box.Each(rank, axis => axes[axis].Count)) == count
             ? new([.. axes.Select(blocks => blocks.OrderBy(block => block.Start).ToArray())])
             : throw VirtualStorage.Unsupported("A virtual dataset of irregular regions");
     }

@@ -30,7 +30,7 @@ internal sealed class VirtualStorage : Storage
         mappings = sources.Read(list);
         Lengths = sources.Lengths;
         Files.UnionWith(sources.Files);
-        double count = Box.Count(Lengths);
+        double count = Limits.Product(Lengths);
         double read = mappings.Sum(mapping => mapping.Count * mapping.Source.Layers);
         Limits.CheckExpansion(Math.Max(count, read), Files.Sum(path => FileErrors.Target(path).Length));
         Layers = Math.Max(read / Math.Max(count, 1), 1);
@@ -74,7 +74,7 @@ internal sealed class VirtualStorage : Storage
         {
             if (mapping.Into(box) is not { } transfer)
                 continue;
-            var (count, type) = ((int)Box.Count(transfer.Source.Lengths), mapping.Source.Type);
+            var (count, type) = ((int)Limits.Product(transfer.Source.Lengths), mapping.Source.Type);
             byte[] stored = ArrayPool<byte>.Shared.Rent(count * type.Size);
             T[] values = ArrayPool<T>.Shared.Rent(count);
             mapping.Source.Read(transfer.Source, stored.AsSpan(0, count * type.Size));

@@ -55,8 +55,10 @@ internal sealed partial class NameField
     public static NameField[] In(IEnumerable<string> files)
     {
         var names = files.Select(file => NumberPattern().Matches(Path.GetFileName(file))).ToList();
+        if (names.Exists(numbers => numbers.Count != names[0].Count))
+            return [];
         List<NameField> fields = [];
-        for (int i = 0; names.TrueForAll(numbers => numbers.Count == names[0].Count) && i < names[0].Count; i++)
+        for (int i = 0; i < names[0].Count; i++)
             fields.Add(new([.. names.Select(numbers => numbers[i])], fields.LastOrDefault()));
         return [.. fields.Where(field => field.Span > 0)];
     }

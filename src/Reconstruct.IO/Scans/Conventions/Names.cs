@@ -30,10 +30,11 @@ internal static class Names
     }
 
     /// <summary>The first of some leaves that stands beside an array, under any of its names.</summary>
-    public static string? FindBeside(Archive archive, string data, params string[] leaves) =>
-        leaves
-            .SelectMany(leaf => archive.Aliases(data).Select(alias => Beside(alias, leaf)))
-            .FirstOrDefault(archive.Names.Contains);
+    public static string? FindBeside(Archive archive, string data, params string[] leaves)
+    {
+        string[] aliases = [.. archive.Aliases(data)];
+        return leaves.SelectMany(leaf => aliases.Select(alias => Beside(alias, leaf))).FirstOrDefault(archive.Names.Contains);
+    }
 
     /// <summary>The arrays of the scan that some data belong to, the nearest first. Other entries are other scans.</summary>
     public static string[] InEntry(Archive archive, string data)

@@ -28,7 +28,7 @@ internal static class TiltFiles
         foreach (var read in sources)
         {
             // Once one fits, the others serve only to check it, and a fault in them does not count.
-            if ((lists.Exists(Fits) ? Require.Attempt(() => new[] { read() }).Result?[0] : read()) is { } list)
+            if ((lists.Exists(Fits) ? Require.Attempt(read).Result : read()) is { } list)
                 lists.Add(list);
         }
 
