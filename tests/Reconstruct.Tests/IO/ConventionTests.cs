@@ -26,6 +26,8 @@ public sealed class ConventionTests : IDisposable
 
     [TestCase("deg", 1)]
     [TestCase("Degrees", 1)]
+    [TestCase("deg.", 1)]
+    [TestCase("degrees (°)", 1)]
     [TestCase("radians", Math.PI / 180)]
     [TestCase("mrad", 1000 * Math.PI / 180)]
     [TestCase("mdeg", 1000)]
@@ -114,6 +116,15 @@ public sealed class ConventionTests : IDisposable
         Detector(entry)["data"] = Mirrored(Values(Degrees));
         Detector(entry)["x_flipped"] = 1;
         AssertIsTheScan(Save(new() { ["entry"] = entry }));
+    }
+
+    [Test]
+    public void AFlipOfASingleSinogramIsWarnedOf()
+    {
+        var entry = Entry(Degrees, new int[6]);
+        Detector(entry)["data"] = new H5Dataset<float[]>(Values(Degrees), fileDims: [6, Rows * Cells]);
+        Detector(entry)["x_flipped"] = 1;
+        Assert.That(Warnings(Save(new() { ["entry"] = entry })), Is.EqualTo(["flipped"]));
     }
 
     [Test]

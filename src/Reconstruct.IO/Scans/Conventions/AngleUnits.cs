@@ -28,9 +28,12 @@ internal static class AngleUnits
     /// <summary>The list in the unit that its file names, unless the user has <paramref name="stated"/> another.</summary>
     public static AngleList Apply(AngleList list, string? name, AngleUnit? stated)
     {
-        if (stated is not null || Plain(name) is "" or "none" or "unknown" or "nxangle" or "a.u." or "n/a")
+        if (stated is not null || Plain(name) is "" or "none" or "unknown" or "nxangle" or "au" or "n/a")
             return list;
+        // Such as "deg of arc", but not a speed.
+        string start = string.Concat(Plain(name).Take(3));
         var (unit, factor) = Named(name)
+            ?? (start is "deg" or "rad" && !name!.Contains('/') ? Named(start) : null)
             ?? throw Require.Refuse(
                 $"The angles of {list.Source} are in {TextFile.Quote(name!)}, which is no unit of angles that is known. ",
                 $"Give {Settings.AngleUnit} if they are degrees or radians, and otherwise list them with {Settings.AnglesFile}."
@@ -39,5 +42,5 @@ internal static class AngleUnits
     }
 
     private static string Plain(string? name) =>
-        string.Concat((name ?? "").ToLowerInvariant().Split([.. " _-[]()"])).TrimEnd('s');
+        string.Concat((name ?? "").ToLowerInvariant().Split([.. " _-[]()."])).TrimEnd('s');
 }

@@ -17,8 +17,17 @@ internal sealed class NexusEntry(Archive archive, string data)
     {
         WarnOfTurns();
         var flips = new Orientation(ReversesRows: IsSet("y_flipped"), ReversesColumns: IsSet("x_flipped"));
-        if (flips == default || frames.IsPermuted || frames.Shape.Length < 3)
+        if (flips == default)
             return default;
+        if (frames.IsPermuted || frames.Shape.Length < 3)
+        {
+            archive.Warn(
+                "flipped",
+                $"The file marks its detector as flipped, but its array is no stack of frames stored by rows, so that is not ",
+                $"undone. If the image is turned or mirrored, mirror the array and remove the mark."
+            );
+            return default;
+        }
         archive.Assume(
             "flipped",
             $"The file marks its detector as flipped. That is undone, and cells and rows count as they then lie."
