@@ -1,5 +1,6 @@
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
+using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -42,9 +43,10 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         AtomicFile.Write(folder.Result(SliceStore.Preview), cuts[0].Picture.Png());
         var (sums, residuals) = store.ReadSinograms();
         var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
+        string unit = Lengths.Symbol(job.Scan.UnitMillimetres);
         AtomicFile.Write(
             folder.Result(SliceStore.Report),
-            RunReport.Of(job.Input, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence)
+            RunReport.Of(job.Input, unit, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence)
         );
         RunRecord.Conclude(folder, run);
         folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");

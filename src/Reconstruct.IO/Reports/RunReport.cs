@@ -15,6 +15,7 @@ internal static class RunReport
 
     public static string Of(
         string input,
+        string unit,
         JsonObject run,
         (string Title, Picture Picture)[] cuts,
         (Picture Sums, Picture Residuals) sinograms,
@@ -27,7 +28,7 @@ internal static class RunReport
         if ((string?)run["verdict"] is { } verdict && !warnings.Contains(verdict))
             page.Text(verdict);
         Array.ForEach(warnings, warning => page.Warning(warning));
-        page.Row(cuts.Length > 1 ? 320 : 520, cuts.Select(cut => page.Show("image", $"{cut.Title}, in 1/unit", cut.Picture)));
+        page.Row(cuts.Length > 1 ? 320 : 520, cuts.Select(cut => page.Show("image", $"{cut.Title}, in 1/{unit}", cut.Picture)));
 
         page.Heading("Data")
             .Row(

@@ -13,7 +13,11 @@ internal static class Lengths
             _ => 1000,
         };
 
-    /// <summary>The same for a unit as a file spells it; null if that is not known.</summary>
+    /// <summary>The symbol of the unit that has so many millimetres, or "unit" if there is none.</summary>
+    public static string Symbol(double? millimetres) =>
+        Array.Find(["nm", "µm", "mm", "cm", "m"], symbol => Millimetres(symbol) == millimetres) ?? "unit";
+
+    /// <summary>The millimetres in a unit as a file spells it; null if that is not known.</summary>
     public static double? Millimetres(string? name) =>
         name?.Trim().ToLowerInvariant().Replace("meter", "metre").TrimEnd('s') switch
         {

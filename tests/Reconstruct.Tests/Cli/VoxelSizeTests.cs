@@ -21,6 +21,13 @@ public class VoxelSizeTests
     }
 
     [Test]
+    public void TheReportNamesTheUnit()
+    {
+        using var shell = Reconstructed("tiff");
+        Assert.That(System.Net.WebUtility.HtmlDecode(File.ReadAllText(shell["r/report.html"])), Does.Contain("in 1/µm"));
+    }
+
+    [Test]
     public void ATiffHasImageJsCalibration([Values("tiff", "tiff-stack")] string format)
     {
         using var shell = Reconstructed(format);
