@@ -45,6 +45,22 @@ public class DefectTests
     }
 
     [Test]
+    public void TheDetailOfACleanScanIsSeldomTakenForStripes()
+    {
+        var scan = Parallel(300, Cells);
+        int changed = Enumerable.Range(1, 12).Count(seed =>
+        {
+            var foam = Shapes("ellipse 1 0 0 0.9 0.9 0", $"bubbles -1 {40 * seed} 0.01 0.08 0.88 {seed}");
+            float[] given = Noise.Gaussian(0.001).AddTo(foam.RaySums(scan, scan.DefaultGrid()));
+            float[] sums = [.. given];
+            var noise = NoiseLevel.Estimate(sums, Cells, Cells);
+            new Stripes().Apply(sums, new CorrectionContext(scan, IsMeasured: true, RemovesRings: true) { Noise = noise });
+            return !sums.SequenceEqual(given);
+        });
+        Assert.That(changed, Is.AtMost(1));
+    }
+
+    [Test]
     public void StripesAreMostlyRemoved([Values("head", "disc")] string name, [Values] bool isEveryCell)
     {
         float[] sums = Noise.Gaussian(0.005).AddTo(Objects[name].RaySums(Scan, Scan.DefaultGrid()));

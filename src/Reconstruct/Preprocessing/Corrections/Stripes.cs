@@ -31,9 +31,15 @@ internal sealed class Stripes : Correction
         int[] live = LiveCells(sums, cells);
         if (live.Length < 4 * Reach)
             return;
-        var (steps, variances) = Steps(sums, cells, views, live, 1e-4 * context.Noise.Top);
+        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views.Length / 12, 3, Sectors)];
+        for (int k = 0; k < sectors.Length; k++)
+        {
+            int[] own = views[(k * views.Length / sectors.Length)..((k + 1) * views.Length / sectors.Length)];
+            sectors[k] = SectorSteps(sums, cells, own, live, 1e-4 * context.Noise.Top);
+        }
+        var (steps, variances) = Steps(sectors);
         SpareMirrored(steps, variances, live, cells, center);
-        double usual = UsualSize(steps, variances);
+        double usual = HalvesAgree(sectors) ? UsualSize(steps, variances) : 0;
         double[] sizes = Sizes(steps, variances, usual, live, cells, center);
         if (!Array.Exists(sizes, size => size > 0))
             return;
@@ -78,22 +84,9 @@ internal sealed class Stripes : Correction
     /// The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object
     /// is not.
     /// </summary>
-    private static (float[] Steps, double[] Doubts) Steps(
-        ReadOnlySpan<float> sums,
-        int cells,
-        int[] views,
-        int[] live,
-        double least
-    )
+    private static (float[] Steps, double[] Doubts) Steps((float[] Steps, double[] Doubts)[] sectors)
     {
-        int count = live.Length - 1;
-        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views.Length / 12, 3, Sectors)];
-        for (int k = 0; k < sectors.Length; k++)
-        {
-            int[] own = views[(k * views.Length / sectors.Length)..((k + 1) * views.Length / sectors.Length)];
-            sectors[k] = SectorSteps(sums, cells, own, live, least);
-        }
-
+        int count = sectors[0].Steps.Length;
         var steps = new float[count];
         var variances = new double[count];
         for (int i = 0; i < count; i++)
@@ -109,8 +102,8 @@ internal sealed class Stripes : Correction
             mean /= weights;
             foreach (var sector in sectors)
                 scatter += Math.Pow(sector.Steps[i] - mean, 2) / sector.Doubts[i];
-            (steps[i], variances[i]) =
-                weights > 0 ? ((float)mean, Math.Max(1, scatter / (sectors.Length - 1)) / weights) : (0, double.MaxValue);
+            scatter /= Math.Max(sectors.Length - 1, 1);
+            (steps[i], variances[i]) = weights > 0 ? ((float)mean, Math.Max(1, scatter) / weights) : (0, double.MaxValue);
         }
         return (steps, variances);
     }
@@ -155,6 +148,18 @@ internal sealed class Stripes : Correction
             }
         }
         return (steps, variances);
+    }
+
+    /// <summary>
+    /// Whether the steps of the arc's two halves have the same sign more often than chance allows. The variances alone cannot
+    /// tell faint stripes from an object's fine detail, which neighbouring sectors share.
+    /// </summary>
+    private static bool HalvesAgree((float[] Steps, double[] Doubts)[] sectors)
+    {
+        var (first, second) = (Steps(sectors[..(sectors.Length / 2)]).Steps, Steps(sectors[(sectors.Length / 2)..]).Steps);
+        double[] products = [.. first.Zip(second, (one, other) => (double)one * other)];
+        var (alike, unlike) = (products.Count(product => product > 0), products.Count(product => product < 0));
+        return alike - unlike > 3 * Math.Sqrt(alike + unlike);
     }
 
     /// <summary>Distrusts the stretches whose steps recur across the axis, as those of a layered round object do.</summary>
@@ -213,11 +218,11 @@ internal sealed class Stripes : Correction
         for (int i = 0; i < live.Length; i++)
         {
             double square = (double)byCell[live[i]] * byCell[live[i]];
-            bool standsOut =
-                square > 25 * (usual + Math.Max(variances[Math.Max(i - 1, 0)], variances[Math.Min(i, steps.Length - 1)]));
+            double doubt = usual + Math.Max(variances[Math.Max(i - 1, 0)], variances[Math.Min(i, steps.Length - 1)]);
+            bool standsOut = square > 25 * doubt;
             bool hasMirror = 2 * center - live[i] >= 0 && 2 * center - live[i] <= cells - 1;
             bool isTwin = standsOut && (HasTwin(byCell, live[i], center) || (!hasMirror && IsWall(profile, i, live[i] < center)));
-            sizes[i] = usual + (standsOut && !isTwin ? square : 0);
+            sizes[i] = usual + (standsOut && !isTwin && square > 25 * VarianceAround(byCell, live[i]) ? square : 0);
             if (isTwin)
                 spared.Add(i);
         }
@@ -230,6 +235,17 @@ internal sealed class Stripes : Correction
         foreach (int i in spared)
             variances.AsSpan(Math.Max(i - 4, 0)..Math.Min(i + 4, variances.Length)).Fill(double.PositiveInfinity);
         return sizes;
+    }
+
+    /// <summary>
+    /// How much a profile varies near a cell. In a clean scan of a detailed object, a few sectors can agree by chance, and the
+    /// other cells show how large that makes a peak.
+    /// </summary>
+    private static double VarianceAround(float[] profile, int cell)
+    {
+        float[] near = profile[Math.Max(cell - 2 * Reach - 1, 0)..Math.Min(cell + 2 * Reach + 2, profile.Length)];
+        // Two thirds of a normal variable lie within one deviation.
+        return Math.Pow(Quantiles.Of(Array.ConvertAll(near, Math.Abs), 2.0 / 3), 2);
     }
 
     /// <summary>
