@@ -12,6 +12,9 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
 {
     private const int Cells = 80;
 
+    // On fewer cells, a wall that is thinner than one of them rings deeply.
+    private const int FewCells = 40;
+
     // Sums are plainly signed if this share of them lies below both so many σ and a share of the largest sum, under zero.
     private const double NegativeShare = 0.02;
     private const double NegativeSigmas = 5;
@@ -40,8 +43,11 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
         && Free.Excess < MostExcessLeft * Bounded.Excess
         && Depth > LeastDepth;
 
+    private bool HasFewCells { get; init; }
+
     private double LeastDepth =>
-        IsOverdetermined && !Bounded.IsGood ? RingingDepth
+        HasFewCells ? SureDepth
+        : IsOverdetermined && !Bounded.IsGood ? RingingDepth
         : Bounded.Total > StrongRatio * Bounded.Floor ? StreakDepth
         : SureDepth;
 
@@ -70,7 +76,8 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
         bool isThorough = isShort && worst.Misfit.Total > LeastRatio * worst.Misfit.Floor;
         worst = isThorough ? new TrialFit(worst.Data, scan, isThorough: true) : worst;
         var free = new TrialFit(worst.Data, scan, isSigned: true, isThorough: isThorough);
-        return new(worst.Misfit, free.Misfit, DepthOf(free.Image, free.Grid.Size), isOverdetermined);
+        double depth = DepthOf(free.Image, free.Grid.Size);
+        return new(worst.Misfit, free.Misfit, depth, isOverdetermined) { HasFewCells = scan.Cells < FewCells };
     }
 
     /// <summary>Each pixel is averaged with its four neighbours first, so that noise counts for little.</summary>
