@@ -44,6 +44,15 @@ internal static class Quantiles
         return Of(sample, share);
     }
 
+    /// <summary>A step that takes about so many samples of an array, and meets every place of its lines in turn.</summary>
+    public static int StepFor(int length, int samples, int line)
+    {
+        int step = length / samples + 1;
+        while (System.Numerics.BigInteger.GreatestCommonDivisor(step, line) > 1)
+            step++;
+        return step;
+    }
+
     /// <summary>Hoare's selection.</summary>
     private static float Select(Span<float> values, int rank)
     {

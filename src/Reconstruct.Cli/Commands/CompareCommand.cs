@@ -42,6 +42,7 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
         Value = "none|auto|disc",
         Help = "Zero outside the object's shadow, or a disc fitted to it (none)",
     };
+    private static readonly Flag Regularizer = MethodFlags.Regularizer with { Help = "The regulariser (none)" };
     private static readonly Flag Tv = MethodFlags.Tv with { Help = "The weight of total variation (off)" };
     private static readonly Flag Truth = JobFlags.Truth with
     {
@@ -71,6 +72,7 @@ internal sealed class CompareCommand() : ToolCommand("compare", "Compares method
                 MethodFlags.Min,
                 MethodFlags.Max,
                 Support,
+                Regularizer,
                 Tv,
                 MethodFlags.Filter,
                 MethodFlags.Plain

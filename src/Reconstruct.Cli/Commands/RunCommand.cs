@@ -44,6 +44,9 @@ internal sealed class RunCommand() : ToolCommand("run", "Reconstructs a scan; th
                 MethodFlags.Support,
                 MethodFlags.Prior,
                 MethodFlags.PriorDistance,
+                MethodFlags.Regularizer,
+                MethodFlags.Rays,
+                MethodFlags.CoupleSlices,
                 MethodFlags.Tv,
                 MethodFlags.SingleMaterial
             ),

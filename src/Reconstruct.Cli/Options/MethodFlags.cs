@@ -41,7 +41,7 @@ internal static class MethodFlags
             .SetsMethod((options, value) => options with { Filter = value.Choice<FbpFilter>() });
 
     public static Flag Plain { get; } =
-        new Flag("--plain", null, "The textbook iteration: stored order, and no bounds, TV, damping, padding or clean-up")
+        new Flag("--plain", null, "The textbook iteration: stored order; no bounds, regulariser, damping, padding or clean-up")
             .SetsMethod((options, _) => options with { Plain = true });
 
     public static Flag Sigma { get; } =
@@ -50,7 +50,7 @@ internal static class MethodFlags
             .OrFile((job, file) => job with { SigmaFile = file });
 
     public static Flag Width { get; } =
-        new Flag("--width", "K", "A slab's tolerance is K times sigma (0.25 with TV, and 2 without)")
+        new Flag("--width", "K", "A slab's tolerance is K times sigma (0.25 with a regulariser, and 2 without)")
             .SetsMethod((options, value) => options with { Width = value.Number() });
 
     public static Flag Tolerance { get; } =
@@ -79,8 +79,20 @@ internal static class MethodFlags
         new Flag("--prior-distance", "R", "The Euclidean distance from it within which the image is free")
             .SetsMethod((options, value) => options with { PriorDistance = value.Number() });
 
+    public static Flag Regularizer { get; } =
+        new Flag("--regularizer", "learned|tv", "Total variation and then small networks, or total variation alone (learned)")
+            .SetsMethod((options, value) => options with { Regularizer = (RegularizerKind)value.Pick("learned", "tv") });
+
+    public static Flag Rays { get; } =
+        new Flag("--rays", "wide|thin", "Whether a cell averages over its width, or takes one line (thin for simulated shapes)")
+            .SetsMethod((options, value) => options with { ThinRays = value.Pick("wide", "thin") == 1 });
+
+    public static Flag CoupleSlices { get; } =
+        new Flag("--couple-slices", "auto|off", "Lets the learned regulariser use the rows beside each slice of a stack (auto)")
+            .SetsJob((job, value) => job with { CoupleSlices = value.Pick("auto", "off") == 0 });
+
     public static Flag Tv { get; } =
-        new Flag("--tv", "auto|off|X", "The weight of total variation, in units of a pixel's noise (auto for a scan)")
+        new Flag("--tv", "auto|off|X", "Total variation alone, with this weight in units of a pixel's noise")
             .SetsMethod((options, value) => value.Text switch
             {
                 "auto" => options with { Regularize = true },

@@ -15,6 +15,8 @@ internal static class Wording
         ["Overwrite"] = "--force",
         ["RemoveAir"] = "--air",
         ["RemoveRings"] = "--rings",
+        ["ThinRays"] = "--rays",
+        ["TotalVariation"] = "--tv",
     };
 
     private static readonly string[] Suffixes = ["Degrees", "Distance", "File", "Kev", "Limit", "Psnr", "Ratio"];

@@ -34,13 +34,10 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
     public int Threads => Workers * ThreadsEach;
 
     /// <summary>The best layout within the limit or, if none is, the smallest.</summary>
-    /// <param name="survey">The rays and the pixels of a piece.</param>
-    /// <param name="pieces">Their number.</param>
-    /// <param name="scan">Where they are read from.</param>
-    /// <param name="options">The method and the limits.</param>
-    public static Budget For(Survey survey, int pieces, Scan scan, ReconstructionOptions options)
+    public static Budget For(PreparedJob job, ReconstructionOptions options)
     {
-        var needs = new Needs(survey, options);
+        var (scan, pieces) = (job.Scan, job.Pieces.Length);
+        var needs = new Needs(job.Survey, options, job.Stack.Reach, job.RowsPerPiece);
         long reading = scan.Beam.CrossesSlices ? 0 : ReadingBytes(scan, options.Matrix.AvailableBytes);
         long room = options.Matrix.AvailableBytes - needs.Fixed - reading - needs.EachRowInSlab;
         bool takesLanes = needs.Matrix.Engine == Engine.Csr && options.Classical is null && pieces >= LaneBatch.BreakEven;
@@ -129,10 +126,10 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
         return new($"Nothing coarser fits either: raise {Settings.MemoryLimit}.");
     }
 
-    /// <summary>What the parts of a job take, in bytes.</summary>
+    /// <summary>What the parts of a job take, in bytes. A slice's neighbours are no reason to refuse a job.</summary>
     private sealed class Needs
     {
-        public Needs(Survey survey, ReconstructionOptions options)
+        public Needs(Survey survey, ReconstructionOptions options, int reach = 0, int rowsPerPiece = 1)
         {
             Matrix = survey.Beam.PlanMatrix(survey.SolvedVolume, options.Matrix);
             Fixed = Math.Min(Overhead, options.Matrix.AvailableBytes / 4) + Matrix.Bytes;
@@ -142,7 +139,10 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
             // A streamed slice waits to be solved and then to be written, and two slabs are in hand while one is read.
             long sinogram = 4 * survey.Beam.Rays;
             EachPiece += sinogram + 4L * survey.Padding.Wanted.Length;
-            EachRowInSlab = 2 * sinogram;
+            EachRowInSlab = 2 * sinogram * rowsPerPiece;
+            // For each distance: the rows on both sides, their difference to the slice's own, and the image that it gives.
+            Fixed += 2 * reach * sinogram;
+            EachPiece += reach * (2 * sinogram + 4L * survey.Padding.Solved.Length);
         }
 
         public MatrixPlan Matrix { get; }

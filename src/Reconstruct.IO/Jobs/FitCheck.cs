@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Reconstruct.Calibration;
 using Reconstruct.Imaging;
 using Reconstruct.Preprocessing;
+using Reconstruct.Regularizers.Learned;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -17,7 +18,8 @@ internal static class FitCheck
     /// <summary>Judges a piece by its middle row. Null if the method leaves a residual of its own.</summary>
     public static Verdict? Of(PreparedJob job, Reconstruction result, float[] sums)
     {
-        bool hasHadTime = job.Options.IsRegularized && result.Solution.History.Count >= SweepsToFit;
+        int later = result.VariationResiduals is null ? 0 : Network.Shipped.Count + 1;
+        bool hasHadTime = job.Options.IsRegularized && result.Solution.History.Count - later >= SweepsToFit;
         if (!hasHadTime || !job.Checks)
             return null;
         var (scan, rows) = job.Survey.Beam;
@@ -26,7 +28,10 @@ internal static class FitCheck
             return null;
         // Phase retrieval hides the noise from an estimate, and leaves what binning keeps of it.
         var noise = job.Given.Scan.PaganinRatio is null ? job.Survey.Noise : job.Scan.Calibration.Sums.Noise;
-        return Verdict.Of(row, Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells), scan.Cells, noise);
+        float[] residuals = Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells);
+        for (int ray = 0; ray < result.VariationResiduals?.Length; ray++)
+            residuals[ray] = float.IsNaN(residuals[ray]) ? float.NaN : result.VariationResiduals[ray];
+        return Verdict.Of(row, residuals, scan.Cells, noise);
     }
 
     public static JsonObject ToJson(Verdict verdict) =>

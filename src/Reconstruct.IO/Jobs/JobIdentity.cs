@@ -44,7 +44,7 @@ internal sealed class JobIdentity
     {
         if (earlier["input"]?.ToString() != Input || (RecordsSources(earlier) && earlier["sources"]?.ToString() != Sources))
             return "the input files have changed since";
-        string[] changed = JobSettings.Differences(Settings, (earlier["given"] ?? earlier["settings"]) as JsonObject ?? []);
+        string[] changed = JobSettings.Differences(Settings, JobSettings.Of(earlier));
         if (changed.Length > 0)
             return $"its settings differ in {string.Join(", ", changed)}";
         // Shards that start together on unlike processors may round differently. Started again, they take the first one's.

@@ -56,6 +56,12 @@ public sealed record JobOptions
     /// <summary>A file with each ray's tolerance.</summary>
     public string? ToleranceFile { get; init; }
 
+    /// <summary>
+    /// Whether the learned regulariser may use the two detector rows on each side of a slice, where they show the same object.
+    /// Turn it off if the slices of a stack must be independent, as repeated measurements are.
+    /// </summary>
+    public bool CoupleSlices { get; init; } = true;
+
     /// <summary>The image's format.</summary>
     public VolumeFormat Format { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Outputs;
@@ -48,7 +49,8 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
                     ? FileErrors.Guard(store.Folder.Root, () => ScanFindings.FromJson(json))
                     : null;
                 var scan = options.Scan with { IsFromBeforeChecks = findings is null };
-                var job = PreparedJob.Open(input, options with { Scan = scan }, findings, cancellation);
+                var same = options with { Scan = scan, Reconstruction = AsBegun(options.Reconstruction) };
+                var job = PreparedJob.Open(input, same, findings, cancellation);
                 if (new JobIdentity(job).Difference(earlier) is null)
                     return job;
                 job.Dispose();
@@ -59,6 +61,14 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
                 return null;
             }
         }
+
+        // A finished run that may be overwritten is not continued, and gets today's default.
+        ReconstructionOptions AsBegun(ReconstructionOptions method) =>
+            method is { IsLearned: true, Regularizer: null }
+            && JobSettings.KnewOnlyVariation(earlier)
+            && (store.IsUnderWay || !store.Folder.MayOverwrite)
+                ? method with { Regularizer = RegularizerKind.TotalVariation }
+                : method;
     }
 
     /// <summary>Returns whether the results are written.</summary>
@@ -203,9 +213,11 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         string center = $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.Findings.CenterWasFound ? " (found)" : "")}";
         log.Inform("scan", $"Scan: {job.Scan.Beam.Name} beam, {scan.Views} views of {detector} cells, centre {center}.");
         log.Inform("image", $"Image: {job.DescribeImage()}.");
+        string regularizer = job.Options.RegularizerName is { } name ? $" with the {name} regulariser" : "";
         log.Inform(
             "method",
-            $"Method: {job.Options.MethodName} on the {Invariant.Name(job.Budget.Engine)} engine, {Cpu.Widest.Name()}, ",
+            $"Method: {job.Options.MethodName}{regularizer}{(job.CouplesSlices ? " across slices" : "")} ",
+            $"on the {Invariant.Name(job.Budget.Engine)} engine, {Cpu.Widest.Name()}, ",
             $"{job.Budget.Threads} threads; needs {Memory.Format(job.Budget.Bytes)} of memory and ",
             $"{Memory.Format(DiskFor(pieces))} of disk."
         );

@@ -10,11 +10,13 @@ namespace Reconstruct.IO.Jobs;
 
 /// <summary>The settings in run.json and job.json, as given and with null for each that is left to the run.</summary>
 /// <remarks>
-/// The keys of format version 1 are written out here. Any later option is recorded by itself, under its own name and only when
-/// it is not at its default, so that no new option can be changed unnoticed on resuming.
+/// The keys of release 0.1.0 and those of the regulariser are written out here. Any other option is recorded by itself, under its
+/// own name and only when it is not at its default, so that no new option can be changed unnoticed on resuming.
 /// </remarks>
 internal static class JobSettings
 {
+    private const string Regularizer = "regularizer";
+
     // The options that the keys below or the fingerprints cover, and those that cannot change the image.
     private static readonly string[] Covered = (
         "Scan Reconstruction Matrix StartFile PriorFile TruthFile SupportFile SigmaFile ToleranceFile Format Resume Shard "
@@ -22,7 +24,8 @@ internal static class JobSettings
         + "IncludeEnd StartAngleDegrees Clockwise Views Geometry Source SourceOrigin SourceDetector Cells CellSize Center "
         + "CenterChoice CenterRow TiltDegrees Size PixelSize Grid Method Classical Filter Plain Relaxation Order CustomOrder "
         + "Seed Sweeps MaxSweeps Start Sigma Width Tolerance Min Max Support SupportFit Prior PriorDistance TotalVariation "
-        + "Regularize SingleMaterial Truth OnSweep Model Engine Threads MemoryLimit"
+        + "Regularize SingleMaterial Truth OnSweep Model Engine Threads MemoryLimit Regularizer ThinRays "
+        + "CoupleSlices"
     ).Split(' ');
 
     public static JsonObject OfScan(PreparedJob job)
@@ -56,6 +59,8 @@ internal static class JobSettings
             ["projector"] = Invariant.Name(job.Options.Matrix.Model),
             ["engine"] = Invariant.Name(job.Budget.Engine),
             ["format"] = Invariant.Name(job.Given.Format),
+            ["coupleSlices"] = job.CouplesSlices,
+            ["thinRays"] = job.Options.IsLearned ? job.HasThinRays : null,
         };
         foreach (var (name, value) in scan.Beam.Parameters)
             settings[name] = value;
@@ -83,6 +88,7 @@ internal static class JobSettings
         settings["max"] = Bound(options.Max);
         settings["support"] = Support(job);
         settings["tv"] = options.IsRegularized ? (JsonNode?)options.TotalVariation ?? "auto" : "off";
+        settings[Regularizer] = options.RegularizerName;
         settings["singleMaterial"] = options.SingleMaterial;
         settings["priorDistance"] = hasPrior ? options.PriorDistance : null;
         settings["start"] = job.StartFile is not null || !options.Start.IsEmpty;
@@ -93,6 +99,12 @@ internal static class JobSettings
         AddLaterOptions(settings, options.Matrix);
         return settings;
     }
+
+    /// <summary>Those of an earlier job.json or run.json.</summary>
+    public static JsonObject Of(JsonNode earlier) => (earlier["given"] ?? earlier["settings"]) as JsonObject ?? [];
+
+    /// <summary>Whether an earlier job is of a release whose only regulariser was total variation.</summary>
+    public static bool KnewOnlyVariation(JsonNode earlier) => !Of(earlier).ContainsKey(Regularizer);
 
     /// <summary>The keys whose values differ. A key that is missing is null.</summary>
     public static string[] Differences(JsonObject now, JsonObject earlier) =>
@@ -120,11 +132,13 @@ internal static class JobSettings
         }
     }
 
-    /// <summary>Release 0.1.0 recorded some settings as they were typed.</summary>
+    /// <summary>Release 0.1.0 recorded some settings as they were typed, and had no key for what it could not vary.</summary>
     private static JsonNode? Canonical(string key, JsonNode? value) =>
         (key, value?.GetValueKind()) switch
         {
             ("useViews", JsonValueKind.String) => Stride.Parse((string)value!).ToString(),
+            (Regularizer, JsonValueKind.String) when (string)value! != "learned" => null,
+            ("coupleSlices", JsonValueKind.False) => null,
             ("format", JsonValueKind.String) => ((string)value!).ToLowerInvariant(),
             ("sigma" or "tolerance" or "min" or "max", JsonValueKind.Number) => (float)RunRecord.Number(value!),
             _ => value,

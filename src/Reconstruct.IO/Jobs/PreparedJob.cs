@@ -5,6 +5,7 @@ using Reconstruct.Imaging;
 using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
+using Reconstruct.Regularizers.Learned;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -26,7 +27,9 @@ internal sealed class PreparedJob : IDisposable
         Options = options.Reconstruction with { Grid = options.Reconstruction.Grid ?? scan.Grid };
         Pieces = [.. scan.Rows.Chunk(scan.Beam.Piece.Rows).Select(rows => rows[0])];
         Survey = Survey.Of(new SliceBeam(scan.Geometry), scan.Samples, Options, scan.Known).For(scan.Beam.Piece);
-        Budget = Budget.For(Survey, Pieces.Length, Scan, Options);
+        bool couples = options.CoupleSlices && Options.IsLearned && !scan.Beam.CrossesSlices && scan.Projections.Rows > 1;
+        Stack = new StackReader(scan, sides, couples ? Neighbours.Reach : 0);
+        Budget = Budget.For(this, Options);
     }
 
     public string Input { get; }
@@ -44,10 +47,17 @@ internal sealed class PreparedJob : IDisposable
 
     public int[] Pieces { get; }
 
+    public StackReader Stack { get; }
+
+    public bool CouplesSlices => Stack.Reach > 0;
+
     /// <summary>The numbers of the image's slices. Those of a stack are its detector rows.</summary>
     public int[] Slices => [.. Pieces.SelectMany(piece => Enumerable.Range(piece, Survey.Padding.Wanted.Slices))];
 
     public int MiddlePiece => Pieces[Pieces.Length / 2];
+
+    /// <summary>The rows that each further piece needs. Slices that lie far apart share no neighbours.</summary>
+    public int RowsPerPiece => Pieces.Length > 1 ? Math.Min(Math.Abs(Pieces[1] - Pieces[0]), 2 * Stack.Reach + 1) : 1;
 
     public Shard Shard => Given.Shard ?? Shard.Whole;
 
@@ -66,6 +76,8 @@ internal sealed class PreparedJob : IDisposable
         }
     }
 
+    public bool HasThinRays => Options.ThinRays ?? Scan.Known.HasThinRays;
+
     public bool Checks => Scan.Options.Checks;
 
     /// <summary>The shift of each view in the user's cells, if they were found or asked for.</summary>
@@ -75,7 +87,7 @@ internal sealed class PreparedJob : IDisposable
             : null;
 
     /// <summary>What is known before any piece is solved. A poor trial is warned of at once.</summary>
-    public IReadOnlyList<Note> Notes => [.. UnusedRelaxation(), .. Sign(), .. Scan.Notes.Union(Scan.Inputs.Notes)];
+    public IReadOnlyList<Note> Notes => [.. UnusedOptions(), .. Sign(), .. Scan.Notes.Union(Scan.Inputs.Notes)];
 
     public Note? TrialVerdict => Scan.Calibration.TrialNote;
 
@@ -99,28 +111,13 @@ internal sealed class PreparedJob : IDisposable
     /// </summary>
     public long SpoolBytes(int pieces) =>
         Math.Min(pieces, Scan.Projections.RowsDecodedTogether) > 2 * Budget.SlabRows
-            ? Scan.Projections.RowBytes * Math.Min(pieces + 2 * Scan.Reach, Scan.Projections.Rows)
+            ? Scan.Projections.RowBytes * Math.Min(pieces * RowsPerPiece + 2 * (Scan.Reach + Stack.Reach), Scan.Projections.Rows)
             : 0;
 
-    /// <summary>
-    /// Reads pieces a slab at a time. Each function finishes the ray sums of one, on the thread that solves it.
-    /// </summary>
-    public IEnumerable<(int Piece, Func<float[]> Sums)> Read(int[] pieces, CancellationToken cancellation)
-    {
-        if (wholeSums is not null)
-            return pieces.Select(piece => (piece, (Func<float[]>)(() => wholeSums)));
-        return pieces
-            .Chunk(Budget.SlabRows)
-            .SelectMany(slab => slab.Zip(Scan.ReadUncorrected(slab, cancellation).Select(Finisher)));
-
-        Func<float[]> Finisher(float[] sums) =>
-            () =>
-            {
-                Scan.Correct(sums);
-                Scan.Beam.Piece.Resample(sums);
-                return sums;
-            };
-    }
+    public IEnumerable<PendingPiece> Read(int[] pieces, CancellationToken cancellation) =>
+        wholeSums is { } sums
+            ? pieces.Select(piece => new PendingPiece(piece, () => (sums, Neighbours.None)))
+            : Stack.Read(pieces, Budget.SlabRows, cancellation);
 
     public string DescribeImage()
     {
@@ -197,7 +194,7 @@ internal sealed class PreparedJob : IDisposable
             Survey = Survey.Of(Scan.Beam.Piece, Scan.Samples, complete, Scan.Known);
         }
         Budget.RequireFit(Survey, complete);
-        Budget = Budget.For(Survey, Pieces.Length, Scan, complete);
+        Budget = Budget.For(this, complete);
     }
 
     private IEnumerable<Note> Sign()
@@ -229,7 +226,7 @@ internal sealed class PreparedJob : IDisposable
         );
     }
 
-    private IEnumerable<Note> UnusedRelaxation()
+    private IEnumerable<Note> UnusedOptions()
     {
         if (Options is { Relaxation: not null, IsRelaxed: false })
         {
@@ -238,5 +235,10 @@ internal sealed class PreparedJob : IDisposable
                 $"The method {Options.MethodName} has no relaxation, so {Settings.Relaxation} changes nothing."
             );
         }
+
+        if (Options is { Regularizer: RegularizerKind.Learned, IsLearned: false })
+            yield return Note.Information("regularizer", $"So few sweeps leave no room for the networks, so TV runs alone.");
+        else if (Options is { ThinRays: not null, IsLearned: false })
+            yield return Note.Information("rays", $"Without the learned regulariser, {Settings.ThinRays} changes nothing.");
     }
 }

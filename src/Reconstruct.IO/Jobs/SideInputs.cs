@@ -53,6 +53,16 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
             Tolerance = Read(Settings.ToleranceFile, row) ?? options.Tolerance,
         };
 
+    /// <summary>Makes a row's sums NaN where a file gives the ray an infinite σ or tolerance.</summary>
+    public void Mask(int row, float[] sums)
+    {
+        foreach (float[]? values in new[] { Read(Settings.SigmaFile, row), Read(Settings.ToleranceFile, row) })
+        {
+            for (int ray = 0; values?.Length == sums.Length && ray < sums.Length; ray++)
+                sums[ray] = float.IsPositiveInfinity(values[ray]) ? float.NaN : sums[ray];
+        }
+    }
+
     public float[]? Truth(int row) => Pixels(Settings.TruthFile, row);
 
     private float[]? Read(Setting role, int row)

@@ -29,7 +29,7 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
     {
         total = rows.Length;
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        using BlockingCollection<(int Row, Func<float[]> Sums)[]> inbox = new(Math.Max(budget.SlabRows / budget.Batch, 1));
+        using BlockingCollection<PendingPiece[]> inbox = new(Math.Max(budget.SlabRows / budget.Batch, 1));
         using BlockingCollection<Action> outbox = new(budget.Workers * budget.Batch);
 
         var writer = Start(() => Write(outbox, stop), stop);
@@ -69,11 +69,11 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
         }
     }
 
-    private void Read(int[] rows, BlockingCollection<(int, Func<float[]>)[]> inbox, CancellationToken stop)
+    private void Read(int[] rows, BlockingCollection<PendingPiece[]> inbox, CancellationToken stop)
     {
         using var spool = job.SpoolBytes(rows.Length) > 0 ? CreateSpool(sink.SpoolPath(rows[0])) : null;
         if (spool is not null)
-            job.Scan.Spool(spool, rows, stop);
+            job.Scan.Spool(spool, job.Stack.RowsFor(rows), stop);
         foreach (var batch in job.Read(rows, stop).Chunk(budget.Batch))
             inbox.Add(batch, stop);
     }
@@ -81,11 +81,7 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
     private static FileStream CreateSpool(string path) =>
         new(path, FileMode.Create, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, 0, FileOptions.DeleteOnClose);
 
-    private void Work(
-        BlockingCollection<(int Row, Func<float[]> Sums)[]> inbox,
-        BlockingCollection<Action> outbox,
-        CancellationToken stop
-    )
+    private void Work(BlockingCollection<PendingPiece[]> inbox, BlockingCollection<Action> outbox, CancellationToken stop)
     {
         foreach (var batch in inbox.GetConsumingEnumerable(stop))
         {
@@ -97,10 +93,10 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
         }
     }
 
-    private void Solve((int Row, Func<float[]> Sums)[] batch, BlockingCollection<Action> outbox, CancellationToken stop)
+    private void Solve(PendingPiece[] batch, BlockingCollection<Action> outbox, CancellationToken stop)
     {
         // Lanes go in step, and a kill between two checkpoints may have left the slices of a batch at different sweeps.
-        foreach (var group in batch.Select(slice => Prepare(slice.Row, slice.Sums())).GroupBy(slice => slice.Problem.Run.Sweep))
+        foreach (var group in batch.Select(Prepare).GroupBy(slice => slice.Problem.Run.Sweep))
         {
             var solutions = Solver.SolveTogether(
                 [.. group.Select(slice => slice.Problem.Run)],
@@ -121,10 +117,13 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
         }
     }
 
-    private Slice Prepare(int row, float[] sums)
+    private Slice Prepare(PendingPiece piece)
     {
+        int row = piece.Row;
+        var (sums, neighbours) = piece.Finish();
         var slice = new Slice(row, sums, job.OptionsFor(row));
-        slice.Problem = new Problem(setup, sums, slice.Options, new SweepProgress(slice.Options.Sweeps, AfterSweep), row);
+        var progress = new SweepProgress(slice.Options.Sweeps, AfterSweep);
+        slice.Problem = new Problem(setup, sums, slice.Options, progress, row, neighbours);
         sink.RestoreCheckpoint(row, slice.Problem.Run);
         return slice;
 

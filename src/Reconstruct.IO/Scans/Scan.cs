@@ -104,7 +104,12 @@ public sealed class Scan : IDisposable
             : sums.Law;
 
     internal Known Known =>
-        new(Law, Findings.IsSigned, Findings.ClipLevel) { Reach = Findings.Reach, ExtendsMasks = files.Options.Checks };
+        new(Law, Findings.IsSigned, Findings.ClipLevel)
+        {
+            Reach = Findings.Reach,
+            HasThinRays = files is { Contents.HasThinRays: true, Options.Bin: 1 },
+            ExtendsMasks = files.Options.Checks,
+        };
 
     private static Note KeepsEarlier =>
         Note.Assumption("resumed", $"The run goes on with what it found in the data when it began. Its run.json lists that.");

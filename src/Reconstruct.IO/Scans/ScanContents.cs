@@ -32,6 +32,9 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
     /// <summary>The size of that noise.</summary>
     public NoiseLaw? Law { get; init; }
 
+    /// <summary>Whether it is a simulation that takes one line for each cell.</summary>
+    public bool HasThinRays { get; init; }
+
     /// <summary>What was assumed in reading the file, or is in doubt.</summary>
     public IReadOnlyList<Note> Notes { get; init; } = [];
 

@@ -23,6 +23,7 @@ internal static class SimulatedScanFile
         Beam beam,
         VolumeGrid volume,
         double? unitMillimetres,
+        bool hasThinRays,
         Noise noise,
         double largest,
         int seed,
@@ -41,6 +42,7 @@ internal static class SimulatedScanFile
             ["center"] = scan.Detector.Center,
             ["size"] = volume.Plane.Size,
             ["pixel_size"] = volume.Plane.PixelSize,
+            ["rays"] = hasThinRays ? "thin" : "wide",
             ["noise"] = noise.ToString(),
             ["seed"] = seed,
         };
@@ -92,6 +94,7 @@ internal static class SimulatedScanFile
             {
                 Kind = Enum.Parse<InputKind>(archive.Attribute(Group, "kind") ?? "", ignoreCase: true),
                 Noise = archive.Attribute(Group, "noise") ?? "none",
+                HasThinRays = archive.Attribute(Group, "rays") != "wide",
                 Law = Number("sigma") is { } sigma
                     ? new NoiseLaw(sigma, 0)
                     : Noise.Parse(archive.Attribute(Group, "noise") ?? "none").LawFor(1),

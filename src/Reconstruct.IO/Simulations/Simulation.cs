@@ -140,6 +140,7 @@ public static class Simulation
             beam,
             volume,
             plan.UnitMillimetres,
+            phantom.HasThinRays,
             options.Noise,
             largest,
             options.Seed,

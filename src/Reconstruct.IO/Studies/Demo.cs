@@ -38,7 +38,7 @@ internal static class Demo
                 cancellation
             );
         var slabs = Try(options with { TotalVariation = 0 }, ["art3", "arm", "vpm"], Defaults.WidthAlone);
-        var regularized = Try(options, ["vpm"], Defaults.WidthWithRegularizer)[0];
+        var regularized = Try(options with { Regularize = true }, ["vpm"], Defaults.WidthWithRegularizer)[0];
         var findings = new Findings(
             subject,
             [.. slabs, regularized with { Variant = regularized.Variant with { Method = "vpm+tv" } }],
@@ -51,7 +51,7 @@ internal static class Demo
         page.Text(
             $"Shepp and Logan's head, scanned in {scan.Views} views with Gaussian noise of 2 % of the largest ray sum. "
                 + "ART3, ARM and VPM sweep the same hyperslabs 20 times. "
-                + "The fourth, vpm+tv, adds total variation, as a run does by default."
+                + "The fourth, vpm+tv, adds total variation."
         );
         var report = new StudyReport(findings, page);
         report.AddResults();

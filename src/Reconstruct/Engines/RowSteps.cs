@@ -37,6 +37,18 @@ internal sealed class RowSteps(
     /// <summary>If given, true for each row that is the half-space a·x ≤ b. Its residual is 0 inside.</summary>
     public bool[]? UpperLimits { get; init; }
 
+    /// <summary>The same steps toward other measurements.</summary>
+    public RowSteps Toward(float[] others) =>
+        new(others, unitTolerances, slabWidth, squaredNorms, factor)
+        {
+            Relaxation = Relaxation,
+            Sigmas = Sigmas,
+            Damping = Damping,
+            StepDivisor = StepDivisor,
+            Outlier = Outlier,
+            UpperLimits = UpperLimits,
+        };
+
     [MethodImpl(Hot.Inline)]
     public bool Skips(int row) => squaredNorms[row] == 0 || float.IsPositiveInfinity(unitTolerances[row]);
 

@@ -21,8 +21,11 @@ internal abstract class Stage
     /// <summary>Null for a stage that has no say in when the run has settled.</summary>
     public virtual bool? IsSettled => null;
 
-    /// <summary>Whether it minimises a penalty, so that the run does not seek feasibility.</summary>
-    public virtual bool IsPenalty => false;
+    /// <summary>The weight of its penalty in the last sweep, if it has one. The run then does not seek feasibility.</summary>
+    public virtual double? PenaltyWeight => null;
+
+    /// <summary>Whether, if it is cancelled, it puts the iterate back to where the sweep began.</summary>
+    public virtual bool UndoesCancelledSweep => false;
 
     /// <summary>Shows the stage all the stages of its run, before the first sweep.</summary>
     public virtual void Connect(IReadOnlyList<Stage> stages) { }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Reconstruct.Engines;
 using Reconstruct.Engines.Stored;
 
@@ -73,6 +74,19 @@ internal sealed class HyperslabStage : Stage, IRowStage
         for (int row = 0; row < Slabs.UpperLimits?.Length; row++)
             residuals[row] = Slabs.UpperLimits[row] ? Math.Min(residuals[row], 0) : residuals[row];
         return residuals;
+    }
+
+    /// <summary>Where this sweep would take an image if the measurements were larger by some differences.</summary>
+    public float[] SweepAside(float[] image, float[] differences, int sweep, CancellationToken cancellation)
+    {
+        var sums = new float[differences.Length];
+        TensorPrimitives.Add(Slabs.Sums, differences, sums);
+        Sweeper.Load(image);
+        Sweeper.Sweep(control.For(sweep), Steps.Toward(sums), cancellation);
+        cancellation.ThrowIfCancellationRequested();
+        var swept = new float[image.Length];
+        Sweeper.Store(swept);
+        return swept;
     }
 
     public override void Serialize(Checkpoint checkpoint)

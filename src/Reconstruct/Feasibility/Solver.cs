@@ -42,9 +42,9 @@ public static class Solver
                 {
                     if (!isInLanes)
                         run.Apply(0, cancellation);
-                    // A sweep that has got this far is finished, so that a cancelled run ends between two sweeps.
+                    // A sweep that has got this far is finished or undone, so that a cancelled run ends between two sweeps.
                     for (int stage = 1; stage < run.Stages.Count; stage++)
-                        run.Apply(stage, CancellationToken.None);
+                        run.Apply(stage, !isInLanes && run.Stages[stage].UndoesCancelledSweep ? cancellation : default);
                     run.EndSweep();
                 }
             }

@@ -126,7 +126,7 @@ internal sealed class SolverRun
     public Solution Finish()
     {
         if (Reason is { } reason)
-            return new(X, reason, Exact(), history) { IsRegularized = stages.Exists(stage => stage.IsPenalty) };
+            return new(X, reason, Exact(), history) { IsRegularized = stages.Exists(stage => stage.PenaltyWeight is not null) };
         // A sweep that was cut short has left the iterate half moved.
         return new(hasBegun ? X.Marked() : X, StopReason.Cancelled, null, history);
     }

@@ -11,6 +11,9 @@ internal sealed record Known(NoiseLaw? Noise = null, bool IsSigned = false, doub
     /// <summary>If given, how far the object reaches, in radii of the field of view.</summary>
     public double? Reach { get; init; }
 
+    /// <summary>What <see cref="ReconstructionOptions.ThinRays"/> is if it is not given.</summary>
+    public bool HasThinRays { get; init; }
+
     /// <summary>Whether a mask that meets the image's edge goes on beyond it.</summary>
     public bool ExtendsMasks { get; init; } = true;
 }

@@ -5,6 +5,7 @@ using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Regularizers;
+using Reconstruct.Regularizers.Learned;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Imaging;
@@ -23,7 +24,8 @@ internal sealed class Problem
         float[] sums,
         ReconstructionOptions options,
         IProgress<SweepRecord>? progress = null,
-        int slice = 0
+        int slice = 0,
+        Neighbours? neighbours = null
     )
     {
         options.Check();
@@ -53,7 +55,7 @@ internal sealed class Problem
         {
             Material = setup.Material,
         };
-        Run = new SolverRun(Constraints(sigmas, sigma, bounds), choices.Solver, progress);
+        Run = new SolverRun(Constraints(sigmas, sigma, bounds, neighbours ?? Neighbours.None), choices.Solver, progress);
     }
 
     public SolverRun Run { get; }
@@ -80,6 +82,7 @@ internal sealed class Problem
             images += 2;
         images += options.Prior.IsEmpty && options.Start.IsEmpty ? 0 : 10;
         int sinograms = options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5;
+        sinograms += options.IsLearned && !beam.CrossesSlices ? 1 : 0;
         return sizeof(float) * (sinograms * beam.Rays + (long)images * shape.Slices * shape.Rows * shape.Columns);
     }
 
@@ -90,8 +93,11 @@ internal sealed class Problem
         float[] residuals = ((IRowStage)Run.Stages[0]).Residuals;
         for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
             residuals[ray] = float.IsFinite(slabs.UnitTolerances[ray]) ? residuals[ray] : float.NaN;
-        var final = choices with { RegularizerWeight = (Run.Stages[^1] as ProximalStage)?.Weight ?? 0 };
-        return new Reconstruction(setup.Padding.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals);
+        var final = choices with { RegularizerWeight = Run.Stages[^1].PenaltyWeight ?? 0 };
+        return new Reconstruction(setup.Padding.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals)
+        {
+            VariationResiduals = (Run.Stages[^1] as LearnedStage)?.VariationResiduals,
+        };
     }
 
     private PixelBounds Bounds(float[] sums)
@@ -154,7 +160,7 @@ internal sealed class Problem
         };
     }
 
-    private List<Constraint> Constraints(float[] sigmas, double sigma, PixelBounds bounds)
+    private List<Constraint> Constraints(float[] sigmas, double sigma, PixelBounds bounds, Neighbours neighbours)
     {
         List<Constraint> constraints = [options.Classical is { } classical ? Simultaneous(classical) : slabs];
         if (!options.Prior.IsEmpty)
@@ -164,23 +170,34 @@ internal sealed class Problem
         }
 
         if (options.IsRegularized)
-            constraints.Add(Regularizer(sigmas, bounds));
+            constraints.Add(Regularizer(sigmas, bounds, neighbours));
         else if (!options.Plain && setup.Survey is not null && StopsAtTheNoise)
             constraints.Add(new Discrepancy(setup.Padding.Solved.Length, sigmas, sigma));
         return constraints;
     }
 
-    private TotalVariation Regularizer(float[] sigmas, PixelBounds bounds)
+    private Regularizer Regularizer(float[] sigmas, PixelBounds bounds, Neighbours neighbours)
     {
         var (min, max) = bounds.Range;
-        return new TotalVariation(setup.Padding.Solved, sigmas)
+        bool favoursBounds = setup.Material is not null && float.IsFinite(max - min) && max > min;
+        var variation = new TotalVariation(setup.Padding.Solved, sigmas)
         {
             Weight = options.TotalVariation,
             Min = min,
             Max = max,
             Support = bounds.Support,
-            FavoursBounds = setup.Material is not null && float.IsFinite(max - min) && max > min,
+            FavoursBounds = favoursBounds,
             Execution = options.Matrix,
+        };
+        if (!options.IsLearned)
+            return variation;
+        bool isThin = options.ThinRays ?? setup.Survey?.Known.HasThinRays ?? false;
+        return new LearnedRegularizer(variation)
+        {
+            Beam = setup.Survey?.Beam,
+            RayWidth = isThin ? 0 : setup.Survey?.CellWidth ?? 1,
+            Neighbours = neighbours,
+            Steps = options.LearnedSteps,
         };
     }
 

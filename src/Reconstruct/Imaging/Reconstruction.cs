@@ -27,6 +27,9 @@ public sealed class Reconstruction
 
     /// <summary>b − a·x for each ray; NaN where a ray is masked.</summary>
     internal float[] Residuals { get; }
+
+    /// <inheritdoc cref="Regularizers.Learned.LearnedStage.VariationResiduals"/>
+    internal float[]? VariationResiduals { get; init; }
 }
 
 /// <summary>The settings that a run ended up with, whether given or chosen.</summary>

@@ -2,6 +2,8 @@ using Reconstruct.Classical;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
+using Reconstruct.Regularizers;
+using Reconstruct.Regularizers.Learned;
 
 namespace Reconstruct.Imaging;
 
@@ -18,6 +20,16 @@ public enum SupportFit
     Disc,
 }
 
+/// <summary>What holds off the noise.</summary>
+public enum RegularizerKind
+{
+    /// <summary>See <see cref="LearnedRegularizer"/>.</summary>
+    Learned,
+
+    /// <summary>See <see cref="Regularizers.TotalVariation"/>.</summary>
+    TotalVariation,
+}
+
 /// <summary>How to reconstruct a scan. Whatever is left out is chosen from the data, to give the best image.</summary>
 public sealed record ReconstructionOptions
 {
@@ -30,7 +42,7 @@ public sealed record ReconstructionOptions
     /// <summary>The row-action method.</summary>
     public Method Method { get; init; } = Method.Vpm;
 
-    /// <summary>If given, this replaces the row-action method, the slabs and total variation.</summary>
+    /// <summary>If given, this replaces the row-action method, the slabs and the regulariser.</summary>
     public ClassicalMethod? Classical { get; init; }
 
     /// <summary>The filter of <see cref="ClassicalMethod.Fbp"/>.</summary>
@@ -90,6 +102,18 @@ public sealed record ReconstructionOptions
     /// <summary>The Euclidean distance from the prior within which an image is left alone.</summary>
     public double PriorDistance { get; init; }
 
+    /// <summary>
+    /// If given, this is used even where none is by default. A scan's default is the learned one, or total variation if
+    /// <see cref="TotalVariation"/>, <see cref="Regularize"/> or <see cref="SingleMaterial"/> is set.
+    /// </summary>
+    public RegularizerKind? Regularizer { get; init; }
+
+    /// <summary>
+    /// Whether each ray sum is that of one line, as a phantom's are. A real cell averages over its width, and the learned
+    /// regulariser undoes that blur. By default they are thin only in a file that was simulated from shapes.
+    /// </summary>
+    public bool? ThinRays { get; init; }
+
     /// <summary>The weight of total variation, in units of a pixel's noise: 0 is none, and about 1 is usual.</summary>
     public double? TotalVariation { get; init; }
 
@@ -112,7 +136,26 @@ public sealed record ReconstructionOptions
     /// </summary>
     public Action<SweepContext>? OnSweep { get; init; }
 
-    internal bool IsRegularized => Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || Regularize);
+    /// <inheritdoc cref="LearnedRegularizer.Steps"/>
+    internal IReadOnlyList<ILearnedStep>? LearnedSteps { get; init; }
+
+    internal bool IsRegularized =>
+        Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || AsksForRegularizer);
+
+    internal bool IsLearned =>
+        IsRegularized
+        && LearnedStage.HasRoom(Sweeps ?? MaxSweeps ?? int.MaxValue, LearnedSteps ?? Network.Shipped)
+        && (Regularizer is { } kind ? kind == RegularizerKind.Learned : TotalVariation is null && !Regularize && !SingleMaterial);
+
+    internal string? RegularizerName =>
+        (IsRegularized, IsLearned) switch
+        {
+            (false, _) => null,
+            (_, true) => "learned",
+            _ => "tv",
+        };
+
+    private bool AsksForRegularizer => Regularize || Regularizer is not null;
 
     internal bool IsRelaxed => Classical is null ? Method.Rule.IsRelaxed : Classical == ClassicalMethod.Sirt;
 
@@ -138,9 +181,9 @@ public sealed record ReconstructionOptions
         bool IsNamed(string known) => known.Equals(name, StringComparison.OrdinalIgnoreCase);
     }
 
-    /// <summary>These options where total variation is used only if it is asked for.</summary>
+    /// <summary>These options where a regulariser is used only if it is asked for.</summary>
     internal ReconstructionOptions RegularizedOnRequest() =>
-        Regularize ? this : this with { TotalVariation = TotalVariation ?? 0 };
+        AsksForRegularizer ? this : this with { TotalVariation = TotalVariation ?? 0 };
 
     /// <summary>Checks whatever does not depend on the data.</summary>
     internal void Check()
@@ -149,6 +192,7 @@ public sealed record ReconstructionOptions
         ArgumentNullException.ThrowIfNull(Matrix);
         Require.Defined(Classical ?? default);
         Require.Defined(Filter);
+        Require.Defined(Regularizer ?? default);
         Require.Defined(SupportFit);
         SolverOptions.CheckRelaxation(Relaxation ?? 1);
         Require.InRange(Sweeps ?? MaxSweeps ?? 1, 0, int.MaxValue, "The number of sweeps");
@@ -158,8 +202,15 @@ public sealed record ReconstructionOptions
         Require.Ordered(Min ?? float.NegativeInfinity, Max ?? float.PositiveInfinity);
         if (!Tolerance.IsEmpty && Width is not null)
             throw new InputException("The tolerance and the width both set the depth of the slabs. Give one of them.");
-        if (Classical is not null && (TotalVariation > 0 || Regularize || !Prior.IsEmpty))
-            throw new InputException($"The method {MethodName} takes neither total variation nor a prior. Use vpm for those.");
+        if (Classical is not null && (TotalVariation > 0 || AsksForRegularizer || !Prior.IsEmpty))
+            throw new InputException($"The method {MethodName} takes neither a regulariser nor a prior. Use vpm for those.");
+        if (Regularizer is not null && TotalVariation == 0)
+        {
+            throw Require.Refuse(
+                $"{Settings.Regularizer} asks for a regulariser, and {Settings.TotalVariation} for none. Give one of them."
+            );
+        }
+
         if (
             Classical is ClassicalMethod.Cgls
             && (Min > float.NegativeInfinity || Max is not null || !Support.IsEmpty || SupportFit != SupportFit.None)

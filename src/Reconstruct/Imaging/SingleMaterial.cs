@@ -48,6 +48,7 @@ internal static class SingleMaterial
             SupportFit = options.SupportFit,
             Matrix = new MatrixOptions { Threads = 1 },
             Min = 0,
+            Regularizer = RegularizerKind.TotalVariation,
         };
         var setup = new Setup(Survey.Of(new SliceBeam(scan.Binned(cellBin)), [sums], coarse), coarse, cancellation);
 

@@ -34,6 +34,7 @@ internal sealed class Surroundings
                 pixel
             ),
             Matrix = new() { Threads = 1 },
+            Regularizer = RegularizerKind.TotalVariation,
             Min = fine.IsSigned || options.Min < 0 ? float.NegativeInfinity : 0,
         };
         var survey = Survey.Of(new SliceBeam(scan.Binned(bin)), [Sinogram.Bin(fine.Typical, scan.Cells, bin)], coarse);

@@ -31,6 +31,9 @@ internal sealed record Survey(Beam Beam, ImageGrid Grid, Padding Padding, NoiseL
 
     public VolumeGrid SolvedVolume => Beam.VolumeFor(SolvedGrid).Extended(Padding.Below, Padding.Above);
 
+    /// <summary>In pixels, at the axis.</summary>
+    public double CellWidth => Beam.Scan.DefaultGrid().PixelSize / Grid.PixelSize;
+
     /// <summary>Surveys some pieces before they are resampled, which would hide noise.</summary>
     public static Survey Of(Beam piece, IReadOnlyList<float[]> samples, ReconstructionOptions options, Known? known = null)
     {

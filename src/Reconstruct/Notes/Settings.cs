@@ -41,10 +41,13 @@ internal static class Settings
 
     public static readonly Setting Max = new("ReconstructionOptions.Max");
     public static readonly Setting Min = new("ReconstructionOptions.Min");
+    public static readonly Setting Regularizer = new("ReconstructionOptions.Regularizer");
     public static readonly Setting Relaxation = new("ReconstructionOptions.Relaxation");
     public static readonly Setting Sigma = new("ReconstructionOptions.Sigma");
     public static readonly Setting SingleMaterial = new("ReconstructionOptions.SingleMaterial");
     public static readonly Setting Tolerance = new("ReconstructionOptions.Tolerance");
+    public static readonly Setting ThinRays = new("ReconstructionOptions.ThinRays");
+    public static readonly Setting TotalVariation = new("ReconstructionOptions.TotalVariation");
     public static readonly Setting Width = new("ReconstructionOptions.Width");
 
     public static readonly Setting MemoryLimit = new("MatrixOptions.MemoryLimit");

@@ -16,12 +16,16 @@ public abstract class Phantom
     [
         .. typeof(Phantom)
             .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Folder, StringComparison.Ordinal))
             .Select(name => name[Folder.Length..^Extension.Length])
             .Order(StringComparer.Ordinal),
     ];
 
     /// <summary>Whether it changes along z.</summary>
     internal abstract bool IsSolid { get; }
+
+    /// <summary>Whether its sums are sharper than a cell's. An image's pixels blur a line as a cell's width does.</summary>
+    internal bool HasThinRays => this is ShapePhantom;
 
     /// <summary>One of the <see cref="Names"/>. The seed places the bubbles of a foam.</summary>
     public static Phantom BuiltIn(string name, int seed = 1)

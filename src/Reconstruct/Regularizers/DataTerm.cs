@@ -27,9 +27,9 @@ internal sealed class DataTerm
         }
 
         this.stages = stages;
-        int rows = stages.Sum(stage => stage.Slabs.Sums.Length);
+        Rows = stages.Sum(stage => stage.Slabs.Sums.Length);
         if (sigmas.Length != 1)
-            Require.Length(sigmas.Length, rows, "The list of noise levels, unless it has just one,");
+            Require.Length(sigmas.Length, Rows, "The list of noise levels, unless it has just one,");
         int first = 0;
         foreach (var stage in stages)
         {
@@ -38,11 +38,13 @@ internal sealed class DataTerm
         }
         PixelNoise = FindPixelNoise(pixels);
         // With fewer rays than pixels, too few others cross a ray to show that it is an outlier.
-        threshold = HuberThreshold * Math.Sqrt(Math.Max((double)pixels / rows, 1));
+        threshold = HuberThreshold * Math.Sqrt(Math.Max((double)pixels / Rows, 1));
     }
 
     /// <summary>What the rows' noise would leave in one pixel if all the others were known.</summary>
     public double PixelNoise { get; }
+
+    public int Rows { get; }
 
     public float Divisor => stages[0].Steps.StepDivisor;
 
@@ -77,6 +79,13 @@ internal sealed class DataTerm
         }
         return Math.Sqrt(Math.PI / 2) * sum / Math.Max(count, 1);
     }
+
+    /// <inheritdoc cref="HyperslabStage.FindResiduals"/>
+    public float[] FindResiduals(Iterate x, CancellationToken cancellation) => stages.Single().FindResiduals(x, cancellation);
+
+    /// <inheritdoc cref="HyperslabStage.SweepAside"/>
+    public float[] SweepAside(float[] image, float[] differences, int sweep, CancellationToken cancellation) =>
+        stages.Single().SweepAside(image, differences, sweep, cancellation);
 
     public void Serialize(Checkpoint checkpoint)
     {

@@ -11,7 +11,7 @@ namespace Reconstruct.Regularizers;
 /// The constants here, in <see cref="StepSchedule"/> and in <see cref="WeightRule"/> were fitted together on 32 scans of 17
 /// objects, with 20 to 360 views and all levels of noise.
 /// </remarks>
-internal sealed class ProximalStage(Regularizer regularizer, SolverOptions options) : Stage
+internal sealed class ProximalStage(Regularizer regularizer, SolverOptions options, int lastSweep) : Stage
 {
     // Few are needed, since the proximal step starts from the last sweep's solution.
     private const int ProximalIterations = 4;
@@ -28,33 +28,29 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
     private const double SeparationShare = 0.1;
 
     private readonly IProximalStep step = regularizer.CreateStep();
-    private readonly DykstraBounds bounds = new(
-        regularizer.Dimension,
-        Interval.Checked(regularizer.Min, regularizer.Max),
-        regularizer.Support
-    );
-    private readonly StepSchedule schedule = new(options.Sweeps ?? options.MaxSweeps);
-    private readonly WeightRule weight = new(regularizer.Weight);
+    private readonly StepSchedule schedule = new(lastSweep);
 
     // The place of the first hyperslabs in the list.
     private int rowsPlace;
 
-    /// <summary>The weight of the last sweep, in units of a pixel's noise.</summary>
-    public double Weight => weight.Value;
+    public DykstraBounds Bounds { get; } =
+        new(regularizer.Dimension, Interval.Checked(regularizer.Min, regularizer.Max), regularizer.Support);
+
+    public WeightRule Rule { get; } = new(regularizer.Weight);
+
+    public DataTerm Data
+    {
+        get => field ?? throw new InvalidOperationException("The stage has not been connected.");
+        private set;
+    }
 
     public override bool? IsSettled => schedule.HasEnded;
 
-    public override bool IsPenalty => true;
-
-    private DataTerm Data
-    {
-        get => field ?? throw new InvalidOperationException("The stage has not been connected.");
-        set;
-    }
+    public override double? PenaltyWeight => Rule.Value;
 
     public override void Connect(IReadOnlyList<Stage> stages)
     {
-        if (stages.Count(stage => stage is ProximalStage) > 1)
+        if (stages.Count(stage => stage.PenaltyWeight is not null) > 1)
             throw new InputException("A list of constraints can have one regulariser. Leave the others out.");
         Data = new DataTerm([.. stages.OfType<HyperslabStage>()], regularizer.Sigmas, regularizer.Dimension);
         rowsPlace = stages.TakeWhile(stage => stage is not HyperslabStage).Count();
@@ -66,39 +62,39 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
     {
         if (sweep == 1 || sweep % SweepsPerMisfit != 1)
             return;
-        weight.Misfit = Data.MeasureMisfit(x, cancellation);
-        schedule.CheckDivergence(weight.Misfit);
+        Rule.Misfit = Data.MeasureMisfit(x, cancellation);
+        schedule.CheckDivergence(Rule.Misfit);
     }
 
     public override void Begin(Iterate x, int sweep)
     {
         double growth = schedule.Begin(sweep);
-        Data.Damp(schedule.StepSize, schedule.Divisor, sweep > SweepsPerMisfit ? weight.Misfit : null);
+        Data.Damp(schedule.StepSize, schedule.Divisor, sweep > SweepsPerMisfit ? Rule.Misfit : null);
         if (sweep == 1)
             return;
         // Apply the last proximal move again before the rows, so that their steps are taken where the two must balance.
         step.Repeat(x.Singles(), (float)growth);
-        bounds.Repeat(x.Singles(), (float)growth);
+        Bounds.Repeat(x.Singles(), (float)growth);
     }
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
         float[] image = x.Singles();
         if (sweep > 1)
-            weight.Adapt();
-        double noise = Data.PixelNoise * weight.NoiseFactor;
+            Rule.Adapt();
+        double noise = Data.PixelNoise * Rule.NoiseFactor;
         double usualFactor = options.Method.Rule.Factor(UsualRatio, options.RelaxationAt(sweep, rowsPlace));
-        double strength = weight.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor;
+        double strength = Rule.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor;
         if (regularizer.FavoursBounds && sweep > SweepsBeforeSeparation)
-            bounds.Separate(image, SeparationShare * strength);
+            Bounds.Separate(image, SeparationShare * strength);
 
         double penalty = 0;
         for (int iteration = 0; iteration < ProximalIterations; iteration++)
         {
             penalty = step.Improve(image, (float)strength, (float)(WeightRule.MostRoughness * noise));
-            bounds.Enforce(image);
+            Bounds.Enforce(image);
         }
-        weight.MeasureRoughness(image, penalty, noise);
+        Rule.MeasureRoughness(image, penalty, noise);
         schedule.Shrink(x.Movement().Step / Math.Sqrt(image.Length), noise);
     }
 
@@ -108,11 +104,11 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
     {
         checkpoint.Transfer(ref schedule.StepSize);
         checkpoint.Transfer(ref schedule.PreviousStep);
-        weight.Serialize(checkpoint);
+        Rule.Serialize(checkpoint);
         checkpoint.Transfer(ref schedule.LeastMisfit);
         Data.Serialize(checkpoint);
         schedule.Divisor = Data.Divisor;
-        checkpoint.Transfer(bounds.Moves.AsSpan());
+        checkpoint.Transfer(Bounds.Moves.AsSpan());
         step.Serialize(checkpoint);
     }
 }

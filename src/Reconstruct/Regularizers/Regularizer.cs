@@ -23,6 +23,14 @@ public abstract class Regularizer : Constraint
     /// <summary>Takes over <paramref name="sigmas"/>: one value, or one for each row of all the hyperslabs in turn.</summary>
     private protected Regularizer(Shape shape, float[] sigmas) => (this.shape, Sigmas) = (shape, sigmas);
 
+    /// <summary>Takes over all the settings of another.</summary>
+    private protected Regularizer(Regularizer other)
+        : this(other.shape, other.Sigmas)
+    {
+        (Weight, Min, Max) = (other.Weight, other.Min, other.Max);
+        (Support, FavoursBounds, Execution) = (other.Support, other.FavoursBounds, other.Execution);
+    }
+
     /// <inheritdoc/>
     public sealed override int Dimension => shape.Length;
 
@@ -58,7 +66,8 @@ public abstract class Regularizer : Constraint
     /// <summary>The proximal step of R, for one run.</summary>
     internal abstract IProximalStep CreateStep();
 
-    internal sealed override Stage CreateStage(SolverOptions options) => new ProximalStage(this, options);
+    internal override Stage CreateStage(SolverOptions options) =>
+        new ProximalStage(this, options, options.Sweeps ?? options.MaxSweeps);
 
     private static Shape CheckedShape(int slices, int rows, int columns)
     {

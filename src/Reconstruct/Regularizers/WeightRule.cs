@@ -38,13 +38,15 @@ internal sealed class WeightRule(double? fixedWeight)
     /// <summary>The last measured residual, in units of σ.</summary>
     public ref double Misfit => ref misfit;
 
+    /// <summary>The penalty for each pixel of the object, in units of a pixel's noise.</summary>
+    public double Roughness => roughness;
+
     /// <summary>The noise as the residual shows it, over the estimate. It covers correlated noise and model error.</summary>
     public double NoiseFactor => Math.Sqrt(Math.Clamp(misfit / UsualMisfit, LeastRelativeMisfit, MostRelativeMisfit));
 
     /// <summary>Takes the geometric mean with the weight that the roughness calls for, since each changes the other.</summary>
     public void Adapt() => baseWeight = Math.Sqrt(baseWeight * RoughnessFactor * Math.Pow(roughness, RoughnessExponent));
 
-    /// <summary>The roughness is the penalty for each pixel of the object, in units of a pixel's noise.</summary>
     public void MeasureRoughness(float[] image, double penalty, double noise) =>
         roughness = Math.Clamp(penalty / (ObjectArea(image) * noise), LeastRoughness, MostRoughness);
 

@@ -19,7 +19,7 @@ internal sealed class StudyRunner(Subject subject, ReconstructionOptions shared)
             Width = variant.Width,
             Relaxation = variant.Relaxation,
         };
-        return options.Classical is null ? options : options with { TotalVariation = 0, Regularize = false };
+        return options.Classical is null ? options : options with { TotalVariation = 0, Regularize = false, Regularizer = null };
     }
 
     public Trial[] Run(Variant[] variants, int[] seeds, Action<double> report, CancellationToken cancellation)

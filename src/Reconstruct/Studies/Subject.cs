@@ -24,10 +24,12 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
     /// <summary>Whether the sums are exact, so that a noise model says all there is about the noise.</summary>
     public bool IsExact { get; init; }
 
+    public bool HasThinRays { get; init; }
+
     public double TruthRange { get; } = Truth is null ? double.NaN : ImageQuality.Range(Truth);
 
     public static Subject Of(Phantom phantom, ScanGeometry scan, ImageGrid grid) =>
-        new(scan, grid, phantom.RaySums(scan, grid), phantom.Render(grid)) { IsExact = true };
+        new(scan, grid, phantom.RaySums(scan, grid), phantom.Render(grid)) { IsExact = true, HasThinRays = phantom.HasThinRays };
 
     public Sample Draw(Noise noise, int seed, ReconstructionOptions options)
     {
@@ -40,7 +42,8 @@ internal sealed record Subject(ScanGeometry Scan, ImageGrid Grid, float[] Sums, 
         // Noise added to a measured scan leaves a mixture, which has to be estimated.
         var own = noise == Noise.None ? Law : null;
         var law = IsExact ? noise.LawFor(Noise.Largest(Sums)) : own;
-        return new Sample(sums, Survey.Of(new SliceBeam(Scan), [sums], options with { Grid = Grid }, new Known(law)));
+        var known = new Known(law) { HasThinRays = HasThinRays };
+        return new Sample(sums, Survey.Of(new SliceBeam(Scan), [sums], options with { Grid = Grid }, known));
     }
 
     public Trial Judge(Variant variant, int seed, Reconstruction result, SystemMatrix matrix, bool isRelaxed, bool keepsImage)

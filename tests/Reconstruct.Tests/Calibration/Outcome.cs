@@ -1,3 +1,4 @@
+using Reconstruct.Imaging;
 using Reconstruct.IO.Jobs;
 using Reconstruct.Metrics;
 
@@ -33,6 +34,8 @@ internal sealed record Outcome(TroubledScan Scan, double Psnr, double Reference,
 
         (double, IReadOnlyList<Note>) Run(string path, JobOptions job)
         {
+            // So that the figures are the checks' own, and do not move when the networks are trained again.
+            job = job with { Reconstruction = job.Reconstruction with { Regularizer = RegularizerKind.TotalVariation } };
             SortedDictionary<int, float[]> slices = [];
             try
             {

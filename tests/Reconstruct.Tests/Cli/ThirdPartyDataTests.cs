@@ -1,6 +1,7 @@
 using Reconstruct.Geometry;
 using Reconstruct.IO;
 using Reconstruct.Metrics;
+using Reconstruct.Phantoms;
 using Reconstruct.Projectors;
 using static Reconstruct.Tests.Seeded;
 
@@ -70,14 +71,37 @@ public class ThirdPartyDataTests
     [TestCase("foam-90", 25.28)]
     [TestCase("tissue-180", 38.52)]
     [TestCase("parts-30", 36.96)]
-    public void TheDefaultKeepsUpWithSvmbirTunedOnTheTruth(string name, double decibels)
+    public void TheDefaultBeatsSvmbirTunedOnTheTruth(string name, double decibels)
     {
         using var shell = new Shell();
         shell.Run($"run $quality/{name}.npy --out @r");
         Assert.That(
             ImageQuality.Psnr(shell.Values("r/image.tif").ToSingles(), Shared($"quality/{name}.truth.npy").ToSingles()),
-            Is.GreaterThan(decibels - 0.3)
+            Is.GreaterThan(decibels)
         );
+    }
+
+    // Each is tuned svmbir's PSNR, in the order of the regimes.
+    [TestCase("foam", 26.98, 24.14, 33.69, 37.33)]
+    [TestCase("gravel", 22.19, 23.05, 29.67, 33.97)]
+    [TestCase("head", 37.61, 34.15, 41.96, 42.81)]
+    [TestCase("skull", 33.66, 32.37, 40.25, 47.05)]
+    [TestCase("tissue", 34.57, 32.57, 39.27, 45.99)]
+    public void TheDefaultKeepsUpWithSvmbirInEveryRegime(string name, params double[] decibels)
+    {
+        using var shell = new Shell();
+        float[] truth = Shared($"corpus/{name}.npz:truth").ToSingles();
+        double[][] views = [.. Shared($"corpus/{name}.npz:sums").Chunk(256)];
+        (int Step, double Photons)[] regimes = [(8, 3e4), (1, 1e3), (1, 3e4), (1, 1e6)];
+        double[] scores = Array.ConvertAll(regimes, regime =>
+        {
+            float[] exact = views.Where((_, view) => view % regime.Step == 0).SelectMany(view => view).ToSingles();
+            ArrayFile.Write(shell["s.npy"], Noise.Poisson(regime.Photons).AddTo(exact), exact.Length / 256, 256);
+            shell.Run("run @s.npy --force --out @r");
+            return ImageQuality.Psnr(shell.Values("r/image.tif").ToSingles(), truth);
+        });
+        Assert.That(scores.Zip(decibels, (own, rival) => own - rival), Is.All.GreaterThan(-1));
+        Assert.That(scores[1..], Is.Ordered.Ascending);
     }
 
     [Test]

@@ -28,10 +28,10 @@ public class TotalVariationTests
     private static TotalVariation Penalty => new(Size, Size, [Sigma]) { Min = 0 };
 
     [Test]
-    public void WithTheSameSettingsItIsTheDefaultRun()
+    public void WithTheSameSettingsItIsThatOfARun()
     {
         // That run raises σ to the model's error, and this σ is above it.
-        var expected = Reconstructor.Run(Scan, Sums, new() { Sigma = new[] { Sigma } });
+        var expected = Reconstructor.Run(Scan, Sums, new() { Sigma = new[] { Sigma }, Regularize = true });
         var solution = Solver.Solve([Slabs, Penalty], Options);
         Assert.That(solution.X.ToArray().ToSingles(), Is.EqualTo(expected.Image.ToArray()));
         Assert.That(solution.Message, Does.Contain("regulariser"));
