@@ -133,7 +133,10 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
             Require.InRange(scan.Geometry.Views, Subject.Folds, int.MaxValue, "To hold some out, the number of views");
         foreach (string file in scan.Inputs.All)
             inputs.Add(file);
-        return new Subject(scan.Geometry, grid, sums, truth.IsEmpty ? null : truth.ToArray(), scan.Law);
+        return new Subject(scan.Geometry, grid, sums, truth.IsEmpty ? null : truth.ToArray(), scan.Law)
+        {
+            HasThinRays = scan.Known.HasThinRays,
+        };
     }
 
     private void Describe(Page page, Findings findings, int seeds, CancellationToken cancellation)

@@ -135,6 +135,18 @@ public class LearnedRegularizerTests
     }
 
     [Test]
+    public void AStudyOfASimulationsFileKnowsItsRaysToo()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan --size 64 --views 60 --noise gaussian:0.01 --out @s");
+        const string Given = "@s/scan.h5 --truth @s/truth.tif --regularizer learned --sweeps 20";
+        shell.Run($"run {Given} --out @r");
+        shell.Run($"compare {Given} --methods vpm --width 0.25 --relaxation 1.9 --seeds 1 --out @c");
+        double psnr = double.Parse(shell.Table("c/results.csv")[0]["psnr"], System.Globalization.CultureInfo.InvariantCulture);
+        Assert.That(psnr, Is.EqualTo((double)shell.Json("r/run.json")["psnr"]).Within(0.1));
+    }
+
+    [Test]
     public void AConeIsNoWorseThanFdk(
         [Values(16, 24, 32)] int size,
         [Values(20, 120)] int views,
