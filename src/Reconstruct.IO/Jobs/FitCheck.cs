@@ -18,7 +18,7 @@ internal static class FitCheck
     /// <summary>Judges a piece by its middle row. Null if the method leaves a residual of its own.</summary>
     public static Verdict? Of(PreparedJob job, Reconstruction result, float[] sums)
     {
-        int later = result.VariationResiduals is null ? 0 : Network.Shipped.Count + 1;
+        int later = result.VariationResiduals is null ? 0 : LearnedStage.SweepsFor(Network.Shipped);
         bool hasHadTime = job.Options.IsRegularized && result.Solution.History.Count - later >= SweepsToFit;
         if (!hasHadTime || !job.Checks)
             return null;

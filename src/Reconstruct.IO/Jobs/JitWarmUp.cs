@@ -22,7 +22,10 @@ internal static class JitWarmUp
     private static void Run()
     {
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(4), new Detector(8));
-        var result = Reconstructor.Run(scan, new float[scan.Rays], new ReconstructionOptions { Sweeps = 9 });
+        // A blank scan would not reach the networks.
+        float[] sums = new float[scan.Rays];
+        Array.Fill(sums, 1);
+        var result = Reconstructor.Run(scan, sums, new ReconstructionOptions { Sweeps = 9 });
         var record = SliceRecord.FromJson(JsonNode.Parse(SliceRecord.Of(0, result, []).ToJson().ToJsonString())!);
         var page = new Page("");
         page.Row(1, [page.Show("", "", Picture.Of(result.Image.ToArray(), 8)), .. RunReport.Convergence(page, record)]);

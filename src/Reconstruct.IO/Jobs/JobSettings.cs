@@ -60,7 +60,7 @@ internal static class JobSettings
             ["engine"] = Invariant.Name(job.Budget.Engine),
             ["format"] = Invariant.Name(job.Given.Format),
             ["coupleSlices"] = job.CouplesSlices,
-            ["thinRays"] = job.Options.IsLearned ? job.HasThinRays : null,
+            ["thinRays"] = job.Options.IsLearned ? job.Options.HasThinRays(scan.Known) : null,
         };
         foreach (var (name, value) in scan.Beam.Parameters)
             settings[name] = value;

@@ -76,8 +76,6 @@ internal sealed class PreparedJob : IDisposable
         }
     }
 
-    public bool HasThinRays => Options.ThinRays ?? Scan.Known.HasThinRays;
-
     public bool Checks => Scan.Options.Checks;
 
     /// <summary>The shift of each view in the user's cells, if they were found or asked for.</summary>

@@ -179,23 +179,21 @@ internal sealed class Problem
     private Regularizer Regularizer(float[] sigmas, PixelBounds bounds, Neighbours neighbours)
     {
         var (min, max) = bounds.Range;
-        bool favoursBounds = setup.Material is not null && float.IsFinite(max - min) && max > min;
         var variation = new TotalVariation(setup.Padding.Solved, sigmas)
         {
             Weight = options.TotalVariation,
             Min = min,
             Max = max,
             Support = bounds.Support,
-            FavoursBounds = favoursBounds,
+            FavoursBounds = setup.Material is not null && float.IsFinite(max - min) && max > min,
             Execution = options.Matrix,
         };
         if (!options.IsLearned)
             return variation;
-        bool isThin = options.ThinRays ?? setup.Survey?.Known.HasThinRays ?? false;
         return new LearnedRegularizer(variation)
         {
             Beam = setup.Survey?.Beam,
-            RayWidth = isThin ? 0 : setup.Survey?.CellWidth ?? 1,
+            RayWidth = options.HasThinRays(setup.Survey?.Known) ? 0 : setup.Survey?.CellWidth ?? 1,
             Neighbours = neighbours,
             Steps = options.LearnedSteps,
         };

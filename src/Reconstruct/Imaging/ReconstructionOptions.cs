@@ -144,8 +144,8 @@ public sealed record ReconstructionOptions
 
     internal bool IsLearned =>
         IsRegularized
-        && LearnedStage.HasRoom(Sweeps ?? MaxSweeps ?? int.MaxValue, LearnedSteps ?? Network.Shipped)
-        && (Regularizer is { } kind ? kind == RegularizerKind.Learned : TotalVariation is null && !Regularize && !SingleMaterial);
+        && (Regularizer is { } kind ? kind == RegularizerKind.Learned : TotalVariation is null && !Regularize && !SingleMaterial)
+        && LearnedStage.HasRoom(Sweeps ?? MaxSweeps ?? int.MaxValue, LearnedSteps ?? Network.Shipped);
 
     internal string? RegularizerName =>
         (IsRegularized, IsLearned) switch
@@ -180,6 +180,8 @@ public sealed record ReconstructionOptions
 
         bool IsNamed(string known) => known.Equals(name, StringComparison.OrdinalIgnoreCase);
     }
+
+    internal bool HasThinRays(Known? known) => ThinRays ?? known?.HasThinRays ?? false;
 
     /// <summary>These options where a regulariser is used only if it is asked for.</summary>
     internal ReconstructionOptions RegularizedOnRequest() =>

@@ -40,7 +40,7 @@ internal sealed class LearnedStage : Stage
         int lastSweep = options.Sweeps ?? options.MaxSweeps;
         (this.regularizer, this.options) = (regularizer, options);
         this.steps = steps;
-        laterSweeps = HasRoom(lastSweep, steps) ? steps.Count + 1 : 0;
+        laterSweeps = HasRoom(lastSweep, steps) ? SweepsFor(steps) : 0;
         lastVariationSweep = lastSweep - laterSweeps;
         variation = new ProximalStage(regularizer, options, lastVariationSweep);
     }
@@ -59,8 +59,11 @@ internal sealed class LearnedStage : Stage
 
     private double ExcessMisfit => Math.Pow(Math.Max(variation.Rule.Misfit / MostTrainedMisfit, 1), 1.5);
 
+    /// <summary>The sweeps that follow those of total variation.</summary>
+    public static int SweepsFor(IReadOnlyList<ILearnedStep> steps) => steps.Count + 1;
+
     /// <summary>Whether a run of so many sweeps uses the networks.</summary>
-    public static bool HasRoom(int sweeps, IReadOnlyList<ILearnedStep> steps) => sweeps - steps.Count > LeastSweepsBefore;
+    public static bool HasRoom(int sweeps, IReadOnlyList<ILearnedStep> steps) => sweeps - SweepsFor(steps) >= LeastSweepsBefore;
 
     public override void Connect(IReadOnlyList<Stage> stages) => variation.Connect(stages);
 
