@@ -98,7 +98,8 @@ internal sealed class PreparedJob : IDisposable
         Open(input, options, earlier, job => job.Complete(cancellation), cancellation);
 
     /// <summary>The options of a piece, with the values of the files for it and its share of the threads.</summary>
-    public ReconstructionOptions OptionsFor(int piece) => sides.AddTo(Budget.Apply(Options), piece);
+    public ReconstructionOptions OptionsFor(int piece) =>
+        sides.AddTo(Budget.Apply(Options) with { HidesResiduals = piece != MiddlePiece }, piece);
 
     public ReadOnlyMemory<float> TruthFor(int piece) => sides.Truth(piece) ?? Options.Truth;
 

@@ -1,4 +1,4 @@
-using Reconstruct.Classical;
+using Reconstruct.Engines.Filtered;
 using Reconstruct.Engines.Traced;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing.Filters;

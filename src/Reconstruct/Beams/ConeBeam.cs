@@ -1,5 +1,5 @@
-using Reconstruct.Classical;
 using Reconstruct.Engines.Cone;
+using Reconstruct.Engines.Filtered;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 using Reconstruct.Simd;
@@ -37,5 +37,10 @@ internal sealed record ConeBeam(ConeGeometry Cone) : Beam(Cone.Fan, Cone.Rows)
         SystemMatrix.ForScan(Cone, volume, options, cancellation);
 
     public override PixelProjector CreateFbpProjector(ImageGrid grid, VectorWidth width) =>
-        new ConePixelProjector(Cone, grid, width);
+        width switch
+        {
+            VectorWidth.Bits512 => new ConePixelProjector<Floats16>(Cone, grid),
+            VectorWidth.Bits256 => new ConePixelProjector<Floats8>(Cone, grid),
+            _ => new ConePixelProjector<Floats4>(Cone, grid),
+        };
 }

@@ -1,4 +1,4 @@
-using Reconstruct.Classical;
+using Reconstruct.Engines.Filtered;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing.Filters;
 using Reconstruct.Projectors;
@@ -51,5 +51,11 @@ internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 
     public override SystemMatrix BuildMatrix(VolumeGrid volume, MatrixOptions options, CancellationToken cancellation) =>
         SystemMatrix.ForScan(Scan, volume.Plane, options, cancellation);
 
-    public override PixelProjector CreateFbpProjector(ImageGrid grid, VectorWidth width) => new SlicePixelProjector(Scan, grid);
+    public override PixelProjector CreateFbpProjector(ImageGrid grid, VectorWidth width) =>
+        width switch
+        {
+            VectorWidth.Bits512 => new SlicePixelProjector<Floats16>(Scan, grid),
+            VectorWidth.Bits256 => new SlicePixelProjector<Floats8>(Scan, grid),
+            _ => new SlicePixelProjector<Floats4>(Scan, grid),
+        };
 }

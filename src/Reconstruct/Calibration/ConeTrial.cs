@@ -49,7 +49,7 @@ internal sealed class ConeTrial
         );
         TrialFit.Sweep(matrix, sweeper, sums);
         var residuals = new float[sums.Length];
-        sweeper.Project(residuals, cancellation);
+        sweeper.Project(residuals, views: null, cancellation);
         for (int ray = 0; ray < sums.Length; ray++)
             residuals[ray] -= sums[ray];
         return misfits[centerRow] = new(Math.Sqrt(Statistics.MeanSquare(residuals)) / Quantiles.Sampled(sums, 0.995), 0);

@@ -34,8 +34,9 @@ internal enum Fault
 /// <param name="WorstView">The view with the largest residual.</param>
 internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
 {
+    public const int MostViews = 120;
+
     private const int Cells = 64;
-    private const int MostViews = 120;
 
     // As shares of the range: beam hardening and scatter leave up to the first in a good scan, and little of the second has one
     // pattern.

@@ -15,13 +15,13 @@ internal sealed class CglsStage(Hyperslabs slabs, SolverOptions options) : Class
         float[] image = x.Singles();
         if (sweep == 1)
         {
-            FindResiduals(image, cancellation);
+            FindResiduals(image, views: null, cancellation);
             Residuals.CopyTo(remainder, 0);
         }
         BackProject(remainder, gradient, cancellation);
         double square = Square(gradient);
         AddMultiple(gradient, lastSquare > 0 ? square / lastSquare : 0, direction);
-        Project(gradient, Residuals, cancellation);
+        Project(gradient, Residuals, views: null, cancellation);
         cancellation.ThrowIfCancellationRequested();
 
         // The exact line search equals the textbook's step, and stays safe once rounding has taken over.

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Reconstruct.Engines;
 using Reconstruct.Feasibility;
 
@@ -33,7 +34,7 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
 
     protected Hyperslabs Slabs => slabs;
 
-    public sealed override void Check(Iterate x, ref Tally tally)
+    public override void Check(Iterate x, ref Tally tally)
     {
         FindResiduals(x.Singles());
         Count(ref tally);
@@ -41,23 +42,28 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
 
     public override void Serialize(Checkpoint checkpoint) { }
 
-    protected void Count(ref Tally tally) =>
-        tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, options.FeasibilityTolerance);
-
-    protected void FindResiduals(float[] image, CancellationToken cancellation = default)
+    /// <summary>Counts the residuals of the views listed, or of all.</summary>
+    protected void Count(ref Tally tally, int[]? views = null)
     {
-        Project(image, Residuals, cancellation);
-        for (int ray = 0; ray < Residuals.Length; ray++)
-            Residuals[ray] = slabs.Sums[ray] - Residuals[ray];
+        foreach (var rows in slabs.Matrix.RowsOf(views))
+            tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, options.FeasibilityTolerance, rows);
+    }
+
+    /// <summary>Given <paramref name="views"/>, those of all others may be anything.</summary>
+    protected void FindResiduals(float[] image, int[]? views = null, CancellationToken cancellation = default)
+    {
+        Project(image, Residuals, views, cancellation);
+        TensorPrimitives.Subtract(slabs.Sums, Residuals, Residuals);
     }
 
     /// <summary>A masked ray gets 0, as its measurement has.</summary>
-    protected void Project(float[] image, float[] sums, CancellationToken cancellation = default)
+    protected void Project(float[] image, float[] sums, int[]? views = null, CancellationToken cancellation = default)
     {
         sweeper.Load(image);
-        sweeper.Project(sums, cancellation);
-        for (int ray = 0; ray < sums.Length; ray++)
-            sums[ray] = float.IsFinite(slabs.UnitTolerances[ray]) ? sums[ray] : 0;
+        sweeper.Project(sums, views, cancellation);
+        var tolerances = slabs.UnitTolerances.AsSpan();
+        for (int ray = tolerances.IndexOf(float.PositiveInfinity); ray >= 0 && ray < sums.Length; ray++)
+            sums[ray] = float.IsFinite(tolerances[ray]) ? sums[ray] : 0;
     }
 
     protected void BackProject(float[] sums, float[] image, CancellationToken cancellation = default)

@@ -1,4 +1,5 @@
 using Reconstruct.Beams;
+using Reconstruct.Engines.Filtered;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
@@ -17,30 +18,35 @@ internal sealed class FbpStage(
     Beam beam,
     ImageGrid grid,
     FbpFilter window,
-    MatrixOptions matrix
+    MatrixOptions matrix,
+    bool needsEveryResidual
 ) : ClassicalStage(slabs, options)
 {
-    // In radians: how far from each end of a short arc a view's weight fades in.
-    private const double FadeAngle = 0.3;
+    // The views that are back-projected together.
+    private const int LeastViews = 4;
+    private const int MostViews = 128;
+    private const int BatchFloats = 1 << 22;
 
+    // The views whose residuals the log shows.
+    private readonly int[]? sample = slabs.SampleViews();
     private readonly ScanGeometry scan = beam.Scan;
     private readonly PixelProjector projector = beam.CreateFbpProjector(grid, matrix.VectorWidth);
 
     // A view with no reading at all is left out, and its neighbours stand for it.
-    private readonly Orbit orbit = new(beam.Scan, view =>
-        slabs
-            .UnitTolerances.AsSpan(view * beam.Rows * beam.Scan.Cells, beam.Rows * beam.Scan.Cells)
-            .ContainsAnyExcept(float.PositiveInfinity)
-    );
+    private readonly Orbit orbit = new(beam.Scan, slabs.HasReadings);
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
         float[] image = x.Singles();
         Array.Clear(image);
-        var filter = new RampFilter(scan.Cells, Margin(), window);
+        var ramp = new RampFilter(scan.Cells, Margin(), window, matrix.VectorWidth);
+        var weights = new FbpWeights(scan, orbit, [.. Enumerable.Range(0, beam.Rows).Select(projector.RowSlope)]);
         var team = new ThreadTeam(Math.Min(matrix.ThreadsPerSweep, Environment.ProcessorCount));
-        int viewLength = beam.Rows * filter.Length;
-        int batch = Math.Clamp((1 << 22) / viewLength, team.Parts, Math.Max(team.Parts, 64));
+        var filters = new LineFilter?[team.Parts];
+        int rays = beam.Rows * scan.Cells;
+        int viewLength = beam.Rows * ramp.Length;
+        int batch = Math.Min(Math.Clamp(BatchFloats / viewLength, LeastViews, MostViews), scan.Views);
+        var weighted = new float[batch * rays];
         var filtered = new float[batch * viewLength];
         for (int first = 0; first < orbit.Views.Length && !cancellation.IsCancellationRequested; first += batch)
         {
@@ -48,14 +54,33 @@ internal sealed class FbpStage(
             team.Run(part =>
             {
                 var (start, end) = team.Share(part, views.Length);
-                float[] lines = [.. Enumerable.Range(first + start, end - start).SelectMany(Weighted)];
-                filter.Apply(lines, filtered.AsSpan(start * viewLength));
+                for (int i = start; i < end; i++)
+                {
+                    Read(views[i], weighted.AsSpan(i * rays, rays));
+                    weights.Apply(first + i, weighted.AsSpan(i * rays, rays));
+                }
             });
-            projector.Add(new FilteredViews(views, filtered, filter.Length, filter.Margin), image, team);
+            team.Run(part =>
+            {
+                var (start, end) = team.Share(part, views.Length * beam.Rows, LineFilter.Grain);
+                var lines = weighted.AsSpan((start * scan.Cells)..(end * scan.Cells));
+                (filters[part] ??= ramp.CreateFilter()).Apply(lines, filtered.AsSpan(start * ramp.Length));
+            });
+            projector.Add(new FilteredViews(views, filtered, ramp.Length, ramp.Margin), image, team);
         }
         cancellation.ThrowIfCancellationRequested();
         Slabs.Bounds.Apply(image);
-        Check(x, ref met);
+        FindResiduals(image, sample, cancellation);
+        Count(ref met, sample);
+    }
+
+    /// <summary>A projection costs more than the method itself, so the further slices of a stack take the log's sample.</summary>
+    public override void Check(Iterate x, ref Tally tally)
+    {
+        if (sample is null || !needsEveryResidual)
+            Count(ref tally, sample);
+        else
+            base.Check(x, ref tally);
     }
 
     /// <summary>How far beyond the detector the pixels project. The filtered view has tails there.</summary>
@@ -66,43 +91,16 @@ internal sealed class FbpStage(
         return (int)Math.Clamp(1.2 * reach - Math.Min(center, scan.Cells - 1 - center), 2, 2 * scan.Cells);
     }
 
-    /// <summary>The i-th view of the arc, times its share of the circle, its share of each line, and the cosine weight.</summary>
-    private float[] Weighted(int i)
+    /// <summary>A view's ray sums, with the masked ones interpolated.</summary>
+    private void Read(int view, Span<float> lines)
     {
-        int cells = scan.Cells;
-        int start = orbit.Views[i] * beam.Rows * cells;
-        float[] lines = Slabs.Sums.AsSpan(start, beam.Rows * cells).ToArray();
+        Slabs.Sums.AsSpan(view * lines.Length, lines.Length).CopyTo(lines);
+        var tolerances = Slabs.UnitTolerances.AsSpan(view * lines.Length, lines.Length);
+        if (!tolerances.Contains(float.PositiveInfinity))
+            return;
         for (int ray = 0; ray < lines.Length; ray++)
-            lines[ray] = float.IsFinite(Slabs.UnitTolerances[start + ray]) ? lines[ray] : float.NaN;
+            lines[ray] = float.IsFinite(tolerances[ray]) ? lines[ray] : float.NaN;
         for (int row = 0; row < beam.Rows; row++)
-            Sinogram.Bridge(lines.AsSpan(row * cells, cells));
-
-        for (int cell = 0; cell < cells; cell++)
-        {
-            double own = Presence(orbit.Angles[i], cell);
-            double opposite = Presence(orbit.Angles[i] + Orbit.ToOpposite(scan, cell), 2 * scan.Detector.Center - cell);
-            double weight = own / (own + opposite) * orbit.Share(i) * scan.Magnification / scan.Detector.CellSize;
-            double across = scan.Detector.Offset(cell) / (scan.Source?.DetectorDistance ?? double.PositiveInfinity);
-            for (int row = 0; row < beam.Rows; row++)
-            {
-                double up = projector.RowSlope(row, cell);
-                lines[row * cells + cell] *= (float)(weight / Math.Sqrt(1 + across * across + up * up));
-            }
-        }
-        return lines;
-    }
-
-    /// <summary>
-    /// Fades toward the ends of the arc and of the detector, so that two rays along one line share it smoothly.
-    /// </summary>
-    private double Presence(double angle, double cell)
-    {
-        double along = Orbit.Wrap(angle + orbit.Step / 2);
-        double center = scan.Detector.Center;
-        double overlap = Math.Max(Math.Min(center, scan.Cells - 1 - center), 1);
-        return (orbit.IsFull ? 1 : Fade(Math.Min(along, orbit.Span + orbit.Step - along) / FadeAngle))
-            * Fade(Math.Min(cell + 0.5, scan.Cells - 0.5 - cell) / overlap);
-
-        static double Fade(double share) => Math.Pow(double.SinPi(Math.Clamp(share, 0, 1) / 2), 2);
+            Sinogram.Bridge(lines.Slice(row * scan.Cells, scan.Cells));
     }
 }

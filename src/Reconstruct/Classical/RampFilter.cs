@@ -1,5 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
+using Reconstruct.Engines.Filtered;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Classical;
 
@@ -26,11 +28,12 @@ public enum FbpFilter
 internal sealed class RampFilter
 {
     private readonly int cells;
-    private readonly double[] response;
+    private readonly float[] response;
+    private readonly VectorWidth width;
 
-    public RampFilter(int cells, int margin, FbpFilter filter)
+    public RampFilter(int cells, int margin, FbpFilter filter, VectorWidth width)
     {
-        this.cells = cells;
+        (this.cells, this.width) = (cells, width);
         Margin = margin;
         // The ramp is sampled in space. Sampled in frequency, it would shift the whole image's level.
         var kernel = new Complex[BitOperations.RoundUpToPowerOf2((uint)(2 * (cells + margin) + cells / 2))];
@@ -38,10 +41,9 @@ internal sealed class RampFilter
         for (int n = 1; n < kernel.Length / 2; n += 2)
             kernel[n] = kernel[^n] = -1 / (Math.PI * Math.PI * n * n);
         Fourier.Forward(kernel, FourierOptions.Matlab);
-        response =
-        [
-            .. kernel.Select((value, k) => value.Real * Window(filter, 2.0 * Math.Min(k, kernel.Length - k) / kernel.Length)),
-        ];
+        response = new float[kernel.Length];
+        for (int k = 0; k < response.Length; k++)
+            response[k] = (float)(kernel[k].Real * Window(filter, 2.0 * Math.Min(k, kernel.Length - k) / kernel.Length));
     }
 
     public int Margin { get; }
@@ -49,32 +51,19 @@ internal sealed class RampFilter
     /// <summary>The length of a filtered line, whose first cell is at <see cref="Margin"/>.</summary>
     public int Length => cells + 2 * Margin;
 
-    /// <summary>Filters lines two at a time, as the parts of one complex signal.</summary>
-    public void Apply(ReadOnlySpan<float> lines, Span<float> filtered)
+    /// <summary>One thread's working space.</summary>
+    public LineFilter CreateFilter()
     {
-        var signal = new Complex[response.Length];
-        for (int line = 0, count = lines.Length / cells; line < count; line += 2)
+        // An object wider than the detector is faded out, since a step at the edge would leave a bright rim.
+        var fade = new float[cells / 4];
+        for (int i = 0; i < fade.Length; i++)
+            fade[i] = (float)(0.5 + 0.5 * double.CosPi((i + 1.0) / (fade.Length + 1)));
+        return width switch
         {
-            int other = Math.Min(line + 1, count - 1);
-            Array.Clear(signal);
-            // An object wider than the detector is faded out, since a step at the edge would leave a bright rim.
-            for (int fade = cells / 4, cell = -fade; cell < cells + fade; cell++)
-            {
-                int nearest = Math.Clamp(cell, 0, cells - 1);
-                double share = cell == nearest ? 1 : 0.5 + 0.5 * Math.Cos(Math.PI * (cell - nearest) / (fade + 1));
-                signal[(cell + Margin) & (signal.Length - 1)] =
-                    share * new Complex(lines[line * cells + nearest], lines[other * cells + nearest]);
-            }
-            Fourier.Forward(signal, FourierOptions.Matlab);
-            for (int k = 0; k < signal.Length; k++)
-                signal[k] *= response[k];
-            Fourier.Inverse(signal, FourierOptions.Matlab);
-            for (int i = 0; i < Length; i++)
-            {
-                filtered[line * Length + i] = (float)signal[i].Real;
-                filtered[other * Length + i] = (float)signal[i].Imaginary;
-            }
-        }
+            VectorWidth.Bits512 => new LineFilter<Floats16>(cells, Margin, fade, response),
+            VectorWidth.Bits256 => new LineFilter<Floats8>(cells, Margin, fade, response),
+            _ => new LineFilter<Floats4>(cells, Margin, fade, response),
+        };
     }
 
     /// <summary>At a frequency from 0 to 1, which is Nyquist's.</summary>

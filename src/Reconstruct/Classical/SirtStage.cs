@@ -31,7 +31,7 @@ internal sealed class SirtStage : ClassicalStage
     {
         float[] image = x.Singles();
         float[] norms = Slabs.Matrix.SquaredNorms;
-        FindResiduals(image, cancellation);
+        FindResiduals(image, views: null, cancellation);
         Count(ref met);
         for (int ray = 0; ray < rowSums.Length; ray++)
             Residuals[ray] = rowSums[ray] > 0 && norms[ray] > 0 ? Residuals[ray] / rowSums[ray] : 0;

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Reconstruct.Simd;
-
 namespace Reconstruct.Engines;
 
 /// <summary>The inner products of each row with the few rows before it, which are all that it overlaps within a block.</summary>
@@ -17,25 +14,18 @@ internal sealed class BandedGram(int rows, int reach)
     public long Bytes => 4L * products.Length;
 
     /// <summary>The inner product of a row with the one <paramref name="back"/> rows before it.</summary>
-    public ref float this[int row, int back] => ref products[row * reach + back - 1];
+    public ref float this[int row, int back] => ref products[(back - 1) * rows + row];
 
     /// <summary>Turns the inner products of a block's rows with the image into their steps, in place.</summary>
-    [MethodImpl(Hot.Loop)]
-    public void Solve(int firstRow, Span<float> values, RowSteps steps, bool backward)
+    public void Solve(BlockSolver solver, int firstRow, Span<float> values, RowSteps steps, bool backward)
     {
-        int direction = backward ? -1 : 1;
-        float step = 0;
-        for (int done = 0, i = backward ? values.Length - 1 : 0; done < values.Length; done++, i += direction)
+        for (int back = 1; back <= reach; back++)
         {
-            int row = firstRow + i;
-            int earlier = Math.Min(done, reach);
-            float product = values[i];
-            for (int back = earlier; back > 1; back--)
-                product += values[i - direction * back] * this[backward ? row + back : row, back];
-            // The previous row's step is on the critical path, so it stays in a register and is added last.
-            if (earlier > 0)
-                product = float.MultiplyAddEstimate(step, this[backward ? row + 1 : row, 1], product);
-            values[i] = step = steps.Step(row, product);
+            products.AsSpan((back - 1) * rows + firstRow, values.Length).CopyTo(solver.Band(back));
+
+            // What a longer block has left there would make the rounding depend on it.
+            solver.Band(back).Slice(values.Length, 16 + reach).Clear();
         }
+        solver.Solve(firstRow, values, reach, steps, backward);
     }
 }

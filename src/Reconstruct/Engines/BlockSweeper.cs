@@ -14,11 +14,9 @@ internal readonly record struct Block(int Index, int FirstRow, int Rows);
 /// </summary>
 internal abstract class BlockSweeper : Sweeper
 {
-    // In floats. Prefetchers roam a whole page, and would steal the lines of another thread's sums within it.
-    protected const int Apart = 1024;
-
     private readonly Block[][] views;
     private readonly BandedGram gram;
+    private readonly BlockSolver solver;
     private readonly AlignedFloats[] partialSums;
     private readonly float[] values;
     private readonly Action<int> passOverPart;
@@ -26,15 +24,16 @@ internal abstract class BlockSweeper : Sweeper
     private Block next;
     private bool endsView;
 
-    protected BlockSweeper(Block[][] views, int mostRows, BandedGram gram, int parts)
+    protected BlockSweeper(Block[][] views, int mostRows, BandedGram gram, int parts, VectorWidth width)
     {
         this.views = views;
         this.gram = gram;
+        solver = BlockSolver.Create(mostRows, gram.Reach, width);
         Team = new ThreadTeam(parts);
         values = new float[mostRows];
         partialSums = new AlignedFloats[parts];
         for (int part = 0; part < parts; part++)
-            partialSums[part] = new AlignedFloats(mostRows + Apart);
+            partialSums[part] = new AlignedFloats(mostRows + Hot.PageFloats);
         passOverPart = part =>
         {
             var sums = partialSums[part].Span[..next.Rows];
@@ -56,7 +55,7 @@ internal abstract class BlockSweeper : Sweeper
             {
                 var block = blocks[order.Pick(turn, blocks.Length)];
                 Advance(block);
-                gram.Solve(block.FirstRow, Gather(block), steps, order.Backward);
+                gram.Solve(solver, block.FirstRow, Gather(block), steps, order.Backward);
                 done = block;
                 endsView = turn == blocks.Length - 1;
             }
@@ -64,9 +63,9 @@ internal abstract class BlockSweeper : Sweeper
         Advance(default);
     }
 
-    public sealed override void Project(Span<float> sums, CancellationToken cancellation = default)
+    public sealed override void Project(Span<float> sums, int[]? views, CancellationToken cancellation)
     {
-        foreach (var block in GroupedByLayout())
+        foreach (var block in GroupedByLayout(views))
         {
             cancellation.ThrowIfCancellationRequested();
             Advance(block);
@@ -76,7 +75,7 @@ internal abstract class BlockSweeper : Sweeper
 
     public sealed override void BackProject(ReadOnlySpan<float> amounts, CancellationToken cancellation = default)
     {
-        foreach (var block in GroupedByLayout())
+        foreach (var block in GroupedByLayout(null))
         {
             cancellation.ThrowIfCancellationRequested();
             Arrange(block);
@@ -105,13 +104,13 @@ internal abstract class BlockSweeper : Sweeper
     /// <summary>Changes to the other layout.</summary>
     protected virtual void Rearrange() { }
 
-    private List<Block> GroupedByLayout()
+    private List<Block> GroupedByLayout(int[]? chosen)
     {
         List<Block> suited = [];
         List<Block> others = [];
-        foreach (var blocks in views)
+        for (int i = 0; i < (chosen?.Length ?? views.Length); i++)
         {
-            foreach (var block in blocks)
+            foreach (var block in views[chosen?[i] ?? i])
                 (Suits(block) ? suited : others).Add(block);
         }
         suited.AddRange(others);

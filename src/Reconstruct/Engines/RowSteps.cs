@@ -37,17 +37,41 @@ internal sealed class RowSteps(
     /// <summary>If given, true for each row that is the half-space a·x ≤ b. Its residual is 0 inside.</summary>
     public bool[]? UpperLimits { get; init; }
 
+    public float[] Sums => sums;
+
+    public float[] UnitTolerances => unitTolerances;
+
+    public float SlabWidth => slabWidth;
+
+    public float[] SquaredNorms => squaredNorms;
+
+    public bool IsValiant => factor is null;
+
     /// <summary>The same steps toward other measurements.</summary>
     public RowSteps Toward(float[] others) =>
-        new(others, unitTolerances, slabWidth, squaredNorms, factor)
+        new RowSteps(others, unitTolerances, slabWidth, squaredNorms, factor)
         {
-            Relaxation = Relaxation,
             Sigmas = Sigmas,
-            Damping = Damping,
-            StepDivisor = StepDivisor,
-            Outlier = Outlier,
             UpperLimits = UpperLimits,
+        }.Follow(this);
+
+    /// <summary>The same rule, with room for some rows of its own.</summary>
+    public RowSteps Blank(int rows)
+    {
+        var tolerances = new float[rows];
+        return new(new float[rows], tolerances, slabWidth, new float[rows], factor)
+        {
+            Sigmas = Sigmas == unitTolerances ? tolerances : Sigmas is null ? null : new float[rows],
+            UpperLimits = UpperLimits is null ? null : new bool[rows],
         };
+    }
+
+    /// <summary>Takes over the settings that change from sweep to sweep.</summary>
+    public RowSteps Follow(RowSteps other)
+    {
+        (Relaxation, Damping, StepDivisor, Outlier) = (other.Relaxation, other.Damping, other.StepDivisor, other.Outlier);
+        return this;
+    }
 
     [MethodImpl(Hot.Inline)]
     public bool Skips(int row) => squaredNorms[row] == 0 || float.IsPositiveInfinity(unitTolerances[row]);

@@ -10,8 +10,9 @@ internal abstract class Sweeper
     /// <summary>Steps along every row in turn, and enforces the bounds. A cancelled sweep is left half done.</summary>
     public abstract void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation);
 
-    /// <summary>Computes A·x. This and its transpose throw if cancelled, where they can take long.</summary>
-    public abstract void Project(Span<float> sums, CancellationToken cancellation = default);
+    /// <summary>Computes A·x. Given <paramref name="views"/>, it may leave the sums of all others as they were.</summary>
+    /// <remarks>This and its transpose throw if cancelled, where they can take long.</remarks>
+    public abstract void Project(Span<float> sums, int[]? views, CancellationToken cancellation);
 
     /// <summary>Adds Aᵀ·values to the image.</summary>
     public abstract void BackProject(ReadOnlySpan<float> values, CancellationToken cancellation = default);
@@ -24,4 +25,8 @@ internal readonly record struct SweepOrder(int[] Groups, bool Backward)
 {
     /// <summary>Which of <paramref name="count"/> items comes at a given turn.</summary>
     public int Pick(int turn, int count) => Backward ? count - 1 - turn : turn;
+
+    /// <summary>One of some equal parts of the order.</summary>
+    public SweepOrder Part(int index, int count) =>
+        count == 1 ? this : new(Groups[(Groups.Length * index / count)..(Groups.Length * (index + 1) / count)], Backward);
 }

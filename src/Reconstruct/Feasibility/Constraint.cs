@@ -27,6 +27,9 @@ internal abstract class Stage
     /// <summary>Whether, if it is cancelled, it puts the iterate back to where the sweep began.</summary>
     public virtual bool UndoesCancelledSweep => false;
 
+    /// <summary>Whether the sweep has more subsets of the views to take, each of which goes through all the stages.</summary>
+    public virtual bool IsWithinSweep => false;
+
     /// <summary>Shows the stage all the stages of its run, before the first sweep.</summary>
     public virtual void Connect(IReadOnlyList<Stage> stages) { }
 

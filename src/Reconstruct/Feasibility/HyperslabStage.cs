@@ -22,6 +22,9 @@ internal sealed class HyperslabStage : Stage, IRowStage
     private Sweeper? sweeper;
     private bool hasDroppedRows;
 
+    // What the sweep's earlier subsets have met.
+    private Tally metInSubsets;
+
     public HyperslabStage(Hyperslabs slabs, SolverOptions options)
     {
         Slabs = slabs;
@@ -48,31 +51,45 @@ internal sealed class HyperslabStage : Stage, IRowStage
 
     public float[] Residuals => Steps.Residuals;
 
+    /// <summary>Which of some equal parts of the sweep's order the stage takes next.</summary>
+    public (int Index, int Count) Subset { get; set; } = (0, 1);
+
     private Sweeper Sweeper => sweeper ??= Slabs.Matrix.CreateSweeper(Slabs.Bounds);
 
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
         Sweeper.Load(x.Singles());
-        Sweeper.Sweep(Prepare(sweep, relaxation), Steps, cancellation);
+        var order = Prepare(sweep, relaxation).Part(Subset.Index, Subset.Count);
+        Sweeper.Sweep(order, Steps, cancellation);
         cancellation.ThrowIfCancellationRequested();
         Sweeper.Store(x.Singles());
-        Review(ref met);
+        if (Subset.Count == 1)
+        {
+            Review(ref met);
+            return;
+        }
+        met = Subset.Index > 0 ? metInSubsets : met;
+        foreach (var rows in Slabs.Matrix.RowsOf(order.Groups))
+            met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance, rows);
+        metInSubsets = met;
     }
 
     public override void Check(Iterate x, ref Tally tally) =>
-        tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, options.FeasibilityTolerance);
+        tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, options.FeasibilityTolerance, ..);
 
-    /// <summary>The exact b − a·x of every row, valid until the next sweep.</summary>
-    public float[] FindResiduals(Iterate x, CancellationToken cancellation = default)
+    /// <summary>The exact b − a·x, valid until the next sweep. Given <paramref name="views"/>, other rows hold anything.</summary>
+    public float[] FindResiduals(Iterate x, int[]? views = null, CancellationToken cancellation = default)
     {
         // Through the residuals' buffer: a second one would be as large as the sinogram.
         float[] residuals = Steps.Residuals;
         Sweeper.Load(x.Singles());
-        Sweeper.Project(residuals, cancellation);
-        for (int row = 0; row < residuals.Length; row++)
-            residuals[row] = Slabs.Sums[row] - residuals[row];
-        for (int row = 0; row < Slabs.UpperLimits?.Length; row++)
-            residuals[row] = Slabs.UpperLimits[row] ? Math.Min(residuals[row], 0) : residuals[row];
+        Sweeper.Project(residuals, views, cancellation);
+        foreach (var rows in Slabs.Matrix.RowsOf(views))
+        {
+            TensorPrimitives.Subtract(Slabs.Sums.AsSpan(rows), residuals.AsSpan(rows), residuals.AsSpan(rows));
+            for (int row = rows.Start.Value; Slabs.UpperLimits is { } limits && row < rows.End.Value; row++)
+                residuals[row] = limits[row] ? Math.Min(residuals[row], 0) : residuals[row];
+        }
         return residuals;
     }
 
@@ -96,6 +113,16 @@ internal sealed class HyperslabStage : Stage, IRowStage
             checkpoint.Transfer(norms.AsSpan());
     }
 
+    /// <summary>Saves or restores the place within a sweep, which only a run with subsets has.</summary>
+    public void SerializeSubset(Checkpoint checkpoint)
+    {
+        var (index, count) = Subset;
+        checkpoint.Transfer(ref index);
+        checkpoint.Transfer(ref count);
+        checkpoint.Transfer(ref metInSubsets);
+        Subset = (index, count);
+    }
+
     /// <summary>Whether two stages can be swept in the lanes of one kernel.</summary>
     public bool SharesLanesWith(HyperslabStage other) =>
         LaneSweeper.Takes(Slabs.Matrix)
@@ -112,7 +139,7 @@ internal sealed class HyperslabStage : Stage, IRowStage
     /// <summary>Counts the violations that a whole sweep has met.</summary>
     public void Review(ref Tally met)
     {
-        met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance);
+        met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance, ..);
         met.IsPartial |= hasDroppedRows;
         if (options.Method.DropsSatisfiedRows)
             DropSatisfiedRows();

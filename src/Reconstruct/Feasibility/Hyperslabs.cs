@@ -103,5 +103,21 @@ public sealed class Hyperslabs : Constraint
     /// </summary>
     internal float UsualScale { get; }
 
+    /// <summary>Whether a view has a ray that is not masked.</summary>
+    internal bool HasReadings(int view) =>
+        UnitTolerances.AsSpan(view * Matrix.GroupSize, Matrix.GroupSize).ContainsAnyExcept(float.PositiveInfinity);
+
+    /// <summary>
+    /// Views with readings, spread evenly; null if that would be all the views. By default they are enough, with 24 views and
+    /// 32,768 rays, to tell the mean size of a residual.
+    /// </summary>
+    internal int[]? SampleViews(int? count = null)
+    {
+        int wanted = count ?? Math.Max(24, (1 << 15) / Matrix.GroupSize);
+        if (Matrix.Scan is not { } scan || wanted >= scan.Views)
+            return null;
+        return Sampling.Spread([.. Enumerable.Range(0, scan.Views).Where(HasReadings)], wanted);
+    }
+
     internal override Stage CreateStage(SolverOptions options) => new HyperslabStage(this, options);
 }

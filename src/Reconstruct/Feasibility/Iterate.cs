@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Reconstruct.Feasibility;
 
 /// <summary>
@@ -60,9 +64,7 @@ internal sealed class Iterate
             (singlesBefore, doublesBefore) = (Array.ConvertAll(doublesBefore, value => (float)value), null);
         if (momentum != 0 && singlesBefore is { } before)
         {
-            float[] values = Singles();
-            for (int i = 0; i < values.Length; i++)
-                (values[i], before[i]) = (values[i] + (float)momentum * (values[i] - before[i]), values[i]);
+            CarryOn(Singles(), before, (float)momentum);
         }
         else if (isDouble)
         {
@@ -113,4 +115,15 @@ internal sealed class Iterate
 
     /// <summary>The distance from a truth, over the places where that is not NaN.</summary>
     public double DistanceTo(ReadOnlySpan<float> truth) => Vectors.Compare(PeekSingles(), truth).Distance;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CarryOn(Span<float> values, Span<float> before, float momentum)
+    {
+        var own = MemoryMarshal.Cast<float, Vector<float>>(values);
+        var marked = MemoryMarshal.Cast<float, Vector<float>>(before);
+        for (int i = 0; i < own.Length; i++)
+            (own[i], marked[i]) = (own[i] + momentum * (own[i] - marked[i]), own[i]);
+        for (int i = own.Length * Vector<float>.Count; i < values.Length; i++)
+            (values[i], before[i]) = (values[i] + momentum * (values[i] - before[i]), values[i]);
+    }
 }

@@ -97,8 +97,10 @@ internal sealed class SolverRun
     public void EndSweep()
     {
         long start = Stopwatch.GetTimestamp();
-        var (step, norm) = X.Movement();
         hasBegun = false;
+        if (stages.Exists(stage => stage.IsWithinSweep))
+            return;
+        var (step, norm) = X.Movement();
         if (!double.IsFinite(norm + met.Misfit.ResidualRms))
             throw Overflow();
         Charge(Stopwatch.GetElapsedTime(start));

@@ -30,11 +30,14 @@ internal struct Tally
     private readonly double Count => Math.Max(rows + sets, 1);
 
     /// <summary>
-    /// Counts the rows that have a norm and are not masked. The <paramref name="tolerance"/> is relative.
+    /// Counts the rows of a range that have a norm and are not masked. The <paramref name="tolerance"/> is relative.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double tolerance)
+    public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double tolerance, Range range)
     {
+        ReadOnlySpan<float> unitTolerances = slabs.UnitTolerances.AsSpan(range), sums = slabs.Sums.AsSpan(range);
+        residuals = residuals[range];
+        norms = norms[range];
         Vector<float> slabWidth = new(slabs.SlabWidth);
         Vector<float> usual = new(slabs.UsualScale);
         Vector<float> infinity = new(float.PositiveInfinity);
@@ -45,7 +48,7 @@ internal struct Tally
         Vector<int> beyond = default;
         for (int row = 0; row < residuals.Length; row += Vector<float>.Count)
         {
-            var unitTolerance = Vectors.Load(slabs.UnitTolerances, row);
+            var unitTolerance = Vectors.Load(unitTolerances, row);
             var counts = Vector.GreaterThan(Vectors.Load(norms, row), default) & Vector.LessThan(unitTolerance, infinity);
             var residual = Vectors.Load(residuals, row) & Vector.AsVectorSingle(counts);
             var violation = Vector.MaxNative(
@@ -55,7 +58,7 @@ internal struct Tally
             squares += Vectors.Squares(residual);
             sum += Vector.WidenLower(violation) + Vector.WidenUpper(violation);
             most = Vector.MaxNative(most, violation);
-            var limit = (float)tolerance * Vector.MaxNative(usual, Vector.Abs(Vectors.Load(slabs.Sums, row)));
+            var limit = (float)tolerance * Vector.MaxNative(usual, Vector.Abs(Vectors.Load(sums, row)));
             // A comparison gives −1 where it holds.
             beyond -= Vector.GreaterThan(violation, limit);
             counted -= counts;

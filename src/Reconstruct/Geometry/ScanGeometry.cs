@@ -24,7 +24,7 @@ public sealed record ScanGeometry
         Source = source;
         directions = new (double, double)[angles.Length];
         for (int view = 0; view < angles.Length; view++)
-            directions[view] = Direction(angles[view]);
+            directions[view] = ExactSinCos(angles[view]);
     }
 
     /// <summary>The angle of each view, in radians.</summary>
@@ -80,6 +80,8 @@ public sealed record ScanGeometry
     internal ScanGeometry Binned(int bin, int viewStep = 1) =>
         new([.. Angles.Where((_, view) => view % viewStep == 0)], Detector.Binned(bin), Source);
 
+    internal (double Sin, double Cos) Direction(int view) => directions[view];
+
     /// <summary>The ray that meets the detector at a cell coordinate.</summary>
     internal Ray RayAt(int view, double cell)
     {
@@ -106,7 +108,7 @@ public sealed record ScanGeometry
     }
 
     /// <summary>Makes right angles exact, so that their rays do not gain weights of 1e-16 in a second pixel.</summary>
-    private static (double Sin, double Cos) Direction(double angle)
+    private static (double Sin, double Cos) ExactSinCos(double angle)
     {
         var (sin, cos) = Math.SinCos(angle);
         return (Math.Abs(sin) < 1e-12 ? 0 : sin, Math.Abs(cos) < 1e-12 ? 0 : cos);

@@ -207,7 +207,9 @@ internal sealed class Problem
             return new(slabs, solver => new CglsStage(slabs, solver));
         if (setup.Survey is not { } survey)
             throw new InputException("The method fbp needs a scan's geometry, which a bare matrix lacks. Use sirt or cgls.");
-        return new(slabs, solver => new FbpStage(slabs, solver, survey.Beam, survey.SolvedGrid, options.Filter, options.Matrix));
+        var (beam, grid) = (survey.Beam, survey.SolvedGrid);
+        bool isShown = !options.HidesResiduals;
+        return new(slabs, solver => new FbpStage(slabs, solver, beam, grid, options.Filter, options.Matrix, isShown));
     }
 
     /// <summary>The images that equal the prior wherever it has a value. It has none in the padding.</summary>

@@ -139,6 +139,9 @@ public sealed record ReconstructionOptions
     /// <inheritdoc cref="LearnedRegularizer.Steps"/>
     internal IReadOnlyList<ILearnedStep>? LearnedSteps { get; init; }
 
+    /// <summary>Whether no report shows the residuals, as for all the slices of a stack but the middle one.</summary>
+    internal bool HidesResiduals { get; init; }
+
     internal bool IsRegularized =>
         Classical is null && (TotalVariation is { } weight ? weight > 0 : !Plain || AsksForRegularizer);
 

@@ -193,8 +193,12 @@ public abstract class SystemMatrix
         // A tile costs about as much as this many plain entries, and a tiled row a fixed amount besides.
         int breakEven = width == VectorWidth.Bits128 ? 8 : 5;
         bool fillsTiles = source.NonZeros >= breakEven * (source.CountRuns(TileRows.TileSize) + 2L * source.Rows);
-        return fillsTiles ? new TileMatrix(source, width) : new PlainMatrix(source);
+        return fillsTiles ? new TileMatrix(source, width) : new PlainMatrix(source, width);
     }
+
+    /// <summary>The rows of each view listed, or all the rows.</summary>
+    internal Range[] RowsOf(int[]? views) =>
+        views is null ? [0..Rows] : Array.ConvertAll(views, view => (view * GroupSize)..((view + 1) * GroupSize));
 
     /// <summary>A workspace with a blank image, for one thread to drive.</summary>
     internal abstract Sweeper CreateSweeper(PixelBounds bounds);
@@ -239,7 +243,7 @@ public abstract class SystemMatrix
     {
         CheckLengths(image, sums);
         sweeper.Load(image);
-        sweeper.Project(sums);
+        sweeper.Project(sums, views: null, default);
     }
 
     private void BackProject(Sweeper sweeper, ReadOnlySpan<float> sums, Span<float> image)

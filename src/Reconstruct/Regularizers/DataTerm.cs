@@ -67,7 +67,7 @@ internal sealed class DataTerm
         double count = 0;
         foreach (var stage in stages)
         {
-            float[] residuals = stage.FindResiduals(x, cancellation);
+            float[] residuals = stage.FindResiduals(x, null, cancellation);
             float[] sigmas = stage.Steps.Sigmas!;
             for (int row = 0; row < residuals.Length; row++)
             {
@@ -81,7 +81,7 @@ internal sealed class DataTerm
     }
 
     /// <inheritdoc cref="HyperslabStage.FindResiduals"/>
-    public float[] FindResiduals(Iterate x, CancellationToken cancellation) => stages.Single().FindResiduals(x, cancellation);
+    public float[] FindResiduals(Iterate x, CancellationToken cancellation) => stages.Single().FindResiduals(x, null, cancellation);
 
     /// <inheritdoc cref="HyperslabStage.SweepAside"/>
     public float[] SweepAside(float[] image, float[] differences, int sweep, CancellationToken cancellation) =>

@@ -31,12 +31,12 @@ internal readonly unsafe struct CacheLine<T>
 
     /// <summary>Spreads packed values over the lanes whose bit is set in the mask; the rest are 0.</summary>
     [MethodImpl(Hot.Inline)]
-    public static CacheLine<T> Expand(ref float* packed, ushort* mask, byte* shuffles) =>
+    public static CacheLine<T> Expand(ref float* packed, nuint mask, byte* table) =>
         new(
-            T.Expand(ref packed, mask, 0, shuffles),
-            T.Count < 16 ? T.Expand(ref packed, mask, T.Count, shuffles) : default,
-            T.Count < 8 ? T.Expand(ref packed, mask, 8, shuffles) : default,
-            T.Count < 8 ? T.Expand(ref packed, mask, 12, shuffles) : default
+            T.Expand(ref packed, mask, 0, table),
+            T.Count < 16 ? T.Expand(ref packed, mask, T.Count, table) : default,
+            T.Count < 8 ? T.Expand(ref packed, mask, 8, table) : default,
+            T.Count < 8 ? T.Expand(ref packed, mask, 12, table) : default
         );
 
     [MethodImpl(Hot.Inline)]
@@ -66,15 +66,6 @@ internal readonly unsafe struct CacheLine<T>
             T.Count < 8 ? T.MultiplyAdd(factors.d, other.d, d) : default
         );
 
-    [MethodImpl(Hot.Inline)]
-    public CacheLine<T> Times(T factor) =>
-        new(
-            factor * a,
-            T.Count < 16 ? factor * b : default,
-            T.Count < 8 ? factor * c : default,
-            T.Count < 8 ? factor * d : default
-        );
-
     /// <summary>This line plus a multiple of another.</summary>
     [MethodImpl(Hot.Inline)]
     public CacheLine<T> Plus(T factor, CacheLine<T> other) =>
@@ -93,6 +84,20 @@ internal readonly unsafe struct CacheLine<T>
             T.Count < 8 ? T.Min(T.Max(c, min), max) : default,
             T.Count < 8 ? T.Min(T.Max(d, min), max) : default
         );
+
+    /// <summary>Adds a multiple of this line to the one at target + offset.</summary>
+    [MethodImpl(Hot.Inline)]
+    public void AddTo(float* target, nint offset, T factor)
+    {
+        T.AddTo(target, offset, a, factor);
+        if (T.Count < 16)
+            T.AddTo(target + offset, T.Count, b, factor);
+        if (T.Count < 8)
+        {
+            T.AddTo(target + offset, 8, c, factor);
+            T.AddTo(target + offset, 12, d, factor);
+        }
+    }
 
     [MethodImpl(Hot.Inline)]
     public void Store(float* target)

@@ -7,7 +7,8 @@ internal static class FixedPoint
 {
     public const double One = 1L << 32;
 
-    public static long From(double position) => (long)Math.Round(position * One);
+    [MethodImpl(Hot.Inline)]
+    public static long From(double position) => double.ConvertToIntegerNative<long>(Math.Round(position * One));
 
     [MethodImpl(Hot.Inline)]
     public static long Whole(long position) => position >> 32;

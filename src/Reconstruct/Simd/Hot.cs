@@ -11,11 +11,22 @@ internal static class Hot
     /// <summary>Compiles a loop optimised on its first call, since a short run would end before tiering caught up.</summary>
     public const MethodImplOptions Loop = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
+    /// <summary>Prefetchers roam a whole page, so what two threads write is kept this many floats apart.</summary>
+    public const int PageFloats = 1024;
+
     /// <summary>Prefetches a cache line. Any address will do: nothing is read from it.</summary>
     [MethodImpl(Inline)]
     public static unsafe void Prefetch(void* address)
     {
         if (Sse.IsSupported)
             Sse.Prefetch0(address);
+    }
+
+    /// <summary>Prefetches a cache line as far as the second level, since it is not needed soon.</summary>
+    [MethodImpl(Inline)]
+    public static unsafe void PrefetchFar(void* address)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch1(address);
     }
 }

@@ -15,37 +15,31 @@ internal readonly record struct Interval(float Min, float Max)
         return new(min, max);
     }
 
-    public unsafe void Clamp(Span<float> values, VectorWidth width)
+    public void Clamp(Span<float> values, VectorWidth width)
     {
         if (!IsBounded)
             return;
-        fixed (float* start = values)
-        {
-            switch (width)
-            {
-                case VectorWidth.Bits512:
-                    Clamp<Floats16>(start, values.Length);
-                    break;
-                case VectorWidth.Bits256:
-                    Clamp<Floats8>(start, values.Length);
-                    break;
-                default:
-                    Clamp<Floats4>(start, values.Length);
-                    break;
-            }
-        }
+        if (width == VectorWidth.Bits512)
+            Clamp<Floats16>(values);
+        else if (width == VectorWidth.Bits256)
+            Clamp<Floats8>(values);
+        else
+            Clamp<Floats4>(values);
     }
 
     [MethodImpl(Hot.Loop)]
-    private unsafe void Clamp<T>(float* values, nint count)
+    public unsafe void Clamp<T>(Span<float> values)
         where T : struct, IFloats<T>
     {
         T min = T.Splat(Min);
         T max = T.Splat(Max);
         nint i = 0;
-        for (; i <= count - T.Count; i += T.Count)
-            T.Store(values + i, T.Min(T.Max(T.Load(values + i), min), max));
-        for (; i < count; i++)
-            values[i] = Math.Clamp(values[i], Min, Max);
+        fixed (float* start = values)
+        {
+            for (; i <= values.Length - T.Count; i += T.Count)
+                T.Store(start + i, T.Min(T.Max(T.Load(start + i), min), max));
+            for (; i < values.Length; i++)
+                start[i] = Math.Clamp(start[i], Min, Max);
+        }
     }
 }

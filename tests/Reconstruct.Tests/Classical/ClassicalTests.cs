@@ -73,6 +73,31 @@ public class ClassicalTests
     }
 
     [Test]
+    public void FbpDoesNotDependOnTheThreads()
+    {
+        var scan = Fan(150, 48);
+        float[] Run(int threads) =>
+            Reconstructor.Run(scan, Head(scan), Fbp with { Matrix = new() { Threads = threads } }).Image.ToArray();
+        Assert.That(Run(3).SequenceEqual(Run(1)));
+    }
+
+    [Test]
+    public void OnlyTheFurtherSlicesOfFbpSampleTheirResidual()
+    {
+        var scan = Parallel(520, 130);
+        float[] sums = Noise.Gaussian(0.02).AddTo(Head(scan));
+        var first = Reconstructor.Run(scan, sums, Fbp);
+        var further = Reconstructor.Run(scan, sums, Fbp with { HidesResiduals = true });
+        float[] projected = SystemMatrix.ForScan(scan, first.Grid).Project(first.Image.Span);
+        double exact = Seeded.Distance(projected.ToDoubles(), sums.ToDoubles()) / Math.Sqrt(scan.Rays);
+
+        Assert.That(first.Solution.Misfit.ResidualRms, Is.EqualTo(exact).Within(0.001).Percent);
+        Assert.That(further.Solution.Misfit.ResidualRms, Is.EqualTo(exact).Within(2).Percent);
+        Assert.That(further.Solution.Misfit.ResidualRms, Is.Not.EqualTo(first.Solution.Misfit.ResidualRms));
+        Assert.That(further.Image.Span.SequenceEqual(first.Image.Span));
+    }
+
+    [Test]
     public void CglsSolvesASmallLeastSquaresProblemInAsManyStepsAsItHasUnknowns()
     {
         // The line through (0, 1), (1, 2) and (2, 4) that fits best is 5/6 + 3/2·t.

@@ -232,10 +232,10 @@ public class ConeEngineTests
                 .Select(_ => random.Next(3) == 0 ? random.Next(-8, 9) * Math.PI / 4 : random.Between(-7, 7)),
         ];
 
-        int slices = random.Pick(random.Next(1, 4), 16, random.Next(4, 40));
+        int slices = random.Pick(random.Next(1, 4), 16, random.Next(4, 40), grid.Size < 9 ? 90 : 20);
         double thickness = grid.PixelSize * random.Pick(1, 1, random.Between(0.3, 2));
         double rowRatio = random.Pick(1, 1, 0.1, 9, random.Between(0.2, 3));
-        int rows = Math.Clamp((int)(slices / rowRatio * random.Between(0.6, 1.5)), 1, 50);
+        int rows = Math.Clamp((int)(slices / rowRatio * random.Between(0.6, 1.5)), 1, grid.Size < 9 ? 130 : 50);
         bool level = random.Next(2) == 0;
         var cone = new ConeGeometry(
             new ScanGeometry(angles, detector, new PointSource(distance, distance * zoom)),

@@ -93,6 +93,68 @@ public class EngineTests(int bits)
             Assert.That(RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)), Is.LessThan(1e-4));
         });
 
+    /// <summary>
+    /// Whole tiles, bundles and blocks of rows, under sources that nearly touch the image and fans of any width.
+    /// </summary>
+    [Test]
+    public void LargerScansMatchTheReference([Values] bool fan) => ForAll(20, random =>
+        {
+            var grid = new ImageGrid(random.Pick(64, random.Next(41, 110)));
+            double distance = grid.HalfWidth * random.Pick(1.42, random.Between(1.42, 2), random.Between(2, 8), 1e5);
+            double ratio = random.Pick(1, 1, random.Between(0.3, 1.2), random.Between(1, 12));
+            int cells = (int)(grid.Size / ratio * random.Pick(1, random.Between(0.5, 2.5))) + 1;
+            double nearDiagonal = random.Between(0.5, 1.1) + random.Next(4) * Math.PI / 2;
+            double[] angles = [random.Next(8) * Math.PI / 4, nearDiagonal, random.Between(0, 7)];
+            var detector = new Detector(cells, ratio, random.Pick<double?>(null, random.Between(0, cells - 1)));
+            var scan = new ScanGeometry(angles, detector, fan ? new PointSource(distance, distance) : null);
+            var reference = ReferenceSystem.Of(scan, grid, RayModel.Joseph);
+            var matrix = Build(scan, grid, (Engine.Views, RayModel.Joseph), random.Next(1, 3));
+            float[] image = random.Vector(grid.Pixels).ToSingles();
+            float[] sums = random.Vector(scan.Rays).ToSingles();
+            var slabs = RandomSlabs(random, matrix, reference, RandomBounds(random, grid.Pixels));
+            var options = RandomOptions(random) with { Method = Method.Vpm };
+
+            Assert.That(RelativeError(matrix.Project(image).ToDoubles(), reference.Project(image)), Is.LessThan(2e-5));
+            Assert.That(RelativeError(matrix.BackProject(sums).ToDoubles(), reference.BackProject(sums)), Is.LessThan(2e-5));
+            Assert.That(RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)), Is.LessThan(1e-4));
+        });
+
+    /// <summary>A resumed run has a fresh workspace, and must give the same bytes. A fan's blocks differ in length.</summary>
+    [Test]
+    public void ASweepDoesNotDependOnEarlierOnes() => ForAll(60, random =>
+        {
+            int cells = random.Next(100, 200);
+            var scan = new ScanGeometry(random.Vector(2, 0.4, 1.2), new Detector(cells), new PointSource(cells, cells));
+            var matrix = Build(scan, new ImageGrid(cells / 2), (Engine.Views, RayModel.Joseph), 1);
+            var slabs = new Hyperslabs(matrix, random.Vector(scan.Rays, 0, 9).ToSingles(), 0.1f);
+            double[] Solve(int sweeps, double[] start) =>
+                Solver.Solve([slabs], new SolverOptions { Sweeps = sweeps, Start = start }).X.ToArray();
+            Assert.That(Solve(1, Solve(1, [])).SequenceEqual(Solve(2, [])));
+        });
+
+    [Test]
+    public void ShortRowsInGroupsMatchTheReference([Values] bool onDiagonals) => ForAll(30, random =>
+        {
+            var (rows, columns, length) = (random.Next(40, 400), random.Next(3000, 4000), random.Next(1, 6));
+            int[] offsets = [.. Enumerable.Range(0, length).Select(k => 500 * k + random.Next(100))];
+            int[] kept = [.. Enumerable.Range(0, rows * length).Where(_ => random.Next(40) > 0)];
+            var source = CsrMatrix.FromEntries(
+                rows,
+                columns,
+                Array.ConvertAll(kept, i => i / length),
+                Array.ConvertAll(kept, i => onDiagonals ? i / length + offsets[i % length] : random.Next(columns)),
+                random.Vector(kept.Length, 0.1, 1).ToSingles()
+            );
+            var matrix = SystemMatrix.From(source, (VectorWidth)bits);
+            var reference = ReferenceSystem.Of(source);
+            var slabs = RandomSlabs(random, matrix, reference, RandomBounds(random, columns));
+            var options = RandomOptions(random);
+            options = random.Next(2) == 0 ? options : options with { Method = Method.Vpm, Order = RowOrder.Symmetric };
+
+            Assert.That(matrix.Bytes, Is.GreaterThan(10 * source.NonZeros + 16 * rows), "Some rows are in groups.");
+            Assert.That(RelativeError(Solver.Solve([slabs], options).X.Span, reference.Solve(slabs, options)), Is.LessThan(1e-5));
+        });
+
     [Test]
     public void EachLaneMatchesTheReference() => ForAll(8, random =>
         {

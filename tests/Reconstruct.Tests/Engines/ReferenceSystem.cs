@@ -62,6 +62,14 @@ internal sealed class ReferenceSystem(List<(int Column, double Weight)>[] rows, 
 
     public double[] Project(float[] image) => [.. rows.Select(row => row.Sum(entry => entry.Weight * image[entry.Column]))];
 
+    public double[] BackProject(float[] sums)
+    {
+        var image = new double[columns];
+        foreach (var (row, sum) in rows.Zip(sums))
+            row.ForEach(entry => image[entry.Column] += entry.Weight * sum);
+        return image;
+    }
+
     public double[] Solve(Hyperslabs slabs, SolverOptions options)
     {
         var x = new double[columns];

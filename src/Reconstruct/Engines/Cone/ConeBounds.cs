@@ -30,7 +30,7 @@ internal sealed unsafe class ConeBounds
     /// <summary>Clamps the pillars of some rows that no view has read since.</summary>
     public void Settle(int firstRow, int endRow)
     {
-        for (int row = firstRow; row < endRow; row++)
+        for (int row = firstRow; now != 0 && row < endRow; row++)
         {
             for (int column = 0; column < volume.Size; column++)
             {
@@ -44,7 +44,7 @@ internal sealed unsafe class ConeBounds
     public void Settle<T>(int pixel, float* pillar)
         where T : struct, IFloats<T>
     {
-        if (enforcedAt[pixel] != now)
+        if (now != 0 && enforcedAt[pixel] != now)
             Enforce<T>(pixel, pillar);
     }
 

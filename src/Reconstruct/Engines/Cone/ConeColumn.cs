@@ -8,72 +8,90 @@ namespace Reconstruct.Engines.Cone;
 /// The rays of one detector column of a <see cref="ConeMatrix"/>, as one thread works on them. The kernels leave each
 /// ray's length out of its weights, and it is put back here.
 /// </summary>
-internal sealed class ConeColumn(ConeMatrix matrix)
+internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
+    where T : struct, IFloats<T>
 {
-    private readonly int stride = ConeMath.Padded(matrix.Frame.Rows);
+    private readonly int rows = matrix.Frame.Rows;
     private readonly int cells = matrix.Cells;
-    private readonly float[] lengths = new float[matrix.Frame.Rows];
-    private readonly float[] values = new float[matrix.Frame.Rows];
-    private readonly float[] bands = new float[checked(Math.Max(matrix.RowReach, 1) * ConeMath.Padded(matrix.Frame.Rows))];
-    private readonly ConeOverlaps overlaps = new(matrix.Frame, matrix.VectorWidth);
+    private readonly AlignedFloats lengths = new(ConeMath.Padded(matrix.Frame.Rows) + 16);
+    private readonly AlignedFloats values = new(ConeMath.Padded(matrix.Frame.Rows));
+    private readonly AlignedFloats products = new(ConeMath.Padded(matrix.Frame.Rows) + Hot.PageFloats);
+    private readonly ConeOverlaps<T> overlaps = new(matrix.Frame);
+    private readonly BlockSolver solver = new ValiantSolver<T>(matrix.Frame.Rows, matrix.RowReach);
     private int firstRay;
 
     public ConeSheet Sheet { get; private set; }
 
     /// <summary>For each row, the kernel's sum or the step for the kernel to add.</summary>
-    public Span<float> Values => values;
+    public Span<float> Values => values.Span[..rows];
 
-    public void Select(int view, int cell) =>
-        (Sheet, firstRay) = (matrix.SheetAt(view, cell, lengths), view * matrix.GroupSize + cell);
+    [MethodImpl(Hot.Loop)]
+    public void Select(int view, int cell)
+    {
+        Sheet = matrix.SheetAt(view, cell, out double level, out double rise);
+        firstRay = cell * rows;
+        T lanes = T.FromBits(T.RampBits(1));
+        for (int row = 0; row < rows; row += T.Count)
+        {
+            T climb = (lanes + T.Splat((float)(row - matrix.Frame.CenterRow))) * T.Splat((float)rise);
+            T.Store(lengths.Pointer + row, T.Splat((float)level) * T.Sqrt(T.MultiplyAdd(climb, climb, T.Splat(1))));
+        }
+    }
 
     /// <summary>Writes the squared norms down a column of a projection, given from that column's first ray on.</summary>
     [MethodImpl(Hot.Loop)]
     public void FindNorms(Span<float> projection)
     {
         overlaps.Begin(Sheet);
-        overlaps.Find(0, bands);
-        for (int row = 0; row < lengths.Length; row++)
-            projection[row * cells] = bands[row] < RayPath.LeastSquaredNorm ? 0 : bands[row] * lengths[row] * lengths[row];
+        overlaps.Find(0, products.Span);
+        ReadOnlySpan<float> squares = products.Span[..rows], own = lengths.Span[..rows];
+        for (int row = 0; row < squares.Length; row++)
+            projection[row * cells] = squares[row] < RayPath.LeastSquaredNorm ? 0 : squares[row] * own[row] * own[row];
     }
 
     /// <summary>Writes the ray sums down a column of a projection.</summary>
     [MethodImpl(Hot.Loop)]
     public void Write(Span<float> projection)
     {
-        for (int row = 0; row < lengths.Length; row++)
-            projection[row * cells] = values[row] * lengths[row];
+        Lengthen();
+        var sums = Values;
+        for (int row = 0; row < sums.Length; row++)
+            projection[row * cells] = sums[row];
     }
 
     /// <summary>Takes steps from a column of a projection.</summary>
     [MethodImpl(Hot.Loop)]
     public void Read(ReadOnlySpan<float> projection)
     {
-        for (int row = 0; row < lengths.Length; row++)
-            values[row] = projection[row * cells] * lengths[row];
+        var steps = Values;
+        for (int row = 0; row < steps.Length; row++)
+            steps[row] = projection[row * cells];
+        Lengthen();
     }
 
-    /// <summary>
-    /// Turns the sums into the steps of taking the rays one by one, as <see cref="BandedGram"/> does for a slice.
-    /// </summary>
+    /// <summary>Turns the sums into the steps of taking the rays one by one. The view's rows are held by columns.</summary>
     [MethodImpl(Hot.Loop)]
     public void Solve(RowSteps steps, bool backward)
     {
         int reach = Math.Min(overlaps.Begin(Sheet), matrix.RowReach);
-        int direction = backward ? -1 : 1;
+        float* product = products.Pointer, length = lengths.Pointer;
         for (int apart = 1; apart <= reach; apart++)
-            overlaps.Find(apart, bands.AsSpan((apart - 1) * stride, stride));
-
-        float step = 0;
-        for (int done = 0, row = backward ? values.Length - 1 : 0; done < values.Length; done++, row += direction)
         {
-            int earlier = Math.Min(done, reach);
-            float sum = values[row];
-            float length = lengths[row];
-            for (int back = earlier; back > 1; back--)
-                sum += values[row - direction * back] * bands[(back - 1) * stride + (backward ? row : row - back)];
-            float overlap = earlier > 0 ? bands[backward ? row : row - 1] : 0;
-            values[row] = step =
-                length * steps.Step(firstRay + row * cells, float.MultiplyAddEstimate(step, overlap * length, sum * length));
+            overlaps.Find(apart, products.Span);
+            for (int row = 0; row < rows - apart; row += T.Count)
+                T.Store(product + row, T.Load(product + row) * T.Load(length + row) * T.Load(length + row + apart));
+            products.Span[..(rows - apart)].CopyTo(solver.Band(apart)[apart..]);
         }
+        Lengthen();
+        solver.Solve(firstRay, Values, reach, steps, backward);
+        Lengthen();
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private void Lengthen()
+    {
+        float* value = values.Pointer, length = lengths.Pointer;
+        for (int row = 0; row < rows; row += T.Count)
+            T.Store(value + row, T.Load(value + row) * T.Load(length + row));
     }
 }

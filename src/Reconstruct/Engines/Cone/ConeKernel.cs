@@ -8,81 +8,68 @@ namespace Reconstruct.Engines.Cone;
 /// without the factor of each ray's length. Neighbouring columns share half their pillars, which are then fetched once.
 /// </summary>
 /// <remarks>An instance is one thread's working space.</remarks>
-internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, ConeBounds bounds, VectorWidth width)
+internal sealed unsafe class ConeKernel<T>(ConeFrame frame, ConeVolume volume, ConeBounds bounds)
+    where T : struct, IFloats<T>
 {
-    // The prefetch distance, in image lines.
-    private const int Ahead = 2;
+    // In image lines: pillars are fetched into the second cache this far ahead, and into the first half as far.
+    private const int Ahead = 16;
 
-    private readonly ConeSampler sampler = new(volume.Slices, frame.Rows);
-    private readonly ConeSpreader spreader = new(volume.Slices, frame.Rows);
-    private readonly Crossing[] behind = new Crossing[volume.Size + Ahead];
-    private readonly Crossing[] before = new Crossing[volume.Size + Ahead];
+    private readonly ConeSampler<T> sampler = new(volume.Slices, frame.Rows, frame.Level, frame.CenterRow);
+    private readonly ConeSpreader<T> spreader = new(frame);
+    private ConeCrossing[] behind = new ConeCrossing[volume.Size + Ahead];
+    private ConeCrossing[] before = new ConeCrossing[volume.Size + Ahead];
+
+    // The sheet whose crossings are those before.
+    private ConeSheet located;
 
     /// <summary>
     /// Adds <paramref name="values"/> times the rays of <paramref name="done"/>, then replaces them with the sums along
     /// the rays of <paramref name="next"/>. Either sheet may be the default.
     /// </summary>
+    [MethodImpl(Hot.Loop)]
     public void BackProjectThenProject(in ConeSheet done, in ConeSheet next, Span<float> values)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, frame.Rows);
-        switch (width)
-        {
-            case VectorWidth.Bits512:
-                BackProjectThenProject<Floats16>(done, next, values);
-                break;
-            case VectorWidth.Bits256:
-                BackProjectThenProject<Floats8>(done, next, values);
-                break;
-            default:
-                BackProjectThenProject<Floats4>(done, next, values);
-                break;
-        }
-    }
-
-    private void BackProjectThenProject<T>(in ConeSheet done, in ConeSheet next, Span<float> values)
-        where T : struct, IFloats<T>
-    {
-        spreader.Load(values);
-        if (spreader.Moves && done.IsSteep != next.IsSteep)
-            Walk<T>(done, default);
-        Walk<T>(spreader.Moves && done.IsSteep == next.IsSteep ? done : default, next);
-        sampler.Take<T>(values);
+        if (done != located)
+            Locate(done, before, goesRight: true);
+        (behind, before) = (before, behind);
+        bool goesRight = next.Start - done.Start + (next.Slope - done.Slope) * volume.Size / 2 > 0;
+        Locate(located = next, before, goesRight);
+        bool moves = spreader.Load(values);
+        if (moves && done.IsSteep != next.IsSteep)
+            Walk(done, default);
+        Walk(moves && done.IsSteep == next.IsSteep ? done : default, next);
+        sampler.Take(values);
     }
 
     [MethodImpl(Hot.Loop)]
-    private void Walk<T>(in ConeSheet done, in ConeSheet next)
-        where T : struct, IFloats<T>
+    private void Walk(in ConeSheet done, in ConeSheet next)
     {
-        Locate(done, behind);
-        Locate(next, before);
-        for (int line = Math.Min(done.FirstLine, next.FirstLine), end = Math.Max(done.EndLine, next.EndLine); line < end; line++)
+        int start = Math.Min(done.FirstLine, next.FirstLine), end = Math.Max(done.EndLine, next.EndLine);
+        for (int line = start, added = done.FirstLine; line < end; line++)
         {
-            if (line >= done.FirstLine && line < done.EndLine)
-            {
-                double spacing = done.SpacingAt(line);
-                spreader.Add<T>(behind[line].Pair, frame.SliceOf(0, spacing), spacing, behind[line + Ahead].Pair);
-            }
+            if (line == added && line < done.EndLine)
+                added += spreader.Add(done, line, behind, before.AsSpan(line + Ahead));
             if (line >= next.FirstLine && line < next.EndLine)
             {
                 ref var crossing = ref before[line];
                 bounds.Settle<T>(crossing.LeftPixel, crossing.Pair.Left);
                 bounds.Settle<T>(crossing.RightPixel, crossing.Pair.Right);
-                double spacing = next.SpacingAt(line);
-                sampler.Add<T>(crossing.Pair, frame.SliceOf(0, spacing), spacing, before[line + Ahead].Pair);
+                sampler.Add(crossing.Pair, next.SpacingAt(line), before[line + Ahead / 2].Leading, before[line + Ahead].Trailing);
             }
         }
     }
 
     [MethodImpl(Hot.Loop)]
-    private void Locate(in ConeSheet sheet, Crossing[] crossings)
+    private void Locate(in ConeSheet given, ConeCrossing[] crossings, bool goesRight)
     {
-        int size = volume.Size;
+        var (sheet, size) = (given, volume.Size);
         if (
             sheet.Lines > 0
             && !(sheet.EndLine <= size && sheet.SpacingAt(sheet.FirstLine) > 0 && sheet.SpacingAt(sheet.EndLine - 1) > 0)
         )
         {
-            throw new ArgumentOutOfRangeException(nameof(sheet), "The sheet must cross the volume in front of the source.");
+            throw new ArgumentOutOfRangeException(nameof(given), "The sheet must cross the volume in front of the source.");
         }
 
         var (lineStride, stride) = sheet.IsSteep
@@ -90,21 +77,38 @@ internal sealed unsafe class ConeKernel(ConeFrame frame, ConeVolume volume, Cone
             : (volume.PillarStride, volume.RowStride);
         var (linePixels, pixels) = sheet.IsSteep ? (size, 1) : (1, size);
         float* origin = volume.Origin;
-        for (int line = sheet.FirstLine; line < sheet.EndLine; line++)
+        var (position, slope) = (FixedPoint.From(sheet.Start + sheet.FirstLine * sheet.Slope), FixedPoint.From(sheet.Slope));
+        for (int line = sheet.FirstLine; line < sheet.EndLine; line++, position += slope)
         {
             ref var crossing = ref crossings[line];
-            (int left, int right, crossing.Pair.LeftWeight, crossing.Pair.RightWeight) = sheet.Crossing(line, size);
-            crossing.Pair.Left = origin + (line * lineStride + left * stride);
-            crossing.Pair.Right = origin + (line * lineStride + right * stride);
+            int left = (int)FixedPoint.Whole(position), right = left + 1;
+            if ((uint)left < (uint)(size - 1))
+                crossing.Pair.LeftWeight = 1 - (crossing.Pair.RightWeight = FixedPoint.Fraction(position));
+            else
+                (left, right, crossing.Pair.LeftWeight, crossing.Pair.RightWeight) = sheet.Crossing(line, size);
+            float* first = origin + (line * lineStride + left * stride), second = first + (right - left) * stride;
+            crossing.Pair.Left = first;
+            crossing.Pair.Right = second;
+            crossing.Leading = goesRight ? second : first;
+            crossing.Trailing = goesRight ? first : second;
             crossing.LeftPixel = line * linePixels + left * pixels;
             crossing.RightPixel = line * linePixels + right * pixels;
         }
     }
+}
 
-    private struct Crossing
-    {
-        public ConePair Pair;
-        public int LeftPixel;
-        public int RightPixel;
-    }
+/// <summary>The pillars between which a sheet crosses a line, and their pixels.</summary>
+internal unsafe struct ConeCrossing
+{
+    public ConePair Pair;
+    public int LeftPixel;
+    public int RightPixel;
+
+    /// <summary>
+    /// The pillar on the side toward which the sheets move, which the last sheet has not brought into the cache.
+    /// </summary>
+    public float* Leading;
+
+    /// <summary>The other, which it mostly has.</summary>
+    public float* Trailing;
 }

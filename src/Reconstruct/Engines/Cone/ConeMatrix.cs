@@ -23,7 +23,12 @@ internal sealed class ConeMatrix : SystemMatrix
         Parts = PartsFor(cone, volume, options);
         RowReach = RowReachOf(cone, volume);
         Bytes = EstimateBytes(cone, volume, options);
-        ForEachView(cone.Views, Parts, () => new ConeColumn(this), FindNorms, cancellation);
+        if (VectorWidth == VectorWidth.Bits512)
+            FindNorms<Floats16>(cancellation);
+        else if (VectorWidth == VectorWidth.Bits256)
+            FindNorms<Floats8>(cancellation);
+        else
+            FindNorms<Floats4>(cancellation);
     }
 
     public override Engine Engine => Engine.Views;
@@ -56,23 +61,29 @@ internal sealed class ConeMatrix : SystemMatrix
                 cone.Rays
                 + ConeVolume.Floats(volume.Plane.Size, volume.Slices)
                 + 3L * volume.Plane.Pixels
-                + (long)cone.Rows * cone.Cells
+                + 6L * cone.Rows * cone.Cells
                 + PartsFor(cone, volume, options) * workspace
             );
     }
 
-    internal override Sweeper CreateSweeper(PixelBounds bounds) => new ConeSweeper(this, bounds);
+    internal override Sweeper CreateSweeper(PixelBounds bounds) =>
+        VectorWidth switch
+        {
+            VectorWidth.Bits512 => new ConeSweeper<Floats16>(this, bounds),
+            VectorWidth.Bits256 => new ConeSweeper<Floats8>(this, bounds),
+            _ => new ConeSweeper<Floats4>(this, bounds),
+        };
 
-    /// <summary>The rays of a detector column, and the length of each between two lines.</summary>
+    /// <summary>
+    /// The rays of a detector column, the length of a level one between two lines, and what a ray's slope gains with each row.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
-    internal ConeSheet SheetAt(int view, int cell, Span<float> lengths)
+    internal ConeSheet SheetAt(int view, int cell, out double level, out double rise)
     {
         // Heights above the orbit are proportional to the row, so one row above the central one describes them all.
         var ray = cone.RayAt(view, cone.CenterRow + 1, cell);
         var path = ConePath.Of(ray, volume);
-        double rise = -cone.CenterRow * ray.Rise;
-        for (int row = 0; row < lengths.Length; row++, rise += ray.Rise)
-            lengths[row] = (float)path.InPlane.Length * MathF.Sqrt((float)(1 + rise * rise));
+        (level, rise) = (path.InPlane.Length, ray.Rise);
         var (first, end) = path.InPlane.Lines(Frame.Size);
         return first >= end
             ? default
@@ -101,12 +112,18 @@ internal sealed class ConeMatrix : SystemMatrix
         return (int)Math.Min(2 * volume.SliceThickness / spacing, cone.Rows - 1);
     }
 
-    private void FindNorms(int view, ConeColumn column)
+    private void FindNorms<T>(CancellationToken cancellation)
+        where T : struct, IFloats<T>
     {
-        for (int cell = 0; cell < cone.Cells; cell++)
+        ForEachView(cone.Views, Parts, () => new ConeColumn<T>(this), FindInView, cancellation);
+
+        void FindInView(int view, ConeColumn<T> column)
         {
-            column.Select(view, cell);
-            column.FindNorms(SquaredNorms.AsSpan(view * GroupSize + cell));
+            for (int cell = 0; cell < cone.Cells; cell++)
+            {
+                column.Select(view, cell);
+                column.FindNorms(SquaredNorms.AsSpan(view * GroupSize + cell));
+            }
         }
     }
 }

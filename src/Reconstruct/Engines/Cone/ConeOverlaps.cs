@@ -11,11 +11,12 @@ namespace Reconstruct.Engines.Cone;
 /// Each line adds the squares of its two pixel weights times the rays' overlap along z. If the lower ray lies f above a
 /// slice and the upper one g, that is (1 − f)·hat(g) + f·hat(g − 1). Lanes are rays, and an instance is one thread's.
 /// </remarks>
-internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
+internal sealed unsafe class ConeOverlaps<T>(ConeFrame frame)
+    where T : struct, IFloats<T>
 {
     // By line, in the order in which the rays move apart: the squared weights, and 2 less the gap between the two rays.
-    private readonly AlignedFloats weights = new(frame.Size);
-    private readonly AlignedFloats rooms = new(frame.Size);
+    private readonly AlignedFloats weights = new(frame.Size + 16);
+    private readonly AlignedFloats rooms = new(frame.Size + 16);
     private double spacing;
     private double widening;
     private int lines;
@@ -28,63 +29,67 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         lines = sheet.Lines;
         spacing = sheet.SpacingAt(line);
         widening = Math.Abs(sheet.Widening);
-        foreach (ref float weight in weights.Span[..lines])
+        var (start, step) = (FixedPoint.From(sheet.Start + line * sheet.Slope), FixedPoint.From(direction * sheet.Slope));
+        float* weight = weights.Pointer;
+        T phases = T.AddBits(T.SplatBits((uint)start + (1u << 31)), T.RampBits((uint)step));
+        for (int i = 0; i < lines; i += T.Count, phases = T.AddBits(phases, T.SplatBits((uint)(T.Count * step))))
         {
-            var (_, _, left, right) = sheet.Crossing(line, frame.Size);
-            weight = left * left + right * right;
-            line += direction;
+            // (1 − f)² + f², from f − ½.
+            T offset = T.FromBits(phases) * T.Splat((float)(1 / FixedPoint.One));
+            T.Store(weight + i, T.MultiplyAdd(offset + offset, offset, T.Splat(0.5f)));
         }
+
+        // At either end, a pixel may be missing.
+        int first = 0;
+        while (first < lines && TryWeighEdge(sheet, line + first * direction, weight + first))
+            first++;
+        for (int last = lines - 1; last > first && TryWeighEdge(sheet, line + last * direction, weight + last);)
+            last--;
         return lines == 0 ? 0 : ConeMath.Floor(2 / spacing, 0, frame.Rows - 1);
     }
 
     /// <summary>Finds the inner product of each ray with the one <paramref name="apart"/> rows above it.</summary>
     /// <remarks><paramref name="products"/> must be padded to whole cache lines.</remarks>
+    [MethodImpl(Hot.Loop)]
     public void Find(int apart, Span<float> products)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(products.Length, ConeMath.Padded(frame.Rows));
         int pairs = frame.Rows - apart;
         int computed = frame.IsSymmetric ? (pairs + 1) / 2 : pairs;
         fixed (float* target = products)
-        {
-            switch (width)
-            {
-                case VectorWidth.Bits512:
-                    Find<Floats16>(apart, target, computed);
-                    break;
-                case VectorWidth.Bits256:
-                    Find<Floats8>(apart, target, computed);
-                    break;
-                default:
-                    Find<Floats4>(apart, target, computed);
-                    break;
-            }
-        }
+            Find(apart, target, computed);
         products[..(pairs - computed)].CopyTo(products[computed..]);
         products[computed..pairs].Reverse();
     }
 
+    [MethodImpl(Hot.Inline)]
+    private bool TryWeighEdge(in ConeSheet sheet, int line, float* weight)
+    {
+        var (left, right, leftWeight, rightWeight) = sheet.Crossing(line, frame.Size);
+        *weight = leftWeight * leftWeight + rightWeight * rightWeight;
+        return left == right;
+    }
+
     [MethodImpl(Hot.Loop)]
-    private void Find<T>(int apart, float* products, int count)
-        where T : struct, IFloats<T>
+    private void Find(int apart, float* products, int count)
     {
         var all = (First: 0, End: lines);
         int close = Positive(all, 1 - apart * spacing, -apart * widening).End;
         all = Positive(all, 2 - apart * spacing, -apart * widening);
         float* room = rooms.Pointer;
-        double gap = apart * spacing;
-        for (int line = 0; line < all.End; line++, gap += apart * widening)
-            room[line] = (float)(2 - gap);
-
+        T lanes = T.FromBits(T.RampBits(1)) * T.Splat((float)(-apart * widening));
+        for (int line = 0; line < all.End; line += T.Count)
+            T.Store(room + line, lanes + T.Splat((float)(2 - apart * (spacing + line * widening))));
         for (int row = 0; row < count; row += T.Count)
         {
             var (first, end) = Between(all, row + T.Count - 1, -1, row, frame.Slices);
             var (inner, outer) = Between((first, end), row, 0, row + T.Count - 1, frame.Slices - 1);
             int middle = Math.Clamp(close, inner, outer);
-            T.Store(products + row, SumInside<T>(row, inner, middle, outer));
+            T.Store(products + row, SumInside(row, inner, middle, outer));
             if (first < inner)
-                AddLeaving<T>(row, first, inner, products + row);
+                AddLeaving(row, first, inner, products + row);
             if (outer < end)
-                AddLeaving<T>(row, outer, end, products + row);
+                AddLeaving(row, outer, end, products + row);
         }
     }
 
@@ -113,8 +118,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     /// The rays' positions along z on a line and their gain to the next, less ½ and with the whole slices wrapped away.
     /// </summary>
     [MethodImpl(Hot.Inline)]
-    private void Phases<T>(int row, int line, out T phases, out T gain)
-        where T : struct, IFloats<T>
+    private void Phases(int row, int line, out T phases, out T gain)
     {
         double step = spacing + line * widening;
         phases = T.AddBits(T.SplatBits(Phase(frame.SliceOf(row, step) - 0.5)), T.RampBits(Phase(step)));
@@ -128,8 +132,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
     /// Lines on which all the voxels exist. From <paramref name="middle"/> on, the two rays are a slice or more apart.
     /// </summary>
     [MethodImpl(Hot.Inline)]
-    private T SumInside<T>(int row, nint line, nint middle, nint end)
-        where T : struct, IFloats<T>
+    private T SumInside(int row, nint line, nint middle, nint end)
     {
         Phases(row, (int)line, out T phases, out T gain);
         T unit = T.Splat((float)(1 / FixedPoint.One));
@@ -144,7 +147,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         {
             T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
             T rest = T.Splat(room[line]) - f;
-            var overlap = T.MultiplyAdd(T.Max(rest - one, default), T.MultiplyAdd(f, minusThree, one), f * rest);
+            var overlap = T.MultiplyAdd(T.Positive(rest - one), T.MultiplyAdd(f, minusThree, one), f * rest);
             // Two accumulators, to hide the latency of the addition.
             var next = T.MultiplyAdd(T.Splat(weight[line]), overlap, other);
             other = sum;
@@ -153,7 +156,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
         for (; line < end; line++, phases = T.AddBits(phases, gain))
         {
             var f = T.MultiplyAdd(T.FromBits(phases), unit, half);
-            var next = T.MultiplyAdd(T.Splat(weight[line]) * f, T.Max(T.Splat(room[line]) - f, default), other);
+            var next = T.MultiplyAdd(T.Splat(weight[line]) * f, T.Positive(T.Splat(room[line]) - f), other);
             other = sum;
             sum = next;
         }
@@ -162,8 +165,7 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
 
     /// <summary>Lines on which some rays pass through the top or the bottom.</summary>
     [MethodImpl(Hot.Loop)]
-    private void AddLeaving<T>(int row, int line, int end, float* products)
-        where T : struct, IFloats<T>
+    private void AddLeaving(int row, int line, int end, float* products)
     {
         Phases(row, line, out T phases, out T gain);
         T unit = T.Splat((float)(1 / FixedPoint.One));
@@ -190,7 +192,6 @@ internal sealed unsafe class ConeOverlaps(ConeFrame frame, VectorWidth width)
 
     /// <summary>1 for the slices from 0 to the top and 0 for the others, even if their numbers are a quarter off.</summary>
     [MethodImpl(Hot.Inline)]
-    private static T Exists<T>(T slice, T top)
-        where T : struct, IFloats<T> =>
+    private static T Exists(T slice, T top) =>
         T.Min(T.Max(T.MultiplyAdd(T.Min(slice, top - slice), T.Splat(2), T.Splat(1.5f)), default), T.Splat(1));
 }

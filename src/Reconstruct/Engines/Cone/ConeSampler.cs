@@ -13,110 +13,123 @@ internal unsafe struct ConePair
 }
 
 /// <summary>
-/// Adds up bilinear samples: each call blends a pair of columns and interpolates the blend at evenly spaced positions,
-/// with zeros beyond its ends. It takes pillars to ray sums, and for FDK it takes detector columns to a pillar.
+/// Adds up bilinear samples: each call blends a pair of columns, and the blend is interpolated at level + (i − center)·step, with
+/// zeros beyond its ends. It takes pillars to ray sums, and for FDK it takes detector columns to a pillar.
 /// </summary>
-/// <param name="length">The values in each column.</param>
-/// <param name="samples">The number of sums.</param>
-internal sealed unsafe class ConeSampler(int length, int samples)
+/// <remarks>Blends with nearly the same step are held and then sampled together, so that the sums stay in registers.</remarks>
+internal sealed unsafe class ConeSampler<T>
+    where T : struct, IFloats<T>
 {
-    // A vector of positions may start a window's width before the column, and its last window ends that far after it.
+    // The zeros between two blends: a window that just touches one lies within.
     private const int Margin = 32;
 
-    private readonly AlignedFloats blend = new(ConeMath.Padded(length) + 2 * Margin);
-    private readonly AlignedFloats totals = new(ConeMath.Padded(samples));
-    private readonly AlignedFloats packed = new(ConeMath.Padded(samples) + 16);
+    private readonly int length;
+    private readonly int samples;
+    private readonly double level;
+    private readonly double center;
+    private readonly double mostRange;
+    private readonly nint pitch;
+    private readonly int capacity;
+    private readonly AlignedFloats storage;
+    private readonly Held* held;
+    private readonly float* totals;
+    private readonly float* blends;
+    private int count;
+    private double least = double.PositiveInfinity;
+    private double most;
 
-    // Recent sums, as whole vectors of which only the first few lanes count. They are packed when that number changes.
-    private readonly AlignedFloats vectors = new(16 * samples);
-    private int lanes;
-
-    public int Length => length;
-
-    /// <summary>Adds the samples at start + i·step, while fetching the same stretch of the pair that comes later.</summary>
-    [MethodImpl(Hot.Loop)]
-    public void Add<T>(in ConePair pair, double start, double step, in ConePair later)
-        where T : struct, IFloats<T>
+    /// <summary>A column has <paramref name="length"/> values, and i counts the <paramref name="samples"/> of it.</summary>
+    public ConeSampler(int length, int samples, double level, double center)
     {
-        double inverse = 1 / step;
-        int first = ConeMath.Floor((-1 - start) * inverse + 1, 0, samples);
-        int end = ConeMath.Floor((length - start) * inverse + 1, 0, samples);
-        if (first >= end)
-            return;
-        int used = ConeWindow<T>.Lanes(inverse);
-        if (used != lanes)
-        {
-            Pack<T>();
-            lanes = used;
-        }
+        (this.length, this.samples, this.level, this.center) = (length, samples, level, center);
+        mostRange = ConeWindows<T>.MostDrift / Math.Max(Math.Abs(center), Math.Abs(samples - 1 - center));
+        pitch = ConeMath.Padded(length) + Margin;
+        capacity = ConeMath.LinesHeld(length);
+        int heldFloats = ConeMath.Padded(capacity * sizeof(Held) / sizeof(float));
+        storage = new AlignedFloats(heldFloats + ConeMath.Padded(samples) + 16 + Margin + capacity * (int)pitch + Hot.PageFloats);
+        held = (Held*)storage.Pointer;
+        totals = storage.Pointer + heldFloats;
+        blends = totals + ConeMath.Padded(samples) + 16 + Margin;
+    }
 
-        float* values = blend.Pointer + Margin;
-        Blend<T>(
-            pair,
-            values,
-            ConeMath.Floor(start - 1, 0, length) & ~15,
-            ConeMath.Floor(start + (samples - 1) * step + 3, 0, length)
-        );
+    /// <summary>Adds the samples of a positive step. Two columns that come soon and later are fetched meanwhile.</summary>
+    [MethodImpl(Hot.Inline)]
+    public void Add(in ConePair pair, double step, float* soon, float* later)
+    {
+        if (count == capacity || double.MaxNative(step - least, most - step) > mostRange)
+            Sample();
+        (least, most) = (double.MinNative(least, step), double.MaxNative(most, step));
+        held[count].Step = step;
+        held[count].Soon = soon;
 
-        int group = (int)((uint)first / (uint)used);
-        long position = ConeMath.Fixed(start + group * used * step);
-        long advance = ConeMath.Fixed(used * step);
-        T offsets = ConeWindow<T>.Offsets(step);
-        T mask = ConeWindow<T>.FractionMask();
-        T unit = T.Splat(ConeWindow<T>.Unit);
-        float* sums = vectors.Pointer + group * T.Count;
-        float* left = later.Left;
-        float* right = later.Right;
-        for (int remaining = end - group * used; remaining > 0; remaining -= used, position += advance, sums += T.Count)
+        float* values = blends + count++ * pitch;
+        T leftWeight = T.Splat(pair.LeftWeight), rightWeight = T.Splat(pair.RightWeight);
+        float* left = pair.Left, right = pair.Right;
+        nint start = ConeMath.Floor(level - center * step - 1, 0, length) & -T.Count;
+        nint end = ConeMath.Floor(level + (samples - center) * step + 2, 0, length);
+        for (nint i = start; i < end; i += T.Count)
         {
-            nint whole = (nint)FixedPoint.Whole(position);
-            Hot.Prefetch(left + whole);
-            Hot.Prefetch(right + whole);
-            var positions = ConeWindow<T>.Positions(position, offsets);
-            T below = T.Select(T.Load(values + whole), positions);
-            T above = T.Select(T.Load(values + whole + 1), positions);
-            T.Store(sums, T.MultiplyAdd(ConeWindow<T>.Fraction(positions, mask) * unit, above - below, below + T.Load(sums)));
+            Hot.PrefetchFar(later + i);
+            T.Store(values + i, T.MultiplyAdd(T.Load(left + i), leftWeight, T.Load(right + i) * rightWeight));
         }
+        if ((length & (T.Count - 1)) != 0)
+            T.Store(values + length, default);
     }
 
     /// <summary>Copies the sums out, and resets them to zero.</summary>
-    public void Take<T>(Span<float> sums)
-        where T : struct, IFloats<T>
+    [MethodImpl(Hot.Loop)]
+    public void Take(Span<float> sums)
     {
-        Pack<T>();
-        totals.Span[..samples].CopyTo(sums);
-        totals.Span.Clear();
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private void Blend<T>(in ConePair pair, float* values, nint from, nint to)
-        where T : struct, IFloats<T>
-    {
-        T leftWeight = T.Splat(pair.LeftWeight);
-        T rightWeight = T.Splat(pair.RightWeight);
-        float* left = pair.Left;
-        float* right = pair.Right;
-        for (nint i = from; i < to; i += 16)
-            CacheLine<T>.Load(left + i).Times(leftWeight).Plus(rightWeight, CacheLine<T>.Load(right + i)).Store(values + i);
-        default(CacheLine<T>).Store(values + length);
+        Sample();
+        new Span<float>(totals, samples).CopyTo(sums);
+        new Span<float>(totals, samples + T.Count).Clear();
     }
 
     [MethodImpl(Hot.Loop)]
-    private void Pack<T>()
-        where T : struct, IFloats<T>
+    private void Sample()
     {
-        if (lanes == 0)
+        Held* first = held, end = first + count;
+        if (first == end)
             return;
-        float* sums = vectors.Pointer;
-        float* row = packed.Pointer;
-        float* total = totals.Pointer;
-        for (nint i = 0; i < samples; i += lanes, sums += T.Count)
+        for (Held* line = first; line < end; line++)
+            line->Excess = (float)(line->Step - least);
+
+        // Only as many lanes are used as fall within a window.
+        double room = Window<T>.Length - 2.01 - ConeWindows<T>.MostDrift;
+        nint used = (T.Count - 1) * most <= room ? T.Count : 1 + ConeMath.Floor(room / most, 0, T.Count - 1);
+        T keep = T.IfBelow(T.FromBits(T.RampBits(1)), T.Splat(used), T.SplatBits(uint.MaxValue), default);
+        T one = T.SplatBits(1);
+        var windows = new ConeWindows<T>(level, center, least, most - least, used);
+        nuint limit = (nuint)(length + Window<T>.Length);
+        nint pitch = this.pitch;
+        for (nint i = 0; i < samples; i += used, windows.Advance())
         {
-            T.Store(row + i, T.Load(sums));
-            T.Store(sums, default);
+            nint start = windows.Start;
+            if ((nuint)(start + Window<T>.Length) >= limit)
+                continue;
+            T positions = windows.Positions(start), fromCenter = windows.FromCenter;
+            T sum = default;
+            float* window = blends + start;
+            nint offset = start * sizeof(float);
+            for (Held* line = first; line < end; line++, window += pitch)
+            {
+                Hot.Prefetch((byte*)line->Soon + offset);
+                T own = T.MultiplyAdd(T.Splat(line->Excess), fromCenter, positions);
+                T low = T.Load(window), high = T.Load(window + T.Count);
+                T index = T.ToBits(own);
+                T above = T.Permute(low, high, T.AddBits(index, one));
+                T below = T.Permute(low, high, index);
+                sum += T.MultiplyAdd(T.Fraction(own), above - below, below);
+            }
+            T.AddTo(totals, i, T.AndBits(sum, keep));
         }
-        for (nint i = 0; i < samples; i += T.Count)
-            T.Store(total + i, T.Load(total + i) + T.Load(row + i));
-        lanes = 0;
+        (count, least, most) = (0, double.PositiveInfinity, 0);
+    }
+
+    private struct Held
+    {
+        public double Step;
+        public float* Soon;
+        public float Excess;
     }
 }

@@ -4,123 +4,162 @@ using Reconstruct.Simd;
 namespace Reconstruct.Engines.Cone;
 
 /// <summary>
-/// The transpose of <see cref="ConeSampler"/>: shares out the steps of a detector column's rays among a pair of pillars.
-/// Each voxel collects from the few rays within a slice of it, so nothing is scattered.
+/// The transpose of <see cref="ConeSampler{T}"/>: shares out the steps of a detector column's rays among a pair of pillars.
+/// Each voxel collects from the two or three rays within a slice of it, so nothing is scattered.
 /// </summary>
-internal sealed unsafe class ConeSpreader(int slices, int rows)
+/// <remarks>
+/// Several lines are done together, so that the steps stay in registers. Where the rays are too dense, they are
+/// taken as 2, 4 or more interleaved combs.
+/// </remarks>
+internal sealed unsafe class ConeSpreader<T>
+    where T : struct, IFloats<T>
 {
-    // Rays that are closer or further apart than this ratio to the slices would leave most lanes idle.
-    private const int MostRatio = 8;
+    // The zeros on either side of a comb: a window that just touches it lies within.
+    private const int Margin = 48;
 
-    // The rows that a stretch of slices, rounded out to cache lines and vectors, can reach beyond the detector.
-    private const int Margin = 40 * MostRatio;
+    // In slices: at this distance or more, no fourth ray reaches a voxel.
+    private const double LeastSpacing = 0.667;
 
-    private readonly AlignedFloats steps = new(rows + 2 * Margin);
-    private readonly AlignedFloats spread = new(ConeMath.Padded(slices) + 16);
-    private int firstRow;
-    private int lastRow;
+    private readonly ConeFrame frame;
+    private readonly int capacity;
+    private readonly AlignedFloats storage;
+    private readonly Held* held;
 
-    /// <summary>Whether any step is not zero.</summary>
-    public bool Moves => firstRow >= 0;
+    // The steps, by the logarithm of the number of combs. Each is filled when it is first needed for a column.
+    private readonly AlignedFloats?[] tables = new AlignedFloats[32];
+    private uint filled;
 
-    public void Load(ReadOnlySpan<float> values)
+    public ConeSpreader(ConeFrame frame)
     {
-        values.CopyTo(steps.Span.Slice(Margin, rows));
-        firstRow = values.IndexOfAnyExcept(0f);
-        lastRow = values.LastIndexOfAnyExcept(0f);
+        this.frame = frame;
+        capacity = ConeMath.LinesHeld(frame.Slices);
+        storage = new AlignedFloats(capacity * sizeof(Held) / sizeof(float) + Hot.PageFloats);
+        held = (Held*)storage.Pointer;
+        tables[0] = new AlignedFloats(frame.Rows + 2 * Margin + Hot.PageFloats);
     }
 
-    /// <summary>Adds the rays at slices start + r·step, while fetching the same stretch of the pair that comes later.</summary>
+    /// <summary>Takes a column's steps, and returns whether any is not zero.</summary>
     [MethodImpl(Hot.Loop)]
-    public void Add<T>(in ConePair pair, double start, double step, in ConePair later)
-        where T : struct, IFloats<T>
+    public bool Load(ReadOnlySpan<float> values)
     {
-        int from = ConeMath.Floor(start + firstRow * step, 0, slices);
-        int to = ConeMath.Floor(start + lastRow * step + 2, 0, slices);
-        if (from >= to)
-            return;
-        from = from & ~15;
-        to = ConeMath.Padded(to);
-        if (step is < 1.0 / MostRatio or > MostRatio)
-            Scatter(start, step, from, to);
-        else if (step >= 1)
-            Collect<T>(2, start, step, from, to, later);
-        else if (step >= 2.0 / 3)
-            Collect<T>(3, start, step, from, to, later);
+        values.CopyTo(tables[0]!.Span.Slice(Margin, frame.Rows));
+        filled = 1;
+        return values.ContainsAnyExcept(0f);
+    }
+
+    /// <summary>
+    /// Adds to a sheet's next few lines, and returns how many. A later crossing's leading pillar is fetched for each.
+    /// </summary>
+    [MethodImpl(Hot.Loop)]
+    public int Add(in ConeSheet sheet, int line, ConeCrossing[] crossings, ReadOnlySpan<ConeCrossing> later)
+    {
+        int count = Math.Min(capacity, sheet.EndLine - line);
+        double closest = double.MinNative(sheet.SpacingAt(line), sheet.SpacingAt(line + count - 1));
+        int doublings = 0;
+        for (; closest < LeastSpacing && doublings < 30; closest *= 2)
+            doublings++;
+        double combs = 1 << doublings;
+
+        // In the rays of a comb: how far the farthest voxel's place moves from line to line.
+        double farthest = double.MaxNative(Math.Abs(frame.Level), Math.Abs(frame.Slices - 1 - frame.Level));
+        double drift = farthest * Math.Abs(sheet.Widening) * combs / (closest * closest);
+        if (drift * (count - 1) > ConeWindows<T>.MostDrift)
+            count = 1 + ConeMath.Floor(ConeWindows<T>.MostDrift / drift, 0, count - 1);
+
+        var (first, last) = (1 / (combs * sheet.SpacingAt(line)), 1 / (combs * sheet.SpacingAt(line + count - 1)));
+        double least = double.MinNative(first, last);
+        var own = crossings.AsSpan(line, count);
+        later = later[..own.Length];
+        var (spacing, widening) = (combs * sheet.SpacingAt(line), combs * sheet.Widening);
+        Held* next = held;
+        for (int i = 0; i < own.Length; i++, next++, spacing += widening)
+        {
+            next->Pair = own[i].Pair;
+            next->Later = later[i].Leading;
+            (next->Excess, next->Spacing, next->Rest) = ((float)(1 / spacing - least), (float)spacing, (float)(1 - spacing));
+        }
+
+        if (doublings > 0)
+            CollectCombs(doublings, least, Math.Abs(last - first), count);
+        else if (closest >= 1)
+            Collect<Two>(tables[0]!.Pointer + Margin, frame.Rows, frame.CenterRow, least, Math.Abs(last - first), count);
         else
-            CollectMany<T>(start, step, from, to, later);
-
-        T leftWeight = T.Splat(pair.LeftWeight);
-        T rightWeight = T.Splat(pair.RightWeight);
-        float* values = spread.Pointer;
-        float* left = pair.Left;
-        float* right = pair.Right;
-        for (nint z = from; z < to; z += 16)
-        {
-            var line = CacheLine<T>.Load(values + z);
-            CacheLine<T>.Load(left + z).Plus(leftWeight, line).Store(left + z);
-            CacheLine<T>.Load(right + z).Plus(rightWeight, line).Store(right + z);
-        }
+            Collect<Three>(tables[0]!.Pointer + Margin, frame.Rows, frame.CenterRow, least, Math.Abs(last - first), count);
+        return count;
     }
 
     [MethodImpl(Hot.Loop)]
-    private void CollectMany<T>(double start, double step, nint from, nint to, in ConePair later)
-        where T : struct, IFloats<T> => Collect<T>((int)Math.Ceiling(2 / step), start, step, from, to, later);
-
-    /// <summary>A ray that lies u above the slice below a voxel gives it the weight min(u, 2 − u), if that is positive.</summary>
-    [MethodImpl(Hot.Inline)]
-    private void Collect<T>(int taps, double start, double step, nint from, nint to, in ConePair later)
-        where T : struct, IFloats<T>
+    private void CollectCombs(int doublings, double least, double range, int count)
     {
-        double inverse = 1 / step;
-        nint used = ConeWindow<T>.Lanes(step);
-        long position = ConeMath.Fixed((from - 1 - start) * inverse + 1);
-        long advance = ConeMath.Fixed(used * inverse);
-        T offsets = ConeWindow<T>.Offsets(inverse);
-        T mask = ConeWindow<T>.FractionMask();
-        T spacing = T.Splat((float)step);
-        T slope = T.Splat((float)-step * ConeWindow<T>.Unit);
-        T two = T.Splat(2);
-        float* rays = steps.Pointer + Margin;
-        float* values = spread.Pointer;
-        float* left = later.Left;
-        float* right = later.Right;
-        for (nint z = from; z < to; z += used, position += advance)
+        int combs = Math.Min(1 << doublings, frame.Rows);
+        int length = ((frame.Rows - 1) >> doublings) + 1;
+        var rays = tables[doublings] ??= new AlignedFloats(combs * (length + Margin) + Margin);
+        if ((filled >> doublings & 1) == 0)
         {
-            Hot.Prefetch(left + z);
-            Hot.Prefetch(right + z);
-            float* window = rays + FixedPoint.Whole(position);
-            var positions = ConeWindow<T>.Positions(position, offsets);
-            T rising = T.MultiplyAdd(ConeWindow<T>.Fraction(positions, mask), slope, spacing);
-            T falling = two - rising;
-            var sum = T.Select(T.Load(window), positions) * (taps == 2 ? T.Max(T.Min(rising, falling), default) : rising);
-            for (int tap = 1; tap < taps - 1; tap++)
+            var source = tables[0]!.Span.Slice(Margin, frame.Rows);
+            var target = rays.Span[Margin..];
+            for (int row = 0; row < source.Length; row++)
+                target[(row & ((1 << doublings) - 1)) * (length + Margin) + (row >> doublings)] = source[row];
+            filled |= 1u << doublings;
+        }
+        for (int first = 0; first < combs; first++)
+        {
+            float* comb = rays.Pointer + Margin + first * (length + Margin);
+            Collect<Three>(comb, length, (frame.CenterRow - first) / (1 << doublings), least, range, count);
+        }
+    }
+
+    /// <summary>Shares out some rays, of which the one at a centre lies level.</summary>
+    [MethodImpl(Hot.Loop)]
+    private void Collect<TTaps>(float* rays, int length, double center, double least, double range, int count)
+        where TTaps : struct
+    {
+        // For three, half a ray earlier, so that the nearest is the second.
+        bool hasTwo = typeof(TTaps) == typeof(Two);
+        var windows = new ConeWindows<T>(hasTwo ? center : center - 0.5, frame.Level, least, range, T.Count);
+        Held* first = held, end = first + count;
+        T one = T.Splat(1), half = T.Splat(0.5f);
+        for (nint z = 0; z < frame.Slices; z += T.Count, windows.Advance())
+        {
+            nint start = windows.Start;
+            if (start < -Window<T>.Length - 2 || start >= length)
+                continue;
+            float* window = rays + start;
+            T positions = windows.Positions(start), fromCenter = windows.FromCenter;
+            T low0 = T.Load(window), high0 = T.Load(window + T.Count);
+            T low1 = T.Load(window + 1), high1 = T.Load(window + 1 + T.Count);
+            T low2 = T.Load(window + 2), high2 = T.Load(window + 2 + T.Count);
+            nint offset = z * sizeof(float);
+            for (Held* line = first; line < end; line++)
             {
-                rising += spacing;
-                falling -= spacing;
-                sum = T.MultiplyAdd(T.Select(T.Load(window + tap), positions), T.Min(rising, falling), sum);
+                Hot.PrefetchFar((byte*)line->Later + offset);
+                T own = T.MultiplyAdd(T.Splat(line->Excess), fromCenter, positions);
+                T index = T.ToBits(own), rest = T.Splat(line->Rest);
+                T distance = (hasTwo ? T.Fraction(own) : T.Fraction(own) - half) * T.Splat(line->Spacing);
+                T sum = T.Permute(low0, high0, index) * T.Positive((hasTwo ? one : rest) - distance);
+                if (!hasTwo)
+                    sum = T.MultiplyAdd(T.Permute(low1, high1, index), T.Positive(one - T.Abs(distance)), sum);
+                T last = hasTwo ? T.Permute(low1, high1, index) : T.Permute(low2, high2, index);
+                sum = T.MultiplyAdd(last, T.Positive(rest + distance), sum);
+                T.AddTo(line->Pair.Left, z, T.Splat(line->Pair.LeftWeight), sum);
+                T.AddTo(line->Pair.Right, z, T.Splat(line->Pair.RightWeight), sum);
             }
-            T.Store(
-                values + z,
-                T.MultiplyAdd(T.Select(T.Load(window + taps - 1), positions), T.Max(falling - spacing, default), sum)
-            );
         }
     }
 
-    [MethodImpl(Hot.Loop)]
-    private void Scatter(double start, double step, int from, int to)
+    private struct Two;
+
+    private struct Three;
+
+    /// <summary>
+    /// A line's pillars, what to fetch, its rays for each slice beyond the least, and its slices between two rays.
+    /// </summary>
+    private struct Held
     {
-        Span<float> values = spread.Span[..slices];
-        Span<float> rays = steps.Span[Margin..];
-        spread.Span[from..to].Clear();
-        for (int row = firstRow; row <= lastRow; row++)
-        {
-            double position = start + row * step;
-            int below = ConeMath.Floor(position, -2, slices);
-            if ((uint)below < (uint)slices)
-                values[below] += (float)(below + 1 - position) * rays[row];
-            if ((uint)(below + 1) < (uint)slices)
-                values[below + 1] += (float)(position - below) * rays[row];
-        }
+        public ConePair Pair;
+        public float* Later;
+        public float Excess;
+        public float Spacing;
+        public float Rest;
     }
 }

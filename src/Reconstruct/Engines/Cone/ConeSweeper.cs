@@ -1,3 +1,4 @@
+using Reconstruct.Simd;
 using Reconstruct.Threading;
 
 namespace Reconstruct.Engines.Cone;
@@ -6,7 +7,8 @@ namespace Reconstruct.Engines.Cone;
 /// Sweeps a <see cref="ConeMatrix"/> in its <see cref="ConeOrder"/>: project a detector column, find its steps,
 /// back-project them. Each strip is one thread's from start to end, so no result depends on the number of threads.
 /// </summary>
-internal sealed class ConeSweeper : Sweeper
+internal sealed class ConeSweeper<T> : Sweeper
+    where T : struct, IFloats<T>
 {
     private readonly ConeMatrix matrix;
     private readonly ConeVolume volume;
@@ -14,11 +16,14 @@ internal sealed class ConeSweeper : Sweeper
     private readonly ThreadTeam team;
     private readonly ConeStrips strips;
     private readonly Action<int> settle;
-    private readonly (ConeKernel Kernel, ConeColumn Column)[] workers;
+    private readonly Action<int> loadSteps;
+    private readonly Action<int> storeSteps;
+    private readonly (ConeKernel<T> Kernel, ConeColumn<T> Column)[] workers;
     private readonly float[] projection;
 
     // The pass under way. It is a sweep if it has steps.
     private (RowSteps? Steps, bool Backward, bool Adds, CancellationToken Cancellation) pass;
+    private ConeViewSteps<T>? viewSteps;
     private int view;
 
     public ConeSweeper(ConeMatrix matrix, PixelBounds limits)
@@ -29,9 +34,19 @@ internal sealed class ConeSweeper : Sweeper
         volume = new ConeVolume(matrix.Frame.Size, matrix.Frame.Slices);
         bounds = new ConeBounds(volume, limits.Range, limits.Support);
         strips = new ConeStrips(matrix.RayOrder.Strips, team, Work);
-        workers = new (ConeKernel, ConeColumn)[matrix.Parts];
+        workers = new (ConeKernel<T>, ConeColumn<T>)[matrix.Parts];
         for (int part = 0; part < workers.Length; part++)
-            workers[part] = (new ConeKernel(matrix.Frame, volume, bounds, matrix.VectorWidth), new ConeColumn(matrix));
+            workers[part] = (new ConeKernel<T>(matrix.Frame, volume, bounds), new ConeColumn<T>(matrix));
+        loadSteps = part =>
+        {
+            var (start, end) = team.Share(part, matrix.Cells, Transposition.Side);
+            viewSteps!.Load(view, start, end);
+        };
+        storeSteps = part =>
+        {
+            var (start, end) = team.Share(part, matrix.Cells, Transposition.Side);
+            viewSteps!.Store(view, start, end);
+        };
         settle = part =>
         {
             var (start, end) = team.Share(part, volume.Size);
@@ -39,26 +54,32 @@ internal sealed class ConeSweeper : Sweeper
         };
     }
 
-    public override void Load(ReadOnlySpan<float> image) => volume.Load(image, team);
+    public override void Load(ReadOnlySpan<float> image) => volume.Load<T>(image, team);
 
-    public override void Store(Span<float> image) => volume.Store(image, team);
+    public override void Store(Span<float> image) => volume.Store<T>(image, team);
 
     public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
     {
-        pass = (steps, order.Backward, Adds: true, cancellation);
+        if (viewSteps?.All != steps)
+            viewSteps = new ConeViewSteps<T>(steps, matrix.Frame.Rows, matrix.Cells);
+        pass = (viewSteps.Steps.Follow(steps), order.Backward, Adds: true, cancellation);
         for (int turn = 0; turn < order.Groups.Length && !cancellation.IsCancellationRequested; turn++)
         {
             view = order.Groups[turn];
+            team.Run(loadSteps);
             strips.Run(order.Backward);
+            team.Run(storeSteps);
             bounds.EndView();
         }
         team.Run(settle);
     }
 
-    public override void Project(Span<float> sums, CancellationToken cancellation = default)
+    public override void Project(Span<float> sums, int[]? views, CancellationToken cancellation)
     {
-        for (pass = default, view = 0; view < matrix.Views; view++)
+        pass = default;
+        for (int i = 0; i < (views?.Length ?? matrix.Views); i++)
         {
+            view = views?[i] ?? i;
             cancellation.ThrowIfCancellationRequested();
             strips.Run(isBackward: false);
             projection.CopyTo(sums[(view * projection.Length)..]);

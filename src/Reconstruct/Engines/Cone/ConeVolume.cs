@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Reconstruct.Simd;
 using Reconstruct.Threading;
 
@@ -36,64 +35,44 @@ internal sealed unsafe class ConeVolume
     public Span<float> Pillar(int row, int column) => values.Span.Slice(row * RowStride + column * PillarStride, PillarStride);
 
     /// <summary>Takes a volume in [slice, row, column] order.</summary>
-    public void Load(ReadOnlySpan<float> volume, ThreadTeam team)
+    public void Load<T>(ReadOnlySpan<float> volume, ThreadTeam team)
+        where T : struct, IFloats<T>
     {
         fixed (float* outside = volume)
-            Transpose(outside, volume.Length, team, inward: true);
+            Transpose<T>(outside, volume.Length, team, inward: true);
     }
 
     /// <summary>Gives the volume in [slice, row, column] order.</summary>
-    public void Store(Span<float> volume, ThreadTeam team)
+    public void Store<T>(Span<float> volume, ThreadTeam team)
+        where T : struct, IFloats<T>
     {
         fixed (float* outside = volume)
-            Transpose(outside, volume.Length, team, inward: false);
+            Transpose<T>(outside, volume.Length, team, inward: false);
     }
 
     /// <summary>Rows a power of two apart would put all the pillars of a vertical ray into the same cache sets.</summary>
     private static long RowStrideOf(int size, int slices) => (size + 3L) * ConeMath.Padded(slices) + 16;
 
-    private void Transpose(float* outside, int length, ThreadTeam team, bool inward)
+    private void Transpose<T>(float* outside, int length, ThreadTeam team, bool inward)
+        where T : struct, IFloats<T>
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(length, (long)Slices * Size * Size);
         team.Run(part =>
         {
-            var (row, end) = team.Share(part, Size);
-            for (; row < end; row++)
+            for (var (row, end) = team.Share(part, Size); row < end; row++)
             {
-                float* pillars = Origin + row * RowStride;
-                float* lines = outside + row * Size;
-                if (inward)
-                    Transpose(lines, Size * Size, pillars, PillarStride, Slices, Size);
-                else
-                    Transpose(pillars, PillarStride, lines, Size * Size, Size, Slices);
+                // A few slices at a time, so that those outside are read or written as a few streams.
+                for (int slice = 0; slice < Slices; slice += Transposition.Side)
+                {
+                    int count = Math.Min(Transposition.Side, Slices - slice);
+                    var pillars = values.Span[(row * RowStride + slice)..];
+                    var lines = new Span<float>(outside, length)[((slice * Size + row) * Size)..];
+                    if (inward)
+                        Transposition.Copy<T>(lines, Size * Size, pillars, PillarStride, count, Size);
+                    else
+                        Transposition.Copy<T>(pillars, PillarStride, lines, Size * Size, Size, count);
+                }
             }
         });
-    }
-
-    /// <summary>Goes through a small tile, so that each cache line is visited once, whatever the strides.</summary>
-    [MethodImpl(Hot.Loop)]
-    private static void Transpose(float* source, nint sourceStride, float* target, nint targetStride, nint lines, nint length)
-    {
-        const int Tile = 16;
-        float* tile = stackalloc float[Tile * Tile];
-        for (nint line = 0; line < lines; line += Tile)
-        {
-            for (nint start = 0, height = Math.Min(Tile, lines - line); start < length; start += Tile)
-            {
-                nint width = Math.Min(Tile, length - start);
-                for (nint i = 0; i < height; i++)
-                {
-                    float* from = source + (line + i) * sourceStride + start;
-                    for (nint j = 0; j < width; j++)
-                        tile[j * Tile + i] = from[j];
-                }
-                for (nint j = 0; j < width; j++)
-                {
-                    new Span<float>(tile + j * Tile, (int)height).CopyTo(
-                        new Span<float>(target + (start + j) * targetStride + line, Tile)
-                    );
-                }
-            }
-        }
     }
 }

@@ -91,7 +91,7 @@ internal sealed class ConeCsrMatrix : SystemMatrix
             }
         }
 
-        public override void Project(Span<float> sums, CancellationToken cancellation = default)
+        public override void Project(Span<float> sums, int[]? views, CancellationToken cancellation)
         {
             for (int ray = 0; ray < matrix.Rows; ray++)
                 sums[ray] = matrix.lines[ray / cells.Length].Dot(ray % cells.Length, x);

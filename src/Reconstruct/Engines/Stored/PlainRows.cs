@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Stored;
@@ -26,50 +27,64 @@ internal readonly struct PlainRows
             throw new ArgumentOutOfRangeException(nameof(columns));
     }
 
-    /// <summary>The sum is split four ways, to hide the latency of the addition.</summary>
+    /// <summary>Four lanes hide the latency of the addition.</summary>
     [MethodImpl(Hot.Inline)]
     public float Dot(int row, Span<float> image)
     {
         ref float x = ref Checked(image);
-        ref float weight = ref MemoryMarshal.GetArrayDataReference(weights);
-        ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
-        float a = 0;
-        float b = 0;
-        float c = 0;
-        float d = 0;
-        nint k = (nint)starts[row];
-        nint end = (nint)starts[row + 1];
-        for (; k + 3 < end; k += 4)
+        ref float weight = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(weights), (nint)starts[row]);
+        ref int column = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(columns), (nint)starts[row]);
+        var left = (nint)(starts[row + 1] - starts[row]);
+        Vector128<float> sums = default;
+        for (; left >= 4; left -= 4, weight = ref Unsafe.Add(ref weight, 4), column = ref Unsafe.Add(ref column, 4))
         {
-            a += Unsafe.Add(ref weight, k) * Unsafe.Add(ref x, Unsafe.Add(ref column, k));
-            b += Unsafe.Add(ref weight, k + 1) * Unsafe.Add(ref x, Unsafe.Add(ref column, k + 1));
-            c += Unsafe.Add(ref weight, k + 2) * Unsafe.Add(ref x, Unsafe.Add(ref column, k + 2));
-            d += Unsafe.Add(ref weight, k + 3) * Unsafe.Add(ref x, Unsafe.Add(ref column, k + 3));
+            var values = Vector128.Create(
+                At(ref x, ref column, 0),
+                At(ref x, ref column, 1),
+                At(ref x, ref column, 2),
+                At(ref x, ref column, 3)
+            );
+            sums = Vector128.MultiplyAddEstimate(values, Vector128.LoadUnsafe(ref weight), sums);
         }
-        for (; k < end; k++)
-            a += Unsafe.Add(ref weight, k) * Unsafe.Add(ref x, Unsafe.Add(ref column, k));
-        return a + b + (c + d);
+        float rest = 0;
+        for (nint k = 0; k < left; k++)
+            rest = float.MultiplyAddEstimate(Unsafe.Add(ref weight, k), At(ref x, ref column, k), rest);
+        return Vector128.Sum(sums) + rest;
     }
 
     [MethodImpl(Hot.Inline)]
     public void Add(int row, float step, Span<float> image)
     {
         ref float x = ref Checked(image);
-        ref float weight = ref MemoryMarshal.GetArrayDataReference(weights);
-        ref int column = ref MemoryMarshal.GetArrayDataReference(columns);
-        nint k = (nint)starts[row];
-        nint end = (nint)starts[row + 1];
-        for (; k + 1 < end; k += 2)
+        ref float weight = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(weights), (nint)starts[row]);
+        ref int column = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(columns), (nint)starts[row]);
+        var left = (nint)(starts[row + 1] - starts[row]);
+        for (; left >= 4; left -= 4, weight = ref Unsafe.Add(ref weight, 4), column = ref Unsafe.Add(ref column, 4))
         {
-            Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);
-            Unsafe.Add(ref x, Unsafe.Add(ref column, k + 1)) += step * Unsafe.Add(ref weight, k + 1);
+            Prefetch(ref weight);
+            Prefetch(ref column);
+            AddTo(ref At(ref x, ref column, 0), step, weight);
+            AddTo(ref At(ref x, ref column, 1), step, Unsafe.Add(ref weight, 1));
+            AddTo(ref At(ref x, ref column, 2), step, Unsafe.Add(ref weight, 2));
+            AddTo(ref At(ref x, ref column, 3), step, Unsafe.Add(ref weight, 3));
         }
-        if (k < end)
-            Unsafe.Add(ref x, Unsafe.Add(ref column, k)) += step * Unsafe.Add(ref weight, k);
+        for (nint k = 0; k < left; k++)
+            AddTo(ref At(ref x, ref column, k), step, Unsafe.Add(ref weight, k));
     }
 
     public (int[] Columns, float[] Weights) Copy(int row) =>
         (columns[(int)starts[row]..(int)starts[row + 1]], weights[(int)starts[row]..(int)starts[row + 1]]);
+
+    /// <summary>Asks for later entries, since the scattered values keep the hardware prefetcher from following them.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static unsafe void Prefetch<T>(ref T entry) => Hot.Prefetch((byte*)Unsafe.AsPointer(ref entry) + 2048);
+
+    [MethodImpl(Hot.Inline)]
+    private static ref float At(ref float x, ref int column, nint k) => ref Unsafe.Add(ref x, Unsafe.Add(ref column, k));
+
+    [MethodImpl(Hot.Inline)]
+    private static void AddTo(ref float value, float step, float weight) =>
+        value = float.MultiplyAddEstimate(weight, step, value);
 
     [MethodImpl(Hot.Inline)]
     private ref float Checked(Span<float> image) => ref MemoryMarshal.GetReference(image[..columnCount]);

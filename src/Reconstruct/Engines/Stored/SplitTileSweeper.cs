@@ -5,7 +5,7 @@ namespace Reconstruct.Engines.Stored;
 
 /// <summary>Sweeps a <see cref="TileMatrix"/> on several threads, each streaming the entries in its own tiles.</summary>
 internal sealed class SplitTileSweeper(TileMatrix matrix, PixelBounds bounds)
-    : BlockSweeper(Blocks(matrix), TileMatrix.BlockRows, matrix.Gram, matrix.Layout.Parts)
+    : BlockSweeper(Blocks(matrix), TileMatrix.BlockRows, matrix.Gram, matrix.Layout.Parts, matrix.VectorWidth)
 {
     private readonly TileImage image = new(matrix.Layout, 1, bounds, matrix.VectorWidth);
 

@@ -42,8 +42,9 @@ internal sealed class TileLayout
                     tileAt[row * across + column] = owners.Count;
                     owners.Add((ushort)part);
                 }
-                // An odd number of tiles a row spreads a vertical ray over every cache set.
-                if ((owners.Count - before) % 2 == 0)
+                // An odd number of tiles a row spreads a vertical ray over all the 64 sets of a cache, and a number far from
+                // a multiple of 64 spreads a slanted ray too.
+                while (owners.Count - before is var count && (count % 2 == 0 || (count > 48 && (count + 16) % 64 < 32)))
                     owners.Add((ushort)part);
             }
             partStarts[part + 1] = owners.Count * TileRows.TileSize;

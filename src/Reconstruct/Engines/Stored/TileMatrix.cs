@@ -14,7 +14,7 @@ internal sealed class TileMatrix : SystemMatrix
     /// <summary>
     /// The rays between two synchronisations of the threads. Their weights are still in cache when they are added.
     /// </summary>
-    internal const int BlockRows = 32;
+    internal const int BlockRows = 64;
 
     public TileMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
         : base(scan, scan.Rays, grid.Pixels)

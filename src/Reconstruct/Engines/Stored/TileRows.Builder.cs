@@ -77,6 +77,12 @@ internal sealed unsafe partial class TileRows
 
         public void EndRow()
         {
+            for (int first = tileStarts[^1]; tilesUsed - first >= LongRow && (tilesUsed - first) % Grain != 0; tilesUsed++)
+            {
+                if (tilesUsed == tiles.Length)
+                    Grow();
+                (tiles[tilesUsed], masks[tilesUsed]) = (tiles[tilesUsed - 1], 0);
+            }
             tileStarts.Add(tilesUsed);
             weightStarts.Add(weightsUsed);
         }

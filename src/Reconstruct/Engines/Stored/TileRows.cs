@@ -15,12 +15,12 @@ internal sealed unsafe partial class TileRows
 
     private const int MostInHalf = 4;
 
-    // Rows are streamed once from main memory, faster than the hardware prefetcher follows. Asking for the weights while
-    // projecting and for the rest while adding keeps the memory busy all the time.
-    private const int WeightsAhead = 1024;
-    private const int TilesAhead = 512;
+    // Empty tiles pad a long row to a multiple of this, so that its loops have no remainder to mispredict.
+    private const int Grain = 4;
+    private const int LongRow = 32;
 
-    private static readonly AlignedFloats Shuffles = ListShuffles();
+    // The weights are streamed once from main memory, faster than the hardware prefetcher follows.
+    private const int WeightsAhead = 1024;
 
     private readonly int[] tileStarts;
     private readonly int[] weightStarts;
@@ -61,99 +61,88 @@ internal sealed unsafe partial class TileRows
     }
 
     /// <summary>The inner product of a row with an image.</summary>
-    [MethodImpl(Hot.Loop)]
-    public float Dot(int row, ReadOnlySpan<float> image, VectorWidth width)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
-        int first = tileStarts[row];
-        int count = tileStarts[row + 1] - first;
-        fixed (float* x = image)
+    [MethodImpl(Hot.Inline)]
+    public float Dot(int row, ReadOnlySpan<float> image, VectorWidth width) =>
+        width switch
         {
-            float sum = width switch
-            {
-                VectorWidth.Bits512 => Dot<Floats16>(x, tiles + first, masks + first, count, weights + weightStarts[row]),
-                VectorWidth.Bits256 => Dot<Floats8>(x, tiles + first, masks + first, count, weights + weightStarts[row]),
-                _ => Dot<Floats4>(x, tiles + first, masks + first, count, weights + weightStarts[row]),
-            };
-            GC.KeepAlive(storage);
-            return sum;
-        }
-    }
+            VectorWidth.Bits512 => Dot<Floats16>(row, image),
+            VectorWidth.Bits256 => Dot<Floats8>(row, image),
+            _ => Dot<Floats4>(row, image),
+        };
 
     /// <summary>Adds a multiple of a row to an image.</summary>
-    [MethodImpl(Hot.Loop)]
+    [MethodImpl(Hot.Inline)]
     public void Add(int row, float step, Span<float> image, VectorWidth width)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
-        int first = tileStarts[row];
-        int count = tileStarts[row + 1] - first;
-        fixed (float* x = image)
-        {
-            switch (width)
-            {
-                case VectorWidth.Bits512:
-                    Add<Floats16>(x, tiles + first, masks + first, count, weights + weightStarts[row], step);
-                    break;
-                case VectorWidth.Bits256:
-                    Add<Floats8>(x, tiles + first, masks + first, count, weights + weightStarts[row], step);
-                    break;
-                default:
-                    Add<Floats4>(x, tiles + first, masks + first, count, weights + weightStarts[row], step);
-                    break;
-            }
-        }
-        GC.KeepAlive(storage);
+        if (width == VectorWidth.Bits512)
+            Add<Floats16>(row, step, image);
+        else if (width == VectorWidth.Bits256)
+            Add<Floats8>(row, step, image);
+        else
+            Add<Floats4>(row, step, image);
     }
 
     [MethodImpl(Hot.Loop)]
-    private static float Dot<T>(float* image, int* tiles, ushort* masks, nint count, float* weights)
+    private float Dot<T>(int row, ReadOnlySpan<float> image)
         where T : struct, IFloats<T>
     {
-        byte* shuffles = (byte*)Shuffles.Pointer;
-        CacheLine<T> even = default;
-        CacheLine<T> odd = default;
-        for (; count > 1; count -= 2, tiles += 2, masks += 2)
+        ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
+        byte* table = ExpansionTable<T>.Start;
+        float* packed = weights + weightStarts[row];
+        int* tile = tiles + tileStarts[row], end = tiles + tileStarts[row + 1];
+        ushort* mask = masks + tileStarts[row];
+        CacheLine<T> even = default, odd = default;
+        fixed (float* pixels = image)
         {
-            Hot.Prefetch(weights + WeightsAhead);
-            even = even.Plus(CacheLine<T>.Expand(ref weights, masks, shuffles), CacheLine<T>.Load(image + tiles[0]));
-            odd = odd.Plus(CacheLine<T>.Expand(ref weights, masks + 1, shuffles), CacheLine<T>.Load(image + tiles[1]));
+            float* x = pixels;
+            for (int* last = end - Unrolled<T>(); tile <= last; tile += Unrolled<T>(), mask += Unrolled<T>())
+            {
+                Hot.Prefetch(packed + WeightsAhead);
+                even = even.Plus(CacheLine<T>.Expand(ref packed, mask[0], table), CacheLine<T>.Load(x + tile[0]));
+                odd = odd.Plus(CacheLine<T>.Expand(ref packed, mask[1], table), CacheLine<T>.Load(x + tile[1]));
+                if (T.Count < 8)
+                    continue;
+                Hot.Prefetch(packed + WeightsAhead);
+                even = even.Plus(CacheLine<T>.Expand(ref packed, mask[2], table), CacheLine<T>.Load(x + tile[2]));
+                odd = odd.Plus(CacheLine<T>.Expand(ref packed, mask[3], table), CacheLine<T>.Load(x + tile[3]));
+            }
+            for (; tile < end; tile++, mask++)
+                even = even.Plus(CacheLine<T>.Expand(ref packed, *mask, table), CacheLine<T>.Load(x + *tile));
         }
-        if (count > 0)
-            even = even.Plus(CacheLine<T>.Expand(ref weights, masks, shuffles), CacheLine<T>.Load(image + tiles[0]));
+        GC.KeepAlive(storage);
         return even.Plus(odd).Sum();
     }
 
     [MethodImpl(Hot.Loop)]
-    private static void Add<T>(float* image, int* tiles, ushort* masks, nint count, float* weights, float step)
+    private void Add<T>(int row, float step, Span<float> image)
         where T : struct, IFloats<T>
     {
-        byte* shuffles = (byte*)Shuffles.Pointer;
-        var factor = T.Splat(step);
-        for (nint t = 0; t < count; t += 16)
+        ArgumentOutOfRangeException.ThrowIfLessThan(image.Length, slots);
+        byte* table = ExpansionTable<T>.Start;
+        float* packed = weights + weightStarts[row];
+        int* tile = tiles + tileStarts[row], end = tiles + tileStarts[row + 1];
+        ushort* mask = masks + tileStarts[row];
+        T factor = T.Splat(step);
+        fixed (float* pixels = image)
         {
-            Hot.Prefetch(tiles + t + TilesAhead);
-            Hot.Prefetch(masks + t + TilesAhead);
+            float* x = pixels;
+            for (int* last = end - Unrolled<T>(); tile <= last; tile += Unrolled<T>(), mask += Unrolled<T>())
+            {
+                CacheLine<T>.Expand(ref packed, mask[0], table).AddTo(x, tile[0], factor);
+                CacheLine<T>.Expand(ref packed, mask[1], table).AddTo(x, tile[1], factor);
+                if (T.Count < 8)
+                    continue;
+                CacheLine<T>.Expand(ref packed, mask[2], table).AddTo(x, tile[2], factor);
+                CacheLine<T>.Expand(ref packed, mask[3], table).AddTo(x, tile[3], factor);
+            }
+            for (; tile < end; tile++, mask++)
+                CacheLine<T>.Expand(ref packed, *mask, table).AddTo(x, *tile, factor);
         }
-        for (int* end = tiles + count; tiles < end; tiles++, masks++)
-        {
-            float* x = image + *tiles;
-            CacheLine<T>.Load(x).Plus(factor, CacheLine<T>.Expand(ref weights, masks, shuffles)).Store(x);
-        }
+        GC.KeepAlive(storage);
     }
 
-    /// <summary>The table that <see cref="IFloats{TSelf}.Expand"/> takes; 0xFF selects zero.</summary>
-    private static AlignedFloats ListShuffles()
-    {
-        var table = new AlignedFloats(256 * 8);
-        var lanes = (uint*)table.Pointer;
-        for (uint mask = 0; mask < 256; mask++)
-        {
-            for (int lane = 0; lane < 8; lane++)
-            {
-                uint source = (uint)BitOperations.PopCount(mask & ((1u << lane) - 1));
-                *lanes++ = (mask >> lane & 1) == 0 ? uint.MaxValue : 0x03020100 + 0x04040404 * source;
-            }
-        }
-        return table;
-    }
+    /// <summary>The tiles in one turn of a loop. Four tiles of the narrowest vectors are more than the JIT will inline.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static int Unrolled<T>()
+        where T : struct, IFloats<T> => T.Count < 8 ? Grain / 2 : Grain;
 }

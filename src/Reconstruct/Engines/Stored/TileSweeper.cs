@@ -41,7 +41,7 @@ internal sealed class TileSweeper(TileMatrix matrix, PixelBounds bounds) : Sweep
             image.EnforceBounds(0);
     }
 
-    public override void Project(Span<float> sums, CancellationToken cancellation = default)
+    public override void Project(Span<float> sums, int[]? views, CancellationToken cancellation)
     {
         for (int row = 0; row < matrix.Rows; row++)
             sums[row] = matrix.Segments[row / segmentRows][0].Dot(row % segmentRows, image.Values, matrix.VectorWidth);

@@ -91,7 +91,7 @@ internal sealed class TracedMatrix : SystemMatrix
             bounds.Apply(x);
         }
 
-        public override void Project(Span<float> sums, CancellationToken cancellation = default)
+        public override void Project(Span<float> sums, int[]? views, CancellationToken cancellation)
         {
             for (int row = 0; row < matrix.Rows; row++)
             {

@@ -1,25 +1,26 @@
-using Reconstruct.Simd;
-
 namespace Reconstruct.Engines.Views;
 
 /// <summary>
-/// Projects and back-projects a block over a band of image lines, with Joseph's weights. A block is a run of
-/// neighbouring rays of one view that all cross the lines steeply.
+/// Back-projects one block and projects the next over bands of a <see cref="LineImage"/>, with Joseph's weights. A block is a
+/// run of neighbouring rays of one view that are all steep or all shallow. An instance is one thread's working space.
 /// </summary>
 internal abstract class BandKernel
 {
     /// <summary>The most lines to take at once, so that a band is still in cache when the next view projects it.</summary>
     public abstract int BandLines { get; }
 
-    /// <summary>The working space that one thread needs.</summary>
-    public virtual int ScratchLength => 0;
+    /// <summary>Starts a pass over some bands. Either block may have no rows.</summary>
+    public abstract void Begin(Block done, ReadOnlySpan<float> steps, Block next);
 
-    /// <summary>Adds the band's share of each ray sum to <paramref name="sums"/>.</summary>
-    public abstract void Project(int block, Band band, Span<float> sums);
+    /// <summary>Adds its step times each ray of the block that is done.</summary>
+    public abstract void BackProject(Band band);
 
-    /// <summary>Adds a multiple of each ray to the band, then clamps it.</summary>
-    public abstract void BackProject(int block, Band band, ReadOnlySpan<float> steps, Interval bounds);
+    /// <summary>Adds up the band's share of the next block's ray sums.</summary>
+    public abstract void Project(Band band);
+
+    /// <summary>Writes the bands' share of the next block's ray sums into <paramref name="sums"/>, which are all zero.</summary>
+    public abstract void End(Span<float> sums);
 }
 
-/// <summary>The lines from <paramref name="Start"/> to before <paramref name="End"/>, and a thread's working space.</summary>
-internal readonly record struct Band(LineImage Image, int Start, int End, AlignedFloats Scratch);
+/// <summary>The lines from <paramref name="Start"/> to before <paramref name="End"/>.</summary>
+internal readonly record struct Band(int Start, int End);

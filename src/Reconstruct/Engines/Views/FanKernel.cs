@@ -1,65 +1,116 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Geometry;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
 
-/// <summary>Joseph's projection of rays that each have a slope of their own, as in a fan.</summary>
-internal sealed unsafe class FanKernel(int size, FanRay[][] blocks, VectorWidth width) : BandKernel
+/// <summary>
+/// Joseph's projection of a fan. With wide vectors the projection has rays in the lanes and its transpose pixels, so neither
+/// scatters. A <see cref="FanWalk"/> of each ray is quicker to back-project below 512 bits, and to project below 256.
+/// </summary>
+internal sealed unsafe class FanKernel<T> : BandKernel
+    where T : struct, IFloats<T>
 {
-    // A bundle's cache lines in this many image lines are still in the L1 cache when its neighbour follows.
-    public override int BandLines => 128;
+    private readonly LineImage image;
+    private readonly FanBlock[] blocks;
+    private readonly FanSpreader<T> spreader;
+    private readonly FanSampler<T> sampler;
 
-    public override void Project(int block, Band band, Span<float> sums)
+    // By cell: the length of a ray that advances by a pixel along the central one.
+    private readonly float[] lengths;
+    private readonly float[] amounts;
+    private readonly FanRay[] doneRays;
+    private readonly FanRay[] nextRays;
+    private Block done;
+    private Block next;
+
+    public FanKernel(LineImage image, FanBlock[] blocks, ScanGeometry scan, ImageGrid grid)
     {
-        Check(band);
-        switch (width)
+        (this.image, this.blocks) = (image, blocks);
+        spreader = new FanSpreader<T>(image, scan.Cells);
+        sampler = new FanSampler<T>(image, scan.Cells);
+        amounts = new float[scan.Cells + Hot.PageFloats];
+        doneRays = new FanRay[BackProjectsByWalk ? scan.Cells : 0];
+        nextRays = new FanRay[ProjectsByWalk ? scan.Cells : 0];
+        lengths = new float[scan.Cells];
+        for (int cell = 0; cell < lengths.Length; cell++)
+            lengths[cell] = (float)(grid.PixelSize * double.Hypot(1, scan.Detector.Offset(cell) / scan.Source!.DetectorDistance));
+    }
+
+    // A ray or a bundle must cross enough lines to repay its set-up.
+    public override int BandLines => BackProjectsByWalk ? 128 : 64;
+
+    private static bool BackProjectsByWalk => T.Count < 16;
+
+    private static bool ProjectsByWalk => T.Count < 8;
+
+    [MethodImpl(Hot.Loop)]
+    public override void Begin(Block done, ReadOnlySpan<float> steps, Block next)
+    {
+        (this.done, this.next) = (done, next);
+        ref readonly var block = ref blocks[done.Index];
+        var target = BackProjectsByWalk ? amounts.AsSpan(0, done.Rows) : spreader.Begin(done.Rows);
+        var own = lengths.AsSpan(block.FirstCell, target.Length);
+        var (first, step) = ((float)block.Major, (float)block.MajorStep);
+        for (int ray = 0; ray < target.Length; ray++)
         {
-            case VectorWidth.Bits512:
-                Project<Floats16>(blocks[block], band, sums);
-                break;
-            case VectorWidth.Bits256:
-                Project<Floats8>(blocks[block], band, sums);
-                break;
-            default:
-                Project<Floats4>(blocks[block], band, sums);
-                break;
+            // A ray's length between two lines is its own over its major component.
+            float major = first + ray * step;
+            target[ray] = steps[ray] * own[ray] / (BackProjectsByWalk ? major : major * major);
         }
+        if (BackProjectsByWalk)
+            Trace(done, doneRays);
+        if (ProjectsByWalk)
+            Trace(next, nextRays);
     }
 
     [MethodImpl(Hot.Loop)]
-    public override void BackProject(int block, Band band, ReadOnlySpan<float> steps, Interval bounds)
+    public override void BackProject(Band band)
     {
-        Check(band);
-        var rays = blocks[block];
-        float* image = band.Image.Origin;
-        for (int i = 0; i < rays.Length; i++)
+        if (!BackProjectsByWalk)
         {
-            if (steps[i] != 0)
-                new FanWalk(rays[i], band).Add(image, rays[i].Length * steps[i]);
+            for (int line = band.Start; line < Math.Min(band.End, image.Size); line += T.Count)
+                spreader.Add(blocks[done.Index], line);
+            return;
         }
-        band.Image.ClearMargins(band.Start, band.End);
-        for (int line = band.Start; line < Math.Min(band.End, size); line++)
-            bounds.Clamp(band.Image[line], width);
+        float* pixels = image.Origin;
+        for (int ray = 0; ray < done.Rows; ray++)
+        {
+            if (amounts[ray] != 0)
+                new FanWalk(doneRays[ray], band, image.Stride).Add(pixels, amounts[ray]);
+        }
+        image.ClearMargins(band);
     }
 
     [MethodImpl(Hot.Loop)]
-    private static void Project<T>(FanRay[] rays, Band band, Span<float> sums)
-        where T : struct, IFloats<T>
+    public override void Project(Band band)
     {
-        float* image = band.Image.Origin;
-        for (int i = 0, bundled; i < rays.Length; i += Math.Max(bundled, 1))
+        if (!ProjectsByWalk)
         {
-            var walk = new FanWalk(rays[i], band);
-            // Four lanes hold too few rays to beat the walk.
-            bundled = walk.Lines > 0 && T.Count > 4 ? FanBundle<T>.Project(rays.AsSpan(i), band, sums[i..]) : 0;
-            if (walk.Lines > 0 && bundled == 0)
-                sums[i] += rays[i].Length * walk.Sum(image);
+            sampler.Add(blocks[next.Index], band);
+            return;
         }
+        float* pixels = image.Origin;
+        var totals = sampler.Totals;
+        for (int ray = 0; ray < next.Rows; ray++)
+            totals[ray] += new FanWalk(nextRays[ray], band, image.Stride).Sum(pixels);
     }
 
-    private void Check(Band band)
+    [MethodImpl(Hot.Loop)]
+    public override void End(Span<float> sums)
     {
-        band.Image.CheckBand(band.Start, band.End);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(band.Image.Size, size);
+        ref readonly var block = ref blocks[next.Index];
+        sampler.Take(sums);
+        var own = lengths.AsSpan(block.FirstCell, sums.Length);
+        var (first, step) = ((float)block.Major, (float)block.MajorStep);
+        for (int ray = 0; ray < sums.Length; ray++)
+            sums[ray] *= own[ray] / (first + ray * step);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Trace(Block block, FanRay[] rays)
+    {
+        for (int ray = 0; ray < block.Rows; ray++)
+            rays[ray] = new FanRay(blocks[block.Index], ray, image.Size);
     }
 }

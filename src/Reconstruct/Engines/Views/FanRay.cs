@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
@@ -5,28 +7,30 @@ namespace Reconstruct.Engines.Views;
 /// <summary>A ray that crosses line y at start + y·slope, in fixed point, over lines that keep it within the margins.</summary>
 internal readonly struct FanRay
 {
+    /// <summary>How far into a margin it may reach.</summary>
+    public const int Spill = 8;
+
     public readonly long Start;
     public readonly long Slope;
-    public readonly ushort FirstLine;
-    public readonly ushort EndLine;
+    public readonly int FirstLine;
+    public readonly int EndLine;
 
-    /// <summary>The length of the ray between two lines.</summary>
-    public readonly float Length;
-
-    public FanRay(double start, double slope, double length, int firstLine, int endLine, int size)
+    [MethodImpl(Hot.Loop)]
+    public FanRay(in FanBlock block, int ray, int size)
     {
-        if (firstLine >= endLine)
+        var line = block.Offset.Minus(ray, block.Depth);
+        double inverse = -1 / line.PerPixel;
+        var path = new RayPath(0, line.Constant * inverse, line.PerLine * inverse, 1);
+        var (first, end) = path.Lines(size);
+        if (first >= end)
             return;
-        Start = FixedPoint.From(start);
-        Slope = FixedPoint.From(slope);
-        Length = (float)length;
-        // Whole groups of lines spare the kernel a remainder loop; the ray then ends in the zeros of a margin.
-        FirstLine = checked((ushort)(firstLine / LineImage.Grain * LineImage.Grain));
-        EndLine = checked((ushort)((endLine + LineImage.Grain - 1) / LineImage.Grain * LineImage.Grain));
+        (Start, Slope) = (FixedPoint.From(path.Start), FixedPoint.From(path.Slope));
 
-        long first = FixedPoint.Whole(Start + FirstLine * Slope);
-        long last = FixedPoint.Whole(Start + (EndLine - 1) * Slope);
-        ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(first, last), -LineImage.Spill);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(first, last) + 1, size + LineImage.Spill);
+        // Whole groups of lines spare the kernel a remainder loop; the ray then ends in the zeros of a margin.
+        (FirstLine, EndLine) = (first & ~3, (end + 3) & ~3);
+        long top = FixedPoint.Whole(Start + FirstLine * Slope);
+        long bottom = FixedPoint.Whole(Start + (EndLine - 1) * Slope);
+        ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(top, bottom), -Spill);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(top, bottom) + 1, size + Spill);
     }
 }

@@ -8,7 +8,7 @@ namespace Reconstruct.Engines.Views;
 /// <summary>The stretch of one ray within a band, as fixed-point offsets into the image.</summary>
 /// <remarks>
 /// The ray walks down the band, and moves the two neighbours that it interpolates on each line as one 64-bit pair. That
-/// needs no gather, and holds for any spacing of the rays. Loads and stores are the limit, so wider vectors do not help.
+/// needs no gather and no permute. It takes vectors of 256 bits to project faster, and of 512 to back-project faster.
 /// </remarks>
 internal readonly unsafe struct FanWalk
 {
@@ -18,11 +18,11 @@ internal readonly unsafe struct FanWalk
     private readonly long step;
 
     [MethodImpl(Hot.Inline)]
-    public FanWalk(in FanRay ray, in Band band)
+    public FanWalk(in FanRay ray, Band band, int stride)
     {
         int first = Math.Max(ray.FirstLine, band.Start);
         Lines = Math.Min(ray.EndLine, band.End) - first;
-        step = ray.Slope + ((long)band.Image.Stride << 32);
+        step = ray.Slope + ((long)stride << 32);
         start = ray.Start + first * step;
     }
 

@@ -1,7 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.Arm;
-using System.Runtime.Intrinsics.X86;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
@@ -12,11 +9,8 @@ internal sealed unsafe class LineImage
     /// <summary>The zeros that each line has to itself on either side.</summary>
     public const int Margin = 32;
 
-    /// <summary>How far into a margin a back-projection may write.</summary>
-    public const int Spill = 8;
-
     /// <summary>Blank lines round the number of lines up to a multiple of this, and bands are cut at such multiples.</summary>
-    public const int Grain = 4;
+    public const int Grain = Transposition.Side;
 
     private readonly AlignedFloats values;
 
@@ -26,7 +20,9 @@ internal sealed unsafe class LineImage
         Lines = (size + Grain - 1) / Grain * Grain;
         // An odd number of cache lines spreads a column over every cache set.
         Stride = (((size + 15) / 16 + 2 * Margin / 16) | 1) * 16;
-        values = new AlignedFloats(checked(Lines * Stride));
+
+        // A kernel may read as far as the pixels of the line before or after.
+        values = new AlignedFloats(checked(Lines * Stride + 2 * Margin));
     }
 
     public int Size { get; }
@@ -36,9 +32,9 @@ internal sealed unsafe class LineImage
     public int Stride { get; }
 
     /// <summary>The first pixel of the first line.</summary>
-    public float* Origin => values.Pointer + Margin;
+    public float* Origin => values.Pointer + 2 * Margin;
 
-    public Span<float> this[int line] => values.Span.Slice(line * Stride + Margin, Size);
+    public Span<float> this[int line] => values.Span.Slice(line * Stride + 2 * Margin, Size);
 
     public void CheckBand(int start, int end)
     {
@@ -46,23 +42,28 @@ internal sealed unsafe class LineImage
             throw new ArgumentOutOfRangeException(nameof(start), $"Lines {start} to {end} are not a band.");
     }
 
-    /// <summary>Zeroes whatever a back-projection has spilt beyond the image in a band of lines.</summary>
-    public void ClearMargins(int start, int end)
+    /// <summary>Zeroes what a <see cref="FanWalk"/> has added beyond the image in a band of lines.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void ClearMargins(Band band)
     {
-        for (int line = start; line < end; line++)
+        for (int line = band.Start; line < band.End; line++)
         {
-            var whole = values.Span.Slice(line * Stride, Stride);
-            whole.Slice(Margin - Spill, Spill).Clear();
-            (line < Size ? whole.Slice(Margin + Size, Spill) : whole).Clear();
+            var whole = values.Span.Slice(line * Stride + 2 * Margin - FanRay.Spill, Size + 2 * FanRay.Spill);
+            whole[..FanRay.Spill].Clear();
+            (line < Size ? whole[^FanRay.Spill..] : whole).Clear();
         }
     }
 
     /// <summary>Does one part's share of transposing the image in place. A second image would not stay in cache.</summary>
-    /// <remarks>Each pair of blocks goes to one of the parts whose lines they lie in, as far as those are whole blocks.</remarks>
+    /// <remarks>Each pair of blocks goes to one of the parts whose lines they lie in.</remarks>
     [MethodImpl(Hot.Loop)]
-    public void Transpose(int part, int parts)
+    [SkipLocalsInit]
+    public void Transpose<T>(int part, int parts)
+        where T : struct, IFloats<T>
     {
-        const int Block = 16;
+        // Blocks of several squares, so that a column of them is fetched in stretches of several cache lines.
+        const int Block = 4 * Grain;
+        float* held = stackalloc float[Grain * Grain];
         float* origin = Origin;
         nint stride = Stride;
         nint lines = Lines;
@@ -70,14 +71,23 @@ internal sealed unsafe class LineImage
         {
             for (nint left = top, bottom = Math.Min(top + Block, lines); left < lines; left += Block)
             {
-                if (parts > 1 && (top / Block % 2 == 0 ? top : left) * parts / lines != part)
+                if (parts > 1 && ((top + left) / Block % 2 == 0 ? top : left) * parts / lines != part)
                     continue;
-                for (nint column = left, right = Math.Min(left + Block, lines); column < right; column += 4)
+                for (nint column = left, right = Math.Min(left + Block, lines); column < right; column += Grain)
                 {
-                    for (nint line = top; line < bottom && line <= column; line += 4)
+                    for (nint line = top; line < bottom && line <= column; line += Grain)
                     {
-                        Hot.Prefetch(origin + (column + Block + (line - top) / 4) * stride + top);
-                        Swap(origin + line * stride + column, origin + column * stride + line, stride);
+                        float* one = origin + line * stride + column;
+                        float* other = origin + column * stride + line;
+                        Transposition.Square<T>(one, stride, held, Grain);
+                        if (line < column)
+                            Transposition.Square<T>(other, stride, one, stride);
+                        for (nint i = 0; i < Grain; i++)
+                        {
+                            Hot.Prefetch(one + i * stride + Block);
+                            Hot.Prefetch(other + (i + Block) * stride);
+                            CacheLine<T>.Load(held + i * Grain).Store(other + i * stride);
+                        }
                     }
                 }
             }
@@ -91,38 +101,7 @@ internal sealed unsafe class LineImage
     public void Claim(int start, int end)
     {
         CheckBand(start, end);
-        for (float* at = values.Pointer + start * Stride, last = values.Pointer + end * Stride; at < last; at += 16)
+        for (float* at = Origin + start * Stride, last = Origin + end * Stride - Margin; at < last; at += 16)
             Volatile.Write(ref *at, *at);
-    }
-
-    /// <summary>Replaces each of two squares of 4 × 4, which may be the same one, by the other's transpose.</summary>
-    [MethodImpl(Hot.Inline)]
-    private static void Swap(float* one, float* other, nint stride)
-    {
-        var (a, b) = Interleave(Vector128.Load(one), Vector128.Load(one + 2 * stride));
-        var (c, d) = Interleave(Vector128.Load(one + stride), Vector128.Load(one + 3 * stride));
-        var (e, f) = Interleave(Vector128.Load(other), Vector128.Load(other + 2 * stride));
-        var (g, h) = Interleave(Vector128.Load(other + stride), Vector128.Load(other + 3 * stride));
-        Store(Interleave(a, c), other, stride);
-        Store(Interleave(b, d), other + 2 * stride, stride);
-        Store(Interleave(e, g), one, stride);
-        Store(Interleave(f, h), one + 2 * stride, stride);
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private static void Store((Vector128<float> Low, Vector128<float> High) lines, float* target, nint stride)
-    {
-        lines.Low.Store(target);
-        lines.High.Store(target + stride);
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private static (Vector128<float> Low, Vector128<float> High) Interleave(Vector128<float> a, Vector128<float> b)
-    {
-        if (Sse.IsSupported)
-            return (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b));
-        if (AdvSimd.Arm64.IsSupported)
-            return (AdvSimd.Arm64.ZipLow(a, b), AdvSimd.Arm64.ZipHigh(a, b));
-        return (Vector128.Create(a[0], b[0], a[1], b[1]), Vector128.Create(a[2], b[2], a[3], b[3]));
     }
 }

@@ -4,7 +4,7 @@ using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
 
-/// <summary>Joseph's projection of a parallel view by running sums: plain vector adds, with no gather or permute.</summary>
+/// <summary>Joseph's projection of a parallel view by running sums: two multiply-adds for each pixel, and no gather.</summary>
 /// <remarks>
 /// Ray i crosses line y at (n + α) + (m + φ): the first term belongs to the ray and the second to the line, with α and
 /// φ in [0, 1). So the ray interpolates pixels n + m and n + m + 1 if α + φ &lt; 1, and the next two otherwise, with
@@ -12,249 +12,202 @@ namespace Reconstruct.Engines.Views;
 /// then reads its exact sum off A and B at two moments: when φ passes 1 − α, and at the end. The back-projection is
 /// the same walk, transposed. The ratio of cell to pixel does not enter.
 /// </remarks>
-internal sealed unsafe class ParallelKernel(int size, ParallelBlock[] blocks, VectorWidth width) : BandKernel
+internal sealed unsafe class ParallelKernel<T> : BandKernel
+    where T : struct, IFloats<T>
 {
-    // Enough for a ray's three columns and for a vector's overhang, on either side of the sheared band.
-    private const int Overhang = 32;
+    // Each band costs a turn of every ray, and must stay in the last cache until it is projected.
+    private const int BandBytes = 4_500_000;
 
-    private const int BandBytes = 2 << 20;
+    private readonly LineImage image;
+    private readonly ParallelBlock[] blocks;
+    private readonly AlignedFloats storage;
+    private readonly int columns;
 
-    public override int BandLines { get; } = Math.Max(128, BandBytes / sizeof(float) / size / 16 * 16);
+    // Each holds a list for A and, a pitch later, one for B. Those of the projection are zero between bands and passes.
+    private readonly nint pitch;
+    private readonly float* spread;
+    private readonly float* starts;
+    private readonly float* running;
+    private readonly float* totals;
 
-    public override int ScratchLength => 2 * Columns;
+    // For each ray, what it has read off its columns when its turn came.
+    private readonly Vector128<float>* readings;
 
-    // A and B must not be a multiple of 4 kB apart, or their loads and stores are mistaken for each other.
-    private int Columns => (2 * size + 2 * Overhang + 1023) / 1024 * 1024 + 512;
+    // The step of each ray of the block that is done, times its length.
+    private readonly float* amounts;
 
-    public override void Project(int block, Band band, Span<float> sums)
+    // 1, −2, 1 between zeros.
+    private readonly float* stencil;
+
+    private ParallelRays done;
+    private ParallelRays next;
+
+    public ParallelKernel(LineImage image, ParallelBlock[] blocks, int cells)
     {
-        if (!TryShear(blocks[block], band, out var shear))
-            return;
-        fixed (float* sum = sums[..blocks[block].Rays])
-        {
-            switch (width)
-            {
-                case VectorWidth.Bits512:
-                    Project<Floats16>(blocks[block], shear, sum);
-                    break;
-                case VectorWidth.Bits256:
-                    Project<Floats8>(blocks[block], shear, sum);
-                    break;
-                default:
-                    Project<Floats4>(blocks[block], shear, sum);
-                    break;
-            }
-        }
+        (this.image, this.blocks) = (image, blocks);
+        (done, next) = (new(image.Size, cells), new(image.Size, cells));
+        columns = ParallelRays.MostColumns(image.Size);
+
+        // A and B must not be a multiple of 4 kB apart, or their loads and stores are mistaken for each other.
+        pitch = (columns + 1023) / 1024 * 1024 + 512;
+        storage = new AlignedFloats(8 * (int)pitch + 5 * cells + 64 + Hot.PageFloats);
+        spread = storage.Pointer;
+        starts = spread + 2 * pitch;
+        running = starts + 2 * pitch;
+        totals = running + 2 * pitch;
+        stencil = totals + 2 * pitch + 16;
+        readings = (Vector128<float>*)(stencil + 48);
+        amounts = (float*)(readings + cells);
+        (stencil[0], stencil[1], stencil[2]) = (1, -2, 1);
+        int bands = 1 + (int)((long)image.Size * image.Size * sizeof(float) / BandBytes);
+        BandLines = Math.Max(128, (image.Lines / bands + LineImage.Grain - 1) / LineImage.Grain * LineImage.Grain);
     }
 
-    public override void BackProject(int block, Band band, ReadOnlySpan<float> steps, Interval bounds)
+    public override int BandLines { get; }
+
+    [MethodImpl(Hot.Loop)]
+    public override void Begin(Block done, ReadOnlySpan<float> steps, Block next)
     {
-        if (!TryShear(blocks[block], band, out var shear))
+        (this.done, this.next) = (this.next, this.done);
+        if (next.Rows > 0)
+            this.next.Select(blocks[next.Index], next.Index);
+        if (done.Rows == 0)
             return;
-        fixed (float* step = steps[..blocks[block].Rays])
+        this.done.Select(blocks[done.Index], done.Index);
+
+        // Before its turn, a ray adds 1 − α − φ times its amount to its first column, and the rest to the second.
+        float* shares = starts;
+        float* wholes = starts + pitch;
+        float* amount = amounts;
+        new Span<float>(shares, columns).Clear();
+        new Span<float>(wholes, columns).Clear();
+        float length = this.done.Length;
+        foreach (ref readonly var ray in this.done.Entries[..this.done.Count])
         {
-            switch (width)
-            {
-                case VectorWidth.Bits512:
-                    BackProject<Floats16>(blocks[block], shear, step, bounds);
-                    break;
-                case VectorWidth.Bits256:
-                    BackProject<Floats8>(blocks[block], shear, step, bounds);
-                    break;
-                default:
-                    BackProject<Floats4>(blocks[block], shear, step, bounds);
-                    break;
-            }
+            float own = *amount++ = length * steps[ray.Ray];
+            shares[ray.Column] += own * ray.Rest;
+            wholes[ray.Column] += own;
         }
     }
 
     [MethodImpl(Hot.Loop)]
-    private static void Project<T>(ParallelBlock block, Shear shear, float* sums)
-        where T : struct, IFloats<T>
+    public override void BackProject(Band band)
     {
-        float* a = shear.A;
-        float* b = shear.B;
-        int ray = block.Order.First;
-        int raysLeft = block.Rays;
-        int line = shear.Order.First;
-        for (int linesLeft = shear.Lines; ; linesLeft--)
+        var (rays, pitch) = (done, this.pitch);
+        var lines = new Lines(image, rays, band);
+        float* a = spread;
+        for (nint n = lines.From; n < lines.To; n += T.Count)
         {
-            long shift = shear.Shift(line);
-            long phase = linesLeft > 0 ? (uint)shift : long.MaxValue;
-            for (; raysLeft > 0 && (uint)~block.Position(ray) < phase; raysLeft--, ray = block.Order.After(ray))
+            T before = T.Load(starts + pitch + n - 1);
+            T.Store(a + n, T.Load(starts + n) - T.Load(starts + n - 1) + before);
+            T.Store(a + pitch + n, before - T.Load(starts + pitch + n));
+        }
+
+        ref var ray = ref rays.Entries[0];
+        float* amount = amounts;
+        for (int left = lines.Count, line = lines.Order.First; left > 0; left--)
+        {
+            long shift = lines.Shift(line);
+            for (; ray.Turn < (uint)shift; ray = ref Unsafe.Add(ref ray, 1), amount++)
             {
-                if (shear.Holds(block.Position(ray), out nint n))
-                {
-                    var bend =
-                        Vector128.Create(FixedPoint.Fraction(~block.Position(ray))) * Vector128.Load(a + n)
-                        - Vector128.Load(b + n);
-                    sums[ray] += block.Length * (bend[0] - bend[1] + (bend[2] - bend[1]));
-                }
+                // As whole aligned vectors, or the next line's loads would wait for these stores to reach the cache.
+                nint turning = ray.Column;
+                float* at = a + (turning & -T.Count);
+                float* pattern = stencil - (turning & (T.Count - 1));
+                T low = T.Load(pattern), high = T.Load(pattern + T.Count);
+                T factor = T.Splat(-ray.Rest * *amount);
+                T.AddTo(at, 0, low, factor);
+                T.AddTo(at, T.Count, high, factor);
+                at += pitch;
+                factor = T.Splat(*amount);
+                T.AddTo(at, 0, low, factor);
+                T.AddTo(at, T.Count, high, factor);
             }
-            if (linesLeft == 0)
+            var own = new ShearedLine<T>(lines.Pixels(line), a, pitch, lines.Origin, shift);
+            own.Spread(lines.Size, lines.Pixels(line = lines.Order.After(line)));
+        }
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public override void Project(Band band)
+    {
+        var (rays, pitch) = (next, this.pitch);
+        var lines = new Lines(image, rays, band);
+        float* a = running;
+        ref var ray = ref rays.Entries[0];
+        var read = readings;
+        for (int left = lines.Count, line = lines.Order.First; ; left--)
+        {
+            long shift = lines.Shift(line);
+            for (uint phase = left > 0 ? (uint)shift : uint.MaxValue; ray.Turn < phase; ray = ref Unsafe.Add(ref ray, 1))
+                *read++ += Vector128.Create(ray.Rest) * Vector128.Load(a + ray.Column) - Vector128.Load(a + pitch + ray.Column);
+            if (left == 0)
                 break;
-            int next = shear.Order.After(line);
-            Accumulate<T>(shear, shear.Pixels(line), shift, shear.Pixels(next));
-            line = next;
+            var own = new ShearedLine<T>(lines.Pixels(line), a, pitch, lines.Origin, shift);
+            own.Accumulate(lines.Size, lines.Pixels(line = lines.Order.After(line)));
         }
 
-        for (ray = 0; ray < block.Rays; ray++)
+        for (nint n = lines.From; n < lines.To; n += T.Count)
         {
-            if (shear.Holds(block.Position(ray), out nint n))
-            {
-                float rest = FixedPoint.Fraction(~block.Position(ray));
-                sums[ray] += block.Length * (a[n + 1] + rest * (a[n + 1] - a[n + 2]) + (b[n + 2] - b[n + 1]));
-            }
+            T.Store(totals + n, T.Load(totals + n) + T.Load(a + n));
+            T.Store(totals + pitch + n, T.Load(totals + pitch + n) + T.Load(a + pitch + n));
+            T.Store(a + n, default);
+            T.Store(a + pitch + n, default);
         }
     }
 
     [MethodImpl(Hot.Loop)]
-    private static void BackProject<T>(ParallelBlock block, Shear shear, float* steps, Interval bounds)
-        where T : struct, IFloats<T>
+    public override void End(Span<float> sums)
     {
-        float* a = shear.A;
-        float* b = shear.B;
-        // Every other ray at a time, or each would wait for its neighbour's store.
-        for (int i = 0; i < block.Rays; i = i + 2 < block.Rays || i % 2 != 0 ? i + 2 : 1)
+        float* a = totals;
+        float* b = totals + pitch;
+        float* read = (float*)readings;
+        float length = next.Length;
+        foreach (ref readonly var ray in next.Entries[..next.Count])
         {
-            if (shear.Holds(block.Position(i), out nint n))
-            {
-                float step = block.Length * steps[i];
-                float first = step * FixedPoint.Fraction(~block.Position(i));
-                a[n] += first;
-                a[n + 1] += step - first;
-                b[n] -= step;
-                b[n + 1] += step;
-            }
+            nint n = ray.Column + 1;
+            float turned = read[0] - read[1] + (read[2] - read[1]);
+            sums[ray.Ray] = length * (a[n] + ray.Rest * (a[n] - a[n + 1]) + (b[n + 1] - b[n]) + turned);
+            read += 4;
         }
-
-        int ray = block.Order.First;
-        int raysLeft = block.Rays;
-        int line = shear.Order.First;
-        for (int linesLeft = shear.Lines; linesLeft > 0; linesLeft--)
-        {
-            long shift = shear.Shift(line);
-            for (; raysLeft > 0 && (uint)~block.Position(ray) < (uint)shift; raysLeft--, ray = block.Order.After(ray))
-            {
-                if (shear.Holds(block.Position(ray), out nint n))
-                {
-                    var step = Vector128.Create(block.Length * steps[ray]) * Vector128.Create(1f, -2, 1, 0);
-                    (Vector128.Load(a + n) - step * FixedPoint.Fraction(~block.Position(ray))).Store(a + n);
-                    (Vector128.Load(b + n) + step).Store(b + n);
-                }
-            }
-            int next = shear.Order.After(line);
-            Spread<T>(shear, shear.Pixels(line), shift, shear.Pixels(next), bounds);
-            line = next;
-        }
+        new Span<float>(a, columns).Clear();
+        new Span<float>(b, columns).Clear();
+        new Span<Vector128<float>>(readings, next.Count).Clear();
     }
 
-    /// <summary>Adds a line to A and B. The sums stay aligned; the line's margins pad it to whole vectors.</summary>
-    [MethodImpl(Hot.Loop)]
-    private static void Accumulate<T>(in Shear shear, float* pixels, long shift, float* upcoming)
-        where T : struct, IFloats<T>
+    /// <summary>A band's lines, their shifts, and the columns that cover them all.</summary>
+    private readonly struct Lines
     {
-        nint first = shear.ColumnOfFirstPixel(shift);
-        nint lead = first & 15;
-        nint count = shear.Size + lead;
-        float* a = shear.A + first - lead;
-        float* b = shear.B + first - lead;
-        float* x = pixels - lead;
-        T phase = T.Splat(FixedPoint.Fraction(shift));
-        for (nint k = 0; k < count; k += 16)
-        {
-            Hot.Prefetch(upcoming + k);
-            var values = CacheLine<T>.Load(x + k);
-            CacheLine<T>.Load(a + k).Plus(values).Store(a + k);
-            CacheLine<T>.Load(b + k).Plus(phase, values).Store(b + k);
-        }
-    }
-
-    /// <summary>Adds A + φ·B to a line.</summary>
-    [MethodImpl(Hot.Loop)]
-    private static void Spread<T>(in Shear shear, float* x, long shift, float* upcoming, Interval bounds)
-        where T : struct, IFloats<T>
-    {
-        nint first = shear.ColumnOfFirstPixel(shift);
-        nint count = shear.Size;
-        float* a = shear.A + first;
-        float* b = shear.B + first;
-        T phase = T.Splat(FixedPoint.Fraction(shift));
-        T min = T.Splat(bounds.Min);
-        T max = T.Splat(bounds.Max);
-        for (nint k = 0; k < count; k += 16)
-        {
-            Hot.Prefetch(upcoming + k);
-            CacheLine<T>
-                .Load(x + k)
-                .Plus(CacheLine<T>.Load(a + k).Plus(phase, CacheLine<T>.Load(b + k)))
-                .Clamp(min, max)
-                .Store(x + k);
-        }
-        if ((count & 15) != 0)
-            default(CacheLine<T>).Store(x + count);
-    }
-
-    private bool TryShear(in ParallelBlock block, Band band, out Shear shear)
-    {
-        band.Image.CheckBand(band.Start, band.End);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(band.Image.Size, size);
-        ArgumentOutOfRangeException.ThrowIfLessThan(band.Scratch.Length, ScratchLength);
-        shear = band.Start < Math.Min(band.End, size) ? new Shear(block.Slope, band, Columns) : default;
-        return shear.Lines > 0;
-    }
-
-    /// <summary>A band seen along the rays: its lines, their shifts, and the zeroed sums A and B that cover them all.</summary>
-    private readonly struct Shear
-    {
-        public readonly float* A;
-        public readonly float* B;
-        public readonly int Lines;
-        public readonly int Size;
+        public readonly int Count;
+        public readonly nint Size;
+        public readonly nint Origin;
+        public readonly nint From;
+        public readonly nint To;
         public readonly PhaseWalk Order;
 
-        private readonly float* firstLine;
+        private readonly float* first;
         private readonly long firstShift;
         private readonly long slope;
         private readonly nint stride;
-        private readonly nint origin;
-        private readonly nint columns;
 
-        public Shear(long slope, Band band, int capacity)
+        [MethodImpl(Hot.Inline)]
+        public Lines(LineImage image, ParallelRays rays, Band band)
         {
-            Size = band.Image.Size;
-            stride = band.Image.Stride;
-            this.slope = slope;
-            Lines = Math.Min(band.End, Size) - band.Start;
-            firstLine = band.Image.Origin + band.Start * stride;
+            (Size, stride, slope) = (image.Size, image.Stride, rays.Slope);
+            Count = Math.Min(band.End, image.Size) - band.Start;
+            first = image.Origin + band.Start * stride;
             firstShift = band.Start * slope;
-            Order = new PhaseWalk((uint)firstShift, (uint)slope, Lines);
-
-            long first = FixedPoint.Whole(firstShift);
-            long last = FixedPoint.Whole(Shift(Lines - 1));
-            origin = (nint)Math.Max(first, last) + Overhang;
-            columns = (nint)Math.Abs(last - first) + Size + 2 * Overhang;
-            band.Scratch.Span[..capacity][..(int)columns].Clear();
-            band.Scratch.Span[capacity..][..(int)columns].Clear();
-            A = band.Scratch.Pointer;
-            B = A + capacity;
+            Order = new PhaseWalk((uint)firstShift, (uint)slope, Count);
+            Origin = rays.ColumnOfFirstPixel(0);
+            nint top = rays.ColumnOfFirstPixel(firstShift);
+            nint bottom = rays.ColumnOfFirstPixel(Shift(Count - 1));
+            (From, To) = (Math.Min(top, bottom) & ~15, Math.Max(top, bottom) + Size + 48);
         }
 
         [MethodImpl(Hot.Inline)]
         public long Shift(int line) => firstShift + line * slope;
 
         [MethodImpl(Hot.Inline)]
-        public float* Pixels(int line) => firstLine + line * stride;
-
-        [MethodImpl(Hot.Inline)]
-        public nint ColumnOfFirstPixel(long shift) => origin - (nint)FixedPoint.Whole(shift);
-
-        /// <summary>Finds a ray's first column in A and B, unless it misses the band.</summary>
-        [MethodImpl(Hot.Inline)]
-        public bool Holds(long position, out nint column)
-        {
-            column = origin + (nint)FixedPoint.Whole(position);
-            return (nuint)column < (nuint)(columns - 3);
-        }
+        public float* Pixels(int line) => first + line * stride;
     }
 }

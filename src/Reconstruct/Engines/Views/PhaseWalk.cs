@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Reconstruct.Simd;
 
@@ -36,10 +37,7 @@ internal readonly struct PhaseWalk
         }
         (ahead, back) = count > 1 ? (ahead, back) : (0, 0);
 
-        ulong lowest = ulong.MaxValue;
-        for (uint i = 0; i < count; i++, start += step)
-            lowest = Math.Min(lowest, (ulong)start << 32 | i);
-        First = (int)lowest;
+        First = Lowest(start, step, count);
     }
 
     public int First { get; }
@@ -52,5 +50,26 @@ internal readonly struct PhaseWalk
         int fitsAhead = (index + ahead - count) >> 31;
         int tooLowToGoBack = (index - back) >> 31;
         return index + (ahead & (fitsAhead | tooLowToGoBack)) - (back & ~fitsAhead);
+    }
+
+    /// <summary>The index of the term with the least fraction.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static int Lowest(uint start, uint step, int count)
+    {
+        var terms = new Vector<uint>(start) + Vector<uint>.Indices * step;
+        var least = Vector<uint>.AllBitsSet;
+        int done = 0;
+        var advance = new Vector<uint>((uint)Vector<uint>.Count * step);
+        for (; done <= count - Vector<uint>.Count; done += Vector<uint>.Count, terms += advance)
+            least = Vector.Min(least, terms);
+        uint lowest = uint.MaxValue;
+        for (int lane = 0; lane < Vector<uint>.Count; lane++)
+            lowest = Math.Min(lowest, lane < count - done ? Math.Min(least[lane], terms[lane]) : least[lane]);
+
+        // An odd step has an inverse modulo 2³², whose correct bits each turn of Newton's method doubles.
+        uint inverse = step;
+        for (int turn = 0; turn < 4; turn++)
+            inverse *= 2 - step * inverse;
+        return (int)((lowest - start) * inverse);
     }
 }

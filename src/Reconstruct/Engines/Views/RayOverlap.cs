@@ -1,49 +1,121 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
 
-/// <summary>Inner products of rays with Joseph's weights, straight from their paths.</summary>
-internal static class RayOverlap
+/// <summary>Inner products of one ray with itself and its neighbours, with Joseph's weights, straight from their paths.</summary>
+/// <remarks>
+/// If the ray lies f beyond a pixel and another g, their weights on that line multiply to (1 − f)·hat(g) + f·hat(g − 1). Lanes
+/// are lines, and f − ½ comes from integers that wrap around.
+/// </remarks>
+internal readonly struct RayOverlap<T>
+    where T : struct, IFloats<T>
 {
-    /// <summary>
-    /// Σ over the pixels of the two rays' interpolation weights multiplied. Each ray is at start + y·slope on line y,
-    /// for y below <paramref name="lines"/>; the pixels of a line are 0 to <paramref name="size"/> − 1.
-    /// </summary>
-    [MethodImpl(Hot.Loop)]
-    public static float Of(double start, double slope, double otherStart, double otherSlope, int lines, int size)
+    private readonly RayPath ray;
+    private readonly int size;
+
+    // The lines on which the ray meets the image, and those on which both its pixels are within.
+    private readonly int first;
+    private readonly int end;
+    private readonly int inner;
+    private readonly int outer;
+
+    [MethodImpl(Hot.Inline)]
+    public RayOverlap(in RayPath ray, int size)
     {
-        // Positions are relative to the first pixel met, which keeps the tiny weights of a clipped corner exact.
-        double origin = Math.Floor(start);
-        Vector<float> position = new((float)(start - origin));
-        Vector<float> step = new((float)slope);
-        Vector<float> gap = new((float)(otherStart - start));
-        Vector<float> widening = new((float)(otherSlope - slope));
-        Vector<float> first = new((float)-origin);
-        Vector<float> last = new((float)(size - 1 - origin));
-        Vector<float> line = Vector<float>.Indices;
-        Vector<float> end = new(lines);
-        Vector<float> one = Vector<float>.One;
-        Vector<float> sum = default;
-        for (int done = 0; done < lines; done += Vector<float>.Count, line += new Vector<float>(Vector<float>.Count))
+        (this.ray, this.size) = (ray, size);
+        (first, end) = ray.Lines(size);
+        (inner, outer) = ray.LinesBetween(0, size - 1, size);
+        (inner, outer) = inner < outer ? (inner, outer) : (end, end);
+    }
+
+    /// <summary>The least distance to a ray that does not cross this one within the image.</summary>
+    [MethodImpl(Hot.Inline)]
+    public double DistanceTo(in RayPath other) =>
+        double.MinNative(Math.Abs(other.At(first) - ray.At(first)), Math.Abs(other.At(end - 1) - ray.At(end - 1)));
+
+    [MethodImpl(Hot.Loop)]
+    public double SquaredNorm()
+    {
+        var (phases, gain) = Phases(1);
+        T sum = default, other = default;
+        int left = outer - inner;
+        for (; left > 2 * T.Count; left -= 2 * T.Count, phases = T.AddBits(phases, gain))
         {
-            var at = Vector.MultiplyAddEstimate(line, step, position);
-            var pixel = Vector.Floor(at);
-            Vector<float> fraction = at - pixel;
-            Vector<float> other = fraction + Vector.MultiplyAddEstimate(line, widening, gap);
-            var left = (one - fraction) * Hat(other) & Inside(pixel, first, last);
-            var right = fraction * Hat(other - one) & Inside(pixel + one, first, last);
-            sum += (left + right) & Vector.AsVectorSingle(Vector.LessThan(line, end));
+            T one = T.FromBits(phases), next = T.FromBits(phases = T.AddBits(phases, gain));
+            sum = T.MultiplyAdd(one, one, sum);
+            other = T.MultiplyAdd(next, next, other);
         }
-        return Vector.Sum(sum);
+        for (; left > 0; left -= T.Count, phases = T.AddBits(phases, gain))
+        {
+            T offset = First(left, T.FromBits(phases));
+            sum = T.MultiplyAdd(offset, offset, sum);
+        }
+
+        // (1 − f)² + f² is ½ + 2(f − ½)².
+        double inside = 0.5 * (outer - inner) + 2 * (T.Sum(sum + other) / (FixedPoint.One * FixedPoint.One));
+        return ray.Length * ray.Length * (inside + AtEdges(ray));
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public double With(in RayPath other)
+    {
+        // Mirrored, if need be, so that the other ray lies ahead.
+        double gap = other.At(inner) - ray.At(inner);
+        double widening = other.Slope - ray.Slope;
+        int sign = 2 * gap + (outer - inner - 1) * widening < 0 ? -1 : 1;
+        var (phases, gain) = Phases(sign);
+        T unit = T.Splat((float)(1 / FixedPoint.One)), half = T.Splat(0.5f), one = T.Splat(1);
+        T lines = T.FromBits(T.RampBits(1));
+        T start = T.Splat((float)(2 - sign * gap)), slope = T.Splat((float)(-sign * widening));
+        T sum = default, odd = default;
+        int left = outer - inner;
+        if (widening == 0 && sign * gap >= 1)
+        {
+            for (; left > 2 * T.Count; left -= 2 * T.Count, phases = T.AddBits(phases, gain))
+            {
+                T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+                T next = T.MultiplyAdd(T.FromBits(phases = T.AddBits(phases, gain)), unit, half);
+                sum = T.MultiplyAdd(f, T.Positive(start - f), sum);
+                odd = T.MultiplyAdd(next, T.Positive(start - next), odd);
+            }
+        }
+        for (; left > 0; left -= T.Count, phases = T.AddBits(phases, gain), lines += T.Splat(T.Count))
+        {
+            T f = T.MultiplyAdd(T.FromBits(phases), unit, half);
+            T rest = T.MultiplyAdd(lines, slope, start) - f;
+            T overlap = T.MultiplyAdd(T.Positive(rest - one), T.MultiplyAdd(f, T.Splat(-3), one), f * T.Positive(rest));
+            sum += left < T.Count ? First(left, overlap) : overlap;
+        }
+        return ray.Length * other.Length * (T.Sum(sum + odd) + AtEdges(other));
     }
 
     [MethodImpl(Hot.Inline)]
-    private static Vector<float> Hat(Vector<float> distance) =>
-        Vector.MaxNative(Vector<float>.One - Vector.Abs(distance), default);
+    private static T First(int lanes, T values) => T.IfBelow(T.FromBits(T.RampBits(1)), T.Splat(lanes), values, default);
 
     [MethodImpl(Hot.Inline)]
-    private static Vector<float> Inside(Vector<float> pixel, Vector<float> first, Vector<float> last) =>
-        Vector.AsVectorSingle(Vector.GreaterThanOrEqual(pixel, first) & Vector.LessThanOrEqual(pixel, last));
+    private (T Phases, T Gain) Phases(int sign)
+    {
+        uint step = (uint)FixedPoint.From(sign * ray.Slope);
+        uint start = (uint)FixedPoint.From(sign * ray.At(inner) - 0.5);
+        return (T.AddBits(T.SplatBits(start), T.RampBits(step)), T.SplatBits((uint)T.Count * step));
+    }
+
+    /// <summary>The lines on which the ray meets only the first or the last pixel. Most rays have two or three.</summary>
+    [MethodImpl(Hot.Inline)]
+    private double AtEdges(in RayPath other)
+    {
+        double sum = 0;
+        for (int line = first == inner ? outer : first; line < end; line = line + 1 == inner ? outer : line + 1)
+        {
+            double own = ray.At(line);
+            double pixel = 2 * own < size - 1 ? 0 : size - 1;
+            sum += Hat(own - pixel) * Hat(other.At(line) - pixel);
+        }
+        return sum;
+
+        [MethodImpl(Hot.Inline)]
+        static double Hat(double distance) => double.MaxNative(1 - Math.Abs(distance), 0);
+    }
 }

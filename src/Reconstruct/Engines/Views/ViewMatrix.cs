@@ -1,13 +1,17 @@
+using System.Runtime.CompilerServices;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;
+using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
 
 /// <summary>The matrix of a scan with Joseph's weights, applied view by view and never stored.</summary>
 internal sealed class ViewMatrix : SystemMatrix
 {
-    private readonly List<bool> steepness = [];
+    private readonly List<bool> layouts = [];
+    private readonly ParallelBlock[] parallelBlocks;
+    private readonly FanBlock[] fanBlocks;
     private readonly ImageGrid grid;
 
     public ViewMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
@@ -15,37 +19,43 @@ internal sealed class ViewMatrix : SystemMatrix
     {
         this.grid = grid;
         Size = grid.Size;
-        // A fan below about 768 lines measures up to twice as slow on two threads as on one.
-        Parts = options.PartsFor(grid.Size, cost: scan.Source is null ? 1 : 6);
+        VectorWidth = options.VectorWidth;
+        Parts = options.PartsFor(grid.Size);
         Gram = new BandedGram(Rows, RayTracer.Reach(scan, grid));
         Views = new Block[scan.Views][];
 
         List<ParallelBlock> parallel = [];
-        List<FanRay[]> fans = [];
+        List<FanBlock> fans = [];
         var paths = new RayPath[scan.Cells];
         for (int view = 0; view < scan.Views; view++)
         {
+            if (scan.Source is null)
+            {
+                var (first, last) = (RayPath.Of(scan.RayAt(view, 0), grid), RayPath.Of(scan.RayAt(view, scan.Cells - 1), grid));
+                double spacing = (last.Start - first.Start) / Math.Max(scan.Cells - 1, 1);
+                Views[view] = [new Block(view, view * scan.Cells, scan.Cells)];
+                parallel.Add(new ParallelBlock(scan.Cells, first.Start, spacing, first.Slope, first.Length));
+                layouts.Add(first.IsSteep);
+                continue;
+            }
             FindPaths(scan, grid, view, paths);
             Views[view] = SplitIntoBlocks(paths, view * scan.Cells);
             foreach (var block in Views[view])
             {
-                var rays = paths.AsSpan(block.FirstRow % scan.Cells, block.Rows);
-                if (scan.Source is null)
-                    parallel.Add(ToParallel(rays));
-                else
-                    fans.Add(ToFan(rays));
+                // Only the tiles of the widest kernel can back-project rays that run along the lines.
+                bool mayRunAlongLines = VectorWidth == VectorWidth.Bits512;
+                fans.Add(new FanBlock(scan, grid, view, block.FirstRow % scan.Cells, block.Rows, mayRunAlongLines));
+                layouts.Add(fans[^1].IsByRows);
             }
         }
-        Kernel = scan.Source is null
-            ? new ParallelKernel(Size, [.. parallel], options.VectorWidth)
-            : new FanKernel(Size, [.. fans], options.VectorWidth);
-        ForEachView(
-            scan.Views,
-            options.Threads,
-            () => new RayPath[scan.Cells],
-            (view, own) => FindOverlaps(scan, view, own),
-            cancellation
-        );
+        (parallelBlocks, fanBlocks) = ([.. parallel], [.. fans]);
+        Action<int, RayPath[]> findOverlaps = VectorWidth switch
+        {
+            VectorWidth.Bits512 => FindOverlaps<Floats16>,
+            VectorWidth.Bits256 => FindOverlaps<Floats8>,
+            _ => FindOverlaps<Floats4>,
+        };
+        ForEachView(scan.Views, options.Threads, () => new RayPath[scan.Cells], findOverlaps, cancellation);
         NonZeros = RayTracer.EstimateNonZeros(scan, grid);
         Bytes = EstimateBytes(scan, grid);
     }
@@ -60,46 +70,40 @@ internal sealed class ViewMatrix : SystemMatrix
 
     internal int Parts { get; }
 
-    internal BandedGram Gram { get; }
+    internal VectorWidth VectorWidth { get; }
 
-    internal BandKernel Kernel { get; }
+    internal BandedGram Gram { get; }
 
     /// <summary>The blocks of each view: one, unless a fan has both steep and shallow rays.</summary>
     internal Block[][] Views { get; }
 
     internal static long EstimateBytes(ScanGeometry scan, ImageGrid grid) =>
-        scan.Rays * (4L * (1 + RayTracer.Reach(scan, grid)) + (scan.Source is null ? 0 : 24)) + 4L * grid.Pixels;
+        4L * scan.Rays * (1 + RayTracer.Reach(scan, grid)) + 4L * grid.Pixels;
 
-    internal bool IsSteep(Block block) => steepness[block.Index];
+    /// <summary>Whether a block takes the image's rows as its lines, or its columns.</summary>
+    internal bool IsByRows(Block block) => layouts[block.Index];
 
-    internal override Sweeper CreateSweeper(PixelBounds bounds) => new ViewSweeper(this, bounds);
+    internal BandKernel CreateKernel<T>(LineImage image)
+        where T : struct, IFloats<T> =>
+        Scan!.Source is null
+            ? new ParallelKernel<T>(image, parallelBlocks, Scan.Cells)
+            : new FanKernel<T>(image, fanBlocks, Scan, grid);
+
+    internal override Sweeper CreateSweeper(PixelBounds bounds) =>
+        VectorWidth switch
+        {
+            VectorWidth.Bits512 => new ViewSweeper<Floats16>(this, bounds),
+            VectorWidth.Bits256 => new ViewSweeper<Floats8>(this, bounds),
+            _ => new ViewSweeper<Floats4>(this, bounds),
+        };
 
     private protected override IRayTracer CreateTracer() => new RayTracer(Scan!, grid, RayModel.Joseph);
 
+    [MethodImpl(Hot.Loop)]
     private static void FindPaths(ScanGeometry scan, ImageGrid grid, int view, RayPath[] paths)
     {
         for (int cell = 0; cell < paths.Length; cell++)
             paths[cell] = RayPath.Of(scan.RayAt(view, cell), grid);
-    }
-
-    private static ParallelBlock ToParallel(ReadOnlySpan<RayPath> rays) =>
-        new(
-            rays.Length,
-            rays[0].Start,
-            (rays[^1].Start - rays[0].Start) / Math.Max(rays.Length - 1, 1),
-            rays[0].Slope,
-            rays[0].Length
-        );
-
-    private FanRay[] ToFan(ReadOnlySpan<RayPath> rays)
-    {
-        var fan = new FanRay[rays.Length];
-        for (int i = 0; i < fan.Length; i++)
-        {
-            var (first, end) = rays[i].Lines(Size);
-            fan[i] = new FanRay(rays[i].Start, rays[i].Slope, rays[i].Length, first, end, Size);
-        }
-        return fan;
     }
 
     private Block[] SplitIntoBlocks(RayPath[] paths, int firstRow)
@@ -107,39 +111,36 @@ internal sealed class ViewMatrix : SystemMatrix
         List<Block> blocks = [];
         for (int start = 0, end = 1; start < paths.Length; end++)
         {
-            if (end < paths.Length && paths[end].IsSteep == paths[start].IsSteep)
+            if (end < paths.Length && paths[end].Quadrant == paths[start].Quadrant)
                 continue;
-            blocks.Add(new Block(steepness.Count, firstRow + start, end - start));
-            steepness.Add(paths[start].IsSteep);
+            blocks.Add(new Block(layouts.Count + blocks.Count, firstRow + start, end - start));
             start = end;
         }
         return [.. blocks];
     }
 
-    private void FindOverlaps(ScanGeometry scan, int view, RayPath[] paths)
+    [MethodImpl(Hot.Loop)]
+    private void FindOverlaps<T>(int view, RayPath[] paths)
+        where T : struct, IFloats<T>
     {
-        FindPaths(scan, grid, view, paths);
-        for (int cell = 0, row = view * scan.Cells; cell < paths.Length; cell++, row++)
+        FindPaths(Scan!, grid, view, paths);
+        for (int cell = 0, row = view * paths.Length; cell < paths.Length; cell++, row++)
         {
-            var ray = paths[cell];
-            var (first, end) = ray.Lines(Size);
-            float overlap = Overlap(ray, ray, first, end);
-            if (overlap < RayPath.LeastSquaredNorm * ray.Length * ray.Length)
+            ref readonly var ray = ref paths[cell];
+            var overlap = new RayOverlap<T>(ray, Size);
+            double squaredNorm = overlap.SquaredNorm();
+            if (squaredNorm < RayPath.LeastSquaredNorm * ray.Length * ray.Length)
                 continue;
-            SquaredNorms[row] = overlap;
-            for (int back = 1; back <= Math.Min(cell, Gram.Reach) && paths[cell - back].IsSteep == ray.IsSteep; back++)
+            SquaredNorms[row] = (float)squaredNorm;
+
+            // Rays of one view do not cross, so those further back are further still.
+            for (int back = 1; back <= Math.Min(cell, Gram.Reach); back++)
             {
-                // Rays of one view do not cross, so those further back are further still.
-                var other = paths[cell - back];
-                if (Math.Min(Math.Abs(other.At(first) - ray.At(first)), Math.Abs(other.At(end - 1) - ray.At(end - 1))) >= 2)
+                ref readonly var other = ref paths[cell - back];
+                if (other.Quadrant != ray.Quadrant || overlap.DistanceTo(other) >= 2)
                     break;
-                Gram[row, back] = Overlap(ray, other, first, end);
+                Gram[row, back] = (float)overlap.With(other);
             }
         }
     }
-
-    private float Overlap(RayPath ray, RayPath other, int first, int end) =>
-        (float)(
-            ray.Length * other.Length * RayOverlap.Of(ray.At(first), ray.Slope, other.At(first), other.Slope, end - first, Size)
-        );
 }

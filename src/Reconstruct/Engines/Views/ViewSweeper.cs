@@ -1,32 +1,36 @@
+using System.Runtime.CompilerServices;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
 
-/// <summary>Sweeps a <see cref="ViewMatrix"/>. The image is held by rows for steep rays and by columns for the others.</summary>
-internal sealed class ViewSweeper : BlockSweeper
+/// <summary>Sweeps a <see cref="ViewMatrix"/>. The image is held by rows for steep views and by columns for the others.</summary>
+internal sealed class ViewSweeper<T> : BlockSweeper
+    where T : struct, IFloats<T>
 {
     private readonly ViewMatrix matrix;
     private readonly Interval range;
-    private readonly AlignedFloats[] scratch;
+    private readonly BandKernel[] kernels;
     private readonly LineImage image;
     private readonly IndexRanges[] outsideRows;
     private readonly IndexRanges[] outsideColumns;
     private readonly Action<int> transpose;
     private readonly Action<int> claim;
+    private readonly bool[] goesUp;
     private bool isByRows = true;
 
     public ViewSweeper(ViewMatrix matrix, PixelBounds bounds)
-        : base(matrix.Views, matrix.GroupSize, matrix.Gram, matrix.Parts)
+        : base(matrix.Views, matrix.GroupSize, matrix.Gram, matrix.Parts, matrix.VectorWidth)
     {
         this.matrix = matrix;
         range = bounds.Range;
         image = new LineImage(matrix.Size);
         outsideRows = Outside(bounds.Support, lineStride: matrix.Size, stride: 1);
         outsideColumns = Outside(bounds.Support, lineStride: 1, stride: matrix.Size);
-        scratch = new AlignedFloats[matrix.Parts];
-        for (int part = 0; part < scratch.Length; part++)
-            scratch[part] = new AlignedFloats(matrix.Kernel.ScratchLength + Apart);
-        transpose = part => image.Transpose(part, matrix.Parts);
+        goesUp = new bool[matrix.Parts * Hot.PageFloats];
+        kernels = new BandKernel[matrix.Parts];
+        for (int part = 0; part < kernels.Length; part++)
+            kernels[part] = matrix.CreateKernel<T>(image);
+        transpose = part => image.Transpose<T>(part, matrix.Parts);
         claim = part =>
         {
             var (start, end) = Team.Share(part, image.Lines, LineImage.Grain);
@@ -37,6 +41,7 @@ internal sealed class ViewSweeper : BlockSweeper
     public override void Load(ReadOnlySpan<float> values)
     {
         isByRows = true;
+        Array.Clear(goesUp);
         for (int row = 0; row < matrix.Size; row++)
             values.Slice(row * matrix.Size, matrix.Size).CopyTo(image[row]);
     }
@@ -49,7 +54,7 @@ internal sealed class ViewSweeper : BlockSweeper
             image[row].CopyTo(values[(row * matrix.Size)..]);
     }
 
-    protected override bool Suits(Block block) => matrix.IsSteep(block) == isByRows;
+    protected override bool Suits(Block block) => matrix.IsByRows(block) == isByRows;
 
     protected override void Rearrange()
     {
@@ -59,6 +64,7 @@ internal sealed class ViewSweeper : BlockSweeper
             Team.Run(claim);
     }
 
+    [MethodImpl(Hot.Loop)]
     protected override void BackProjectThenProject(
         int part,
         Block done,
@@ -68,18 +74,36 @@ internal sealed class ViewSweeper : BlockSweeper
         Span<float> sums
     )
     {
-        var (start, end) = Team.Share(part, image.Lines, LineImage.Grain);
-        var outside = isByRows ? outsideRows : outsideColumns;
-        for (; start < end; start += matrix.Kernel.BandLines)
+        var (first, last) = Team.Share(part, image.Lines, LineImage.Grain);
+        var kernel = kernels[part];
+        kernel.Begin(done, steps, next);
+
+        // Up and down in turn, so that a pass starts on the lines that the last has left in cache.
+        bool isUpward = goesUp[part * Hot.PageFloats] ^= true;
+        for (int turn = 0, bands = (last - first + kernel.BandLines - 1) / kernel.BandLines; turn < bands; turn++)
         {
-            var band = new Band(image, start, Math.Min(start + matrix.Kernel.BandLines, end), scratch[part]);
+            int start = first + (isUpward ? bands - 1 - turn : turn) * kernel.BandLines;
+            var band = new Band(start, Math.Min(start + kernel.BandLines, last));
+            image.CheckBand(band.Start, band.End);
             if (done.Rows > 0)
-                matrix.Kernel.BackProject(done.Index, band, steps, endsView ? range : Interval.Everything);
-            for (int line = band.Start; endsView && line < Math.Min(band.End, outside.Length); line++)
-                outside[line].Clear(image[line]);
+                kernel.BackProject(band);
+            if (endsView)
+                EnforceBounds(band);
             if (next.Rows > 0)
-                matrix.Kernel.Project(next.Index, band, sums);
+                kernel.Project(band);
         }
+        if (next.Rows > 0)
+            kernel.End(sums);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void EnforceBounds(Band band)
+    {
+        var outside = isByRows ? outsideRows : outsideColumns;
+        for (int line = band.Start; range.IsBounded && line < Math.Min(band.End, image.Size); line++)
+            range.Clamp<T>(image[line]);
+        for (int line = band.Start; line < Math.Min(band.End, outside.Length); line++)
+            outside[line].Clear(image[line]);
     }
 
     private IndexRanges[] Outside(bool[]? support, int lineStride, int stride)
