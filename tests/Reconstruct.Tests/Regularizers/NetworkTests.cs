@@ -24,7 +24,7 @@ public class NetworkTests
             int slice = random.Next(shape.Slices);
             var output = new float[shape.Length];
             var (rows, columns) = (random.Next(1, shape.Rows + 3), random.Next(1, shape.Columns + 3));
-            var kernel = new NetworkKernel(layers, rows, columns, (VectorWidth)bits);
+            var kernel = NetworkKernel.Create(layers, rows, columns, (VectorWidth)bits);
             for (int row = 0; row < shape.Rows; row += rows)
             {
                 for (int column = 0; column < shape.Columns; column += columns)
@@ -79,7 +79,7 @@ public class NetworkTests
     public void LayersThatDoNotFitAreRefused()
     {
         Layer[] layers = [new(Features.Planes, 4, 1, new float[4 * 73]), new(4, 1, 1, new float[37])];
-        Assert.Throws<ArgumentException>(() => _ = new NetworkKernel(layers, 4, 4, Cpu.Widest));
+        Assert.Throws<ArgumentException>(() => _ = NetworkKernel.Create(layers, 4, 4, Cpu.Widest));
     }
 
     private static Features AnyFeatures(Random random, Shape shape)

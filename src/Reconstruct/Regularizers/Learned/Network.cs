@@ -71,7 +71,7 @@ internal sealed class Network(float[] hidden, float[] shares, Layer[][] variants
             [.. matrix.Chunk(x.Length + 1).Select(row => TensorPrimitives.Dot(row.AsSpan(..^1), x) + row[^1])];
     }
 
-    /// <remarks>Each pixel is summed in one order, so the result does not depend on the tiles or the threads.</remarks>
+    /// <remarks>The tiles follow from the shape alone, so the result does not depend on the threads.</remarks>
     public void Apply(Features features, float[] correction, MatrixOptions execution, CancellationToken cancellation)
     {
         var layers = LayersFor(features.Terms);
@@ -86,7 +86,7 @@ internal sealed class Network(float[] hidden, float[] shares, Layer[][] variants
             NetworkKernel? kernel = null;
             for (int tile; (tile = Interlocked.Increment(ref next)) < tiles && !cancellation.IsCancellationRequested;)
             {
-                kernel ??= new NetworkKernel(layers, rows, columns, execution.VectorWidth);
+                kernel ??= NetworkKernel.Create(layers, rows, columns, execution.VectorWidth);
                 kernel.Run(features, tile / (down * across), tile / across % down * rows, tile % across * columns, correction);
             }
         });
