@@ -2,15 +2,14 @@ using System.Text.Json.Nodes;
 using Reconstruct.Calibration;
 using Reconstruct.Imaging;
 using Reconstruct.Preprocessing;
-using Reconstruct.Regularizers.Learned;
 
 namespace Reconstruct.IO.Jobs;
 
 /// <summary>Gives a job its verdict: on the residual of its worst piece or, if that says nothing, on the trial's.</summary>
 internal static class FitCheck
 {
-    // A run of fewer sweeps has not had time to fit.
-    private const int SweepsToFit = 10;
+    // A run of fewer sweeps, or subsets of them, has not had time to fit.
+    private const int RoundsToFit = 10;
 
     // A piece is judged if its sums span this share of the typical sample's. The others hold little but air.
     private const double LeastRange = 0.5;
@@ -18,8 +17,7 @@ internal static class FitCheck
     /// <summary>Judges a piece by its middle row. Null if the method leaves a residual of its own.</summary>
     public static Verdict? Of(PreparedJob job, Reconstruction result, float[] sums)
     {
-        int later = result.VariationResiduals is null ? 0 : LearnedStage.SweepsFor(Network.Shipped);
-        bool hasHadTime = job.Options.IsRegularized && result.Solution.History.Count - later >= SweepsToFit;
+        bool hasHadTime = job.Options.IsRegularized && result.Rounds >= RoundsToFit;
         if (!hasHadTime || !job.Checks)
             return null;
         var (scan, rows) = job.Survey.Beam;

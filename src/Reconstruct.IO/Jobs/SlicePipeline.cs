@@ -124,6 +124,7 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
         var slice = new Slice(row, sums, job.OptionsFor(row));
         var progress = new SweepProgress(slice.Options.Sweeps, AfterSweep);
         slice.Problem = new Problem(setup, sums, slice.Options, progress, row, neighbours);
+        progress.UsualSweeps = slice.Problem.UsualSweeps ?? progress.UsualSweeps;
         sink.RestoreCheckpoint(row, slice.Problem.Run);
         return slice;
 

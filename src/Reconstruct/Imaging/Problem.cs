@@ -4,6 +4,7 @@ using Reconstruct.Engines;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
+using Reconstruct.Projectors;
 using Reconstruct.Regularizers;
 using Reconstruct.Regularizers.Learned;
 using Reconstruct.Simd;
@@ -60,6 +61,9 @@ internal sealed class Problem
 
     public SolverRun Run { get; }
 
+    /// <summary>About how many sweeps the run takes if it stops by itself, where that is fewer than most do.</summary>
+    public int? UsualSweeps => options.IsLearned && TakesSubsets ? 9 : null;
+
     /// <summary>The rows with no entries whose slabs do not hold zero.</summary>
     public int UnmetEmptyRows =>
         Enumerable
@@ -70,6 +74,21 @@ internal sealed class Problem
     /// <summary>A tolerance that is given asks a row-action method for feasibility instead.</summary>
     private bool StopsAtTheNoise =>
         options.Classical is null ? options.Tolerance.IsEmpty : options.Classical != ClassicalMethod.Fbp;
+
+    /// <summary>
+    /// Only the usual run does, to which the subsets' schedule was fitted. Problems that share a stored matrix's lanes cannot.
+    /// </summary>
+    private bool TakesSubsets =>
+        setup is { Matrix: { Engine: Engine.Views, Scan: { } scan } matrix, Material: null }
+        && choices.Solver is { Order: RowOrder.Spread, CustomOrder.IsEmpty: true, Method.DropsSatisfiedRows: false }
+        && choices.Width <= Defaults.WidthWithRegularizer
+        && options.Prior.IsEmpty
+        && ViewSubsets.HasFullSteps(choices.Solver)
+        && ViewSubsets.HasEnoughData(
+            Enumerable.Range(0, scan.Views).Count(slabs.HasReadings),
+            matrix.Rows - choices.MaskedRays,
+            matrix.Columns
+        );
 
     /// <summary>The bytes of one problem's arrays, short of the matrix.</summary>
     public static long EstimateBytes(Beam beam, Shape shape, ReconstructionOptions options)
@@ -94,9 +113,11 @@ internal sealed class Problem
         for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
             residuals[ray] = float.IsFinite(slabs.UnitTolerances[ray]) ? residuals[ray] : float.NaN;
         var final = choices with { RegularizerWeight = Run.Stages[^1].PenaltyWeight ?? 0 };
+        var learned = Run.Stages[^1] as LearnedStage;
         return new Reconstruction(setup.Padding.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals)
         {
-            VariationResiduals = (Run.Stages[^1] as LearnedStage)?.VariationResiduals,
+            VariationResiduals = learned?.VariationResiduals,
+            Rounds = learned?.RoundsOfVariation(solution.History.Count) ?? solution.History.Count,
         };
     }
 
@@ -195,6 +216,7 @@ internal sealed class Problem
             Beam = setup.Survey?.Beam,
             RayWidth = options.HasThinRays(setup.Survey?.Known) ? 0 : setup.Survey?.CellWidth ?? 1,
             Neighbours = neighbours,
+            Subsets = TakesSubsets ? ViewSubsets.Usual : 1,
             Steps = options.LearnedSteps,
         };
     }

@@ -30,6 +30,9 @@ public sealed class Reconstruction
 
     /// <inheritdoc cref="Regularizers.Learned.LearnedStage.VariationResiduals"/>
     internal float[]? VariationResiduals { get; init; }
+
+    /// <summary>The sweeps or, with subsets, the rounds that came before any network.</summary>
+    internal int Rounds { get; init; }
 }
 
 /// <summary>The settings that a run ended up with, whether given or chosen.</summary>

@@ -48,6 +48,12 @@ internal sealed class DataTerm
 
     public float Divisor => stages[0].Steps.StepDivisor;
 
+    /// <summary>The rows for each pixel, short of those that are masked or empty.</summary>
+    public double Redundancy { get; private set; }
+
+    /// <summary>The first hyperslabs of the list. A scan has no others.</summary>
+    public HyperslabStage First => stages[0];
+
     /// <summary>
     /// Sets the rows' steps for a sweep. No residual is clipped until a <paramref name="misfit"/> has been measured.
     /// </summary>
@@ -61,27 +67,32 @@ internal sealed class DataTerm
     /// The residual in units of σ. The mean of |r|/σ is robust to outliers, and √(π/2) makes it 1 for normal noise. It takes a
     /// projection, since the residuals met during a sweep are too large by the proximal step.
     /// </summary>
-    public double MeasureMisfit(Iterate x, CancellationToken cancellation)
+    public double MeasureMisfit(Iterate x, bool isSampled, CancellationToken cancellation)
     {
         double sum = 0;
         double count = 0;
         foreach (var stage in stages)
         {
-            float[] residuals = stage.FindResiduals(x, null, cancellation);
+            int[]? views = isSampled ? stage.Slabs.SampleViews() : null;
+            float[] residuals = stage.FindResiduals(x, views, cancellation);
             float[] sigmas = stage.Steps.Sigmas!;
-            for (int row = 0; row < residuals.Length; row++)
+            foreach (var rows in stage.Slabs.Matrix.RowsOf(views))
             {
-                if (stage.Steps.Skips(row))
-                    continue;
-                sum += Math.Abs(residuals[row] / sigmas[row]);
-                count++;
+                for (int row = rows.Start.Value; row < rows.End.Value; row++)
+                {
+                    if (stage.Steps.Skips(row))
+                        continue;
+                    sum += Math.Abs(residuals[row] / sigmas[row]);
+                    count++;
+                }
             }
         }
         return Math.Sqrt(Math.PI / 2) * sum / Math.Max(count, 1);
     }
 
     /// <inheritdoc cref="HyperslabStage.FindResiduals"/>
-    public float[] FindResiduals(Iterate x, CancellationToken cancellation) => stages.Single().FindResiduals(x, null, cancellation);
+    public float[] FindResiduals(Iterate x, int[]? views, CancellationToken cancellation) =>
+        stages.Single().FindResiduals(x, views, cancellation);
 
     /// <inheritdoc cref="HyperslabStage.SweepAside"/>
     public float[] SweepAside(float[] image, float[] differences, int sweep, CancellationToken cancellation) =>
@@ -111,6 +122,7 @@ internal sealed class DataTerm
     private double FindPixelNoise(int pixels)
     {
         double total = 0;
+        double rows = 0;
         double shares = 0;
         double precision = 0;
         foreach (var stage in stages)
@@ -125,10 +137,12 @@ internal sealed class DataTerm
                     continue;
                 double share = norms[row] * double.ClampNative(steepness * Math.Abs(sums[row]), LeastShare, 1);
                 total += norms[row];
+                rows++;
                 shares += share;
                 precision += share / ((double)sigmas[row] * sigmas[row]);
             }
         }
+        Redundancy = Math.Max(rows, 1) / pixels;
         return total > 0 ? Math.Sqrt(pixels * shares / (precision * total)) : 1;
     }
 }

@@ -14,11 +14,15 @@ internal sealed class DykstraBounds(int length, Interval range, bool[]? support)
     public float[] Moves { get; } = new float[length];
 
     /// <summary>Scales what the last clamp added to each pixel, and adds it to the image.</summary>
+    [MethodImpl(Hot.Loop)]
     public void Repeat(float[] image, float scale)
     {
-        float[] moves = Moves;
-        for (int i = 0; i < moves.Length; i++)
-            image[i] += moves[i] *= scale;
+        Span<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(image.AsSpan());
+        Span<Vector<float>> moves = MemoryMarshal.Cast<float, Vector<float>>(Moves.AsSpan());
+        for (int i = 0; i < values.Length; i++)
+            values[i] += moves[i] *= scale;
+        for (int i = values.Length * Vector<float>.Count; i < length; i++)
+            image[i] += Moves[i] *= scale;
     }
 
     /// <summary>

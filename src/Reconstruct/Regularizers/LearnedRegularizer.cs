@@ -32,6 +32,9 @@ public sealed class LearnedRegularizer : Regularizer
     /// <summary>What the neighbouring slices of a stack measured.</summary>
     internal Neighbours Neighbours { get; init; } = Neighbours.None;
 
+    /// <summary>The <see cref="ViewSubsets"/> of each sweep of total variation.</summary>
+    internal int Subsets { get; init; } = 1;
+
     /// <summary>In place of the shipped networks, while new ones are trained.</summary>
     internal IReadOnlyList<ILearnedStep>? Steps { get; init; }
 

@@ -11,24 +11,31 @@ namespace Reconstruct.Regularizers;
 /// The constants here, in <see cref="StepSchedule"/> and in <see cref="WeightRule"/> were fitted together on 32 scans of 17
 /// objects, with 20 to 360 views and all levels of noise.
 /// </remarks>
-internal sealed class ProximalStage(Regularizer regularizer, SolverOptions options, int lastSweep) : Stage
+internal sealed class ProximalStage(Regularizer regularizer, SolverOptions options, int lastSweep, int subsetCount = 1) : Stage
 {
     // Few are needed, since the proximal step starts from the last sweep's solution.
     private const int ProximalIterations = 4;
 
-    // Measuring the misfit costs a projection, which is half a sweep.
-    private const int SweepsPerMisfit = 3;
+    // Measuring the misfit costs a projection, which is half a sweep. With subsets, it is of a sample of the views.
+    private const int RoundsPerMisfit = 3;
 
     // ε/|r| for a usual residual. The rule's γ there scales the proximal step, so that a weight means the same for every rule.
-    private const double UsualRatio = 0.15;
+    public const double UsualRatio = 0.15;
 
     // The penalty that favours the bounds is not convex, so it starts once the shapes have formed and stays weaker than the
     // regulariser.
     private const int SweepsBeforeSeparation = 10;
     private const double SeparationShare = 0.1;
 
+    // The first subsets have no earlier sweep to measure their move from.
+    private const double FirstSweepShrink = 0.75;
+
     private readonly IProximalStep step = regularizer.CreateStep();
-    private readonly StepSchedule schedule = new(lastSweep);
+    private readonly ViewSubsets subsets = new(subsetCount, regularizer.Shape);
+    private readonly StepSchedule schedule = new(
+        (long)lastSweep * subsetCount,
+        subsetCount == 1 ? StepDecay.OfSweeps : StepDecay.OfSubsets
+    );
 
     // The place of the first hyperslabs in the list.
     private int rowsPlace;
@@ -46,6 +53,8 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
 
     public override bool? IsSettled => schedule.HasEnded;
 
+    public override bool IsWithinSweep => subsets.Index > 0;
+
     public override double? PenaltyWeight => Rule.Value;
 
     public override void Connect(IReadOnlyList<Stage> stages)
@@ -56,21 +65,25 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         rowsPlace = stages.TakeWhile(stage => stage is not HyperslabStage).Count();
     }
 
-    public override double Momentum(int sweep) => StepSchedule.Momentum(sweep);
+    public override double Momentum(int sweep) => schedule.Momentum(subsets.Round(sweep));
 
     public override void Observe(Iterate x, int sweep, CancellationToken cancellation)
     {
-        if (sweep == 1 || sweep % SweepsPerMisfit != 1)
+        int round = subsets.Round(sweep);
+        if (round == 1 || round % RoundsPerMisfit != 1)
             return;
-        Rule.Misfit = Data.MeasureMisfit(x, cancellation);
+        Rule.Misfit = Data.MeasureMisfit(x, isSampled: subsets.Count > 1, cancellation);
         schedule.CheckDivergence(Rule.Misfit);
     }
 
     public override void Begin(Iterate x, int sweep)
     {
-        double growth = schedule.Begin(sweep);
-        Data.Damp(schedule.StepSize, schedule.Divisor, sweep > SweepsPerMisfit ? Rule.Misfit : null);
-        if (sweep == 1)
+        int round = subsets.Round(sweep);
+        double growth = schedule.Begin(round);
+        growth *= AchievedShare(schedule.StepSize) / AchievedShare(schedule.StepSize / growth);
+        Data.First.Subset = (subsets.Index, subsets.Count);
+        Data.Damp(schedule.StepSize * subsets.Count, schedule.Divisor, round > RoundsPerMisfit ? Rule.Misfit : null);
+        if (round == 1)
             return;
         // Apply the last proximal move again before the rows, so that their steps are taken where the two must balance.
         step.Repeat(x.Singles(), (float)growth);
@@ -80,11 +93,11 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
     public override void Apply(Iterate x, int sweep, double relaxation, ref Tally met, CancellationToken cancellation)
     {
         float[] image = x.Singles();
-        if (sweep > 1)
+        if (subsets.Round(sweep) > 1)
             Rule.Adapt();
         double noise = Data.PixelNoise * Rule.NoiseFactor;
         double usualFactor = options.Method.Rule.Factor(UsualRatio, options.RelaxationAt(sweep, rowsPlace));
-        double strength = Rule.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor;
+        double strength = Rule.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor * AchievedShare(schedule.StepSize);
         if (regularizer.FavoursBounds && sweep > SweepsBeforeSeparation)
             Bounds.Separate(image, SeparationShare * strength);
 
@@ -95,7 +108,12 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
             Bounds.Enforce(image);
         }
         Rule.MeasureRoughness(image, penalty, noise);
-        schedule.Shrink(x.Movement().Step / Math.Sqrt(image.Length), noise);
+        double move = subsets.Count == 1 ? x.Movement().Step / Math.Sqrt(image.Length) : subsets.Advance(image);
+        if (subsets.Count > 1 && sweep == 1)
+            schedule.StepSize *= FirstSweepShrink;
+        else
+            schedule.Shrink(move, noise);
+        Data.First.Subset = (0, 1);
     }
 
     public override void Check(Iterate x, ref Tally tally) { }
@@ -110,5 +128,13 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         schedule.Divisor = Data.Divisor;
         checkpoint.Transfer(Bounds.Moves.AsSpan());
         step.Serialize(checkpoint);
+
+        // A run without subsets keeps the released format.
+        if (subsets.Count == 1)
+            return;
+        subsets.Serialize(checkpoint);
+        Data.First.SerializeSubset(checkpoint);
     }
+
+    private double AchievedShare(double stepSize) => subsets.AchievedShare(stepSize, Data.Redundancy);
 }

@@ -3,27 +3,20 @@ namespace Reconstruct.Regularizers;
 /// <summary>
 /// The step size of a regularised run. It falls as the image comes to rest, and the run ends when it has run down.
 /// </summary>
-internal sealed class StepSchedule(int lastSweep)
+/// <param name="lastRound">The limit on the rounds, which are sweeps or <see cref="ViewSubsets"/>.</param>
+/// <param name="decay">How the step falls.</param>
+internal sealed class StepSchedule(long lastRound, StepDecay decay)
 {
     // Long steps reach the solution quickly, and short ones average the noise out.
     private const double FirstStep = 1.5;
-    private const double LastStep = 0.1;
 
-    // The step shrinks by between these factors a sweep, so that a run takes from 10 to 90 sweeps.
-    private const double FastestShrink = 0.75;
-    private const double SlowestShrink = 0.97;
-
-    // A sweep that moves a pixel by this share of its noise, for a step of 1, counts as still converging.
-    private const double ConvergingMove = 0.08;
-    private const double MoveExponent = 0.25;
-
-    // With a limit on the sweeps, the step is held below a curve that falls by this factor a sweep, and would reach the
-    // last step a few sweeps after the limit.
+    // With a limit on the rounds, the step is held below a curve that falls by this factor a round, and would reach the
+    // last step a few rounds after the limit.
     private const double DeadlineShrink = 1.25;
-    private const double SweepsPastDeadline = 3;
+    private const double RoundsPastDeadline = 3;
 
-    // Nesterov's momentum is scaled down, since an incremental sweep is not an exact gradient step.
-    private const double FullMomentum = 0.85;
+    // An incremental sweep is not an exact gradient step, so whole sweeps scale Nesterov's momentum down, and subsets cap it.
+    private const double MostMomentum = 0.95;
 
     // Momentum is stable only for short enough steps. A misfit that rises by this factor divides all later steps.
     private const double DivergentRise = 1.5;
@@ -37,28 +30,28 @@ internal sealed class StepSchedule(int lastSweep)
 
     public double EffectiveStep => StepSize / Divisor;
 
-    public bool HasEnded => StepSize < LastStep;
+    public bool HasEnded => StepSize < decay.LastStep;
 
-    public static double Momentum(int sweep) => FullMomentum * Math.Max(sweep - 2, 0) / (sweep + 1);
+    public double Momentum(int round) => Math.Min(decay.Momentum * Math.Max(round - 2, 0) / (round + 1), MostMomentum);
 
-    /// <summary>Fixes a sweep's step, and returns it over the last sweep's.</summary>
-    public double Begin(int sweep)
+    /// <summary>Fixes a round's step, and returns it over the last round's.</summary>
+    public double Begin(int round)
     {
-        double deadline = LastStep * Math.Pow(DeadlineShrink, lastSweep - sweep + SweepsPastDeadline);
-        StepSize = Math.Max(Math.Min(StepSize, deadline), LastStep);
+        double deadline = decay.LastStep * Math.Pow(DeadlineShrink, lastRound - round + RoundsPastDeadline);
+        StepSize = Math.Max(Math.Min(StepSize, deadline), decay.LastStep);
         double growth = EffectiveStep / PreviousStep;
         PreviousStep = EffectiveStep;
         return growth;
     }
 
     /// <summary>
-    /// Shrinks the step, and faster the less that the sweep has moved a pixel against its <paramref name="noise"/>.
+    /// Shrinks the step, and faster the less that the round has moved a pixel against its <paramref name="noise"/>.
     /// </summary>
     public void Shrink(double move, double noise) =>
         StepSize *= Math.Clamp(
-            Math.Pow(move / (ConvergingMove * noise * EffectiveStep), MoveExponent),
-            FastestShrink,
-            SlowestShrink
+            Math.Pow(move / (decay.ConvergingMove * noise * EffectiveStep), decay.Exponent),
+            decay.Fastest,
+            decay.Slowest
         );
 
     /// <summary>Takes the misfit in units of σ. A rise below 1 is within the noise.</summary>
@@ -71,4 +64,30 @@ internal sealed class StepSchedule(int lastSweep)
         }
         LeastMisfit = Math.Min(LeastMisfit, misfit);
     }
+}
+
+/// <summary>After each round the step shrinks by (move / converging move)^exponent, within limits.</summary>
+/// <param name="LastStep">The step at which the run ends.</param>
+/// <param name="Fastest">The least factor.</param>
+/// <param name="Slowest">The greatest.</param>
+/// <param name="ConvergingMove">As a share of a pixel's noise, for a step of 1.</param>
+/// <param name="Exponent">How sharply the factor follows the move.</param>
+/// <param name="Momentum">The share of Nesterov's momentum.</param>
+internal sealed record StepDecay(
+    double LastStep,
+    double Fastest,
+    double Slowest,
+    double ConvergingMove,
+    double Exponent,
+    double Momentum
+)
+{
+    /// <summary>For whole sweeps, of which a run then takes from 10 to 90.</summary>
+    public static StepDecay OfSweeps { get; } = new(0.1, 0.75, 0.97, 0.08, 0.25, 0.85);
+
+    /// <summary>
+    /// For subsets, whose rows end with about the same step as those of whole sweeps. It was fitted on 21 generated scans and
+    /// phantoms, to match the image of whole sweeps.
+    /// </summary>
+    public static StepDecay OfSubsets { get; } = new(0.03, 0.6, 0.99, 0.22, 0.5, 1);
 }

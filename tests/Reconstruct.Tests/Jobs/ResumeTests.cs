@@ -21,14 +21,16 @@ public class ResumeTests
         ["stack"] = new(),
         ["lanes"] = new() { Reconstruction = new() { Matrix = new() { Engine = Engine.Csr } } },
         ["slice"] = new() { Scan = new() { Slices = 9..10 } },
+        ["subsets"] = new() { Scan = new() { Slices = 9..10 }, Reconstruction = new() { Relaxation = 1.9 } },
         ["cone"] = new() { Scan = new() { Geometry = BeamKind.Cone, Source = new PointSource(200, 200) } },
     };
 
     [Test]
-    public void AnInterruptedRunResumesToTheSameBytes([Values("stack", "lanes", "slice", "cone")] string name)
+    public void AnInterruptedRunResumesToTheSameBytes([Values("stack", "lanes", "slice", "subsets", "cone")] string name)
     {
         using var shell = new Shell();
-        shell.Run("simulate shepp-logan-3d --size 32 --rows 18 --views 24 --noise gaussian:0.01 --out @s");
+        int views = name == "subsets" ? 130 : 24;
+        shell.Run($"simulate shepp-logan-3d --size 32 --rows 18 --views {views} --noise gaussian:0.01 --out @s");
         JobResult Run(string folder, CountingRule rule)
         {
             var method = Jobs[name].Reconstruction with { Method = new Method("counting", rule), Sweeps = 30 };
@@ -57,6 +59,11 @@ public class ResumeTests
 
         Assert.That(last.Steps, Is.LessThan(whole.Steps * 2 / 3), "The earlier work is used.");
         Assert.That(File.ReadAllBytes(shell["r/image.tif"]).SequenceEqual(File.ReadAllBytes(shell["whole/image.tif"])));
+        Assert.That(Log("r"), Is.EqualTo(Log("whole")));
+
+        // All but the seconds.
+        string[] Log(string folder) =>
+            [.. File.ReadLines(shell[$"{folder}/convergence.csv"]).Select(line => string.Join(',', line.Split(',')[3..]))];
     }
 
     [Test]

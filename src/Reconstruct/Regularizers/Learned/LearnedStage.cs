@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using Reconstruct.Beams;
+using Reconstruct.Calibration;
 using Reconstruct.Feasibility;
 using Reconstruct.Preprocessing;
 
@@ -42,18 +44,20 @@ internal sealed class LearnedStage : Stage
         this.steps = steps;
         laterSweeps = HasRoom(lastSweep, steps) ? SweepsFor(steps) : 0;
         lastVariationSweep = lastSweep - laterSweeps;
-        variation = new ProximalStage(regularizer, options, lastVariationSweep);
+        variation = new ProximalStage(regularizer, options, lastVariationSweep, regularizer.Subsets);
     }
 
     public override bool? IsSettled => variation.IsSettled == true && hasVariationEnded && stepsTaken == laterSweeps;
 
     public override double? PenaltyWeight => variation.PenaltyWeight;
 
+    public override bool IsWithinSweep => variation.IsWithinSweep;
+
     public override bool UndoesCancelledSweep => hasVariationEnded;
 
     /// <summary>
     /// What total variation left of the middle detector row. The networks depart from the matrix's best fit on purpose, so this
-    /// is what shows a fault in the data.
+    /// is what shows a fault in the data. It is NaN in views that a verdict has no need of.
     /// </summary>
     public float[]? VariationResiduals => variationResiduals;
 
@@ -65,6 +69,9 @@ internal sealed class LearnedStage : Stage
     /// <summary>Whether a run of so many sweeps uses the networks.</summary>
     public static bool HasRoom(int sweeps, IReadOnlyList<ILearnedStep> steps) => sweeps - SweepsFor(steps) >= LeastSweepsBefore;
 
+    /// <summary>The proximal steps of total variation, in a run that has made so many sweeps.</summary>
+    public int RoundsOfVariation(int sweeps) => (sweeps - stepsTaken) * regularizer.Subsets;
+
     public override void Connect(IReadOnlyList<Stage> stages) => variation.Connect(stages);
 
     public override double Momentum(int sweep) => hasVariationEnded ? 0 : variation.Momentum(sweep);
@@ -73,8 +80,8 @@ internal sealed class LearnedStage : Stage
     {
         if (!hasVariationEnded)
             variation.Observe(x, sweep, cancellation);
-        else if (stepsTaken == 0 && regularizer.Beam is var (scan, rows))
-            variationResiduals = Sinogram.OfRow(variation.Data.FindResiduals(x, cancellation), rows / 2, rows, scan.Cells);
+        else if (stepsTaken == 0 && regularizer.Beam is { } beam)
+            variationResiduals = FindMiddleResiduals(x, beam, cancellation);
     }
 
     public override void Begin(Iterate x, int sweep)
@@ -90,7 +97,8 @@ internal sealed class LearnedStage : Stage
         if (!hasVariationEnded)
         {
             variation.Apply(x, sweep, relaxation, ref met, cancellation);
-            hasVariationEnded = sweep == lastVariationSweep || (options.Sweeps is null && variation.IsSettled == true);
+            bool isLast = sweep == lastVariationSweep || (options.Sweeps is null && variation.IsSettled == true);
+            hasVariationEnded = isLast && !variation.IsWithinSweep;
             return;
         }
         float[] image = x.Singles();
@@ -110,6 +118,19 @@ internal sealed class LearnedStage : Stage
         checkpoint.Transfer(ref hasVariationEnded);
         checkpoint.Transfer(ref stepsTaken);
         checkpoint.Transfer(ref variationResiduals, regularizer.Beam?.Scan.Rays ?? 0);
+    }
+
+    private float[] FindMiddleResiduals(Iterate x, Beam beam, CancellationToken cancellation)
+    {
+        int cells = beam.Scan.Cells;
+        int[]? views = regularizer.Subsets > 1 ? variation.Data.First.Slabs.SampleViews(Verdict.MostViews) : null;
+        float[] residuals = Sinogram.OfRow(variation.Data.FindResiduals(x, views, cancellation), beam.Rows / 2, beam.Rows, cells);
+        for (int view = 0; view < beam.Scan.Views; view++)
+        {
+            if (views?.Contains(view) == false)
+                residuals.AsSpan(view * cells, cells).Fill(float.NaN);
+        }
+        return residuals;
     }
 
     private void Correct(float[] image, float[] before, int sweep, CancellationToken cancellation)
