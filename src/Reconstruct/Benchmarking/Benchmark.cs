@@ -6,9 +6,9 @@ namespace Reconstruct.Benchmarking;
 /// <summary>Measures this machine. The command bench is these methods.</summary>
 public static class Benchmark
 {
-    // The non-zeros that the views engine sweeps in about half a second. A stored matrix takes three times as long.
-    private const double NonZerosToTime = 3e9;
-    private const int StoredCost = 3;
+    // The non-zeros that the views engine sweeps in about half a second. A stored matrix takes four times as long.
+    private const double NonZerosToTime = 5e9;
+    private const int StoredCost = 4;
 
     /// <summary>Times each engine at each SIMD width on one thread, and at the widest on several, one after another.</summary>
     /// <param name="engines">Any of csr, lanes, views, fan and cone. The cone has half the size.</param>
@@ -26,7 +26,31 @@ public static class Benchmark
     {
         ArgumentNullException.ThrowIfNull(engines);
         SweepPath[] paths = [.. engines.Select(PathNamed)];
-        return Workload.Cases(paths, threads).SelectMany(item => Time(item, size, views, cancellation));
+        var limits = new Limits();
+        return Workload.Cases(paths, threads).SelectMany(item => Time(item, size, views, limits, cancellation));
+    }
+
+    /// <summary>Times whole runs of a parallel beam, on one thread and on several, one after another.</summary>
+    /// <param name="methods">Any of fbp and default.</param>
+    /// <param name="size">The pixels and the cells across.</param>
+    /// <param name="views">The number of views.</param>
+    /// <param name="threads">The most threads.</param>
+    /// <param name="cancellation">Ends the work, with an <see cref="OperationCanceledException"/>.</param>
+    public static IEnumerable<RunTime> Runs(
+        IEnumerable<string> methods,
+        int size,
+        int views,
+        int threads,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(methods);
+        string[] names = [.. methods];
+        if (Array.FindIndex(names, name => name is not ("fbp" or "default")) is >= 0 and var unknown)
+            throw new InputException($"There is no method '{names[unknown]}' to time. Choose from fbp and default.");
+        return from name in names
+               from count in new[] { 1, threads }.Distinct()
+               select new RunTime(name == "fbp", size, views, count, cancellation);
     }
 
     /// <summary>Bytes a second, from the best of a few reads of an array far larger than any cache.</summary>
@@ -45,16 +69,17 @@ public static class Benchmark
         return 4.0 * values.Length / best;
     }
 
-    private static Throughput[] Time(SweepCase item, int size, int views, CancellationToken cancellation)
+    private static Throughput[] Time(SweepCase item, int size, int views, Limits limits, CancellationToken cancellation)
     {
         // The last case's matrix is dead, and may be most of the memory.
         GC.Collect();
         var workload = new Workload(item, size, views, cancellation);
         double work =
             (double)workload.Matrix.NonZeros * workload.Problems * (workload.Matrix.Engine == Engine.Csr ? StoredCost : 1);
-        int sweeps = (int)Math.Clamp(NonZerosToTime / work, 2, 20);
+        int sweeps = (int)Math.Clamp(NonZerosToTime / work, 3, 30);
+        double limit = limits.OfSweep(workload, item.Threads);
         return Array.ConvertAll(Workload.RulesFor(item), method =>
-            new Throughput(item, workload, method, workload.Sweep(method, sweeps, cancellation).Min())
+            new Throughput(item, workload, method, workload.Sweep(method, sweeps, cancellation).Min(), limit)
         );
     }
 

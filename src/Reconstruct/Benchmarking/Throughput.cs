@@ -6,14 +6,14 @@ namespace Reconstruct.Benchmarking;
 /// <summary>One line of the <see cref="Benchmark"/>: the best of several sweeps, for one problem and with its log.</summary>
 public sealed class Throughput
 {
-    internal Throughput(SweepCase item, Workload workload, Method method, double seconds)
+    internal Throughput(SweepCase item, Workload workload, Method method, double seconds, double limit)
     {
         Engine = Invariant.Name(item.Path);
         Rule = method.Name;
         Simd = item.VectorWidth.Name();
         SimdBits = (int)item.VectorWidth;
         Threads = item.Threads;
-        Seconds = seconds;
+        (Seconds, LimitSeconds) = (seconds, limit);
         (Rows, NonZeros, MatrixBytes) = (workload.Matrix.Rows, workload.Matrix.NonZeros, workload.Matrix.Bytes);
         BuildSeconds = workload.BuildSeconds;
         BytesPerSecond = workload.BytesPerSweep / (seconds * workload.Problems);
@@ -36,6 +36,9 @@ public sealed class Throughput
 
     /// <summary>The time of a sweep.</summary>
     public double Seconds { get; }
+
+    /// <summary>The least that it could be, if moving the stored matrix or the image were all the work.</summary>
+    public double LimitSeconds { get; }
 
     /// <summary>The matrix's rows.</summary>
     public int Rows { get; }

@@ -275,5 +275,18 @@ public class CommandTests
             .AsArray();
         Assert.That(results.Select(line => (string)line["engine"]).Distinct().Count(), Is.EqualTo(5));
         Assert.That(results.Select(line => (double)line["nonZerosPerSecond"]), Is.All.Positive);
+        Assert.That(results.Select(line => (double)line["limitShare"]), Is.All.Positive);
+    }
+
+    [Test]
+    public void BenchReportsWholeRuns()
+    {
+        using var shell = new Shell();
+        var json = JsonNode.Parse(shell.Run("bench --json --size 16 --views 8 --threads 1 --method fbp,default"));
+        var runs = json["runs"].AsArray();
+        Assert.That(json["results"].AsArray(), Is.Empty);
+        var shown = runs.Select(run => ((string)run["method"], (int)run["sweeps"] > 1));
+        Assert.That(shown, Is.EqualTo([("fbp", false), ("default", true)]));
+        Assert.That(runs.Select(run => (double)run["seconds"] - (double)run["methodSeconds"]), Is.All.Positive);
     }
 }
