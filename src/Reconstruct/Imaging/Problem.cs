@@ -79,16 +79,13 @@ internal sealed class Problem
     /// Only the usual run does, to which the subsets' schedule was fitted. Problems that share a stored matrix's lanes cannot.
     /// </summary>
     private bool TakesSubsets =>
-        setup is { Matrix: { Engine: Engine.Views, Scan: { } scan } matrix, Material: null }
+        setup is { Matrix: { Engine: Engine.Views, Scan: { } scan }, Material: null, Surroundings: null, Padding.Border: 0 }
         && choices.Solver is { Order: RowOrder.Spread, CustomOrder.IsEmpty: true, Method.DropsSatisfiedRows: false }
         && choices.Width <= Defaults.WidthWithRegularizer
         && options.Prior.IsEmpty
+        && (setup.Survey?.CellWidth ?? 1) <= ViewSubsets.WidestCell
         && ViewSubsets.HasFullSteps(choices.Solver)
-        && ViewSubsets.HasEnoughData(
-            Enumerable.Range(0, scan.Views).Count(slabs.HasReadings),
-            matrix.Rows - choices.MaskedRays,
-            matrix.Columns
-        );
+        && ViewSubsets.HasEnoughData(scan, slabs);
 
     /// <summary>The bytes of one problem's arrays, short of the matrix.</summary>
     public static long EstimateBytes(Beam beam, Shape shape, ReconstructionOptions options)

@@ -17,6 +17,13 @@ internal sealed class ViewSubsets(int count, Shape shape)
     private const int LeastViews = 120;
     private const double LeastRedundancy = 0.6;
 
+    // Where lines are not measured, only the proximal steps fill the image in, and that takes the many of a longer run.
+    private const double WidestGap = 6 * Math.PI / 180;
+    private const double MostUnread = 0.005;
+
+    /// <summary>In pixels. Wider cells leave the finest detail unmeasured.</summary>
+    public const double WidestCell = 1.1;
+
     // A little more smoothing makes up for the noise that the subsets add.
     private const double ExtraSmoothing = 1.1;
 
@@ -43,9 +50,17 @@ internal sealed class ViewSubsets(int count, Shape shape)
 
     private int Patches => (shape.Slices * Down * Across + Spacing - 1) / Spacing;
 
-    /// <summary>Whether a scan has enough views with readings, and enough rays that are not masked.</summary>
-    public static bool HasEnoughData(int views, long rays, long pixels) =>
-        views >= LeastViews && rays >= LeastRedundancy * pixels;
+    /// <summary>Whether a scan has enough views with readings, from all directions, and few holes in them.</summary>
+    public static bool HasEnoughData(ScanGeometry scan, Hyperslabs slabs)
+    {
+        int[] views = [.. Enumerable.Range(0, scan.Views).Where(slabs.HasReadings)];
+        double rays = (double)views.Length * slabs.Matrix.GroupSize;
+        int masked = slabs.UnitTolerances.AsSpan().Count(float.PositiveInfinity);
+        double read = slabs.Matrix.Rows - masked - slabs.UpperLimits.AsSpan().Count(true);
+        return views.Length >= LeastViews
+            && read >= Math.Max((1 - MostUnread) * rays, LeastRedundancy * slabs.Matrix.Columns)
+            && MissingWedge(scan, views) <= WidestGap;
+    }
 
     /// <summary>Whether a rule's usual step goes about as far as the slab. The end of the run was fitted to such steps.</summary>
     public static bool HasFullSteps(SolverOptions solver) =>
@@ -91,5 +106,16 @@ internal sealed class ViewSubsets(int count, Shape shape)
         checkpoint.Transfer(ref index);
         foreach (ref float[]? means in history.AsSpan())
             checkpoint.Transfer(ref means, Patches);
+    }
+
+    /// <summary>The widest range of directions in which no view sees the outermost line, from either side.</summary>
+    private static double MissingWedge(ScanGeometry scan, int[] views)
+    {
+        double turn = Orbit.ToOpposite(scan, 0);
+        double[] angles =
+        [
+            .. views.SelectMany(view => new[] { scan.Angles[view], scan.Angles[view] + turn }).Select(Orbit.Wrap).Order(),
+        ];
+        return angles.Select((angle, i) => angle - (i > 0 ? angles[i - 1] : angles[^1] - Math.Tau)).Max();
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Reconstruct.Classical;
 using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO;
 using Reconstruct.Metrics;
@@ -55,6 +56,32 @@ public class SubsetTests
         var scan = Parallel(views, 40);
         float[] sums = Noise.Gaussian(0.02).AddTo(Head(scan));
         Assert.That(Reconstructor.Run(scan, sums, options with { Sweeps = 9 }).Rounds, Is.EqualTo(name == "tv" ? 9 : 5));
+    }
+
+    [Test]
+    public void IncompleteDataGiveTheImageOfWholeSweeps(
+        [Values("short arc", "short fan", "masked wedge", "masked core", "interior", "fine pixels")] string name
+    )
+    {
+        var scan = name switch
+        {
+            "short arc" => Parallel(150, 64, arc: 150),
+            "short fan" => Fan(150, 64, arc: 180),
+            "interior" => Parallel(200, 40),
+            _ => Parallel(150, 64),
+        };
+        float[] sums = Noise.Gaussian(0.01).AddTo(SheppLogan.RaySums(scan, new(64)));
+        float cap = Quantiles.Sampled(sums, 0.97);
+        if (name == "masked core")
+            sums = Array.ConvertAll(sums, sum => sum > cap ? float.NaN : sum);
+        if (name == "masked wedge")
+            sums.AsSpan(40 * scan.Cells, 25 * scan.Cells).Fill(float.NaN);
+        ImageGrid grid = name == "fine pixels" ? new(96, 64.0 / 96) : null;
+        var usual = Reconstructor.Run(scan, sums, new() { Grid = grid });
+        var whole = Reconstructor.Run(scan, sums, Whole with { Grid = grid });
+
+        Assert.That(usual.Rounds, Is.EqualTo(whole.Rounds).Within(1));
+        Assert.That(ImageQuality.Psnr(usual.Image.Span, whole.Image.Span), Is.GreaterThan(55));
     }
 
     [Test]
