@@ -10,14 +10,14 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Times the sweeps, F
     private static readonly Flag Engines = new(
         "--engine",
         "LIST",
-        "Any of csr, lanes, views, fan and cone (all but cone, unless --method is given)"
+        "Any of csr, lanes, views, fan, cone, helix and vectors (the first four, unless --method is given)"
     );
     private static readonly Flag Methods = new(
         "--method",
         "LIST",
         "Any of fbp and default, for whole runs (both, unless --engine is given)"
     );
-    private static readonly Flag Size = new("--size", "N", "The pixels and cells across, halved for cone (512)");
+    private static readonly Flag Size = new("--size", "N", "The pixels and cells across, halved for a volume (512)");
     private static readonly Flag Views = new("--views", "N", "The number of views (360)");
 
     public override string Details =>

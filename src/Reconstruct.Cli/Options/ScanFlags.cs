@@ -38,7 +38,7 @@ internal static class ScanFlags
             .SetsScan((scan, _) => scan with { Transpose = true }),
         new Flag("--axes", "ORDER", "The stored axes, such as row,view,cell or view,cell,row (told from the data)")
             .SetsScan((scan, value) => scan with { Axes = value.Text }),
-        new Flag("--slices", "A:B[:STEP]", "The detector rows to use, from 0 and without B (all)")
+        new Flag("--slices", "A:B[:STEP]", "The detector rows to use, or a volume's slices, from 0 and without B (all)")
             .SetsScan((scan, value) => scan with { Slices = value.Stride() }),
         new Flag("--use-views", "A:B[:STEP]", "The views to use, likewise (all)")
             .SetsScan((scan, value) => scan with { UseViews = value.Stride() }),
@@ -122,6 +122,16 @@ internal static class ScanFlags
         new Flag("--center-row", "R", "For a cone, the row that is level with the source (the middle)")
             .SetsScan((scan, value) => scan with { CenterRow = value.Number() }),
         new Flag("--tilt", "DEG|auto", "The detector's rotation about the central ray (auto for a measured scan)")
-            .SetsScan((scan, value) => scan with { TiltDegrees = value.NumberUnless("auto"), FindTilt = value.Text == "auto" })
+            .SetsScan((scan, value) => scan with { TiltDegrees = value.NumberUnless("auto"), FindTilt = value.Text == "auto" }),
+        new Flag("--detector", "flat|curved", "A plane, or an arc about the source along which cells are measured (flat)")
+            .SetsScan((scan, value) => scan with { Detector = value.Choice<DetectorShape>() }),
+        new Flag("--pitch", "L", "For a helix, the rise of the source and the detector in a turn (0)")
+            .SetsScan((scan, value) => scan with { Pitch = value.Number() }),
+        new Flag("--lean", "DEG", "For laminography, the angle at which the central ray climbs (0)")
+            .SetsScan((scan, value) => scan with { LeanDegrees = value.Number() }),
+        new Flag("--vectors", "FILE", "Any trajectory: a row of 6 or 12 numbers for each view, as ASTRA's *_vec have")
+            .SetsScan((scan, value) => scan with { VectorsFile = value.Text }),
+        new Flag("--height", "N", "The slices of a volume about the origin, if rays cross them (what the detector sees)")
+            .SetsScan((scan, value) => scan with { Height = value.Integer(1) })
     );
 }

@@ -22,6 +22,12 @@ internal sealed class Calibrator
     {
         (this.files, this.cancellation) = (files, cancellation);
         (chosen, centers, Sums) = Begin();
+        if (!files.Stated.IsCircle)
+        {
+            (Sums, Verdict) = new TrajectoryCheck(files, Evidence, cancellation).Run(Sums, centers.IsOpen);
+            Conclude();
+            return;
+        }
         var rows = chosen.Contest is null ? null : RowCheck.Of(files, Sums, cancellation);
         // The rows that were tried lay off the central plane, and may have misled every choice.
         if (rows?.Found is { } row)
@@ -38,11 +44,7 @@ internal sealed class Calibrator
         centers.Report(Sums);
 
         Verdict = chosen.Contest is null || Sums.Findings.ClipLevel is not null ? null : Judge(Sums);
-        TrialNote = Verdict?.Describe(new($"A trial image"));
-        if (TrialNote?.Kind == NoteKind.Warning)
-            Evidence.Notes.Add(TrialNote);
-        if (chosen.Contest is null && files.Options.Checks)
-            Evidence.Assume("unchecked", $"The scan is too small or too faint for its geometry to be checked.");
+        Conclude();
     }
 
     public Evidence Evidence { get; } = new();
@@ -56,11 +58,23 @@ internal sealed class Calibrator
     /// <summary>That of a trial under the findings, if one could be made.</summary>
     public Verdict? Verdict { get; }
 
-    public Note? TrialNote { get; }
+    public Note? TrialNote { get; private set; }
+
+    /// <summary>What to check if the image explains the data poorly, where the usual advice does not apply.</summary>
+    public Message? Advice => files.Stated.IsCircle ? null : TrajectoryCheck.Advice(files);
 
     /// <summary>The ray sums under other findings.</summary>
     public RaySums Under(ScanFindings findings) =>
         new(files, ScanReader.Open(files, findings.Reading, cancellation), findings, cancellation);
+
+    private void Conclude()
+    {
+        TrialNote = Verdict?.Describe(new($"A trial image"), Advice);
+        if (TrialNote?.Kind == NoteKind.Warning)
+            Evidence.Notes.Add(TrialNote);
+        if (files.Options.Checks && chosen.Contest is null && Verdict is null)
+            Evidence.Assume("unchecked", $"The scan is too small or too faint for its geometry to be checked.");
+    }
 
     /// <summary>Chooses the reading, the angles and the centre.</summary>
     private (Candidate, CenterCheck, RaySums) Begin(double? centerRow = null)
@@ -99,9 +113,8 @@ internal sealed class Calibrator
     {
         if (reading.Contest is not { } contest)
         {
-            Evidence.Notes.AddRange(
-                ScanAngles.DescribeGuess(files.Options, files.Angles, reading.Reader.Layout.Whole.Frames.Length)
-            );
+            if (files.Stated.Vectors is null)
+                Evidence.Notes.AddRange(ScanAngles.DescribeGuess(files.Options, files.Angles, reading.Reader.Layout.Whole.Frames.Length));
             return ScanAngles.FirstGuess(files.Options, files.Angles);
         }
         contest.Refine();

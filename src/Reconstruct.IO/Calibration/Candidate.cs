@@ -39,9 +39,9 @@ internal sealed class Candidate
     /// <summary>Whether trials let pixels be negative. Phase fringes need that, whatever the object.</summary>
     public bool IsSigned { get; }
 
-    /// <summary>Null if the checks are off, or the data are too few or too faint to try.</summary>
+    /// <summary>Null if the checks are off, the orbit is no plain circle, or the data are too few or too faint to try.</summary>
     public AngleContest? Contest =>
-        field ??= files.Options.Checks && Data.CanBeTried ? new(files, Reader.Layout, Data, IsSigned) : null;
+        field ??= files is { Options.Checks: true, Stated.IsCircle: true } && Data.CanBeTried ? new(files, Reader.Layout, Data, IsSigned) : null;
 
     public Misfit Misfit => Contest?.Fit.Misfit ?? new(double.NaN, 0);
 

@@ -37,7 +37,7 @@ internal sealed class CenterCheck
         // A scanner's centre only stands in for one that the data cannot give.
         isScanners = files.Scanner is not null;
         scannersCenter = isScanners && isStored ? scan.Detector.Center : null;
-        if (options.Center is not null || (isStored && !isScanners))
+        if (options.Center is not null || files.Stated.Vectors is not null || (isStored && !isScanners))
         {
             FirstGuess = scan.Detector.Center;
         }

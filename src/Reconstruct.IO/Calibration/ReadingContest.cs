@@ -28,6 +28,8 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
     private bool AreAxesOpen => Options is { Axes: null, Transpose: false };
 
+    private bool IsCounted => files.Angles is not null || files.Stated.Vectors is not null;
+
     private bool HasFields =>
         (Options.Flats ?? Options.Darks) is not null || (files.Contents.Flats ?? files.Contents.Darks) is not null;
 
@@ -36,10 +38,13 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
     public Candidate Run()
     {
-        var (guess, refusal) = Require.Attempt(ReadFirst);
+        var (guess, refusal) = Require.Attempt(() => ReadFirst(files.Contents.Axes));
+        // Off a circle, no row can be tried alone. The number of views still tells whether ASTRA's order is meant.
+        if (guess is null && !files.Stated.IsCircle && AreAxesOpen && IsCounted)
+            guess = Require.Attempt(() => ReadFirst(files.Contents.Axes.Transposed())).Result;
         var first = guess is null ? null : Improved(guess);
         bool isConvincing = first?.Unexplained < (first?.Overflows == true ? ConvincingIfWide : Convincing);
-        var winner = (files.Corrects && !isConvincing ? Challenge(first) : first) ?? throw refusal!;
+        var winner = (files.Corrects && files.Stated.IsCircle && !isConvincing ? Challenge(first) : first) ?? throw refusal!;
         if (AreAxesOpen && !IsInStoredOrder(winner))
             evidence.Assume("axes", $"The data fit {Settings.Axes.Is(winner.Reader.Choice.Axes)}, which is taken.");
         if (files.Scanner is not null && winner.Reader.Choice.Axes != AxisOrder.Usual(3))
@@ -86,9 +91,9 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         (AreAxesOpen || IsInStoredOrder(rival)) && (StatedKind is null || StatedKind == rival.Reader.Choice.Kind);
 
     /// <summary>The reading that the options and the look of the numbers suggest.</summary>
-    private Candidate ReadFirst()
+    private Candidate ReadFirst(AxisOrder axes)
     {
-        var layout = files.Arrange(files.Contents.Axes);
+        var layout = files.Arrange(axes);
         var sampled = files.Sample(layout, cancellation);
         float[] readings = Sinogram.Join(sampled.Readings);
         // Phase fringes hide which way the contrast goes, but only intensities have them.

@@ -21,7 +21,7 @@ internal sealed class CallbackSink(PreparedJob job, Action<int, Reconstruction> 
 
     public Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options)
     {
-        var verdict = FitCheck.Of(job, result, sums);
+        var verdict = FitCheck.Of(job, row, result, sums);
         return () => Hand(row, result, verdict);
     }
 

@@ -15,21 +15,24 @@ internal static class FitCheck
     private const double LeastRange = 0.5;
 
     /// <summary>Judges a piece by its middle row. Null if the method leaves a residual of its own.</summary>
-    public static Verdict? Of(PreparedJob job, Reconstruction result, float[] sums)
+    public static Verdict? Of(PreparedJob job, int piece, Reconstruction result, float[] sums)
     {
         bool hasHadTime = job.Options.IsRegularized && result.Rounds >= RoundsToFit;
-        if (!hasHadTime || !job.Checks)
+        // A row far from the middle may graze a flat face, which voxels do not fit.
+        var survey = job.SurveyOf(piece);
+        if (!hasHadTime || !job.Checks || survey.ShownRow != survey.MiddleRow)
             return null;
-        var (scan, rows) = job.Survey.Beam;
-        float[] row = Sinogram.OfRow(sums, rows / 2, rows, scan.Cells);
-        if (job.Pieces.Length > 1 && Quantiles.Sampled(row, 0.99) < LeastRange * Quantiles.Sampled(job.Survey.Typical, 0.99))
+        var (scan, rows) = survey.Beam;
+        float[] row = Sinogram.OfRow(sums, survey.ShownRow, rows, scan.Cells);
+        if (job.Pieces.Length > 1 && Quantiles.Sampled(row, 0.99) < LeastRange * Quantiles.Sampled(job.Survey.Typical.Sums, 0.99))
             return null;
         // Phase retrieval hides the noise from an estimate, and leaves what binning keeps of it.
         var noise = job.Given.Scan.PaganinRatio is null ? job.Survey.Noise : job.Scan.Calibration.Sums.Noise;
-        float[] residuals = Sinogram.OfRow(result.Residuals, rows / 2, rows, scan.Cells);
+        float[] residuals = [.. result.Residuals];
         for (int ray = 0; ray < result.VariationResiduals?.Length; ray++)
             residuals[ray] = float.IsNaN(residuals[ray]) ? float.NaN : result.VariationResiduals[ray];
-        return Verdict.Of(row, residuals, scan.Cells, noise);
+        var verdict = Verdict.Of(row, residuals, scan.Cells, noise);
+        return verdict with { WorstView = job.ViewOf(piece, verdict.WorstView) };
     }
 
     public static JsonObject ToJson(Verdict verdict) =>
@@ -57,7 +60,7 @@ internal static class FitCheck
         // An image with as many pixels as rays can hide what the coarse trial shows.
         if (worst is null || trial?.Fault is not (null or Fault.None))
             return job.TrialVerdict;
-        var subject = job.Pieces.Length > 1 ? new Message($"The worst slice, {piece},") : new Message($"The image");
+        var subject = job.Pieces.Length > 1 ? new Message($"The worst {job.PieceName}, {(job.IsCut ? "from slice " : "")}{piece},") : new Message($"The image");
         bool isBounded =
             job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
             || job.Given.SupportFile is not null;
@@ -65,6 +68,7 @@ internal static class FitCheck
             $"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} ",
             $"hold the object."
         );
-        return worst.Describe(subject, isBounded && trial is not null ? cause : null);
+        var advice = worst.Fault is Fault.Geometry or Fault.Shifts or Fault.Views ? job.Scan.Calibration.Advice : null;
+        return worst.Describe(subject, isBounded && trial is not null ? cause : advice);
     }
 }

@@ -33,18 +33,20 @@ internal sealed class FolderSink(PreparedJob job, SliceStore store) : ISliceSink
             WriteSinograms(sums, result.Residuals);
         // Only the image waits for the writer, and not the problem's other arrays.
         var record = SliceRecord.Of(row, result, options.Truth.Span);
-        if (FitCheck.Of(job, result, sums) is { } verdict)
+        if (FitCheck.Of(job, row, result, sums) is { } verdict)
             record.Outcome["verdict"] = FitCheck.ToJson(verdict);
+        if (job.IsCut)
+            record.Outcome["thickness"] = job.SurveyOf(row).Volume.Slices;
         var image = result.Image;
-        return () => store.WritePiece(record, image, job.Survey.Grid.Size, job.Voxel);
+        return () => store.WritePiece(record, job.SlicesOf(row), image, job.Survey.Grid.Size, job.Voxel);
     }
 
     /// <summary>Keeps what the report shows of the middle row, since another process may be the one to write it.</summary>
-    private void WriteSinograms(float[] sums, float[] residuals)
+    private void WriteSinograms(float[] sums, float[] missed)
     {
-        var (scan, rows) = job.Survey.Beam;
-        float[] shown = Sinogram.OfRow(sums, rows / 2, rows, scan.Cells);
-        float[] missed = Sinogram.OfRow(residuals, rows / 2, rows, scan.Cells);
+        var survey = job.SurveyOf(job.MiddlePiece);
+        var (scan, rows) = survey.Beam;
+        float[] shown = Sinogram.OfRow(sums, survey.ShownRow, rows, scan.Cells);
         for (int ray = 0; ray < shown.Length; ray++)
             shown[ray] = float.IsNaN(missed[ray]) ? float.NaN : shown[ray];
         ArrayFile.Write(store.Folder[WorkingFiles.Sums], shown, scan.Views, scan.Cells);

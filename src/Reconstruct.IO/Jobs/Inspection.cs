@@ -65,7 +65,7 @@ internal static class Inspection
         string growth = noise.Growth > 0 ? Invariant.Text($" in air, {noise.At(noise.Top):G3} at the largest sum") : "";
         yield return Note.Information("kind", $"{Invariant.Name(scan.Kind)}");
         yield return Angles(scan.Geometry);
-        yield return Geometry(scan.Beam);
+        yield return Geometry(scan.Beam, scan.Stated);
         yield return Note.Information(
             "centre",
             $"{scan.UnbinnedCenter:G7}{(scan.Findings.CenterWasFound ? ", estimated" : "")}; ",
@@ -84,7 +84,7 @@ internal static class Inspection
             yield return note;
 
         // A warning may call for other angles, and a centre found with the present ones would then be wrong.
-        if (job.Notes.All(note => note.Kind != NoteKind.Warning))
+        if (scan.Stated.Vectors is null && job.Notes.All(note => note.Kind != NoteKind.Warning))
             yield return Note.Information("start with", $"{Settings.Center.Is(scan.UnbinnedCenter)}");
     }
 
@@ -109,11 +109,13 @@ internal static class Inspection
         return Note.Information("angles", $"{degrees[0]:G7} to {degrees[^1]:G7} degrees{steps}");
     }
 
-    private static Note Geometry(Beam beam)
+    private static Note Geometry(Beam beam, GeometryChoices stated)
     {
         string source = beam.Scan.Source is { } at
             ? Invariant.Text($", source-origin {at.OriginDistance:G7}, source-detector {at.DetectorDistance:G7}")
             : "";
-        return Note.Information("geometry", $"{beam.Name}, cell size {beam.Scan.Detector.CellSize:G7}{source}");
+        string lengths = Invariant.Text($"cell size {beam.Scan.Detector.CellSize:G7}{source}");
+        string joint = stated.Vectors is null ? ", " : "; the nearest circle has the angles and the centre here, and ";
+        return Note.Information("geometry", $"{beam.Name}{stated.DescribePath()}{joint}{lengths}");
     }
 }

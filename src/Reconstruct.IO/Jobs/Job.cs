@@ -10,8 +10,8 @@ namespace Reconstruct.IO.Jobs;
 public static class Job
 {
     /// <summary>
-    /// Reconstructs a slice, a stack or a cone beam, and writes the image, its logs and a report. A stack is streamed, so it may
-    /// be larger than memory. A job that is cancelled or killed can be continued with <see cref="JobOptions.Resume"/>.
+    /// Reconstructs a slice, a stack or a volume, and writes the image, its logs and a report. A stack or a volume may be
+    /// larger than memory. A job that is cancelled or killed can be continued with <see cref="JobOptions.Resume"/>.
     /// </summary>
     /// <param name="input">A file, a folder or a pattern of projections.</param>
     /// <param name="output">Where the results go.</param>
@@ -35,7 +35,8 @@ public static class Job
     /// <remarks>A large compressed stack is decoded once into the system's temporary folder.</remarks>
     /// <param name="input">A file, a folder or a pattern of projections.</param>
     /// <param name="receive">
-    /// Takes a detector row and its slice; or, for a cone beam, 0 and the volume. The calls come one at a time, in any order.
+    /// Takes a detector row and its slice. If the rays cross slices, it takes 0 and the volume or, if that is solved in slabs,
+    /// each slab and the number of its first slice. The calls come one at a time, in any order.
     /// </param>
     /// <param name="options">Whatever is left out is chosen from the data, once for all slices.</param>
     /// <param name="cancellation">Ends the job.</param>
@@ -48,9 +49,9 @@ public static class Job
     )
     {
         ArgumentNullException.ThrowIfNull(receive);
-        using var job = PreparedJob.Open(input, (options ?? new()).Checked(), null, cancellation);
+        using var job = PreparedJob.Open(input, (options ?? new()).Checked(), null, null, cancellation);
         var sink = new CallbackSink(job, receive);
-        new SlicePipeline(job, job.CreateSetup(cancellation), sink, _ => { }).Run(job.OwnPieces, cancellation);
+        new SlicePipeline(job, job.CreateSetups(cancellation).Of, sink, _ => { }).Run(job.OwnPieces, cancellation);
         return sink.Notes;
     }
 

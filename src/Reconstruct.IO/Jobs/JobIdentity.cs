@@ -59,6 +59,8 @@ internal sealed class JobIdentity
         var fingerprint = new Fingerprint();
         fingerprint.Add<char>("names", string.Join('\n', job.Scan.Inputs.ArrayNames));
         fingerprint.Add("angles", job.Given.Scan.Angles.Span);
+        if (job.Given.Scan.Trajectory is { } rays)
+            fingerprint.Add<double>("vectors", rays.ToVectors());
         // Binning can leave the rows unevenly spaced, and the settings have only their ends and first step.
         fingerprint.Add<int>("rows", job.Given.Scan.Bin > 1 ? job.Scan.Rows : []);
         fingerprint.Add("order", options.CustomOrder.Span);

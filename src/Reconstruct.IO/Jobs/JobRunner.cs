@@ -38,7 +38,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         var earlier = Continues(options) ? store.ReadEarlier() : null;
         if (earlier is not null && Reopen() is { } same)
             return same;
-        return PreparedJob.Open(input, options, null, cancellation);
+        return PreparedJob.Open(input, options, null, null, cancellation);
 
         // Release 0.1.0 made no checks. Null if the earlier job is another one, which its findings may not even suit.
         PreparedJob? Reopen()
@@ -50,7 +50,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
                     : null;
                 var scan = options.Scan with { IsFromBeforeChecks = findings is null };
                 var same = options with { Scan = scan, Reconstruction = AsBegun(options.Reconstruction) };
-                var job = PreparedJob.Open(input, same, findings, cancellation);
+                var job = PreparedJob.Open(input, same, findings, JobSettings.CutsOf(earlier), cancellation);
                 if (new JobIdentity(job).Difference(earlier) is null)
                     return job;
                 job.Dispose();
@@ -77,7 +77,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
         store.HasShifts = job.Shifts is not null;
         if (job.OwnPieces.Length == 0)
         {
-            log.Inform("shard", $"Shard {job.Shard} has none of the {job.Pieces.Length} slices.");
+            log.Inform("shard", $"Shard {job.Shard} has none of the {job.Pieces.Length} {job.PieceName}s.");
             return false;
         }
 
@@ -210,8 +210,10 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
     {
         var (scan, rows) = job.Survey.Beam;
         string detector = rows > 1 ? $"{rows} x {scan.Cells}" : $"{scan.Cells}";
-        string center = $"{job.Scan.UnbinnedCenter:G7}{(job.Scan.Findings.CenterWasFound ? " (found)" : "")}";
-        log.Inform("scan", $"Scan: {job.Scan.Beam.Name} beam, {scan.Views} views of {detector} cells, centre {center}.");
+        string found = job.Scan.Findings.CenterWasFound ? " (found)" : "";
+        string center = job.Scan.Stated.Vectors is null ? $", centre {job.Scan.UnbinnedCenter:G7}{found}" : "";
+        string beam = $"{job.Scan.Beam.Name} beam{job.Scan.Stated.DescribePath()}";
+        log.Inform("scan", $"Scan: {beam}, {scan.Views} views of {detector} cells{center}.");
         log.Inform("image", $"Image: {job.DescribeImage()}.");
         string regularizer = job.Options.RegularizerName is { } name ? $" with the {name} regulariser" : "";
         log.Inform(
@@ -236,15 +238,15 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
     {
         try
         {
-            var setup = job.CreateSetup(cancellation);
-            if (setup.Material is var (air, hardening, value))
+            var (material, setupOf) = job.CreateSetups(cancellation);
+            if (material is var (air, hardening, value))
                 log.Inform("material", $"Material: {value:G4} per unit of length, air {air:G3}, hardening {hardening:G3}.");
-            new SlicePipeline(job, setup, new FolderSink(job, store), log.Progress).Run(todo, cancellation);
+            new SlicePipeline(job, setupOf, new FolderSink(job, store), log.Progress).Run(todo, cancellation);
         }
         catch (Exception failure) when (failure is OperationCanceledException or IOException)
         {
             int unfinished = todo.Count(row => !store.IsFinished(row));
-            string left = job.Pieces.Length > 1 ? $", with {unfinished} of {job.Pieces.Length} slices left" : "";
+            string left = job.Pieces.Length > 1 ? $", with {unfinished} of {job.Pieces.Length} {job.PieceName}s left" : "";
             log.Warn("interrupted", $"The work so far is kept{left}. Run it again with {Settings.Resume} to continue.");
             throw;
         }

@@ -16,6 +16,7 @@ namespace Reconstruct.IO.Jobs;
 internal static class JobSettings
 {
     private const string Regularizer = "regularizer";
+    private const string Slabs = "slabs";
 
     // The options that the keys below or the fingerprints cover, and those that cannot change the image.
     private static readonly string[] Covered = (
@@ -25,7 +26,7 @@ internal static class JobSettings
         + "CenterChoice CenterRow TiltDegrees Size PixelSize Grid Method Classical Filter Plain Relaxation Order CustomOrder "
         + "Seed Sweeps MaxSweeps Start Sigma Width Tolerance Min Max Support SupportFit Prior PriorDistance TotalVariation "
         + "Regularize SingleMaterial Truth OnSweep Model Engine Threads MemoryLimit Regularizer ThinRays "
-        + "CoupleSlices"
+        + "CoupleSlices Pitch LeanDegrees Detector Trajectory VectorsFile Height"
     ).Split(' ');
 
     public static JsonObject OfScan(PreparedJob job)
@@ -63,6 +64,16 @@ internal static class JobSettings
             ["thinRays"] = job.Options.IsLearned ? job.Options.HasThinRays(scan.Known) : null,
         };
         foreach (var (name, value) in scan.Beam.Parameters)
+            settings[name] = value;
+        // Only where they apply, so that a circle's settings stay those of version 1.
+        (string Name, JsonNode? Value)[] later =
+        [
+            ("vectors", scan.Stated.Vectors is null ? null : true),
+            ("detector", scan.Stated.Detector == DetectorShape.Curved ? "curved" : null),
+            ("height", scan.Stated.Height),
+            (Slabs, job.IsCut ? string.Join(',', job.Pieces) : null),
+        ];
+        foreach (var (name, value) in later.Where(setting => setting.Value is not null))
             settings[name] = value;
         AddLaterOptions(settings, given);
         return AddMethod(settings, job.Given);
@@ -102,6 +113,10 @@ internal static class JobSettings
 
     /// <summary>Those of an earlier job.json or run.json.</summary>
     public static JsonObject Of(JsonNode earlier) => (earlier["given"] ?? earlier["settings"]) as JsonObject ?? [];
+
+    /// <summary>The first slice of each of an earlier job's slabs; none if it was not cut.</summary>
+    public static int[] CutsOf(JsonNode earlier) =>
+        [.. (Of(earlier)[Slabs]?.ToString().Split(',') ?? []).Select(cut => int.TryParse(cut, out int slice) ? slice : 0)];
 
     /// <summary>Whether an earlier job is of a release whose only regulariser was total variation.</summary>
     public static bool KnewOnlyVariation(JsonNode earlier) => !Of(earlier).ContainsKey(Regularizer);

@@ -16,7 +16,7 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
     public void Write(CancellationToken cancellation)
     {
         SliceRecord[] records = Array.ConvertAll(job.Pieces, store.ReadRecord);
-        var middle = records[records.Length / 2];
+        var middle = records[Array.IndexOf(job.Pieces, job.MiddlePiece)];
         var cuts = WriteImage(cancellation);
         if (job.Shifts is { } shifts)
             WriteShifts(shifts);
@@ -43,10 +43,12 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         AtomicFile.Write(folder.Result(SliceStore.Preview), cuts[0].Picture.Png());
         var (sums, residuals) = store.ReadSinograms();
         var sinograms = (Picture.Of(sums, job.Scan.Geometry.Cells), Picture.Signed(residuals, job.Scan.Geometry.Cells));
+        // A slice's circle has nothing to show.
+        var path = job.Survey.Beam.CrossesSlices || !job.Scan.Stated.IsCircle ? job.Survey : null;
         string unit = Lengths.Symbol(job.Scan.UnitMillimetres);
         AtomicFile.Write(
             folder.Result(SliceStore.Report),
-            RunReport.Of(job.Input, unit, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence)
+            RunReport.Of(job.Input, unit, run, cuts, sinograms, middle, job.Scan.Calibration.Evidence, path)
         );
         RunRecord.Conclude(folder, run);
         folder.Log.Inform("written", $"Wrote {store.ImagePath} and {folder[SliceStore.Report]} in {folder.Log.Seconds:G3} s.");
@@ -113,10 +115,9 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
     /// <summary>The middle slice's truth, and the slice less it.</summary>
     private (string Title, Picture Picture)[] Errors(Picture slice)
     {
-        var all = job.TruthFor(job.MiddlePiece);
-        if (all.IsEmpty)
+        float[] truth = job.TruthOf(job.Slices[job.Slices.Length / 2]).ToArray();
+        if (truth.Length == 0)
             return [];
-        float[] truth = all.Slice(job.Survey.Padding.Wanted.Slices / 2 * slice.Values.Length, slice.Values.Length).ToArray();
         float[] errors = [.. slice.Values.Zip(truth, (value, right) => value - right)];
         return
         [

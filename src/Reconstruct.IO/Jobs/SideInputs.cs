@@ -1,14 +1,16 @@
+using Reconstruct.Beams;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
 using Reconstruct.IO.Scans;
+using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Jobs;
 
 /// <summary>
 /// The files that options name: images such as the start and the truth, and values for each ray. Their shapes are checked
-/// at once, and a stack is read slice by slice.
+/// at once, and they are read a slice or a detector row at a time.
 /// </summary>
 internal sealed class SideInputs(JobOptions files, InputFiles inputs)
 {
@@ -18,12 +20,13 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
     public SideInputs ForImages(Shape shape, Scan? scan = null)
     {
         var stack = scan is { Beam.CrossesSlices: false } ? scan : null;
+        Func<StoredArray, Func<int, float[]>> read = stack == scan ? array => Images(array, shape, stack) : array => Slices(array, shape);
         int rank = shape.Rows == 1 ? 1 : 2;
-        Open(Settings.StartFile, files.StartFile, rank, array => Images(array, shape, stack));
-        Open(Settings.PriorFile, files.PriorFile, rank, array => Images(array, shape, stack));
-        Open(Settings.TruthFile, files.TruthFile, rank, array => Images(array, shape, stack));
+        Open(Settings.StartFile, files.StartFile, rank, read);
+        Open(Settings.PriorFile, files.PriorFile, rank, read);
+        Open(Settings.TruthFile, files.TruthFile, rank, read);
         Open(Settings.SupportFile, files.SupportFile, rank, array =>
-            array.Shape.SequenceEqual([shape.Rows, shape.Columns]) ? Whole(array) : Images(array, shape, stack)
+            array.Shape.SequenceEqual([shape.Rows, shape.Columns]) ? Whole(array) : read(array)
         );
         return this;
     }
@@ -31,7 +34,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
     /// <summary>
     /// For the rows of a bare matrix, or a scan's rays. A scan's file may still have the views that are not used.
     /// </summary>
-    public SideInputs ForRays(int rays, Scan? scan = null)
+    public SideInputs ForRays(long rays, Scan? scan = null)
     {
         int rank = scan is null ? 1 : 2;
         Open(Settings.SigmaFile, files.SigmaFile, rank, array => Rays(array, rays, scan));
@@ -52,6 +55,71 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
             Sigma = Read(Settings.SigmaFile, row) ?? options.Sigma,
             Tolerance = Read(Settings.ToleranceFile, row) ?? options.Tolerance,
         };
+
+    /// <summary>The same for a slab of a volume. Arrays in the options are the whole volume's, and are cut down too.</summary>
+    public ReconstructionOptions AddTo(ReconstructionOptions options, VolumeSlab slab, Survey whole)
+    {
+        var (padding, pixels) = (slab.Survey.Padding, whole.Grid.Pixels);
+        var (first, count) = (slab.Slices[0] - padding.Overlap.Below, padding.OfInputs.Wanted.Slices);
+        bool isFlatMask = options.Support.Length == pixels && !readers.ContainsKey(Settings.SupportFile);
+        return options with
+        {
+            Start = Voxels(Settings.StartFile, options.Start, first, count, value => value),
+            Prior = Voxels(Settings.PriorFile, options.Prior, first, count, value => value),
+            Truth = Voxels(Settings.TruthFile, options.Truth, slab.Slices[0], padding.Wanted.Slices, value => value),
+            Support = isFlatMask ? options.Support : Voxels(Settings.SupportFile, options.Support, first, count, value => value != 0),
+            Sigma = Rays(Settings.SigmaFile, options.Sigma),
+            Tolerance = Rays(Settings.ToleranceFile, options.Tolerance),
+        };
+
+        ReadOnlyMemory<T> Voxels<T>(Setting role, ReadOnlyMemory<T> given, int start, int slices, Converter<float, T> convert)
+        {
+            if (!readers.ContainsKey(role))
+            {
+                Require.Length(given.Length, given.IsEmpty ? 0 : whole.Volume.Voxels, "An array of voxels in the options");
+                return given.IsEmpty ? given : given.Slice(start * pixels, slices * pixels);
+            }
+            var values = new T[slices * pixels];
+            for (int slice = 0; slice < slices; slice++)
+                Array.ConvertAll(Pixels(role, start + slice)!, convert).CopyTo(values, slice * pixels);
+            return values;
+        }
+
+        ReadOnlyMemory<float> Rays(Setting role, ReadOnlyMemory<float> given)
+        {
+            if (Read(role, 0) is [_] only)
+                return only;
+            if (!readers.ContainsKey(role) && given.Length != whole.Beam.Rays)
+                return given;
+            int cells = whole.Beam.Scan.Cells;
+            var values = new float[slab.Survey.Beam.Rays];
+            for (int row = 0; row < slab.Rows; row++)
+            {
+                float[] sinogram = Read(role, slab.FirstRow + row) ?? Sinogram.OfRow(given.Span, slab.FirstRow + row, whole.Beam.Rows, cells);
+                foreach (var (place, view) in slab.Views.Index())
+                    sinogram.AsSpan(view * cells, cells).CopyTo(values.AsSpan((place * slab.Rows + row) * cells));
+            }
+            return values;
+        }
+    }
+
+    /// <summary>
+    /// Options for planning a volume that may not fit in memory. They have a little of each file, and a mask seen from above.
+    /// </summary>
+    public ReconstructionOptions Outline(ReconstructionOptions options, int slices)
+    {
+        var outline = AddTo(options);
+        if (!readers.ContainsKey(Settings.SupportFile))
+            return outline;
+        var mask = new bool[outline.Support.Length];
+        for (int slice = 0; slice < slices; slice++)
+        {
+            float[] values = Pixels(Settings.SupportFile, slice)!;
+            for (int pixel = 0; pixel < mask.Length; pixel++)
+                mask[pixel] |= values[pixel] != 0;
+        }
+        return outline with { Support = mask };
+    }
 
     /// <summary>Makes a row's sums NaN where a file gives the ray an infinite σ or tolerance.</summary>
     public void Mask(int row, float[] sums)
@@ -85,10 +153,24 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         return _ => values;
     }
 
+    private static Func<int, float[]> RowsOf(float[] values, Beam beam) => row => Sinogram.OfRow(values, row, beam.Rows, beam.Scan.Cells);
+
+    /// <summary>Reads a volume slice by slice.</summary>
+    private static Func<int, float[]> Slices(StoredArray array, Shape shape)
+    {
+        if (array.Shape.SequenceEqual([shape.Slices, shape.Rows, shape.Columns]))
+        {
+            var slices = FrameStack.OfProjections(array, AxisOrder.Usual(3, isTransposed: true));
+            return slice => slices.Read([slice], default)[0];
+        }
+        float[] values = Images(array, shape, null)(0);
+        return slice => values[(slice * shape.Rows * shape.Columns)..((slice + 1) * shape.Rows * shape.Columns)];
+    }
+
     private static Func<int, float[]> Images(StoredArray array, Shape shape, Scan? stack)
     {
         bool isImage = array.Shape.Length < 2 || shape.Rows == 1 || array.Shape.Contains(1) || array.Shape[^1] == shape.Columns;
-        if (array.Count == shape.Length && isImage)
+        if (array.Count == (long)shape.Slices * shape.Rows * shape.Columns && isImage)
             return Whole(array);
         if (
             stack is not null
@@ -110,7 +192,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         );
     }
 
-    private Func<int, float[]> Rays(StoredArray array, int rays, Scan? scan)
+    private Func<int, float[]> Rays(StoredArray array, long rays, Scan? scan)
     {
         var values = FrameStack.OfProjections(array, scan?.Layout.Axes == scan?.FileAxes ? null : scan?.Layout.Axes);
         if (scan?.Projections is { Bin: 1 } used && values.Cells == scan.Layout.Whole.Cells)
@@ -119,7 +201,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         {
             bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
             if (array.Count == 1 || (array.Count == rays && isList))
-                return Whole(array);
+                return array.Count > 1 && scan?.Beam.CrossesSlices == true ? RowsOf(array.ReadAll<float>(), scan.Beam) : Whole(array);
             throw FileErrors.Refuse(
                 array.Path,
                 $"It has {array.ShapeText} values, but there are {rays} rays. "
@@ -137,7 +219,7 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
                 $"It is {array.ShapeText}, but the scan is {scan.Projections.Array.ShapeText}. Give one value for each ray."
             );
         }
-        return row => scan.Beam.CrossesSlices ? values.ReadStack(default) : values.Read([values.Rows == 1 ? 0 : row], default)[0];
+        return row => values.Read([values.Rows == 1 ? 0 : row], default)[0];
     }
 
     private void Open(Setting role, string? path, int rank, Func<StoredArray, Func<int, float[]>> prepare)

@@ -9,7 +9,7 @@ namespace Reconstruct.IO.Jobs;
 /// <summary>
 /// One thread reads slabs, the workers solve their pieces, and one thread writes them. Short queues bound the memory.
 /// </summary>
-internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sink, Action<double> report)
+internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, ISliceSink sink, Action<double> report)
 {
     // A kill that allows no last word loses at most this much of a long slice.
     private static readonly TimeSpan CheckpointInterval = TimeSpan.FromMinutes(5);
@@ -73,7 +73,7 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
     {
         using var spool = job.SpoolBytes(rows.Length) > 0 ? CreateSpool(sink.SpoolPath(rows[0])) : null;
         if (spool is not null)
-            job.Scan.Spool(spool, job.Stack.RowsFor(rows), stop);
+            job.Scan.Spool(spool, job.RowsFor(rows), stop);
         foreach (var batch in job.Read(rows, stop).Chunk(budget.Batch))
             inbox.Add(batch, stop);
     }
@@ -123,7 +123,7 @@ internal sealed class SlicePipeline(PreparedJob job, Setup setup, ISliceSink sin
         var (sums, neighbours) = piece.Finish();
         var slice = new Slice(row, sums, job.OptionsFor(row));
         var progress = new SweepProgress(slice.Options.Sweeps, AfterSweep);
-        slice.Problem = new Problem(setup, sums, slice.Options, progress, row, neighbours);
+        slice.Problem = new Problem(setupOf(row), sums, slice.Options, progress, row, neighbours);
         progress.UsualSweeps = slice.Problem.UsualSweeps ?? progress.UsualSweeps;
         sink.RestoreCheckpoint(row, slice.Problem.Run);
         return slice;

@@ -156,19 +156,12 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
 
     public bool IsFinished(int row) => File.Exists(folder[WorkingFiles.Record(row)]);
 
-    /// <summary>Writes the slices of one piece, and then its record.</summary>
-    public void WritePiece(SliceRecord record, ReadOnlyMemory<float> image, int size, VoxelSize voxel)
+    /// <summary>Writes some slices of one piece's image, and then its record.</summary>
+    public void WritePiece(SliceRecord record, int[] slices, ReadOnlyMemory<float> image, int size, VoxelSize voxel)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(SlicePath(0))!);
-        for (int slice = 0; slice < image.Length / (size * size); slice++)
-        {
-            ArrayFile.Write(
-                SlicePath(record.Slice + slice),
-                [size, size],
-                _ => image.Slice(slice * size * size, size * size),
-                voxel
-            );
-        }
+        foreach (int slice in slices)
+            ArrayFile.Write(SlicePath(slice), [size, size], _ => image.Slice((slice - record.Slice) * size * size, size * size), voxel);
         RunRecord.Write(folder[WorkingFiles.Record(record.Slice)], record.ToJson());
         if (File.Exists(folder[WorkingFiles.Checkpoint(record.Slice)]))
             File.Delete(folder[WorkingFiles.Checkpoint(record.Slice)]);

@@ -35,18 +35,7 @@ internal static class Plot
         model.Axes[1].MajorGridlineColor = OxyColor.FromRgb(230, 230, 230);
         model.Axes[0].MinimumMajorStep = curves.All(curve => Array.TrueForAll(curve.X, double.IsInteger)) ? 1 : 0;
         if (curves.Count > 1)
-        {
-            model.Legends.Add(
-                new Legend
-                {
-                    LegendPlacement = LegendPlacement.Outside,
-                    LegendPosition = LegendPosition.TopCenter,
-                    LegendOrientation = LegendOrientation.Horizontal,
-                    LegendItemSpacing = 16,
-                    LegendSymbolLength = 24,
-                }
-            );
-        }
+            AddLegend(model);
 
         foreach (var (index, curve) in curves.Index())
         {
@@ -82,6 +71,28 @@ internal static class Plot
             model.Series.Add(band);
             model.Series.Add(line);
         }
+        return Svg(model);
+    }
+
+    /// <summary>A drawing with the same scale on both axes.</summary>
+    public static string ToScale(string across, string up, IReadOnlyList<LineSeries> parts)
+    {
+        var model = Model(across, up, new LinearAxis());
+        model.PlotMargins = new OxyThickness(70, 0, 0, 50);
+        AddLegend(model);
+        foreach (var part in parts)
+            model.Series.Add(part);
+        // The plot's area is known only once it has been laid out.
+        Svg(model);
+        DataPoint[] points = [.. parts.SelectMany(part => part.Points)];
+        (double Low, double High, double Room)[] extents =
+        [
+            (points.Min(point => point.X), points.Max(point => point.X), model.PlotArea.Width),
+            (points.Min(point => point.Y), points.Max(point => point.Y), model.PlotArea.Height),
+        ];
+        double scale = 1.08 * extents.Max(extent => (extent.High - extent.Low) / extent.Room);
+        foreach (var (axis, (low, high, room)) in model.Axes.Zip(extents))
+            (axis.Minimum, axis.Maximum) = ((low + high - scale * room) / 2, (low + high + scale * room) / 2);
         return Svg(model);
     }
 
@@ -157,6 +168,18 @@ internal static class Plot
         model.Axes.Add(vertical);
         return model;
     }
+
+    private static void AddLegend(PlotModel model) =>
+        model.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.TopCenter,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendItemSpacing = 16,
+                LegendSymbolLength = 24,
+            }
+        );
 
     private static string Svg(PlotModel model) =>
         SvgExporter

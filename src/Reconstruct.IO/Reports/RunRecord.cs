@@ -64,7 +64,8 @@ internal static class RunRecord
 
         double[] Values(string name) => Array.ConvertAll(slices, slice => (double)slice.Outcome[name]!);
 
-        double RootMeanSquare(string name) => Vectors.Norm(Values(name)) / Math.Sqrt(slices.Length);
+        double RootMeanSquare(string name) =>
+            Math.Sqrt(slices.Zip(Values(name), (slice, value) => slice.Thickness * value * value).Sum() / slices.Sum(slice => slice.Thickness));
     }
 
     public static string Outcome(JsonNode run) => (string)run["message"]!;

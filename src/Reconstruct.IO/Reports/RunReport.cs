@@ -1,11 +1,12 @@
 using System.Text.Json.Nodes;
 using Reconstruct.Calibration;
 using Reconstruct.Feasibility;
+using Reconstruct.Imaging;
 using Reconstruct.Metrics;
 
 namespace Reconstruct.IO.Reports;
 
-/// <summary>The report of one run.</summary>
+/// <summary>The report of one run. It draws the rays and the volume of a path, if it is given one.</summary>
 internal static class RunReport
 {
     private const string SumsCaption =
@@ -20,7 +21,8 @@ internal static class RunReport
         (string Title, Picture Picture)[] cuts,
         (Picture Sums, Picture Residuals) sinograms,
         SliceRecord middle,
-        Evidence evidence
+        Evidence evidence,
+        Survey? path
     )
     {
         var page = new Page($"Reconstruction of {input}").Text(RunRecord.Outcome(run));
@@ -30,6 +32,8 @@ internal static class RunReport
         Array.ForEach(warnings, warning => page.Warning(warning));
         page.Row(cuts.Length > 1 ? 320 : 520, cuts.Select(cut => page.Show("image", $"{cut.Title}, in 1/{unit}", cut.Picture)));
 
+        if (path is not null)
+            page.Heading("Trajectory").Row(400, TrajectoryPlot.Of(page, path.Beam.Trajectory, path.Volume, unit));
         page.Heading("Data")
             .Row(
                 400,

@@ -15,6 +15,9 @@ internal sealed record SliceRecord(int Slice, JsonObject Outcome, JsonObject Cho
     /// <summary>The peak of PSNR, if there is a truth.</summary>
     public double? TruthRange => (double?)Outcome["truthRange"];
 
+    /// <summary>The slices of a slab; otherwise 1.</summary>
+    public int Thickness => (int?)Outcome["thickness"] ?? 1;
+
     public static SliceRecord Of(int slice, Reconstruction result, ReadOnlySpan<float> truth)
     {
         var solution = result.Solution;

@@ -11,6 +11,8 @@ internal sealed record GeometryChoices
     {
         ["centerRow"] = (Settings.CenterRow, options => options.CenterRow),
         ["tilt"] = (Settings.TiltDegrees, options => options.TiltDegrees),
+        ["pitch"] = (Settings.Pitch, options => options.Pitch),
+        ["lean"] = (Settings.LeanDegrees, options => options.LeanDegrees),
     };
 
     public BeamKind? Kind { get; init; }
@@ -26,6 +28,13 @@ internal sealed record GeometryChoices
     /// <summary>Those of the <see cref="Beam.Parameters"/> that are stated.</summary>
     public Dictionary<string, double> Parameters { get; init; } = [];
 
+    public DetectorShape? Detector { get; init; }
+
+    /// <summary>If given, these stand in place of the angles and of all the lengths above.</summary>
+    public VectorList? Vectors { get; init; }
+
+    public int? Height { get; init; }
+
     public int? Size { get; init; }
 
     public double? PixelSize { get; init; }
@@ -33,10 +42,18 @@ internal sealed record GeometryChoices
     /// <summary>The millimetres in the unit of all these lengths, if that is known.</summary>
     public double? UnitMillimetres { get; init; }
 
+    /// <summary>Whether it states a flat detector on a circle, and not by vectors.</summary>
+    public bool IsCircle => Vectors is null && Detector != DetectorShape.Curved && !LeavesPlane;
+
+    private bool LeavesPlane => Parameter("pitch") is not (null or 0) || Parameter("lean") is not (null or 0);
+
+    /// <summary>Without the vectors, which may have to be read.</summary>
     public static GeometryChoices Of(ScanOptions options) =>
         new()
         {
-            Kind = options.Geometry,
+            Kind = options.Trajectory?.IsParallel == true ? BeamKind.Parallel : options.Geometry,
+            Detector = options.Trajectory?.IsCurved == true ? DetectorShape.Curved : options.Detector,
+            Height = options.Height,
             SourceOrigin = options.SourceOrigin,
             SourceDetector = options.SourceDetector,
             CellSize = options.CellSize,
@@ -65,6 +82,11 @@ internal sealed record GeometryChoices
     public GeometryChoices Over(GeometryChoices file, int bin)
     {
         file = UnitMillimetres is { } unit ? file.In(unit) : file;
+        // Vectors replace a file's circle, and a source replaces its vectors.
+        if (Vectors is not null && file.Vectors is null)
+            file = new() { UnitMillimetres = file.CellSize is null ? null : file.UnitMillimetres, Size = file.Size, Height = file.Height };
+        if (SourceOrigin is not null && SourceDetector is not null)
+            file = file with { Vectors = null };
         bool isParallel = Kind == BeamKind.Parallel;
         bool keepsKind = (Kind ?? file.Kind) == file.Kind;
         bool keepsScale = keepsKind && (SourceOrigin ?? SourceDetector ?? CellSize) is null;
@@ -78,52 +100,71 @@ internal sealed record GeometryChoices
             Parameters = keepsKind ? Collect(name => Parameter(name) ?? file.Parameter(name)) : Parameters,
             // A file that gives no cell size has the cell as its unit, and a stated size is in some other one.
             UnitMillimetres = UnitMillimetres ?? (CellSize is not null && file.CellSize is null ? null : file.UnitMillimetres),
+            Detector = Detector ?? (isParallel ? null : file.Detector),
+            Vectors = Vectors ?? file.Vectors,
+            Height = Height ?? (keepsKind && file.Height is { } height ? Math.Max(height / bin, 1) : null),
             Size = Size ?? file.Size / bin,
             PixelSize = PixelSize ?? (keepsScale ? file.PixelSize * bin : null),
         };
     }
 
+    /// <summary>Refuses options that these choices leave no use for.</summary>
+    public GeometryChoices Checked(ScanOptions options)
+    {
+        if (Vectors is not null && options.OfGantry is { } unused)
+            throw Require.Refuse($"The rays are listed in {Vectors.Source}, so {unused} has nothing to set. Leave it out.");
+        if (!IsCircle && (options.FindTilt || options.Align == true))
+        {
+            var setting = options.FindTilt ? Settings.TiltDegrees : Settings.Align;
+            throw Require.Refuse($"{setting.Is("auto")} needs a flat detector on a circular orbit. Leave it out.");
+        }
+        Require.InRange(Height ?? 1, 1, 1 << 20, "The height");
+        Require.Defined(Detector ?? default);
+        return this;
+    }
+
+    /// <summary>The rays of all the views and cells, without the <see cref="Height"/>.</summary>
     public Beam ToBeam(double[] angles, int rows, int cells)
     {
-        // A source without a word on the kind makes a fan.
-        bool hasSource = (SourceOrigin ?? SourceDetector) is not null;
-        var kind = Require.Defined(Kind ?? (hasSource ? BeamKind.Fan : BeamKind.Parallel));
-        if (kind == BeamKind.Parallel && hasSource)
-        {
-            throw Require.Refuse(
-                $"A parallel beam has no source. Leave out the source's distances, or give {Settings.Geometry.Is(BeamKind.Fan)}."
-            );
-        }
+        if (Vectors is not null)
+            return Beam.Of(Bent(Vectors.ToTrajectory(Kind, rows, cells)), rows);
 
-        var scan = new ScanGeometry(
-            angles,
-            new Detector(cells, CellSize ?? 1, Center),
-            kind == BeamKind.Parallel ? null : Source()
-        );
+        var kind = KindOfBeam();
+        var scan = new ScanGeometry(angles, new Detector(cells, CellSize ?? 1, Center), kind == BeamKind.Parallel ? null : Source());
         double tilt = double.DegreesToRadians(Parameter("tilt") ?? 0);
         Beam beam = kind switch
         {
-            BeamKind.Cone => new ConeBeam(new(scan, rows, centerRow: Parameter("centerRow"), tilt: tilt)),
-            _ when Math.Abs(tilt) <= Math.PI / 4 => new SliceBeam(scan, rows, rows > 1 ? tilt : 0),
-            _ => throw Require.Refuse(
+            BeamKind.Cone when IsCircle => new ConeBeam(new(scan, rows, centerRow: Parameter("centerRow"), tilt: tilt)),
+            _ when Math.Abs(tilt) > Math.PI / 4 => throw Require.Refuse(
                 $"The tilt must be within 45 degrees. For a horizontal axis, give {Settings.Axes.Is("view,cell,row")}."
             ),
+            BeamKind.Cone => OnGantry(scan, rows, tilt),
+            BeamKind.Parallel when LeavesPlane => OnGantry(scan, rows, tilt),
+            _ => new SliceBeam(Detector == DetectorShape.Curved ? scan.With(Bent(Trajectory.Of(scan))) : scan, rows, rows > 1 ? tilt : 0),
         };
         if (rows == 1 && tilt != 0 && !beam.Parameters.ContainsKey("tilt"))
             throw Require.Refuse($"{Settings.TiltDegrees} needs several detector rows, and there is one. Leave it out.");
-        if (
-            Parameters.Keys.FirstOrDefault(name =>
-                !beam.Parameters.ContainsKey(name) && (name, Parameters[name]) != ("tilt", 0)
-            ) is
-            { } unused
-        )
+        // A row of 0 is a choice, but any other 0 says only what is so already.
+        foreach (var (name, value) in Parameters.Where(parameter => !beam.Parameters.ContainsKey(parameter.Key)))
         {
-            throw Require.Refuse(
-                $"{Known[unused].Setting} has no use with a {beam.Name} beam. Leave it out, or give another {Settings.Geometry}."
-            );
+            if (value != 0 || name == "centerRow")
+            {
+                throw Require.Refuse(
+                    $"{Known[name].Setting} has no use with a {beam.Name} beam. Leave it out, or give another {Settings.Geometry}."
+                );
+            }
         }
         return beam;
     }
+
+    /// <summary>What sets it apart from a flat detector on a circle, to follow the kind of beam.</summary>
+    public string DescribePath() =>
+        string.Concat(
+            Vectors is null ? "" : " from vectors",
+            Parameter("pitch") is { } pitch and not 0 ? Invariant.Text($" on a helix of pitch {pitch:G7}") : "",
+            Parameter("lean") is { } lean and not 0 ? Invariant.Text($" leaning {lean:G7} degrees") : "",
+            Detector == DetectorShape.Curved ? " with a curved detector" : ""
+        );
 
     /// <summary>Null if neither the size nor the pixel size is stated.</summary>
     public ImageGrid? ToGrid(ScanGeometry scan) =>
@@ -139,7 +180,35 @@ internal sealed record GeometryChoices
                 SourceDetector = SourceDetector * factor,
                 CellSize = (CellSize ?? 1) * factor,
                 PixelSize = PixelSize * factor,
+                Parameters = Collect(name => Parameter(name) * (name == "pitch" ? factor : 1)),
+                Vectors = Vectors is null ? null : Vectors with { Values = Array.ConvertAll(Vectors.Values, value => value * factor) },
             };
+
+    /// <summary>A source without a word on the kind makes a fan or, if the rays leave the plane, a cone.</summary>
+    private BeamKind KindOfBeam()
+    {
+        if ((SourceOrigin ?? SourceDetector) is null)
+            return Require.Defined(Kind ?? BeamKind.Parallel);
+        if (Kind != BeamKind.Parallel)
+            return Require.Defined(Kind ?? (LeavesPlane ? BeamKind.Cone : BeamKind.Fan));
+        throw Require.Refuse(
+            $"A parallel beam has no source. Leave out the source's distances, or give {Settings.Geometry.Is(BeamKind.Fan)}."
+        );
+    }
+
+    private Trajectory Bent(Trajectory rays) => Detector == DetectorShape.Curved ? rays.Curved() : rays;
+
+    private TrajectoryBeam OnGantry(ScanGeometry scan, int rows, double tilt)
+    {
+        var gantry = new Gantry(scan, rows)
+        {
+            CenterRow = Parameter("centerRow") ?? (rows - 1) / 2.0,
+            Tilt = tilt,
+            Pitch = Parameter("pitch") ?? 0,
+            Lean = double.DegreesToRadians(Parameter("lean") ?? 0),
+        };
+        return new(Bent(gantry.ToTrajectory()), scan) { Stated = Parameters };
+    }
 
     private double? Parameter(string name) => Parameters.TryGetValue(name, out double value) ? value : null;
 

@@ -38,7 +38,7 @@ internal sealed class RaySums
         {
             Noise = reader.NoiseAfter(findings.Air),
             // A tilted cone is turned only after the corrections, so its rows do not share one centre.
-            IsChecked = files.Options.Checks && stage != Stage.Trial && beam is not ConeBeam { Cone.Tilt: not 0 },
+            IsChecked = files is { Options.Checks: true, Stated.IsCircle: true } && stage != Stage.Trial && beam is not ConeBeam { Cone.Tilt: not 0 },
             IsSigned = findings.IsSigned,
             MayRipple = findings.MayRipple,
         };
@@ -152,7 +152,7 @@ internal sealed class RaySums
     private IEnumerable<ProjectionFilter> PhaseFilters(Beam beam)
     {
         var (options, scan) = (files.Options, beam.Scan);
-        if (files.Stated.CellSize is null)
+        if (files.Stated is { CellSize: null, Vectors: null })
             throw Require.Refuse($"Phase retrieval needs the size of a detector cell. Give {Settings.CellSize} in millimetres.");
         // A point source magnifies the object, and shortens the distance that counts.
         double width = PhaseRetrieval.Width(

@@ -17,12 +17,11 @@ public sealed class Scan : IDisposable
     private readonly List<Note> notes;
     private bool isDisposed;
 
-    private Scan(string path, ScanOptions options, Action<Beam>? check, ScanFindings? earlier, CancellationToken cancellation)
+    private Scan(string path, ScanOptions options, ScanFindings? earlier, CancellationToken cancellation)
     {
         try
         {
             files = new ScanFiles(path, options, Inputs);
-            check?.Invoke(files.Outline);
             Calibration = new Calibrator(files, cancellation);
             (sums, notes) = (Calibration.Sums, Calibration.Evidence.Notes);
             if (earlier is not null && earlier.ToJson().ToJsonString() != sums.Findings.ToJson().ToJsonString())
@@ -41,11 +40,17 @@ public sealed class Scan : IDisposable
         }
     }
 
-    /// <summary>The rays of a slice, with the rotation centre given, stored or found.</summary>
+    /// <summary>
+    /// The rays of a slice, with the rotation centre given, stored or found. For a <see cref="Trajectory"/> in space, they are
+    /// those of the circle that it is most like.
+    /// </summary>
     public ScanGeometry Geometry => Beam.Scan;
 
-    /// <summary>All the rays, if the file or the options describe a cone beam.</summary>
+    /// <summary>All the rays, if the file or the options describe a cone beam on a circle.</summary>
     public ConeGeometry? Cone => (Beam as ConeBeam)?.Cone;
+
+    /// <summary>The rays view by view: all of them if they cross slices, and otherwise those of one slice.</summary>
+    public Trajectory Trajectory => Beam.Trajectory;
 
     /// <summary>The pixels that the options name, or the file as a simulated scan does; null if neither names any.</summary>
     public ImageGrid? Grid => files.Stated.ToGrid(Geometry);
@@ -64,6 +69,8 @@ public sealed class Scan : IDisposable
     internal InputFiles Inputs { get; } = new();
 
     internal ScanOptions Options => files.Options;
+
+    internal GeometryChoices Stated => files.Stated;
 
     internal Calibrator Calibration { get; }
 
@@ -117,7 +124,7 @@ public sealed class Scan : IDisposable
     /// <summary>Opens a file, a folder or a pattern of projections.</summary>
     /// <exception cref="InputException">The files are damaged, or it is not plain what they hold.</exception>
     public static Scan Open(string path, ScanOptions? options = null, CancellationToken cancellation = default) =>
-        new(path, options ?? new ScanOptions(), null, null, cancellation);
+        new(path, options ?? new ScanOptions(), null, cancellation);
 
     /// <summary>
     /// The ray sums of a detector row in use, as [view, cell]. A reading that cannot be used is NaN, and a saturated one whose
@@ -150,18 +157,21 @@ public sealed class Scan : IDisposable
         Inputs.Dispose();
     }
 
-    /// <param name="path">The projections.</param>
-    /// <param name="options">How to read them.</param>
-    /// <param name="check">Sees the kind of beam before any projection is read.</param>
-    /// <param name="earlier">If given, these stand in place of what is found now.</param>
-    /// <param name="cancellation">Ends the reading.</param>
-    internal static Scan Open(
-        string path,
-        ScanOptions options,
-        Action<Beam> check,
-        ScanFindings? earlier,
-        CancellationToken cancellation
-    ) => new(path, options, check, earlier, cancellation);
+    /// <summary>The findings of an <paramref name="earlier"/> start, if given, stand in place of what is found now.</summary>
+    internal static Scan Open(string path, ScanOptions options, ScanFindings? earlier, CancellationToken cancellation) =>
+        new(path, options, earlier, cancellation);
+
+    /// <summary>The ray sums of some views, as [view, row, cell], without the corrections that need all the views.</summary>
+    internal float[] ReadViews(int[] views, CancellationToken cancellation) =>
+        Thumbnails.Read(files, sums, bin: 1, views, cancellation).Stacked();
+
+    /// <summary>The slices asked for, of a volume that has so many. The user counts them before binning.</summary>
+    internal int[] PickSlices(int slices)
+    {
+        int bin = Projections.Bin;
+        int unbinned = slices == Projections.Rows ? Layout.Whole.Rows : slices * bin;
+        return [.. (files.Options.Slices ?? ..).Pick(unbinned, "slices").Select(slice => Math.Min(slice / bin, slices - 1)).Distinct()];
+    }
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>
     internal float[][] ReadUncorrected(int[] rows, CancellationToken cancellation)
@@ -180,7 +190,7 @@ public sealed class Scan : IDisposable
     /// <summary>The user counts rows before binning. Those that binning drops at the end count as the last.</summary>
     private int[] PickRows()
     {
-        int[] rows = (files.Options.Slices ?? ..).Pick(Layout.Whole.Rows, "detector rows");
+        int[] rows = ((Beam.CrossesSlices ? null : files.Options.Slices) ?? ..).Pick(Layout.Whole.Rows, "detector rows");
         return [.. rows.Select(row => Math.Min(row / Projections.Bin, Projections.Rows - 1)).Distinct()];
     }
 }

@@ -8,9 +8,9 @@ internal static class ScanAngles
     // An axis is at rest while it moves by less than this share of a step.
     private const double RestShare = 0.1;
 
-    /// <summary>Whether the scan's own angles apply, since the user gives neither a list nor an arc.</summary>
+    /// <summary>Whether the scan's own angles apply, since the user gives neither a list, an arc nor vectors.</summary>
     public static bool UsesStored(ScanOptions options) =>
-        options is { AnglesFile: null, Angles.IsEmpty: true, ArcDegrees: null, IncludeEnd: false };
+        options is { AnglesFile: null, Angles.IsEmpty: true, ArcDegrees: null, IncludeEnd: false, VectorsFile: null, Trajectory: null };
 
     /// <summary>The list that applies: the user's, or else the scan's own unless an arc overrides it.</summary>
     public static AngleList? Listed(ScanOptions options, AngleList? stored, InputFiles inputs)
@@ -65,9 +65,10 @@ internal static class ScanAngles
     }
 
     /// <summary>The places of the views in use among some projections, which must be as many as is stated.</summary>
-    public static int[] PickViews(FrameStack projections, AngleList? list, ScanOptions options)
+    public static int[] PickViews(FrameStack projections, AngleList? list, VectorList? vectors, ScanOptions options)
     {
         int views = projections.Frames.Length;
+        vectors?.RequireViews(views, SwapHint(projections, vectors.Views) ?? new($"Give one row for each view."));
         if (options.Views is { } stated && stated != views)
         {
             var remedy =

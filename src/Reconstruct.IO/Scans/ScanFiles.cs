@@ -19,13 +19,14 @@ internal sealed class ScanFiles
         (this.path, Options) = (path, options.Checked());
         Scanner = ScannerScan.Open(path, options, inputs);
         Contents = Scanner?.Contents ?? OpenContents();
-        if (Scanner?.Arc is var (start, arc))
+        var given = GeometryChoices.Of(options) with { Vectors = VectorList.Of(options, inputs) };
+        Stated = given.Over(Contents.Geometry, Math.Max(options.Bin, 1)).Checked(options);
+        if (Stated.Vectors is null && Scanner?.Arc is var (start, arc))
             Options = options with { StartAngleDegrees = options.StartAngleDegrees + start, ArcDegrees = arc, IncludeEnd = true };
         Notes.AddRange(Contents.Notes);
-        Angles = ScanAngles.Listed(options, Contents.Angles, inputs) is { } list
+        Angles = Stated.Vectors is null && ScanAngles.Listed(options, Contents.Angles, inputs) is { } list
             ? ScanAngles.WithoutFields(list, Contents, Notes)
             : null;
-        Stated = GeometryChoices.Of(options).Over(Contents.Geometry, options.Bin);
         (flats, darks) = (OpenFields(options.Flats, FrameKeys.Flat), OpenFields(options.Darks, FrameKeys.Dark));
         Notes.InsertRange(0, inputs.Notes);
 
@@ -67,14 +68,11 @@ internal sealed class ScanFiles
 
     public bool RemovesRings => Options.RemoveRings ?? IsMeasured;
 
-    /// <summary>The kind of beam, with no view and the detector as it is stored.</summary>
-    public Beam Outline => Stated.ToBeam([0], Math.Min(Contents.Projections.Rows, Detector.MostCells), 1);
-
     /// <exception cref="InputException">The options or the other files do not fit this order.</exception>
     public ScanLayout Arrange(AxisOrder axes)
     {
         var whole = Contents.Projections.Reordered(axes);
-        int[] views = ScanAngles.PickViews(whole, Angles, Options);
+        int[] views = ScanAngles.PickViews(whole, Angles, Stated.Vectors, Options);
         if (Options.Cells is { } expected && expected != whole.Cells)
         {
             throw Require.Refuse(
@@ -121,20 +119,23 @@ internal sealed class ScanFiles
     public Beam BeamOf(ScanLayout layout, AngleChoice choice, double? tiltDegrees = null, double? centerRow = null)
     {
         double[] angles = ScanAngles.InRadians(choice.ApplyTo(Options), Angles, layout.Whole.Frames.Length);
-        var geometry = StatedFor(layout.Axes);
-        geometry = geometry with { Center = geometry.Center - layout.Projections.FirstCell };
+        var (geometry, frames) = (StatedFor(layout.Axes), layout.Projections);
+        geometry = geometry with { Center = geometry.Center ?? frames.FirstCell + (frames.CellsInUse - 1) / 2.0 };
         if (tiltDegrees is { } tilt)
             geometry = geometry with { Parameters = new(geometry.Parameters) { ["tilt"] = tilt } };
         if (centerRow is { } row)
             geometry = geometry with { Parameters = new(geometry.Parameters) { ["centerRow"] = row } };
         return geometry
-            .ToBeam(Array.ConvertAll(layout.Views, view => angles[view]), layout.Whole.Rows, layout.Projections.CellsInUse)
-            .Binned(Options.Bin);
+            .ToBeam(angles, layout.Whole.Rows, layout.Whole.Cells)
+            .WithViews(layout.Views)
+            .WithCells(frames.FirstCell, frames.CellsInUse)
+            .Binned(Options.Bin)
+            .WithHeight(geometry.Height);
     }
 
     /// <summary>A scanner's cells and rows mean nothing in another order of the axes.</summary>
     private GeometryChoices StatedFor(AxisOrder axes) =>
-        Scanner is null || axes == Contents.Axes
+        Scanner is null || axes == Contents.Axes || Stated.Vectors is not null
             ? Stated
             : GeometryChoices.Of(Options).Over(Contents.Geometry with { Center = null, Parameters = [] }, Options.Bin);
 }

@@ -19,11 +19,14 @@ internal sealed record ScanLayout(
     private const int FewFields = 4;
 
     /// <summary>At most some of the views and a few of the fields, for a quick look.</summary>
-    public ScanLayout Thinned(int views) =>
+    public ScanLayout Thinned(int views) => Picked(Sampling.Spread([.. Enumerable.Range(0, Views.Length)], views));
+
+    /// <summary>The views at some places among those in use, and a few of the fields.</summary>
+    public ScanLayout Picked(int[] places) =>
         this with
         {
-            Views = Sampling.Spread(Views, views),
-            Projections = Projections with { Frames = Sampling.Spread(Projections.Frames, views) },
+            Views = Array.ConvertAll(places, place => Views[place]),
+            Projections = Projections with { Frames = Array.ConvertAll(places, place => Projections.Frames[place]) },
             Flats = Flats is null ? null : Flats with { Frames = Sampling.Spread(Flats.Frames, FewFields) },
             Darks = Darks is null ? null : Darks with { Frames = Sampling.Spread(Darks.Frames, FewFields) },
         };

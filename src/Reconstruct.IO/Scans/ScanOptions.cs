@@ -6,14 +6,24 @@ namespace Reconstruct.IO.Scans;
 /// <summary>The shape of a scan's beam.</summary>
 public enum BeamKind
 {
-    /// <summary>Parallel rays. Each detector row sees one slice.</summary>
+    /// <summary>Parallel rays. Unless they lean, rise or are given in space, each detector row sees one slice.</summary>
     Parallel,
 
     /// <summary>Rays from a point, within each slice. Each detector row sees one slice.</summary>
     Fan,
 
-    /// <summary>Rays from a point on a circle to all the rows of a flat detector.</summary>
+    /// <summary>Rays from a point to all the rows of a detector.</summary>
     Cone,
+}
+
+/// <summary>The shape of a scan's detector.</summary>
+public enum DetectorShape
+{
+    /// <summary>A plane.</summary>
+    Flat,
+
+    /// <summary>An arc about the source, along which the cell size is measured.</summary>
+    Curved,
 }
 
 /// <summary>The unit of a list of angles.</summary>
@@ -85,7 +95,7 @@ public sealed record ScanOptions
     /// <summary>The detector cells to use, without a step; by default, all.</summary>
     public Stride? UseCells { get; init; }
 
-    /// <summary>The detector rows to use; by default, all.</summary>
+    /// <summary>The detector rows to use or, if the rays cross slices, the slices wanted; by default, all.</summary>
     public Stride? Slices { get; init; }
 
     /// <summary>The views to use; by default, all.</summary>
@@ -186,6 +196,27 @@ public sealed record ScanOptions
     /// <summary>Whether to find the tilt from the data, even if the file states one or the checks are off.</summary>
     public bool FindTilt { get; init; }
 
+    /// <summary>For a helix, the rise of the source and the detector in a turn. They pass z = 0 halfway through the scan.</summary>
+    public double? Pitch { get; init; }
+
+    /// <summary>For laminography, the angle at which the central ray climbs out of the plane normal to the axis.</summary>
+    public double? LeanDegrees { get; init; }
+
+    /// <summary>The detector's shape; by default, flat.</summary>
+    public DetectorShape? Detector { get; init; }
+
+    /// <summary>The rays view by view, in place of the angles, the distances, the cell size, the centre and the tilt.</summary>
+    public Trajectory? Trajectory { get; init; }
+
+    /// <summary>
+    /// A file that lists them instead, as <see cref="Trajectory.InPlane"/> or <see cref="Trajectory.InSpace"/> takes them. They
+    /// have a source unless <see cref="Geometry"/> is parallel.
+    /// </summary>
+    public string? VectorsFile { get; init; }
+
+    /// <summary>If given, the slices of a volume whose rays cross them. It is then centred on the origin.</summary>
+    public int? Height { get; init; }
+
     /// <summary>The pixels across <see cref="Scan.Grid"/>.</summary>
     public int? Size { get; init; }
 
@@ -200,6 +231,26 @@ public sealed record ScanOptions
 
     internal bool Checks => !IsFromBeforeChecks && (Check ?? !Plain);
 
+    /// <summary>The first option given that only a circle, a helix or laminography has a use for.</summary>
+    internal Setting? OfGantry =>
+        this switch
+        {
+            { AnglesFile: not null } or { Angles.IsEmpty: false } => Settings.AnglesFile,
+            { ArcDegrees: not null } => Settings.ArcDegrees,
+            { IncludeEnd: true } => Settings.IncludeEnd,
+            { Clockwise: true } => Settings.Clockwise,
+            { StartAngleDegrees: not 0 } => Settings.StartAngleDegrees,
+            { SourceOrigin: not null } => Settings.SourceOrigin,
+            { SourceDetector: not null } => Settings.SourceDetector,
+            { CellSize: not null } => Settings.CellSize,
+            { Center: not null } or { CenterChoice: not CenterChoice.Default } => Settings.Center,
+            { CenterRow: not null } => Settings.CenterRow,
+            { TiltDegrees: not null } or { FindTilt: true } => Settings.TiltDegrees,
+            { Pitch: not null } => Settings.Pitch,
+            { LeanDegrees: not null } => Settings.LeanDegrees,
+            _ => null,
+        };
+
     /// <summary>Refuses options that contradict each other.</summary>
     internal ScanOptions Checked()
     {
@@ -212,6 +263,8 @@ public sealed record ScanOptions
             );
         }
 
+        if (Trajectory is not null && VectorsFile is not null)
+            throw Require.Refuse($"The rays are given as a trajectory and as {Settings.VectorsFile}. Give one or the other.");
         if (Kind is not (null or InputKind.Counts) && (Flats ?? Darks) is not null)
         {
             throw Require.Refuse(

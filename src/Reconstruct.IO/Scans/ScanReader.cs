@@ -69,11 +69,11 @@ internal sealed class ScanReader
 
     public IReadOnlyList<Note> Notes { get; }
 
-    /// <summary>Reads the sampled rows in one way, from at most so many views.</summary>
-    public static ScanReader Open(ScanFiles files, ReadingChoice choice, CancellationToken cancellation, int views = int.MaxValue)
+    /// <summary>Reads the sampled rows in one way, from the views at some <paramref name="places"/> or else from all.</summary>
+    public static ScanReader Open(ScanFiles files, ReadingChoice choice, CancellationToken cancellation, int[]? places = null)
     {
         var layout = files.Arrange(choice.Axes);
-        layout = views < layout.Views.Length ? layout.Thinned(views) : layout;
+        layout = places is null || places.SequenceEqual(Enumerable.Range(0, layout.Views.Length)) ? layout : layout.Picked(places);
         return new(files, layout, choice, files.Sample(layout, cancellation), cancellation);
     }
 

@@ -14,7 +14,8 @@ namespace Reconstruct.IO.Scans;
 /// <summary>scan.h5: Data Exchange, with the geometry and the noise as attributes of the group /reconstruct.</summary>
 internal static class SimulatedScanFile
 {
-    private const int Version = 1;
+    // Version 2 adds what a reader of version 1 would take for a circle, or give another volume.
+    private const int Version = 2;
     private const string Group = "reconstruct";
 
     /// <summary><paramref name="view"/> gives each projection: counts for photon noise, and otherwise ray sums.</summary>
@@ -22,7 +23,7 @@ internal static class SimulatedScanFile
         string path,
         Beam beam,
         VolumeGrid volume,
-        double? unitMillimetres,
+        GeometryChoices stated,
         bool hasThinRays,
         Noise noise,
         double largest,
@@ -35,7 +36,7 @@ internal static class SimulatedScanFile
         bool isCounts = noise.Kind == NoiseKind.Poisson;
         Dictionary<string, object> attributes = new()
         {
-            ["format_version"] = Version,
+            ["format_version"] = stated is { IsCircle: true, Height: null } ? 1 : Version,
             ["geometry"] = beam.Name,
             ["kind"] = isCounts ? "counts" : "sums",
             ["cell_size"] = scan.Detector.CellSize,
@@ -46,7 +47,11 @@ internal static class SimulatedScanFile
             ["noise"] = noise.ToString(),
             ["seed"] = seed,
         };
-        if (unitMillimetres is { } unit)
+        if (stated.Height is { } height)
+            attributes["height"] = height;
+        if (stated.Detector == DetectorShape.Curved)
+            attributes["detector"] = "curved";
+        if (stated.UnitMillimetres is { } unit)
             attributes["unit_mm"] = unit;
         if (!isCounts)
             attributes["sigma"] = noise.LawFor(largest).Level;
@@ -60,7 +65,10 @@ internal static class SimulatedScanFile
 
         AtomicFile.Write(path, stream => Hdf5Writer.Write(stream, [scan.Views, rows, scan.Cells], view, (root, exchange, data) =>
             {
-                root[Group] = new H5Group { Attributes = attributes };
+                var group = new H5Group { Attributes = attributes };
+                if (stated.Vectors is { } list)
+                    group["vectors"] = new H5Dataset(list.Values, fileDims: [(ulong)list.Views, (ulong)list.Columns]);
+                root[Group] = group;
                 data.Attributes["axes"] = "theta:y:x";
                 data.Attributes["units"] = isCounts ? "counts" : "ray sums";
                 exchange["theta"] = new H5Dataset(scan.Angles.Select(double.RadiansToDegrees).ToArray())
@@ -107,6 +115,11 @@ internal static class SimulatedScanFile
                     UnitMillimetres = Number("unit_mm"),
                     Center = Number("center"),
                     Parameters = GeometryChoices.Collect(name => Number(AttributeOf(name))),
+                    Detector = archive.Attribute(Group, "detector") is { } shape ? Enum.Parse<DetectorShape>(shape, true) : null,
+                    Vectors = archive.Find($"{Group}/vectors") is { } list
+                        ? VectorList.Of(list.ReadAll<double>(), list.Shape, archive.Path)
+                        : null,
+                    Height = (int?)Number("height"),
                     Size = (int?)Number("size"),
                     PixelSize = Number("pixel_size"),
                 },

@@ -52,7 +52,7 @@ public static class Simulation
         folder.Log.Inform(
             "written",
             $"Wrote {folder[ScanName]}: {scan.Views} views of {rows} x {scan.Cells} cells, ",
-            $"{plan.Beam.Name} beam, noise {options.Noise}."
+            $"{plan.Beam.Name} beam{plan.Stated.DescribePath()}, noise {options.Noise}."
         );
     }
 
@@ -139,7 +139,7 @@ public static class Simulation
             folder.Result(ScanName),
             beam,
             volume,
-            plan.UnitMillimetres,
+            plan.Stated,
             phantom.HasThinRays,
             options.Noise,
             largest,
@@ -165,7 +165,7 @@ public static class Simulation
             folder.Result(TruthName),
             [volume.Slices, volume.Plane.Size, volume.Plane.Size],
             slice => Array.ConvertAll(phantom.RenderSlice(volume, slice), value => value * thinning),
-            new(volume.Plane.PixelSize, volume.SliceThickness, plan.UnitMillimetres)
+            new(volume.Plane.PixelSize, volume.SliceThickness, plan.Stated.UnitMillimetres)
         );
         if (thinning == 1)
             return;

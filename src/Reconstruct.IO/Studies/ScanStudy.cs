@@ -70,8 +70,8 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
         if (beam.CrossesSlices)
         {
             throw Require.Refuse(
-                $"A comparison runs on one slice, which a {beam.Name} beam does not have. ",
-                $"Give {Settings.Geometry.Is(BeamKind.Fan)} to take its middle row for one."
+                $"A comparison runs on one slice, and the rays of this {beam.Name} beam cross many. ",
+                $"For a circle, give {Settings.Geometry.Is(BeamKind.Fan)} to take its middle row for one."
             );
         }
     }
@@ -122,7 +122,8 @@ internal sealed class ScanStudy(StudyFolder folder, StudyOptions options)
 
     private Subject OfScan(string path, InputFiles inputs, CancellationToken cancellation)
     {
-        using var scan = Scan.Open(path, options.Scan with { Plain = shared.Plain }, RequireSlices, null, cancellation);
+        using var scan = Scan.Open(path, options.Scan with { Plain = shared.Plain }, cancellation);
+        RequireSlices(scan.Beam);
         folder.Log.AddRange(scan.Notes);
         float[] sums = scan.ReadSinogram(scan.Slices / 2, cancellation);
         var grid = Survey.Of(scan.Beam.Piece, [sums], shared with { Grid = shared.Grid ?? scan.Grid }).Grid;

@@ -15,6 +15,10 @@ internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 
 {
     public override string Name => Scan.Source is null ? "parallel" : "fan";
 
+    public override Trajectory Trajectory => Trajectory.Of(Scan);
+
+    public override bool IsCircular => Scan.Trajectory is null;
+
     public override bool CrossesSlices => false;
 
     public override Beam Piece => new SliceBeam(Scan);
@@ -29,19 +33,27 @@ internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 
     // The engines hold a slice by rows and by columns, with margins.
     public override int WorkingImages => 3;
 
-    public override ConeRay RayAt(VolumeGrid volume, int view, int row, int cell)
+    public override Line RayAt(VolumeGrid volume, int view, int row, int cell)
     {
         if (Tilt == 0)
-            return new(Scan.RayAt(view, cell), volume.Z(row), 0);
+            return Line.Above(Scan.RayAt(view, cell), volume.Z(row));
         var (sin, cos) = Math.SinCos(Tilt);
         var (center, middle) = (Scan.Detector.Center, (Rows - 1) / 2.0);
         var (along, up) = (cell - center, row - middle);
-        return new(Scan.RayAt(view, center + along * cos - up * sin), volume.Z(middle + along * sin + up * cos), 0);
+        return Line.Above(Scan.RayAt(view, center + along * cos - up * sin), volume.Z(middle + along * sin + up * cos));
     }
 
     public override VolumeGrid VolumeFor(ImageGrid grid) => new(grid, Rows);
 
-    public override Beam With(ScanGeometry scan, int rowBin = 1) => new SliceBeam(scan, Math.Max(Rows / rowBin, 1), Tilt);
+    public override void Check(VolumeGrid volume) => Scan.Check(volume.Plane);
+
+    public override Beam WithCenter(double center) => this with { Scan = Scan.WithCenter(center) };
+
+    public override Beam WithViews(int[] views) => this with { Scan = Scan.WithViews(views) };
+
+    public override Beam WithCells(int first, int cells) => this with { Scan = Scan.Window(first, cells) };
+
+    public override Beam Binned(int bin) => bin == 1 ? this : new SliceBeam(Scan.Binned(bin), Math.Max(Rows / bin, 1), Tilt);
 
     public override IRayTracer CreateTracer(VolumeGrid volume, RayModel model) => new RayTracer(Scan, volume.Plane, model);
 
@@ -51,11 +63,11 @@ internal sealed record SliceBeam(ScanGeometry Scan, int Rows = 1, double Tilt = 
     public override SystemMatrix BuildMatrix(VolumeGrid volume, MatrixOptions options, CancellationToken cancellation) =>
         SystemMatrix.ForScan(Scan, volume.Plane, options, cancellation);
 
-    public override PixelProjector CreateFbpProjector(ImageGrid grid, VectorWidth width) =>
+    public override PixelProjector CreateFbpProjector(VolumeGrid volume, VectorWidth width) =>
         width switch
         {
-            VectorWidth.Bits512 => new SlicePixelProjector<Floats16>(Scan, grid),
-            VectorWidth.Bits256 => new SlicePixelProjector<Floats8>(Scan, grid),
-            _ => new SlicePixelProjector<Floats4>(Scan, grid),
+            VectorWidth.Bits512 => new SlicePixelProjector<Floats16>(Scan, volume.Plane),
+            VectorWidth.Bits256 => new SlicePixelProjector<Floats8>(Scan, volume.Plane),
+            _ => new SlicePixelProjector<Floats4>(Scan, volume.Plane),
         };
 }

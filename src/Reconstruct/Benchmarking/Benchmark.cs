@@ -11,7 +11,7 @@ public static class Benchmark
     private const int StoredCost = 4;
 
     /// <summary>Times each engine at each SIMD width on one thread, and at the widest on several, one after another.</summary>
-    /// <param name="engines">Any of csr, lanes, views, fan and cone. The cone has half the size.</param>
+    /// <param name="engines">Any of csr, lanes, views, fan, cone, helix and vectors. The last three have half the size.</param>
     /// <param name="size">The pixels and the cells across.</param>
     /// <param name="views">The number of views.</param>
     /// <param name="threads">The most threads.</param>
@@ -90,6 +90,6 @@ public static class Benchmark
             if (Invariant.Name(path) == name)
                 return path;
         }
-        throw new InputException($"There is no engine '{name}' to time. Choose from csr, lanes, views, fan and cone.");
+        throw new InputException($"There is no engine '{name}' to time. Choose from csr, lanes, views, fan, cone, helix and vectors.");
     }
 }

@@ -45,7 +45,7 @@ internal sealed class Limits
     }
 
     private static double OfImage(Workload workload, int threads) =>
-        OfPass(checked(workload.Matrix.Columns * workload.Problems), threads) * workload.Matrix.Scan!.Views;
+        OfPass(checked(workload.PixelsOfView * workload.Problems), threads) * workload.Matrix.Scan!.Views;
 
     private double Bandwidth(int threads) =>
         bandwidths.TryGetValue(threads, out double known) ? known : bandwidths[threads] = Benchmark.MemoryBandwidth(threads);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Reconstruct.Engines.Cone;
 using Reconstruct.Engines.Stored;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
@@ -15,6 +16,8 @@ internal enum SweepPath
     Views,
     Fan,
     Cone,
+    Helix,
+    Vectors,
 }
 
 internal readonly record struct SweepCase(SweepPath Path, VectorWidth VectorWidth, int Threads);
@@ -22,14 +25,21 @@ internal readonly record struct SweepCase(SweepPath Path, VectorWidth VectorWidt
 /// <summary>A scan whose slabs are narrow and whose data are inconsistent, so that nearly every row moves the image.</summary>
 internal sealed class Workload
 {
+    // In heights of the detector at the axis.
+    private const double HelixPitch = 2;
+
+    // In radians: 20° and 5°, which leave no shortcut to the engine for any rays.
+    private const double Lean = Math.PI / 9;
+    private const double Tilt = Math.PI / 36;
+
     private readonly Hyperslabs slabs;
 
-    /// <summary>The cone has half the size across, and as many rows.</summary>
+    /// <summary>A volume has half the size across, and as many rows.</summary>
     public Workload(SweepCase item, int size, int views, CancellationToken cancellation = default)
     {
         var (path, width, threads) = item;
-        size = path == SweepPath.Cone ? Math.Max(size / 2, 1) : size;
-        var source = path is SweepPath.Fan or SweepPath.Cone ? new PointSource(2.0 * size, 4.0 * size) : null;
+        size = path >= SweepPath.Cone ? Math.Max(size / 2, 1) : size;
+        var source = path >= SweepPath.Fan ? new PointSource(2.0 * size, 4.0 * size) : null;
         var scan = new ScanGeometry(
             ScanGeometry.EvenAngles(views, source is null ? Math.PI : Math.Tau),
             new Detector(size, source is null ? 1 : 2),
@@ -42,10 +52,16 @@ internal sealed class Workload
             Threads = threads,
         };
         var clock = Stopwatch.StartNew();
-        Matrix =
-            path == SweepPath.Cone && new ConeGeometry(scan, size) is var cone
-                ? SystemMatrix.ForScan(cone, cone.DefaultVolume(), options, cancellation)
-                : SystemMatrix.ForScan(scan, scan.DefaultGrid(), options, cancellation);
+        var rays = path switch
+        {
+            SweepPath.Cone => Trajectory.Of(new ConeGeometry(scan, size)),
+            SweepPath.Helix => Trajectory.Helix(new ConeGeometry(scan, size), HelixPitch * size),
+            SweepPath.Vectors => new Gantry(scan, size) { Lean = Lean, Tilt = Tilt }.ToTrajectory(),
+            _ => null,
+        };
+        Matrix = rays is null
+            ? SystemMatrix.ForScan(scan, scan.DefaultGrid(), options, cancellation)
+            : SystemMatrix.ForTrajectory(rays, rays.DefaultVolume(), options, cancellation);
         BuildSeconds = clock.Elapsed.TotalSeconds;
         var sums = new float[Matrix.Rows];
         for (int row = 0; row < sums.Length; row++)
@@ -62,7 +78,10 @@ internal sealed class Workload
     public int Problems { get; }
 
     /// <summary>What a sweep streams: the stored matrix or, without one, the image in and out for each view.</summary>
-    public double BytesPerSweep => Matrix.Engine == Engine.Csr ? Matrix.Bytes : 8.0 * Matrix.Columns * Matrix.Scan!.Views;
+    public double BytesPerSweep => Matrix.Engine == Engine.Csr ? Matrix.Bytes : 8.0 * PixelsOfView * Matrix.Scan!.Views;
+
+    /// <summary>The pixels that a view passes over. That of a helix sees only a part of the volume.</summary>
+    public int PixelsOfView => Matrix is ConeMatrix cone ? cone.LongestPillar * cone.Volume.Plane.Pixels : Matrix.Columns;
 
     /// <summary>Each path at each SIMD width on one thread, and at the widest on all threads.</summary>
     public static IEnumerable<SweepCase> Cases(SweepPath[] paths, int threads) =>

@@ -1,9 +1,8 @@
+using Reconstruct.Beams;
 using Reconstruct.Engines;
-using Reconstruct.Engines.Cone;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Preprocessing.Filters;
-using Reconstruct.Projectors;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Calibration;
@@ -43,7 +42,7 @@ internal sealed class ConeTrial
         var moved = new ConeGeometry(cone.Fan, cone.Rows, cone.RowSize, centerRow);
         var volume = moved.DefaultVolume(grid);
         var (below, above) = moved.ExtraSlices(volume, grid.Size * grid.PixelSize / 2, (0, cone.Rows - 1));
-        var matrix = new ConeMatrix(moved, volume.Extended(below, above), new MatrixOptions { Threads = 1 }, cancellation);
+        var matrix = new ConeBeam(moved).BuildMatrix(volume.Extended(below, above), new() { Threads = 1 }, cancellation);
         var sweeper = matrix.CreateSweeper(
             new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity))
         );

@@ -30,7 +30,9 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
 {
     private readonly Sweeper sweeper = slabs.Matrix.CreateSweeper(PixelBounds.None);
 
-    public float[] Residuals { get; } = new float[slabs.Sums.Length];
+    protected float[] Residuals { get; } = new float[slabs.Sums.Length];
+
+    public float[] MiddleResiduals => slabs.MiddleRowOf(Residuals, slabs.UnitTolerances);
 
     protected Hyperslabs Slabs => slabs;
 
@@ -45,8 +47,9 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
     /// <summary>Counts the residuals of the views listed, or of all.</summary>
     protected void Count(ref Tally tally, int[]? views = null)
     {
+        var values = new RowValues(slabs.Sums, slabs.UnitTolerances, slabs.Matrix.SquaredNorms, Residuals);
         foreach (var rows in slabs.Matrix.RowsOf(views))
-            tally.AddRows(Residuals, slabs, slabs.Matrix.SquaredNorms, options.FeasibilityTolerance, rows);
+            tally.AddRows(values, rows, slabs, options.FeasibilityTolerance);
     }
 
     /// <summary>Given <paramref name="views"/>, those of all others may be anything.</summary>

@@ -16,7 +16,7 @@ internal sealed class FbpStage(
     Hyperslabs slabs,
     SolverOptions options,
     Beam beam,
-    ImageGrid grid,
+    VolumeGrid volume,
     FbpFilter window,
     MatrixOptions matrix,
     bool needsEveryResidual
@@ -30,7 +30,7 @@ internal sealed class FbpStage(
     // The views whose residuals the log shows.
     private readonly int[]? sample = slabs.SampleViews();
     private readonly ScanGeometry scan = beam.Scan;
-    private readonly PixelProjector projector = beam.CreateFbpProjector(grid, matrix.VectorWidth);
+    private readonly PixelProjector projector = beam.CreateFbpProjector(volume, matrix.VectorWidth);
 
     // A view with no reading at all is left out, and its neighbours stand for it.
     private readonly Orbit orbit = new(beam.Scan, slabs.HasReadings);
@@ -86,7 +86,7 @@ internal sealed class FbpStage(
     /// <summary>How far beyond the detector the pixels project. The filtered view has tails there.</summary>
     private int Margin()
     {
-        double reach = Math.Sqrt(2) * grid.HalfWidth * scan.Magnification / scan.Detector.CellSize;
+        double reach = Math.Sqrt(2) * volume.Plane.HalfWidth * scan.Magnification / scan.Detector.CellSize;
         double center = scan.Detector.Center;
         return (int)Math.Clamp(1.2 * reach - Math.Min(center, scan.Cells - 1 - center), 2, 2 * scan.Cells);
     }

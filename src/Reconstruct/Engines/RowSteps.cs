@@ -18,7 +18,7 @@ internal sealed class RowSteps(
 )
 {
     /// <summary>b − a·x as each row met it.</summary>
-    public float[] Residuals { get; } = new float[sums.Length];
+    public float[] Residuals { get; } = new float[unitTolerances.Length];
 
     public float Relaxation { get; set; }
 

@@ -72,14 +72,6 @@ internal sealed unsafe class ValiantSolver<T> : BlockSolver
     }
 
     [MethodImpl(Hot.Inline)]
-    private static float Largest(T values)
-    {
-        for (uint apart = (uint)T.Count / 2; apart > 0; apart /= 2)
-            values = T.Max(values, T.Permute(values, T.AddBits(T.RampBits(1), T.SplatBits(apart))));
-        return T.Sum(values) / T.Count;
-    }
-
-    [MethodImpl(Hot.Inline)]
     private float* At(List list) => storage.Pointer + 16 + (int)list * Pitch;
 
     /// <summary>Fills the lists that stay fixed, and returns the largest of the products.</summary>
@@ -110,7 +102,7 @@ internal sealed unsafe class ValiantSolver<T> : BlockSolver
         }
         for (int i = 0; steps.UpperLimits is { } isLimit && i < count; i++)
             ceilings[i] = isLimit[firstRow + i] ? 0 : float.PositiveInfinity;
-        return Largest(largest);
+        return Lanes<T>.First(Lanes<T>.Largest(largest));
     }
 
     /// <summary>
@@ -136,6 +128,6 @@ internal sealed unsafe class ValiantSolver<T> : BlockSolver
             T.Store(residuals + i, residual);
             T.Store(next + i, new ValiantLanes<T>(T.Load(depths + i), T.Load(gains + i), T.Load(limits + i)).Step(residual));
         }
-        return Largest(change);
+        return Lanes<T>.First(Lanes<T>.Largest(change));
     }
 }

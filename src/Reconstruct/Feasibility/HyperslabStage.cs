@@ -1,17 +1,22 @@
 using System.Numerics.Tensors;
 using Reconstruct.Engines;
 using Reconstruct.Engines.Stored;
+using Reconstruct.Engines.Volumes;
 
 namespace Reconstruct.Feasibility;
 
 /// <summary>A stage that applies a matrix.</summary>
 internal interface IRowStage
 {
-    /// <summary>b − a·x for each row, which is exact after a check.</summary>
-    float[] Residuals { get; }
+    /// <summary>b − a·x after a check, as <see cref="Hyperslabs.MiddleRowOf"/> gives it.</summary>
+    float[] MiddleResiduals { get; }
 }
 
 /// <summary>Sweeps a matrix's hyperslabs.</summary>
+/// <remarks>
+/// If their tolerances follow a <see cref="Hyperslabs.Law"/>, the <see cref="Steps"/> hold one view at a time. So whatever reads
+/// them goes through <see cref="Blocks"/>.
+/// </remarks>
 internal sealed class HyperslabStage : Stage, IRowStage
 {
     private readonly SolverOptions options;
@@ -19,6 +24,9 @@ internal sealed class HyperslabStage : Stage, IRowStage
 
     // The matrix's squared norms; for ART3+, a copy with 0 for each row that is off the list.
     private readonly float[] norms;
+
+    // For views that are held one at a time: the middle row of each, as it was last projected.
+    private readonly float[] middleResiduals;
     private Sweeper? sweeper;
     private bool hasDroppedRows;
 
@@ -31,9 +39,10 @@ internal sealed class HyperslabStage : Stage, IRowStage
         this.options = options;
         control = new RowControl(slabs.Matrix, options);
 
-        norms = options.Method.DropsSatisfiedRows ? [.. slabs.Matrix.SquaredNorms] : slabs.Matrix.SquaredNorms;
+        norms = slabs.Law is null ? slabs.Matrix.SquaredNorms : [];
+        norms = options.Method.DropsSatisfiedRows ? [.. norms] : norms;
         var rule = options.Method.Rule;
-        Steps = new RowSteps(
+        var all = new RowSteps(
             slabs.Sums,
             slabs.UnitTolerances,
             options.Method.IgnoresDepth ? 0 : slabs.SlabWidth,
@@ -43,16 +52,22 @@ internal sealed class HyperslabStage : Stage, IRowStage
         {
             UpperLimits = slabs.UpperLimits,
         };
+        Steps = slabs.Law is null ? all : all.Blank(slabs.Matrix.GroupSize);
+        middleResiduals = new float[slabs.Law is null ? 0 : slabs.Matrix.Scan!.Rays];
     }
 
     public Hyperslabs Slabs { get; }
 
     public RowSteps Steps { get; }
 
-    public float[] Residuals => Steps.Residuals;
+    public float[] MiddleResiduals => Slabs.Law is null ? Slabs.MiddleRowOf(Steps.Residuals, Steps.UnitTolerances) : middleResiduals;
 
     /// <summary>Which of some equal parts of the sweep's order the stage takes next.</summary>
     public (int Index, int Count) Subset { get; set; } = (0, 1);
+
+    private int[] AllViews => [.. Enumerable.Range(0, Slabs.Matrix.Scan!.Views)];
+
+    private RowValues Values => new(Steps.Sums, Steps.UnitTolerances, Steps.SquaredNorms, Steps.Residuals);
 
     private Sweeper Sweeper => sweeper ??= Slabs.Matrix.CreateSweeper(Slabs.Bounds);
 
@@ -60,37 +75,62 @@ internal sealed class HyperslabStage : Stage, IRowStage
     {
         Sweeper.Load(x.Singles());
         var order = Prepare(sweep, relaxation).Part(Subset.Index, Subset.Count);
-        Sweeper.Sweep(order, Steps, cancellation);
+        var tally = Subset.Index > 0 ? metInSubsets : met;
+        if (Slabs.Law is not null)
+            SweepByView((VolumeSweeper)Sweeper, order, ref tally, cancellation);
+        else
+            Sweeper.Sweep(order, Steps, cancellation);
         cancellation.ThrowIfCancellationRequested();
         Sweeper.Store(x.Singles());
-        if (Subset.Count == 1)
-        {
-            Review(ref met);
-            return;
-        }
-        met = Subset.Index > 0 ? metInSubsets : met;
-        foreach (var rows in Slabs.Matrix.RowsOf(order.Groups))
-            met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance, rows);
-        metInSubsets = met;
+        if (Slabs.Law is null)
+            Review(ref tally, Subset.Count == 1 ? null : order.Groups);
+        met = metInSubsets = tally;
     }
 
-    public override void Check(Iterate x, ref Tally tally) =>
-        tally.AddRows(FindResiduals(x), Slabs, Slabs.Matrix.SquaredNorms, options.FeasibilityTolerance, ..);
+    public override void Check(Iterate x, ref Tally tally)
+    {
+        // ART3+ has taken rows off its own norms.
+        var values = Slabs.Law is null ? Values with { SquaredNorms = Slabs.Matrix.SquaredNorms } : Values;
+        foreach (var rows in FindResiduals(x))
+            tally.AddRows(values, rows, Slabs, options.FeasibilityTolerance);
+    }
 
-    /// <summary>The exact b − a·x, valid until the next sweep. Given <paramref name="views"/>, other rows hold anything.</summary>
-    public float[] FindResiduals(Iterate x, int[]? views = null, CancellationToken cancellation = default)
+    /// <summary>The rows in <see cref="Steps"/> of each view listed, or of all. They are valid until the next.</summary>
+    public IEnumerable<Range> Blocks(int[]? views = null) =>
+        Slabs.Law is null ? Slabs.Matrix.RowsOf(views) : (views ?? AllViews).Select(Open);
+
+    /// <summary>The same, with the exact b − a·x as their residuals.</summary>
+    public IEnumerable<Range> FindResiduals(Iterate x, int[]? views = null, CancellationToken cancellation = default)
     {
         // Through the residuals' buffer: a second one would be as large as the sinogram.
         float[] residuals = Steps.Residuals;
         Sweeper.Load(x.Singles());
-        Sweeper.Project(residuals, views, cancellation);
-        foreach (var rows in Slabs.Matrix.RowsOf(views))
+        if (Slabs.Law is null)
+            Sweeper.Project(residuals, views, cancellation);
+        foreach (var (turn, rows) in Blocks(views).Index())
         {
-            TensorPrimitives.Subtract(Slabs.Sums.AsSpan(rows), residuals.AsSpan(rows), residuals.AsSpan(rows));
-            for (int row = rows.Start.Value; Slabs.UpperLimits is { } limits && row < rows.End.Value; row++)
+            cancellation.ThrowIfCancellationRequested();
+            int view = views?[turn] ?? turn;
+            if (Slabs.Law is not null)
+                ((VolumeSweeper)Sweeper).ProjectView(view, residuals);
+            TensorPrimitives.Subtract(Steps.Sums.AsSpan(rows), residuals.AsSpan(rows), residuals.AsSpan(rows));
+            for (int row = rows.Start.Value; Steps.UpperLimits is { } limits && row < rows.End.Value; row++)
                 residuals[row] = limits[row] ? Math.Min(residuals[row], 0) : residuals[row];
+            if (Slabs.Law is not null)
+                Slabs.MiddleRowOf(residuals, Steps.UnitTolerances).CopyTo(middleResiduals, view * Slabs.Matrix.Scan!.Cells);
+            yield return rows;
         }
-        return residuals;
+    }
+
+    /// <summary>A copy of the <see cref="MiddleResiduals"/> of an image. Those of the views not listed are NaN.</summary>
+    public float[] FindMiddleResiduals(Iterate x, int[]? views, CancellationToken cancellation)
+    {
+        _ = FindResiduals(x, views, cancellation).Count();
+        float[] middle = [.. MiddleResiduals];
+        int cells = Slabs.Matrix.Scan!.Cells;
+        foreach (int view in views is null ? [] : AllViews.Except(views))
+            middle.AsSpan(view * cells, cells).Fill(float.NaN);
+        return middle;
     }
 
     /// <summary>Where this sweep would take an image if the measurements were larger by some differences.</summary>
@@ -136,13 +176,39 @@ internal sealed class HyperslabStage : Stage, IRowStage
         return control.For(sweep);
     }
 
-    /// <summary>Counts the violations that a whole sweep has met.</summary>
-    public void Review(ref Tally met)
+    /// <summary>Counts the violations that a sweep has met, in the views listed or in all.</summary>
+    public void Review(ref Tally met, int[]? views = null)
     {
-        met.AddRows(Steps.Residuals, Slabs, norms, options.FeasibilityTolerance, ..);
+        foreach (var rows in Blocks(views))
+            met.AddRows(Values, rows, Slabs, options.FeasibilityTolerance);
         met.IsPartial |= hasDroppedRows;
         if (options.Method.DropsSatisfiedRows)
             DropSatisfiedRows();
+    }
+
+    private void SweepByView(VolumeSweeper volume, SweepOrder order, ref Tally met, CancellationToken cancellation)
+    {
+        foreach (int view in order.Groups.TakeWhile(_ => !cancellation.IsCancellationRequested))
+        {
+            var rows = Open(view);
+            volume.SweepView(view, Steps, 0, order.Backward, cancellation);
+            met.AddRows(Values, rows, Slabs, options.FeasibilityTolerance);
+        }
+        volume.EndSweep();
+    }
+
+    /// <summary>Puts a view into the <see cref="Steps"/>.</summary>
+    private Range Open(int view)
+    {
+        var (first, count) = (view * Slabs.Matrix.GroupSize, Slabs.Matrix.GroupSize);
+        var sums = Steps.Sums.AsSpan();
+        Slabs.Sums.AsSpan(first, count).CopyTo(sums);
+        Slabs.Law!(sums, Steps.UnitTolerances);
+        for (int row = 0, end = TensorPrimitives.IsFiniteAll<float>(sums) ? 0 : count; row < end; row++)
+            sums[row] = float.IsFinite(sums[row]) ? sums[row] : 0;
+        Slabs.Matrix.NormsOf(view).CopyTo(Steps.SquaredNorms);
+        Slabs.UpperLimits?.AsSpan(first, count).CopyTo(Steps.UpperLimits);
+        return 0..count;
     }
 
     private void DropSatisfiedRows()

@@ -1,9 +1,15 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using Reconstruct.Engines;
+using Reconstruct.Engines.Volumes;
+using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Feasibility;
+
+/// <summary>Finds the tolerances of some whole detector rows from their ray sums. A sum that is not finite gets ∞.</summary>
+internal delegate void ToleranceLaw(ReadOnlySpan<float> sums, Span<float> tolerances);
 
 /// <summary>
 /// The sets |bᵢ − aᵢ·x| ≤ εᵢ, one for each row of a matrix: hyperplanes enlarged by βᵢ = εᵢ/‖aᵢ‖. They are swept in
@@ -68,6 +74,18 @@ public sealed class Hyperslabs : Constraint
             UsualScale = Quantiles.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)));
     }
 
+    /// <summary>
+    /// Takes over the sums of a volume, and has no other array of their size. Those that are not finite are masked.
+    /// </summary>
+    internal Hyperslabs(VolumeMatrix matrix, float[] sums, ToleranceLaw law, PixelBounds bounds, float slabWidth)
+    {
+        Require.Length(sums.Length, matrix.Rows, "The list of measurements, one for each row,");
+        (Matrix, Sums, UnitTolerances, Law, Bounds, SlabWidth) = (matrix, sums, [], law, bounds, slabWidth);
+        foreach (float sum in sums)
+            Scale = float.IsFinite(sum) ? Math.Max(Scale, Math.Abs(sum)) : Scale;
+        UsualScale = Scale > 0 ? Scale : 1;
+    }
+
     /// <inheritdoc/>
     public override int Dimension => Matrix.Columns;
 
@@ -78,12 +96,18 @@ public sealed class Hyperslabs : Constraint
     /// <summary>Each row's ε over the <see cref="SlabWidth"/>, so that one array can serve as σ too.</summary>
     internal float[] UnitTolerances { get; }
 
+    /// <summary>If given, this stands for the <see cref="UnitTolerances"/>, which are empty.</summary>
+    internal ToleranceLaw? Law { get; }
+
     internal float SlabWidth { get; }
 
     internal PixelBounds Bounds { get; }
 
     /// <inheritdoc cref="RowSteps.UpperLimits"/>
     internal bool[]? UpperLimits { get; init; }
+
+    /// <summary>For a volume, the detector row whose residuals are kept.</summary>
+    internal int ShownRow { get; init; }
 
     /// <summary>The largest measurement.</summary>
     internal float Scale { get; }
@@ -105,7 +129,20 @@ public sealed class Hyperslabs : Constraint
 
     /// <summary>Whether a view has a ray that is not masked.</summary>
     internal bool HasReadings(int view) =>
-        UnitTolerances.AsSpan(view * Matrix.GroupSize, Matrix.GroupSize).ContainsAnyExcept(float.PositiveInfinity);
+        Law is null
+            ? UnitTolerances.AsSpan(view * Matrix.GroupSize, Matrix.GroupSize).ContainsAnyExcept(float.PositiveInfinity)
+            : TensorPrimitives.IsFiniteAny<float>(Sums.AsSpan(view * Matrix.GroupSize, Matrix.GroupSize));
+
+    /// <summary>Stretches of rows, each with its unit tolerances, which are valid until the next.</summary>
+    internal IEnumerable<(int FirstRow, float[] Tolerances)> TolerancesInTurn()
+    {
+        float[] own = Law is null ? UnitTolerances : new float[Matrix.GroupSize];
+        for (int first = 0; first < Sums.Length; first += own.Length)
+        {
+            Law?.Invoke(Sums.AsSpan(first, own.Length), own);
+            yield return (first, own);
+        }
+    }
 
     /// <summary>
     /// Views with readings, spread evenly; null if that would be all the views. By default they are enough, with 24 views and
@@ -117,6 +154,19 @@ public sealed class Hyperslabs : Constraint
         if (Matrix.Scan is not { } scan || wanted >= scan.Views)
             return null;
         return Sampling.Spread([.. Enumerable.Range(0, scan.Views).Where(HasReadings)], wanted);
+    }
+
+    /// <summary>
+    /// The residuals of a volume's <see cref="ShownRow"/>, from those of whole views; or all, for any other matrix. A masked row's
+    /// is NaN. They may be changed in place.
+    /// </summary>
+    internal float[] MiddleRowOf(float[] residuals, float[] tolerances)
+    {
+        if (Matrix is VolumeMatrix { Rays: { Rows: > 1 and var rows, Cells: var cells } })
+            (residuals, tolerances) = (Sinogram.OfRow(residuals, ShownRow, rows, cells), Sinogram.OfRow(tolerances, ShownRow, rows, cells));
+        for (int row = tolerances.AsSpan().IndexOf(float.PositiveInfinity); row >= 0 && row < residuals.Length; row++)
+            residuals[row] = float.IsFinite(tolerances[row]) ? residuals[row] : float.NaN;
+        return residuals;
     }
 
     internal override Stage CreateStage(SolverOptions options) => new HyperslabStage(this, options);

@@ -3,6 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Reconstruct.Feasibility;
 
+/// <summary>What a <see cref="Tally"/> needs of each row.</summary>
+internal readonly record struct RowValues(float[] Sums, float[] UnitTolerances, float[] SquaredNorms, float[] Residuals);
+
 /// <summary>Adds up residuals and violations over rows and sets.</summary>
 internal struct Tally
 {
@@ -33,11 +36,10 @@ internal struct Tally
     /// Counts the rows of a range that have a norm and are not masked. The <paramref name="tolerance"/> is relative.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddRows(ReadOnlySpan<float> residuals, Hyperslabs slabs, ReadOnlySpan<float> norms, double tolerance, Range range)
+    public void AddRows(RowValues values, Range range, Hyperslabs slabs, double tolerance)
     {
-        ReadOnlySpan<float> unitTolerances = slabs.UnitTolerances.AsSpan(range), sums = slabs.Sums.AsSpan(range);
-        residuals = residuals[range];
-        norms = norms[range];
+        ReadOnlySpan<float> unitTolerances = values.UnitTolerances.AsSpan(range), sums = values.Sums.AsSpan(range);
+        ReadOnlySpan<float> residuals = values.Residuals.AsSpan(range), norms = values.SquaredNorms.AsSpan(range);
         Vector<float> slabWidth = new(slabs.SlabWidth);
         Vector<float> usual = new(slabs.UsualScale);
         Vector<float> infinity = new(float.PositiveInfinity);

@@ -15,7 +15,9 @@ public sealed record ConeGeometry
     public ConeGeometry(ScanGeometry fan, int rows, double? rowSize = null, double? centerRow = null, double tilt = 0)
     {
         ArgumentNullException.ThrowIfNull(fan);
-        Fan = fan;
+        Fan = fan.Trajectory is null
+            ? fan
+            : throw new InputException("This fan's rays are given view by view. Give those of a cone in the same way.");
         Source = fan.Source
             ?? throw new InputException("A cone beam needs a source. Give the source-origin and source-detector distances.");
         Rows = Require.InRange(rows, 1, Detector.MostCells, "The number of detector rows");
@@ -100,7 +102,17 @@ public sealed record ConeGeometry
             ConeResampling.Apply(this, Upright(), projections);
     }
 
+    /// <summary>The most rows that <see cref="Straighten"/> moves a reading by, with its interpolation.</summary>
+    internal int RowsOfTilt()
+    {
+        var corners = Enumerable.Range(0, 4).Select(i => (Row: i / 2 * (Rows - 1), Cell: i % 2 * (Cells - 1)));
+        return 1 + (int)Math.Ceiling(corners.Max(at => Math.Abs(PixelAt(Fan.Detector.Offset(at.Cell), (at.Row - CenterRow) * RowSize).Row - at.Row)));
+    }
+
     internal ConeGeometry Upright() => new(Fan, Rows, RowSize, CenterRow);
+
+    /// <summary>Some of the rows.</summary>
+    internal ConeGeometry Window(int first, int rows) => new(Fan, rows, RowSize, CenterRow - first, Tilt);
 
     /// <summary>This cone on another fan, with its rows in groups of <paramref name="bin"/>.</summary>
     internal ConeGeometry With(ScanGeometry fan, int bin) =>
@@ -131,13 +143,37 @@ public sealed record ConeGeometry
             Fan.Detector.Center + (across * tiltCos + up * tiltSin) / Fan.Detector.CellSize
         );
 
-    /// <summary>The ray that meets the detector at a row and cell coordinate.</summary>
-    internal ConeRay RayAt(int view, double row, double cell)
+    /// <summary>Refuses a volume that the rays cannot be meant for.</summary>
+    internal void Check(VolumeGrid volume)
     {
-        var (across, up) = Offset(row, cell);
-        var shadow = Fan.RayAt(view, Tilt == 0 ? cell : Fan.Detector.Center + across / Fan.Detector.CellSize);
-        double run = Math.Sqrt(across * across + Source.DetectorDistance * Source.DetectorDistance);
-        double rise = up / run;
-        return new ConeRay(shadow, rise * Source.OriginDistance * Source.DetectorDistance / run, rise);
+        Fan.Check(volume.Plane);
+        if (Source.OriginDistance <= volume.Plane.SampledRadius)
+        {
+            throw Require.Refuse(
+                $"The source, {Source.OriginDistance:G6} from the axis, would graze the volume's edges. Use a smaller volume."
+            );
+        }
+
+        double ratio = RowSize / Fan.Magnification / volume.SliceThickness;
+        if (ratio is < 1e-3 or > 1e3)
+            throw Require.Refuse($"A detector row covers {ratio:G3} slices. Give the row size and the voxel size in one unit.");
+
+        var (bottom, top) = HeightsWithin(volume.Plane.SampledRadius);
+        var (lowest, highest) = (volume.SliceAt(bottom), volume.SliceAt(top));
+        if (highest <= -1 || lowest >= volume.Slices)
+        {
+            throw Require.Refuse(
+                $"No ray meets the volume: with the central row at {CenterRow:G6}, the rays span slices ",
+                $"{lowest:F0} to {highest:F0} of {volume.Slices}. The central row is a row coordinate."
+            );
+        }
+
+        double farthest = Math.Max(Math.Max(-lowest, highest), Math.Abs(volume.SliceAt(0)));
+        if (farthest > 1 << 20)
+        {
+            throw Require.Refuse(
+                $"The cone spans {farthest:G3} slices, and the most is a million. Check the central row, or use thicker slices."
+            );
+        }
     }
 }

@@ -29,6 +29,9 @@ public sealed record ImageGrid
 
     internal double HalfWidth => Size * PixelSize / 2;
 
+    /// <summary>How far from the axis a ray can take a sample: half a pixel beyond a corner.</summary>
+    internal double SampledRadius => Math.Sqrt(2) * HalfWidth + PixelSize / 2;
+
     /// <summary>The distance from the axis of a pixel, counted row by row.</summary>
     internal double Radius(int pixel) => double.Hypot(X(pixel % Size), Y(pixel / Size));
 

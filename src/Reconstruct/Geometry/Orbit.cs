@@ -50,6 +50,15 @@ internal sealed class Orbit
     /// <summary>Brings an angle into [0, 2π).</summary>
     public static double Wrap(double angle) => angle - Math.Tau * Math.Floor(angle / Math.Tau);
 
+    /// <summary>Angles with whole turns added wherever a step is longer than half of one, as from 359° to 0°.</summary>
+    public static double[] Unwrapped(IReadOnlyList<double> angles)
+    {
+        double[] unwrapped = [.. angles];
+        for (int i = 1; i < unwrapped.Length; i++)
+            unwrapped[i] -= Math.Tau * Math.Round((unwrapped[i] - unwrapped[i - 1]) / Math.Tau * (1 - 1e-12));
+        return unwrapped;
+    }
+
     /// <summary>The angle from a view to the one that sees its ray at a cell coordinate from the other side.</summary>
     public static double ToOpposite(ScanGeometry scan, double cell) =>
         Math.PI - (scan.Source is { } source ? 2 * Math.Atan2(scan.Detector.Offset(cell), source.DetectorDistance) : 0);

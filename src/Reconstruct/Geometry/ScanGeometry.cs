@@ -42,10 +42,16 @@ public sealed record ScanGeometry
     /// <summary>The number of rays, which is the length of a sinogram.</summary>
     public int Rays => Views * Detector.Cells;
 
+    /// <summary>If given, these are the rays, and all else describes their <see cref="NearestCircle"/>.</summary>
+    internal Trajectory? Trajectory { get; private init; }
+
     internal int Cells => Detector.Cells;
 
     /// <summary>The half-width of the largest grid whose corners stay well clear of the source.</summary>
-    internal double MostHalfWidth => (Source?.OriginDistance ?? double.PositiveInfinity) / SourceClearance;
+    internal double MostHalfWidth =>
+        Source is null
+            ? double.PositiveInfinity
+            : (Trajectory?.Poses.Min(pose => pose.Source.Length) ?? Source.OriginDistance) / SourceClearance;
 
     internal double Magnification => Source is null ? 1 : Source.DetectorDistance / Source.OriginDistance;
 
@@ -66,25 +72,42 @@ public sealed record ScanGeometry
 
     /// <inheritdoc/>
     public bool Equals(ScanGeometry? other) =>
-        other is not null && (Detector, Source) == (other.Detector, other.Source) && Angles.SequenceEqual(other.Angles);
+        other is not null
+        && (Detector, Source, Trajectory) == (other.Detector, other.Source, other.Trajectory)
+        && Angles.SequenceEqual(other.Angles);
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Detector, Source, Views);
 
+    internal ScanGeometry With(Trajectory? rays) => this with { Trajectory = rays };
+
     internal ScanGeometry WithCenter(double center) =>
-        new(Angles.AsSpan(), new Detector(Cells, Detector.CellSize, center), Source);
+        new(Angles.AsSpan(), new Detector(Cells, Detector.CellSize, center), Source)
+        {
+            Trajectory = Trajectory?.Shifted(center - Detector.Center),
+        };
 
-    internal ScanGeometry WithViews(int[] views) => new(Array.ConvertAll(views, view => Angles[view]), Detector, Source);
+    internal ScanGeometry WithViews(int[] views) =>
+        new(Array.ConvertAll(views, view => Angles[view]), Detector, Source) { Trajectory = Trajectory?.WithViews(views) };
 
-    /// <summary>A coarser scan: the cells in groups of <paramref name="bin"/>, and every so many views.</summary>
-    internal ScanGeometry Binned(int bin, int viewStep = 1) =>
-        new([.. Angles.Where((_, view) => view % viewStep == 0)], Detector.Binned(bin), Source);
+    /// <summary>Some of the cells.</summary>
+    internal ScanGeometry Window(int first, int cells) =>
+        new(Angles.AsSpan(), new Detector(cells, Detector.CellSize, Detector.Center - first), Source)
+        {
+            Trajectory = Trajectory?.Window(0, 1, first, cells),
+        };
+
+    /// <summary>A coarser scan, with the cells in groups.</summary>
+    internal ScanGeometry Binned(int bin) =>
+        new(Angles.AsSpan(), Detector.Binned(bin), Source) { Trajectory = Trajectory?.Binned(bin) };
 
     internal (double Sin, double Cos) Direction(int view) => directions[view];
 
     /// <summary>The ray that meets the detector at a cell coordinate.</summary>
     internal Ray RayAt(int view, double cell)
     {
+        if (Trajectory is not null)
+            return Trajectory.RayInPlane(view, cell);
         var (sin, cos) = directions[view];
         double offset = Detector.Offset(cell);
         if (Source is null)
@@ -97,14 +120,45 @@ public sealed record ScanGeometry
         return new Ray(cos * fanCos + sin * fanSin, sin * fanCos - cos * fanSin, Source.OriginDistance * fanSin);
     }
 
-    /// <summary>The cell coordinate onto which a view projects a point; the inverse of <see cref="RayAt"/>.</summary>
-    internal double CellAt(int view, double x, double y)
+    /// <summary>Refuses a grid that the rays cannot be meant for.</summary>
+    internal void Check(ImageGrid grid)
     {
-        var (sin, cos) = directions[view];
-        double offset = x * cos + y * sin;
-        if (Source is not null)
-            offset *= Source.DetectorDistance / (Source.OriginDistance - x * sin + y * cos);
-        return Detector.Center + offset / Detector.CellSize;
+        if (Trajectory is not null)
+        {
+            CheckScale(grid);
+            Coverage.Check(Trajectory, new VolumeGrid(grid, 1));
+            return;
+        }
+
+        double corner = Math.Sqrt(2) * grid.HalfWidth;
+        if (Source is not null && Source.OriginDistance <= corner)
+        {
+            throw Require.Refuse(
+                $"The source, {Source.OriginDistance:G6} from the axis, would pass through the image, whose corners are ",
+                $"{corner:G6} from it. Give all lengths in one unit, or use a smaller image."
+            );
+        }
+        CheckScale(grid);
+        if (Math.Abs(RayAt(0, Math.Clamp(Detector.Center, 0, Cells - 1)).Offset) > corner)
+        {
+            throw Require.Refuse(
+                $"No ray meets the image: the rotation centre {Detector.Center:G6} lies far outside the detector, whose cells ",
+                $"are 0 to {Cells - 1}. The centre is a cell coordinate."
+            );
+        }
+    }
+
+    internal void CheckScale(ImageGrid grid)
+    {
+        double ratio = Detector.CellSize / Magnification / grid.PixelSize;
+        if (ratio is < 1e-3 or > 1e3)
+            throw Require.Refuse($"A detector cell covers {ratio:G3} pixels. Give the cell size and the pixel size in one unit.");
+        if (grid.PixelSize is < 1e-12 or > 1e12)
+        {
+            throw Require.Refuse(
+                $"A pixel size of {grid.PixelSize:G3} is beyond float32 arithmetic. Choose another unit of length."
+            );
+        }
     }
 
     /// <summary>Makes right angles exact, so that their rays do not gain weights of 1e-16 in a second pixel.</summary>

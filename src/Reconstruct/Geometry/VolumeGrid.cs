@@ -34,6 +34,14 @@ public sealed record VolumeGrid
     internal VolumeGrid Extended(int below, int above) =>
         new(Plane, Slices + below + above, SliceThickness, Elevation + (above - below) * SliceThickness / 2);
 
+    /// <summary>The same voxels, with as many more slices as it takes to reach two heights.</summary>
+    internal VolumeGrid Holding(double bottom, double top)
+    {
+        return Extended(Count(-SliceAt(bottom)), Count(SliceAt(top) - (Slices - 1)));
+
+        static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, 1 << 18);
+    }
+
     internal double Z(double slice) => Elevation + (slice - (Slices - 1) / 2.0) * SliceThickness;
 
     /// <summary>The slice coordinate of a height; the inverse of <see cref="Z"/>.</summary>

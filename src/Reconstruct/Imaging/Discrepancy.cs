@@ -31,7 +31,7 @@ internal sealed class Discrepancy(int dimension, float[] sigmas, double sigma) :
             if (stages[0] is not HyperslabStage rays || !(sigma > 0))
                 return;
             double longRay = Quantiles.Sampled(rays.Slabs.Matrix.SquaredNorms, LongRayQuantile);
-            rays.Steps.Sigmas = sigmas;
+            rays.Steps.Sigmas = sigmas.Length == 0 ? rays.Steps.UnitTolerances : sigmas;
             rays.Steps.Damping = (float)(Math.Sqrt(DampingShare * longRay) / sigma);
         }
 

@@ -1,6 +1,7 @@
 using Reconstruct.Beams;
 using Reconstruct.Classical;
 using Reconstruct.Engines;
+using Reconstruct.Engines.Volumes;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
@@ -34,24 +35,25 @@ internal sealed class Problem
         this.options = options;
         var bounds = Bounds(sums);
         bool[]? limits = BoundSaturated(sums);
-        float[] sigmas = RayNoise.Sigmas(sums, options, setup.Survey);
-        setup.Material?.Correct(sums, sigmas);
-        float[]? start = setup.Surroundings?.Remove(sums, options.Support.Span);
-
         double? width = Defaults.SlabWidth(options);
-        float[] tolerances = width is null ? RayNoise.PerRay(options.Tolerance.Span, sums, "tolerance") : sigmas;
         // A regulariser enforces the bounds itself.
-        slabs = new Hyperslabs(
-            setup.Matrix,
-            sums,
-            tolerances,
-            options.IsRegularized ? PixelBounds.None : bounds,
-            (float)(width ?? 1)
-        )
+        var enforced = options.IsRegularized ? PixelBounds.None : bounds;
+        float[] sigmas = [];
+        float[]? start = null;
+        int shown = setup.Survey?.ShownRow ?? 0;
+        if (setup is { Matrix: VolumeMatrix volume, Survey: { } survey } && setup.Material is null && GoesByView(survey.Beam, options))
         {
-            UpperLimits = limits,
-        };
-        var (sigma, masked) = RayNoise.Summarise(sigmas, tolerances);
+            slabs = new(volume, sums, RayNoise.Law(sums, options, survey), enforced, (float)width!) { UpperLimits = limits, ShownRow = shown };
+        }
+        else
+        {
+            sigmas = RayNoise.Sigmas(sums, options, setup.Survey);
+            setup.Material?.Correct(sums, sigmas);
+            start = setup.Surroundings?.Remove(sums, options.Support.Span);
+            float[] tolerances = width is null ? RayNoise.PerRay(options.Tolerance.Span, sums, "tolerance") : sigmas;
+            slabs = new(setup.Matrix, sums, tolerances, enforced, (float)(width ?? 1)) { UpperLimits = limits, ShownRow = shown };
+        }
+        var (sigma, masked) = RayNoise.Summarise(sigmas, slabs);
         choices = new Choices(SolverOptions(slice, start), sigma, width, bounds.Range.Min, bounds.Range.Max, masked)
         {
             Material = setup.Material,
@@ -80,10 +82,11 @@ internal sealed class Problem
     /// </summary>
     private bool TakesSubsets =>
         setup is { Matrix: { Engine: Engine.Views, Scan: { } scan }, Material: null, Surroundings: null, Padding.Border: 0 }
+        && setup.Survey is { Beam.IsCircular: true }
         && choices.Solver is { Order: RowOrder.Spread, CustomOrder.IsEmpty: true, Method.DropsSatisfiedRows: false }
         && choices.Width <= Defaults.WidthWithRegularizer
         && options.Prior.IsEmpty
-        && (setup.Survey?.CellWidth ?? 1) <= ViewSubsets.WidestCell
+        && setup.Survey.CellWidth <= ViewSubsets.WidestCell
         && ViewSubsets.HasFullSteps(choices.Solver)
         && ViewSubsets.HasEnoughData(scan, slabs);
 
@@ -93,11 +96,18 @@ internal sealed class Problem
         // The iterate and its predecessor; then the duals and the bounds' moves, or CGLS's vectors; then float64 copies.
         int images = 2 + beam.WorkingImages;
         if (options.IsRegularized)
-            images += shape.Slices > 1 ? 5 : 4;
+            images += 1 + (VariationKernel.Packs(shape) ? 1 : shape.Slices > 1 ? 4 : 3);
         else if (options.Classical is not null)
             images += 2;
         images += options.Prior.IsEmpty && options.Start.IsEmpty ? 0 : 10;
+        // A volume's truth and its padded copy, and its masks.
+        images += beam.CrossesSlices && !options.Truth.IsEmpty ? 2 : 0;
+        images += beam.CrossesSlices && (!options.Support.IsEmpty || options.SupportFit != SupportFit.None) ? 1 : 0;
         int sinograms = options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5;
+        sinograms = GoesByView(beam, options) ? 1 : sinograms;
+        // Any other run lists the norms that a circle's views share.
+        sinograms += beam is { CrossesSlices: true, IsCircular: true } && !(GoesByView(beam, options) && options.IsRegularized) ? 1 : 0;
+        sinograms += beam.CrossesSlices && options.Sigma.Length > 1 ? 1 : 0;
         sinograms += options.IsLearned && !beam.CrossesSlices ? 1 : 0;
         return sizeof(float) * (sinograms * beam.Rays + (long)images * shape.Slices * shape.Rows * shape.Columns);
     }
@@ -106,9 +116,7 @@ internal sealed class Problem
 
     public Reconstruction Finish(Solution solution)
     {
-        float[] residuals = ((IRowStage)Run.Stages[0]).Residuals;
-        for (int ray = 0; choices.MaskedRays > 0 && ray < residuals.Length; ray++)
-            residuals[ray] = float.IsFinite(slabs.UnitTolerances[ray]) ? residuals[ray] : float.NaN;
+        float[] residuals = ((IRowStage)Run.Stages[0]).MiddleResiduals;
         var final = choices with { RegularizerWeight = Run.Stages[^1].PenaltyWeight ?? 0 };
         var learned = Run.Stages[^1] as LearnedStage;
         return new Reconstruction(setup.Padding.Crop(solution.Image), setup.Survey?.Grid, solution, final, residuals)
@@ -117,6 +125,12 @@ internal sealed class Problem
             Rounds = learned?.RoundsOfVariation(solution.History.Count) ?? solution.History.Count,
         };
     }
+
+    /// <summary>Whether a volume's σ follows from its sums, so that no other value need be held for each ray.</summary>
+    private static bool GoesByView(Beam beam, ReconstructionOptions options) =>
+        beam.CrossesSlices
+        && options is { Classical: null, Tolerance.IsEmpty: true, Sigma.Length: <= 1, SingleMaterial: false }
+        && !options.Method.DropsSatisfiedRows;
 
     private PixelBounds Bounds(float[] sums)
     {
@@ -143,12 +157,24 @@ internal sealed class Problem
     private bool[]? Support(float[] sums)
     {
         if (!options.Support.IsEmpty)
-            return setup.Padding.Extend(options.Support.Span);
+            return setup.Padding.OfInputs.Extend(options.Support.Span);
         if (options.SupportFit == SupportFit.None || setup.Survey is not { } survey)
             return null;
 
         var shadow = new Shadow(survey.Beam.Scan, sums, survey.Beam.Rows, survey.Noise);
-        bool[] slice = options.SupportFit == SupportFit.Disc ? shadow.Disc(survey.SolvedGrid) : shadow.Hull(survey.SolvedGrid);
+        bool isDisc = options.SupportFit == SupportFit.Disc;
+        bool[] slice;
+        if (survey.Beam is { CrossesSlices: true, IsCircular: false })
+        {
+            bool[] hull = VolumeShadow.Hull(shadow, survey.Beam.Trajectory, survey.SolvedVolume);
+            if (!isDisc)
+                return hull;
+            slice = VolumeShadow.Disc(hull, survey.SolvedGrid);
+        }
+        else
+        {
+            slice = isDisc ? shadow.Disc(survey.SolvedGrid) : shadow.Hull(survey.SolvedGrid);
+        }
         var all = new bool[setup.Padding.Solved.Length];
         for (int start = 0; start < all.Length; start += slice.Length)
             slice.CopyTo(all, start);
@@ -162,7 +188,7 @@ internal sealed class Problem
         if (!options.Truth.IsEmpty && padding.IsPadded)
             solver = solver with { Truth = padding.Pad(options.Truth.Span, float.NaN, "The truth") };
         if (!options.Start.IsEmpty && options.Classical != ClassicalMethod.Fbp)
-            start = padding.Pad(options.Start.Span, 0, "The start");
+            start = padding.OfInputs.Pad(options.Start.Span, 0, "The start");
         if (start is not null)
             solver = solver with { Start = Array.ConvertAll(start, x => (double)x) };
         if (options.OnSweep is not { } callback)
@@ -183,7 +209,7 @@ internal sealed class Problem
         List<Constraint> constraints = [options.Classical is { } classical ? Simultaneous(classical) : slabs];
         if (!options.Prior.IsEmpty)
         {
-            var prior = new Prior(setup.Padding.Pad(options.Prior.Span, float.NaN, "The prior"));
+            var prior = new Prior(setup.Padding.OfInputs.Pad(options.Prior.Span, float.NaN, "The prior"));
             constraints.Add(prior.Enlarged(options.PriorDistance, StepRule.Valiant));
         }
 
@@ -226,9 +252,9 @@ internal sealed class Problem
             return new(slabs, solver => new CglsStage(slabs, solver));
         if (setup.Survey is not { } survey)
             throw new InputException("The method fbp needs a scan's geometry, which a bare matrix lacks. Use sirt or cgls.");
-        var (beam, grid) = (survey.Beam, survey.SolvedGrid);
+        var (beam, volume) = (survey.Beam, survey.SolvedVolume);
         bool isShown = !options.HidesResiduals;
-        return new(slabs, solver => new FbpStage(slabs, solver, beam, grid, options.Filter, options.Matrix, isShown));
+        return new(slabs, solver => new FbpStage(slabs, solver, beam, volume, options.Filter, options.Matrix, isShown));
     }
 
     /// <summary>The images that equal the prior wherever it has a value. It has none in the padding.</summary>

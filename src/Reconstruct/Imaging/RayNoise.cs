@@ -1,3 +1,5 @@
+using Reconstruct.Feasibility;
+
 namespace Reconstruct.Imaging;
 
 /// <summary>The noise level and the tolerance of each ray. A ray whose sum is missing has ∞ for both.</summary>
@@ -10,18 +12,35 @@ internal static class RayNoise
     /// <summary>σ as given, or else as the <paramref name="survey"/> estimates it. A bare matrix has none to estimate.</summary>
     public static float[] Sigmas(float[] sums, ReconstructionOptions options, Survey? survey)
     {
-        if (options.Sigma.IsEmpty)
-            return survey is null ? PerRay([0], sums, "noise level") : Estimated(sums, options, survey);
-
-        float[] sigmas = PerRay(options.Sigma.Span, sums, "noise level");
-        if (!options.IsRegularized)
+        float[] sigmas = options.Sigma.Length > 1 ? PerRay(options.Sigma.Span, sums, "noise level") : new float[sums.Length];
+        if (options.Sigma.Length <= 1)
+        {
+            Law(sums, options, survey)(sums, sigmas);
             return sigmas;
-        // Even exact data miss the pixel model.
-        float least =
-            (float)(survey?.Noise.ModelError ?? 0) + LeastRelativeSigma * Math.Abs(Quantiles.Sampled(sums, 1)) + LeastSigma;
+        }
+        float least = Least(sums, options, survey);
         foreach (ref float sigma in sigmas.AsSpan())
             sigma = Math.Max(sigma, least);
         return sigmas;
+    }
+
+    /// <summary>The same as a function of the sums, unless σ is given for each ray.</summary>
+    public static ToleranceLaw Law(float[] sums, ReconstructionOptions options, Survey? survey)
+    {
+        if (options.Sigma.IsEmpty && survey is not null)
+        {
+            // A width that the user gives multiplies the noise alone.
+            bool allowsForModel = options.IsRegularized || (options.Width is null && !options.Plain);
+            var noise = allowsForModel ? survey.Noise.WithModelError() : survey.Noise;
+            return (own, sigmas) => noise.FindSigmas(own, survey.Beam.Scan.Cells, sigmas);
+        }
+
+        float sigma = options.Sigma.IsEmpty ? 0 : Math.Max(PerRay(options.Sigma.Span, [0], "noise level")[0], Least(sums, options, survey));
+        return (own, sigmas) =>
+        {
+            for (int ray = 0; ray < own.Length; ray++)
+                sigmas[ray] = float.IsFinite(own[ray]) ? sigma : float.PositiveInfinity;
+        };
     }
 
     /// <summary>Spreads one given value over all the rays, or checks one for each.</summary>
@@ -40,26 +59,32 @@ internal static class RayNoise
         return values;
     }
 
-    /// <summary>The root mean square of σ over the rays in use, and the number of the others.</summary>
-    public static (double Sigma, long Masked) Summarise(float[] sigmas, float[] tolerances)
+    /// <summary>
+    /// The root mean square of σ over the rays in use, and the number of the others. Without <paramref name="sigmas"/>, they
+    /// are the tolerances.
+    /// </summary>
+    public static (double Sigma, long Masked) Summarise(float[] sigmas, Hyperslabs slabs)
     {
         double squares = 0;
         long used = 0;
-        for (int ray = 0; ray < sigmas.Length; ray++)
+        foreach (var (first, tolerances) in slabs.TolerancesInTurn())
         {
-            if (float.IsFinite(sigmas[ray]) && float.IsFinite(tolerances[ray]))
+            var own = sigmas.Length == 0 ? tolerances : sigmas.AsSpan(first, tolerances.Length);
+            for (int ray = 0; ray < own.Length; ray++)
             {
-                squares += (double)sigmas[ray] * sigmas[ray];
-                used++;
+                if (float.IsFinite(own[ray]) && float.IsFinite(tolerances[ray]))
+                {
+                    squares += (double)own[ray] * own[ray];
+                    used++;
+                }
             }
         }
-        return (Math.Sqrt(squares / Math.Max(used, 1)), sigmas.Length - used);
+        return (Math.Sqrt(squares / Math.Max(used, 1)), slabs.Sums.Length - used);
     }
 
-    private static float[] Estimated(float[] sums, ReconstructionOptions options, Survey survey)
-    {
-        // A width that the user gives multiplies the noise alone.
-        bool allowsForModel = options.IsRegularized || (options.Width is null && !options.Plain);
-        return (allowsForModel ? survey.Noise.WithModelError() : survey.Noise).SigmasOf(sums, survey.Beam.Scan.Cells);
-    }
+    /// <summary>Even exact data miss the pixel model.</summary>
+    private static float Least(float[] sums, ReconstructionOptions options, Survey? survey) =>
+        options.IsRegularized
+            ? (float)(survey?.Noise.ModelError ?? 0) + LeastRelativeSigma * Math.Abs(Quantiles.Sampled(sums, 1)) + LeastSigma
+            : 0;
 }

@@ -25,7 +25,7 @@ public sealed class Reconstruction
 
     internal Choices Choices { get; }
 
-    /// <summary>b − a·x for each ray; NaN where a ray is masked.</summary>
+    /// <summary>b − a·x for each ray of the middle detector row; NaN where a ray is masked.</summary>
     internal float[] Residuals { get; }
 
     /// <inheritdoc cref="Regularizers.Learned.LearnedStage.VariationResiduals"/>

@@ -36,6 +36,9 @@ public sealed record ReconstructionOptions
     /// <summary>The pixels of a slice; by default, one for each cell.</summary>
     public ImageGrid? Grid { get; init; }
 
+    /// <summary>If given, the slices of a volume whose rays cross them. It is then centred on the origin.</summary>
+    public int? Height { get; init; }
+
     /// <summary>The ray model, the engine and the threads.</summary>
     public MatrixOptions Matrix { get; init; } = new();
 

@@ -40,6 +40,21 @@ public static class Reconstructor
         return Run(new ConeBeam(cone), sums, options ?? new(), progress, cancellation);
     }
 
+    /// <summary>Reconstructs a slice or a volume from rays that are given view by view.</summary>
+    /// <inheritdoc cref="Run(ScanGeometry, ReadOnlySpan{float}, ReconstructionOptions, IProgress{SweepRecord},
+    /// CancellationToken)"/>
+    public static Reconstruction RunTrajectory(
+        Trajectory trajectory,
+        ReadOnlySpan<float> sums,
+        ReconstructionOptions? options = null,
+        IProgress<SweepRecord>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(trajectory);
+        return Run(Beam.Of(trajectory), sums, options ?? new(), progress, cancellation);
+    }
+
     internal static Reconstruction Run(
         Beam beam,
         ReadOnlySpan<float> sums,
@@ -50,7 +65,7 @@ public static class Reconstructor
     {
         Require.Length(sums.Length, beam.Rays, "The list of ray sums");
         float[] own = sums.ToArray();
-        var survey = Survey.Of(beam, [own], options);
+        var survey = Survey.Of(beam.WithHeight(options.Height), [own], options);
         beam.Resample(own);
         var setup = new Setup(survey, options, cancellation);
         return new Problem(setup, own, options, progress).Solve(cancellation);

@@ -6,10 +6,13 @@ namespace Reconstruct.Imaging;
 internal sealed record Setup(SystemMatrix Matrix, Padding Padding)
 {
     public Setup(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
+        : this(survey, options, MaterialOf(survey, options, cancellation), cancellation) { }
+
+    /// <summary>For a slab, which has the <paramref name="material"/> of the whole.</summary>
+    public Setup(Survey survey, ReconstructionOptions options, Material? material, CancellationToken cancellation)
         : this(survey.BuildMatrix(options.Matrix, cancellation), survey.Padding)
     {
-        Survey = survey;
-        Material = options.SingleMaterial ? SingleMaterial.Estimate(survey, options, cancellation) : null;
+        (Survey, Material) = (survey, material);
         Surroundings = survey.RadiusBeyond() is { } radius ? new Surroundings(survey, radius, options, cancellation) : null;
     }
 
@@ -19,4 +22,7 @@ internal sealed record Setup(SystemMatrix Matrix, Padding Padding)
     public Material? Material { get; init; }
 
     public Surroundings? Surroundings { get; }
+
+    public static Material? MaterialOf(Survey survey, ReconstructionOptions options, CancellationToken cancellation) =>
+        options.SingleMaterial ? SingleMaterial.Estimate(survey, options, cancellation) : null;
 }

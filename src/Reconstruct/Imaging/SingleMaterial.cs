@@ -31,16 +31,18 @@ internal sealed record Material(double Air, double Hardening, double Value)
 internal static class SingleMaterial
 {
     private const int CoarseSize = 128;
+    private const int CoarseVolumeSize = 48;
     private const int Rounds = 5;
 
     public static Material Estimate(Survey survey, ReconstructionOptions options, CancellationToken cancellation)
     {
-        var scan = survey.Beam.Scan;
-        float[] sums = CentralRow(survey);
-        double air = new Shadow(scan, sums, 1, survey.Noise).Air(sums);
-        int bin = Math.Max(1, survey.SolvedGrid.Size / CoarseSize);
-        int cellBin = Math.Min(bin, scan.Cells);
-        sums = Sinogram.Bin(sums, scan.Cells, cellBin);
+        var (beam, sums) = Sample(survey);
+        double air = new Shadow(beam.Scan, sums, beam.Rows, survey.Noise).Air(sums, beam.Rows);
+        int bin = Math.Max(1, survey.SolvedGrid.Size / (beam.CrossesSlices ? CoarseVolumeSize : CoarseSize));
+        // A sample may be binned already.
+        double pixels = bin * survey.Beam.Scan.Detector.CellSize / beam.Scan.Detector.CellSize;
+        int cellBin = (int)Math.Clamp(Math.Round(pixels), 1, beam.Scan.Cells);
+        sums = Sinogram.BinSquares(sums, beam.Rows, beam.Scan.Cells, cellBin);
         var grid = new ImageGrid(survey.SolvedGrid.Size / bin, survey.Grid.PixelSize * bin);
         var coarse = new ReconstructionOptions
         {
@@ -50,7 +52,7 @@ internal static class SingleMaterial
             Min = 0,
             Regularizer = RegularizerKind.TotalVariation,
         };
-        var setup = new Setup(Survey.Of(new SliceBeam(scan.Binned(cellBin)), [sums], coarse), coarse, cancellation);
+        var setup = new Setup(Survey.Of(beam.Binned(cellBin), [sums], coarse), coarse, cancellation);
 
         var material = new Material(air, 0, float.PositiveInfinity);
         for (int round = 0; round < Rounds; round++)
@@ -62,11 +64,14 @@ internal static class SingleMaterial
         return material;
     }
 
-    private static float[] CentralRow(Survey survey)
+    /// <summary>The row whose rays lie in a plane or, if none does, all of them.</summary>
+    private static (Beam Beam, float[] Sums) Sample(Survey survey)
     {
-        var beam = survey.Beam;
+        var (beam, sums) = survey.Typical;
+        if (beam is { CrossesSlices: true, IsCircular: false })
+            return (beam, sums);
         int row = (int)Math.Clamp(Math.Round(beam.CentralRow ?? 0), 0, beam.Rows - 1);
-        return Sinogram.OfRow(survey.Typical, row, beam.Rows, beam.Scan.Cells);
+        return (new SliceBeam(beam.Scan), Sinogram.OfRow(sums, row, beam.Rows, beam.Scan.Cells));
     }
 
     /// <summary>1 in the material and 0 in the air, with a ramp between them for the pixels on an edge.</summary>

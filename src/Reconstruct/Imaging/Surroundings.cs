@@ -37,7 +37,7 @@ internal sealed class Surroundings
             Regularizer = RegularizerKind.TotalVariation,
             Min = fine.IsSigned || options.Min < 0 ? float.NegativeInfinity : 0,
         };
-        var survey = Survey.Of(new SliceBeam(scan.Binned(bin)), [Sinogram.Bin(fine.Typical, scan.Cells, bin)], coarse);
+        var survey = Survey.Of(new SliceBeam(scan.Binned(bin)), [Sinogram.Bin(fine.Typical.Sums, scan.Cells, bin)], coarse);
         setup = new Setup(survey with { Padding = new Padding(survey.Padding.Wanted) }, coarse, cancellation);
     }
 

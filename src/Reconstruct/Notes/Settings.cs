@@ -17,13 +17,17 @@ internal static class Settings
     public static readonly Setting Clockwise = new("ScanOptions.Clockwise");
     public static readonly Setting Darks = new("ScanOptions.Darks");
     public static readonly Setting Dataset = new("ScanOptions.Dataset");
+    public static readonly Setting Detector = new("ScanOptions.Detector");
     public static readonly Setting EnergyKev = new("ScanOptions.EnergyKev");
     public static readonly Setting Flats = new("ScanOptions.Flats");
     public static readonly Setting Geometry = new("ScanOptions.Geometry");
+    public static readonly Setting Height = new("ScanOptions.Height");
     public static readonly Setting IncludeEnd = new("ScanOptions.IncludeEnd");
     public static readonly Setting Kind = new("ScanOptions.Kind");
+    public static readonly Setting LeanDegrees = new("ScanOptions.LeanDegrees");
     public static readonly Setting LengthUnit = new("ScanOptions.LengthUnit");
     public static readonly Setting PaganinRatio = new("ScanOptions.PaganinRatio");
+    public static readonly Setting Pitch = new("ScanOptions.Pitch");
     public static readonly Setting PixelSize = new("ScanOptions.PixelSize");
     public static readonly Setting PropagationDistance = new("ScanOptions.PropagationDistance");
     public static readonly Setting RemoveAir = new("ScanOptions.RemoveAir");
@@ -37,6 +41,7 @@ internal static class Settings
     public static readonly Setting Transpose = new("ScanOptions.Transpose");
     public static readonly Setting UseCells = new("ScanOptions.UseCells");
     public static readonly Setting UseViews = new("ScanOptions.UseViews");
+    public static readonly Setting VectorsFile = new("ScanOptions.VectorsFile");
     public static readonly Setting Views = new("ScanOptions.Views");
 
     public static readonly Setting Max = new("ReconstructionOptions.Max");

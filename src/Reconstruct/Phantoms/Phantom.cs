@@ -63,6 +63,10 @@ public abstract class Phantom
     public float[] RaySums(ConeGeometry cone, VolumeGrid volume) =>
         RaySums(new ConeBeam(cone ?? throw new ArgumentNullException(nameof(cone))), volume);
 
+    /// <summary>The line integral to the middle of each detector pixel, in the order of the trajectory's rays.</summary>
+    public float[] RaySums(Trajectory trajectory, VolumeGrid volume) =>
+        RaySums(Beam.Of(trajectory ?? throw new ArgumentNullException(nameof(trajectory))), volume);
+
     internal abstract float[] RenderSlice(VolumeGrid volume, int slice);
 
     /// <summary>One view as [row, cell].</summary>

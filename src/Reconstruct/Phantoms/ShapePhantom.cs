@@ -64,19 +64,18 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
         return sums;
     }
 
-    private double Sum(ConeRay ray, double scale)
+    private double Sum(Line ray, double scale)
     {
-        var (x, y, z) = ray.Point;
-        var (dx, dy, dz) = ray.Direction;
-        var inPlane = ray.InPlane;
+        var (direction, inPlane) = (ray.Direction.Unit, ray.InPlane);
         double sum = 0;
         double offset = inPlane.Offset / scale;
-        Triple point = new(x / scale, y / scale, z / scale);
+        // From near the origin, since a far source would cost digits.
+        var point = 1 / scale * (ray.Point - ray.Point.Dot(direction) * direction);
         foreach (var solid in solids)
         {
             if (Math.Abs(solid.Center.X * inPlane.Cos + solid.Center.Y * inPlane.Sin - offset) > solid.Reach)
                 continue;
-            var (from, to) = solid.Chord(point, new(dx, dy, dz));
+            var (from, to) = solid.Chord(point, direction);
             sum += solid.Value * Math.Max(to - from, 0);
         }
         return sum;

@@ -1,3 +1,5 @@
+using Reconstruct.Geometry;
+
 namespace Reconstruct.Phantoms;
 
 internal enum SolidKind
@@ -6,8 +8,6 @@ internal enum SolidKind
     Cylinder,
     Box,
 }
-
-internal readonly record struct Triple(double X, double Y, double Z);
 
 /// <summary>One shape of a phantom. An ellipse or a rectangle is a cylinder or a box of infinite height.</summary>
 /// <param name="Kind">The shape.</param>
@@ -38,6 +38,8 @@ internal sealed record Solid(SolidKind Kind, double Value, Triple Center, Triple
     private static (double, double) Round(Triple p, Triple d)
     {
         double a = d.X * d.X + d.Y * d.Y + d.Z * d.Z;
+        if (a == 0)
+            return p.Dot(p) < 1 ? (double.NegativeInfinity, double.PositiveInfinity) : (0, 0);
         double middle = -(p.X * d.X + p.Y * d.Y + p.Z * d.Z) / a;
         Triple nearest = new(p.X + middle * d.X, p.Y + middle * d.Y, p.Z + middle * d.Z);
         double half = Math.Sqrt(Math.Max(1 - nearest.X * nearest.X - nearest.Y * nearest.Y - nearest.Z * nearest.Z, 0) / a);

@@ -1,3 +1,7 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Reconstruct.Simd;
+
 namespace Reconstruct.Preprocessing;
 
 /// <summary>A <see cref="NoiseLevel"/> that is known, as that of a simulation is.</summary>
@@ -79,14 +83,32 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     public float[] SigmasOf(ReadOnlySpan<float> sums, int cells)
     {
         var sigmas = new float[sums.Length];
-        for (int ray = 0; ray < sums.Length; ray++)
-        {
-            int cell = ray % cells;
-            float around = Growth != 0 && cell > 0 && cell < cells - 1 ? (sums[ray - 1] + sums[ray + 1]) / 2 : sums[ray];
-            float signal = float.IsFinite(around) ? around : sums[ray];
-            sigmas[ray] = float.IsFinite(sums[ray]) ? At(signal) : float.PositiveInfinity;
-        }
+        FindSigmas(sums, cells, sigmas);
         return sigmas;
+    }
+
+    /// <inheritdoc cref="SigmasOf"/>
+    [MethodImpl(Hot.Loop)]
+    public void FindSigmas(ReadOnlySpan<float> sums, int cells, Span<float> sigmas)
+    {
+        if (Growth == 0)
+            sigmas.Fill((float)Level);
+        for (int start = 0; Growth != 0 && start < sums.Length; start += cells)
+        {
+            var line = sums.Slice(start, cells);
+            var own = sigmas.Slice(start, cells);
+            line.CopyTo(own);
+            if (cells > 2)
+                TensorPrimitives.AddMultiply(line[..^2], line[2..], 0.5f, own[1..^1]);
+            for (int cell = 0, end = TensorPrimitives.IsFiniteAll(line) ? 0 : cells; cell < end; cell++)
+                own[cell] = float.IsFinite(own[cell]) ? own[cell] : line[cell];
+            TensorPrimitives.Clamp(own, 0, (float)Top, own);
+            TensorPrimitives.Multiply(own, (float)Growth, own);
+            TensorPrimitives.Exp(own, own);
+            TensorPrimitives.Multiply(own, (float)Level, own);
+        }
+        for (int ray = 0, end = TensorPrimitives.IsFiniteAll(sums) ? 0 : sums.Length; ray < end; ray++)
+            sigmas[ray] = float.IsFinite(sums[ray]) ? sigmas[ray] : float.PositiveInfinity;
     }
 
     public float At(double sum) => (float)Level * (Growth == 0 ? 1 : MathF.Exp((float)(Growth * Math.Clamp(sum, 0, Top))));

@@ -61,6 +61,9 @@ internal sealed class Shadow
     public double Radius =>
         Tangents().Select(tangent => Math.Abs(tangent.Ray.Offset) * (tangent.IsCut ? Overflow : 1)).DefaultIfEmpty().Max();
 
+    /// <summary>The outermost cell coordinates in a view's shadow; NaN if it sees only air.</summary>
+    public (double First, double Last) CellsOf(int view) => (firsts[view], lasts[view]);
+
     /// <summary>The half-width of a square that holds the object; that of the grid, if it does.</summary>
     public double HalfWidthFor(ImageGrid grid)
     {
@@ -138,13 +141,13 @@ internal sealed class Shadow
         return mask;
     }
 
-    /// <summary>What a sinogram reads beside the object; 0 if it has no air.</summary>
-    public double Air(ReadOnlySpan<float> sums)
+    /// <summary>What projections of so many rows read beside the object; 0 if they have no air.</summary>
+    public double Air(ReadOnlySpan<float> sums, int rows = 1)
     {
         List<float> air = [];
         for (int ray = 0; ray < sums.Length; ray++)
         {
-            var (view, cell) = Math.DivRem(ray, scan.Cells);
+            var (view, cell) = (ray / scan.Cells / rows, ray % scan.Cells);
             if (cell < firsts[view] - 3 || cell > lasts[view] + 3)
                 air.Add(sums[ray]);
         }

@@ -71,6 +71,21 @@ internal static class Sinogram
         return binned;
     }
 
+    /// <summary>Averages squares of the pixels of projections, in the same way. Fewer rows than a square has become one.</summary>
+    public static float[] BinSquares(ReadOnlySpan<float> projections, int rows, int cells, int bin)
+    {
+        float[] lines = Bin(projections, cells, bin);
+        var (kept, rowBin) = (cells / bin, Math.Min(bin, rows));
+        var binned = new float[projections.Length / cells / rows * (rows / rowBin) * kept];
+        for (int line = 0; line < binned.Length / kept * rowBin; line++)
+        {
+            var (view, row) = Math.DivRem(line, rows / rowBin * rowBin);
+            for (int cell = 0; cell < kept; cell++)
+                binned[line / rowBin * kept + cell] += lines[(view * rows + row) * kept + cell] / rowBin;
+        }
+        return binned;
+    }
+
     /// <summary>Adds a multiple of a binned view to the view, by linear interpolation.</summary>
     public static void AddUnbinned(Span<float> line, float factor, ReadOnlySpan<float> binned, int bin)
     {

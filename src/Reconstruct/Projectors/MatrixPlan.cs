@@ -33,7 +33,7 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes, bool CanIn
     /// <summary>The plan, whether or not it fits.</summary>
     public static MatrixPlan Estimate(ScanGeometry scan, ImageGrid grid, MatrixOptions options)
     {
-        CheckGeometry(scan, grid);
+        scan.Check(grid);
         if (options is { Engine: Engine.Views, Model: not RayModel.Joseph })
             throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
 
@@ -50,34 +50,4 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes, bool CanIn
     }
 
     public bool Fits(long limit) => Bytes <= limit && CanIndex;
-
-    public static void CheckGeometry(ScanGeometry scan, ImageGrid grid)
-    {
-        double corner = Math.Sqrt(2) * grid.HalfWidth;
-        double ratio = scan.Detector.CellSize / scan.Magnification / grid.PixelSize;
-        if (scan.Source is { } source && source.OriginDistance <= corner)
-        {
-            throw Require.Refuse(
-                $"The source, {source.OriginDistance:G6} from the axis, would pass through the image, whose corners are ",
-                $"{corner:G6} from it. Give all lengths in one unit, or use a smaller image."
-            );
-        }
-        if (ratio is < 1e-3 or > 1e3)
-            throw Require.Refuse($"A detector cell covers {ratio:G3} pixels. Give the cell size and the pixel size in one unit.");
-        if (grid.PixelSize is < 1e-12 or > 1e12)
-        {
-            throw Require.Refuse(
-                $"A pixel size of {grid.PixelSize:G3} is beyond float32 arithmetic. Choose another unit of length."
-            );
-        }
-
-        double center = scan.Detector.Center;
-        if (Math.Abs(scan.RayAt(0, Math.Clamp(center, 0, scan.Cells - 1)).Offset) > corner)
-        {
-            throw Require.Refuse(
-                $"No ray meets the image: the rotation centre {center:G6} lies far outside the detector, whose cells ",
-                $"are 0 to {scan.Cells - 1}. The centre is a cell coordinate."
-            );
-        }
-    }
 }

@@ -1,11 +1,13 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
+using Reconstruct.Beams;
 using Reconstruct.Engines;
-using Reconstruct.Engines.Cone;
+using Reconstruct.Engines.Rays;
 using Reconstruct.Engines.Stored;
 using Reconstruct.Engines.Traced;
 using Reconstruct.Engines.Views;
+using Reconstruct.Engines.Volumes;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors.Rays;
 using Reconstruct.Simd;
@@ -20,14 +22,15 @@ public abstract class SystemMatrix
 {
     // A workspace that the overloads with spans keep between calls.
     private Sweeper? spare;
+    private float[]? squaredNorms;
 
-    private protected SystemMatrix(ScanGeometry? scan, long rows, long columns)
+    private protected SystemMatrix(ScanGeometry? scan, long rows, long columns, bool listsNorms = true)
     {
         Scan = scan;
         Rows = checked((int)rows);
         Columns = checked((int)columns);
         GroupSize = scan is null ? 1 : Rows / scan.Views;
-        SquaredNorms = new float[Rows];
+        squaredNorms = listsNorms ? new float[Rows] : null;
     }
 
     private protected SystemMatrix(CsrMatrix source)
@@ -47,14 +50,14 @@ public abstract class SystemMatrix
     /// <summary>The engine in use; never <see cref="Engine.Auto"/>.</summary>
     public abstract Engine Engine { get; }
 
-    /// <summary>Null for a matrix that the user brought. For a cone beam, its central fan.</summary>
+    /// <summary>Null for a matrix that the user brought. For rays in space, the circle that they are most like.</summary>
     internal ScanGeometry? Scan { get; }
 
     /// <summary>The number of rows that are ordered as one: a view's rays, or 1 for a bare matrix.</summary>
     internal int GroupSize { get; }
 
-    /// <summary>‖a‖² for each row; 0 for an empty one.</summary>
-    internal float[] SquaredNorms { get; }
+    /// <summary>‖a‖² for each row; 0 for an empty one. A matrix that holds them in less room lists them when asked.</summary>
+    internal float[] SquaredNorms => squaredNorms ??= ListNorms();
 
     internal bool HasNegativeEntries { get; private protected init; }
 
@@ -75,13 +78,14 @@ public abstract class SystemMatrix
         ArgumentNullException.ThrowIfNull(scan);
         ArgumentNullException.ThrowIfNull(grid);
         options ??= new MatrixOptions();
-        return MatrixPlan.For(scan, grid, options).Engine == Engine.Views
-            ? new ViewMatrix(scan, grid, options, cancellation)
-            : new TileMatrix(scan, grid, options, cancellation);
+        if (MatrixPlan.For(scan, grid, options).Engine == Engine.Csr)
+            return new TileMatrix(scan, grid, options, cancellation);
+        return scan.Trajectory is { } rays && !ViewMatrix.Takes(rays, grid)
+            ? new RayMatrix(rays, scan, new VolumeGrid(grid, 1), options, cancellation)
+            : new ViewMatrix(scan, grid, options, cancellation);
     }
 
     /// <summary>Builds the matrix that takes a volume to its cone-beam projections.</summary>
-    /// <remarks>A tilted detector needs a stored matrix, which only a small scan can have.</remarks>
     /// <exception cref="InputException">The matrix does not fit in memory, or no ray meets the volume.</exception>
     public static SystemMatrix ForScan(
         ConeGeometry cone,
@@ -92,10 +96,27 @@ public abstract class SystemMatrix
     {
         ArgumentNullException.ThrowIfNull(cone);
         ArgumentNullException.ThrowIfNull(volume);
-        options ??= new MatrixOptions();
-        return ConePlan.For(cone, volume, options).Engine == Engine.Views
-            ? new ConeMatrix(cone, volume, options, cancellation)
-            : new ConeCsrMatrix(cone, volume, options, cancellation);
+        cone.Check(volume);
+        return VolumePlan.Build(Trajectory.Of(cone), cone.Fan, volume, options ?? new(), cancellation);
+    }
+
+    /// <summary>Builds the matrix of rays that are given view by view, on the fastest engine that takes them.</summary>
+    /// <remarks>Rays in a plane take a volume of one slice, as <see cref="Trajectory.DefaultVolume"/> gives.</remarks>
+    /// <exception cref="InputException">The matrix does not fit in memory, or a view misses the volume.</exception>
+    public static SystemMatrix ForTrajectory(
+        Trajectory trajectory,
+        VolumeGrid volume,
+        MatrixOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(trajectory);
+        ArgumentNullException.ThrowIfNull(volume);
+        if (trajectory.IsPlanar && volume.Slices > 1)
+            throw Require.Refuse($"Rays in a plane see one slice, and the volume has {volume.Slices}. Give it one.");
+        var beam = Beam.Of(trajectory);
+        beam.Check(volume);
+        return beam.BuildMatrix(volume, options ?? new(), cancellation);
     }
 
     /// <summary>Copies a matrix in compressed-row form. Columns count from 0, in any order; repeats add up.</summary>
@@ -128,13 +149,7 @@ public abstract class SystemMatrix
         Require.InRange(rowCount, 1, 1 << 30, "The number of matrix rows");
         Require.InRange(columnCount, 1, 1 << 30, "The number of matrix columns");
         Require.InRange(longestRow, 1, 1 << 30, "The length of the longest row");
-        return new TracedMatrix(
-            null,
-            rowCount,
-            columnCount,
-            () => new FunctionTracer(function, columnCount, longestRow),
-            default
-        );
+        return new TracedMatrix(rowCount, columnCount, () => new FunctionTracer(function, columnCount, longestRow));
     }
 
     /// <summary>Copies the entries into a MathNet matrix, which can hold about two billion of them.</summary>
@@ -202,6 +217,17 @@ public abstract class SystemMatrix
 
     /// <summary>A workspace with a blank image, for one thread to drive.</summary>
     internal abstract Sweeper CreateSweeper(PixelBounds bounds);
+
+    /// <summary>The <see cref="SquaredNorms"/> of one view.</summary>
+    internal virtual ReadOnlySpan<float> NormsOf(int view) => SquaredNorms.AsSpan(view * GroupSize, GroupSize);
+
+    private protected virtual float[] ListNorms()
+    {
+        var all = new float[Rows];
+        for (int view = 0; view < Rows / GroupSize; view++)
+            NormsOf(view).CopyTo(all.AsSpan(view * GroupSize));
+        return all;
+    }
 
     /// <summary>Lists the entries row by row.</summary>
     private protected abstract IRayTracer CreateTracer();

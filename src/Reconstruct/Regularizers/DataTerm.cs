@@ -15,7 +15,7 @@ internal sealed class DataTerm
     private readonly HyperslabStage[] stages;
     private readonly double threshold;
 
-    /// <summary>Takes one σ, or one for each row of all the stages in turn.</summary>
+    /// <summary>Takes one σ, one for each row of all the stages in turn, or none if their tolerances are σ.</summary>
     public DataTerm(HyperslabStage[] stages, float[] sigmas, int pixels)
     {
         if (stages.Length == 0)
@@ -28,12 +28,12 @@ internal sealed class DataTerm
 
         this.stages = stages;
         Rows = stages.Sum(stage => stage.Slabs.Sums.Length);
-        if (sigmas.Length != 1)
+        if (sigmas.Length > 1)
             Require.Length(sigmas.Length, Rows, "The list of noise levels, unless it has just one,");
         int first = 0;
         foreach (var stage in stages)
         {
-            stage.Steps.Sigmas = SigmasOf(sigmas, first, stage.Slabs.Sums.Length);
+            stage.Steps.Sigmas = sigmas.Length == 0 ? stage.Steps.UnitTolerances : SigmasOf(sigmas, first, stage.Slabs.Sums.Length);
             first += stage.Slabs.Sums.Length;
         }
         PixelNoise = FindPixelNoise(pixels);
@@ -74,9 +74,8 @@ internal sealed class DataTerm
         foreach (var stage in stages)
         {
             int[]? views = isSampled ? stage.Slabs.SampleViews() : null;
-            float[] residuals = stage.FindResiduals(x, views, cancellation);
-            float[] sigmas = stage.Steps.Sigmas!;
-            foreach (var rows in stage.Slabs.Matrix.RowsOf(views))
+            var (residuals, sigmas) = (stage.Steps.Residuals, stage.Steps.Sigmas!);
+            foreach (var rows in stage.FindResiduals(x, views, cancellation))
             {
                 for (int row = rows.Start.Value; row < rows.End.Value; row++)
                 {
@@ -89,10 +88,6 @@ internal sealed class DataTerm
         }
         return Math.Sqrt(Math.PI / 2) * sum / Math.Max(count, 1);
     }
-
-    /// <inheritdoc cref="HyperslabStage.FindResiduals"/>
-    public float[] FindResiduals(Iterate x, int[]? views, CancellationToken cancellation) =>
-        stages.Single().FindResiduals(x, views, cancellation);
 
     /// <inheritdoc cref="HyperslabStage.SweepAside"/>
     public float[] SweepAside(float[] image, float[] differences, int sweep, CancellationToken cancellation) =>
@@ -127,19 +122,20 @@ internal sealed class DataTerm
         double precision = 0;
         foreach (var stage in stages)
         {
-            float[] norms = stage.Slabs.Matrix.SquaredNorms;
-            float[] sums = stage.Slabs.Sums;
-            float[] sigmas = stage.Steps.Sigmas!;
+            var (norms, sums, sigmas) = (stage.Steps.SquaredNorms, stage.Steps.Sums, stage.Steps.Sigmas!);
             double steepness = ObjectSteepness / (stage.Slabs.Scale + float.Epsilon);
-            for (int row = 0; row < norms.Length; row++)
+            foreach (var block in stage.Blocks())
             {
-                if (stage.Steps.Skips(row))
-                    continue;
-                double share = norms[row] * double.ClampNative(steepness * Math.Abs(sums[row]), LeastShare, 1);
-                total += norms[row];
-                rows++;
-                shares += share;
-                precision += share / ((double)sigmas[row] * sigmas[row]);
+                for (int row = block.Start.Value; row < block.End.Value; row++)
+                {
+                    if (stage.Steps.Skips(row))
+                        continue;
+                    double share = norms[row] * double.ClampNative(steepness * Math.Abs(sums[row]), LeastShare, 1);
+                    total += norms[row];
+                    rows++;
+                    shares += share;
+                    precision += share / ((double)sigmas[row] * sigmas[row]);
+                }
             }
         }
         Redundancy = Math.Max(rows, 1) / pixels;

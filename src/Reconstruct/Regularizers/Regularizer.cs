@@ -20,7 +20,7 @@ public abstract class Regularizer : Constraint
     private protected Regularizer(int rows, int columns, ReadOnlySpan<float> sigmas, int slices)
         : this(CheckedShape(slices, rows, columns), CheckedSigmas(sigmas)) { }
 
-    /// <summary>Takes over <paramref name="sigmas"/>: one value, or one for each row of all the hyperslabs in turn.</summary>
+    /// <summary>Takes over <paramref name="sigmas"/>, as <see cref="DataTerm"/> takes them.</summary>
     private protected Regularizer(Shape shape, float[] sigmas) => (this.shape, Sigmas) = (shape, sigmas);
 
     /// <summary>Takes over all the settings of another.</summary>
@@ -78,6 +78,7 @@ public abstract class Regularizer : Constraint
 
     private static float[] CheckedSigmas(ReadOnlySpan<float> sigmas)
     {
+        Require.InRange(sigmas.Length, 1, int.MaxValue, "The number of noise levels");
         foreach (float sigma in sigmas)
             Require.Positive(sigma, "The noise level");
         return sigmas.ToArray();

@@ -23,5 +23,12 @@ public sealed class TotalVariation : Regularizer
         : base(shape, sigmas) { }
 
     internal override IProximalStep CreateStep() =>
-        new VariationKernel(Shape.Slices, Shape.Rows, Shape.Columns, Execution.ThreadsPerSweep, Execution.VectorWidth);
+        new VariationKernel(
+            Shape.Slices,
+            Shape.Rows,
+            Shape.Columns,
+            Execution.ThreadsPerSweep,
+            Execution.VectorWidth,
+            VariationKernel.Packs(Shape)
+        );
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
 using Reconstruct.Simd;
 using Reconstruct.Threading;
 
@@ -29,12 +30,15 @@ internal sealed unsafe class VariationKernel : IProximalStep
     private readonly int blockLines;
     private readonly VectorWidth width;
     private readonly ThreadTeam team;
-    private readonly AlignedFloats[] duals;
+
+    // The duals are one or the other.
+    private readonly AlignedFloats? duals;
+    private readonly PackedDuals? packed;
     private readonly AlignedFloats[] scratch;
     private readonly AlignedFloats inside;
     private readonly double[] variations;
 
-    public VariationKernel(int slices, int rows, int columns, int threads, VectorWidth width)
+    public VariationKernel(int slices, int rows, int columns, int threads, VectorWidth width, bool packs = false)
     {
         this.slices = slices;
         this.rows = rows;
@@ -44,12 +48,11 @@ internal sealed unsafe class VariationKernel : IProximalStep
         blockLines = slices > 1 ? BlockSlices * rows : BlockRows;
         variations = new double[(slices * rows + blockLines - 1) / blockLines];
         team = new ThreadTeam(Math.Clamp(variations.Length / 4, 1, threads));
-        duals = new AlignedFloats[slices];
+        duals = packs ? null : new AlignedFloats(checked(Details * stride * rows * slices), mayUseHugePages: false);
+        packed = packs ? new PackedDuals(slices, rows, stride) : null;
         scratch = new AlignedFloats[team.Parts];
-        for (int slice = 0; slice < slices; slice++)
-            duals[slice] = new AlignedFloats(checked(Details * stride * rows), mayUseHugePages: false);
         for (int part = 0; part < scratch.Length; part++)
-            scratch[part] = new AlignedFloats(7 * (stride + Margin));
+            scratch[part] = new AlignedFloats(11 * (stride + Margin));
         inside = new AlignedFloats(stride);
         inside.Span[..(columns - 1)].Fill(1);
     }
@@ -59,17 +62,31 @@ internal sealed unsafe class VariationKernel : IProximalStep
     /// </summary>
     private float Rate => slices > 1 ? 0.4f : 0.6f;
 
-    private int Details => slices > 1 ? 4 : 3;
+    private int Details => slices > 1 ? PackedDuals.Details : 3;
+
+    /// <summary>Whether a shape's duals are <see cref="PackedDuals"/>. Those of a large volume would be half of a run's memory.</summary>
+    public static bool Packs(Shape shape) => shape.Slices > 1 && (long)shape.Slices * shape.Rows * shape.Columns > 1 << 22;
 
     public void Serialize(Checkpoint checkpoint)
     {
-        foreach (var slice in duals)
-            checkpoint.Transfer(slice.Span);
+        packed?.Serialize(checkpoint);
+        if (duals is not null)
+            checkpoint.Transfer(duals.Span);
     }
 
-    public void Repeat(float[] image, float scale) => Run(image, new Pass(scale, 0, 0));
+    public void Repeat(float[] image, float scale)
+    {
+        packed?.Scale(scale);
+        Run(image, new Pass(scale, 0, 0));
+    }
 
-    public double Improve(float[] image, float strength, float ceiling) => Run(image, new Pass(null, strength, ceiling));
+    public double Improve(float[] image, float strength, float ceiling)
+    {
+        var pass = new Pass(null, strength, ceiling);
+        double variation = Run(image, pass);
+        packed?.SetUnit(pass.Unit);
+        return variation;
+    }
 
     private double Run(float[] image, Pass pass)
     {
@@ -99,7 +116,7 @@ internal sealed unsafe class VariationKernel : IProximalStep
     private double Visit<T>(float[] image, int block, Pass pass, float* space)
         where T : struct, IFloats<T>
     {
-        // Three rows of pixels and four of moves, padded so that no loop needs a remainder.
+        // Three rows of pixels, four of moves and four of unpacked duals, padded so that no loop needs a remainder.
         nint pitch = stride + Margin;
         int size = columns;
         float* top = space;
@@ -120,11 +137,21 @@ internal sealed unsafe class VariationKernel : IProximalStep
             below.CopyTo(new Span<float>(bottom, size));
             next.CopyTo(new Span<float>(above, size));
 
-            float* dual = duals[slice].Pointer + (nint)row * Details * stride;
-            if (pass.Scale is { } scale)
-                Scale<T>(dual, moves, pitch, scale);
-            else
+            float* dual = duals is null ? space + 7 * pitch : duals.Pointer + (nint)line * Details * stride;
+            if (pass.Scale is null)
+            {
+                packed?.Unpack<T>(slice, row, dual, stride);
                 variation += Project<T>(top, dual, moves, pitch, isDeep, pass);
+                packed?.Pack<T>(slice, row, dual, pass.Unit);
+            }
+            else if (packed is not null)
+            {
+                packed.Unpack<T>(slice, row, moves, pitch);
+            }
+            else
+            {
+                Scale<T>(dual, moves, pitch, pass.Scale.Value);
+            }
             Move<T>(top, moves, pitch, isDeep);
 
             new Span<float>(top, size).CopyTo(own);
@@ -165,6 +192,8 @@ internal sealed unsafe class VariationKernel : IProximalStep
         float* bottom = top + pitch;
         float* above = bottom + pitch;
         float* mask = inside.Pointer;
+        bool rounds = packed is not null;
+        T step = T.Splat(pass.Unit), perStep = T.Splat(1 / pass.Unit);
         for (nint i = 0, n = stride; i < n; i += T.Count)
         {
             T a = T.Load(top + i);
@@ -183,11 +212,14 @@ internal sealed unsafe class VariationKernel : IProximalStep
             T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i));
             T s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
             T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
-            Replace(dual + i, moves + i, p * shrink);
-            Replace(dual + n + i, moves + pitch + i, q * shrink);
-            Replace(dual + 2 * n + i, moves + 2 * pitch + i, r * shrink);
+            (p, q, r, s) = (p * shrink, q * shrink, r * shrink, s * shrink);
+            if (rounds)
+                (p, q, r, s) = (Round(p, step, perStep), Round(q, step, perStep), Round(r, step, perStep), Round(s, step, perStep));
+            Replace(dual + i, moves + i, p);
+            Replace(dual + n + i, moves + pitch + i, q);
+            Replace(dual + 2 * n + i, moves + 2 * pitch + i, r);
             if (isDeep)
-                Replace(dual + 3 * n + i, moves + 3 * pitch + i, s * shrink);
+                Replace(dual + 3 * n + i, moves + 3 * pitch + i, s);
         }
         return T.Sum(sum) * pass.Weight;
     }
@@ -222,6 +254,10 @@ internal sealed unsafe class VariationKernel : IProximalStep
         where T : struct, IFloats<T> => T.Sqrt(T.MultiplyAdd(a, a, b * b) + T.MultiplyAdd(c, c, d * d));
 
     [MethodImpl(Hot.Inline)]
+    private static T Round<T>(T value, T step, T perStep)
+        where T : struct, IFloats<T> => T.Floor(T.MultiplyAdd(value, perStep, T.Splat(0.5f))) * step;
+
+    [MethodImpl(Hot.Inline)]
     private static void Replace<T>(float* dual, float* move, T value)
         where T : struct, IFloats<T>
     {
@@ -229,5 +265,8 @@ internal sealed unsafe class VariationKernel : IProximalStep
         T.Store(dual, value);
     }
 
-    private readonly record struct Pass(float? Scale, float Weight, float Ceiling);
+    private readonly record struct Pass(float? Scale, float Weight, float Ceiling)
+    {
+        public float Unit => Weight / PackedDuals.Steps;
+    }
 }

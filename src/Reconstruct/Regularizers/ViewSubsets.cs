@@ -55,7 +55,7 @@ internal sealed class ViewSubsets(int count, Shape shape)
     {
         int[] views = [.. Enumerable.Range(0, scan.Views).Where(slabs.HasReadings)];
         double rays = (double)views.Length * slabs.Matrix.GroupSize;
-        int masked = slabs.UnitTolerances.AsSpan().Count(float.PositiveInfinity);
+        int masked = slabs.TolerancesInTurn().Sum(part => part.Tolerances.AsSpan().Count(float.PositiveInfinity));
         double read = slabs.Matrix.Rows - masked - slabs.UpperLimits.AsSpan().Count(true);
         return views.Length >= LeastViews
             && read >= Math.Max((1 - MostUnread) * rays, LeastRedundancy * slabs.Matrix.Columns)

@@ -64,7 +64,14 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
         Avx512DQ.IsSupported ? new(Avx512DQ.Reduce(a.Lanes, (byte)FloatRoundingMode.ToZero)) : a - FromBits(ToBits(a));
 
     [MethodImpl(Hot.Inline)]
+    public static Floats16 Floor(Floats16 a) => new(Vector512.Floor(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
     public static Floats16 Abs(Floats16 a) => new(Vector512.Abs(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 UpTo(Floats16 a, Floats16 most) =>
+        Avx512DQ.IsSupported ? new(Avx512DQ.Range(a.Lanes, most.Lanes, 0b1010)) : Min(Abs(a), most);
 
     [MethodImpl(Hot.Inline)]
     public static Floats16 IfBelow(Floats16 a, Floats16 b, Floats16 then, Floats16 otherwise) =>
@@ -95,6 +102,9 @@ internal readonly unsafe struct Floats16(Vector512<float> lanes) : IFloats<Float
 
     [MethodImpl(Hot.Inline)]
     public static Floats16 AddBits(Floats16 a, Floats16 b) => new((a.Lanes.AsUInt32() + b.Lanes.AsUInt32()).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats16 MultiplyBits(Floats16 a, Floats16 b) => new((a.Lanes.AsUInt32() * b.Lanes.AsUInt32()).AsSingle());
 
     [MethodImpl(Hot.Inline)]
     public static Floats16 AndBits(Floats16 a, Floats16 b) => new(a.Lanes & b.Lanes);

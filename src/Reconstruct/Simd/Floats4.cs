@@ -60,7 +60,13 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
     public static Floats4 Fraction(Floats4 a) => a - FromBits(ToBits(a));
 
     [MethodImpl(Hot.Inline)]
+    public static Floats4 Floor(Floats4 a) => new(Vector128.Floor(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
     public static Floats4 Abs(Floats4 a) => new(Vector128.Abs(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 UpTo(Floats4 a, Floats4 most) => Min(Abs(a), most);
 
     [MethodImpl(Hot.Inline)]
     public static Floats4 IfBelow(Floats4 a, Floats4 b, Floats4 then, Floats4 otherwise) =>
@@ -91,6 +97,9 @@ internal readonly unsafe struct Floats4(Vector128<float> lanes) : IFloats<Floats
 
     [MethodImpl(Hot.Inline)]
     public static Floats4 AddBits(Floats4 a, Floats4 b) => new((a.Lanes.AsUInt32() + b.Lanes.AsUInt32()).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats4 MultiplyBits(Floats4 a, Floats4 b) => new((a.Lanes.AsUInt32() * b.Lanes.AsUInt32()).AsSingle());
 
     [MethodImpl(Hot.Inline)]
     public static Floats4 AndBits(Floats4 a, Floats4 b) => new(a.Lanes & b.Lanes);

@@ -70,7 +70,13 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
     public static Floats8 Fraction(Floats8 a) => a - FromBits(ToBits(a));
 
     [MethodImpl(Hot.Inline)]
+    public static Floats8 Floor(Floats8 a) => new(Vector256.Floor(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
     public static Floats8 Abs(Floats8 a) => new(Vector256.Abs(a.Lanes));
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 UpTo(Floats8 a, Floats8 most) => Min(Abs(a), most);
 
     [MethodImpl(Hot.Inline)]
     public static Floats8 IfBelow(Floats8 a, Floats8 b, Floats8 then, Floats8 otherwise) =>
@@ -101,6 +107,9 @@ internal readonly unsafe struct Floats8(Vector256<float> lanes) : IFloats<Floats
 
     [MethodImpl(Hot.Inline)]
     public static Floats8 AddBits(Floats8 a, Floats8 b) => new((a.Lanes.AsUInt32() + b.Lanes.AsUInt32()).AsSingle());
+
+    [MethodImpl(Hot.Inline)]
+    public static Floats8 MultiplyBits(Floats8 a, Floats8 b) => new((a.Lanes.AsUInt32() * b.Lanes.AsUInt32()).AsSingle());
 
     [MethodImpl(Hot.Inline)]
     public static Floats8 AndBits(Floats8 a, Floats8 b) => new(a.Lanes & b.Lanes);

@@ -38,7 +38,12 @@ internal unsafe interface IFloats<TSelf>
     /// <summary>What lies beyond the whole part of numbers from 0 to 2³¹.</summary>
     static abstract TSelf Fraction(TSelf a);
 
+    static abstract TSelf Floor(TSelf a);
+
     static abstract TSelf Abs(TSelf a);
+
+    /// <summary>min(|a|, most), for a positive most.</summary>
+    static abstract TSelf UpTo(TSelf a, TSelf most);
 
     /// <summary>Takes <paramref name="then"/> in the lanes where a &lt; b.</summary>
     static abstract TSelf IfBelow(TSelf a, TSelf b, TSelf then, TSelf otherwise);
@@ -62,6 +67,8 @@ internal unsafe interface IFloats<TSelf>
     static abstract TSelf RampBits(uint step);
 
     static abstract TSelf AddBits(TSelf a, TSelf b);
+
+    static abstract TSelf MultiplyBits(TSelf a, TSelf b);
 
     static abstract TSelf AndBits(TSelf a, TSelf b);
 

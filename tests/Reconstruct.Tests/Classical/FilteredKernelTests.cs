@@ -57,14 +57,14 @@ public class FilteredKernelTests(int bits)
             double[] noise = random.Vector(views.Length * rows * length);
             float[] values = noise.Select((value, i) => (i + 1) % length < 2 ? 0 : value).ToSingles();
             float[] image = new float[volume.Voxels];
-            var projector = beam.CreateFbpProjector(grid, (VectorWidth)bits);
+            var projector = beam.CreateFbpProjector(volume, (VectorWidth)bits);
             projector.Add(new FilteredViews(views, values, length, margin), image, new ThreadTeam(random.Next(1, 3)));
 
             double Sample(int i, double x, double y, double z)
             {
                 var (sin, cos) = Math.SinCos(scan.Angles[views[i]]);
                 double zoom = source is null ? 1 : distance / (distance - x * sin + y * cos);
-                double cell = scan.CellAt(views[i], x, y) + margin;
+                double cell = CellAt(scan, views[i], x, y) + margin;
                 double row = cone is null ? 0 : cone.CenterRow + 2 * z * zoom / cone.RowSize;
                 double sum = 0;
                 for (int r = Math.Max((int)Math.Floor(row), 0); r < Math.Min(row + 1, rows); r++)
@@ -81,4 +81,12 @@ public class FilteredKernelTests(int bits)
                 select Enumerable.Range(0, views.Length).Sum(i => Sample(i, x, grid.Y(pixel / grid.Size), volume.Z(slice)));
             Assert.That(RelativeError(image.ToDoubles(), [.. expected]), Is.LessThan(1e-4));
         });
+
+    /// <summary>The cell coordinate onto which a view projects a point.</summary>
+    private static double CellAt(ScanGeometry scan, int view, double x, double y)
+    {
+        var (sin, cos) = Math.SinCos(scan.Angles[view]);
+        double zoom = scan.Source is { } source ? source.DetectorDistance / (source.OriginDistance - x * sin + y * cos) : 1;
+        return scan.Detector.Center + (x * cos + y * sin) * zoom / scan.Detector.CellSize;
+    }
 }

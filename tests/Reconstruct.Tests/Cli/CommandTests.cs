@@ -51,7 +51,6 @@ public class CommandTests
         shell.Run("run @s/scan.h5 --out @r");
         Assert.That(RelativeError(shell.Values("r/image.tif"), shell.Values("s/truth.tif")), Is.LessThan(error));
         Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Contain("Cut along x").And.Contain("Cut along y"));
-        Assert.That(shell.Refusal("run @s/scan.h5 --shard 0/2 --out @x"), Does.Contain("cannot be sharded"));
     }
 
     [Test]
@@ -62,9 +61,9 @@ public class CommandTests
             "simulate shepp-logan-3d --geometry cone --size 48 --views 30 --arc 360 --source-origin 150 "
                 + "--source-detector 200 --out @s"
         );
-        string refusal = shell.Refusal("run @s/scan.h5 --memory 3M --out @r");
+        string refusal = shell.Refusal("run @s/scan.h5 --memory 1M --out @r");
         Assert.That(refusal, Does.Contain("MiB of memory").And.Contain("--bin 2,"));
-        shell.Run("run @s/scan.h5 --memory 3M --bin 2 --out @r");
+        shell.Run("run @s/scan.h5 --memory 1M --bin 2 --out @r");
         Assert.That(shell.Values("r/image.tif"), Has.Length.EqualTo(24 * 24 * 24));
         Assert.That(shell.Values("r/image.tif").Average(), Is.EqualTo(shell.Values("s/truth.tif").Average()).Within(3).Percent);
     }

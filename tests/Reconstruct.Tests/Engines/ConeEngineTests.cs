@@ -1,4 +1,5 @@
 using Reconstruct.Engines.Cone;
+using Reconstruct.Engines.Volumes;
 using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
@@ -121,13 +122,13 @@ public class ConeEngineTests
     public void StripsThatRunAtOnceShareNoPixel() => ForAll(200, random =>
         {
             var (cone, volume) = RandomScan(random, tilted: false);
-            var order = new ConeOrder(cone, volume.Plane);
+            var order = new StripOrder(Trajectory.Of(cone), volume, hasSheets: true);
             var tracer = new RayTracer(cone.Fan, volume.Plane, RayModel.Joseph);
             int view = random.Next(cone.Views);
             Dictionary<int, int> firstStrips = [];
             for (int strip = 0; strip < order.Strips; strip++)
             {
-                for (var (cell, end) = order.CellsOf(view, strip); cell < end; cell++)
+                for (var (cell, end) = order.LinesOf(view, strip); cell < end; cell++)
                 {
                     tracer.Trace(view * cone.Cells + cell);
                     foreach (int pixel in tracer.Columns)
@@ -138,6 +139,16 @@ public class ConeEngineTests
                 }
             }
         });
+
+    [Test]
+    public void ViewsAQuarterTurnApartShareTheirNorms([Values(15, 16)] int cells)
+    {
+        var cone = new ConeGeometry(Scenes.Fan(24, cells, center: 7), 9, centerRow: 3.2);
+        var volume = cone.DefaultVolume();
+        Assert.That(QuarterTurns.KindsOf(Trajectory.Of(cone)), Is.EqualTo(Enumerable.Range(0, 24).Select(view => view % 6)));
+        double[] stored = SystemMatrix.ForScan(cone, volume, Stored).SquaredNorms.ToDoubles();
+        Assert.That(RelativeError(SystemMatrix.ForScan(cone, volume).SquaredNorms.ToDoubles(), stored), Is.LessThan(1e-5));
+    }
 
     [Test]
     public void ATallVolumeMatchesTheStoredMatrix()
@@ -199,13 +210,13 @@ public class ConeEngineTests
     /// </summary>
     private static (ConeGeometry, VolumeGrid, ReferenceSystem, SystemMatrix[]) RandomCase(Random random, Engine engine)
     {
-        var (cone, volume) = RandomScan(random, tilted: engine != Engine.Views && random.Next(2) == 0);
+        var (cone, volume) = RandomScan(random, tilted: random.Next(3) == 0);
         MatrixOptions[] kinds =
             engine == Engine.Views ? MatrixFree : [engine == Engine.Csr ? Stored : new MatrixOptions { Model = RayModel.Line }];
         return (
             cone,
             volume,
-            ConeReference.Of(cone, volume, kinds[0].Model),
+            VolumeReference.Of(cone, volume, kinds[0].Model),
             [.. kinds.Select(kind => SystemMatrix.ForScan(cone, volume, kind))]
         );
     }

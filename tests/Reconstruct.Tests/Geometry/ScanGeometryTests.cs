@@ -27,14 +27,6 @@ public class ScanGeometryTests
     }
 
     [Test]
-    public void APointLiesOnTheRayOfItsCell([Values] bool fan)
-    {
-        var scan = new ScanGeometry([2.1], new Detector(9, 0.7, 3.2), fan ? new PointSource(30, 44) : null);
-        var ray = scan.RayAt(0, scan.CellAt(0, 2, -5));
-        Assert.That(2 * ray.Cos - 5 * ray.Sin, Is.EqualTo(ray.Offset).Within(1e-12));
-    }
-
-    [Test]
     public void ImpossibleGeometriesAreRefused()
     {
         Assert.Throws<InputException>(() => _ = new ScanGeometry([double.NaN], new Detector(4)));

@@ -1,3 +1,4 @@
+using Reconstruct.Feasibility;
 using Reconstruct.Regularizers;
 using Reconstruct.Simd;
 using static Reconstruct.Tests.Seeded;
@@ -27,6 +28,41 @@ public class VariationKernelTests
             kernel.Repeat(again, 1);
             Assert.That(RelativeError(again.ToDoubles(), image.ToDoubles()), Is.LessThan(1e-4));
         });
+
+    [Test]
+    public void PackedDualsComeWithinTheirRoundingOfIt([Values(128, 256, 512)] int bits) => ForAll(4, random =>
+        {
+            var (slices, rows, columns) = (random.Next(2, 7), random.Next(2, 6), random.Next(2, 20));
+            double[] start = random.Vector(slices * rows * columns);
+            float[] image = start.ToSingles(), again = start.ToSingles();
+            var kernel = new VariationKernel(slices, rows, columns, threads: 2, (VectorWidth)bits, packs: true);
+            for (int pass = 0; pass < 300; pass++)
+                kernel.Improve(image, (float)Weight, 1);
+            double apart = Distance(image.ToDoubles(), Reference(start, slices, rows, columns)) / Math.Sqrt(start.Length);
+            Assert.That(apart, Is.LessThan(2 * Weight / PackedDuals.Steps));
+
+            kernel.Repeat(again, 1);
+            Assert.That(RelativeError(again.ToDoubles(), image.ToDoubles()), Is.LessThan(1e-4));
+        });
+
+    [Test]
+    public void PackedDualsResumeFromTheirOwnCheckpointExactlyAndFromOneOfFloatsNearly([Values] bool wasPacked)
+    {
+        float[] image = new Random(1).Vector(5 * 6 * 19).ToSingles();
+        VariationKernel before = new(5, 6, 19, 1, Cpu.Widest, wasPacked), after = new(5, 6, 19, 1, Cpu.Widest, packs: true);
+        before.Improve(image, 0.3f, 1);
+        before.Repeat(image, 0.7f);
+        using var stream = new MemoryStream();
+        before.Serialize(new Checkpoint(stream, isSaving: true));
+        stream.Position = 0;
+        after.Serialize(new Checkpoint(stream, isSaving: false));
+
+        float[] resumed = [.. image];
+        before.Improve(image, 0.2f, 1);
+        after.Improve(resumed, 0.2f, 1);
+        Assert.That(stream.Position, Is.EqualTo(stream.Length));
+        Assert.That(RelativeError(resumed.ToDoubles(), image.ToDoubles()), Is.LessThanOrEqualTo(wasPacked ? 0 : 0.005));
+    }
 
     [Test]
     public void TheResultDoesNotDependOnTheThreads()

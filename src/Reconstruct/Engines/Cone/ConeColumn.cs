@@ -11,13 +11,14 @@ namespace Reconstruct.Engines.Cone;
 internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
     where T : struct, IFloats<T>
 {
-    private readonly int rows = matrix.Frame.Rows;
-    private readonly int cells = matrix.Cells;
-    private readonly AlignedFloats lengths = new(ConeMath.Padded(matrix.Frame.Rows) + 16);
-    private readonly AlignedFloats values = new(ConeMath.Padded(matrix.Frame.Rows));
-    private readonly AlignedFloats products = new(ConeMath.Padded(matrix.Frame.Rows) + Hot.PageFloats);
-    private readonly ConeOverlaps<T> overlaps = new(matrix.Frame);
-    private readonly BlockSolver solver = new ValiantSolver<T>(matrix.Frame.Rows, matrix.RowReach);
+    private readonly int rows = matrix.Rays.Rows;
+    private readonly int cells = matrix.Rays.Cells;
+    private readonly AlignedFloats lengths = new(ConeMath.Padded(matrix.Rays.Rows) + 16);
+    private readonly AlignedFloats values = new(ConeMath.Padded(matrix.Rays.Rows));
+    private readonly AlignedFloats products = new(ConeMath.Padded(matrix.Rays.Rows) + Hot.PageFloats);
+    private readonly ConeOverlaps<T> overlaps = new(matrix.Volume.Plane.Size);
+    private readonly BlockSolver solver = new ValiantSolver<T>(matrix.Rays.Rows, matrix.RowReach);
+    private ConeFrame frame;
     private int firstRay;
 
     public ConeSheet Sheet { get; private set; }
@@ -29,11 +30,11 @@ internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
     public void Select(int view, int cell)
     {
         Sheet = matrix.SheetAt(view, cell, out double level, out double rise);
-        firstRay = cell * rows;
+        (frame, firstRay) = (matrix.Frames[view], cell * rows);
         T lanes = T.FromBits(T.RampBits(1));
         for (int row = 0; row < rows; row += T.Count)
         {
-            T climb = (lanes + T.Splat((float)(row - matrix.Frame.CenterRow))) * T.Splat((float)rise);
+            T climb = (lanes + T.Splat((float)(row - frame.CenterRow))) * T.Splat((float)rise);
             T.Store(lengths.Pointer + row, T.Splat((float)level) * T.Sqrt(T.MultiplyAdd(climb, climb, T.Splat(1))));
         }
     }
@@ -42,7 +43,7 @@ internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
     [MethodImpl(Hot.Loop)]
     public void FindNorms(Span<float> projection)
     {
-        overlaps.Begin(Sheet);
+        overlaps.Begin(frame, Sheet);
         overlaps.Find(0, products.Span);
         ReadOnlySpan<float> squares = products.Span[..rows], own = lengths.Span[..rows];
         for (int row = 0; row < squares.Length; row++)
@@ -73,7 +74,7 @@ internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
     [MethodImpl(Hot.Loop)]
     public void Solve(RowSteps steps, bool backward)
     {
-        int reach = Math.Min(overlaps.Begin(Sheet), matrix.RowReach);
+        int reach = Math.Min(overlaps.Begin(frame, Sheet), matrix.RowReach);
         float* product = products.Pointer, length = lengths.Pointer;
         for (int apart = 1; apart <= reach; apart++)
         {

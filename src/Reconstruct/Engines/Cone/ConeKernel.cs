@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Engines.Volumes;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Cone;
@@ -8,19 +9,27 @@ namespace Reconstruct.Engines.Cone;
 /// without the factor of each ray's length. Neighbouring columns share half their pillars, which are then fetched once.
 /// </summary>
 /// <remarks>An instance is one thread's working space.</remarks>
-internal sealed unsafe class ConeKernel<T>(ConeFrame frame, ConeVolume volume, ConeBounds bounds)
+internal sealed unsafe class ConeKernel<T>(int rows, int longestPillar, PillarVolume volume, PillarBounds bounds)
     where T : struct, IFloats<T>
 {
     // In image lines: pillars are fetched into the second cache this far ahead, and into the first half as far.
     private const int Ahead = 16;
 
-    private readonly ConeSampler<T> sampler = new(volume.Slices, frame.Rows, frame.Level, frame.CenterRow);
-    private readonly ConeSpreader<T> spreader = new(frame);
+    private readonly ConeSampler<T> sampler = new(volume.Slices, rows, ConeMath.LinesHeld(longestPillar));
+    private readonly ConeSpreader<T> spreader = new(rows, ConeMath.LinesHeld(longestPillar));
     private ConeCrossing[] behind = new ConeCrossing[volume.Size + Ahead];
     private ConeCrossing[] before = new ConeCrossing[volume.Size + Ahead];
 
     // The sheet whose crossings are those before.
     private ConeSheet located;
+
+    /// <summary>Selects the view that the next sheets belong to.</summary>
+    public void Aim(in ConeFrame frame)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual((frame.Rows, frame.Slices), (rows, volume.Slices));
+        sampler.Aim(frame.Level, frame.CenterRow);
+        spreader.Frame = frame;
+    }
 
     /// <summary>
     /// Adds <paramref name="values"/> times the rays of <paramref name="done"/>, then replaces them with the sums along
@@ -29,7 +38,7 @@ internal sealed unsafe class ConeKernel<T>(ConeFrame frame, ConeVolume volume, C
     [MethodImpl(Hot.Loop)]
     public void BackProjectThenProject(in ConeSheet done, in ConeSheet next, Span<float> values)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, frame.Rows);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, rows);
         if (done != located)
             Locate(done, before, goesRight: true);
         (behind, before) = (before, behind);

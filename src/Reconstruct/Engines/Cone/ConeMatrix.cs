@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Engines.Volumes;
 using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;
@@ -6,68 +7,72 @@ using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Cone;
 
-/// <summary>The matrix of an upright cone beam with Joseph's weights. Nothing is stored but the rays' norms.</summary>
-internal sealed class ConeMatrix : SystemMatrix
+/// <summary>
+/// The matrix of an upright detector with Joseph's weights, wherever it and its source go: on a circle, a helix or any other
+/// path. Nothing is stored but the rays' norms.
+/// </summary>
+internal sealed class ConeMatrix : VolumeMatrix
 {
-    private readonly ConeGeometry cone;
-    private readonly VolumeGrid volume;
+    // The kernels tell slices apart in float32.
+    private const double MostSlices = 1 << 20;
 
-    public ConeMatrix(ConeGeometry cone, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
-        : base(cone.Fan, cone.Rays, volume.Voxels)
+    // The rays and the voxels as the kernels see them, with z growing with the row.
+    private readonly Trajectory upright;
+    private readonly VolumeGrid grid;
+
+    // For each view, which of the views in norms it is like.
+    private readonly int[] kinds;
+    private readonly float[] norms;
+
+    public ConeMatrix(Trajectory rays, ScanGeometry circle, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
+        : base(rays, circle, volume, options, listsNorms: false)
     {
-        this.cone = cone;
-        this.volume = volume;
-        VectorWidth = options.VectorWidth;
-        RayOrder = new ConeOrder(cone, volume.Plane);
-        Frame = new ConeFrame(volume.Plane.Size, volume.Slices, cone.Rows, cone.CenterRow, volume.SliceAt(0));
-        Parts = PartsFor(cone, volume, options);
-        RowReach = RowReachOf(cone, volume);
-        Bytes = EstimateBytes(cone, volume, options);
-        if (VectorWidth == VectorWidth.Bits512)
+        kinds = QuarterTurns.KindsOf(rays);
+        norms = new float[(kinds.Max() + 1) * GroupSize];
+        IsUpsideDown = rays.Poses[0].Up.Z < 0;
+        upright = IsUpsideDown ? rays.Map(pose => pose.Map(vector => vector with { Z = -vector.Z })) : rays;
+        grid = IsUpsideDown ? new(volume.Plane, volume.Slices, volume.SliceThickness, -volume.Elevation) : volume;
+        Frames = [.. Enumerable.Range(0, rays.Views).Select(FrameOf)];
+        LongestPillar = Frames.Max(frame => frame.End - frame.First);
+        RowReach = (int)Math.Min(2 * volume.SliceThickness / Enumerable.Range(0, rays.Views).Min(LeastSpacing), rays.Rows - 1);
+        if (options.VectorWidth == VectorWidth.Bits512)
             FindNorms<Floats16>(cancellation);
-        else if (VectorWidth == VectorWidth.Bits256)
+        else if (options.VectorWidth == VectorWidth.Bits256)
             FindNorms<Floats8>(cancellation);
         else
             FindNorms<Floats4>(cancellation);
     }
 
-    public override Engine Engine => Engine.Views;
+    /// <summary>Whether z falls with the row, so that the kernels hold the volume the other way up.</summary>
+    internal bool IsUpsideDown { get; }
 
-    internal override long NonZeros => ConeTracer.EstimateNonZeros(cone, volume, RayModel.Joseph);
+    /// <summary>One for each view.</summary>
+    internal ConeFrame[] Frames { get; }
 
-    internal override long Bytes { get; }
-
-    internal ConeFrame Frame { get; }
-
-    internal ConeOrder RayOrder { get; }
-
-    internal VectorWidth VectorWidth { get; }
-
-    internal int Parts { get; }
+    /// <summary>The most slices that one view touches.</summary>
+    internal int LongestPillar { get; }
 
     /// <summary>How many rows apart two rays of one detector column can be and still share a voxel.</summary>
     internal int RowReach { get; }
 
-    internal int Views => cone.Views;
-
-    internal int Cells => cone.Cells;
-
-    /// <summary>The norms, and one sweeper: its volume, one view, and each thread's working space.</summary>
-    internal static long EstimateBytes(ConeGeometry cone, VolumeGrid volume, MatrixOptions options)
-    {
-        long workspace = (RowReachOf(cone, volume) + 24L) * (cone.Rows + 32) + 2L * volume.Slices + 18L * volume.Plane.Size;
-        return 4
-            * (
-                cone.Rays
-                + ConeVolume.Floats(volume.Plane.Size, volume.Slices)
-                + 3L * volume.Plane.Pixels
-                + 6L * cone.Rows * cone.Cells
-                + PartsFor(cone, volume, options) * workspace
+    /// <summary>
+    /// Whether each column's rays lie in an upright plane, are evenly spaced along z throughout the volume, and follow x or y.
+    /// </summary>
+    internal static bool Takes(Trajectory rays, VolumeGrid volume) =>
+        Enumerable
+            .Range(0, rays.Views)
+            .All(view =>
+                rays.Poses[view] is { Up: { X: 0, Y: 0 }, Across.Z: 0 } pose
+                && pose.Up.Z * rays.Poses[0].Up.Z > 0
+                && (rays.IsParallel ? pose.Source.Z == 0 : -pose.Normal.Dot(pose.Source) > volume.Plane.SampledRadius)
+                && Math.Abs(volume.SliceAt(rays.MiddleRay(view).Point.Z)) < MostSlices
+                && rays.Outline(view).All(ray => Math.Sqrt(2) * Steepness(ray, volume) <= 1)
             );
-    }
+
+    internal override ReadOnlySpan<float> NormsOf(int view) => norms.AsSpan(kinds[view] * GroupSize, GroupSize);
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) =>
-        VectorWidth switch
+        Options.VectorWidth switch
         {
             VectorWidth.Bits512 => new ConeSweeper<Floats16>(this, bounds),
             VectorWidth.Bits256 => new ConeSweeper<Floats8>(this, bounds),
@@ -80,49 +85,59 @@ internal sealed class ConeMatrix : SystemMatrix
     [MethodImpl(Hot.Loop)]
     internal ConeSheet SheetAt(int view, int cell, out double level, out double rise)
     {
-        // Heights above the orbit are proportional to the row, so one row above the central one describes them all.
-        var ray = cone.RayAt(view, cone.CenterRow + 1, cell);
-        var path = ConePath.Of(ray, volume);
-        (level, rise) = (path.InPlane.Length, ray.Rise);
-        var (first, end) = path.InPlane.Lines(Frame.Size);
-        return first >= end
-            ? default
-            : new ConeSheet(
-                path.InPlane.IsSteep,
-                path.InPlane.Start,
-                path.InPlane.Slope,
-                first,
-                end,
-                path.Level - Frame.Level,
-                path.Climb
-            );
+        // Heights above the level row are proportional to the row, so the one after it describes them all.
+        ref readonly var frame = ref Frames[view];
+        var ray = upright.RayAt(view, frame.CenterRow + 1, cell);
+        var path = VoxelPath.Of(ray with { Direction = ray.Direction with { Z = 0 } }, grid);
+        var (x, y, z) = ray.Direction;
+        (level, rise) = (path.Length, z / Math.Sqrt(x * x + y * y));
+        var (first, end) = path.Across.Lines(frame.Size);
+        if (first >= end || frame.First == frame.End)
+            return default;
+        bool isSteep = path.Major == Axis.Rows;
+        double widening = z / (isSteep ? -y : x) * grid.Plane.PixelSize / grid.SliceThickness;
+        double sourceLine = grid.Plane.Middle + (isSteep ? -ray.Point.Y : ray.Point.X) / grid.Plane.PixelSize;
+        double spacing = upright.IsParallel ? upright.Poses[view].Up.Z / grid.SliceThickness : -sourceLine * widening;
+        return new ConeSheet(isSteep, path.Across.Start, path.Across.Slope, first, end, spacing, widening);
     }
 
-    private protected override IRayTracer CreateTracer() => new ConeTracer(cone, volume, RayModel.Joseph);
+    private protected override float[] ListNorms() => norms.Length == Rows ? norms : base.ListNorms();
 
-    /// <summary>The number of threads. Sixteen detector rows give a thread as much work as one slice of that size does.</summary>
-    private static int PartsFor(ConeGeometry cone, VolumeGrid volume, MatrixOptions options) =>
-        Math.Min(options.PartsFor((int)((long)volume.Plane.Size * cone.Rows / 16)), new ConeOrder(cone, volume.Plane).Strips / 2);
+    /// <summary>The slices that a ray climbs over the length of a pixel.</summary>
+    private static double Steepness(Line ray, VolumeGrid volume) =>
+        Math.Abs(ray.Direction.Z) / double.Hypot(ray.Direction.X, ray.Direction.Y) * volume.Plane.PixelSize / volume.SliceThickness;
 
-    private static int RowReachOf(ConeGeometry cone, VolumeGrid volume)
+    private ConeFrame FrameOf(int view)
     {
-        double nearest = cone.Source.OriginDistance - ConePlan.Radius(volume.Plane);
-        double edge = Math.Max(Math.Abs(cone.Fan.Detector.Offset(0)), Math.Abs(cone.Fan.Detector.Offset(cone.Cells - 1)));
-        double spacing = cone.RowSize * nearest / double.Hypot(cone.Source.DetectorDistance, edge);
-        return (int)Math.Min(2 * volume.SliceThickness / spacing, cone.Rows - 1);
+        var pose = upright.Poses[view];
+        double height = upright.IsParallel ? pose.Middle.Z : pose.Source.Z;
+        double centerRow = (upright.Rows - 1) / 2.0 + (height - pose.Middle.Z) / pose.Up.Z;
+        var (first, end) = SlicesOf(upright, grid, view);
+        return new(grid.Plane.Size, grid.Slices, upright.Rows, centerRow, grid.SliceAt(height), first, end);
+    }
+
+    /// <summary>The least height between the rays of two rows, where the volume is nearest the source.</summary>
+    private double LeastSpacing(int view)
+    {
+        var pose = upright.Poses[view];
+        if (upright.IsParallel)
+            return pose.Up.Z;
+        double longest = upright.Outline(view).Max(ray => double.Hypot(ray.Direction.X, ray.Direction.Y));
+        return pose.Up.Z * (double.Hypot(pose.Source.X, pose.Source.Y) - grid.Plane.SampledRadius) / longest;
     }
 
     private void FindNorms<T>(CancellationToken cancellation)
         where T : struct, IFloats<T>
     {
-        ForEachView(cone.Views, Parts, () => new ConeColumn<T>(this), FindInView, cancellation);
+        ForEachView(norms.Length / GroupSize, Parts, () => new ConeColumn<T>(this), FindInView, cancellation);
 
-        void FindInView(int view, ConeColumn<T> column)
+        void FindInView(int kind, ConeColumn<T> column)
         {
-            for (int cell = 0; cell < cone.Cells; cell++)
+            int view = Array.IndexOf(kinds, kind);
+            for (int cell = 0; cell < Rays.Cells; cell++)
             {
                 column.Select(view, cell);
-                column.FindNorms(SquaredNorms.AsSpan(view * GroupSize + cell));
+                column.FindNorms(norms.AsSpan(kind * GroupSize + cell));
             }
         }
     }

@@ -11,20 +11,22 @@ namespace Reconstruct.Engines.Cone;
 /// Each line adds the squares of its two pixel weights times the rays' overlap along z. If the lower ray lies f above a
 /// slice and the upper one g, that is (1 − f)·hat(g) + f·hat(g − 1). Lanes are rays, and an instance is one thread's.
 /// </remarks>
-internal sealed unsafe class ConeOverlaps<T>(ConeFrame frame)
+internal sealed unsafe class ConeOverlaps<T>(int size)
     where T : struct, IFloats<T>
 {
     // By line, in the order in which the rays move apart: the squared weights, and 2 less the gap between the two rays.
-    private readonly AlignedFloats weights = new(frame.Size + 16);
-    private readonly AlignedFloats rooms = new(frame.Size + 16);
+    private readonly AlignedFloats weights = new(size + 16);
+    private readonly AlignedFloats rooms = new(size + 16);
+    private ConeFrame frame;
     private double spacing;
     private double widening;
     private int lines;
 
     /// <summary>Selects a sheet, and returns how many rows apart two of its rays can be and still share a voxel.</summary>
     [MethodImpl(Hot.Loop)]
-    public int Begin(in ConeSheet sheet)
+    public int Begin(in ConeFrame view, in ConeSheet sheet)
     {
+        frame = view;
         var (line, direction) = sheet.Widening >= 0 ? (sheet.FirstLine, 1) : (sheet.EndLine - 1, -1);
         lines = sheet.Lines;
         spacing = sheet.SpacingAt(line);

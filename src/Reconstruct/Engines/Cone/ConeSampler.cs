@@ -25,31 +25,38 @@ internal sealed unsafe class ConeSampler<T>
 
     private readonly int length;
     private readonly int samples;
-    private readonly double level;
-    private readonly double center;
-    private readonly double mostRange;
     private readonly nint pitch;
     private readonly int capacity;
     private readonly AlignedFloats storage;
     private readonly Held* held;
     private readonly float* totals;
     private readonly float* blends;
+    private double level;
+    private double center;
+    private double mostRange;
     private int count;
     private double least = double.PositiveInfinity;
     private double most;
 
-    /// <summary>A column has <paramref name="length"/> values, and i counts the <paramref name="samples"/> of it.</summary>
-    public ConeSampler(int length, int samples, double level, double center)
+    /// <param name="length">The values of a column.</param>
+    /// <param name="samples">The samples of it, which i counts.</param>
+    /// <param name="capacity">The most blends to hold.</param>
+    public ConeSampler(int length, int samples, int capacity)
     {
-        (this.length, this.samples, this.level, this.center) = (length, samples, level, center);
-        mostRange = ConeWindows<T>.MostDrift / Math.Max(Math.Abs(center), Math.Abs(samples - 1 - center));
+        (this.length, this.samples, this.capacity) = (length, samples, capacity);
         pitch = ConeMath.Padded(length) + Margin;
-        capacity = ConeMath.LinesHeld(length);
         int heldFloats = ConeMath.Padded(capacity * sizeof(Held) / sizeof(float));
         storage = new AlignedFloats(heldFloats + ConeMath.Padded(samples) + 16 + Margin + capacity * (int)pitch + Hot.PageFloats);
         held = (Held*)storage.Pointer;
         totals = storage.Pointer + heldFloats;
         blends = totals + ConeMath.Padded(samples) + 16 + Margin;
+    }
+
+    /// <summary>Sets where the samples lie. None may be waiting to be taken.</summary>
+    public void Aim(double level, double center)
+    {
+        (this.level, this.center) = (level, center);
+        mostRange = ConeWindows<T>.MostDrift / Math.Max(Math.Abs(center), Math.Abs(samples - 1 - center));
     }
 
     /// <summary>Adds the samples of a positive step. Two columns that come soon and later are fetched meanwhile.</summary>

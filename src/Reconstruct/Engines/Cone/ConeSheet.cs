@@ -42,12 +42,13 @@ internal readonly record struct ConeSheet(
 }
 
 /// <summary>
-/// What all sheets of a scan share. Where their rays are s slices apart, row r is at slice Level + (r − CenterRow)·s.
+/// What all sheets of a view share. Where their rays are s slices apart, row r is at slice Level + (r − CenterRow)·s. They touch
+/// only the slices from <paramref name="First"/>, which is a multiple of 16, to before <paramref name="End"/>.
 /// </summary>
-internal readonly record struct ConeFrame(int Size, int Slices, int Rows, double CenterRow, double Level)
+internal readonly record struct ConeFrame(int Size, int Slices, int Rows, double CenterRow, double Level, int First, int End)
 {
-    /// <summary>Whether the rays and the slices are both their own mirror image in the plane of the orbit.</summary>
-    public bool IsSymmetric => CenterRow == (Rows - 1) / 2.0 && Level == (Slices - 1) / 2.0;
+    /// <summary>Whether the rays and the slices are both their own mirror image in the source's plane.</summary>
+    public bool IsSymmetric => Math.Abs(CenterRow - (Rows - 1) / 2.0) + Math.Abs(Level - (Slices - 1) / 2.0) < 1e-9;
 
     [MethodImpl(Hot.Inline)]
     public double SliceOf(int row, double spacing) => Level + (row - CenterRow) * spacing;

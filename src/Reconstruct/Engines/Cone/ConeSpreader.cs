@@ -20,7 +20,7 @@ internal sealed unsafe class ConeSpreader<T>
     // In slices: at this distance or more, no fourth ray reaches a voxel.
     private const double LeastSpacing = 0.667;
 
-    private readonly ConeFrame frame;
+    private readonly int rows;
     private readonly int capacity;
     private readonly AlignedFloats storage;
     private readonly Held* held;
@@ -29,20 +29,25 @@ internal sealed unsafe class ConeSpreader<T>
     private readonly AlignedFloats?[] tables = new AlignedFloats[32];
     private uint filled;
 
-    public ConeSpreader(ConeFrame frame)
+    // Those that the lines in hand reach.
+    private (int First, int End) slices;
+
+    /// <summary>It works on at most <paramref name="capacity"/> lines together.</summary>
+    public ConeSpreader(int rows, int capacity)
     {
-        this.frame = frame;
-        capacity = ConeMath.LinesHeld(frame.Slices);
+        (this.rows, this.capacity) = (rows, capacity);
         storage = new AlignedFloats(capacity * sizeof(Held) / sizeof(float) + Hot.PageFloats);
         held = (Held*)storage.Pointer;
-        tables[0] = new AlignedFloats(frame.Rows + 2 * Margin + Hot.PageFloats);
+        tables[0] = new AlignedFloats(rows + 2 * Margin + Hot.PageFloats);
     }
+
+    public ConeFrame Frame { get; set; }
 
     /// <summary>Takes a column's steps, and returns whether any is not zero.</summary>
     [MethodImpl(Hot.Loop)]
     public bool Load(ReadOnlySpan<float> values)
     {
-        values.CopyTo(tables[0]!.Span.Slice(Margin, frame.Rows));
+        values.CopyTo(tables[0]!.Span.Slice(Margin, rows));
         filled = 1;
         return values.ContainsAnyExcept(0f);
     }
@@ -55,13 +60,14 @@ internal sealed unsafe class ConeSpreader<T>
     {
         int count = Math.Min(capacity, sheet.EndLine - line);
         double closest = double.MinNative(sheet.SpacingAt(line), sheet.SpacingAt(line + count - 1));
+        slices = SlicesWithin(double.MaxNative(sheet.SpacingAt(line), sheet.SpacingAt(line + count - 1)), closest);
         int doublings = 0;
         for (; closest < LeastSpacing && doublings < 30; closest *= 2)
             doublings++;
         double combs = 1 << doublings;
 
         // In the rays of a comb: how far the farthest voxel's place moves from line to line.
-        double farthest = double.MaxNative(Math.Abs(frame.Level), Math.Abs(frame.Slices - 1 - frame.Level));
+        double farthest = double.MaxNative(Math.Abs(slices.First - Frame.Level), Math.Abs(slices.End - 1 - Frame.Level));
         double drift = farthest * Math.Abs(sheet.Widening) * combs / (closest * closest);
         if (drift * (count - 1) > ConeWindows<T>.MostDrift)
             count = 1 + ConeMath.Floor(ConeWindows<T>.MostDrift / drift, 0, count - 1);
@@ -82,21 +88,31 @@ internal sealed unsafe class ConeSpreader<T>
         if (doublings > 0)
             CollectCombs(doublings, least, Math.Abs(last - first), count);
         else if (closest >= 1)
-            Collect<Two>(tables[0]!.Pointer + Margin, frame.Rows, frame.CenterRow, least, Math.Abs(last - first), count);
+            Collect<Two>(tables[0]!.Pointer + Margin, rows, Frame.CenterRow, least, Math.Abs(last - first), count);
         else
-            Collect<Three>(tables[0]!.Pointer + Margin, frame.Rows, frame.CenterRow, least, Math.Abs(last - first), count);
+            Collect<Three>(tables[0]!.Pointer + Margin, rows, Frame.CenterRow, least, Math.Abs(last - first), count);
         return count;
+    }
+
+    /// <summary>The slices that the rays reach while their spacing is within a range, from the start of a vector.</summary>
+    [MethodImpl(Hot.Inline)]
+    private (int First, int End) SlicesWithin(double widest, double closest)
+    {
+        var frame = Frame;
+        double bottom = double.MinNative(frame.SliceOf(0, widest), frame.SliceOf(0, closest));
+        double top = double.MaxNative(frame.SliceOf(rows - 1, widest), frame.SliceOf(rows - 1, closest));
+        return (ConeMath.Floor(bottom, 0, frame.Slices) & -T.Count, ConeMath.Floor(top + 2, 0, frame.Slices));
     }
 
     [MethodImpl(Hot.Loop)]
     private void CollectCombs(int doublings, double least, double range, int count)
     {
-        int combs = Math.Min(1 << doublings, frame.Rows);
-        int length = ((frame.Rows - 1) >> doublings) + 1;
+        int combs = Math.Min(1 << doublings, rows);
+        int length = ((rows - 1) >> doublings) + 1;
         var rays = tables[doublings] ??= new AlignedFloats(combs * (length + Margin) + Margin);
         if ((filled >> doublings & 1) == 0)
         {
-            var source = tables[0]!.Span.Slice(Margin, frame.Rows);
+            var source = tables[0]!.Span.Slice(Margin, rows);
             var target = rays.Span[Margin..];
             for (int row = 0; row < source.Length; row++)
                 target[(row & ((1 << doublings) - 1)) * (length + Margin) + (row >> doublings)] = source[row];
@@ -105,7 +121,7 @@ internal sealed unsafe class ConeSpreader<T>
         for (int first = 0; first < combs; first++)
         {
             float* comb = rays.Pointer + Margin + first * (length + Margin);
-            Collect<Three>(comb, length, (frame.CenterRow - first) / (1 << doublings), least, range, count);
+            Collect<Three>(comb, length, (Frame.CenterRow - first) / (1 << doublings), least, range, count);
         }
     }
 
@@ -116,10 +132,10 @@ internal sealed unsafe class ConeSpreader<T>
     {
         // For three, half a ray earlier, so that the nearest is the second.
         bool hasTwo = typeof(TTaps) == typeof(Two);
-        var windows = new ConeWindows<T>(hasTwo ? center : center - 0.5, frame.Level, least, range, T.Count);
+        var windows = new ConeWindows<T>(hasTwo ? center : center - 0.5, Frame.Level - slices.First, least, range, T.Count);
         Held* first = held, end = first + count;
         T one = T.Splat(1), half = T.Splat(0.5f);
-        for (nint z = 0; z < frame.Slices; z += T.Count, windows.Advance())
+        for (nint z = slices.First, top = slices.End; z < top; z += T.Count, windows.Advance())
         {
             nint start = windows.Start;
             if (start < -Window<T>.Length - 2 || start >= length)

@@ -11,10 +11,14 @@ internal sealed class ConeViewSteps<T>(RowSteps all, int rows, int cells)
 
     public RowSteps Steps { get; } = all.Blank(rows * cells);
 
-    /// <summary>Copies some columns of a view in.</summary>
+    /// <summary>Where the view begins in <see cref="All"/>.</summary>
+    public int FirstRow { get; set; }
+
+    /// <summary>Copies some columns of the view in.</summary>
     [MethodImpl(Hot.Loop)]
-    public void Load(int view, int start, int end)
+    public void Load((int Start, int End) columns)
     {
+        var (start, end) = columns;
         if (start == end)
             return;
         Load(all.Sums, Steps.Sums);
@@ -23,21 +27,19 @@ internal sealed class ConeViewSteps<T>(RowSteps all, int rows, int cells)
         if (all.Sigmas is { } sigmas && sigmas != all.UnitTolerances)
             Load(sigmas, Steps.Sigmas!);
         for (int ray = start * rows; all.UpperLimits is { } limits && ray < end * rows; ray++)
-            Steps.UpperLimits![ray] = limits[(view * rows + ray % rows) * cells + ray / rows];
+            Steps.UpperLimits![ray] = limits[FirstRow + ray % rows * cells + ray / rows];
 
-        void Load(float[] source, float[] target)
-        {
-            var columns = source.AsSpan(view * rows * cells + start);
-            Transposition.Copy<T>(columns, cells, target.AsSpan(start * rows), rows, rows, end - start);
-        }
+        void Load(float[] source, float[] target) =>
+            Transposition.Copy<T>(source.AsSpan(FirstRow + start), cells, target.AsSpan(start * rows), rows, rows, end - start);
     }
 
     /// <summary>Copies their residuals out.</summary>
-    public void Store(int view, int start, int end)
+    public void Store((int Start, int End) columns)
     {
+        var (start, end) = columns;
         if (start == end)
             return;
-        var target = all.Residuals.AsSpan(view * rows * cells + start);
+        var target = all.Residuals.AsSpan(FirstRow + start);
         Transposition.Copy<T>(Steps.Residuals.AsSpan(start * rows), rows, target, cells, end - start, rows);
     }
 }

@@ -7,13 +7,12 @@ using Reconstruct.Threading;
 namespace Reconstruct.Engines.Filtered;
 
 /// <summary>The back-projection of Feldkamp, Davis and Kress, with SIMD lanes along z. The detector must be upright.</summary>
-internal sealed unsafe class ConePixelProjector<T>(ConeGeometry cone, ImageGrid grid) : PixelProjector(cone.Fan, grid)
+internal sealed unsafe class ConePixelProjector<T>(ConeGeometry cone, VolumeGrid volume) : PixelProjector(cone.Fan, volume.Plane)
     where T : struct, IFloats<T>
 {
     // In pixels. The detector columns that a block's pillars read stay in cache.
     private const int Block = 8;
 
-    private readonly VolumeGrid volume = cone.DefaultVolume(grid);
     private readonly int stride = ConeMath.Padded(cone.Rows);
 
     // The filtered views as [view, cell, row].
@@ -41,7 +40,8 @@ internal sealed unsafe class ConePixelProjector<T>(ConeGeometry cone, ImageGrid 
         int taken = -1;
         team.Run(_ =>
         {
-            var sampler = new ConeSampler<T>(cone.Rows, volume.Slices, cone.CenterRow, volume.SliceAt(0));
+            var sampler = new ConeSampler<T>(cone.Rows, volume.Slices, ConeMath.LinesHeld(cone.Rows));
+            sampler.Aim(cone.CenterRow, volume.SliceAt(0));
             var pillars = new float[2 * Transposition.Side * volume.Slices];
             for (int block; (block = Interlocked.Increment(ref taken)) < blocks;)
             {

@@ -1,4 +1,3 @@
-using Reconstruct.Geometry;
 using Reconstruct.Projectors;
 using Reconstruct.Projectors.Rays;
 
@@ -9,15 +8,8 @@ internal sealed class TracedMatrix : SystemMatrix
 {
     private readonly Func<IRayTracer> createTracer;
 
-    /// <summary>With a <paramref name="scan"/>, the rows of each of its views stay together in a sweep.</summary>
-    public TracedMatrix(
-        ScanGeometry? scan,
-        long rows,
-        long columns,
-        Func<IRayTracer> createTracer,
-        CancellationToken cancellation
-    )
-        : base(scan, rows, columns)
+    public TracedMatrix(int rows, int columns, Func<IRayTracer> createTracer)
+        : base(null, rows, columns)
     {
         this.createTracer = createTracer;
         var tracer = createTracer();
@@ -25,7 +17,6 @@ internal sealed class TracedMatrix : SystemMatrix
         var dense = new float[Columns];
         for (int row = 0; row < Rows; row++)
         {
-            cancellation.ThrowIfCancellationRequested();
             tracer.Trace(row);
             Add(tracer, 1, dense);
             double squares = 0;
@@ -79,14 +70,11 @@ internal sealed class TracedMatrix : SystemMatrix
 
         public override void Sweep(SweepOrder order, RowSteps steps, CancellationToken cancellation)
         {
-            foreach (int group in order.Groups)
+            foreach (int row in order.Groups)
             {
                 if (cancellation.IsCancellationRequested)
                     return;
-                for (int turn = 0; turn < matrix.GroupSize; turn++)
-                    Step(group * matrix.GroupSize + order.Pick(turn, matrix.GroupSize), steps);
-                if (matrix.Scan is not null)
-                    bounds.Apply(x);
+                Step(row, steps);
             }
             bounds.Apply(x);
         }

@@ -14,7 +14,9 @@ internal readonly struct FanBlock
     // A view with both steep and shallow rays keeps one layout if none crosses more pixels of a line than this.
     public const int MostSlope = 2;
 
-    public readonly int FirstCell;
+    /// <summary>The place of its first ray in <see cref="LengthsOf"/>.</summary>
+    public readonly int FirstLength;
+
     public readonly int Rays;
 
     /// <summary>Whether the lines are the image's rows.</summary>
@@ -41,14 +43,13 @@ internal readonly struct FanBlock
 
     public FanBlock(ScanGeometry scan, ImageGrid grid, int view, int firstCell, int rays, bool mayRunAlongLines)
     {
-        (FirstCell, Rays) = (firstCell, rays);
-        var (sin, cos) = scan.Direction(view);
-        var source = scan.Source!;
-        double distance = source.OriginDistance / grid.PixelSize;
-        double step = scan.Detector.CellSize / source.DetectorDistance;
-        double first = scan.Detector.Offset(firstCell) / source.DetectorDistance;
-        var depth = new Plane(distance + grid.Middle * (sin + cos), -sin, -cos);
-        Offset = new Plane(grid.Middle * (sin - cos), cos, -sin).Minus(first, depth);
+        var pose = scan.Trajectory?.Poses[view] ?? new Gantry(scan, 1).PoseOf(view);
+        var (along, distance) = (pose.Across.Unit, pose.Distance);
+        (FirstLength, Rays) = ((scan.Trajectory is null ? 0 : view * scan.Cells) + firstCell, rays);
+        double step = pose.Across.Length / distance;
+        double first = (pose.Middle - pose.Source).Dot(along) / distance + (firstCell - (scan.Cells - 1) / 2.0) * step;
+        var depth = FromSource(pose.Normal);
+        Offset = FromSource(along).Minus(first, depth);
         Depth = default(Plane).Minus(-step, depth);
 
         bool isSteep = RayPath.Of(scan.RayAt(view, firstCell), grid).IsSteep;
@@ -57,12 +58,30 @@ internal readonly struct FanBlock
 
         var last = offset.Minus(rays - 1, depths);
         bool isNearDiagonal = offset.PerLine * last.PerLine > 0 && IsNearDiagonal(offset) && IsNearDiagonal(last);
-        IsAlongLines = mayRunAlongLines && isNearDiagonal && isSteep != (Math.Abs(cos) >= Math.Abs(sin));
+        IsAlongLines = mayRunAlongLines && isNearDiagonal && isSteep != (Math.Abs(along.X) >= Math.Abs(along.Y));
         IsByRows = isSteep != IsAlongLines;
         (Offset, Depth) = IsByRows ? (Offset, Depth) : (Offset.Transposed(), Depth.Transposed());
-        SourceLine = grid.Middle + distance * (IsByRows ? cos : sin);
+        SourceLine = grid.Middle + (IsByRows ? -pose.Source.Y : pose.Source.X) / grid.PixelSize;
+
+        Plane FromSource(Triple way) => new(grid.Middle * (way.Y - way.X) - way.Dot(pose.Source) / grid.PixelSize, way.X, -way.Y);
 
         static bool IsNearDiagonal(Plane ray) => Math.Abs(ray.PerPixel) < MostSlope * Math.Abs(ray.PerLine);
+    }
+
+    /// <summary>
+    /// The length of each ray while it advances by a pixel along the detector's normal. The views of a circle share theirs.
+    /// </summary>
+    public static float[] LengthsOf(ScanGeometry scan, ImageGrid grid)
+    {
+        var rays = scan.Trajectory ?? Trajectory.Of(scan.WithViews([0]));
+        var lengths = new float[rays.Rays];
+        for (int view = 0; view < rays.Views; view++)
+        {
+            double scale = grid.PixelSize / rays.Poses[view].Distance;
+            for (int cell = 0; cell < rays.Cells; cell++)
+                lengths[view * rays.Cells + cell] = (float)(scale * rays.RayAt(view, 0, cell).Direction.Length);
+        }
+        return lengths;
     }
 
     [MethodImpl(Hot.Inline)]

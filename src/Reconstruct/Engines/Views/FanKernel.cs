@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Reconstruct.Geometry;
 using Reconstruct.Simd;
 
 namespace Reconstruct.Engines.Views;
@@ -15,8 +14,6 @@ internal sealed unsafe class FanKernel<T> : BandKernel
     private readonly FanBlock[] blocks;
     private readonly FanSpreader<T> spreader;
     private readonly FanSampler<T> sampler;
-
-    // By cell: the length of a ray that advances by a pixel along the central one.
     private readonly float[] lengths;
     private readonly float[] amounts;
     private readonly FanRay[] doneRays;
@@ -24,17 +21,14 @@ internal sealed unsafe class FanKernel<T> : BandKernel
     private Block done;
     private Block next;
 
-    public FanKernel(LineImage image, FanBlock[] blocks, ScanGeometry scan, ImageGrid grid)
+    public FanKernel(LineImage image, FanBlock[] blocks, float[] lengths, int cells)
     {
-        (this.image, this.blocks) = (image, blocks);
-        spreader = new FanSpreader<T>(image, scan.Cells);
-        sampler = new FanSampler<T>(image, scan.Cells);
-        amounts = new float[scan.Cells + Hot.PageFloats];
-        doneRays = new FanRay[BackProjectsByWalk ? scan.Cells : 0];
-        nextRays = new FanRay[ProjectsByWalk ? scan.Cells : 0];
-        lengths = new float[scan.Cells];
-        for (int cell = 0; cell < lengths.Length; cell++)
-            lengths[cell] = (float)(grid.PixelSize * double.Hypot(1, scan.Detector.Offset(cell) / scan.Source!.DetectorDistance));
+        (this.image, this.blocks, this.lengths) = (image, blocks, lengths);
+        spreader = new FanSpreader<T>(image, cells);
+        sampler = new FanSampler<T>(image, cells);
+        amounts = new float[cells + Hot.PageFloats];
+        doneRays = new FanRay[BackProjectsByWalk ? cells : 0];
+        nextRays = new FanRay[ProjectsByWalk ? cells : 0];
     }
 
     // A ray or a bundle must cross enough lines to repay its set-up.
@@ -50,7 +44,7 @@ internal sealed unsafe class FanKernel<T> : BandKernel
         (this.done, this.next) = (done, next);
         ref readonly var block = ref blocks[done.Index];
         var target = BackProjectsByWalk ? amounts.AsSpan(0, done.Rows) : spreader.Begin(done.Rows);
-        var own = lengths.AsSpan(block.FirstCell, target.Length);
+        var own = lengths.AsSpan(block.FirstLength, target.Length);
         var (first, step) = ((float)block.Major, (float)block.MajorStep);
         for (int ray = 0; ray < target.Length; ray++)
         {
@@ -101,7 +95,7 @@ internal sealed unsafe class FanKernel<T> : BandKernel
     {
         ref readonly var block = ref blocks[next.Index];
         sampler.Take(sums);
-        var own = lengths.AsSpan(block.FirstCell, sums.Length);
+        var own = lengths.AsSpan(block.FirstLength, sums.Length);
         var (first, step) = ((float)block.Major, (float)block.MajorStep);
         for (int ray = 0; ray < sums.Length; ray++)
             sums[ray] *= own[ray] / (first + ray * step);

@@ -12,6 +12,7 @@ internal sealed class ViewMatrix : SystemMatrix
     private readonly List<bool> layouts = [];
     private readonly ParallelBlock[] parallelBlocks;
     private readonly FanBlock[] fanBlocks;
+    private readonly float[] fanLengths;
     private readonly ImageGrid grid;
 
     public ViewMatrix(ScanGeometry scan, ImageGrid grid, MatrixOptions options, CancellationToken cancellation)
@@ -49,6 +50,7 @@ internal sealed class ViewMatrix : SystemMatrix
             }
         }
         (parallelBlocks, fanBlocks) = ([.. parallel], [.. fans]);
+        fanLengths = scan.Source is null ? [] : FanBlock.LengthsOf(scan, grid);
         Action<int, RayPath[]> findOverlaps = VectorWidth switch
         {
             VectorWidth.Bits512 => FindOverlaps<Floats16>,
@@ -77,8 +79,13 @@ internal sealed class ViewMatrix : SystemMatrix
     /// <summary>The blocks of each view: one, unless a fan has both steep and shallow rays.</summary>
     internal Block[][] Views { get; }
 
+    /// <summary>Whether the detector is flat, and each source has the whole image in front of it.</summary>
+    internal static bool Takes(Trajectory rays, ImageGrid grid) =>
+        rays.IsParallel
+        || (!rays.IsCurved && Array.TrueForAll(rays.Poses, pose => -pose.Normal.Dot(pose.Source) > grid.SampledRadius));
+
     internal static long EstimateBytes(ScanGeometry scan, ImageGrid grid) =>
-        4L * scan.Rays * (1 + RayTracer.Reach(scan, grid)) + 4L * grid.Pixels;
+        4L * scan.Rays * ((scan.Trajectory is null ? 1 : 2) + RayTracer.Reach(scan, grid)) + 4L * grid.Pixels;
 
     /// <summary>Whether a block takes the image's rows as its lines, or its columns.</summary>
     internal bool IsByRows(Block block) => layouts[block.Index];
@@ -87,7 +94,7 @@ internal sealed class ViewMatrix : SystemMatrix
         where T : struct, IFloats<T> =>
         Scan!.Source is null
             ? new ParallelKernel<T>(image, parallelBlocks, Scan.Cells)
-            : new FanKernel<T>(image, fanBlocks, Scan, grid);
+            : new FanKernel<T>(image, fanBlocks, fanLengths, Scan.Cells);
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) =>
         VectorWidth switch

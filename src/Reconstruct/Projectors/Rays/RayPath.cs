@@ -29,6 +29,7 @@ internal readonly record struct RayPath(int Quadrant, double Start, double Slope
             : new(sin > 0 ? 1 : 3, middle - (offset + middle * cos) / sin, cos / sin, grid.PixelSize / Math.Abs(sin));
     }
 
+    [MethodImpl(Hot.Inline)]
     public double At(int line) => Start + line * Slope;
 
     /// <summary>The lines on which the ray comes within one pixel of a pixel's centre.</summary>

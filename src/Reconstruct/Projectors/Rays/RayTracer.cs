@@ -41,18 +41,13 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
     }
 
     /// <summary>How many cells apart two rays of one view can be and still share a pixel.</summary>
-    public static int Reach(ScanGeometry scan, ImageGrid grid)
-    {
-        double spacing = scan.Detector.CellSize;
-        if (scan.Source is { } source)
-        {
-            // Rays are closest at the edge of the fan, in the corner nearest the source.
-            double edge = Math.Max(Math.Abs(scan.Detector.Offset(0)), Math.Abs(scan.Detector.Offset(scan.Cells - 1)));
-            double nearest = Math.Max(source.OriginDistance - Math.Sqrt(2) * grid.HalfWidth, 0);
-            spacing *= nearest * source.DetectorDistance / (source.DetectorDistance * source.DetectorDistance + edge * edge);
-        }
-        return (int)Math.Clamp(Math.Ceiling(2 * grid.PixelSize / spacing - 1e-9) - 1, 0, scan.Cells - 1);
-    }
+    public static int Reach(ScanGeometry scan, ImageGrid grid) =>
+        scan.Trajectory is { } rays
+            ? Reach(rays, grid)
+            : Reach(new Gantry(scan, 1).PoseOf(0), scan.Cells, scan.Source is null, grid);
+
+    /// <summary>The same for rays that are seen from above. Their detector must be upright.</summary>
+    public static int Reach(Trajectory rays, ImageGrid grid) => rays.Poses.Max(pose => Reach(pose, rays.Cells, rays.IsParallel, grid));
 
     /// <summary>Fills <see cref="Columns"/>, <see cref="Weights"/> and <see cref="SquaredNorm"/>.</summary>
     [MethodImpl(Hot.Loop)]
@@ -120,5 +115,18 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         firstLine = first;
         SquaredNorm = grazes ? 0 : (float)(sum * length * length);
         return grazes ? [] : crossed;
+    }
+
+    private static int Reach(Pose pose, int cells, bool isParallel, ImageGrid grid)
+    {
+        double spacing = pose.Across.Cross(pose.Source.Unit).Length;
+        if (!isParallel)
+        {
+            // Rays are closest at the edge of the fan, in the corner nearest the source.
+            double edge = Math.Abs((pose.Middle - pose.Source).Dot(pose.Across.Unit)) + (cells - 1) * pose.Across.Length / 2;
+            double nearest = Math.Max(double.Hypot(pose.Source.X, pose.Source.Y) - Math.Sqrt(2) * grid.HalfWidth, 0);
+            spacing = pose.Across.Length * nearest * pose.Distance / (pose.Distance * pose.Distance + edge * edge);
+        }
+        return (int)Math.Clamp(Math.Ceiling(2 * grid.PixelSize / spacing - 1e-9) - 1, 0, cells - 1);
     }
 }

@@ -1,8 +1,6 @@
 using System.Numerics.Tensors;
-using Reconstruct.Beams;
 using Reconstruct.Calibration;
 using Reconstruct.Feasibility;
-using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Regularizers.Learned;
 
@@ -80,8 +78,8 @@ internal sealed class LearnedStage : Stage
     {
         if (!hasVariationEnded)
             variation.Observe(x, sweep, cancellation);
-        else if (stepsTaken == 0 && regularizer.Beam is { } beam)
-            variationResiduals = FindMiddleResiduals(x, beam, cancellation);
+        else if (stepsTaken == 0 && regularizer.Beam is not null)
+            variationResiduals = FindMiddleResiduals(x, cancellation);
     }
 
     public override void Begin(Iterate x, int sweep)
@@ -120,17 +118,10 @@ internal sealed class LearnedStage : Stage
         checkpoint.Transfer(ref variationResiduals, regularizer.Beam?.Scan.Rays ?? 0);
     }
 
-    private float[] FindMiddleResiduals(Iterate x, Beam beam, CancellationToken cancellation)
+    private float[] FindMiddleResiduals(Iterate x, CancellationToken cancellation)
     {
-        int cells = beam.Scan.Cells;
-        int[]? views = regularizer.Subsets > 1 ? variation.Data.First.Slabs.SampleViews(Verdict.MostViews) : null;
-        float[] residuals = Sinogram.OfRow(variation.Data.FindResiduals(x, views, cancellation), beam.Rows / 2, beam.Rows, cells);
-        for (int view = 0; view < beam.Scan.Views; view++)
-        {
-            if (views?.Contains(view) == false)
-                residuals.AsSpan(view * cells, cells).Fill(float.NaN);
-        }
-        return residuals;
+        var rows = variation.Data.First;
+        return rows.FindMiddleResiduals(x, regularizer.Subsets > 1 ? rows.Slabs.SampleViews(Verdict.MostViews) : null, cancellation);
     }
 
     private void Correct(float[] image, float[] before, int sweep, CancellationToken cancellation)

@@ -1,12 +1,12 @@
 using Reconstruct.Threading;
 
-namespace Reconstruct.Engines.Cone;
+namespace Reconstruct.Engines.Volumes;
 
 /// <summary>
 /// Hands the strips of a view to a team of threads. A strip of the second parity waits only for its two neighbours, and
 /// follows them closely enough to find the pillars that they share still in cache.
 /// </summary>
-internal sealed class ConeStrips
+internal sealed class StripQueue
 {
     private readonly ThreadTeam team;
     private readonly Action<int> drain;
@@ -17,7 +17,7 @@ internal sealed class ConeStrips
     private int taken;
 
     /// <summary><paramref name="work"/> is given a part of the team and a strip.</summary>
-    public ConeStrips(int strips, ThreadTeam team, Action<int, int> work)
+    public StripQueue(int strips, ThreadTeam team, Action<int, int> work)
     {
         this.team = team;
         finished = new bool[strips];

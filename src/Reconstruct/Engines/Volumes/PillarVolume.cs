@@ -1,22 +1,22 @@
 using Reconstruct.Simd;
 using Reconstruct.Threading;
 
-namespace Reconstruct.Engines.Cone;
+namespace Reconstruct.Engines.Volumes;
 
 /// <summary>
 /// A volume held as [row, column, slice]. A pillar, the voxels above one pixel, is then contiguous, and steep and shallow
 /// rays need no transposition. The floats that pad a pillar to whole cache lines may hold anything.
 /// </summary>
-internal sealed unsafe class ConeVolume
+internal sealed unsafe class PillarVolume
 {
     private readonly AlignedFloats values;
 
-    public ConeVolume(int size, int slices)
+    public PillarVolume(int size, int slices, int pillarStride)
     {
         Size = size;
         Slices = slices;
-        PillarStride = ConeMath.Padded(slices);
-        RowStride = checked((int)RowStrideOf(size, slices));
+        PillarStride = pillarStride;
+        RowStride = checked((int)RowStrideOf(size, pillarStride));
         values = new AlignedFloats(checked(size * RowStride));
     }
 
@@ -28,11 +28,12 @@ internal sealed unsafe class ConeVolume
 
     public int RowStride { get; }
 
+    /// <summary>Whether each pillar is held from its last slice to its first.</summary>
+    public bool IsUpsideDown { get; init; }
+
     public float* Origin => values.Pointer;
 
-    public static long Floats(int size, int slices) => size * RowStrideOf(size, slices);
-
-    public Span<float> Pillar(int row, int column) => values.Span.Slice(row * RowStride + column * PillarStride, PillarStride);
+    public static long Floats(int size, int pillarStride) => size * RowStrideOf(size, pillarStride);
 
     /// <summary>Takes a volume in [slice, row, column] order.</summary>
     public void Load<T>(ReadOnlySpan<float> volume, ThreadTeam team)
@@ -51,7 +52,7 @@ internal sealed unsafe class ConeVolume
     }
 
     /// <summary>Rows a power of two apart would put all the pillars of a vertical ray into the same cache sets.</summary>
-    private static long RowStrideOf(int size, int slices) => (size + 3L) * ConeMath.Padded(slices) + 16;
+    private static long RowStrideOf(int size, int pillarStride) => (((size + 3L) * pillarStride + 15) & ~15) | 16;
 
     private void Transpose<T>(float* outside, int length, ThreadTeam team, bool inward)
         where T : struct, IFloats<T>
@@ -61,6 +62,8 @@ internal sealed unsafe class ConeVolume
         {
             for (var (row, end) = team.Share(part, Size); row < end; row++)
             {
+                if (IsUpsideDown && !inward)
+                    Turn(row);
                 // A few slices at a time, so that those outside are read or written as a few streams.
                 for (int slice = 0; slice < Slices; slice += Transposition.Side)
                 {
@@ -72,7 +75,15 @@ internal sealed unsafe class ConeVolume
                     else
                         Transposition.Copy<T>(pillars, PillarStride, lines, Size * Size, Size, count);
                 }
+                if (IsUpsideDown)
+                    Turn(row);
             }
         });
+    }
+
+    private void Turn(int row)
+    {
+        for (int column = 0; column < Size; column++)
+            values.Span.Slice(row * RowStride + column * PillarStride, Slices).Reverse();
     }
 }

@@ -1,0 +1,196 @@
+using Reconstruct.Beams;
+using Reconstruct.Calibration;
+using Reconstruct.Geometry;
+using Reconstruct.Imaging;
+using Reconstruct.IO.Scans;
+
+namespace Reconstruct.IO.Calibration;
+
+/// <summary>
+/// Tests rays that are not those of a plain circle, by trials of whole projections. It finds an open arc and centre, and names a
+/// flip or a shift of the detector that the data would fit better.
+/// </summary>
+internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, CancellationToken cancellation)
+{
+    // The pixels across the finest trial of a centre.
+    private const int FinestSlice = 512;
+    private const int FinestVolume = 96;
+
+    // A centre from data that are binned more than this may be a cell off.
+    private const int MostBinning = 4;
+
+    // In binned cells.
+    private const double FineStep = 0.4;
+
+    // As a share of the detector: how far from its middle the centre is looked for at first.
+    private const double CenterReach = 0.3;
+
+    // As a share of the range: beam hardening and scatter leave up to this in a good scan.
+    private const double MostExcess = 0.02;
+
+    // A flip or a shift must leave no more than this share of the excess, or it has only taken up some other fault.
+    private const double MostExcessLeft = 0.5;
+
+    private readonly Dictionary<int, (VolumeTrial Trial, int[] Views)> levels = [];
+
+    /// <summary>What to check if such rays explain the data poorly.</summary>
+    public static Message Advice(ScanFiles files) =>
+        files.Stated.Vectors is null
+            ? new(
+                $"Check the angles, the distances, {Settings.Center}, {Settings.Pitch}, {Settings.LeanDegrees} and ",
+                $"{Settings.Detector}. The report draws the trajectory."
+            )
+            : new($"Check the signs, the unit and the order of the vectors, and {Settings.Axes}. The report draws the trajectory.");
+
+    /// <summary>The ray sums with what was found, and the verdict of a trial if one could be made.</summary>
+    public (RaySums Sums, Verdict? Verdict) Run(RaySums sums, bool isCenterOpen)
+    {
+        bool checks = files.Options.Checks;
+        sums.Beam.Check(WantedVolume(sums));
+        if (!checks && !isCenterOpen)
+            return (sums, null);
+        if (!Level(sums, TrialData.Coarse).Trial.CanBeTried)
+        {
+            if (isCenterOpen)
+                evidence.Warn("center", $"The scan is too faint for its rotation centre to be found. Give {Settings.Center}.");
+            return (sums, null);
+        }
+
+        var (volume, misfit) = FindExtent(sums);
+        if (checks && files is { Stated.Vectors: null, Angles: null, Options.ArcDegrees: null } && !misfit.IsGood)
+            sums = TryFullTurn(sums, volume, misfit);
+        if (isCenterOpen)
+            sums = FindCenter(sums, volume);
+        if (!checks)
+            return (sums, null);
+
+        (volume, misfit) = FindExtent(sums);
+        if (!misfit.IsGood && !sums.Findings.IsSigned)
+        {
+            var signed = sums.With(sums.Findings with { IsSigned = true });
+            if (Fit(signed, volume) is { IsGood: true } free && free.IsClearlyBelow(misfit) && !TryMistakes(sums, volume, misfit))
+                (sums, misfit) = (signed, free);
+        }
+        if (!misfit.IsGood && !evidence.Notes.Exists(note => note.Code == "trajectory"))
+            TryMistakes(sums, volume, misfit);
+        return (sums, new Verdict(misfit.Excess, misfit.Excess > MostExcess ? Fault.Geometry : Fault.None, 0));
+    }
+
+    private VolumeGrid WantedVolume(RaySums sums) =>
+        sums.Beam.Piece.VolumeFor(files.Stated.ToGrid(sums.Beam.Scan) ?? sums.Beam.Scan.DefaultGrid());
+
+    private (VolumeTrial Trial, int[] Views, int Bin) Level(RaySums sums, int pixels)
+    {
+        var beam = sums.Beam.Piece;
+        int bin = VolumeTrial.BinFor(beam, pixels);
+        if (!levels.TryGetValue(bin, out var level))
+        {
+            int[] views = VolumeTrial.ViewsFor(beam, Math.Max(Survey.LeastViews, pixels / 2));
+            var trial = beam.CrossesSlices
+                ? VolumeTrial.OfBinned(beam, Thumbnails.Read(files, sums, bin, views, cancellation).Stacked(), bin, sums.Noise)
+                : VolumeTrial.Of(beam, RaySums.Strongest(sums.Samples), views, bin, sums.Noise);
+            levels[bin] = level = (trial, views);
+        }
+        return (level.Trial, level.Views, bin);
+    }
+
+    private (VolumeGrid Volume, Misfit Misfit) FindExtent(RaySums sums)
+    {
+        var (trial, views, bin) = Level(sums, TrialData.Coarse);
+        var beam = sums.Beam.Piece.WithViews(views).Binned(bin);
+        return trial.FindExtent(beam, WantedVolume(sums), sums.Findings.IsSigned, cancellation);
+    }
+
+    private Misfit Fit(RaySums sums, VolumeGrid volume, Beam? rival = null, int pixels = TrialData.Coarse)
+    {
+        var (trial, views, bin) = Level(sums, pixels);
+        var beam = (rival ?? sums.Beam.Piece).WithViews(views).Binned(bin);
+        var (misfit, _) = Require.Attempt<object>(() => trial.Fit(beam, VolumeTrial.Coarse(volume, beam), sums.Findings.IsSigned, cancellation));
+        return misfit as Misfit? ?? new(double.PositiveInfinity, 0);
+    }
+
+    private RaySums TryFullTurn(RaySums sums, VolumeGrid volume, Misfit half)
+    {
+        var full = sums.With(sums.Findings with { Angles = sums.Findings.Angles with { Arc = 360 } });
+        var misfit = Fit(full, volume);
+        var (own, rival) = ((sums.Findings.Angles.Wording, half), (full.Findings.Angles.Wording, misfit));
+        bool isBetter = misfit.IsClearlyBelow(half);
+        evidence.Compare("angles", isBetter ? rival : own, isBetter ? own : rival);
+        if (!isBetter)
+            return sums;
+        evidence.Notes.RemoveAll(note => note.Code == "arc");
+        evidence.Assume("arc", $"No angles were given. The data fit {full.Findings.Angles.Wording}, which is taken.");
+        return full;
+    }
+
+    private RaySums FindCenter(RaySums sums, VolumeGrid volume)
+    {
+        var (layout, cells) = (sums.Reader.Layout, sums.Beam.Scan.Cells);
+        var search = Search(sums, volume, TrialData.Coarse).Cover((0.5 - CenterReach) * cells, (0.5 + CenterReach) * cells, 5);
+        search.Try(sums.Findings.Center);
+        search.Descend(Level(sums, TrialData.Coarse).Bin);
+        evidence.CenterCurve = [.. search.Tried.Select(trial => (layout.ToUsersCell(trial.Value), trial.Misfit))];
+
+        int finest = sums.Beam.CrossesSlices ? FinestVolume : FinestSlice;
+        var (fine, bin) = (Search(sums, volume, finest), Level(sums, finest).Bin);
+        fine.Try(search.Best);
+        double center = Math.Round(fine.Descend(FineStep * bin).Best, 2);
+        if (bin > MostBinning)
+        {
+            evidence.Warn(
+                "center",
+                $"The rotation centre {layout.ToUsersCell(center):F1} is from data binned {bin} times, and may be a cell off. ",
+                $"Check the image for doubled edges; {Settings.Center} sets it."
+            );
+        }
+        return sums.With(sums.Findings with { Center = center, CenterWasFound = true });
+    }
+
+    private LineSearch Search(RaySums sums, VolumeGrid volume, int pixels) =>
+        new(center => Fit(sums, volume, sums.Beam.Piece.WithCenter(center), pixels).Total, 0, sums.Beam.Scan.Cells - 1);
+
+    /// <summary>Warns of the likeliest mistake in stating the rays, and returns whether there is one.</summary>
+    private bool TryMistakes(RaySums sums, VolumeGrid volume, Misfit own)
+    {
+        var rivals = Mistakes(sums, volume).Select(rival => (rival.Wording, Misfit: Fit(sums, volume, rival.Beam))).ToList();
+        foreach (var rival in rivals.Where(rival => double.IsFinite(rival.Misfit.Total)))
+            evidence.Compare("trajectory", (new($"as stated"), own), rival);
+        var (wording, best) = rivals.MinBy(rival => rival.Misfit.Total);
+        if (!best.IsClearlyBelow(own) || best.Excess > MostExcessLeft * own.Excess)
+            return false;
+        evidence.Warn("trajectory", $"The data fit clearly better with {wording}: the misfit is {best}, and not {own}.");
+        return true;
+    }
+
+    private IEnumerable<(Message Wording, Beam Beam)> Mistakes(RaySums sums, VolumeGrid volume)
+    {
+        var (beam, rays) = (sums.Beam.Piece, sums.Beam.Trajectory);
+        bool isListed = files.Stated.Vectors is not null;
+        var turned = isListed ? Message.Empty : new($", as with or without {Settings.Clockwise.Is(true)}");
+        yield return (new($"the cells running the other way{turned}"), Like(pose => pose with { Across = -1 * pose.Across }));
+        if (beam.CrossesSlices)
+        {
+            var sign = isListed ? Message.Empty : new($", as with the other sign of {Settings.Pitch} or {Settings.LeanDegrees}");
+            yield return (new($"the rows running the other way{sign}"), Like(pose => pose with { Up = -1 * pose.Up }));
+            yield return (
+                new($"both the rows and the cells running the other way"),
+                Like(pose => pose with { Across = -1 * pose.Across, Up = -1 * pose.Up })
+            );
+            yield return (new($"the steps to the next cell and row swapped"), Like(pose => pose with { Across = pose.Up, Up = pose.Across }));
+        }
+
+        var search = Search(sums, volume, TrialData.Coarse);
+        search.Try(sums.Findings.Center);
+        double center = search.Descend(Level(sums, TrialData.Coarse).Bin).Best;
+        var layout = sums.Reader.Layout;
+        yield return (
+            isListed
+                ? new($"the detector moved by {(sums.Findings.Center - center) * layout.Projections.Bin:F1} cells")
+                : new($"{Settings.Center.Is(Math.Round(layout.ToUsersCell(center), 1))}"),
+            beam.WithCenter(center)
+        );
+
+        Beam Like(Func<Pose, Pose> change) =>
+            beam.CrossesSlices ? new TrajectoryBeam(rays.Map(change), beam.Scan) : new SliceBeam(beam.Scan.With(rays.Map(change)));
+    }
+}
