@@ -28,7 +28,7 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     // As a share of the range: beam hardening and scatter leave up to this in a good scan.
     private const double MostExcess = 0.02;
 
-    // A flip or a shift must leave no more than this share of the excess, or it has only taken up some other fault.
+    // A flip, a shift or a sign must leave no more than this share of the excess, or it has only taken up some other fault.
     private const double MostExcessLeft = 0.5;
 
     private readonly Dictionary<int, (VolumeTrial Trial, int[] Views)> levels = [];
@@ -68,13 +68,16 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         if (!misfit.IsGood && !sums.Findings.IsSigned)
         {
             var signed = sums.With(sums.Findings with { IsSigned = true });
-            if (Fit(signed, volume) is { IsGood: true } free && free.IsClearlyBelow(misfit) && !TryMistakes(sums, volume, misfit))
+            var free = Fit(signed, volume);
+            if (Mends(free, misfit) && free.Excess < MostExcess / 2 && !TryMistakes(sums, volume, misfit))
                 (sums, misfit) = (signed, free);
         }
         if (!misfit.IsGood && !evidence.Notes.Exists(note => note.Code == "trajectory"))
             TryMistakes(sums, volume, misfit);
         return (sums, new Verdict(misfit.Excess, misfit.Excess > MostExcess ? Fault.Geometry : Fault.None, 0));
     }
+
+    private static bool Mends(Misfit rival, Misfit own) => rival.IsClearlyBelow(own) && rival.Excess <= MostExcessLeft * own.Excess;
 
     private VolumeGrid WantedVolume(RaySums sums) =>
         sums.Beam.Piece.VolumeFor(files.Stated.ToGrid(sums.Beam.Scan) ?? sums.Beam.Scan.DefaultGrid());
@@ -156,7 +159,7 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         foreach (var rival in rivals.Where(rival => double.IsFinite(rival.Misfit.Total)))
             evidence.Compare("trajectory", (new($"as stated"), own), rival);
         var (wording, best) = rivals.MinBy(rival => rival.Misfit.Total);
-        if (!best.IsClearlyBelow(own) || best.Excess > MostExcessLeft * own.Excess)
+        if (!Mends(best, own))
             return false;
         evidence.Warn("trajectory", $"The data fit clearly better with {wording}: the misfit is {best}, and not {own}.");
         return true;

@@ -34,7 +34,7 @@ internal sealed class RaySums
         var beam = files.BeamOf(reader.Layout, findings.Angles, findings.Tilt, findings.CenterRow).WithCenter(findings.Center);
         Filters = [.. stage == Stage.Final && files.Options.PaganinRatio is not null ? PhaseFilters(beam) : [], .. beam.Filters];
         Beam = beam;
-        context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings)
+        context = new CorrectionContext(beam.Scan, files.IsMeasured, files.RemovesRings && beam.HasLevelRows)
         {
             Noise = reader.NoiseAfter(findings.Air),
             // A tilted cone is turned only after the corrections, so its rows do not share one centre.
@@ -75,7 +75,7 @@ internal sealed class RaySums
     /// <summary>The clean ray sums of the sampled rows.</summary>
     public float[][] Samples => (corrected ??= CorrectSamples()).Samples;
 
-    public IEnumerable<Note> Notes => Reader.Notes.Concat((corrected ??= CorrectSamples()).Notes);
+    public IEnumerable<Note> Notes => [.. Reader.Notes, .. (corrected ??= CorrectSamples()).Notes, .. KeptStripes];
 
     public TrialData Trial => field ??= new(Samples, Reader.Cells, Noise);
 
@@ -89,6 +89,11 @@ internal sealed class RaySums
 
     /// <summary>A cell at which the corrections have left a step that would be a ring, if the strongest sample has one.</summary>
     public int? RemainingStep => WideStripes.RemainingStep(Strongest(Samples), context);
+
+    private Note[] KeptStripes =>
+        files.RemovesRings && !context.RemovesRings
+            ? [Note.Assumption("stripes", $"Stripes are left in. The detector's rows are so steep that layers would pass for them.")]
+            : [];
 
     /// <summary>The sinogram that shows most of the object.</summary>
     public static float[] Strongest(float[][] samples) => samples.MaxBy(row => Quantiles.Sampled(row, 0.9))!;

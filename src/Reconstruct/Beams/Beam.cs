@@ -26,6 +26,9 @@ internal abstract record Beam(ScanGeometry Scan, int Rows)
     /// <summary>Whether a flat detector goes round a circle, as FBP and most of the checks assume.</summary>
     public abstract bool IsCircular { get; }
 
+    /// <summary>Whether the object moves along the detector's rows as it turns, which tells it from a stripe.</summary>
+    public virtual bool HasLevelRows => true;
+
     /// <summary>Whether a ray meets several slices, so that no slice can be solved alone.</summary>
     public abstract bool CrossesSlices { get; }
 

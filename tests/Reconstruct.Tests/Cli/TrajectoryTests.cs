@@ -46,7 +46,7 @@ public class TrajectoryTests
         shell.Run($"simulate {Balls} {path} --out @s");
         Assert.That(shell.Run("run @s/scan.h5 --out @r"), Does.Not.Contain("warning"));
         Assert.That(Psnr(shell, "r", "s"), Is.GreaterThan(Psnr(shell, "circle", "c") - 2));
-        Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Contain("From above").And.Contain("From the front"));
+        Assert.That(File.ReadAllText(shell["r/report.html"]), Does.Contain("From above").And.Contain("From the side"));
     }
 
     [Test]
@@ -66,6 +66,18 @@ public class TrajectoryTests
         Assert.That(Contrast("circle"), Is.LessThan(0.4));
     }
 
+    [Test]
+    public void LayersAreNotTakenForStripesOnADetectorThatLiesOnItsSide()
+    {
+        using var shell = Begin();
+        var rays = Trajectory.Of(new ConeGeometry(Fan, 32)).Map(pose => pose with { Across = pose.Up, Up = -1 * pose.Across });
+        Save(shell, "v.txt", rays.ToVectors());
+        shell.Run("simulate defrise --size 32 --noise gaussian:0.003 --vectors @v.txt --out @s");
+        Assert.That(shell.Run("run @s/scan.h5 --rings auto --sweeps 5 --out @r"), Does.Contain("Stripes are left in"));
+        shell.Run("run @s/scan.h5 --rings off --sweeps 5 --out @off");
+        Assert.That(shell.Values("r/image.tif"), Is.EqualTo(shell.Values("off/image.tif")));
+    }
+
     [TestCase("--geometry parallel")]
     [TestCase(Source)]
     public void LaminographyGivesARecognisableVolume(string beam)
@@ -81,7 +93,7 @@ public class TrajectoryTests
     [TestCase("--method arm --tv off --support auto")]
     [TestCase("--regularizer tv --support disc --max 3")]
     [TestCase("--method sirt")]
-    [TestCase("--method cgls")]
+    [TestCase("--method cgls --sweeps 10")]
     [TestCase("--prior @truth.tif --prior-distance 5 --start @truth.tif --sigma 0.3")]
     [TestCase("--single-material")]
     [TestCase("--projector line --sweeps 9")]
