@@ -114,7 +114,10 @@ internal sealed class Calibrator
         if (reading.Contest is not { } contest)
         {
             if (files.Stated.Vectors is null)
-                Evidence.Notes.AddRange(ScanAngles.DescribeGuess(files.Options, files.Angles, reading.Reader.Layout.Whole.Frames.Length));
+            {
+                int frames = reading.Reader.Layout.Whole.Frames.Length;
+                Evidence.Notes.AddRange(ScanAngles.DescribeGuess(files.Options, files.Angles, frames));
+            }
             return ScanAngles.FirstGuess(files.Options, files.Angles);
         }
         contest.Refine();

@@ -41,7 +41,10 @@ internal sealed class Candidate
 
     /// <summary>Null if the checks are off, the orbit is no plain circle, or the data are too few or too faint to try.</summary>
     public AngleContest? Contest =>
-        field ??= files is { Options.Checks: true, Stated.IsCircle: true } && Data.CanBeTried ? new(files, Reader.Layout, Data, IsSigned) : null;
+        field ??=
+            files is { Options.Checks: true, Stated.IsCircle: true } && Data.CanBeTried
+                ? new(files, Reader.Layout, Data, IsSigned)
+                : null;
 
     public Misfit Misfit => Contest?.Fit.Misfit ?? new(double.NaN, 0);
 

@@ -40,7 +40,9 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
                 $"Check the angles, the distances, {Settings.Center}, {Settings.Pitch}, {Settings.LeanDegrees} and ",
                 $"{Settings.Detector}. The report draws the trajectory."
             )
-            : new($"Check the signs, the unit and the order of the vectors, and {Settings.Axes}. The report draws the trajectory.");
+            : new(
+                $"Check the signs, the unit and the order of the vectors, and {Settings.Axes}. The report draws the trajectory."
+            );
 
     /// <summary>The ray sums with what was found, and the verdict of a trial if one could be made.</summary>
     public (RaySums Sums, Verdict? Verdict) Run(RaySums sums, bool isCenterOpen)
@@ -77,7 +79,8 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         return (sums, new Verdict(misfit.Excess, misfit.Excess > MostExcess ? Fault.Geometry : Fault.None, 0));
     }
 
-    private static bool Mends(Misfit rival, Misfit own) => rival.IsClearlyBelow(own) && rival.Excess <= MostExcessLeft * own.Excess;
+    private static bool Mends(Misfit rival, Misfit own) =>
+        rival.IsClearlyBelow(own) && rival.Excess <= MostExcessLeft * own.Excess;
 
     private VolumeGrid WantedVolume(RaySums sums) =>
         sums.Beam.Piece.VolumeFor(files.Stated.ToGrid(sums.Beam.Scan) ?? sums.Beam.Scan.DefaultGrid());
@@ -108,7 +111,9 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     {
         var (trial, views, bin) = Level(sums, pixels);
         var beam = (rival ?? sums.Beam.Piece).WithViews(views).Binned(bin);
-        var (misfit, _) = Require.Attempt<object>(() => trial.Fit(beam, VolumeTrial.Coarse(volume, beam), sums.Findings.IsSigned, cancellation));
+        var (misfit, _) = Require.Attempt<object>(() =>
+            trial.Fit(beam, VolumeTrial.Coarse(volume, beam), sums.Findings.IsSigned, cancellation)
+        );
         return misfit as Misfit? ?? new(double.PositiveInfinity, 0);
     }
 
@@ -179,7 +184,10 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
                 new($"both the rows and the cells running the other way"),
                 Like(pose => pose with { Across = -1 * pose.Across, Up = -1 * pose.Up })
             );
-            yield return (new($"the steps to the next cell and row swapped"), Like(pose => pose with { Across = pose.Up, Up = pose.Across }));
+            yield return (
+                new($"the steps to the next cell and row swapped"),
+                Like(pose => pose with { Across = pose.Up, Up = pose.Across })
+            );
         }
 
         var search = Search(sums, volume, TrialData.Coarse);
@@ -194,6 +202,8 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         );
 
         Beam Like(Func<Pose, Pose> change) =>
-            beam.CrossesSlices ? new TrajectoryBeam(rays.Map(change), beam.Scan) : new SliceBeam(beam.Scan.With(rays.Map(change)));
+            beam.CrossesSlices
+                ? new TrajectoryBeam(rays.Map(change), beam.Scan)
+                : new SliceBeam(beam.Scan.With(rays.Map(change)));
     }
 }

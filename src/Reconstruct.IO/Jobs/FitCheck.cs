@@ -60,7 +60,10 @@ internal static class FitCheck
         // An image with as many pixels as rays can hide what the coarse trial shows.
         if (worst is null || trial?.Fault is not (null or Fault.None))
             return job.TrialVerdict;
-        var subject = job.Pieces.Length > 1 ? new Message($"The worst {job.PieceName}, {(job.IsCut ? "from slice " : "")}{piece},") : new Message($"The image");
+        var subject =
+            job.Pieces.Length > 1
+                ? new Message($"The worst {job.PieceName}, {(job.IsCut ? "from slice " : "")}{piece},")
+                : new Message($"The image");
         bool isBounded =
             job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
             || job.Given.SupportFile is not null;

@@ -57,7 +57,11 @@ internal static class MemoryAdvice
     private static Message Remedy(Survey survey, ReconstructionOptions options, int binned)
     {
         if (Fits(survey, options with { Matrix = options.Matrix with { Engine = Engine.Views, Model = default } }))
-            return new($"Raise {Settings.MemoryLimit}, or use the views engine with the joseph projector, which stores no matrix.");
+        {
+            return new(
+                $"Raise {Settings.MemoryLimit}, or use the views engine with the joseph projector, which stores no matrix."
+            );
+        }
 
         int views = survey.Beam.Scan.Views;
         for (int factor = 2; factor <= CoarsestFactor && survey.Grid.Size / factor > 0; factor *= 2)

@@ -63,7 +63,8 @@ internal sealed class PreparedJob : IDisposable
     public int[] Slices => IsVolume ? [.. Slabs.SelectMany(slab => slab.Slices)] : Scan.Rows;
 
     /// <summary>The piece that has the middle slice.</summary>
-    public int MiddlePiece => Slices[Slices.Length / 2] is var middle && IsVolume ? Pieces.Last(piece => piece <= middle) : middle;
+    public int MiddlePiece =>
+        Slices[Slices.Length / 2] is var middle && IsVolume ? Pieces.Last(piece => piece <= middle) : middle;
 
     /// <summary>The rows that each further piece needs. Slices that lie far apart share no neighbours.</summary>
     public int RowsPerPiece => Pieces.Length > 1 ? Math.Min(Math.Abs(Pieces[1] - Pieces[0]), 2 * Stack.Reach + 1) : 1;
@@ -108,8 +109,13 @@ internal sealed class PreparedJob : IDisposable
     /// The findings of an <paramref name="earlier"/> start of the job and the first slices of its slabs, if given, stand in place
     /// of today's. No <paramref name="cuts"/> at all are a volume that is solved whole.
     /// </summary>
-    public static PreparedJob Open(string input, JobOptions options, ScanFindings? earlier, int[]? cuts, CancellationToken cancellation) =>
-        Open(input, options, earlier, job => job.Complete(cuts, cancellation), cancellation);
+    public static PreparedJob Open(
+        string input,
+        JobOptions options,
+        ScanFindings? earlier,
+        int[]? cuts,
+        CancellationToken cancellation
+    ) => Open(input, options, earlier, job => job.Complete(cuts, cancellation), cancellation);
 
     /// <summary>The rays and the voxels of a piece.</summary>
     public Survey SurveyOf(int piece) => IsVolume ? SlabAt(piece).Survey : Survey;
@@ -129,7 +135,12 @@ internal sealed class PreparedJob : IDisposable
 
     /// <summary>The truth of one of the <see cref="Slices"/>; empty if there is none.</summary>
     public ReadOnlyMemory<float> TruthOf(int slice) =>
-        sides.Truth(slice) ?? (IsVolume && !Options.Truth.IsEmpty ? Options.Truth.Slice(slice * Survey.Grid.Pixels, Survey.Grid.Pixels) : Options.Truth);
+        sides.Truth(slice)
+        ?? (
+            IsVolume && !Options.Truth.IsEmpty
+                ? Options.Truth.Slice(slice * Survey.Grid.Pixels, Survey.Grid.Pixels)
+                : Options.Truth
+        );
 
     /// <summary>What each piece is solved with. A stack's share one matrix, and each slab builds its own.</summary>
     public (Material? Material, Func<int, Setup> Of) CreateSetups(CancellationToken cancellation)
@@ -172,7 +183,8 @@ internal sealed class PreparedJob : IDisposable
         if (!IsCut)
             return padding.IsPadded ? $"{image}, solved on {padding.Solved} since the object reaches beyond them" : image;
         int solved = Slabs.Sum(slab => slab.Survey.Padding.Solved.Slices);
-        return $"{image}, solved in {(Slabs.Length == 1 ? "1 slab" : $"{Slabs.Length} slabs")}, on {solved} slices with the overlap";
+        string count = Slabs.Length == 1 ? "1 slab" : $"{Slabs.Length} slabs";
+        return $"{image}, solved in {count}, on {solved} slices with the overlap";
     }
 
     public void Dispose() => Scan.Dispose();
@@ -250,7 +262,9 @@ internal sealed class PreparedJob : IDisposable
         }
         Slabs = wholeSums is null ? Cut(options, cuts, mayBeWhole: false)! : [VolumeSlab.Whole(Survey)];
         if (Slabs?.All(slab => new Needs(slab.Survey, options).Fit(options.Matrix.AvailableBytes)) != true)
-            throw Require.Refuse($"The volume's slabs do not fit in memory. Raise {Settings.MemoryLimit}, or give {Settings.Bin}.");
+            throw Require.Refuse(
+                $"The volume's slabs do not fit in memory. Raise {Settings.MemoryLimit}, or give {Settings.Bin}."
+            );
     }
 
     private bool IsWhole(ReconstructionOptions options, int[]? cuts) =>

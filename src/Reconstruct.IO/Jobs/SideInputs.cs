@@ -20,7 +20,8 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
     public SideInputs ForImages(Shape shape, Scan? scan = null)
     {
         var stack = scan is { Beam.CrossesSlices: false } ? scan : null;
-        Func<StoredArray, Func<int, float[]>> read = stack == scan ? array => Images(array, shape, stack) : array => Slices(array, shape);
+        Func<StoredArray, Func<int, float[]>> read =
+            stack == scan ? array => Images(array, shape, stack) : array => Slices(array, shape);
         int rank = shape.Rows == 1 ? 1 : 2;
         Open(Settings.StartFile, files.StartFile, rank, read);
         Open(Settings.PriorFile, files.PriorFile, rank, read);
@@ -67,7 +68,9 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
             Start = Voxels(Settings.StartFile, options.Start, first, count, value => value),
             Prior = Voxels(Settings.PriorFile, options.Prior, first, count, value => value),
             Truth = Voxels(Settings.TruthFile, options.Truth, slab.Slices[0], padding.Wanted.Slices, value => value),
-            Support = isFlatMask ? options.Support : Voxels(Settings.SupportFile, options.Support, first, count, value => value != 0),
+            Support = isFlatMask
+                ? options.Support
+                : Voxels(Settings.SupportFile, options.Support, first, count, value => value != 0),
             Sigma = Rays(Settings.SigmaFile, options.Sigma),
             Tolerance = Rays(Settings.ToleranceFile, options.Tolerance),
         };
@@ -95,7 +98,8 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
             var values = new float[slab.Survey.Beam.Rays];
             for (int row = 0; row < slab.Rows; row++)
             {
-                float[] sinogram = Read(role, slab.FirstRow + row) ?? Sinogram.OfRow(given.Span, slab.FirstRow + row, whole.Beam.Rows, cells);
+                float[] sinogram =
+                    Read(role, slab.FirstRow + row) ?? Sinogram.OfRow(given.Span, slab.FirstRow + row, whole.Beam.Rows, cells);
                 foreach (var (place, view) in slab.Views.Index())
                     sinogram.AsSpan(view * cells, cells).CopyTo(values.AsSpan((place * slab.Rows + row) * cells));
             }
@@ -153,7 +157,8 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         return _ => values;
     }
 
-    private static Func<int, float[]> RowsOf(float[] values, Beam beam) => row => Sinogram.OfRow(values, row, beam.Rows, beam.Scan.Cells);
+    private static Func<int, float[]> RowsOf(float[] values, Beam beam) =>
+        row => Sinogram.OfRow(values, row, beam.Rows, beam.Scan.Cells);
 
     /// <summary>Reads a volume slice by slice.</summary>
     private static Func<int, float[]> Slices(StoredArray array, Shape shape)
@@ -201,7 +206,9 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         {
             bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
             if (array.Count == 1 || (array.Count == rays && isList))
-                return array.Count > 1 && scan?.Beam.CrossesSlices == true ? RowsOf(array.ReadAll<float>(), scan.Beam) : Whole(array);
+                return array.Count > 1 && scan?.Beam.CrossesSlices == true
+                    ? RowsOf(array.ReadAll<float>(), scan.Beam)
+                    : Whole(array);
             throw FileErrors.Refuse(
                 array.Path,
                 $"It has {array.ShapeText} values, but there are {rays} rays. "

@@ -65,7 +65,10 @@ internal static class RunRecord
         double[] Values(string name) => Array.ConvertAll(slices, slice => (double)slice.Outcome[name]!);
 
         double RootMeanSquare(string name) =>
-            Math.Sqrt(slices.Zip(Values(name), (slice, value) => slice.Thickness * value * value).Sum() / slices.Sum(slice => slice.Thickness));
+            Math.Sqrt(
+                slices.Zip(Values(name), (slice, value) => slice.Thickness * value * value).Sum()
+                    / slices.Sum(slice => slice.Thickness)
+            );
     }
 
     public static string Outcome(JsonNode run) => (string)run["message"]!;

@@ -84,7 +84,12 @@ internal sealed record GeometryChoices
         file = UnitMillimetres is { } unit ? file.In(unit) : file;
         // Vectors replace a file's circle, and a source replaces its vectors.
         if (Vectors is not null && file.Vectors is null)
-            file = new() { UnitMillimetres = file.CellSize is null ? null : file.UnitMillimetres, Size = file.Size, Height = file.Height };
+            file = new()
+            {
+                UnitMillimetres = file.CellSize is null ? null : file.UnitMillimetres,
+                Size = file.Size,
+                Height = file.Height,
+            };
         if (SourceOrigin is not null && SourceDetector is not null)
             file = file with { Vectors = null };
         bool isParallel = Kind == BeamKind.Parallel;
@@ -130,7 +135,11 @@ internal sealed record GeometryChoices
             return Beam.Of(Bent(Vectors.ToTrajectory(Kind, rows, cells)), rows);
 
         var kind = KindOfBeam();
-        var scan = new ScanGeometry(angles, new Detector(cells, CellSize ?? 1, Center), kind == BeamKind.Parallel ? null : Source());
+        var scan = new ScanGeometry(
+            angles,
+            new Detector(cells, CellSize ?? 1, Center),
+            kind == BeamKind.Parallel ? null : Source()
+        );
         double tilt = double.DegreesToRadians(Parameter("tilt") ?? 0);
         Beam beam = kind switch
         {
@@ -140,7 +149,11 @@ internal sealed record GeometryChoices
             ),
             BeamKind.Cone => OnGantry(scan, rows, tilt),
             BeamKind.Parallel when LeavesPlane => OnGantry(scan, rows, tilt),
-            _ => new SliceBeam(Detector == DetectorShape.Curved ? scan.With(Bent(Trajectory.Of(scan))) : scan, rows, rows > 1 ? tilt : 0),
+            _ => new SliceBeam(
+                Detector == DetectorShape.Curved ? scan.With(Bent(Trajectory.Of(scan))) : scan,
+                rows,
+                rows > 1 ? tilt : 0
+            ),
         };
         if (rows == 1 && tilt != 0 && !beam.Parameters.ContainsKey("tilt"))
             throw Require.Refuse($"{Settings.TiltDegrees} needs several detector rows, and there is one. Leave it out.");
@@ -150,7 +163,8 @@ internal sealed record GeometryChoices
             if (value != 0 || name == "centerRow")
             {
                 throw Require.Refuse(
-                    $"{Known[name].Setting} has no use with a {beam.Name} beam. Leave it out, or give another {Settings.Geometry}."
+                    $"{Known[name].Setting} has no use with a {beam.Name} beam. ",
+                    $"Leave it out, or give another {Settings.Geometry}."
                 );
             }
         }
@@ -181,7 +195,7 @@ internal sealed record GeometryChoices
                 CellSize = (CellSize ?? 1) * factor,
                 PixelSize = PixelSize * factor,
                 Parameters = Collect(name => Parameter(name) * (name == "pitch" ? factor : 1)),
-                Vectors = Vectors is null ? null : Vectors with { Values = Array.ConvertAll(Vectors.Values, value => value * factor) },
+                Vectors = Vectors?.Scaled(factor),
             };
 
     /// <summary>A source without a word on the kind makes a fan or, if the rays leave the plane, a cone.</summary>

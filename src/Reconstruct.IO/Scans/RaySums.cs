@@ -38,7 +38,10 @@ internal sealed class RaySums
         {
             Noise = reader.NoiseAfter(findings.Air),
             // A tilted cone is turned only after the corrections, so its rows do not share one centre.
-            IsChecked = files is { Options.Checks: true, Stated.IsCircle: true } && stage != Stage.Trial && beam is not ConeBeam { Cone.Tilt: not 0 },
+            IsChecked =
+                files is { Options.Checks: true, Stated.IsCircle: true }
+                && stage != Stage.Trial
+                && beam is not ConeBeam { Cone.Tilt: not 0 },
             IsSigned = findings.IsSigned,
             MayRipple = findings.MayRipple,
         };
@@ -92,7 +95,7 @@ internal sealed class RaySums
 
     private Note[] KeptStripes =>
         files.RemovesRings && !context.RemovesRings
-            ? [Note.Assumption("stripes", $"Stripes are left in. The detector's rows are so steep that layers would pass for them.")]
+            ? [Note.Assumption("stripes", $"Stripes are left in: on so tilted a detector, layers would pass for them.")]
             : [];
 
     /// <summary>The sinogram that shows most of the object.</summary>

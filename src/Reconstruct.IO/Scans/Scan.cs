@@ -170,7 +170,13 @@ public sealed class Scan : IDisposable
     {
         int bin = Projections.Bin;
         int unbinned = slices == Projections.Rows ? Layout.Whole.Rows : slices * bin;
-        return [.. (files.Options.Slices ?? ..).Pick(unbinned, "slices").Select(slice => Math.Min(slice / bin, slices - 1)).Distinct()];
+        return
+        [
+            .. (files.Options.Slices ?? ..)
+                .Pick(unbinned, "slices")
+                .Select(slice => Math.Min(slice / bin, slices - 1))
+                .Distinct(),
+        ];
     }
 
     /// <summary>The ray sums of some detector rows, which still need <see cref="Correct"/>.</summary>

@@ -10,7 +10,8 @@ internal static class ScanAngles
 
     /// <summary>Whether the scan's own angles apply, since the user gives neither a list, an arc nor vectors.</summary>
     public static bool UsesStored(ScanOptions options) =>
-        options is { AnglesFile: null, Angles.IsEmpty: true, ArcDegrees: null, IncludeEnd: false, VectorsFile: null, Trajectory: null };
+        options is { AnglesFile: null, Angles.IsEmpty: true, ArcDegrees: null, IncludeEnd: false }
+        && options is { VectorsFile: null, Trajectory: null };
 
     /// <summary>The list that applies: the user's, or else the scan's own unless an arc overrides it.</summary>
     public static AngleList? Listed(ScanOptions options, AngleList? stored, InputFiles inputs)

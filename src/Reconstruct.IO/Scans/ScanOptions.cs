@@ -196,7 +196,9 @@ public sealed record ScanOptions
     /// <summary>Whether to find the tilt from the data, even if the file states one or the checks are off.</summary>
     public bool FindTilt { get; init; }
 
-    /// <summary>For a helix, the rise of the source and the detector in a turn. They pass z = 0 halfway through the scan.</summary>
+    /// <summary>
+    /// For a helix, the rise of the source and the detector in a turn. They pass z = 0 halfway through the scan.
+    /// </summary>
     public double? Pitch { get; init; }
 
     /// <summary>For laminography, the angle at which the central ray climbs out of the plane normal to the axis.</summary>

@@ -73,7 +73,8 @@ internal sealed class ScanReader
     public static ScanReader Open(ScanFiles files, ReadingChoice choice, CancellationToken cancellation, int[]? places = null)
     {
         var layout = files.Arrange(choice.Axes);
-        layout = places is null || places.SequenceEqual(Enumerable.Range(0, layout.Views.Length)) ? layout : layout.Picked(places);
+        layout =
+            places is null || places.SequenceEqual(Enumerable.Range(0, layout.Views.Length)) ? layout : layout.Picked(places);
         return new(files, layout, choice, files.Sample(layout, cancellation), cancellation);
     }
 

@@ -40,6 +40,8 @@ internal sealed record VectorList(double[] Values, bool IsPlanar, string Source)
         );
     }
 
+    public VectorList Scaled(double factor) => this with { Values = Array.ConvertAll(Values, value => value * factor) };
+
     /// <summary>Refuses another number of views than there are rows.</summary>
     public void RequireViews(int views, Message remedy)
     {

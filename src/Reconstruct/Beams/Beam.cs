@@ -50,7 +50,9 @@ internal abstract record Beam(ScanGeometry Scan, int Rows)
     /// <summary>The copies of the image in its engine that <see cref="PlanMatrix"/> does not count.</summary>
     public abstract int WorkingImages { get; }
 
-    /// <summary>The simplest beam that has some rays. Those of a plane may have several <paramref name="rows"/>, as a stack.</summary>
+    /// <summary>
+    /// The simplest beam that has some rays. Those of a plane may have several <paramref name="rows"/>, as a stack.
+    /// </summary>
     public static Beam Of(Trajectory rays, int rows = 1)
     {
         if (rays.IsPlanar)

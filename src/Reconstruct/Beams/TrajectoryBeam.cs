@@ -2,7 +2,9 @@ using Reconstruct.Geometry;
 
 namespace Reconstruct.Beams;
 
-/// <summary>Rays in space that are not those of a circle: a helix, laminography, a curved detector or a list of vectors.</summary>
+/// <summary>
+/// Rays in space that are not those of a circle: a helix, laminography, a curved detector or a list of vectors.
+/// </summary>
 /// <param name="Given">The rays.</param>
 /// <param name="Scan">The circle that they were made from, or else the nearest one.</param>
 internal sealed record TrajectoryBeam(Trajectory Given, ScanGeometry Scan) : VolumeBeam(Scan, Given.Rows)

@@ -25,7 +25,8 @@ internal abstract record VolumeBeam(ScanGeometry Scan, int Rows) : Beam(Scan, Ro
 
     public sealed override Line RayAt(VolumeGrid volume, int view, int row, int cell) => Trajectory.RayAt(view, row, cell);
 
-    public sealed override IRayTracer CreateTracer(VolumeGrid volume, RayModel model) => new VoxelTracer(Trajectory, volume, model);
+    public sealed override IRayTracer CreateTracer(VolumeGrid volume, RayModel model) =>
+        new VoxelTracer(Trajectory, volume, model);
 
     public sealed override MatrixPlan PlanMatrix(VolumeGrid volume, MatrixOptions options) =>
         VolumePlan.Estimate(Trajectory, volume, options);

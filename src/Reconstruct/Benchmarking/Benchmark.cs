@@ -90,6 +90,8 @@ public static class Benchmark
             if (Invariant.Name(path) == name)
                 return path;
         }
-        throw new InputException($"There is no engine '{name}' to time. Choose from csr, lanes, views, fan, cone, helix and vectors.");
+        throw new InputException(
+            $"There is no engine '{name}' to time. Choose from csr, lanes, views, fan, cone, helix and vectors."
+        );
     }
 }

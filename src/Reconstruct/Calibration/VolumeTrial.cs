@@ -33,7 +33,8 @@ internal sealed class VolumeTrial
         // Coarse voxels fit a blurred object far better than a sharp one.
         double gain = Blur(cells, 1) * Blur(rows, cells);
         range = Math.Max(Quantiles.Sampled(sums, 0.995), 0) - Math.Min(Quantiles.Sampled(sums, 0.005), 0);
-        noise = gain * Math.Sqrt(Statistics.MeanSquare(Array.ConvertAll(sums, sum => float.IsFinite(sum) ? law.At(sum) : float.NaN)));
+        noise =
+            gain * Math.Sqrt(Statistics.MeanSquare(Array.ConvertAll(sums, sum => float.IsFinite(sum) ? law.At(sum) : float.NaN)));
     }
 
     /// <summary>Whether there is enough of an object for a fit to mean anything.</summary>
@@ -66,7 +67,8 @@ internal sealed class VolumeTrial
     public static VolumeTrial OfBinned(Beam beam, float[] binned, int bin, NoiseLevel noise)
     {
         int rowBin = Math.Min(bin, beam.Rows);
-        return new(binned, beam.Rows / rowBin, beam.Scan.Cells / bin, noise with { Level = noise.Level / Math.Sqrt(rowBin * bin) });
+        var averaged = noise with { Level = noise.Level / Math.Sqrt(rowBin * bin) };
+        return new(binned, beam.Rows / rowBin, beam.Scan.Cells / bin, averaged);
     }
 
     /// <summary>The misfit if the projections have some rays, and the object lies within a volume.</summary>
@@ -86,7 +88,12 @@ internal sealed class VolumeTrial
     /// The least volume that holds the object, of these: the one wanted, one as high as the rays go, a wider one, and one that is
     /// both. A larger one must fit clearly better.
     /// </summary>
-    public (VolumeGrid Volume, Misfit Misfit) FindExtent(Beam beam, VolumeGrid wanted, bool isSigned, CancellationToken cancellation)
+    public (VolumeGrid Volume, Misfit Misfit) FindExtent(
+        Beam beam,
+        VolumeGrid wanted,
+        bool isSigned,
+        CancellationToken cancellation
+    )
     {
         double pixel = beam.Scan.DefaultGrid().PixelSize;
         double seen = Math.Max(beam.Scan.Detector.Center + 0.5, beam.Scan.Cells - 0.5 - beam.Scan.Detector.Center) * pixel;
@@ -97,7 +104,12 @@ internal sealed class VolumeTrial
         var chosen = wanted;
         foreach (var box in new[] { Box(half, isTall: true), Box(wide, isTall: false), Box(wide, isTall: true) }.Distinct())
         {
-            if (box != best.Volume && Coverage.IsClear(beam.Trajectory, box) && Try(box) is var rival && rival.Misfit.IsClearlyBelow(best.Misfit))
+            if (
+                box != best.Volume
+                && Coverage.IsClear(beam.Trajectory, box)
+                && Try(box) is var rival
+                && rival.Misfit.IsClearlyBelow(best.Misfit)
+            )
                 (best, chosen) = (rival, box);
         }
         return (chosen, best.Misfit);
@@ -106,7 +118,10 @@ internal sealed class VolumeTrial
 
         VolumeGrid Box(double halfWidth, bool isTall)
         {
-            var plane = new ImageGrid((int)Math.Min(Math.Round(2 * halfWidth / wanted.Plane.PixelSize), ImageGrid.LargestSize), wanted.Plane.PixelSize);
+            var plane = new ImageGrid(
+                (int)Math.Min(Math.Round(2 * halfWidth / wanted.Plane.PixelSize), ImageGrid.LargestSize),
+                wanted.Plane.PixelSize
+            );
             var box = new VolumeGrid(plane, wanted.Slices, wanted.SliceThickness, wanted.Elevation);
             if (!isTall || beam.Trajectory.IsPlanar)
                 return box;
@@ -123,7 +138,8 @@ internal sealed class VolumeTrial
         const int BlurReach = 2;
         double pixel = beam.Scan.DefaultGrid().PixelSize;
         int slices = beam.CrossesSlices ? (int)Math.Ceiling(volume.Slices * volume.SliceThickness / pixel) + BlurReach : 1;
-        int size = (int)Math.Min(Math.Ceiling(2 * volume.Plane.HalfWidth / pixel) + BlurReach, 4 * Math.Max(beam.Scan.Cells, beam.Rows));
+        int most = 4 * Math.Max(beam.Scan.Cells, beam.Rows);
+        int size = (int)Math.Min(Math.Ceiling(2 * volume.Plane.HalfWidth / pixel) + BlurReach, most);
         var coarse = new VolumeGrid(new ImageGrid(size, pixel), slices, pixel, volume.Elevation);
         // The source may be nearer than the margin.
         while (coarse.Plane.Size > 1 && !Coverage.IsClear(beam.Trajectory, coarse))

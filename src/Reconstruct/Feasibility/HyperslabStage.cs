@@ -60,7 +60,8 @@ internal sealed class HyperslabStage : Stage, IRowStage
 
     public RowSteps Steps { get; }
 
-    public float[] MiddleResiduals => Slabs.Law is null ? Slabs.MiddleRowOf(Steps.Residuals, Steps.UnitTolerances) : middleResiduals;
+    public float[] MiddleResiduals =>
+        Slabs.Law is null ? Slabs.MiddleRowOf(Steps.Residuals, Steps.UnitTolerances) : middleResiduals;
 
     /// <summary>Which of some equal parts of the sweep's order the stage takes next.</summary>
     public (int Index, int Count) Subset { get; set; } = (0, 1);

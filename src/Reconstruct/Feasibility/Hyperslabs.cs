@@ -157,13 +157,16 @@ public sealed class Hyperslabs : Constraint
     }
 
     /// <summary>
-    /// The residuals of a volume's <see cref="ShownRow"/>, from those of whole views; or all, for any other matrix. A masked row's
-    /// is NaN. They may be changed in place.
+    /// The residuals of a volume's <see cref="ShownRow"/>, from those of whole views; or all, for any other matrix. A masked
+    /// row's is NaN. They may be changed in place.
     /// </summary>
     internal float[] MiddleRowOf(float[] residuals, float[] tolerances)
     {
         if (Matrix is VolumeMatrix { Rays: { Rows: > 1 and var rows, Cells: var cells } })
-            (residuals, tolerances) = (Sinogram.OfRow(residuals, ShownRow, rows, cells), Sinogram.OfRow(tolerances, ShownRow, rows, cells));
+            (residuals, tolerances) = (
+                Sinogram.OfRow(residuals, ShownRow, rows, cells),
+                Sinogram.OfRow(tolerances, ShownRow, rows, cells)
+            );
         for (int row = tolerances.AsSpan().IndexOf(float.PositiveInfinity); row >= 0 && row < residuals.Length; row++)
             residuals[row] = float.IsFinite(tolerances[row]) ? residuals[row] : float.NaN;
         return residuals;

@@ -106,7 +106,13 @@ public sealed record ConeGeometry
     internal int RowsOfTilt()
     {
         var corners = Enumerable.Range(0, 4).Select(i => (Row: i / 2 * (Rows - 1), Cell: i % 2 * (Cells - 1)));
-        return 1 + (int)Math.Ceiling(corners.Max(at => Math.Abs(PixelAt(Fan.Detector.Offset(at.Cell), (at.Row - CenterRow) * RowSize).Row - at.Row)));
+        return 1
+            + (int)
+                Math.Ceiling(
+                    corners.Max(at =>
+                        Math.Abs(PixelAt(Fan.Detector.Offset(at.Cell), (at.Row - CenterRow) * RowSize).Row - at.Row)
+                    )
+                );
     }
 
     internal ConeGeometry Upright() => new(Fan, Rows, RowSize, CenterRow);

@@ -81,7 +81,9 @@ internal static class Coverage
         string RowOf(int view) => $"In row {rays.Numbers[view]} of the vectors (counted from 0)";
     }
 
-    /// <summary>The heights between which the middle ray crosses the axis. A view that is far from all others does not count.</summary>
+    /// <summary>
+    /// The heights between which the middle ray crosses the axis. A view that is far from all others does not count.
+    /// </summary>
     private static (double Low, double High) Travel(Trajectory rays, double half)
     {
         double[] heights =
@@ -113,7 +115,8 @@ internal static class Coverage
         bool Hits(double row, double cell)
         {
             var ray = rays.RayAt(view, row, cell);
-            bool isAhead = rays.IsParallel || (ray.Point with { Z = 0 }).Dot(ray.Direction) < 0 || ray.Point.Dot(ray.Direction) < 0;
+            bool isAhead =
+                rays.IsParallel || (ray.Point with { Z = 0 }).Dot(ray.Direction) < 0 || ray.Point.Dot(ray.Direction) < 0;
             return isAhead && VoxelPath.Of(ray, volume).Planes(volume) is var (first, end) && first < end;
         }
     }

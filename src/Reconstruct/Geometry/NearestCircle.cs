@@ -59,7 +59,9 @@ internal static class NearestCircle
         return ((rays.Rows - 1) / 2.0 + Steps(pose.Up, pose.Across), (rays.Cells - 1) / 2.0 + Steps(pose.Across, pose.Up));
 
         double Steps(Triple step, Triple other) =>
-            (point - pose.Middle).Dot(way.Cross(other)) / step.Dot(way.Cross(other)) is var steps && double.IsFinite(steps) ? steps : 0;
+            (point - pose.Middle).Dot(way.Cross(other)) / step.Dot(way.Cross(other)) is var steps && double.IsFinite(steps)
+                ? steps
+                : 0;
     }
 
     private static double Median(Trajectory rays, Func<Pose, double> measure) =>

@@ -13,12 +13,22 @@ internal sealed record Padding(Shape Wanted, int Border = 0, int Below = 0, int 
 {
     public Shape Solved => new(Wanted.Slices + Below + Above, Wanted.Rows + 2 * Border, Wanted.Columns + 2 * Border);
 
-    /// <summary>Of the slices added to a slab, those that are the volume's own. A start, a prior or a mask has them too.</summary>
+    /// <summary>
+    /// Of the slices added to a slab, those that are the volume's own. A start, a prior or a mask has them too.
+    /// </summary>
     public (int Below, int Above) Overlap { get; init; }
 
     /// <summary>The padding of those.</summary>
     public Padding OfInputs =>
-        new(Wanted with { Slices = Wanted.Slices + Overlap.Below + Overlap.Above }, Border, Below - Overlap.Below, Above - Overlap.Above);
+        new(
+            Wanted with
+            {
+                Slices = Wanted.Slices + Overlap.Below + Overlap.Above,
+            },
+            Border,
+            Below - Overlap.Below,
+            Above - Overlap.Above
+        );
 
     public bool IsPadded => Solved != Wanted;
 

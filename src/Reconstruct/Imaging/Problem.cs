@@ -41,9 +41,17 @@ internal sealed class Problem
         float[] sigmas = [];
         float[]? start = null;
         int shown = setup.Survey?.ShownRow ?? 0;
-        if (setup is { Matrix: VolumeMatrix volume, Survey: { } survey } && setup.Material is null && GoesByView(survey.Beam, options))
+        if (
+            setup is { Matrix: VolumeMatrix volume, Survey: { } survey }
+            && setup.Material is null
+            && GoesByView(survey.Beam, options)
+        )
         {
-            slabs = new(volume, sums, RayNoise.Law(sums, options, survey), enforced, (float)width!) { UpperLimits = limits, ShownRow = shown };
+            slabs = new(volume, sums, RayNoise.Law(sums, options, survey), enforced, (float)width!)
+            {
+                UpperLimits = limits,
+                ShownRow = shown,
+            };
         }
         else
         {
@@ -106,7 +114,8 @@ internal sealed class Problem
         int sinograms = options.Tolerance.IsEmpty && options.Classical is null ? 3 : 5;
         sinograms = GoesByView(beam, options) ? 1 : sinograms;
         // Any other run lists the norms that a circle's views share.
-        sinograms += beam is { CrossesSlices: true, IsCircular: true } && !(GoesByView(beam, options) && options.IsRegularized) ? 1 : 0;
+        sinograms +=
+            beam is { CrossesSlices: true, IsCircular: true } && !(GoesByView(beam, options) && options.IsRegularized) ? 1 : 0;
         sinograms += beam.CrossesSlices && options.Sigma.Length > 1 ? 1 : 0;
         sinograms += options.IsLearned && !beam.CrossesSlices ? 1 : 0;
         return sizeof(float) * (sinograms * beam.Rays + (long)images * shape.Slices * shape.Rows * shape.Columns);

@@ -35,7 +35,9 @@ internal static class RayNoise
             return (own, sigmas) => noise.FindSigmas(own, survey.Beam.Scan.Cells, sigmas);
         }
 
-        float sigma = options.Sigma.IsEmpty ? 0 : Math.Max(PerRay(options.Sigma.Span, [0], "noise level")[0], Least(sums, options, survey));
+        float sigma = options.Sigma.IsEmpty
+            ? 0
+            : Math.Max(PerRay(options.Sigma.Span, [0], "noise level")[0], Least(sums, options, survey));
         return (own, sigmas) =>
         {
             for (int ray = 0; ray < own.Length; ray++)

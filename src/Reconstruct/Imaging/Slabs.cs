@@ -109,7 +109,12 @@ internal sealed class Slabs
         {
             var thickest = best.MaxBy(slab => slab.Slices.Length)!;
             int half = thickest.Slices.Length / 2;
-            best = [.. best.SelectMany(slab => slab == thickest ? [Of(slab.Slices[..half]), Of(slab.Slices[half..])] : new[] { slab })];
+            best =
+            [
+                .. best.SelectMany(slab =>
+                    slab == thickest ? [Of(slab.Slices[..half]), Of(slab.Slices[half..])] : new[] { slab }
+                ),
+            ];
         }
         return best;
     }

@@ -64,7 +64,9 @@ internal sealed record Survey(
     public static Survey OfRows(Beam piece, IReadOnlyList<float[]> rows, ReconstructionOptions options, Known known) =>
         Of(piece, new SliceBeam(piece.Scan), rows, null, options, known);
 
-    /// <summary>Surveys a volume by some of its views. Its <paramref name="noise"/> takes neighbouring ones to estimate.</summary>
+    /// <summary>
+    /// Surveys a volume by some of its views. Its <paramref name="noise"/> takes neighbouring ones to estimate.
+    /// </summary>
     public static Survey OfViews(
         Beam beam,
         int[] views,

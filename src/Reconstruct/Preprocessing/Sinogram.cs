@@ -71,7 +71,9 @@ internal static class Sinogram
         return binned;
     }
 
-    /// <summary>Averages squares of the pixels of projections, in the same way. Fewer rows than a square has become one.</summary>
+    /// <summary>
+    /// Averages squares of the pixels of projections, in the same way. Fewer rows than a square has become one.
+    /// </summary>
     public static float[] BinSquares(ReadOnlySpan<float> projections, int rows, int cells, int bin)
     {
         float[] lines = Bin(projections, cells, bin);

@@ -33,7 +33,8 @@ internal sealed class DataTerm
         int first = 0;
         foreach (var stage in stages)
         {
-            stage.Steps.Sigmas = sigmas.Length == 0 ? stage.Steps.UnitTolerances : SigmasOf(sigmas, first, stage.Slabs.Sums.Length);
+            stage.Steps.Sigmas =
+                sigmas.Length == 0 ? stage.Steps.UnitTolerances : SigmasOf(sigmas, first, stage.Slabs.Sums.Length);
             first += stage.Slabs.Sums.Length;
         }
         PixelNoise = FindPixelNoise(pixels);

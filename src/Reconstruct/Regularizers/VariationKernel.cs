@@ -64,7 +64,9 @@ internal sealed unsafe class VariationKernel : IProximalStep
 
     private int Details => slices > 1 ? PackedDuals.Details : 3;
 
-    /// <summary>Whether a shape's duals are <see cref="PackedDuals"/>. Those of a large volume would be half of a run's memory.</summary>
+    /// <summary>
+    /// Whether a shape's duals are <see cref="PackedDuals"/>. Those of a large volume would be half of a run's memory.
+    /// </summary>
     public static bool Packs(Shape shape) => shape.Slices > 1 && (long)shape.Slices * shape.Rows * shape.Columns > 1 << 22;
 
     public void Serialize(Checkpoint checkpoint)
@@ -214,7 +216,12 @@ internal sealed unsafe class VariationKernel : IProximalStep
             T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
             (p, q, r, s) = (p * shrink, q * shrink, r * shrink, s * shrink);
             if (rounds)
-                (p, q, r, s) = (Round(p, step, perStep), Round(q, step, perStep), Round(r, step, perStep), Round(s, step, perStep));
+                (p, q, r, s) = (
+                    Round(p, step, perStep),
+                    Round(q, step, perStep),
+                    Round(r, step, perStep),
+                    Round(s, step, perStep)
+                );
             Replace(dual + i, moves + i, p);
             Replace(dual + n + i, moves + pitch + i, q);
             Replace(dual + 2 * n + i, moves + 2 * pitch + i, r);

@@ -30,12 +30,9 @@ public class CommandTests
             Is.EqualTo("slice,sweep,seconds,residual_rms,max_violation,violated_fraction,step_norm,rmse,psnr")
         );
         var run = shell.Json("r/run.json");
-        Assert.That(
-            run.AsObject().Select(field => field.Key),
-            Is.SupersetOf(
-                "formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings".Split()
-            )
-        );
+        const string Fields =
+            "formatVersion method engine center sigma sweeps stopReason feasible maskedRays seconds residualRms settings";
+        Assert.That(run.AsObject().Select(field => field.Key), Is.SupersetOf(Fields.Split()));
         Assert.That(shell.Table("r/convergence.csv"), Has.Length.EqualTo((int)run["sweeps"]));
     }
 

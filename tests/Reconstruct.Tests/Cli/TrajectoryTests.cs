@@ -151,7 +151,10 @@ public class TrajectoryTests
     public void ACurvedDetectorsCellsAreEvenlySpreadInAngle()
     {
         var rays = Trajectory.Of(new ScanGeometry([0], new Detector(9, 3, center: 2), new(10, 20))).Curved();
-        var angles = Enumerable.Range(0, 9).Select(cell => rays.RayAt(0, 0, cell).Direction).Select(way => Math.Atan2(way.X, way.Y));
+        var angles = Enumerable
+            .Range(0, 9)
+            .Select(cell => rays.RayAt(0, 0, cell).Direction)
+            .Select(way => Math.Atan2(way.X, way.Y));
         Assert.That(angles, Is.EqualTo(Enumerable.Range(0, 9).Select(cell => (cell - 2) * 3 / 20.0)).Within(1e-12));
     }
 
@@ -214,7 +217,9 @@ public class TrajectoryTests
         using var shell = Begin();
         Save(shell, "v.txt", Wobble());
         shell.Run($"simulate {Balls} --vectors @v.txt --out @s");
-        var wrong = Trajectory.InSpace(Wobble(), 32, 32).Map(pose => (pose with { Across = across * pose.Across, Up = up * pose.Up }).Moved(0, shift));
+        var wrong = Trajectory
+            .InSpace(Wobble(), 32, 32)
+            .Map(pose => (pose with { Across = across * pose.Across, Up = up * pose.Up }).Moved(0, shift));
         Save(shell, "wrong.txt", wrong.ToVectors());
         Assert.That(shell.Run("info @s/scan.h5 --vectors @wrong.txt"), Does.Contain(message));
         Assert.That(shell.Run("info @s/scan.h5"), Does.Contain("from vectors").And.Not.Contain("fit clearly better"));
@@ -240,7 +245,13 @@ public class TrajectoryTests
         Save(shell, "v.txt", Wobble());
         shell.Run($"simulate {Balls} --vectors @v.txt --height 32 --out @s");
         float[] sums = ArrayFile.Read(shell["s/scan.h5:exchange/data"]).Values;
-        ArrayFile.Write(shell["p.npy"], Enumerable.Range(0, 32).SelectMany(row => Sinogram.OfRow(sums, row, 32, 32)).ToArray(), 32, 60, 32);
+        ArrayFile.Write(
+            shell["p.npy"],
+            Enumerable.Range(0, 32).SelectMany(row => Sinogram.OfRow(sums, row, 32, 32)).ToArray(),
+            32,
+            60,
+            32
+        );
         Assert.That(shell.Run("run @p.npy --vectors @v.txt --height 32 --out @r"), Does.Contain("--axes row,view,cell"));
         Assert.That(Psnr(shell, "r", "s"), Is.GreaterThan(30));
     }
@@ -267,7 +278,9 @@ public class TrajectoryTests
         Job.Run(shell["s/scan.h5"], new(shell["r"]), new() { Reconstruction = options });
 
         Assert.That((scan.Trajectory, scan.Cone), Is.EqualTo((rays, (ConeGeometry)null)));
-        float[] image = Reconstructor.RunTrajectory(rays, scan.ReadProjections(), options with { Sigma = new float[] { 0 } }).Image.ToArray();
+        float[] image = Reconstructor
+            .RunTrajectory(rays, scan.ReadProjections(), options with { Sigma = new float[] { 0 } })
+            .Image.ToArray();
         Assert.That(RelativeError(image.ToDoubles(), shell.Values("r/image.tif")), Is.LessThan(0.02));
     }
 
@@ -295,8 +308,12 @@ public class TrajectoryTests
     private static double[] Wobble() =>
         PoseList.Write(
             [
-                .. Fan.Angles.Select((angle, view) =>
-                    new Gantry(Fan, 32) { Lean = 0.08 * Math.Cos(2 * angle), Tilt = 0.05 * Math.Sin(5 * angle) }.PoseOf(view, 2 * Math.Sin(3 * angle))
+                .. Fan.Angles.Select(
+                    (angle, view) =>
+                        new Gantry(Fan, 32) { Lean = 0.08 * Math.Cos(2 * angle), Tilt = 0.05 * Math.Sin(5 * angle) }.PoseOf(
+                            view,
+                            2 * Math.Sin(3 * angle)
+                        )
                 ),
             ],
             3
@@ -305,6 +322,8 @@ public class TrajectoryTests
     private static void Save(Shell shell, string name, double[] vectors, int columns = 12) =>
         File.WriteAllLines(
             shell[name],
-            vectors.Chunk(columns).Select(row => string.Join(' ', row.Select(value => value.ToString(CultureInfo.InvariantCulture))))
+            vectors
+                .Chunk(columns)
+                .Select(row => string.Join(' ', row.Select(value => value.ToString(CultureInfo.InvariantCulture))))
         );
 }

@@ -76,7 +76,10 @@ public class TrajectoryEngineTests
 
             foreach (var matrix in matrices)
             {
-                var own = new Hyperslabs(matrix, slabs.Sums, slabs.UnitTolerances, slabs.Bounds) { UpperLimits = slabs.UpperLimits };
+                var own = new Hyperslabs(matrix, slabs.Sums, slabs.UnitTolerances, slabs.Bounds)
+                {
+                    UpperLimits = slabs.UpperLimits,
+                };
                 Assert.That(RelativeError(Solver.Solve([own], options).X.Span, expected), Is.LessThan(1e-4));
             }
         });
@@ -106,7 +109,8 @@ public class TrajectoryEngineTests
         });
 
     [Test]
-    public void StripsThatRunAtOnceShareNoVoxel([Values(Path.Tumbling, Path.Upright)] Path path, [Values] Rays rays) => ForAll(10, random =>
+    public void StripsThatRunAtOnceShareNoVoxel([Values(Path.Tumbling, Path.Upright)] Path path, [Values] Rays rays) =>
+        ForAll(10, random =>
         {
             var (trajectory, volume) = RandomScan(random, path, rays, size: 36);
             var order = ((VolumeMatrix)SystemMatrix.ForTrajectory(trajectory, volume)).RayOrder;
@@ -118,7 +122,8 @@ public class TrajectoryEngineTests
                 var (start, end) = order.LinesOf(view, strip);
                 for (int ray = start * order.Length; ray < end * order.Length; ray++)
                 {
-                    tracer.Trace(view * order.Lines * order.Length + ray / order.Length * order.LineStride + ray % order.Length * order.Stride);
+                    var (line, place) = Math.DivRem(ray, order.Length);
+                    tracer.Trace(view * order.Lines * order.Length + line * order.LineStride + place * order.Stride);
                     foreach (int voxel in tracer.Columns)
                     {
                         if (!firstStrips.TryAdd(voxel, strip) && strip > firstStrips[voxel] + 1)
@@ -161,8 +166,12 @@ public class TrajectoryEngineTests
     private static (Trajectory, VolumeGrid) RandomScan(Random random, Path path, Rays rays, int? size = null)
     {
         bool isUsual = size is not null;
-        var grid = new ImageGrid(size ?? random.Pick(random.Next(1, 5), random.Next(5, 20), 19), isUsual ? 1 : random.Pick(1, 0.003, 17));
-        int slices = path == Path.Planar ? 1 : size ?? random.Pick(random.Next(1, 4), 16, random.Next(4, 24), grid.Size < 9 ? 70 : 18);
+        var grid = new ImageGrid(
+            size ?? random.Pick(random.Next(1, 5), random.Next(5, 20), 19),
+            isUsual ? 1 : random.Pick(1, 0.003, 17)
+        );
+        int slices =
+            path == Path.Planar ? 1 : size ?? random.Pick(random.Next(1, 4), 16, random.Next(4, 24), grid.Size < 9 ? 70 : 18);
         var volume = new VolumeGrid(grid, slices, grid.PixelSize * (isUsual ? 1 : random.Pick(1, 1, random.Between(0.5, 2))));
         double reach = grid.PixelSize * (Math.Max(grid.Size, slices * volume.SliceThickness / grid.PixelSize) + 3);
         double near = reach * (isUsual ? random.Between(2, 4) : random.Pick(1.3, random.Between(1.3, 5)));
@@ -199,9 +208,13 @@ public class TrajectoryEngineTests
         IEnumerable<double> View(int flip, int up)
         {
             var way = Any(path == Path.Tumbling ? 1 : 0).Unit;
-            var level = (way.Cross(path == Path.Tumbling ? Any(1) : new(0, 0, 1)).Unit + 0.2 * Any(path == Path.Tumbling ? 1 : 0)).Unit;
+            var level = (
+                way.Cross(path == Path.Tumbling ? Any(1) : new(0, 0, 1)).Unit + 0.2 * Any(path == Path.Tumbling ? 1 : 0)
+            ).Unit;
             var rising = path == Path.Tumbling ? way.Cross(level) + 0.2 * Any(1) : new(0, 0, 1);
-            Triple Astray() => 0.1 * grid.HalfWidth * Any(0) + new Triple(0, 0, path == Path.Planar ? 0 : 0.3 * slices * volume.SliceThickness * random.Between(-1, 1));
+            Triple Astray() =>
+                0.1 * grid.HalfWidth * Any(0)
+                + new Triple(0, 0, path == Path.Planar ? 0 : 0.3 * slices * volume.SliceThickness * random.Between(-1, 1));
             var aside = Astray();
             Triple[] parts =
             [

@@ -26,7 +26,10 @@ public class SlabTests
         using var shell = Begin(Rod);
         shell.Run($"{simulation} --out @s");
         shell.Run("run @s/scan.h5 --out @whole");
-        Assert.That(shell.Run($"run @s/scan.h5 {Little} --truth @s/truth.tif --out @r"), Does.Match(@"in \d+ slabs").And.Not.Contain("warning"));
+        Assert.That(
+            shell.Run($"run @s/scan.h5 {Little} --truth @s/truth.tif --out @r"),
+            Does.Match(@"in \d+ slabs").And.Not.Contain("warning")
+        );
 
         Assert.That(Psnr(shell, "r", "s"), Is.GreaterThan(Psnr(shell, "whole", "s") - 0.5));
         double[] truth = shell.Values("s/truth.tif"), cut = shell.Values("r/image.tif"), whole = shell.Values("whole/image.tif");
@@ -74,7 +77,9 @@ public class SlabTests
         var options = new ReconstructionOptions { Sweeps = 9, Matrix = new() { MemoryLimit = 3 << 20 } };
         var stopping = options with { OnSweep = sweep => { if (sweep is { Slice: > 0, Record.Sweep: 3 }) stop.Cancel(); } };
         Job.Run(shell["s/scan.h5"], new(shell["one"]), new() { Reconstruction = options });
-        Assert.Catch<OperationCanceledException>(() => Job.Run(shell["s/scan.h5"], new(shell["r"]), new() { Reconstruction = stopping }, stop.Token));
+        Assert.Catch<OperationCanceledException>(() =>
+            Job.Run(shell["s/scan.h5"], new(shell["r"]), new() { Reconstruction = stopping }, stop.Token)
+        );
         Assert.That(shell.Listing("r/partial"), Has.Member("slice_00000.json").And.One.EndsWith(".state"));
 
         Job.Run(shell["s/scan.h5"], new(shell["r"]), new() { Reconstruction = options, Resume = true });
@@ -102,7 +107,10 @@ public class SlabTests
         double[] whole = shell.Values("whole/image.tif");
         Assert.That(shell.Listing("r/image"), Is.EqualTo(slices.Select(slice => $"slice_{slice:D5}.tif")));
         foreach (int slice in slices)
-            Assert.That(RelativeError(shell.Values($"r/image/slice_{slice:D5}.tif"), whole.AsSpan(slice * Pixels, Pixels)), Is.LessThan(0.02));
+            Assert.That(
+                RelativeError(shell.Values($"r/image/slice_{slice:D5}.tif"), whole.AsSpan(slice * Pixels, Pixels)),
+                Is.LessThan(0.02)
+            );
     }
 
     [Test]
@@ -115,15 +123,29 @@ public class SlabTests
         var random = new Random(1);
         float[] sigmas = Array.ConvertAll(scan.Values, _ => random.Next(3) == 0 ? float.PositiveInfinity : 0.3f);
         ArrayFile.Write(shell["sigma.npy"], sigmas, [.. scan.Shape]);
-        ArrayFile.Write(shell["p.npy"], scan.Values.Zip(sigmas, (sum, sigma) => sigma > 1 ? sum / 2 : sum).ToArray(), [.. scan.Shape]);
-        string geometry = simulation[simulation.IndexOf("--size", StringComparison.Ordinal)..].Replace("--noise gaussian:0.01", "").Replace("--rows 64", "").Replace("--rows 12", "");
+        ArrayFile.Write(
+            shell["p.npy"],
+            scan.Values.Zip(sigmas, (sum, sigma) => sigma > 1 ? sum / 2 : sum).ToArray(),
+            [.. scan.Shape]
+        );
+        string geometry = simulation[simulation.IndexOf("--size", StringComparison.Ordinal)..]
+            .Replace("--noise gaussian:0.01", "")
+            .Replace("--rows 64", "")
+            .Replace("--rows 12", "");
         shell.Run(
             $"run @p.npy {geometry} --center middle --check off --rings off --sigma @sigma.npy --support @s/truth.tif "
                 + "--start @s/truth.tif --sweeps 2 --memory 5M --out @r"
         );
 
         Assert.That(Cuts(shell, "r"), Has.Length.GreaterThan(1));
-        Assert.That(shell.Values("r/image.tif").Zip(shell.Values("s/truth.tif")).Where(pair => pair.Second == 0).Select(pair => pair.First), Is.All.Zero);
+        Assert.That(
+            shell
+                .Values("r/image.tif")
+                .Zip(shell.Values("s/truth.tif"))
+                .Where(pair => pair.Second == 0)
+                .Select(pair => pair.First),
+            Is.All.Zero
+        );
         Assert.That(Psnr(shell, "r", "s"), Is.GreaterThan(35));
     }
 

@@ -24,7 +24,13 @@ internal sealed class ConeMatrix : VolumeMatrix
     private readonly int[] kinds;
     private readonly float[] norms;
 
-    public ConeMatrix(Trajectory rays, ScanGeometry circle, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
+    public ConeMatrix(
+        Trajectory rays,
+        ScanGeometry circle,
+        VolumeGrid volume,
+        MatrixOptions options,
+        CancellationToken cancellation
+    )
         : base(rays, circle, volume, options, listsNorms: false)
     {
         kinds = QuarterTurns.KindsOf(rays);
@@ -105,7 +111,10 @@ internal sealed class ConeMatrix : VolumeMatrix
 
     /// <summary>The slices that a ray climbs over the length of a pixel.</summary>
     private static double Steepness(Line ray, VolumeGrid volume) =>
-        Math.Abs(ray.Direction.Z) / double.Hypot(ray.Direction.X, ray.Direction.Y) * volume.Plane.PixelSize / volume.SliceThickness;
+        Math.Abs(ray.Direction.Z)
+        / double.Hypot(ray.Direction.X, ray.Direction.Y)
+        * volume.Plane.PixelSize
+        / volume.SliceThickness;
 
     private ConeFrame FrameOf(int view)
     {

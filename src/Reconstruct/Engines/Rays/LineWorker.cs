@@ -120,7 +120,10 @@ internal sealed class LineWorker<T>
             var band = solver.Band(apart);
             band[..(count + 16 + reach)].Clear();
             band = band[apart..count];
-            TensorPrimitives.ConvertTruncating<ushort, float>(matrix.CosinesOf(pass.View, line, rays.PlacesOf(run), apart)[apart..], band);
+            TensorPrimitives.ConvertTruncating<ushort, float>(
+                matrix.CosinesOf(pass.View, line, rays.PlacesOf(run), apart)[apart..],
+                band
+            );
             TensorPrimitives.Multiply(band, norms.AsSpan(apart..count), band);
             TensorPrimitives.Multiply(band, norms.AsSpan(0, count - apart), band);
         }

@@ -19,7 +19,13 @@ internal sealed class RayMatrix : VolumeMatrix
     // By view. Finding them in every sweep would take as long as projecting.
     private readonly ushort[][] cosines;
 
-    public RayMatrix(Trajectory rays, ScanGeometry circle, VolumeGrid volume, MatrixOptions options, CancellationToken cancellation)
+    public RayMatrix(
+        Trajectory rays,
+        ScanGeometry circle,
+        VolumeGrid volume,
+        MatrixOptions options,
+        CancellationToken cancellation
+    )
         : base(rays, circle, volume, options)
     {
         cosines = new ushort[rays.Views][];
@@ -39,7 +45,8 @@ internal sealed class RayMatrix : VolumeMatrix
     /// before it, in parts of 65,535.
     /// </summary>
     internal Span<ushort> CosinesOf(int view, int line, (int Start, int End) places, int apart) =>
-        cosines[view].AsSpan((line * TiltedSheet.MostOverlaps + apart - 1) * RayOrder.Length + places.Start, places.End - places.Start);
+        cosines[view]
+            .AsSpan((line * TiltedSheet.MostOverlaps + apart - 1) * RayOrder.Length + places.Start, places.End - places.Start);
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) =>
         Options.VectorWidth switch

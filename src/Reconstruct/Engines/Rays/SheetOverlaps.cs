@@ -15,15 +15,25 @@ internal static unsafe class SheetOverlaps<T>
     public static void Find(TiltedSheet sheet, VolumeGrid volume, Span<float> products, int pitch)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(products.Length, TiltedSheet.MostOverlaps * pitch + sheet.Rays + T.Count);
-        float* ratios = sheet.Ratios, bottoms = sheet.Bottoms, heights = sheet.Heights, sides = sheet.Sides, widths = sheet.Widths;
-        T lastSlice = T.Splat(volume.Slices - 2), lastPillar = T.Splat(volume.Plane.Size - 2);
+        float* ratios = sheet.Ratios,
+            bottoms = sheet.Bottoms,
+            heights = sheet.Heights,
+            sides = sheet.Sides,
+            widths = sheet.Widths;
+        T lastSlice = T.Splat(volume.Slices - 2),
+            lastPillar = T.Splat(volume.Plane.Size - 2);
         // The rays are two slices apart, and share nothing, once the sheet is as high as this over their ratios' gap.
         float apart = 2 / sheet.LeastGap;
         for (nint ray = 0; ray < sheet.Rays; ray += T.Count)
         {
             T ratio = T.Load(ratios + ray);
-            T next = T.Load(ratios + ray + 1) - ratio, second = T.Load(ratios + ray + 2) - ratio, third = T.Load(ratios + ray + 3) - ratio;
-            T own = default, withNext = default, withSecond = default, withThird = default;
+            T next = T.Load(ratios + ray + 1) - ratio,
+                second = T.Load(ratios + ray + 2) - ratio,
+                third = T.Load(ratios + ray + 3) - ratio;
+            T own = default,
+                withNext = default,
+                withSecond = default,
+                withThird = default;
             for (nint plane = 0, end = sheet.Planes; plane < end; plane++)
             {
                 var up = new Weights(ratio, bottoms[plane], heights[plane], lastSlice);
@@ -45,7 +55,9 @@ internal static unsafe class SheetOverlaps<T>
         }
     }
 
-    /// <summary>Rays' weights in two voxels along one axis of a plane. Beyond an edge, those are the last two within it.</summary>
+    /// <summary>
+    /// Rays' weights in two voxels along one axis of a plane. Beyond an edge, those are the last two within it.
+    /// </summary>
     private readonly struct Weights
     {
         private readonly T extent;

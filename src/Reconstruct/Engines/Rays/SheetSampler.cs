@@ -5,8 +5,8 @@ using Reconstruct.Simd;
 namespace Reconstruct.Engines.Rays;
 
 /// <summary>
-/// Projects a <see cref="TiltedSheet"/> with Joseph's weights, without the factor of each ray's length. Rays are in the lanes, and
-/// look their voxels up in a <see cref="Window{T}"/> of each pillar that they cross.
+/// Projects a <see cref="TiltedSheet"/> with Joseph's weights, without the factor of each ray's length. Rays are in the lanes,
+/// and look their voxels up in a <see cref="Window{T}"/> of each pillar that they cross.
 /// </summary>
 internal static unsafe class SheetSampler<T>
     where T : struct, IFloats<T>

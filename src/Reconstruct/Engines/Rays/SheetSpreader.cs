@@ -47,7 +47,10 @@ internal static unsafe class SheetSpreader<T>
         T bottom = T.Load(sheet.Bottoms + plane), perHeight = T.Load(sheet.PerHeights + plane), one = T.Splat(1);
         T from = Lanes<T>.Clamp((T.Splat(slice - 1) - bottom) * perHeight, default, one);
         T to = Lanes<T>.Clamp((T.Splat(slice + T.Count) - bottom) * perHeight, default, one);
-        T.Store(tile->Windows, T.Floor(from / T.MultiplyAdd(from, T.Splat(sheet.Perspective.Gain), T.Splat(sheet.Perspective.Near))));
+        T.Store(
+            tile->Windows,
+            T.Floor(from / T.MultiplyAdd(from, T.Splat(sheet.Perspective.Gain), T.Splat(sheet.Perspective.Near)))
+        );
         (tile->Plane, tile->First) = (plane, slice);
         tile->Locate(sheet, volume, from, to, T.Splat(slice), to - from);
     }

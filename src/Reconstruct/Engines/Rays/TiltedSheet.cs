@@ -95,7 +95,9 @@ internal sealed unsafe class TiltedSheet
     public int TapsOn(int first, int last) =>
         ConeMath.Floor(2 / (LeastGap * float.MinNative(Heights[first], Heights[last])) + 1.02, 2, 4);
 
-    /// <summary>Selects the rays from one to another, unless they are too dense, too sparse or too tilted for the kernel.</summary>
+    /// <summary>
+    /// Selects the rays from one to another, unless they are too dense, too sparse or too tilted for the kernel.
+    /// </summary>
     /// <param name="one">The first ray.</param>
     /// <param name="other">The last, which follows the same axis.</param>
     /// <param name="rays">Their number.</param>
@@ -148,7 +150,8 @@ internal sealed unsafe class TiltedSheet
         const double Far = 1e18;
         int size = grid.Plane.Size;
         var range = (First: 0, End: size);
-        foreach (var (path, partner, length) in (ReadOnlySpan<(RayPath, RayPath, int)>)[(one.Across, other.Across, size), (one.Up, other.Up, grid.Slices)])
+        ReadOnlySpan<(RayPath, RayPath, int)> axes = [(one.Across, other.Across, size), (one.Up, other.Up, grid.Slices)];
+        foreach (var (path, partner, length) in axes)
         {
             Narrow(path.LinesBetween(-1, Far, size), partner.LinesBetween(-1, Far, size));
             Narrow(path.LinesBetween(-Far, length, size), partner.LinesBetween(-Far, length, size));
@@ -158,7 +161,10 @@ internal sealed unsafe class TiltedSheet
         void Narrow((int First, int End) own, (int First, int End) second)
         {
             (own, second) = (own.First < own.End ? own : second, second.First < second.End ? second : own);
-            range = (Math.Max(range.First, Math.Min(own.First, second.First)), Math.Min(range.End, Math.Max(own.End, second.End)));
+            range = (
+                Math.Max(range.First, Math.Min(own.First, second.First)),
+                Math.Min(range.End, Math.Max(own.End, second.End))
+            );
         }
     }
 }

@@ -27,7 +27,13 @@ internal sealed class VolumeCsrMatrix : VolumeMatrix
     {
         cells = rays.Cells;
         lines = new PlainRows[rays.Views * rays.Rows];
-        ForEachView(lines.Length, options.PartsFor(Rows), () => new VoxelTracer(rays, volume, options.Model), TraceLine, cancellation);
+        ForEachView(
+            lines.Length,
+            options.PartsFor(Rows),
+            () => new VoxelTracer(rays, volume, options.Model),
+            TraceLine,
+            cancellation
+        );
     }
 
     public override Engine Engine => Engine.Csr;

@@ -63,7 +63,9 @@ internal sealed unsafe class PillarBounds
             Enforce<T>(pixel, pillar);
     }
 
-    /// <summary>The voxels of each pillar that lie outside a support in [slice, row, column] order; null where none does.</summary>
+    /// <summary>
+    /// The voxels of each pillar that lie outside a support in [slice, row, column] order; null where none does.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     private static IndexRanges?[] FindOutside(bool[] support, PillarVolume volume)
     {

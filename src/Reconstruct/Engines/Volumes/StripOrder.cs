@@ -45,7 +45,9 @@ internal sealed class StripOrder
     /// <summary>Whether the rays of a line lie in a plane.</summary>
     public bool HasStraightLines { get; }
 
-    /// <summary>The most pillars for each slice that a line's rays may cross, for the strips to keep them apart as a sheet.</summary>
+    /// <summary>
+    /// The most pillars for each slice that a line's rays may cross, for the strips to keep them apart as a sheet.
+    /// </summary>
     public double MostTilt { get; }
 
     /// <summary>The detector's columns or, if they run nearer to z, its rows.</summary>
@@ -101,8 +103,14 @@ internal sealed class StripOrder
                 var (ray, above, beside) = (Ray(row, cell), Ray(row + 1, cell), Ray(row, cell + 1));
                 var (along, next) = isByRows ? (beside, above) : (above, beside);
                 var normal = (along.At(1) - ray.At(1)).Cross(ray.Direction).Unit;
-                least = Math.Min(least, Math.Abs(rays.IsParallel ? normal.Dot(next.Point - ray.Point) : normal.Dot(next.Direction.Unit) * nearest));
-                double own = Math.Abs(normal.Z) * volume.SliceThickness / (Math.Max(Math.Abs(normal.X), Math.Abs(normal.Y)) * volume.Plane.PixelSize);
+                least = Math.Min(
+                    least,
+                    Math.Abs(rays.IsParallel ? normal.Dot(next.Point - ray.Point) : normal.Dot(next.Direction.Unit) * nearest)
+                );
+                double own =
+                    Math.Abs(normal.Z)
+                    * volume.SliceThickness
+                    / (Math.Max(Math.Abs(normal.X), Math.Abs(normal.Y)) * volume.Plane.PixelSize);
                 tilt = Math.Max(tilt, own);
             }
 

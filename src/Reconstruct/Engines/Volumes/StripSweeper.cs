@@ -29,7 +29,11 @@ internal abstract class StripSweeper<T> : VolumeSweeper
         Team = new ThreadTeam(matrix.Parts);
         Projection = new float[matrix.GroupSize];
         Bounds = new PillarBounds(volume, limits);
-        strips = new StripQueue(matrix.RayOrder.Strips, Team, (part, strip) => Work(part, matrix.RayOrder.LinesOf(Pass.View, strip)));
+        strips = new StripQueue(
+            matrix.RayOrder.Strips,
+            Team,
+            (part, strip) => Work(part, matrix.RayOrder.LinesOf(Pass.View, strip))
+        );
         settle = part =>
         {
             var (start, end) = Team.Share(part, volume.Size);

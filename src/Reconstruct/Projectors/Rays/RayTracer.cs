@@ -47,7 +47,8 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
             : Reach(new Gantry(scan, 1).PoseOf(0), scan.Cells, scan.Source is null, grid);
 
     /// <summary>The same for rays that are seen from above. Their detector must be upright.</summary>
-    public static int Reach(Trajectory rays, ImageGrid grid) => rays.Poses.Max(pose => Reach(pose, rays.Cells, rays.IsParallel, grid));
+    public static int Reach(Trajectory rays, ImageGrid grid) =>
+        rays.Poses.Max(pose => Reach(pose, rays.Cells, rays.IsParallel, grid));
 
     /// <summary>Fills <see cref="Columns"/>, <see cref="Weights"/> and <see cref="SquaredNorm"/>.</summary>
     [MethodImpl(Hot.Loop)]

@@ -25,7 +25,10 @@ internal readonly record struct VoxelPath(Axis Major, RayPath Across, RayPath Up
         var (perPixel, perSlice, middle) = (1 / volume.Plane.PixelSize, 1 / volume.SliceThickness, volume.Plane.Middle);
         (double At, double Way) x = (middle + ray.Point.X * perPixel, ray.Direction.X * perPixel);
         (double At, double Way) y = (middle - ray.Point.Y * perPixel, -ray.Direction.Y * perPixel);
-        (double At, double Way) z = ((volume.Slices - 1) / 2.0 + (ray.Point.Z - volume.Elevation) * perSlice, ray.Direction.Z * perSlice);
+        (double At, double Way) z = (
+            (volume.Slices - 1) / 2.0 + (ray.Point.Z - volume.Elevation) * perSlice,
+            ray.Direction.Z * perSlice
+        );
         var axis = HeadingOf(ray, volume).Axis;
         var (major, across, up) = axis switch
         {
@@ -49,7 +52,9 @@ internal readonly record struct VoxelPath(Axis Major, RayPath Across, RayPath Up
         const double Tie = 1 + 1e-9;
         var (x, y, z) = ray.Direction;
         var (axis, way) = Math.Abs(x) > Tie * Math.Abs(y) ? (Axis.Columns, x) : (Axis.Rows, y);
-        return Math.Abs(z) * volume.Plane.PixelSize > Tie * Math.Abs(way) * volume.SliceThickness ? (Axis.Slices, z > 0) : (axis, way > 0);
+        return Math.Abs(z) * volume.Plane.PixelSize > Tie * Math.Abs(way) * volume.SliceThickness
+            ? (Axis.Slices, z > 0)
+            : (axis, way > 0);
     }
 
     /// <summary>Some values for the slices, the rows and the columns, in the order of the major axis, across and up.</summary>

@@ -121,7 +121,11 @@ internal sealed class LearnedStage : Stage
     private float[] FindMiddleResiduals(Iterate x, CancellationToken cancellation)
     {
         var rows = variation.Data.First;
-        return rows.FindMiddleResiduals(x, regularizer.Subsets > 1 ? rows.Slabs.SampleViews(Verdict.MostViews) : null, cancellation);
+        return rows.FindMiddleResiduals(
+            x,
+            regularizer.Subsets > 1 ? rows.Slabs.SampleViews(Verdict.MostViews) : null,
+            cancellation
+        );
     }
 
     private void Correct(float[] image, float[] before, int sweep, CancellationToken cancellation)
