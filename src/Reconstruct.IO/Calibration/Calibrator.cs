@@ -196,11 +196,7 @@ internal sealed class Calibrator
         if (!ObjectExtent.IsUnknown(sums.Trial.At(TrialData.Coarse), sums.Beam.Scan))
             return sums;
         double reach = ObjectExtent.Find(sums.Trial, sums.Beam.Scan);
-        Evidence.Warn(
-            "wide-object",
-            $"The object is wider than the detector. The data cannot fix the image's level, so its values are uncertain. If you ",
-            $"know its outline, give {Settings.SupportFile}; if the detector's edges are shaded, give {Settings.UseCells}."
-        );
+        Evidence.Notes.Add(ObjectExtent.Warning);
         return sums.With(sums.Findings with { Reach = reach });
     }
 

@@ -3,6 +3,7 @@ using Reconstruct.Calibration;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Scans;
+using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Calibration;
 
@@ -31,14 +32,15 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     // A flip, a shift or a sign must leave no more than this share of the excess, or it has only taken up some other fault.
     private const double MostExcessLeft = 0.5;
 
-    private readonly Dictionary<int, (VolumeTrial Trial, int[] Views)> levels = [];
+    private readonly Dictionary<(int Bin, AirModel Air), (VolumeTrial Trial, int[] Views)> levels = [];
 
     /// <summary>What to check if such rays explain the data poorly.</summary>
     public static Message Advice(ScanFiles files) =>
         files.Stated.Vectors is null
             ? new(
-                $"Check the angles, the distances, {Settings.Center}, {Settings.Pitch}, {Settings.LeanDegrees} and ",
-                $"{Settings.Detector}. The report draws the trajectory."
+                $"Check {Settings.ArcDegrees} or the angles and their unit, the distances, ",
+                $"{Settings.Center}, {Settings.Pitch}, {Settings.LeanDegrees} and {Settings.Detector}. ",
+                $"The report draws the trajectory."
             )
             : new(
                 $"Check the signs, the unit and the order of the vectors, and {Settings.Axes}. The report draws the trajectory."
@@ -49,6 +51,8 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     {
         bool checks = files.Options.Checks;
         sums.Beam.Check(WantedVolume(sums));
+        if (files is { Angles: null, Options.ArcDegrees: null } && files.Stated.Parameters.GetValueOrDefault("pitch") != 0)
+            evidence.Warn("turns", $"The helix is taken to have one turn or less. If it has more, give {Settings.ArcDegrees}.");
         if (!checks && !isCenterOpen)
             return (sums, null);
         if (!Level(sums, TrialData.Coarse).Trial.CanBeTried)
@@ -59,19 +63,27 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         }
 
         var (volume, misfit) = FindExtent(sums);
-        if (checks && files is { Stated.Vectors: null, Angles: null, Options.ArcDegrees: null } && !misfit.IsGood)
-            sums = TryFullTurn(sums, volume, misfit);
+        if (checks && files.Stated.Vectors is null && !misfit.IsGood)
+            (sums, volume) = TryAngles(sums, volume, misfit);
         if (isCenterOpen)
             sums = FindCenter(sums, volume);
         if (!checks)
             return (sums, null);
 
+        sums = TrySteadyAir(sums);
         (volume, misfit) = FindExtent(sums);
+        var (trial, beam) = Coarse(sums);
+        if (trial.IsWide(beam))
+            evidence.Notes.Add(ObjectExtent.Warning);
         if (!misfit.IsGood && !sums.Findings.IsSigned)
         {
             var signed = sums.With(sums.Findings with { IsSigned = true });
             var free = Fit(signed, volume);
-            if (Mends(free, misfit) && free.Excess < MostExcess / 2 && !TryMistakes(sums, volume, misfit))
+            bool isSigned =
+                Mends(free, misfit)
+                && free.Excess < MostExcess / 2
+                && trial.HasDeepHollow(beam, VolumeTrial.Coarse(volume, beam), cancellation);
+            if (isSigned && !TryMistakes(sums, volume, misfit))
                 (sums, misfit) = (signed, free);
         }
         if (!misfit.IsGood && !evidence.Notes.Exists(note => note.Code == "trajectory"))
@@ -89,21 +101,26 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     {
         var beam = sums.Beam.Piece;
         int bin = VolumeTrial.BinFor(beam, pixels);
-        if (!levels.TryGetValue(bin, out var level))
+        if (!levels.TryGetValue((bin, sums.Findings.Air), out var level))
         {
             int[] views = VolumeTrial.ViewsFor(beam, Math.Max(Survey.LeastViews, pixels / 2));
             var trial = beam.CrossesSlices
                 ? VolumeTrial.OfBinned(beam, Thumbnails.Read(files, sums, bin, views, cancellation).Stacked(), bin, sums.Noise)
                 : VolumeTrial.Of(beam, RaySums.Strongest(sums.Samples), views, bin, sums.Noise);
-            levels[bin] = level = (trial, views);
+            levels[(bin, sums.Findings.Air)] = level = (trial, views);
         }
         return (level.Trial, level.Views, bin);
     }
 
-    private (VolumeGrid Volume, Misfit Misfit) FindExtent(RaySums sums)
+    private (VolumeTrial Trial, Beam Beam) Coarse(RaySums sums)
     {
         var (trial, views, bin) = Level(sums, TrialData.Coarse);
-        var beam = sums.Beam.Piece.WithViews(views).Binned(bin);
+        return (trial, sums.Beam.Piece.WithViews(views).Binned(bin));
+    }
+
+    private (VolumeGrid Volume, Misfit Misfit) FindExtent(RaySums sums)
+    {
+        var (trial, beam) = Coarse(sums);
         return trial.FindExtent(beam, WantedVolume(sums), sums.Findings.IsSigned, cancellation);
     }
 
@@ -117,18 +134,40 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         return misfit as Misfit? ?? new(double.PositiveInfinity, 0);
     }
 
-    private RaySums TryFullTurn(RaySums sums, VolumeGrid volume, Misfit half)
+    /// <summary>Tries a full turn if no angles are given, and the other unit of those that state none.</summary>
+    private (RaySums, VolumeGrid) TryAngles(RaySums sums, VolumeGrid volume, Misfit misfit)
     {
-        var full = sums.With(sums.Findings with { Angles = sums.Findings.Angles with { Arc = 360 } });
-        var misfit = Fit(full, volume);
-        var (own, rival) = ((sums.Findings.Angles.Wording, half), (full.Findings.Angles.Wording, misfit));
-        bool isBetter = misfit.IsClearlyBelow(half);
-        evidence.Compare("angles", isBetter ? rival : own, isBetter ? own : rival);
+        var own = sums.Findings.Angles;
+        var other = files switch
+        {
+            { Angles: null, Options.ArcDegrees: null } => own with { Arc = 360 },
+            { Angles.Unit: null, Options.AngleUnit: null } when own.Unit == AngleUnit.Degrees =>
+                own with { Unit = AngleUnit.Radians },
+            _ => null,
+        };
+        if (other is null)
+            return (sums, volume);
+        var rival = sums.With(sums.Findings with { Angles = other });
+        var fit = FindExtent(rival);
+        // Radians make many more turns, and so a volume that can fit more.
+        bool isBetter = own.Unit is null ? fit.Misfit.IsClearlyBelow(misfit) : Mends(fit.Misfit, misfit);
+        var (first, second) = ((own.Wording, misfit), (other.Wording, fit.Misfit));
+        evidence.Compare("angles", isBetter ? second : first, isBetter ? first : second);
         if (!isBetter)
+            return (sums, volume);
+        string code = own.Unit is null ? "arc" : "angle-unit";
+        evidence.Notes.RemoveAll(note => note.Code == code);
+        evidence.Assume(code, $"The data fit {other.Wording}, which is taken.");
+        return (rival, fit.Volume);
+    }
+
+    /// <summary>A level that changes with the view may be the object's own, at a narrow margin of air.</summary>
+    private RaySums TrySteadyAir(RaySums sums)
+    {
+        if (sums.Findings.Air != AirModel.ByView || files.Options.RemoveAir == true)
             return sums;
-        evidence.Notes.RemoveAll(note => note.Code == "arc");
-        evidence.Assume("arc", $"No angles were given. The data fit {full.Findings.Angles.Wording}, which is taken.");
-        return full;
+        var steady = sums.With(sums.Findings with { Air = sums.Reader.Air!.Steady });
+        return FindExtent(sums).Misfit.IsClearlyBelow(FindExtent(steady).Misfit) ? sums : steady;
     }
 
     private RaySums FindCenter(RaySums sums, VolumeGrid volume)
@@ -184,6 +223,9 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
                 new($"both the rows and the cells running the other way"),
                 Like(pose => pose with { Across = -1 * pose.Across, Up = -1 * pose.Up })
             );
+        }
+        if (beam.CrossesSlices && isListed)
+        {
             yield return (
                 new($"the steps to the next cell and row swapped"),
                 Like(pose => pose with { Across = pose.Up, Up = pose.Across })

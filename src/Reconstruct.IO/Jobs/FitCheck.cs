@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Reconstruct.Beams;
 using Reconstruct.Calibration;
 using Reconstruct.Imaging;
 using Reconstruct.Preprocessing;
@@ -67,6 +68,9 @@ internal static class FitCheck
         bool isBounded =
             job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
             || job.Given.SupportFile is not null;
+        // Off a circle the middle row may graze flat faces too, which only the trial allows for.
+        if (worst.Fault == Fault.Geometry && !isBounded && trial is not null && job.Scan.Beam is TrajectoryBeam)
+            return job.TrialVerdict;
         var cause = new Message(
             $"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} ",
             $"hold the object."

@@ -67,6 +67,8 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         {
             Start = Voxels(Settings.StartFile, options.Start, first, count, value => value),
             Prior = Voxels(Settings.PriorFile, options.Prior, first, count, value => value),
+            // The squares of the slabs' distances add up to the whole's.
+            PriorDistance = options.PriorDistance * Math.Sqrt((double)count / whole.Volume.Slices),
             Truth = Voxels(Settings.TruthFile, options.Truth, slab.Slices[0], padding.Wanted.Slices, value => value),
             Support = isFlatMask
                 ? options.Support

@@ -28,6 +28,8 @@ internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, I
     public void Run(int[] rows, CancellationToken cancellation)
     {
         total = rows.Length;
+        // It stays open for the workers, which read the slabs.
+        using var spool = job.SpoolBytes(rows.Length) > 0 ? CreateSpool(sink.SpoolPath(rows[0])) : null;
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using BlockingCollection<PendingPiece[]> inbox = new(Math.Max(budget.SlabRows / budget.Batch, 1));
         using BlockingCollection<Action> outbox = new(budget.Workers * budget.Batch);
@@ -37,7 +39,7 @@ internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, I
         [
             .. Enumerable.Range(0, budget.Workers).Select(_ => Start(() => Work(inbox, outbox, stop.Token), stop)),
         ];
-        Guard(() => Read(rows, inbox, stop.Token), stop);
+        Guard(() => Read(rows, spool, inbox, stop.Token), stop);
         inbox.CompleteAdding();
         Array.ForEach(workers, worker => worker.Join());
         outbox.CompleteAdding();
@@ -69,9 +71,8 @@ internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, I
         }
     }
 
-    private void Read(int[] rows, BlockingCollection<PendingPiece[]> inbox, CancellationToken stop)
+    private void Read(int[] rows, FileStream? spool, BlockingCollection<PendingPiece[]> inbox, CancellationToken stop)
     {
-        using var spool = job.SpoolBytes(rows.Length) > 0 ? CreateSpool(sink.SpoolPath(rows[0])) : null;
         if (spool is not null)
             job.Scan.Spool(spool, job.RowsFor(rows), stop);
         foreach (var batch in job.Read(rows, stop).Chunk(budget.Batch))

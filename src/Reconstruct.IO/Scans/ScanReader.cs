@@ -1,3 +1,4 @@
+using Reconstruct.Beams;
 using Reconstruct.Preprocessing;
 using Reconstruct.Preprocessing.Corrections;
 using Reconstruct.Preprocessing.Filters;
@@ -35,12 +36,16 @@ internal sealed class ScanReader
 
         var first = Correction.All.Where(correction => correction.ComesFirst);
         Blank = files.Corrects ? BlankViews.Find(Samples, Cells, Noise) : null;
-        var context = new CorrectionContext(files.FirstBeam(layout).Scan, files.IsMeasured, false);
+        var beam = files.FirstBeam(layout);
+        var context = new CorrectionContext(beam.Scan, files.IsMeasured, false);
         FirstCorrections = new CorrectionList(Blank is null ? first : first.Prepend(Blank), context);
         var corrected = FirstCorrections.ApplyToSamples(Samples);
         Notes = [.. normalization.Notes, .. corrected];
         Noise = corrected.Count > 0 ? EstimateNoise() : Noise;
         Air = files.Options.RemoveAir ?? files.Corrects ? AirLevels.Find(Samples, Cells, Noise) : null;
+        // In laminography, an even level at the edges is usually the plate.
+        if (files.Options.RemoveAir is null && beam is TrajectoryBeam { Given.HasLevelRays: false } && Air?.IsPositive == true)
+            Air = null;
     }
 
     public ScanLayout Layout { get; private set; }

@@ -9,16 +9,13 @@ namespace Reconstruct.Beams;
 /// <param name="Scan">The circle that they were made from, or else the nearest one.</param>
 internal sealed record TrajectoryBeam(Trajectory Given, ScanGeometry Scan) : VolumeBeam(Scan, Given.Rows)
 {
-    // The sine of 10°.
-    private const double MostClimb = 0.17;
-
     public override string Name => Given.IsParallel ? "parallel" : "cone";
 
     public override Trajectory Trajectory => Given;
 
     public override bool IsCircular => false;
 
-    public override bool HasLevelRows => 2 * Given.Poses.Count(pose => Math.Abs(pose.Across.Unit.Z) < MostClimb) >= Given.Views;
+    public override bool HasLevelRows => Given.HasLevelRows;
 
     public override double? CentralRow => (Rows - 1) / 2.0;
 

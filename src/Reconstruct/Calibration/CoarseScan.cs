@@ -14,7 +14,7 @@ internal sealed class CoarseScan
     private const double Blur = 0.75;
 
     // Cells sample a sharp edge unevenly, and no image fits that. It leaves up to this share of the sums' second differences.
-    private const double EdgeShare = 0.06;
+    internal const double EdgeShare = 0.06;
 
     // A coarse reading is missing if this share of its weight is.
     private const double MostMissing = 0.3;

@@ -21,14 +21,29 @@ internal static class ObjectExtent
     // The level is known if this share of the views has air on both sides.
     private const double LeastWhole = 0.05;
 
+    public static Note Warning =>
+        Note.Warning(
+            "wide-object",
+            $"The object is wider than the detector. The data cannot fix the image's level, so its values are uncertain. If you ",
+            $"know its outline, give {Settings.SupportFile}; if the detector's edges are shaded, give {Settings.UseCells}."
+        );
+
     /// <summary>Whether too few views hold the whole object for its mass to be known.</summary>
     public static bool IsUnknown(CoarseScan data, ScanGeometry scan)
     {
-        // In a full turn the opposite view covers what falls off the near edge.
-        double offset = scan.Detector.Center / (scan.Cells - 1) - 0.5;
-        bool isOffset = new Orbit(scan).IsFull && Math.Abs(offset) > 0.05;
-        int whole = data.IsCut.Count(cut => isOffset ? !(offset > 0 ? cut.First : cut.Last) : !cut.First && !cut.Last);
+        int side = OffsetSide(scan);
+        int whole = data.IsCut.Count(cut => side != 0 ? !(side > 0 ? cut.First : cut.Last) : !cut.First && !cut.Last);
         return whole < LeastWhole * data.IsCut.Length;
+    }
+
+    /// <summary>
+    /// 1 or −1 for a full turn with the axis near the last cell or the first, and otherwise 0. The opposite view then covers what
+    /// falls off that edge.
+    /// </summary>
+    public static int OffsetSide(ScanGeometry scan)
+    {
+        double offset = scan.Detector.Center / (scan.Cells - 1) - 0.5;
+        return Math.Abs(offset) > 0.05 && new Orbit(scan).IsFull ? Math.Sign(offset) : 0;
     }
 
     /// <summary>The radius of the circle that every view of a centred detector sees, or that a full turn does.</summary>

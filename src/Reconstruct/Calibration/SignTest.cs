@@ -30,7 +30,7 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
 
     // Depths that ringing and that the streaks of few views stay short of.
     private const double RingingDepth = 0.08;
-    private const double StreakDepth = 0.3;
+    internal const double StreakDepth = 0.3;
     private const double SureDepth = 0.6;
 
     // A depth that is worth a warning, and how that grows with the error of the edges, which streak.
@@ -81,7 +81,7 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
     }
 
     /// <summary>Each pixel is averaged with its four neighbours first, so that noise counts for little.</summary>
-    private static double DepthOf(float[] image, int size)
+    public static double DepthOf(float[] image, int size)
     {
         var means = new float[Math.Max(image.Length - 2 * size, 1)];
         for (int i = size; i < image.Length - size; i++)

@@ -74,7 +74,7 @@ internal static class Coverage
         {
             throw Require.Refuse(
                 $"{RowOf(view)}, every ray misses the volume, which is {2 * volume.Plane.HalfWidth:G6} wide and centred on ",
-                $"the origin. Check its signs and its unit, or leave the view out with {Settings.UseViews}."
+                $"the origin. Check its signs, its unit and its origin, or leave the view out with {Settings.UseViews}."
             );
         }
 
@@ -100,7 +100,9 @@ internal static class Coverage
             first--;
         while (last + 1 < heights.Length && heights[last + 1] - heights[last] < 2 * half)
             last++;
-        return heights[first] - half > 0 || heights[last] + half < 0 ? default : (heights[first], heights[last]);
+        var (low, high) = (heights[first], heights[last]);
+        // A scan that is further from the origin than it is long has some mistake, and would make a volume of air.
+        return Math.Max(low, -high) - half > high - low + 2 * half ? default : (low, high);
     }
 
     private static bool Meets(Trajectory rays, int view, VolumeGrid volume)

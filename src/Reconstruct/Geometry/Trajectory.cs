@@ -12,6 +12,9 @@ public sealed record Trajectory
     // In radians, from the nearest point to either end. A wider arc would reach round the source.
     private const double WidestBend = 1.4;
 
+    // The sine of 10°.
+    private const double MostClimb = 0.17;
+
     internal Trajectory(Pose[] poses, int rows, int cells, bool isParallel, bool isPlanar)
     {
         Cells = Require.InRange(cells, 1, Detector.MostCells, "The number of detector cells");
@@ -41,6 +44,14 @@ public sealed record Trajectory
 
     /// <summary>The number of rays, which is that of the ray sums.</summary>
     public long Rays => (long)Views * Rows * Cells;
+
+    /// <summary>Whether the middle rays lie about across z, so that they cannot all pass through one plate.</summary>
+    internal bool HasLevelRays => IsLevel(view => MiddleRay(view).Direction);
+
+    internal bool HasLevelRows => IsLevel(view => Poses[view].Across);
+
+    /// <summary>Whether the detector's columns keep their direction better than its rows, as those along an axis do.</summary>
+    internal bool TurnsAboutColumns => IsPlanar || Steadiness(pose => pose.Up) >= Steadiness(pose => pose.Across);
 
     internal Pose[] Poses { get; private init; }
 
@@ -199,4 +210,10 @@ public sealed record Trajectory
             Cells = Cells / cellBin,
         };
     }
+
+    private bool IsLevel(Func<int, Triple> way) =>
+        2 * Enumerable.Range(0, Views).Count(view => Math.Abs(way(view).Unit.Z) < MostClimb) >= Views;
+
+    private double Steadiness(Func<Pose, Triple> step) =>
+        Poses.Aggregate(default(Triple), (sum, pose) => sum + step(pose).Unit).Length;
 }

@@ -55,6 +55,9 @@ internal sealed class AirLevels
     /// <summary>The model to take if the changes between the views are not the beam's.</summary>
     public AirModel Steady { get; }
 
+    /// <summary>Whether an object could have this level.</summary>
+    public bool IsPositive => mean > 0;
+
     /// <summary>Whether the two edges have different levels.</summary>
     public bool Slopes => ramp is not null;
 

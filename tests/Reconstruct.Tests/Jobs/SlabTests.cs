@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Reconstruct.Imaging;
 using Reconstruct.IO;
 using Reconstruct.IO.Jobs;
@@ -147,6 +148,38 @@ public class SlabTests
             Is.All.Zero
         );
         Assert.That(Psnr(shell, "r", "s"), Is.GreaterThan(35));
+    }
+
+    [Test]
+    public void FramesThatAreDecodedWholeGiveTheSameSlabs()
+    {
+        using var shell = Begin(Rod);
+        shell.Run($"{Cone} --out @s");
+        var scan = ArrayFile.Read(shell["s/scan.h5"]);
+        Directory.CreateDirectory(shell["frames"]);
+        foreach (var (view, frame) in scan.Values.Chunk(64 * 32).Index())
+        {
+            ArrayFile.Write(shell["frame.npy"], frame, 64, 32);
+            using var packed = new GZipStream(File.Create(shell[$"frames/{view:D3}.npy.gz"]), CompressionLevel.Fastest);
+            packed.Write(File.ReadAllBytes(shell["frame.npy"]));
+        }
+        ArrayFile.Write(shell["p.npy"], scan.Values, [.. scan.Shape]);
+        const string Options = "--geometry cone --source-origin 200 --source-detector 400 --arc 360 --slices 20:24 --sweeps 2";
+        shell.Run($"run @frames {Options} --out @r");
+        shell.Run($"run @p.npy {Options} --out @plain");
+        Assert.That(shell.Values("r/image.tif"), Is.EqualTo(shell.Values("plain/image.tif")).AsCollection);
+    }
+
+    [Test]
+    public void ThePriorsDistanceIsSharedAmongTheSlabs()
+    {
+        using var shell = Begin(Rod);
+        shell.Run($"{Cone} --out @s");
+        const string Run = "run @s/scan.h5 --tv off --sweeps 5 --prior @s/truth.tif --prior-distance 4";
+        shell.Run($"{Run} --out @whole");
+        foreach (int shard in new[] { 0, 1, 2 })
+            shell.Run($"{Run} --shard {shard}/3 --out @r");
+        Assert.That(Psnr(shell, "r", "s"), Is.EqualTo(Psnr(shell, "whole", "s")).Within(0.5));
     }
 
     [Test]
