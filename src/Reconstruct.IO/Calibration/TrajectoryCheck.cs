@@ -26,8 +26,8 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     // As a share of the detector: how far from its middle the centre is looked for at first.
     private const double CenterReach = 0.3;
 
-    // As a share of the range: beam hardening and scatter leave up to this in a good scan.
-    private const double MostExcess = 0.02;
+    // As a share of the range: an image with no bound that leaves more has only taken up a part of some other fault.
+    private const double MostSignedExcess = 0.01;
 
     // A flip, a shift or a sign must leave no more than this share of the excess, or it has only taken up some other fault.
     private const double MostExcessLeft = 0.5;
@@ -81,14 +81,14 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
             var free = Fit(signed, volume);
             bool isSigned =
                 Mends(free, misfit)
-                && free.Excess < MostExcess / 2
+                && free.Excess < MostSignedExcess
                 && trial.HasDeepHollow(beam, VolumeTrial.Coarse(volume, beam), cancellation);
             if (isSigned && !TryMistakes(sums, volume, misfit))
                 (sums, misfit) = (signed, free);
         }
         if (!misfit.IsGood && !evidence.Notes.Exists(note => note.Code == "trajectory"))
             TryMistakes(sums, volume, misfit);
-        return (sums, new Verdict(misfit.Excess, misfit.Excess > MostExcess ? Fault.Geometry : Fault.None, 0));
+        return (sums, Verdict.Of(misfit));
     }
 
     private static bool Mends(Misfit rival, Misfit own) =>

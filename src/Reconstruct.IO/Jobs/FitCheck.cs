@@ -68,8 +68,9 @@ internal static class FitCheck
         bool isBounded =
             job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
             || job.Given.SupportFile is not null;
-        // Off a circle the middle row may graze flat faces too, which only the trial allows for.
-        if (worst.Fault == Fault.Geometry && !isBounded && trial is not null && job.Scan.Beam is TrajectoryBeam)
+        // A middle row that rises grazes every flat face in some views, which only the trial allows for.
+        bool mayGraze = job.Scan.Beam is TrajectoryBeam { Given.Rises: true } && worst.Fault is Fault.Geometry or Fault.Views;
+        if (mayGraze && !isBounded && trial is not null)
             return job.TrialVerdict;
         var cause = new Message(
             $"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} ",

@@ -84,6 +84,13 @@ internal sealed record Verdict(double Excess, Fault Fault, int WorstView)
         }
     }
 
+    /// <summary>Judges a trial of whole projections, in which no pattern is looked for.</summary>
+    public static Verdict Of(Misfit misfit)
+    {
+        double excess = new Misfit(misfit.Total, NoiseMargin * misfit.Noise, NoiseMargin * misfit.Edges).Excess;
+        return new(excess, excess > MostExcess ? Fault.Geometry : Fault.None, 0);
+    }
+
     private static Verdict Of(CoarseScan data, float[] residuals)
     {
         double total = Statistics.MeanSquare(residuals);

@@ -48,6 +48,9 @@ public sealed record Trajectory
     /// <summary>Whether the middle rays lie about across z, so that they cannot all pass through one plate.</summary>
     internal bool HasLevelRays => IsLevel(view => MiddleRay(view).Direction);
 
+    /// <summary>Whether the detector's middle changes its height by more than a row.</summary>
+    internal bool Rises => Poses.Max(pose => pose.Middle.Z) - Poses.Min(pose => pose.Middle.Z) > Poses[0].Up.Length;
+
     internal bool HasLevelRows => IsLevel(view => Poses[view].Across);
 
     /// <summary>Whether the detector's columns keep their direction better than its rows, as those along an axis do.</summary>

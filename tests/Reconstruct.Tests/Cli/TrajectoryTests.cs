@@ -57,7 +57,7 @@ public class TrajectoryTests
         shell.Run($"{Discs} --geometry cone --views 60 --arc 360 --out @c");
         shell.Run($"{Discs} --views 180 --arc 1080 --pitch 24 --rows 24 --height 48 --out @s");
         shell.Run("run @c/scan.h5 --sweeps 14 --out @circle");
-        shell.Run("run @s/scan.h5 --sweeps 14 --out @r");
+        Assert.That(shell.Run("run @s/scan.h5 --sweeps 14 --out @r"), Does.Not.Contain("warning"));
 
         // On the axis: the outermost disc's middle, less the gap below it.
         double Contrast(string run) => shell.Values($"{run}/image.tif") is var image ? At(image, 39) - At(image, 37) : 0;

@@ -55,7 +55,7 @@ public class TrajectoryTroubleTests
     public void AThinSkullIsNoFault(string path)
     {
         using var shell = Begin();
-        shell.Run($"simulate shepp-logan-3d --size 40 {Source} {path} --out @s");
+        shell.Run($"simulate shepp-logan-3d --size 48 {Source} {path} --out @s");
         Assert.That(shell.Run("run @s/scan.h5 --regularizer tv --out @r"), Does.Not.Contain("warning"));
     }
 
