@@ -262,9 +262,11 @@ internal sealed class PreparedJob : IDisposable
         }
         Slabs = wholeSums is null ? Cut(options, cuts, mayBeWhole: false)! : [VolumeSlab.Whole(Survey)];
         if (Slabs?.All(slab => new Needs(slab.Survey, options).Fit(options.Matrix.AvailableBytes)) != true)
+        {
             throw Require.Refuse(
                 $"The volume's slabs do not fit in memory. Raise {Settings.MemoryLimit}, or give {Settings.Bin}."
             );
+        }
     }
 
     private bool IsWhole(ReconstructionOptions options, int[]? cuts) =>

@@ -208,9 +208,12 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
         {
             bool isList = scan is null || array.Shape.Count(length => length > 1) == 1;
             if (array.Count == 1 || (array.Count == rays && isList))
+            {
                 return array.Count > 1 && scan?.Beam.CrossesSlices == true
                     ? RowsOf(array.ReadAll<float>(), scan.Beam)
                     : Whole(array);
+            }
+
             throw FileErrors.Refuse(
                 array.Path,
                 $"It has {array.ShapeText} values, but there are {rays} rays. "

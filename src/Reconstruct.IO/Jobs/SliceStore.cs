@@ -161,12 +161,15 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(SlicePath(0))!);
         foreach (int slice in slices)
+        {
             ArrayFile.Write(
                 SlicePath(slice),
                 [size, size],
                 _ => image.Slice((slice - record.Slice) * size * size, size * size),
                 voxel
             );
+        }
+
         RunRecord.Write(folder[WorkingFiles.Record(record.Slice)], record.ToJson());
         if (File.Exists(folder[WorkingFiles.Checkpoint(record.Slice)]))
             File.Delete(folder[WorkingFiles.Checkpoint(record.Slice)]);

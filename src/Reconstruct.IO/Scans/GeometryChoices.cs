@@ -84,12 +84,15 @@ internal sealed record GeometryChoices
         file = UnitMillimetres is { } unit ? file.In(unit) : file;
         // Vectors replace a file's circle, and a source replaces its vectors.
         if (Vectors is not null && file.Vectors is null)
+        {
             file = new()
             {
                 UnitMillimetres = file.CellSize is null ? null : file.UnitMillimetres,
                 Size = file.Size,
                 Height = file.Height,
             };
+        }
+
         if (SourceOrigin is not null && SourceDetector is not null)
             file = file with { Vectors = null };
         bool isParallel = Kind == BeamKind.Parallel;

@@ -163,10 +163,13 @@ public sealed class Hyperslabs : Constraint
     internal float[] MiddleRowOf(float[] residuals, float[] tolerances)
     {
         if (Matrix is VolumeMatrix { Rays: { Rows: > 1 and var rows, Cells: var cells } })
+        {
             (residuals, tolerances) = (
                 Sinogram.OfRow(residuals, ShownRow, rows, cells),
                 Sinogram.OfRow(tolerances, ShownRow, rows, cells)
             );
+        }
+
         for (int row = tolerances.AsSpan().IndexOf(float.PositiveInfinity); row >= 0 && row < residuals.Length; row++)
             residuals[row] = float.IsFinite(tolerances[row]) ? residuals[row] : float.NaN;
         return residuals;

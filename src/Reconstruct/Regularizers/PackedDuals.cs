@@ -67,10 +67,13 @@ internal sealed unsafe class PackedDuals
         {
             T word = default;
             for (nint detail = Details - 1; detail >= 0; detail--)
+            {
                 word = T.AddBits(
                     T.MultiplyBits(word, shift),
                     T.ToBits(T.MultiplyAdd(T.Load(duals + detail * stride + i), perUnit, offset))
                 );
+            }
+
             T.Store(target + i, word);
         }
     }

@@ -216,12 +216,15 @@ internal sealed unsafe class VariationKernel : IProximalStep
             T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
             (p, q, r, s) = (p * shrink, q * shrink, r * shrink, s * shrink);
             if (rounds)
+            {
                 (p, q, r, s) = (
                     Round(p, step, perStep),
                     Round(q, step, perStep),
                     Round(r, step, perStep),
                     Round(s, step, perStep)
                 );
+            }
+
             Replace(dual + i, moves + i, p);
             Replace(dual + n + i, moves + pitch + i, q);
             Replace(dual + 2 * n + i, moves + 2 * pitch + i, r);

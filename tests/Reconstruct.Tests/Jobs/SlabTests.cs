@@ -108,10 +108,12 @@ public class SlabTests
         double[] whole = shell.Values("whole/image.tif");
         Assert.That(shell.Listing("r/image"), Is.EqualTo(slices.Select(slice => $"slice_{slice:D5}.tif")));
         foreach (int slice in slices)
+        {
             Assert.That(
                 RelativeError(shell.Values($"r/image/slice_{slice:D5}.tif"), whole.AsSpan(slice * Pixels, Pixels)),
                 Is.LessThan(0.02)
             );
+        }
     }
 
     [Test]

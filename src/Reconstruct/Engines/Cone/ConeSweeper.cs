@@ -19,10 +19,13 @@ internal sealed class ConeSweeper<T> : StripSweeper<T>
         this.matrix = matrix;
         workers = new (ConeKernel<T>, ConeColumn<T>)[matrix.Parts];
         for (int part = 0; part < workers.Length; part++)
+        {
             workers[part] = (
                 new ConeKernel<T>(matrix.Rays.Rows, matrix.LongestPillar, Volume, Bounds),
                 new ConeColumn<T>(matrix)
             );
+        }
+
         loadSteps = part => viewSteps!.Load(Team.Share(part, matrix.Rays.Cells, Transposition.Side));
         storeSteps = part => viewSteps!.Store(Team.Share(part, matrix.Rays.Cells, Transposition.Side));
     }
