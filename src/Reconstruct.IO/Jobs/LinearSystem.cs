@@ -1,3 +1,4 @@
+using Reconstruct.Feasibility;
 using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
@@ -9,12 +10,12 @@ namespace Reconstruct.IO.Jobs;
 /// <summary>Reads and checks what goes with a user's matrix, for a job or a study.</summary>
 internal static class LinearSystem
 {
-    public static float[] ReadSums(string path, int rows, InputFiles inputs)
+    public static float[] ReadSums(string path, SystemMatrix matrix, InputFiles inputs)
     {
-        float[] sums = Array.ConvertAll(inputs.ReadList(path).Values, value => (float)value);
+        var (sums, rows) = (inputs.ReadList(path).Values, matrix.Rows);
         // Read as a list, a table of two whole numbers a line looks like decimal commas.
         if (2 * sums.Length == rows)
-            sums = ArrayFile.Read(path).Values;
+            sums = inputs.OpenArray(path, rank: 2).ReadAll<double>();
         if (sums.Length != rows)
         {
             throw FileErrors.Refuse(
@@ -24,14 +25,14 @@ internal static class LinearSystem
             );
         }
 
-        if (Array.FindIndex(sums, sum => !float.IsFinite(sum)) is >= 0 and var row)
+        if (Array.FindIndex(sums, sum => !double.IsFinite(sum)) is >= 0 and var row)
         {
             throw FileErrors.Refuse(
                 path,
                 $"Value {row} (counted from 0) is {sums[row]}. Correct it, or set it to 0 and give that row a tolerance of inf."
             );
         }
-        return sums;
+        return FileErrors.Guard(path, () => Hyperslabs.ToSingles(matrix, sums));
     }
 
     public static void Check(JobOptions job, bool hasSigma)

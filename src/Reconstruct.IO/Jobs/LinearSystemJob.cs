@@ -26,7 +26,7 @@ internal sealed class LinearSystemJob(OutputFolder folder, JobOptions given)
         using var inputs = new InputFiles();
         var matrix = MatrixFile.Read(matrixFile, inputs);
         var shape = LinearSystem.ShapeOf(job, matrix.Columns);
-        float[] sums = LinearSystem.ReadSums(sumsFile, matrix.Rows, inputs);
+        float[] sums = LinearSystem.ReadSums(sumsFile, matrix, inputs);
         var options = new SideInputs(job, inputs).ForImages(shape).ForRays(matrix.Rows).AddTo(job.Reconstruction);
         folder.Log.AddRange(inputs.Notes);
 

@@ -9,6 +9,9 @@ internal static class PhantomSource
 {
     private const int LongestText = 16 << 20;
 
+    // Red, green, blue and opacity.
+    private const int MostChannels = 4;
+
     /// <summary>A built-in phantom or a phantom file; null for any other file.</summary>
     public static Phantom? Described(string name, int seed, InputFiles inputs)
     {
@@ -38,6 +41,13 @@ internal static class PhantomSource
         int[] shape = array.Shape;
         if (shape.Length < 2)
             throw FileErrors.Refuse(name, "A list of numbers is not an image. Save one with rows and columns.");
+        if (shape is [_, > MostChannels, 3 or MostChannels])
+        {
+            throw FileErrors.Refuse(
+                name,
+                $"An array of {array.ShapeText} is a colour image. Save one channel, or its grey values."
+            );
+        }
         return FileErrors.Guard(
             name,
             () => new ImagePhantom(array.ReadAll<float>(), shape.Length == 3 ? shape[0] : 1, shape[^2], shape[^1])

@@ -36,7 +36,7 @@ internal sealed class StudySubjects(
     public Subject OpenSystem(string matrixFile, string sumsFile)
     {
         var matrix = MatrixFile.Read(matrixFile, inputs);
-        return OfSystem(matrix, LinearSystem.ReadSums(sumsFile, matrix.Rows, inputs));
+        return OfSystem(matrix, LinearSystem.ReadSums(sumsFile, matrix, inputs));
     }
 
     public Subject OfSystem(SystemMatrix matrix, float[] sums)

@@ -27,13 +27,7 @@ public sealed class Hyperslabs : Constraint
 
     /// <summary>Creates hyperslabs from MathNet's vectors of measurements and of tolerances.</summary>
     public Hyperslabs(SystemMatrix matrix, Vector<double> measurements, Vector<double> tolerances)
-        : this(
-            matrix,
-            [.. measurements.Select(value => (float)value)],
-            [.. tolerances.Select(value => (float)value)],
-            PixelBounds.None
-        )
-    { }
+        : this(matrix, ToSingles(matrix, [.. measurements]), [.. tolerances.Select(value => (float)value)], PixelBounds.None) { }
 
     /// <summary>
     /// Takes over the arrays. Each ε is the <paramref name="slabWidth"/> times a row's entry in <paramref name="tolerances"/>.
@@ -69,6 +63,8 @@ public sealed class Hyperslabs : Constraint
 
             Scale = Math.Max(Scale, Math.Abs(sums[row]));
         }
+        if (float.IsSubnormal(Scale) && matrix.Scan is null)
+            throw TooSmall(Scale);
         UsualScale = Scale > 0 ? Scale : 1;
         if (Scale > 0 && matrix.Scan is null)
             UsualScale = Quantiles.Median(Array.ConvertAll(sums, sum => sum == 0 ? float.NaN : Math.Abs(sum)));
@@ -127,6 +123,28 @@ public sealed class Hyperslabs : Constraint
     /// </summary>
     internal float UsualScale { get; }
 
+    /// <summary>Measurements in float32. It refuses those that would round to an equation which any x, or x = 0, meets.</summary>
+    internal static float[] ToSingles(SystemMatrix matrix, double[] measurements)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        Require.Length(measurements.Length, matrix.Rows, "The list of measurements, one for each row,");
+        float[] sums = Array.ConvertAll(measurements, value => (float)value);
+        for (int row = 0; row < sums.Length; row++)
+        {
+            bool overflows = float.IsInfinity(sums[row]) && double.IsFinite(measurements[row]);
+            bool vanishes = sums[row] == 0 && measurements[row] != 0 && matrix.SquaredNorms[row] == 0;
+            if (overflows || vanishes)
+            {
+                throw Require.Refuse(
+                    $"Row {row} (counted from 0) has the measurement {measurements[row]:G3}, beyond float32 arithmetic. ",
+                    $"Scale that equation nearer to 1."
+                );
+            }
+        }
+        double largest = measurements.Max(Math.Abs);
+        return largest > 0 && (float)largest == 0 ? throw TooSmall(largest) : sums;
+    }
+
     /// <summary>Whether a view has a ray that is not masked.</summary>
     internal bool HasReadings(int view) =>
         Law is null
@@ -176,4 +194,7 @@ public sealed class Hyperslabs : Constraint
     }
 
     internal override Stage CreateStage(SolverOptions options) => new HyperslabStage(this, options);
+
+    private static InputException TooSmall(double largest) =>
+        Require.Refuse($"The largest measurement is {largest:G3}, too small for float32 arithmetic. Scale them nearer to 1.");
 }

@@ -32,6 +32,9 @@ internal sealed record Survey(
     // An estimate this far above a known noise level is not chance: it includes detail too fine for the pixels.
     private const double ExcessNoise = 1.15;
 
+    // Below this, a thousandth of the largest sum is no longer a normal float32.
+    private const double LeastScale = 1e-35;
+
     /// <summary>What the survey was told.</summary>
     public Known Known { get; init; } = new();
 
@@ -141,6 +144,8 @@ internal sealed record Survey(
     {
         if (double.IsNaN(noise.Top))
             throw new InputException("No ray has a usable reading. Check the kind of input, and the flat and dark fields.");
+        if (noise.Top is > 0 and < LeastScale)
+            throw Require.Refuse($"The largest ray sum is {noise.Top:G3}, too small for float32 arithmetic. Scale them up.");
         if (known is not { Level: > 0 } law)
             return noise;
         // A regulariser has to cover that detail too.
