@@ -15,8 +15,8 @@ internal sealed class MatrixCommand()
 
     public override FlagGroup[] Groups =>
         [
-            ScanFlags.Angles,
-            ScanFlags.Geometry.With(ScanFlags.Rows, MethodFlags.Projector),
+            ScanFlags.PlannedAngles,
+            ScanFlags.PlannedGeometry.With(MethodFlags.Projector),
             new("Output", Out, JobFlags.Threads, JobFlags.Memory, JobFlags.Force, JobFlags.Quiet),
         ];
 

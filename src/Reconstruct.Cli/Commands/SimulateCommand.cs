@@ -24,8 +24,8 @@ internal sealed class SimulateCommand()
     public override FlagGroup[] Groups =>
         [
             new("Simulation", ScanFlags.Noise, MethodFlags.Seed),
-            ScanFlags.Angles,
-            ScanFlags.Geometry.With(ScanFlags.Rows),
+            ScanFlags.PlannedAngles,
+            ScanFlags.PlannedGeometry,
             new("Output", JobFlags.Out, JobFlags.Threads, JobFlags.Force, JobFlags.Quiet),
         ];
 

@@ -36,4 +36,8 @@ internal sealed record Flag(string Name, string? Value, string Help)
 internal sealed record FlagGroup(string Title, params Flag[] Flags)
 {
     public FlagGroup With(params Flag[] more) => new(Title, [.. Flags, .. more]);
+
+    /// <summary>The same options, of which one is described otherwise. A null <paramref name="value"/> keeps its usage.</summary>
+    public FlagGroup Reworded(string name, string help, string? value = null) =>
+        new(Title, [.. Flags.Select(flag => flag.Name == name ? flag with { Help = help, Value = value ?? flag.Value } : flag)]);
 }

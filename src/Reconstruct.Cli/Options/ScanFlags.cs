@@ -134,4 +134,21 @@ internal static class ScanFlags
         new Flag("--height", "N", "The slices of a volume about the origin, if rays cross them (what the detector sees)")
             .SetsScan((scan, value) => scan with { Height = value.Integer(1) })
     );
+
+    /// <summary>The angles of a scan that does not exist yet, so that nothing can be found from its data.</summary>
+    public static FlagGroup PlannedAngles { get; } =
+        Angles
+            .Reworded("--angle-unit", "The unit of those angles (told from their span)")
+            .Reworded("--arc", "The arc over which the views are evenly spread (180)")
+            .Reworded("--views", "The number of views (180)");
+
+    /// <summary>Its geometry.</summary>
+    public static FlagGroup PlannedGeometry { get; } =
+        Geometry
+            .Reworded("--cells", "The cells across the detector (the size)")
+            .Reworded("--length-unit", "That unit, for the files to state (none)")
+            .Reworded("--size", "The pixels across the image (an image's own, or the cells, or 256)")
+            .Reworded("--center", "The cell, from 0, that the rotation axis falls on (middle)", "C|middle")
+            .Reworded("--tilt", "The detector's rotation about the central ray (0)", "DEG")
+            .With(Rows);
 }
