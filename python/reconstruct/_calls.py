@@ -12,7 +12,7 @@ from ._call import Call, held
 from ._errors import InputError
 from ._files import HeldFile
 from ._options import Source, Value, documented, options_of
-from ._results import Reconstruction, Scan, Solution, Sweep, Table, read_columns, to_columns
+from ._results import Reconstruction, Scan, Solution, Sweep, Table, decode_log, read_columns, read_log
 from ._worker import Fields, Floats
 
 Callback = Callable[[Sweep], object]
@@ -34,8 +34,8 @@ def run(data: Source | Scan, *, callback: Callback | None = None, **options: Val
         call.add_options(options)
         if call.out is None:
             pieces = call.ask("reconstruct", watch=watcher(callback))
+            log = decode_log(pieces.pop()[0]["columns"])
             pieces.sort(key=lambda piece: int(piece[0]["first"]))
-            log = to_columns(line for fields, _ in pieces for line in fields["log"])
             image = join(pieces)
             result = Reconstruction(lambda: image, log, call.notes, call.warnings)
         else:
@@ -57,7 +57,7 @@ def solve(matrix: Any, rhs: Source, *, callback: Callback | None = None, **optio
         folder = add_output(call, options)
         call.ask("command", watch=watcher(callback))
         record = json.loads((folder / "run.json").read_text("utf-8"))
-        x, log = np.load(folder / "solution.npy"), read_columns(folder / "convergence.csv")
+        x, log = np.load(folder / "solution.npy"), read_log(folder / "convergence.csv")
     call.warn()
     return Solution(x, record["feasible"], record["message"], log, notes_of(call), call.warnings)
 
@@ -184,7 +184,7 @@ def stored(folder: Path, call: Call) -> Reconstruction:
         return read_image(folder / files[0].split("/")[0])
 
     table = folder / "convergence.csv"
-    log = read_columns(table) if table.exists() else {}
+    log = read_log(table) if table.exists() else {}
     if sum((folder / name).stat().st_size for name in files) > SMALL_IMAGE:
         return Reconstruction(load, log, call.notes, call.warnings)
     image = load()

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import uuid
 import weakref
 from typing import Any
@@ -21,8 +22,9 @@ FILE_OPTIONS = ("out", "force", "quiet")
 def projector(**options: Value) -> Any:
     """The matrix that takes an image to its ray sums, as a scipy.sparse.linalg.LinearOperator that works in float32.
 
-    Rows are rays, as [view, cell] or [view, row, cell]. Columns are pixels, row by row and slice by slice. Its transpose is
-    exact, and `.tocsr()` gives its entries. Defaults are in parentheses.
+    Rows are rays, as [view, cell] or [view, row, cell]: its `.sums_shape`. Columns are pixels, as [row, column] or
+    [slice, row, column]: its `.image_shape`. Its transpose is exact, `.tocsr()` gives its entries, and `.notes` says what was
+    assumed. Defaults are in parentheses.
     """
     for keyword in set(FILE_OPTIONS) & set(options):
         raise UnknownKeyword(f"There is no keyword `{keyword}`. To save the matrix, give `.tocsr()` to scipy.sparse.save_npz.")
@@ -48,8 +50,12 @@ def operator_class() -> Any:
             self._call.add_options(options)
             _call.matrices.add(self._key)
             weakref.finalize(self, _call.matrices.discard, self._key)
-            size, _ = self._call.ask("measure", key=self._key)[0]
-            super().__init__(np.float32, (size["rows"], size["columns"]))
+            shapes, _ = self._call.ask("build", key=self._key)[0]
+            (views, rows, cells), (slices, *plane) = shapes["sums"], shapes["image"]
+            self.sums_shape = (views, cells) if rows == 1 else (views, rows, cells)
+            self.image_shape = (*plane,) if slices == 1 else (slices, *plane)
+            self.notes = self._call.notes
+            super().__init__(np.float32, (math.prod(self.sums_shape), math.prod(self.image_shape)))
 
         def __reduce__(self) -> tuple[Any, ...]:
             return build, (self._options,)

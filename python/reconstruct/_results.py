@@ -1,9 +1,10 @@
 """What the functions return."""
+import base64
 import csv
 import functools
 import struct
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._files import HeldFile
-from ._worker import Fields, Floats
+from ._worker import Floats
 
 Columns = dict[str, NDArray[Any]]
 
@@ -25,8 +26,8 @@ class Reconstruction:
     """An image, and how its run went. In a notebook it shows its middle slice.
 
     Attributes:
-        log: The columns of convergence.csv, with a line for each slice and sweep. `psnr` needs `truth` and `out`.
-        notes: What the run found, assumed or corrected.
+        log: The columns of convergence.csv, with a line for each slice and sweep. With `truth`, it has `rmse` and `psnr`.
+        notes: What the run found, assumed or corrected, its method, and why it stopped.
         warnings: Its reasons to doubt the image.
     """
 
@@ -144,10 +145,17 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def to_columns(rows: Iterable[Fields]) -> Columns:
-    """Leaves out a column that has no values."""
-    lines = list(rows)
-    return {name: np.array([line[name] for line in lines]) for name, value in (lines or [{}])[0].items() if value is not None}
+def as_log(columns: Columns) -> Columns:
+    """Counts are integers, and all else is float64 even where it happens to be whole."""
+    return {name: values.astype(np.int64 if name in ("slice", "sweep") else np.float64) for name, values in columns.items()}
+
+
+def decode_log(columns: dict[str, str]) -> Columns:
+    return as_log({name: np.frombuffer(base64.b64decode(text), np.float64) for name, text in columns.items()})
+
+
+def read_log(path: Path) -> Columns:
+    return as_log(read_columns(path))
 
 
 def read_columns(path: Path) -> Columns:

@@ -91,6 +91,14 @@ def test_out_keeps_the_commands_files(stack, form):
         reconstruct.run(stack, out="kept")
 
 
+def test_a_result_says_the_same_with_and_without_out(stack):
+    kept, plain = (reconstruct.run(stack, truth=stack.truth, sweeps=2, out=out) for out in ("kept", None))
+    assert {name: column.dtype for name, column in plain.log.items()} == {name: column.dtype for name, column in kept.log.items()}
+    assert np.allclose(plain.log["psnr"], kept.log["psnr"]) and plain.log["sweep"].dtype == np.int64
+    assert any(note.startswith("Method: vpm") for note in plain.notes)
+    assert plain.notes[-1].startswith("Stopped after 2 sweeps") and plain.notes[-1] in kept.notes
+
+
 @pytest.mark.parametrize("options, text", [
     (dict(sweep=3), "Did you mean `sweeps`"),
     (dict(sweeps=2.5), "`sweeps` needs a whole number.*sweeps=N"),

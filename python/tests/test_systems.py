@@ -20,6 +20,19 @@ def test_a_projector_is_its_entries_and_has_an_exact_transpose(options):
     assert np.allclose(operator @ np.stack([x, 1j * x], axis=1), entries @ np.stack([x, 1j * x], axis=1), atol=1e-4)
 
 
+@pytest.mark.parametrize("options, sums, image", [
+    (dict(views=9, cells=24), (9, 24), (20, 20)), (CONE | dict(height=3), (7, 5, 20), (3, 20, 20)),
+])
+def test_a_projector_has_the_shapes_of_a_scan(options, sums, image):
+    operator, scan = reconstruct.projector(size=20, **options), reconstruct.simulate("shepp-logan", size=20, **options)
+    assert (operator.sums_shape, operator.image_shape) == (sums, image) == (scan.sums.shape, scan.truth.shape)
+
+
+def test_a_projector_says_which_unit_it_took_for_a_file_of_angles():
+    np.savetxt("angles.txt", [0, 0.5, 1, 2, 3])
+    assert "radians" in reconstruct.projector(size=20, angles="angles.txt").notes[0]
+
+
 def test_a_list_of_small_angles_is_in_degrees():
     image = np.random.default_rng(1).random(400)
     with pytest.warns(reconstruct.ReconstructWarning, match="taken as degrees"):
@@ -30,8 +43,10 @@ def test_a_list_of_small_angles_is_in_degrees():
 
 def test_lsqr_runs_on_a_projector(scan):
     operator = reconstruct.projector(size=48, angles=scan.angles)
-    x, expected = (lsqr(matrix, scan.sums.ravel(), iter_lim=6)[0] for matrix in (operator, operator.tocsr().astype(float)))
-    assert np.linalg.norm(x - expected) < 1e-3 * np.linalg.norm(expected)
+    # To convergence, since LSQR's early iterates magnify rounding by up to 1e5, and by another factor on each CPU.
+    converge = dict(b=scan.sums.ravel(), damp=5, atol=1e-7, btol=1e-7)
+    x, expected = (lsqr(matrix, **converge)[0] for matrix in (operator, operator.tocsr().astype(float)))
+    assert np.linalg.norm(x - expected) < 1e-4 * np.linalg.norm(expected)
     assert np.corrcoef(x, scan.truth.ravel())[0, 1] > 0.9
 
 

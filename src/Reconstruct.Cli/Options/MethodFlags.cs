@@ -116,7 +116,7 @@ internal static class MethodFlags
         new Flag("--tv", "auto|off|X", "Total variation alone, with this weight in units of a pixel's noise")
             .SetsMethod((options, value) => value.Text switch
             {
-                "auto" => options with { Regularize = true },
+                "auto" => options with { Regularizer = options.Regularizer ?? RegularizerKind.TotalVariation },
                 "off" => options with { TotalVariation = 0 },
                 _ => options with { TotalVariation = value.Number() },
             });

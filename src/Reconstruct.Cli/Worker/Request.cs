@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using Reconstruct.Cli.Commands;
 using Reconstruct.Cli.Options;
 using Reconstruct.Feasibility;
+using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO;
 using Reconstruct.IO.Jobs;
@@ -69,19 +71,7 @@ internal sealed class Request(
         channel.Send("progress", new() { ["share"] = value });
     }
 
-    /// <summary>A line of convergence.csv.</summary>
-    private static JsonObject ToJson(int slice, SweepRecord record) =>
-        new()
-        {
-            ["slice"] = slice,
-            ["sweep"] = record.Sweep,
-            ["seconds"] = record.Seconds,
-            ["residual_rms"] = record.Misfit.ResidualRms,
-            ["max_violation"] = record.Misfit.MaxViolation,
-            ["violated_fraction"] = record.Misfit.ViolatedFraction,
-            ["step_norm"] = record.StepNorm,
-            ["rmse"] = record.Rmse,
-        };
+    private static JsonArray ToJson(params int[] shape) => new([.. shape.Select(length => (JsonNode)length)]);
 
     private void Do(string action)
     {
@@ -100,6 +90,9 @@ internal sealed class Request(
                 break;
             case "read-scan":
                 ReadScan();
+                break;
+            case "build":
+                DescribeMatrix();
                 break;
             default:
                 Multiply(action);
@@ -122,24 +115,22 @@ internal sealed class Request(
     {
         var (_, args) = Parse();
         args.Forbid("without --out", JobFlags.Format, JobFlags.Force, JobFlags.Shard, JobFlags.Resume);
-        foreach (
-            var note in Job.ForEachSlice(args.Required(ScanFlags.Input), SendPiece, RunCommand.Options(args), this, cancellation)
-        )
-        {
+        var log = Job.ForEachSlice(args.Required(ScanFlags.Input), SendPiece, RunCommand.Options(args), this, cancellation);
+        foreach (var note in log.Notes)
             Show(note);
-        }
+        // As bytes, since JSON has no infinity.
+        JsonObject columns = [];
+        foreach (var (name, values) in log.Convergence)
+            columns[name] = Convert.ToBase64String(MemoryMarshal.AsBytes(values.Span));
+        channel.Send("log", new() { ["columns"] = columns });
     }
 
-    private void SendPiece(int first, Reconstruction piece)
-    {
-        var fields = new JsonObject
-        {
-            ["first"] = first,
-            ["shape"] = new JsonArray(-1, piece.Grid.Size, piece.Grid.Size),
-            ["log"] = new JsonArray([.. piece.Solution.History.Select(record => ToJson(first, record))]),
-        };
-        channel.Send("array", fields, piece.Image.Span);
-    }
+    private void SendPiece(int first, Reconstruction piece) =>
+        channel.Send(
+            "array",
+            new() { ["first"] = first, ["shape"] = ToJson(-1, piece.Grid.Size, piece.Grid.Size) },
+            piece.Image.Span
+        );
 
     private void ReadScan()
     {
@@ -148,17 +139,24 @@ internal sealed class Request(
         SendArray(scan.ReadProjections(cancellation), [scan.Geometry.Views, -1, scan.Geometry.Detector.Cells]);
     }
 
-    /// <summary>A matrix is built when it is first used, since the caller may come to any of several workers.</summary>
+    private void DescribeMatrix()
+    {
+        var (_, rays, volume) = BuildMatrix(Show);
+        var image = ToJson(volume.Slices, volume.Plane.Size, volume.Plane.Size);
+        channel.Send("shapes", new() { ["sums"] = ToJson(rays.Views, rays.Rows, rays.Cells), ["image"] = image });
+    }
+
+    private (SystemMatrix Matrix, Trajectory Rays, VolumeGrid Volume) BuildMatrix(Action<Note>? onNote)
+    {
+        var built = Simulation.BuildMatrix(SimulateCommand.Options(Parse().Arguments), onNote, cancellation);
+        matrices[Key] = built.Matrix;
+        return built;
+    }
+
+    /// <summary>The matrix may have to be built again, since the caller may come to any of several workers.</summary>
     private void Multiply(string action)
     {
-        if (!matrices.TryGetValue(Key, out var matrix))
-            matrices[Key] = matrix = Simulation.BuildMatrix(SimulateCommand.Options(Parse().Arguments), cancellation);
-        if (action == "measure")
-        {
-            channel.Send("matrix", new() { ["rows"] = matrix.Rows, ["columns"] = matrix.Columns });
-            return;
-        }
-
+        var matrix = matrices.GetValueOrDefault(Key) ?? BuildMatrix(onNote: null).Matrix;
         float[] result = GC.AllocateUninitializedArray<float>(action == "project" ? matrix.Rows : matrix.Columns);
         if (action == "project")
             matrix.Project(frame.Values, result);
@@ -167,16 +165,21 @@ internal sealed class Request(
         SendArray(result, [result.Length]);
     }
 
-    private void SendArray(float[] values, int[] shape) =>
-        channel.Send("array", new() { ["shape"] = new JsonArray([.. shape.Select(length => (JsonNode)length)]) }, values);
+    private void SendArray(float[] values, int[] shape) => channel.Send("array", new() { ["shape"] = ToJson(shape) }, values);
 
     /// <summary>The slices of a stack take turns, so that each gets its own reply.</summary>
     private void Watch(SweepContext sweep)
     {
         lock (callbackGate)
         {
-            var fields = ToJson(sweep.Slice, sweep.Record);
-            fields["shape"] = new JsonArray(-1, sweep.Rows, sweep.Columns);
+            var fields = new JsonObject
+            {
+                ["slice"] = sweep.Slice,
+                ["sweep"] = sweep.Record.Sweep,
+                ["residual_rms"] = sweep.Record.Misfit.ResidualRms,
+                ["rmse"] = sweep.Record.Rmse,
+                ["shape"] = ToJson(-1, sweep.Rows, sweep.Columns),
+            };
             channel.Send("sweep", fields, sweep.Image);
             if (replies.TryTake(out var reply, Timeout.Infinite, cancellation) && (bool)reply.Fields["stop"]!)
                 sweep.Stop();

@@ -11,13 +11,13 @@ namespace Reconstruct.IO.Jobs;
 /// <param name="Workers">The batches in progress at once.</param>
 /// <param name="ThreadsEach">The threads that sweep one batch. It decides the rounding, so a resumed job keeps it.</param>
 /// <param name="Batch">The pieces of a batch: one, or as many as there are SIMD lanes.</param>
-/// <param name="SlabRows">The pieces read in one go.</param>
+/// <param name="PiecesPerRead">The pieces read in one go.</param>
 /// <param name="Bytes">The memory that all this takes.</param>
-internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int Batch, int SlabRows, long Bytes)
+internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int Batch, int PiecesPerRead, long Bytes)
 {
     // Enough rows that reading a stretch of each projection is not all seeking.
-    private const int UsualSlabRows = 16;
-    private const int MostSlabRows = 128;
+    private const int UsualPiecesPerRead = 16;
+    private const int MostPiecesPerRead = 128;
 
     // The few views that a filter has in hand, with their copies.
     private const long FilterBytes = 96 << 20;
@@ -33,7 +33,7 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
         var (scan, pieces) = (job.Scan, job.Pieces.Length);
         var needs = new Needs(job.Survey, options, job.Stack.Reach, job.RowsPerPiece);
         long reading = ReadingBytes(scan, options.Matrix.AvailableBytes);
-        long room = options.Matrix.AvailableBytes - needs.Fixed - reading - needs.EachRowInSlab;
+        long room = options.Matrix.AvailableBytes - needs.Fixed - reading - needs.EachPieceRead;
         bool takesLanes =
             needs.Matrix.Engine == Engine.Csr
             && options is { Classical: null, Scheme.IsSequential: true }
@@ -43,12 +43,12 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
         int threads = options.Matrix.ThreadsPerSweep;
         int workers = (int)Math.Clamp(room / (batch * needs.EachPiece), 1, Math.Min(threads, (pieces + batch - 1) / batch));
         long solving = workers * batch * needs.EachPiece;
-        long spareRows = (room - solving) / Math.Max(needs.EachRowInSlab, 1);
-        // The rows on each side of a slab are filtered with it, and a larger slab wastes less of that.
-        int wantedRows = Math.Max(Math.Max(UsualSlabRows, workers), Math.Min(2 * scan.Reach, MostSlabRows));
-        int slabRows = (int)Math.Clamp(1 + spareRows, 1, Math.Min(wantedRows, pieces));
-        long bytes = needs.Fixed + solving + reading + slabRows * needs.EachRowInSlab;
-        return new Budget(needs.Matrix.Engine, workers, batch > 1 ? 1 : threads / workers, batch, slabRows, bytes);
+        long spareRows = (room - solving) / Math.Max(needs.EachPieceRead, 1);
+        // The rows on each side are filtered with those read, and reading more at once wastes less of that.
+        int wantedRows = Math.Max(Math.Max(UsualPiecesPerRead, workers), Math.Min(2 * scan.Reach, MostPiecesPerRead));
+        int piecesPerRead = (int)Math.Clamp(1 + spareRows, 1, Math.Min(wantedRows, pieces));
+        long bytes = needs.Fixed + solving + reading + piecesPerRead * needs.EachPieceRead;
+        return new Budget(needs.Matrix.Engine, workers, batch > 1 ? 1 : threads / workers, batch, piecesPerRead, bytes);
     }
 
     /// <summary>A volume's slabs are read and solved one after another, each by all the threads.</summary>
@@ -64,7 +64,7 @@ internal sealed record Budget(Engine Engine, int Workers, int ThreadsEach, int B
             Matrix = options.Matrix with { Engine = Engine, SweepThreads = ThreadsEach },
         };
 
-    /// <summary>What a stream takes besides its slabs. None of it is a reason to refuse a job.</summary>
+    /// <summary>What a stream takes besides the rows in hand. None of it is a reason to refuse a job.</summary>
     private static long ReadingBytes(Scan scan, long limit) =>
         (scan.Reach > 0 ? Math.Min(FilterBytes, limit / 4) : 0)
         + Math.Max(Needs.Overhead - limit / 4, 0)

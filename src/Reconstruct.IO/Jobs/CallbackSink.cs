@@ -1,18 +1,16 @@
-using Reconstruct.Calibration;
 using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
+using Reconstruct.IO.Reports;
 
 namespace Reconstruct.IO.Jobs;
 
-/// <summary>Hands each piece of a job to a function, and keeps nothing.</summary>
+/// <summary>Hands each piece of a job to a function, and keeps only its log.</summary>
 internal sealed class CallbackSink(PreparedJob job, Action<int, Reconstruction> receive) : ISliceSink
 {
-    private readonly List<(int, Verdict?)> verdicts = [];
+    private readonly List<SliceRecord> records = [];
     private bool hasFailed;
 
-    /// <summary>All that there is to say, once the pieces are solved.</summary>
-    public IReadOnlyList<Note> Notes =>
-        [.. job.Notes.Union(FitCheck.Conclude(job, verdicts) is { } verdict ? [verdict] : []), .. job.Description];
+    public SliceRecord[] Records => [.. records.OrderBy(record => record.Slice)];
 
     public string SpoolPath(int row) => Path.GetTempFileName();
 
@@ -22,9 +20,9 @@ internal sealed class CallbackSink(PreparedJob job, Action<int, Reconstruction> 
 
     public Action Accept(int row, Reconstruction result, float[] sums, ReconstructionOptions options)
     {
-        var verdict = FitCheck.Of(job, row, result, sums);
+        var record = job.RecordOf(row, result, sums, options.Truth.Span);
         var chosen = Chosen(result, job.SlicesOf(row));
-        return () => Hand(row, chosen, verdict);
+        return () => Hand(record, chosen);
     }
 
     /// <summary>A slab is solved with the slices between those that were asked for.</summary>
@@ -39,14 +37,14 @@ internal sealed class CallbackSink(PreparedJob job, Action<int, Reconstruction> 
         return new(image, result.Grid, result.Solution, result.Choices, result.Residuals);
     }
 
-    private void Hand(int row, Reconstruction result, Verdict? verdict)
+    private void Hand(SliceRecord record, Reconstruction result)
     {
         if (hasFailed)
             return;
-        verdicts.Add((row, verdict));
+        records.Add(record);
         try
         {
-            receive(row, result);
+            receive(record.Slice, result);
         }
         catch
         {

@@ -2,7 +2,6 @@ using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Outputs;
-using Reconstruct.IO.Reports;
 using Reconstruct.Preprocessing;
 
 namespace Reconstruct.IO.Jobs;
@@ -32,11 +31,7 @@ internal sealed class FolderSink(PreparedJob job, SliceStore store) : ISliceSink
         if (row == job.MiddlePiece)
             WriteSinograms(sums, result.Residuals);
         // Only the image waits for the writer, and not the problem's other arrays.
-        var record = SliceRecord.Of(row, result, options.Truth.Span);
-        if (FitCheck.Of(job, row, result, sums) is { } verdict)
-            record.Outcome["verdict"] = FitCheck.ToJson(verdict);
-        if (job.IsCut)
-            record.Outcome["thickness"] = job.SurveyOf(row).Volume.Slices;
+        var record = job.RecordOf(row, result, sums, options.Truth.Span);
         var image = result.Image;
         return () => store.WritePiece(record, job.SlicesOf(row), image, job.Survey.Grid.Size, job.Voxel);
     }

@@ -79,18 +79,18 @@ internal static class Inspection
         );
         yield return Note.Information("ray sums", $"up to {noise.Top:G4}; {masked:G2} % masked");
         yield return Note.Information("noise", $"sigma {noise.Level:G3}{growth}");
-        yield return Note.Information("image", $"{job.DescribeImage()}");
+        yield return Note.Information("image", $"{job.Notes.DescribeImage()}");
         yield return Note.Information(
             "memory",
             $"{Memory.Format(job.Budget.Bytes)}, and {Memory.Format(job.ImageBytes)} of disk for the image"
         );
         foreach (var question in scan.Calibration.Evidence.Rivals.GroupBy(rival => rival.Question))
             yield return Misfits(question.Key, [.. question]);
-        foreach (var note in job.Notes.Union(job.TrialVerdict is { } verdict ? [verdict] : []))
+        foreach (var note in job.Notes.Findings.Union(job.TrialVerdict is { } verdict ? [verdict] : []))
             yield return note;
 
         // A warning may call for other angles, and a centre found with the present ones would then be wrong.
-        if (scan.Stated.Vectors is null && job.Notes.All(note => note.Kind != NoteKind.Warning))
+        if (scan.Stated.Vectors is null && job.Notes.Findings.All(note => note.Kind != NoteKind.Warning))
             yield return Note.Information("start with", $"{Settings.Center.Is(scan.UnbinnedCenter)}");
     }
 

@@ -27,7 +27,7 @@ public static class Job
         var store = new SliceStore(folder, options.Format);
         JobRunner.CheckFolder(store, options, cancellation);
         using var job = JobRunner.Prepare(input, options, store, cancellation);
-        folder.Log.AddRange(job.Notes);
+        folder.Log.AddRange(job.Notes.Findings);
         return new JobResult(store.ImagePath, new JobRunner(job, store).Run(cancellation), folder.Log.Notes);
     }
 
@@ -42,8 +42,7 @@ public static class Job
     /// <param name="options">Whatever is left out is chosen from the data, once for all slices.</param>
     /// <param name="progress">Hears the share of the work that is done, from 0 to 1, from any thread.</param>
     /// <param name="cancellation">Ends the job.</param>
-    /// <returns>What was assumed and what is in doubt.</returns>
-    public static IReadOnlyList<Note> ForEachSlice(
+    public static JobLog ForEachSlice(
         string input,
         Action<int, Reconstruction> receive,
         JobOptions? options = null,
@@ -55,11 +54,9 @@ public static class Job
         JitWarmUp.Start(withReport: false);
         using var job = PreparedJob.Open(input, (options ?? new()).Checked(), null, null, cancellation);
         var sink = new CallbackSink(job, receive);
-        new SlicePipeline(job, job.CreateSetups(cancellation).Of, sink, share => progress?.Report(share)).Run(
-            job.OwnPieces,
-            cancellation
-        );
-        return sink.Notes;
+        var (material, setupOf) = job.CreateSetups(cancellation);
+        new SlicePipeline(job, setupOf, sink, share => progress?.Report(share)).Run(job.OwnPieces, cancellation);
+        return new JobLog(job, material, sink.Records);
     }
 
     /// <summary>Solves a sparse system, each equation to within its tolerance, and writes the solution and its logs.</summary>

@@ -4,7 +4,6 @@ using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
-using Reconstruct.Simd;
 
 namespace Reconstruct.IO.Jobs;
 
@@ -93,7 +92,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
             }
             todo = Unfinished(job.Shard);
         }
-        Announce(todo.Length);
+        log.AddRange(job.Notes.Plan(DiskFor(todo.Length)));
         Release();
         if (todo.Length > 0)
             Solve(todo, cancellation);
@@ -206,34 +205,12 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
 
     private int[] Unfinished(Shard part) => Array.FindAll(part.Pick(job.Pieces), row => !store.IsFinished(row));
 
-    private void Announce(int pieces)
-    {
-        log.AddRange(job.Description);
-        log.Inform(
-            "method",
-            $"Method: {job.Options.DescribeMethod()}{(job.CouplesSlices ? " across slices" : "")} ",
-            $"on the {Invariant.Name(job.Budget.Engine)} engine, {Cpu.Widest.Name()}, ",
-            $"{job.Budget.Threads} threads; needs {Memory.Format(job.Budget.Bytes)} of memory and ",
-            $"{Memory.Format(DiskFor(pieces))} of disk."
-        );
-        long decoding = job.Scan.Projections.Array.DecodingBytes;
-        if (job.Budget.Bytes > job.Options.Matrix.AvailableBytes && decoding > job.Options.Matrix.AvailableBytes / 8)
-        {
-            log.Warn(
-                "memory",
-                $"That is more than {Settings.MemoryLimit}, since it takes {Memory.Format(decoding)} to decode the input's ",
-                $"chunks. Save it with a chunk for each frame."
-            );
-        }
-    }
-
     private void Solve(int[] todo, CancellationToken cancellation)
     {
         try
         {
             var (material, setupOf) = job.CreateSetups(cancellation);
-            if (material is var (air, hardening, value))
-                log.Inform("material", $"Material: {value:G4} per unit of length, air {air:G3}, hardening {hardening:G3}.");
+            log.AddRange(JobNotes.Of(material));
             new SlicePipeline(job, setupOf, new FolderSink(job, store), log.Progress).Run(todo, cancellation);
         }
         catch (Exception failure) when (failure is OperationCanceledException or IOException)

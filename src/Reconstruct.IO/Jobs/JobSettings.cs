@@ -25,7 +25,7 @@ internal static class JobSettings
         + "IncludeEnd StartAngleDegrees Clockwise Views Geometry Source SourceOrigin SourceDetector Cells CellSize Center "
         + "CenterChoice CenterRow TiltDegrees Size PixelSize Grid Method Classical Filter Plain Relaxation Order CustomOrder "
         + "Seed Sweeps MaxSweeps Start Sigma Width Tolerance Min Max Support SupportFit Prior PriorDistance TotalVariation "
-        + "Regularize SingleMaterial Truth OnSweep Model Engine Threads MemoryLimit Regularizer ThinRays "
+        + "SingleMaterial Truth OnSweep Model Engine Threads MemoryLimit Regularizer ThinRays "
         + "CoupleSlices Pitch LeanDegrees Detector Trajectory VectorsFile Height"
     ).Split(' ');
 

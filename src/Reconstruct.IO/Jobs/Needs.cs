@@ -22,10 +22,10 @@ internal sealed class Needs
             EachPiece += survey.Padding.IsPadded ? image : 0;
             return;
         }
-        // A streamed slice waits to be solved and then to be written, and two slabs are in hand while one is read.
+        // A streamed slice waits to be solved and then to be written, and two reads are in hand while a third goes on.
         long sinogram = 4 * survey.Beam.Rays;
         EachPiece += sinogram + image;
-        EachRowInSlab = 2 * sinogram * rowsPerPiece;
+        EachPieceRead = 2 * sinogram * rowsPerPiece;
         // For each distance: the rows on both sides, their difference to the slice's own, and the image that it gives.
         Fixed += 2 * reach * sinogram;
         EachPiece += reach * (2 * sinogram + 4L * solved.Length);
@@ -37,9 +37,9 @@ internal sealed class Needs
 
     public long EachPiece { get; }
 
-    public long EachRowInSlab { get; }
+    public long EachPieceRead { get; }
 
-    public long Least => Fixed + EachPiece + EachRowInSlab;
+    public long Least => Fixed + EachPiece + EachPieceRead;
 
     /// <summary>The <see cref="Least"/>, or more than any limit if an array would be too long to exist.</summary>
     public long Cost => Matrix.CanIndex ? Least : long.MaxValue;

@@ -1,8 +1,7 @@
-using Reconstruct.Calibration;
-using Reconstruct.Classical;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Calibration;
 using Reconstruct.IO.Formats;
+using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
 using Reconstruct.Regularizers.Learned;
 
@@ -94,23 +93,7 @@ internal sealed class PreparedJob : IDisposable
             ? Array.ConvertAll(shifts, shift => shift * Given.Scan.Bin)
             : null;
 
-    /// <summary>What is known before any piece is solved. A poor trial is warned of at once.</summary>
-    public IReadOnlyList<Note> Notes => [.. UnusedOptions(), .. Sign(), .. Scan.Notes.Union(Scan.Inputs.Notes)];
-
-    /// <summary>The scan as it is taken, and the image.</summary>
-    public IEnumerable<Note> Description
-    {
-        get
-        {
-            var (scan, rows) = Survey.Beam;
-            var detector = rows > 1 ? new Message($"{rows} x {scan.Cells}") : new($"{scan.Cells}");
-            string found = Scan.Findings.CenterWasFound ? " (found)" : "";
-            var center = Scan.Stated.Vectors is null ? new($", centre {Scan.UnbinnedCenter:G7}{found}") : Message.Empty;
-            string beam = $"{Scan.Beam.Name} beam{Scan.Stated.DescribePath()}";
-            yield return Note.Information("scan", $"Scan: {beam}, {scan.Views} views of {detector} cells{center}.");
-            yield return Note.Information("image", $"Image: {DescribeImage()}.");
-        }
-    }
+    public JobNotes Notes => new(this);
 
     public Note? TrialVerdict => Scan.Calibration.TrialNote;
 
@@ -148,6 +131,17 @@ internal sealed class PreparedJob : IDisposable
         return IsVolume ? sides.AddTo(options, SlabAt(piece), Survey) : sides.AddTo(options, piece);
     }
 
+    /// <summary>What the logs say of a solved piece.</summary>
+    public SliceRecord RecordOf(int piece, Reconstruction result, float[] sums, ReadOnlySpan<float> truth)
+    {
+        var record = SliceRecord.Of(piece, result, truth);
+        if (FitCheck.Of(this, piece, result, sums) is { } verdict)
+            record.Outcome["verdict"] = FitCheck.ToJson(verdict);
+        if (IsCut)
+            record.Outcome["thickness"] = SurveyOf(piece).Volume.Slices;
+        return record;
+    }
+
     /// <summary>The truth of one of the <see cref="Slices"/>; empty if there is none.</summary>
     public ReadOnlyMemory<float> TruthOf(int slice) =>
         sides.Truth(slice)
@@ -178,7 +172,7 @@ internal sealed class PreparedJob : IDisposable
         var frames = Scan.Projections;
         if (IsVolume)
             return IsCut && frames.RowsDecodedTogether > SlabReader.UsualRows ? frames.RowBytes * RowsFor(OwnPieces).Length : 0;
-        return Math.Min(pieces, frames.RowsDecodedTogether) > 2 * Budget.SlabRows
+        return Math.Min(pieces, frames.RowsDecodedTogether) > 2 * Budget.PiecesPerRead
             ? frames.RowBytes * Math.Min(pieces * RowsPerPiece + 2 * (Scan.Reach + Stack.Reach), frames.Rows)
             : 0;
     }
@@ -187,20 +181,7 @@ internal sealed class PreparedJob : IDisposable
     public IEnumerable<PendingPiece> Read(int[] pieces, CancellationToken cancellation) =>
         IsVolume
             ? pieces.Select(piece => new PendingPiece(piece, () => (wholeSums ?? ReadSlab(piece, cancellation), Neighbours.None)))
-            : Stack.Read(pieces, Budget.SlabRows, cancellation);
-
-    public string DescribeImage()
-    {
-        var padding = Survey.Padding;
-        string image = Invariant.Text(
-            $"{Slices.Length} x {Survey.Grid.Size} x {Survey.Grid.Size} pixels of {Survey.Grid.PixelSize:G5}"
-        );
-        if (!IsCut)
-            return padding.IsPadded ? $"{image}, solved on {padding.Solved} since the object reaches beyond them" : image;
-        int solved = Slabs.Sum(slab => slab.Survey.Padding.Solved.Slices);
-        string count = Invariant.Count(Slabs.Length, "slab");
-        return $"{image}, solved in {count}, on {solved} slices with the overlap";
-    }
+            : Stack.Read(pieces, Budget.PiecesPerRead, cancellation);
 
     public void Dispose() => Scan.Dispose();
 
@@ -304,49 +285,4 @@ internal sealed class PreparedJob : IDisposable
 
     private void RequireFit(ReconstructionOptions options) =>
         MemoryAdvice.RequireFit(Survey, options, IsVolume ? Scan.PickSlices(Survey.Volume.Slices) : null, Given.Scan.Bin);
-
-    private IEnumerable<Note> Sign()
-    {
-        bool isBounded = !(Options.Min < 0) && Options.Classical is not (ClassicalMethod.Fbp or ClassicalMethod.Cgls);
-        if (isBounded && (Scan.Findings.IsSigned || Scan.Calibration.Sign?.IsInDoubt == true))
-            yield return DescribeSign();
-    }
-
-    private Note DescribeSign()
-    {
-        var free = Settings.Min.Is(float.NegativeInfinity);
-        if (!Scan.Findings.IsSigned)
-        {
-            return Note.Warning(
-                "sign",
-                $"Parts of the object may be below zero, but the views cannot prove it. If so, give {free}."
-            );
-        }
-
-        if (Options.Min is not null)
-            return Note.Warning("sign", $"The data fit clearly better if parts of the image may be negative. Try {free}.");
-        if (Scan.Samples.Any(sums => SignTest.IsPlainlySigned(sums, Survey.Noise)))
-            return Note.Assumption("sign", $"Parts of the object are below zero, so {free} is taken.");
-        return Note.Warning(
-            "sign",
-            $"No image of values from 0 up fits, so {free} is taken. If the object cannot be negative, the geometry or the ",
-            $"level of air is wrong."
-        );
-    }
-
-    private IEnumerable<Note> UnusedOptions()
-    {
-        if (Options is { Relaxation: not null, IsRelaxed: false })
-        {
-            yield return Note.Information(
-                "relaxation",
-                $"The method {Options.MethodName} has no relaxation, so {Settings.Relaxation} changes nothing."
-            );
-        }
-
-        if (Options is { Regularizer: RegularizerKind.Learned, IsLearned: false })
-            yield return Note.Information("regularizer", $"So few sweeps leave no room for the networks, so TV runs alone.");
-        else if (Options is { ThinRays: not null, IsLearned: false })
-            yield return Note.Information("rays", $"Without the learned regulariser, {Settings.ThinRays} changes nothing.");
-    }
 }

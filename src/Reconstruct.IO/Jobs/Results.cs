@@ -23,23 +23,10 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         folder.WarnOfStrangers(
             folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages().Append(SliceStore.Shifts))
         );
-        var verdict = FitCheck.Conclude(
-            job,
-            records.Select(record => (record.Slice, FitCheck.FromJson(record.Outcome["verdict"])))
-        );
+        var verdict = job.Notes.Verdict(records);
         if (verdict is not null && !folder.Log.Notes.Contains(verdict))
             folder.Log.Add(verdict);
-        if (
-            job.Options is { Plain: false, MaxSweeps: null, IsRegularized: false, Tolerance.IsEmpty: true }
-            && Array.Exists(records, record => record.IsUnfinished)
-        )
-        {
-            folder.Log.Warn(
-                "sweep-limit",
-                $"The sweeps ran out with the residual still far above the noise, so the image may be blurred. ",
-                $"Raise {Settings.Relaxation} or {Settings.MaxSweeps}."
-            );
-        }
+        folder.Log.AddRange(job.Notes.SweepLimit(records));
 
         var run = RunRecord.Of(folder.Log, identity.Settings, records, job.Budget.Engine, job.Scan.UnbinnedCenter);
         run["input"] = identity.Input;

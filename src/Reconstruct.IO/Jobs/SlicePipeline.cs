@@ -7,7 +7,7 @@ using Reconstruct.Imaging;
 namespace Reconstruct.IO.Jobs;
 
 /// <summary>
-/// One thread reads slabs, the workers solve their pieces, and one thread writes them. Short queues bound the memory.
+/// One thread reads pieces, the workers solve them, and one thread writes them. Short queues bound the memory.
 /// </summary>
 internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, ISliceSink sink, Action<double> report)
 {
@@ -31,7 +31,7 @@ internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, I
         // It stays open for the workers, which read the slabs.
         using var spool = job.SpoolBytes(rows.Length) > 0 ? CreateSpool(sink.SpoolPath(rows[0])) : null;
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        using BlockingCollection<PendingPiece[]> inbox = new(Math.Max(budget.SlabRows / budget.Batch, 1));
+        using BlockingCollection<PendingPiece[]> inbox = new(Math.Max(budget.PiecesPerRead / budget.Batch, 1));
         using BlockingCollection<Action> outbox = new(budget.Workers * budget.Batch);
 
         var writer = Start(() => Write(outbox, stop), stop);

@@ -7,7 +7,7 @@ namespace Reconstruct.IO.Jobs;
 internal sealed record PendingPiece(int Row, Func<(float[] Sums, Neighbours Neighbours)> Finish);
 
 /// <summary>
-/// Reads the slices of a stack a slab at a time, each with the detector rows beside it. Those are read whether they are in use
+/// Reads the slices of a stack a few at a time, each with the detector rows beside it. Those are read whether they are in use
 /// or not, so that a slice is the same in any selection or shard.
 /// </summary>
 /// <param name="scan">The stack.</param>
@@ -28,17 +28,17 @@ internal sealed class StackReader(Scan scan, SideInputs sides, int reach)
         ];
 
     /// <summary>A row is corrected once, by the first thread that needs it.</summary>
-    public IEnumerable<PendingPiece> Read(int[] slices, int slabRows, CancellationToken cancellation)
+    public IEnumerable<PendingPiece> Read(int[] slices, int piecesPerRead, CancellationToken cancellation)
     {
         Dictionary<int, Lazy<float[]>> held = [];
-        foreach (int[] slab in slices.Chunk(slabRows))
+        foreach (int[] some in slices.Chunk(piecesPerRead))
         {
-            int[] rows = RowsFor(slab);
+            int[] rows = RowsFor(some);
             held = rows.Where(held.ContainsKey).ToDictionary(row => row, row => held[row]);
             int[] fresh = [.. rows.Except(held.Keys)];
             foreach (var (row, sums) in fresh.Zip(fresh.Length > 0 ? scan.ReadUncorrected(fresh, cancellation) : []))
                 held[row] = new(() => Correct(row, sums));
-            foreach (int slice in slab)
+            foreach (int slice in some)
             {
                 var around = RowsFor([slice]).ToDictionary(row => row - slice, row => held[row]);
                 yield return new(slice, () => Finish(around));

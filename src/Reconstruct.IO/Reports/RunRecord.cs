@@ -19,12 +19,11 @@ internal static class RunRecord
     private const int Version = 1;
 
     public static string Release =>
-        typeof(RunRecord).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[
-            0
-        ];
+        typeof(RunRecord).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 
-    /// <summary>A volume's figures are the worst or the root mean square of its slices'.</summary>
-    public static JsonObject Of(NoteLog log, JsonObject given, SliceRecord[] slices, Engine engine, double? center)
+    /// <summary>A volume's figures are the worst or the root mean square of its slices'. A job in memory has no log.</summary>
+    public static JsonObject Of(NoteLog? log, JsonObject given, SliceRecord[] slices, Engine engine, double? center)
     {
         var settings = given.DeepClone().AsObject();
         foreach (var (name, value) in slices[slices.Length / 2].Chosen)
@@ -34,7 +33,7 @@ internal static class RunRecord
         {
             ["formatVersion"] = Version,
             ["version"] = Release,
-            ["command"] = log.Command,
+            ["command"] = log?.Command,
             ["method"] = (string?)given["method"],
             ["engine"] = Invariant.Name(engine),
             ["simd"] = Cpu.Widest.Name(),
@@ -44,7 +43,7 @@ internal static class RunRecord
             ["stopReason"] = (string?)longest.Outcome["stopReason"],
             ["feasible"] = slices.All(slice => (bool)slice.Outcome["feasible"]!),
             ["maskedRays"] = slices.Sum(slice => (long)slice.Outcome["maskedRays"]!),
-            ["seconds"] = log.Seconds,
+            ["seconds"] = log?.Seconds,
             ["sweepSeconds"] = slices.Sum(slice => slice.History is [.., var last] ? last.Seconds : 0),
             ["residualRms"] = RootMeanSquare("residualRms"),
             ["maxViolation"] = Values("maxViolation").Max(),
@@ -57,7 +56,7 @@ internal static class RunRecord
         }
 
         run["message"] = Outcome(run, settings, given);
-        run["warnings"] = Texts(log, NoteKind.Warning);
+        run["warnings"] = log is null ? null : Texts(log, NoteKind.Warning);
         run["settings"] = settings;
         run["given"] = given.DeepClone();
         run["slices"] = new JsonArray([.. slices.Select(slice => slice.Outcome.DeepClone())]);
@@ -73,6 +72,8 @@ internal static class RunRecord
     }
 
     public static string Outcome(JsonNode run) => (string)run["message"]!;
+
+    public static Note OutcomeNote(JsonNode run) => Note.Information("outcome", $"{Outcome(run)}");
 
     public static IEnumerable<(string Name, string Value)> Headlines(JsonNode run) =>
         run.AsObject().Where(field => field.Value is JsonValue).Select(field => (field.Key, Show(field.Value)));
@@ -100,7 +101,7 @@ internal static class RunRecord
     {
         run["files"] = folder.Manifest();
         Write(folder.Result(Name), run);
-        folder.Log.Inform("outcome", $"{Outcome(run)}");
+        folder.Log.Add(OutcomeNote(run));
     }
 
     /// <summary>JSON has no infinity.</summary>

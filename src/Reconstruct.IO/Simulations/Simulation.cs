@@ -1,3 +1,4 @@
+using Reconstruct.Geometry;
 using Reconstruct.IO.Outputs;
 using Reconstruct.IO.Reports;
 using Reconstruct.IO.Scans;
@@ -48,6 +49,8 @@ public static class Simulation
         folder.RequireRoom(4 * (plan.Beam.Rays + plan.Volume.Voxels));
 
         double largest = WriteScan(source, plan, options, folder, cancellation);
+        if (!float.IsNormal((float)largest))
+            folder.Log.Warn("blank", $"Every ray sum is zero, or too small for float32. Check the phantom, and its scale.");
         WriteTruth(source, plan, (float)options.Noise.Thinning(largest), folder);
         folder.Log.Inform(
             "written",
@@ -101,14 +104,20 @@ public static class Simulation
         folder.Log.Inform("written", $"Wrote {folder[name]}: {rows.Rows} x {rows.Columns} with {rows.RowStarts[^1]} non-zeros.");
     }
 
-    /// <summary>Builds that matrix in memory, on the engine that the options choose.</summary>
-    /// <remarks>Give the unit of a file of angles that states none, since nothing says what was assumed.</remarks>
-    public static SystemMatrix BuildMatrix(SimulationOptions? options = null, CancellationToken cancellation = default)
+    /// <summary>Builds that matrix in memory, with the rays of its rows and the voxels of its columns.</summary>
+    /// <param name="options">The scan, and the matrix's engine. Its noise is not used.</param>
+    /// <param name="onNote">Hears what is assumed, such as the unit of a file of angles.</param>
+    /// <param name="cancellation">Ends the work, with an <see cref="OperationCanceledException"/>.</param>
+    public static (SystemMatrix Matrix, Trajectory Rays, VolumeGrid Volume) BuildMatrix(
+        SimulationOptions? options = null,
+        Action<Note>? onNote = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new();
         using var inputs = new InputFiles();
-        var (beam, volume) = PlanMatrix(options, inputs, _ => { });
-        return beam.BuildMatrix(volume, options.Matrix, cancellation);
+        var (beam, volume) = PlanMatrix(options, inputs, note => onNote?.Invoke(note));
+        return (beam.BuildMatrix(volume, options.Matrix, cancellation), beam.Trajectory, volume);
     }
 
     private static PlannedScan PlanMatrix(SimulationOptions options, InputFiles inputs, Action<Note> note)

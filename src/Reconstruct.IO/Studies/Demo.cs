@@ -36,7 +36,8 @@ internal static class Demo
             new StudyRunner(subject, shared, cancellation).Do([
                 .. rivals.Select(rival => new Run(new(rival, Added, width, null), 1) { IsListed = true, KeepsImages = true }),
             ]);
-        var (plain, regularized) = (options with { TotalVariation = 0 }, options with { Regularize = true });
+        var plain = options with { TotalVariation = 0 };
+        var regularized = options with { Regularizer = RegularizerKind.TotalVariation };
         Trial[] trials =
         [
             .. Try(plain, Defaults.WidthAlone, Rival.Parse(["art3", "arm", "vpm"], [], plain)),

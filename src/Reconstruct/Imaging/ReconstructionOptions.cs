@@ -115,8 +115,9 @@ public sealed record ReconstructionOptions
     public double PriorDistance { get; init; }
 
     /// <summary>
-    /// If given, this is used even where none is by default. A scan's default is the learned one, or total variation if
-    /// <see cref="TotalVariation"/>, <see cref="Regularize"/> or <see cref="SingleMaterial"/> is set.
+    /// If given, this is used even where none is by default: with <see cref="Plain"/>, for a bare matrix, and in a study.
+    /// A scan's default is the learned one, or total variation if <see cref="TotalVariation"/> or <see cref="SingleMaterial"/>
+    /// is set.
     /// </summary>
     public RegularizerKind? Regularizer { get; init; }
 
@@ -136,12 +137,6 @@ public sealed record ReconstructionOptions
 
     /// <summary>If not empty, each sweep's record has the error against this image.</summary>
     public ReadOnlyMemory<float> Truth { get; init; }
-
-    /// <summary>
-    /// Turns total variation on, with a weight chosen from the data, where it is off by default: with <see cref="Plain"/>, for
-    /// a bare matrix, and in a study.
-    /// </summary>
-    public bool Regularize { get; init; }
 
     /// <summary>
     /// Called after each sweep. It sees the image, and can stop the run. A stack calls it from several threads.
@@ -182,7 +177,7 @@ public sealed record ReconstructionOptions
 
     internal bool IsLearned =>
         IsRegularized
-        && (Regularizer is { } kind ? kind == RegularizerKind.Learned : TotalVariation is null && !Regularize && !SingleMaterial)
+        && (Regularizer is { } kind ? kind == RegularizerKind.Learned : TotalVariation is null && !SingleMaterial)
         && LearnedStage.HasRoom(Sweeps ?? MaxSweeps ?? int.MaxValue, LearnedSteps ?? Network.Shipped);
 
     internal string? RegularizerName =>
@@ -193,7 +188,7 @@ public sealed record ReconstructionOptions
             _ => "tv",
         };
 
-    private bool AsksForRegularizer => Regularize || Regularizer is not null;
+    private bool AsksForRegularizer => Regularizer is not null;
 
     internal bool SuitsRegularizer => Strings == 1 && Blocks is null && Method.Weighting is null && Superiorize is null;
 

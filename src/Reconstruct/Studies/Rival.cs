@@ -93,7 +93,7 @@ internal sealed class Rival(string name, ReconstructionOptions options)
         string[] changes = [.. words.Skip(1).Select(word => word.ToLowerInvariant())];
         options = changes.Aggregate(WithoutWhatItCannotTake(options), (all, change) => Change(all, change, text));
         if (options.Classical is not null || !options.SuitsRegularizer)
-            options = options with { TotalVariation = 0, Regularize = false, Regularizer = null };
+            options = options with { TotalVariation = 0, Regularizer = null };
         options.Check();
         return new(string.Join(':', [options.MethodName, .. changes]), options);
     }

@@ -39,7 +39,7 @@ internal sealed record Outcome(TroubledScan Scan, double Psnr, double Reference,
             SortedDictionary<int, float[]> slices = [];
             try
             {
-                var said = Job.ForEachSlice(path, (row, slice) => slices[row] = slice.Image.ToArray(), job);
+                var said = Job.ForEachSlice(path, (row, slice) => slices[row] = slice.Image.ToArray(), job).Notes;
                 float[] image = [.. slices.Values.SelectMany(slice => slice)];
                 return (image.Length == truth.Length ? Score(image, truth, scan) : double.NegativeInfinity, said);
             }

@@ -158,8 +158,58 @@ public class JobTests
     {
         using var shell = new Shell();
         shell.Run("simulate shepp-logan --size 48 --views 36 --noise gaussian:0.01 --out @s");
-        var notes = Job.ForEachSlice(shell["s/scan.h5"], (_, _) => { }, new() { Scan = new() { ArcDegrees = 3.14 } });
+        var notes = Job.ForEachSlice(shell["s/scan.h5"], (_, _) => { }, new() { Scan = new() { ArcDegrees = 3.14 } }).Notes;
         Assert.That(notes.Select(note => (note.Kind, note.Code)), Does.Contain((NoteKind.Warning, "poor-fit")));
+    }
+
+    [Test]
+    public void AJobInMemoryHasTheNotesAndTheLogOfOneWithFiles()
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan-3d --size 32 --rows 3 --views 24 --noise gaussian:0.01 --out @s");
+        var options = new JobOptions
+        {
+            Reconstruction = new() { Method = Method.Cimmino, Relaxation = 1 },
+            TruthFile = shell["s/truth.tif"],
+        };
+        var written = Job.Run(shell["s/scan.h5"], new(shell["r"]), options).Notes.Where(note => note.Code != "written");
+        var log = Job.ForEachSlice(shell["s/scan.h5"], (_, _) => { }, options);
+
+        var codes = log.Notes.Select(note => note.Code);
+        Assert.That(codes, Is.EqualTo(written.Select(note => note.Code)).And.Contain("sweep-limit"));
+        Assert.That(log.Notes[^1].ToString(), Is.EqualTo((string)shell.Json("r/run.json")["message"]).And.Contain("PSNR"));
+        var table = shell.Table("r/convergence.csv");
+        Assert.That(log.Convergence.Keys, Is.EqualTo(table[0].Keys));
+        foreach (string name in table[0].Keys.Except(["seconds"]))
+        {
+            var column = table.Select(line => double.Parse(line[name], CultureInfo.InvariantCulture));
+            Assert.That(log.Convergence[name].ToArray(), Is.EqualTo(column).Within(1e-6).Percent, name);
+        }
+    }
+
+    [Test]
+    public void AMatrixInMemoryComesWithItsRaysItsVoxelsAndWhatWasAssumed()
+    {
+        using var shell = new Shell();
+        File.WriteAllText(shell["angles.txt"], "0\n0.5\n1\n2\n3\n");
+        var cone = new ScanOptions { Size = 12, Cells = 14, Geometry = BeamKind.Cone, SourceOrigin = 50, SourceDetector = 80 };
+        List<Note> notes = [];
+        var (matrix, rays, volume) = Simulation.BuildMatrix(
+            new() { Scan = cone with { AnglesFile = shell["angles.txt"], Height = 3 }, Rows = 4 },
+            notes.Add
+        );
+        Assert.That((rays.Views, rays.Rows, rays.Cells, volume.Slices, volume.Plane.Size), Is.EqualTo((5, 4, 14, 3, 12)));
+        Assert.That((matrix.Rows, matrix.Columns), Is.EqualTo((5 * 4 * 14, 3 * 12 * 12)));
+        Assert.That(notes.Single().ToString(), Does.Contain("radians"));
+    }
+
+    [TestCase(3)]
+    [TestCase(4)]
+    public void AColourImageIsNotSimulatedAsAVolume(int channels)
+    {
+        using var shell = new Shell();
+        ArrayFile.Write(shell["photo.npy"], Enumerable.Repeat(1f, 8 * 8 * channels).ToArray(), 8, 8, channels);
+        Assert.That(shell.Refusal("simulate @photo.npy --out @s"), Does.Contain("colour image"));
     }
 
     [Test]

@@ -31,7 +31,8 @@ public class TotalVariationTests
     public void WithTheSameSettingsItIsThatOfARun()
     {
         // That run raises σ to the model's error, and this σ is above it.
-        var expected = Reconstructor.Run(Scan, Sums, new() { Sigma = new[] { Sigma }, Regularize = true });
+        var variation = new ReconstructionOptions { Sigma = new[] { Sigma }, Regularizer = RegularizerKind.TotalVariation };
+        var expected = Reconstructor.Run(Scan, Sums, variation);
         var solution = Solver.Solve([Slabs, Penalty], Options);
         Assert.That(solution.X.ToArray().ToSingles(), Is.EqualTo(expected.Image.ToArray()));
         Assert.That(solution.Message, Does.Contain("regulariser"));
