@@ -34,20 +34,28 @@ public sealed class Superiorization : Constraint
     } = 16;
 
     /// <summary>The longest that a step may be at first, as a share of the norm of the first iterate that is not zero.</summary>
+    /// <remarks>It must be at least 10⁻⁷, where the steps end.</remarks>
     public double FirstStep
     {
         get;
-        init => field = Require.Positive(value, "The length of the first step");
+        init
+        {
+            if (Require.Positive(value, "The length of the first step") < SuperiorizingStage.LeastStep)
+                throw Require.Refuse($"A first step of {value} is lost in rounding. Use {SuperiorizingStage.LeastStep} or more.");
+            field = value;
+        }
     } = 0.01;
 
     /// <summary>What that length is multiplied by after each sweep, between 0 and 1.</summary>
     public double Decay
     {
         get;
-        init =>
-            field = value is > 0 and < 1
-                ? value
-                : throw Require.Refuse($"The decay must lie strictly between 0 and 1, not {value}.");
+        init
+        {
+            if (value is not (> 0 and < 1))
+                throw Require.Refuse($"The decay must lie strictly between 0 and 1, not {value}.");
+            field = value;
+        }
     } = 0.97;
 
     internal override Stage CreateStage(SolverOptions options) => new SuperiorizingStage(this, objective, shape);

@@ -10,8 +10,8 @@ internal sealed class SuperiorizingStage(Superiorization given, Objective object
     /// <summary>The arrays of the image's size that it holds.</summary>
     public const int Images = 3;
 
-    // As a share of the first norm: a step that float32 loses in rounding.
-    private const double LeastStep = 1e-7;
+    /// <summary>As a share of the first norm: a step that float32 loses in rounding.</summary>
+    public const double LeastStep = 1e-7;
 
     private readonly float[] trial = new float[shape.Length];
     private float[] gradient = new float[shape.Length];
@@ -54,7 +54,7 @@ internal sealed class SuperiorizingStage(Superiorization given, Objective object
                 throw Require.Refuse($"The objective {objective} or its gradient is not finite at the iterate. Correct it.");
             if (slope == 0)
                 return;
-            TensorPrimitives.MultiplyAdd(gradient, (float)(-length / slope), image, trial);
+            MakeTrial(image, -length / slope);
             double next = Evaluate(trial, trialGradient);
             if (next <= value)
             {
@@ -66,6 +66,18 @@ internal sealed class SuperiorizingStage(Superiorization given, Objective object
                 length /= 2;
             }
         }
+    }
+
+    /// <summary>The gradient may have any scale, so its factor need not be within float32's range.</summary>
+    private void MakeTrial(float[] image, double factor)
+    {
+        if (float.IsNormal((float)factor))
+        {
+            TensorPrimitives.MultiplyAdd(gradient, (float)factor, image, trial);
+            return;
+        }
+        for (int i = 0; i < trial.Length; i++)
+            trial[i] = (float)(image[i] + factor * gradient[i]);
     }
 
     private double Evaluate(float[] image, float[] slopes)

@@ -14,11 +14,12 @@ namespace Reconstruct.Tests.Regularizers;
 public class SuperiorizationTests
 {
     [Test]
-    public void TotalVariationAndItsGradientMatchFloat64() => ForAll(30, random =>
+    public void TotalVariationAndItsGradientMatchFloat64([Values(-100, 0, 100)] int exponent) => ForAll(30, random =>
         {
             var (slices, rows, columns) = (random.Pick(1, 1, 3), random.Next(1, 5), random.Next(2, 40));
             float[] image = random.Vector(slices * rows * columns).ToSingles(), gradient = new float[image.Length];
-            double value = Objective.TotalVariation.Evaluate(image, rows, columns, gradient);
+            float[] scaled = Array.ConvertAll(image, x => MathF.ScaleB(x, exponent));
+            double value = Math.ScaleB(Objective.TotalVariation.Evaluate(scaled, rows, columns, gradient), -exponent);
 
             double Moved(int pixel, double by) =>
                 Variation([.. image.Select((x, i) => x + (i == pixel ? by : 0))], rows, columns);
@@ -61,7 +62,7 @@ public class SuperiorizationTests
     }
 
     [Test]
-    public void TheImageScalesWithTheData([Values(1e-9f, 1e9f)] float scale)
+    public void TheImageScalesWithTheData([Values(1e-33f, 1e-25f, 1e-9f, 1e9f, 1e22f, 1e33f)] float scale)
     {
         var scan = Scenes.Parallel(12, 32);
         var matrix = SystemMatrix.ForScan(scan, scan.DefaultGrid());
@@ -74,6 +75,22 @@ public class SuperiorizationTests
             return [.. solution.X.ToArray().Select(x => x / by)];
         }
         Assert.That(RelativeError(Solve(scale), Solve(1)), Is.LessThan(0.01));
+    }
+
+    [Test]
+    public void OnlyTheDirectionOfAGradientCounts([Values(1e-42f, 1e37f)] float scale)
+    {
+        var steering = new Superiorization(new Slope(scale), 1, 2) { Steps = 1, FirstStep = 0.1 };
+        var solution = Solver.Solve([steering], new() { Start = new double[] { 3, 4 }, Sweeps = 1 });
+        Assert.That(solution.X.ToArray(), Is.EqualTo(new[] { 2.5, 4 }).Within(1e-6));
+    }
+
+    [Test]
+    public void ArgumentsThatWouldSpoilTheStepsAreRefused()
+    {
+        float[] image = [1, 2];
+        Assert.Throws<InputException>(() => Objective.TotalVariation.Evaluate(image, 1, 2, image));
+        Assert.Throws<InputException>(() => _ = new Superiorization(Objective.TotalVariation, 1, 2) { FirstStep = 1e-8 });
     }
 
     [Test]
@@ -127,6 +144,16 @@ public class SuperiorizationTests
             double dz = i + rows * columns < x.Length ? x[i + rows * columns] - own : 0;
             return Math.Sqrt(dx * dx + dy * dy + dz * dz);
         }).Sum();
+
+    /// <summary>The first pixel, with a gradient of any length.</summary>
+    private sealed class Slope(float length) : Objective
+    {
+        public override double Evaluate(ReadOnlySpan<float> image, int rows, int columns, Span<float> gradient)
+        {
+            gradient[0] = length;
+            return image[0];
+        }
+    }
 
     /// <summary>The squared distance from a uniform image.</summary>
     private sealed class Distance(float level) : Objective
