@@ -12,7 +12,7 @@ namespace Reconstruct.Regularizers;
 /// <remarks>
 /// The networks were trained on tomography of generated objects, with VPM at a relaxation of 1.9 and slabs of a quarter σ. For
 /// other kinds of matrix, compare the result with that of total variation. <see cref="Regularizer.Weight"/> is that of total
-/// variation.
+/// variation. It must come after all the <see cref="Hyperslabs"/> in the list.
 /// </remarks>
 public sealed class LearnedRegularizer : Regularizer
 {

@@ -36,6 +36,13 @@ public class LearnedRegularizerTests
     }
 
     [Test]
+    public void ItIsRefusedBeforeTheHyperslabs() =>
+        Assert.That(
+            () => Solver.Solve([new LearnedRegularizer(Size, Size, [Sigma]), new Hyperslabs(Matrix, Sums, Sigma / 4)]),
+            Throws.TypeOf<InputException>().With.Message.Contains("after all Hyperslabs")
+        );
+
+    [Test]
     public void EachNetworkAndTheClosingTakeOneSweep()
     {
         int Sweeps(ReconstructionOptions options) => Reconstructor.Run(Scan, Sums, options).Solution.History.Count;

@@ -70,7 +70,12 @@ internal sealed class LearnedStage : Stage
     /// <summary>The proximal steps of total variation, in a run that has made so many sweeps.</summary>
     public int RoundsOfVariation(int sweeps) => (sweeps - stepsTaken) * regularizer.Subsets;
 
-    public override void Connect(IReadOnlyList<Stage> stages) => variation.Connect(stages);
+    public override void Connect(IReadOnlyList<Stage> stages)
+    {
+        variation.Connect(stages);
+        if (stages.SkipWhile(stage => stage != this).Any(stage => stage is HyperslabStage))
+            throw new InputException("The networks correct the sweep before them. List LearnedRegularizer after all Hyperslabs.");
+    }
 
     public override double Momentum(int sweep) => hasVariationEnded ? 0 : variation.Momentum(sweep);
 
