@@ -25,6 +25,7 @@ public static class Benchmark
     )
     {
         ArgumentNullException.ThrowIfNull(engines);
+        Check(size, views, threads);
         SweepPath[] paths = [.. engines.Select(PathNamed)];
         var limits = new Limits();
         return Workload.Cases(paths, threads).SelectMany(item => Time(item, size, views, limits, cancellation));
@@ -45,6 +46,7 @@ public static class Benchmark
     )
     {
         ArgumentNullException.ThrowIfNull(methods);
+        Check(size, views, threads);
         string[] names = [.. methods];
         if (Array.FindIndex(names, name => name is not ("fbp" or "default")) is >= 0 and var unknown)
             throw new InputException($"There is no method '{names[unknown]}' to time. Choose from fbp and default.");
@@ -57,7 +59,7 @@ public static class Benchmark
     public static double MemoryBandwidth(int threads)
     {
         var values = new int[Math.Min(Memory.SafeShare / 4, 1 << 30) / sizeof(int)];
-        int share = values.Length / Require.InRange(threads, 1, 4096, "The number of threads");
+        int share = values.Length / MatrixOptions.CheckedThreads(threads);
         Array.Fill(values, 1);
         double best = double.PositiveInfinity;
         for (int attempt = 0; attempt < 4; attempt++)
@@ -67,6 +69,14 @@ public static class Benchmark
             best = Math.Min(best, clock.Elapsed.TotalSeconds);
         }
         return 4.0 * values.Length / best;
+    }
+
+    /// <summary>The timings are made only as they are read, which is too late to refuse an argument.</summary>
+    private static void Check(int size, int views, int threads)
+    {
+        Require.InRange(size, 1, int.MaxValue, "The size");
+        Require.InRange(views, 1, int.MaxValue, "The number of views");
+        MatrixOptions.CheckedThreads(threads);
     }
 
     private static Throughput[] Time(SweepCase item, int size, int views, Limits limits, CancellationToken cancellation)

@@ -3,12 +3,14 @@ namespace Reconstruct.Metrics;
 /// <summary>How close an image is to the truth. The peak of PSNR and SSIM is the truth's range.</summary>
 public static class ImageQuality
 {
-    private const int Window = 7;
+    /// <summary>The side of SSIM's windows, and so of the smallest image that it takes.</summary>
+    internal const int Window = 7;
 
     /// <summary>The root-mean-square error.</summary>
     public static double Rmse(ReadOnlySpan<float> image, ReadOnlySpan<float> truth)
     {
         Require.Length(image.Length, truth.Length, "The image, like the truth,");
+        Require.InRange(image.Length, 1, int.MaxValue, "The number of pixels");
         double squares = 0;
         for (int i = 0; i < image.Length; i++)
             squares += ((double)image[i] - truth[i]) * ((double)image[i] - truth[i]);
@@ -24,12 +26,9 @@ public static class ImageQuality
     public static double Ssim(ReadOnlySpan<float> image, ReadOnlySpan<float> truth, int columns)
     {
         Require.Length(image.Length, truth.Length, "The image, like the truth,");
-        int rows = image.Length / Require.InRange(columns, Window, int.MaxValue, "The number of columns");
-        Require.Length(
-            image.Length,
-            (long)Require.InRange(rows, Window, int.MaxValue, "The number of rows") * columns,
-            "The image"
-        );
+        Require.InRange(columns, Window, int.MaxValue, "The number of columns");
+        int rows = Require.InRange(image.Length / columns, Window, int.MaxValue, "The number of rows");
+        Require.Length(image.Length, (long)rows * columns, "The image");
         const double Count = Window * Window;
         double range = Range(truth);
         double c1 = Math.Pow(0.01 * range, 2);
@@ -61,7 +60,7 @@ public static class ImageQuality
 
     internal static double Psnr(double rmse, double range) => 20 * Math.Log10(range / rmse);
 
-    /// <summary>From the least value to the greatest; for a uniform truth, its size.</summary>
+    /// <summary>From the least value to the greatest; for a uniform truth, its magnitude.</summary>
     internal static double Range(ReadOnlySpan<float> truth)
     {
         float least = float.PositiveInfinity;

@@ -30,6 +30,8 @@ public enum Engine
 /// <summary>How to build the matrix of a scan.</summary>
 public sealed record MatrixOptions
 {
+    private const int MostThreads = 4096;
+
     /// <summary>The weights of a ray.</summary>
     public RayModel Model
     {
@@ -55,12 +57,20 @@ public sealed record MatrixOptions
     /// <summary>If given, the threads of one sweep, when several problems are swept side by side.</summary>
     internal int? SweepThreads { get; init; }
 
-    internal int ThreadsPerSweep => Require.InRange(SweepThreads ?? Threads, 1, 4096, "The number of threads");
+    internal int ThreadsPerSweep => CheckedThreads(SweepThreads ?? Threads);
 
     internal long AvailableBytes => MemoryLimit ?? Memory.SafeShare;
 
     /// <summary>The image lines that make another thread worth its synchronisation.</summary>
     internal int LinesPerThread { get; init; } = 64;
 
-    internal int PartsFor(int size, int cost = 1) => Math.Clamp(size / Math.Max(cost * LinesPerThread, 1), 1, ThreadsPerSweep);
+    internal static int CheckedThreads(int threads) => Require.InRange(threads, 1, MostThreads, "The number of threads");
+
+    internal int PartsFor(int size) => Math.Clamp(size / Math.Max(LinesPerThread, 1), 1, ThreadsPerSweep);
+
+    internal void CheckEngine()
+    {
+        if (Engine == Engine.Views && Model != RayModel.Joseph)
+            throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
+    }
 }

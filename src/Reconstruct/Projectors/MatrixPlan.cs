@@ -34,8 +34,7 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes, bool CanIn
     public static MatrixPlan Estimate(ScanGeometry scan, ImageGrid grid, MatrixOptions options)
     {
         scan.Check(grid);
-        if (options is { Engine: Engine.Views, Model: not RayModel.Joseph })
-            throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
+        options.CheckEngine();
 
         bool canIndexGram = (long)scan.Rays * RayTracer.Reach(scan, grid) < Array.MaxLength;
         var free = new MatrixPlan(Engine.Views, ViewMatrix.EstimateBytes(scan, grid), canIndexGram);

@@ -142,7 +142,13 @@ public abstract class SystemMatrix
         int[] rows = Array.ConvertAll(entries, entry => entry.Row);
         int[] columns = Array.ConvertAll(entries, entry => entry.Column);
         float[] weights = Array.ConvertAll(entries, entry => (float)entry.Value);
-        return From(CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights), Cpu.Widest);
+        var source = CsrMatrix.FromEntries(matrix.RowCount, matrix.ColumnCount, rows, columns, weights);
+        foreach (var (row, _, value) in entries)
+        {
+            if (value != 0 && source.ColumnsOf(row).IsEmpty)
+                throw Require.Refuse($"Row {row} (counted from 0) rounds to zero in float32. Scale that equation nearer to 1.");
+        }
+        return From(source, Cpu.Widest);
     }
 
     /// <summary>Wraps a matrix whose rows are computed on demand, in every sweep, and never stored.</summary>

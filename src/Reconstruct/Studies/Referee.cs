@@ -36,8 +36,9 @@ internal sealed class Referee(Subject subject, Sample sample, Run run)
 
     public Trial Judge(Reconstruction result)
     {
+        const int Side = ImageQuality.Window;
         var image = result.Image.Span;
-        bool hasSsim = run.IsListed && subject is { Truth: not null, Shape: { Rows: >= 7, Columns: >= 7 } };
+        bool hasSsim = run.IsListed && subject is { Truth: not null, Shape: { Rows: >= Side, Columns: >= Side } };
         return new Trial(run.Variant, run.Seed, result.Solution, [.. errors], subject)
         {
             Relaxation = run.Variant.Options.IsRelaxed ? result.Choices.Solver.Relaxation : null,

@@ -19,6 +19,16 @@ public class MathNetTests
         });
 
     [Test]
+    public void ARowThatRoundsToZeroIsRefusedButNotASingleEntry()
+    {
+        var matrix = Matrix<double>.Build.Dense(2, 2, 1e-50);
+        matrix[0, 0] = 1;
+        Assert.That(() => SystemMatrix.From(matrix), Throws.TypeOf<InputException>().With.Message.Contains("Row 1"));
+        matrix[1, 1] = 2;
+        Assert.That(SystemMatrix.From(matrix).Project([1, 1]), Is.EqualTo(new[] { 1, 2 }));
+    }
+
+    [Test]
     public void AScansMatrixProjectsAlikeInMathNet([Values(Engine.Csr, Engine.Views)] Engine engine, [Values] bool isCone)
     {
         var fan = new ScanGeometry(ScanGeometry.EvenAngles(7, Math.Tau), new Detector(12, 2), new PointSource(30, 60));

@@ -13,4 +13,7 @@ public class ImageQualityTests
         Assert.That(ImageQuality.Psnr(image, truth), Is.EqualTo(13.336824).Within(1e-5));
         Assert.That(ImageQuality.Ssim(image, truth, 9), Is.EqualTo(0.8210893).Within(1e-6));
     }
+
+    [Test]
+    public void AnEmptyImageIsRefused() => Assert.Throws<InputException>(() => ImageQuality.Psnr([], []));
 }

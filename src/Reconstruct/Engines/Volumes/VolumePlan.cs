@@ -34,8 +34,7 @@ internal static class VolumePlan
     /// <summary>The plan, whether or not it fits.</summary>
     public static MatrixPlan Estimate(Trajectory rays, VolumeGrid volume, MatrixOptions options)
     {
-        if (options is { Engine: Engine.Views, Model: not RayModel.Joseph })
-            throw new InputException("The views engine needs Joseph's weights. Choose the joseph projector or the csr engine.");
+        options.CheckEngine();
         long floats = PillarVolume.Floats(volume.Plane.Size, RayMatrix.PillarStride(volume.Slices));
         bool canIndex = Math.Max(rays.Rays, floats) <= MostFloats;
         return options.Engine == Engine.Csr || options.Model != RayModel.Joseph
