@@ -26,7 +26,7 @@ public static class ArrayFile
     /// <param name="shape">The lengths of one to three axes.</param>
     public static void Write(string path, ReadOnlyMemory<float> values, params ReadOnlySpan<int> shape)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
+        path = RealPath.FromUser(path);
         Require.InRange(shape.Length, 1, 3, "The number of axes");
         long count = 1;
         foreach (int length in shape)

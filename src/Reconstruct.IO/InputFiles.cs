@@ -26,7 +26,7 @@ internal sealed class InputFiles : IDisposable
     /// <summary>What was assumed in reading the archives so far, or is in doubt.</summary>
     public IEnumerable<Note> Notes => [.. archives.SelectMany(archive => archive.Notes), .. listNotes];
 
-    public void Add(string path) => others.Add(path);
+    public void Add(string path) => others.Add(RealPath.ForOpening(path));
 
     /// <summary>Opens FILE or FILE:NAME, until this is disposed.</summary>
     public (Archive Archive, string? Name) Open(string path, bool isVector = false)

@@ -23,7 +23,7 @@ public static class MatrixFile
 
     internal static SystemMatrix Read(string path, InputFiles inputs)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
+        path = RealPath.FromUser(path);
         return FileErrors.Guard(path, () => SystemMatrix.From(ReadRows(path, inputs), Cpu.Widest));
     }
 

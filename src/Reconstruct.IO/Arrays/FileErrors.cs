@@ -22,8 +22,7 @@ internal static class FileErrors
         });
 
     /// <summary>The file at the end of any symbolic links, whose own sizes and times say nothing of it.</summary>
-    public static FileInfo Target(string path) =>
-        new(File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path);
+    public static FileInfo Target(string path) => new(RealPath.Of(path));
 
     public static InputException Refuse(string path, string reason) => Refuse(path, new Message($"{reason}"));
 

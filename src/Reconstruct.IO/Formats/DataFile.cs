@@ -14,10 +14,10 @@ internal static class DataFile
     public static Archive Open(string path, bool isVector = false) =>
         FileErrors.Guard(path, () => FileSeries.IsSeries(path) ? OpenSeries(path) : OpenFile(path, isVector));
 
-    /// <summary>Splits FILE:NAME, which names an array within a file.</summary>
+    /// <summary>Splits a user's FILE:NAME, which names an array within a file.</summary>
     public static (string Path, string? Name) Split(string path)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
+        path = RealPath.FromUser(path);
         return !Path.Exists(path) && path.LastIndexOf(':') is > 1 and var colon && File.Exists(path[..colon])
             ? (path[..colon], path[(colon + 1)..])
             : (path, null);
@@ -25,7 +25,12 @@ internal static class DataFile
 
     public static FileStream OpenStream(string path)
     {
-        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        var file = new FileStream(
+            RealPath.ForOpening(path),
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete
+        );
         if (file.CanSeek && file.Length > 0)
             return file;
         using (file)

@@ -85,8 +85,10 @@ internal static partial class FileSeries
     {
         bool isFolder = Directory.Exists(path);
         string parent = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
+        // By default .NET matches as DOS did, where a ? before a dot also matches nothing.
+        var options = new EnumerationOptions { MatchType = MatchType.Simple, AttributesToSkip = 0, IgnoreInaccessible = false };
         return Directory
-            .EnumerateFiles(isFolder ? path : parent, isFolder ? "*" : Path.GetFileName(path))
+            .EnumerateFiles(isFolder ? path : parent, isFolder ? "*" : Path.GetFileName(path), options)
             .Where(file => !Path.GetFileName(file).StartsWith('.'));
     }
 

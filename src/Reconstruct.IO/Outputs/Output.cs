@@ -10,11 +10,11 @@ public sealed class Output
     /// <summary>Names the folder, which is created if need be.</summary>
     public Output(string folder)
     {
-        ArgumentException.ThrowIfNullOrEmpty(folder);
-        Folder = folder;
+        ArgumentNullException.ThrowIfNull(folder);
+        Folder = RealPath.FromUser(folder);
     }
 
-    /// <summary>The folder for the results.</summary>
+    /// <summary>The folder for the results. A symbolic link before a ".." is resolved, as the system would.</summary>
     public string Folder { get; }
 
     /// <summary>Whether files that have the names of the results may be replaced, and an unfinished run begun again.</summary>

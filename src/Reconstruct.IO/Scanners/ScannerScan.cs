@@ -33,6 +33,7 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
     /// <summary>Null unless the path is a scanner's own file, or a folder that holds one.</summary>
     public static ScannerScan? Open(string path, ScanOptions options, InputFiles inputs)
     {
+        path = RealPath.FromUser(path);
         options = InMillimetres(options);
         if (File.Exists(path))
             return IsKnown(path) ? OpenFile(path, options, inputs) : null;

@@ -121,6 +121,8 @@ public class UserFileTests
     [TestCase("run @r/../r/image.npy --format npy --out @r/.", "image.npy")]
     [TestCase("run @link/image.npy --format npy --out @r", "image.npy")]
     [TestCase("run @link.npy --format npy --out @link", "image.npy")]
+    [TestCase("run @inner/../image.npy --format npy --out @r", "image.npy")]
+    [TestCase("run @r/image.npy --format npy --out @inner/..", "image.npy")]
     [TestCase("run @r/image.npy --truth @r/image.tif --out @r", "image.tif")]
     [TestCase("run @r/image.npy --angles @r/convergence.csv --out @r", "convergence.csv")]
     [TestCase("run @r/image --format tiff-stack --input-kind sums --out @r", "image/slice_00000.tif")]
@@ -134,6 +136,7 @@ public class UserFileTests
         using var shell = new Shell();
         Directory.CreateDirectory(shell["r/image"]);
         Directory.CreateSymbolicLink(shell["link"], "r");
+        Directory.CreateSymbolicLink(shell["inner"], "r/image");
         File.CreateSymbolicLink(shell["link.npy"], "r/image.npy");
         float[] sums = Scenes.Head(Scenes.Parallel(16, 16));
         foreach (string name in new[] { "image.npy", "image.tif", "truth.tif", "image/slice_00000.tif", "image/slice_00001.tif" })
@@ -145,6 +148,36 @@ public class UserFileTests
 
         Assert.That(shell.Refusal($"{command} --force"), Does.Contain("is an input"));
         Assert.That(File.ReadAllBytes(shell[$"r/{input}"]), Is.EqualTo(before));
+    }
+
+    [TestCase("run @#/sums.npy --angles @#/angles.txt --start @#/start.npy --sweeps 1 --out @#/r", "r/image.tif")]
+    [TestCase("run @#/count?.npy --flats @#/flat.npy --check off --sweeps 1 --out @#/r", "r/image.tif")]
+    [TestCase("simulate @#/sums.npy --views 4 --out @#/r", "r/truth.tif")]
+    [TestCase("solve @#/sums.npy @#/angles.txt --sweeps 1 --out @#/r", "r/solution.npy")]
+    [TestCase("matrix --size 4 --angles @#/angles.txt --out @#/A.mtx", "A.mtx")]
+    [Platform(Exclude = "Win")]
+    public void TwoDotsAfterALinkLeadToTheParentOfItsTarget(string command, string result)
+    {
+        using var shell = new Shell();
+        Directory.CreateDirectory(shell["far/inner"]);
+        Directory.CreateSymbolicLink(shell["link"], "far/inner");
+        float[] sums = Scenes.Head(Scenes.Parallel(8, 16));
+        ArrayFile.Write(shell["far/sums.npy"], sums, 8, 16);
+        ArrayFile.Write(shell["far/start.npy"], new float[16 * 16], 16, 16);
+        ArrayFile.Write(shell["far/flat.npy"], Enumerable.Repeat(1000f, 16).ToArray(), 1, 16);
+        foreach (var (view, row) in sums.Chunk(16).Index())
+            ArrayFile.Write(shell[$"far/count{view}.npy"], Array.ConvertAll(row, sum => 1000 * MathF.Exp(-sum)), 1, 16);
+        File.WriteAllLines(shell["far/angles.txt"], Enumerable.Range(0, 8).Select(view => $"{22 * view}"));
+        // These are the files that the same paths name if the link is cancelled as text.
+        foreach (string file in Directory.GetFiles(shell["far"]))
+            File.WriteAllText(shell[Path.GetFileName(file)], "another file");
+
+        shell.Run(command.Replace("#", "far"));
+        double[] expected = shell.Values($"far/{result}");
+        File.Delete(shell[$"far/{result}"]);
+        shell.Run($"{command.Replace("#", "link/..")} --force");
+        Assert.That(shell.Values($"far/{result}"), Is.EqualTo(expected));
+        Assert.That(shell[result], Does.Not.Exist);
     }
 
     [Test]

@@ -65,6 +65,16 @@ for own, other in itertools.product(["u1", ">u2", "i4", "<f4", ">f8"], ["i1", "<
 inner = virtual("inner", (4, 3, 5), [(at[i::2], source((2, 3, 5))) for i in range(2)])
 virtual("nested", (4, 6, 5), [(at[:, :3], inner), (at[:, 3:], inner)], "f4")
 
+# A ".." from a linked folder leads to the parent of the link's target, and not back to the link's own folder.
+os.mkdir("parts/deep")
+os.symlink("parts/deep", "shortcut")
+for path, shift in ("parts/above.h5", 0), ("above.h5", 1):
+    with h5py.File(path, "w") as file:
+        file["data"] = np.arange(30).reshape(2, 3, 5) + shift
+with h5py.File("parts/deep/link.h5", "w") as file:
+    file["data"] = h5py.ExternalLink("../above.h5", "data")
+virtual("above-a-link", (2, 3, 5), [(at[...], h5py.VirtualSource("shortcut/link.h5", "data", (2, 3, 5)))])
+
 growing = [source((count, 3, 5), chunks=(1, 3, 5), maxshape=(None, 3, 5)) for count in (4, 3)]
 virtual("unlimited", (2, 3, 5), [(at[i:h5py.UNLIMITED:2], growing[i][:h5py.UNLIMITED]) for i in range(2)], most=(None, 3, 5))
 

@@ -14,7 +14,7 @@ internal sealed class FileSet : IDisposable
     /// <summary>The buffers that all their chunks share.</summary>
     public ChunkDecoder Chunks { get; } = new();
 
-    /// <summary>Where a file is that another names: as given if that is absolute, beside that one, or where we run.</summary>
+    /// <summary>Finds a file that another names: at an absolute path, beside the other, or in the working directory.</summary>
     public static string? Locate(string name, string namedBy)
     {
         string relative = Path.IsPathRooted(name) ? Path.GetFileName(name) : name;
@@ -26,9 +26,9 @@ internal sealed class FileSet : IDisposable
             relative,
         ];
         // A pipe or a device has no length, and opening it could block.
-        string? found = Array.Find(places, place =>
-            File.Exists(place) && FileErrors.Target(place) is { Exists: true, Length: > 0 }
-        );
+        string? found = places
+            .Select(RealPath.ForOpening)
+            .FirstOrDefault(place => File.Exists(place) && FileErrors.Target(place) is { Exists: true, Length: > 0 });
         return found is null ? null : Path.GetFullPath(found);
     }
 
