@@ -24,6 +24,7 @@ internal static class Demo
 
     public static void Run(StudyFolder folder, MatrixOptions matrix, CancellationToken cancellation)
     {
+        MatrixOptions.CheckedThreads(matrix.Threads);
         using var inputs = new InputFiles();
         folder.Files.MayOverwrite |= folder.HoldsUntouched(Title);
         folder.Check(cancellation);

@@ -13,6 +13,26 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
     private const int MostRuns = 100_000;
     private const int UsualSeeds = 4;
 
+    /// <summary>The options, or the defaults, after the checks that every kind of study needs.</summary>
+    public static StudyOptions Checked(StudyOptions? options)
+    {
+        options ??= new();
+        ArgumentNullException.ThrowIfNull(options.Reconstruction);
+        ArgumentNullException.ThrowIfNull(options.Scan);
+        ArgumentNullException.ThrowIfNull(options.OwnMethods);
+        foreach (var noise in options.Noises ?? [])
+            ArgumentNullException.ThrowIfNull(noise);
+
+        int?[] counts = [options.Noises?.Count, options.Widths?.Count, options.Relaxations?.Count];
+        if (counts.Contains(0) || options is { Methods: [], OwnMethods: [] })
+            throw new InputException("A list of methods, noises, widths or relaxations is empty. Leave it out for the default.");
+        if (options.Reconstruction.MaxSweeps is not null)
+            throw Require.Refuse($"{Settings.MaxSweeps} has no use in a study. Give {Settings.Sweeps}.");
+        Require.InRange(options.Reconstruction.Sweeps ?? 1, 1, int.MaxValue / Contest.RunOnFactor, "The number of sweeps");
+        Require.Finite(options.TargetPsnr ?? 0, "The target PSNR");
+        return options;
+    }
+
     public static int[] Seeds(StudyOptions options, int usual) =>
         [
             .. Enumerable.Range(
@@ -32,7 +52,7 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
         var plan = Plan(subject, shared, seeds);
         Noise[] noises = [.. (options.Noises ?? [subject.IsExact ? Noise.Gaussian(0.02) : Noise.None]).Distinct()];
         Check(subject, plan, noises);
-        subject.MakeFoldsFor(plan.Seeds.Length + plan.TuningSeeds.Length);
+        subject.MakeFoldsFor([.. plan.Seeds, .. plan.TuningSeeds]);
         var runner = new StudyRunner(subject, shared, cancellation);
         // What only the matrix can refuse is refused before the folder is touched.
         foreach (var variant in Corners(plan, noises[0]))
@@ -53,10 +73,8 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
         if (subject is ScanSubject)
         {
             page.Heading("Where VPM goes further: general convex sets");
-            SetReport.AddTo(
-                page,
-                SetStudy.Run(SetStudy.Variants(null, [], null), seeds: [1, 2, 3, 4], sweeps: 500, cancellation)
-            );
+            var variants = SetStudy.Variants(methods: null, own: [], relaxations: null);
+            SetReport.AddTo(page, SetStudy.Run(variants, seeds: [1, 2, 3, 4], sweeps: 500, cancellation));
         }
         folder.End(page);
         folder.Announce();
@@ -82,7 +100,6 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
         bool isOpen = shared is { Relaxation: null, Width: null, Tolerance.IsEmpty: true, Classical: null };
         if (!isOpen || shared.Method != Method.Vpm)
             throw new InputException("A study varies the method, the relaxation and the slabs. Give them in its lists alone.");
-        Require.InRange(shared.Sweeps ?? 1, 1, int.MaxValue / Contest.RunOnFactor, "The number of sweeps");
         shared.Check();
         return shared;
     }
@@ -107,10 +124,8 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
     {
         long cells = (long)(options.Widths?.Count ?? 1) * (options.Relaxations?.Count ?? 1);
         double runs = (double)cells * plan.Rivals.Length * noises.Length * plan.Seeds.Length;
-        if (runs == 0)
-            throw new InputException("A list of methods, noises, widths or relaxations is empty. Leave it out for the default.");
         if (!(subject.Peak > 0 && Noise.Largest(subject.Sums) > 0))
-            throw new InputException("The data or the truth are all zero, so no method can be scored. Check the input.");
+            throw new InputException("The data or the truth are all zero or masked, so nothing can be scored. Check the input.");
         Require.InRange((int)Math.Min(runs, int.MaxValue), 1, MostRuns, "The number of runs");
         if (subject is SystemSubject)
             Array.ForEach(plan.Rivals, rival => LinearSystem.CheckShape(rival.Options, options.ImageShape));

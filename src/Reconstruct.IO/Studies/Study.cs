@@ -71,7 +71,7 @@ public static class Study
     {
         const int UsualSeeds = 20;
         const int UsualSweeps = 2000;
-        options ??= new();
+        options = MethodStudy.Checked(options);
         using var culture = Invariant.Culture();
         using var folder = new StudyFolder(output);
         using var inputs = new InputFiles();
@@ -90,7 +90,7 @@ public static class Study
 
     /// <summary>Reconstructs a noisy phantom with ART3, ARM and VPM. A second demo replaces the first.</summary>
     /// <param name="output">Where the results go.</param>
-    /// <param name="matrix">The threads.</param>
+    /// <param name="matrix">The threads and the ray model. The engine is always the stored one.</param>
     /// <param name="cancellation">Ends the demo.</param>
     public static void RunDemo(Output output, MatrixOptions? matrix = null, CancellationToken cancellation = default)
     {
@@ -109,6 +109,6 @@ public static class Study
     {
         using var culture = Invariant.Culture();
         using var folder = new StudyFolder(output, ContestTables.Names);
-        return new MethodStudy(folder, options ?? new()).Run(title, open, cancellation);
+        return new MethodStudy(folder, MethodStudy.Checked(options)).Run(title, open, cancellation);
     }
 }

@@ -45,24 +45,31 @@ internal sealed class StudySubjects(
             throw new InputException("The options of a scan have no use with a matrix. Leave them out.");
         Require.Length(sums.Length, matrix.Rows, "The right-hand side");
         Require.AllFinite([.. sums], "The right-hand side");
-        // The noise level is seen to below.
+        // OwnSigma finds the noise level if none is given.
         LinearSystem.Check(Job, hasSigma: true);
         var shape = LinearSystem.ShapeOf(Job, matrix.Columns);
-        var truth = new SideInputs(Job, inputs).ForImages(shape).AddTo(shared).Truth;
+        float[]? truth = CheckedTruth(new SideInputs(Job, inputs).ForImages(shape).AddTo(shared).Truth, matrix.Columns);
         log.AddRange(inputs.Notes);
-        if (!truth.IsEmpty)
-            Require.Length(truth.Length, matrix.Columns, "The truth");
-        float[] sigma = OwnSigma(matrix, sums, truth.Span);
-        return new SystemSubject(matrix, Masked(sums), sigma, shape, truth.IsEmpty ? null : truth.ToArray());
+        float[] sigma = OwnSigma(matrix, sums, truth);
+        return new SystemSubject(matrix, Masked(sums), sigma, shape, truth);
     }
 
     /// <summary>A row with an infinite σ is neither fitted nor scored.</summary>
     private float[] Masked(float[] sums)
     {
-        if (shared.Sigma.Length <= 1)
+        if (shared.Sigma.Span is [] or [< float.PositiveInfinity])
             return sums;
         float[] sigmas = RayNoise.PerRay(shared.Sigma.Span, sums, "noise level");
         return [.. sums.Zip(sigmas, (sum, sigma) => float.IsFinite(sigma) ? sum : float.NaN)];
+    }
+
+    private static float[]? CheckedTruth(ReadOnlyMemory<float> truth, int pixels)
+    {
+        if (truth.IsEmpty)
+            return null;
+        Require.Length(truth.Length, pixels, "The truth");
+        Require.AllFinite([.. truth.Span], "The truth");
+        return truth.ToArray();
     }
 
     private static void RequireSlices(Beam beam)
@@ -107,7 +114,7 @@ internal sealed class StudySubjects(
         var scan = options.Scan;
         (Setting Setting, bool IsGiven)[] reading =
         [
-            (Settings.TruthFile, options.TruthFile is not null),
+            (Settings.TruthFile, options.TruthFile is not null || !shared.Truth.IsEmpty),
             (Settings.Kind, scan.Kind is not null),
             (Settings.Flats, scan.Flats is not null),
             (Settings.Darks, scan.Darks is not null),
@@ -146,7 +153,7 @@ internal sealed class StudySubjects(
         log.AddRange(scan.Inputs.Notes.Except(scan.Notes));
         foreach (string file in scan.Inputs.All)
             inputs.Add(file);
-        return new ScanSubject(scan.Geometry, grid, Masked(sums), truth.IsEmpty ? null : truth.ToArray())
+        return new ScanSubject(scan.Geometry, grid, Masked(sums), CheckedTruth(truth, grid.Pixels))
         {
             Law = scan.Law,
             HasThinRays = scan.Known.HasThinRays,

@@ -45,7 +45,6 @@ internal sealed class Rival(string name, ReconstructionOptions options)
     /// </summary>
     public static Rival[] Parse(IEnumerable<string> names, IReadOnlyList<Method> own, ReconstructionOptions shared)
     {
-        ArgumentNullException.ThrowIfNull(own);
         foreach (var method in own)
         {
             ArgumentNullException.ThrowIfNull(method);

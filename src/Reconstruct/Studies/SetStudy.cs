@@ -37,7 +37,7 @@ internal static class SetStudy
     public static (Method Method, double? Relaxation)[] Variants(
         IEnumerable<string>? methods,
         IReadOnlyList<Method> own,
-        IEnumerable<double>? relaxations
+        IReadOnlyList<double>? relaxations
     )
     {
         var rivals = Rival.Parse(methods ?? ["vpm", "art3", "intrepid", "ams"], own, new() { TotalVariation = 0 });
@@ -47,6 +47,9 @@ internal static class SetStudy
                 $"The method {other.Name} needs a matrix. On convex sets, choose from vpm, art3, intrepid, ams and art."
             );
         }
+
+        foreach (double relaxation in relaxations ?? [])
+            SolverOptions.CheckRelaxation(relaxation);
         return
         [
             .. from rival in rivals

@@ -20,6 +20,9 @@ internal abstract class Subject(float[] sums, Shape shape, float[]? truth)
 {
     public const int UsualFolds = 8;
 
+    // From one seed's fold to the next's, so that a few seeds are spread over the views. Folds is no multiple of it.
+    private const int FoldStride = 3;
+
     // As a share of the peak: far below float32's rounding, so that an exact result has a score that is finite.
     private const double LeastError = 1e-10;
 
@@ -45,10 +48,25 @@ internal abstract class Subject(float[] sums, Shape shape, float[]? truth)
     public abstract string Description { get; }
 
     /// <summary>Makes enough folds for each of some consecutive seeds to hold out its own, if there are enough units.</summary>
-    public void MakeFoldsFor(int seeds)
+    /// <exception cref="InputException">Masks leave a seed nothing to be scored on.</exception>
+    public void MakeFoldsFor(int[] seeds)
     {
-        Folds = Math.Clamp(seeds + 1, UsualFolds, Math.Max(Units.Count, UsualFolds));
-        Folds = seeds <= UsualFolds ? UsualFolds : Folds - (Folds % 3 == 0 ? 1 : 0);
+        int folds = seeds.Length <= UsualFolds ? UsualFolds : Math.Max(Math.Min(seeds.Length + 1, Units.Count), UsualFolds);
+        Folds = folds % FoldStride == 0 ? folds - 1 : folds;
+        if (truth is not null)
+            return;
+
+        var measured = Enumerable.Range(0, sums.Length).Where(row => float.IsFinite(sums[row]));
+        foreach (int seed in seeds)
+        {
+            if (!measured.Any(row => IsHeldOut(row, seed)))
+            {
+                throw Require.Refuse(
+                    $"Every {Units.Name} that seed {seed} holds out is masked, so it has no score. ",
+                    $"Leave the masked ones out of the data, or give {Settings.TruthFile}."
+                );
+            }
+        }
     }
 
     /// <summary>Whether some of so many seeds have the same data: no noise is added, nor does each hold out its own.</summary>
@@ -59,8 +77,7 @@ internal abstract class Subject(float[] sums, Shape shape, float[]? truth)
     /// </summary>
     public double Score(double error) => ImageQuality.Psnr(Math.Max(error, LeastError * Peak), Peak);
 
-    // Seeds step through the folds by three, so that a few of them are spread over the views. Folds is no multiple of three.
-    public bool IsHeldOut(int row, int seed) => truth is null && (UnitOf(row) + 3L * seed) % Folds == 0;
+    public bool IsHeldOut(int row, int seed) => truth is null && (UnitOf(row) + (long)FoldStride * seed) % Folds == 0;
 
     public Sample Draw(Noise noise, int seed, ReconstructionOptions options, CancellationToken cancellation)
     {

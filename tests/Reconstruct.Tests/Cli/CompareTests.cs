@@ -1,5 +1,7 @@
 using System.Globalization;
 using Reconstruct.IO;
+using Reconstruct.IO.Jobs;
+using Reconstruct.Projectors;
 
 namespace Reconstruct.Tests.Cli;
 
@@ -7,6 +9,36 @@ namespace Reconstruct.Tests.Cli;
 public class CompareTests
 {
     private const string Small = "--size 48 --views 36";
+
+    [Test]
+    public void OptionsThatWouldGiveNoScoreOrBeIgnoredAreRefusedBeforeTheFolderIsMade()
+    {
+        using var shell = new Shell();
+        var output = new Output(shell["study"]);
+        float[] ones = [.. Enumerable.Repeat(1f, 16)];
+        var matrix = SystemMatrix.FromRows(1, [.. Enumerable.Range(0, 17).Select(i => (long)i)], new int[16], ones);
+        void Refuses(string reason, Action study)
+        {
+            Assert.That(() => study(), Throws.TypeOf<InputException>().With.Message.Contains(reason));
+            Assert.That(shell["study"], Does.Not.Exist, reason);
+        }
+        void OnMatrix(float[] sigma, float[] truth) =>
+            Study.RunMatrix(matrix, ones, output, new() { Reconstruction = new() { Sigma = sigma, Truth = truth } });
+
+        Refuses("holds out is masked", () => OnMatrix([1, .. Enumerable.Repeat(float.PositiveInfinity, 15)], []));
+        Refuses("zero or masked", () => OnMatrix([float.PositiveInfinity], []));
+        Refuses("truth must be finite", () => OnMatrix([1], [float.NaN]));
+        Refuses("no use with a phantom", () => Study.Run("foam", output, new() { Reconstruction = new() { Truth = ones } }));
+        Refuses("no use in a study", () => Study.Run("foam", output, new() { Reconstruction = new() { MaxSweeps = 3 } }));
+        Refuses("target", () => Study.Run("foam", output, new() { TargetPsnr = double.NaN }));
+        Refuses("is empty", () => Study.RunConvexSets(output, new() { Methods = [] }));
+        Refuses("is empty", () => Study.RunConvexSets(output, new() { Relaxations = [] }));
+        Refuses("relaxation", () => Study.RunConvexSets(output, new() { Relaxations = [1, 3] }));
+        Refuses("sweeps", () => Study.RunConvexSets(output, new() { Reconstruction = new() { Sweeps = 0 } }));
+        Refuses("threads", () => Study.RunDemo(output, new() { Threads = 0 }));
+        Assert.Throws<ArgumentNullException>(() => Study.Run("foam", output, new() { Noises = [null] }));
+        Assert.Throws<ArgumentNullException>(() => Study.Run("foam", output, new() { Reconstruction = null }));
+    }
 
     [Test]
     public void EachRowOfAComparisonEqualsItsSingleRun()
