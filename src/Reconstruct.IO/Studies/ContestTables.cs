@@ -78,7 +78,7 @@ internal static class ContestTables
             from contest in contests
             from standing in contest.Standings
             from entry in standing.Tuner.Entries
-            let isWhole = entry.Trials[0].History.Count == standing.Rival.Sweeps
+            let isWhole = standing.Tuner.HasAllSweeps(entry)
             select (entry, standing.Tuner, isWhole);
         Csv.Write(
             folder.Result(Search),

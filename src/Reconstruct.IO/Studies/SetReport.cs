@@ -6,7 +6,7 @@ namespace Reconstruct.IO.Studies;
 /// <summary>The table and the page's section for a <see cref="SetStudy"/>.</summary>
 internal static class SetReport
 {
-    private const int MostCurves = 7;
+    private const int PlottedSweeps = 100;
 
     public static void WriteTable(string path, SetTrial[] trials) =>
         Csv.Write(
@@ -25,7 +25,7 @@ internal static class SetReport
     public static void AddTo(Page page, SetTrial[] trials)
     {
         page.Text(
-            $"Each problem has {3 * SetStudy.SetsOfEachKind + 3} enlarged balls, boxes, half-spaces and a simplex in "
+            $"Each problem has {SetStudy.Sets} enlarged balls, boxes, half-spaces and a simplex in "
                 + $"{SetStudy.Dimension} dimensions, and ends once no violation exceeds {SetStudy.Tolerance:0e0}. "
                 + "Here art3 is the geometric intrepid projector, intrepid that of Bauschke, Iorio and Koch, and ams the "
                 + "plain projection onto the enlargement; a number is the relaxation. ARM is not defined on such sets."
@@ -38,7 +38,7 @@ internal static class SetReport
 
     private static Page.Figure PlotOf(Page page, IGrouping<Meeting, SetTrial> meeting)
     {
-        Curve[] curves = [.. meeting.DistinctBy(trial => trial.Label).Take(MostCurves).Select(CurveOf)];
+        Curve[] curves = [.. meeting.DistinctBy(trial => trial.Label).Take(StudyFigures.MostCurves).Select(CurveOf)];
         string caption = $"{Title(meeting.Key)}: the largest violation, for the first seed.";
         return page.Show(
             $"sets-{Invariant.Name(meeting.Key)}",
@@ -63,7 +63,7 @@ internal static class SetReport
 
     private static Curve CurveOf(SetTrial trial)
     {
-        var sweeps = trial.Solution.History.Take(100).ToArray();
+        var sweeps = trial.Solution.History.Take(PlottedSweeps).ToArray();
         return new Curve(
             trial.Label,
             [.. sweeps.Select(sweep => (double)sweep.Sweep)],

@@ -10,7 +10,14 @@ namespace Reconstruct.IO.Studies;
 /// </summary>
 internal sealed class StudyFigures(Findings findings, Page page)
 {
+    /// <summary>More could not be told apart in one plot.</summary>
+    public const int MostCurves = 7;
+
+    // A relative difference that rounding explains.
     private const double Identical = 1e-5;
+
+    // As a share of the truth's range: the error at each end of an error map's scale.
+    private const float ErrorRange = 0.15f;
 
     // A heat map shows so many values on each side of the best, which is as many as can be read.
     private const int HeatMapReach = 4;
@@ -71,7 +78,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
 
         Page.Figure ErrorMap(Entry entry)
         {
-            float reach = 0.15f * (float)subject.Peak;
+            float reach = ErrorRange * (float)subject.Peak;
             float[] errors = [.. imageOf(entry.Trials[0]).Zip(subject.Truth, (value, right) => value - right)];
             var picture = new Picture(errors, columns, -reach, reach, IsSigned: true);
             var rival = entry.Variant.Rival;
@@ -117,7 +124,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
 
     public IEnumerable<Page.Figure> HeatMap(Tuner tuner)
     {
-        Entry[] cells = [.. tuner.Entries.Where(entry => entry.Trials[0].History.Count == tuner.Rival.Sweeps)];
+        Entry[] cells = [.. tuner.Entries.Where(tuner.HasAllSweeps)];
         if (cells.Length <= 1 || !tuner.Rival.IsIterative)
             yield break;
         var best = tuner.ShowingOf(Judging.BestSweep).Entry.Variant;
@@ -130,7 +137,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
                 cells,
                 entry => entry.Variant == best with { Width = widths[column]!.Value, Relaxation = relaxations[row] }
             );
-            values[column, row] = cell is null ? double.NaN : Showing.Of(cell, Judging.BestSweep, 0).Score.Mean;
+            values[column, row] = cell is null ? double.NaN : Showing.AtBest(cell).Score.Mean;
         }
 
         yield return page.Show(

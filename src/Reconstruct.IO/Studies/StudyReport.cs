@@ -6,12 +6,9 @@ using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Studies;
 
-/// <summary>Tells a study's results, on a page and in notes.</summary>
+/// <summary>Writes a study's results, on a page and in notes.</summary>
 internal sealed class StudyReport(Findings findings, StudyPlan plan, ReconstructionOptions shared, Page page, NoteLog log)
 {
-    // More could not be told apart in one plot.
-    private const int MostCurves = 7;
-
     private static readonly Judging[] Ways = Enum.GetValues<Judging>();
 
     private readonly Subject subject = findings.Subject;
@@ -19,9 +16,9 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
 
     public void Write(Contest[] contests)
     {
-        foreach (var contest in contests)
+        var sections = Array.ConvertAll(contests, contest => (contest, new Claims(contest, shared, figures.NameOf)));
+        foreach (var (contest, claims) in sections)
         {
-            var claims = new Claims(contest, shared, figures.NameOf);
             log.AddRange(claims.Doubts());
             log.AddRange(Ranked(contest).Select(claims.Line));
             foreach (var way in contest.Standings.Length > 1 ? Ways : [])
@@ -40,8 +37,8 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
         page.Text($"The subject is {subject.Description}. {Scoring()}");
         foreach (string warning in log.Texts(NoteKind.Warning))
             page.Warning(warning);
-        foreach (var contest in contests)
-            Add(contest);
+        foreach (var (contest, claims) in sections)
+            Add(contest, claims);
         AddMethod();
         figures.AddIdentity();
     }
@@ -61,10 +58,9 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
                     + "than the images do, and the intervals hold for these data alone."
         );
 
-    private void Add(Contest contest)
+    private void Add(Contest contest, Claims claims)
     {
         Standing[] ranked = Ranked(contest);
-        var claims = new Claims(contest, shared, figures.NameOf);
         page.Heading(contest.Noise == Noise.None && !subject.IsExact ? "The data as they are" : $"Noise {contest.Noise}");
         if (contest.RepeatsData)
         {
@@ -93,10 +89,10 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
             [
                 .. figures.Curves(
                     contest.Noise,
-                    [.. ranked.Take(MostCurves).Select(standing => standing.RunOn)],
+                    [.. ranked.Take(StudyFigures.MostCurves).Select(standing => standing.RunOn)],
                     isLogarithmic: true
                 ),
-                figures.Profile(contest.Noise, [.. bests.Take(MostCurves)], trial => trial.BestImage!),
+                figures.Profile(contest.Noise, [.. bests.Take(StudyFigures.MostCurves)], trial => trial.BestImage!),
                 .. ranked.SelectMany(standing => figures.HeatMap(standing.Tuner)),
             ]
         );

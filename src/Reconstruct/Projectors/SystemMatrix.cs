@@ -21,6 +21,10 @@ namespace Reconstruct.Projectors;
 /// </summary>
 public abstract class SystemMatrix
 {
+    // Beyond these, a step's division by ‖a‖² leaves float32's range.
+    private const double LeastSquaredNorm = 1e-36;
+    private const double MostSquaredNorm = 1e36;
+
     // A workspace that the overloads with spans keep between calls.
     private Sweeper? spare;
     private float[]? squaredNorms;
@@ -57,7 +61,7 @@ public abstract class SystemMatrix
     /// <summary>The number of rows that are ordered as one: a view's rays, or 1 for a bare matrix.</summary>
     internal int GroupSize { get; }
 
-    /// <summary>The views or, for a bare matrix, the rows, counted up. No caller may change the list.</summary>
+    /// <summary>The indices of all the views or, for a bare matrix, of all the rows. No caller may change the list.</summary>
     internal int[] AllGroups => field ??= [.. Enumerable.Range(0, Rows / GroupSize)];
 
     /// <summary>The factors of blocks, which the slices of a stack and the runs of a study share.</summary>
@@ -159,9 +163,9 @@ public abstract class SystemMatrix
     public static SystemMatrix FromFunction(int rowCount, int columnCount, int longestRow, RowFunction function)
     {
         ArgumentNullException.ThrowIfNull(function);
-        Require.InRange(rowCount, 1, 1 << 30, "The number of matrix rows");
-        Require.InRange(columnCount, 1, 1 << 30, "The number of matrix columns");
-        Require.InRange(longestRow, 1, 1 << 30, "The length of the longest row");
+        Require.InRange(rowCount, 1, CsrMatrix.MostSize, "The number of matrix rows");
+        Require.InRange(columnCount, 1, CsrMatrix.MostSize, "The number of matrix columns");
+        Require.InRange(longestRow, 1, CsrMatrix.MostSize, "The length of the longest row");
         return new TracedMatrix(rowCount, columnCount, () => new FunctionTracer(function, columnCount, longestRow));
     }
 
@@ -252,7 +256,7 @@ public abstract class SystemMatrix
     {
         if (!double.IsFinite(squaredNorm))
             throw Require.Refuse($"Row {row} (counted from 0) has an entry that is not finite. Correct it.");
-        if (squaredNorm is > 0 and (< 1e-36 or > 1e36))
+        if (squaredNorm is > 0 and (< LeastSquaredNorm or > MostSquaredNorm))
         {
             throw Require.Refuse(
                 $"Row {row} (counted from 0) has a norm of {Math.Sqrt(squaredNorm):G3}, beyond float32 arithmetic. ",

@@ -37,7 +37,8 @@ internal sealed class DataTerm
                 sigmas.Length == 0 ? stage.Steps.UnitTolerances : SigmasOf(sigmas, first, stage.Slabs.Sums.Length);
             first += stage.Slabs.Sums.Length;
         }
-        PixelNoise = FindPixelNoise(pixels);
+        (PixelNoise, int usedRows) = FindPixelNoise(pixels);
+        Redundancy = Math.Max(usedRows, 1.0) / pixels;
         // With fewer rays than pixels, too few others cross a ray to show that it is an outlier.
         threshold = HuberThreshold * Math.Sqrt(Math.Max((double)pixels / Rows, 1));
     }
@@ -49,8 +50,8 @@ internal sealed class DataTerm
 
     public float Divisor => stages[0].Steps.StepDivisor;
 
-    /// <summary>The rows for each pixel, short of those that are masked or empty.</summary>
-    public double Redundancy { get; private set; }
+    /// <summary>The rows for each pixel, not counting those that are masked or empty.</summary>
+    public double Redundancy { get; }
 
     /// <summary>The first hyperslabs of the list. A scan has no others.</summary>
     public HyperslabStage First => stages[0];
@@ -114,11 +115,14 @@ internal sealed class DataTerm
             (stage.Steps.Damping, stage.Steps.Outlier, stage.Steps.StepDivisor) = (damping, outlier, divisor);
     }
 
-    /// <summary>1/√(Σᵢ aᵢⱼ²/σᵢ²) for an average pixel j, with 1/σ² averaged over the rows that cross the object.</summary>
-    private double FindPixelNoise(int pixels)
+    /// <summary>
+    /// 1/√(Σᵢ aᵢⱼ²/σᵢ²) for an average pixel j, with 1/σ² averaged over the rows that cross the object; and the number of rows
+    /// that are neither masked nor empty.
+    /// </summary>
+    private (double Noise, int Rows) FindPixelNoise(int pixels)
     {
         double total = 0;
-        double rows = 0;
+        int rows = 0;
         double shares = 0;
         double precision = 0;
         foreach (var stage in stages)
@@ -139,7 +143,6 @@ internal sealed class DataTerm
                 }
             }
         }
-        Redundancy = Math.Max(rows, 1) / pixels;
-        return total > 0 ? Math.Sqrt(pixels * shares / (precision * total)) : 1;
+        return (total > 0 ? Math.Sqrt(pixels * shares / (precision * total)) : 1, rows);
     }
 }

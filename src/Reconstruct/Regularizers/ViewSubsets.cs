@@ -15,7 +15,7 @@ internal sealed class ViewSubsets(int count, Shape shape)
 
     // With fewer views than these, or fewer rays for each pixel, the views repeat each other too little.
     private const int LeastViews = 120;
-    private const double LeastRedundancy = 0.6;
+    private const double LeastRaysPerPixel = 0.6;
 
     // Where lines are not measured, only the proximal steps fill the image in, and that takes the many of a longer run.
     private const double WidestGap = 6 * Math.PI / 180;
@@ -51,6 +51,7 @@ internal sealed class ViewSubsets(int count, Shape shape)
     private int Patches => (shape.Slices * Down * Across + Spacing - 1) / Spacing;
 
     /// <summary>Whether a scan has enough views with readings, from all directions, and few holes in them.</summary>
+    /// <remarks>Unlike <see cref="DataTerm.Redundancy"/>, it counts rays that miss the image, and not saturated ones.</remarks>
     public static bool HasEnoughData(ScanGeometry scan, Hyperslabs slabs)
     {
         int[] views = [.. Enumerable.Range(0, scan.Views).Where(slabs.HasReadings)];
@@ -58,7 +59,7 @@ internal sealed class ViewSubsets(int count, Shape shape)
         int masked = slabs.TolerancesInTurn().Sum(part => part.Tolerances.AsSpan().Count(float.PositiveInfinity));
         double read = slabs.Matrix.Rows - masked - slabs.UpperLimits.AsSpan().Count(true);
         return views.Length >= LeastViews
-            && read >= Math.Max((1 - MostUnread) * rays, LeastRedundancy * slabs.Matrix.Columns)
+            && read >= Math.Max((1 - MostUnread) * rays, LeastRaysPerPixel * slabs.Matrix.Columns)
             && MissingWedge(scan, views) <= WidestGap;
     }
 

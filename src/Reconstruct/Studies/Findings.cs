@@ -24,8 +24,7 @@ internal sealed record Entry(Variant Variant, Trial[] Trials)
 /// <summary>The runs that a study lists, and what is measured across them.</summary>
 internal sealed class Findings
 {
-    // One decibel.
-    private const double Margin = 1.122;
+    private const double OneDecibel = 1.122;
 
     private const int LongestName = 60;
 
@@ -51,7 +50,7 @@ internal sealed class Findings
             ];
             targets[noise.Key] = targetPsnr is { } decibels
                 ? subject.Peak / Math.Pow(10, decibels / 20)
-                : Margin * bests.DefaultIfEmpty().Max();
+                : OneDecibel * bests.DefaultIfEmpty().Max();
         }
     }
 

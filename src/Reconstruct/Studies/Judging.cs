@@ -29,6 +29,8 @@ internal sealed record Showing(Entry Entry, Func<Trial, int> SweepOf)
             _ => trial => 1 + trial.Errors.Take(allowed).Index().MinBy(error => error.Item).Index,
         });
 
+    public static Showing AtBest(Entry entry) => Of(entry, Judging.BestSweep, allowed: 0);
+
     public static Showing AtEnd(Entry entry) => new(entry, trial => trial.Errors.Length);
 
     /// <summary>By how many decibels this is better than another, seed by seed.</summary>

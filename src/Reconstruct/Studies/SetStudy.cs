@@ -30,8 +30,14 @@ internal sealed record SetTrial(string Method, Meeting Meeting, double? Relaxati
 internal static class SetStudy
 {
     public const int Dimension = 30;
-    public const int SetsOfEachKind = 6;
+
+    /// <summary>The random ones, a simplex and two half-spaces that face each other.</summary>
+    public const int Sets = RandomSets + 3;
     public const double Tolerance = 1e-6;
+
+    // Balls, half-spaces and boxes in turn.
+    private const int RandomSets = 18;
+    private const double StartNorm = 20;
 
     /// <summary>Each method with each relaxation, or with null if it has none.</summary>
     public static (Method Method, double? Relaxation)[] Variants(
@@ -87,7 +93,7 @@ internal static class SetStudy
     )
     {
         var random = Noise.Generator(seed);
-        double[] start = Array.ConvertAll(Direction(random), value => 20 * value);
+        double[] start = Array.ConvertAll(Direction(random), value => StartNorm * value);
         var options = new SolverOptions
         {
             Method = method,
@@ -106,7 +112,7 @@ internal static class SetStudy
     {
         double[] point = [.. Enumerable.Repeat(1.0, Dimension)];
         List<Constraint> sets = [new Simplex(Dimension, Dimension + 0.1 * Math.Sqrt(Dimension)).Enlarged(0.2)];
-        for (int i = 0; i < 3 * SetsOfEachKind; i++)
+        for (int i = 0; i < RandomSets; i++)
         {
             double depth = 0.1 + 0.4 * random.NextDouble();
             double gap = depth * (0.5 + 0.4 * random.NextDouble());

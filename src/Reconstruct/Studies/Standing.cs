@@ -15,10 +15,10 @@ internal sealed record Standing(Tuner Tuner, Dictionary<Judging, Showing> Showin
     public Estimate LostByEnd => Best.Lead(Showing.AtEnd(Best.Entry));
 
     /// <summary>The same for the longer runs, against their own best sweep.</summary>
-    public Estimate LostByRunningOn => Showing.Of(RunOn, Judging.BestSweep, 0).Lead(Showing.AtEnd(RunOn));
+    public Estimate LostByRunningOn => Showing.AtBest(RunOn).Lead(Showing.AtEnd(RunOn));
 
-    /// <summary>What the longer runs' best sweep gains, which is more than nothing if the others were too short.</summary>
-    public double GainedByRunningOn => Showing.Of(RunOn, Judging.BestSweep, 0).Lead(Best).Mean;
+    /// <summary>What the longer runs' best sweep gains, which is positive if the others were too short.</summary>
+    public double GainedByRunningOn => Showing.AtBest(RunOn).Lead(Best).Mean;
 
     /// <summary>The scoring seeds whose residual never came down to the noise.</summary>
     public int Unstopped =>

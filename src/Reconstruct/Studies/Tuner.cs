@@ -5,7 +5,7 @@ namespace Reconstruct.Studies;
 
 /// <summary>
 /// Searches one method's widths and relaxations on the tuning seeds, until the best has no neighbour that is untried. That leaves
-/// it inside the range, or at an end of a ladder. All the <paramref name="filters"/> are tried.
+/// it inside the range, or at an end of an axis. All the <paramref name="filters"/> are tried.
 /// </summary>
 /// <remarks>It only says what to run and takes the results, so that the runs of all methods can share the threads.</remarks>
 internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder relaxations, FbpFilter?[] filters)
@@ -23,7 +23,9 @@ internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder rela
     /// <summary>All that was tried. The runs that only equal time asked for end early.</summary>
     public IEnumerable<Entry> Entries => tried.Values;
 
-    /// <summary>The usual time of a sweep, which leaves out what a run's first one has to set up.</summary>
+    public bool HasAllSweeps(Entry entry) => entry.Trials[0].History.Count == rival.Sweeps;
+
+    /// <summary>The median time of a sweep, which leaves out what a run's first one has to set up.</summary>
     public double SweepSeconds()
     {
         double[] times =
@@ -73,7 +75,7 @@ internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder rela
 
     public Variant Choice(Judging way) => VariantAt(chosen[way]);
 
-    /// <summary>How that did on the tuning seeds.</summary>
+    /// <summary>How the choice did on the tuning seeds.</summary>
     public Showing ShowingOf(Judging way) => Showing.Of(tried[chosen[way]], way, Allowed);
 
     /// <summary>The settings whose choice lies on an edge beyond which the method could go.</summary>
@@ -100,7 +102,8 @@ internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder rela
         tried.MaxBy(point => (IsStopped(point.Value, way), Showing.Of(point.Value, way, Allowed).Score.Mean)).Key;
 
     /// <summary>
-    /// Otherwise the search would time a run's best for its last sweep, and the principle would have no part in it.
+    /// Settings that the discrepancy principle stops are preferred. Otherwise the search would pick one whose last sweep happens
+    /// to be its best.
     /// </summary>
     private bool IsStopped(Entry entry, Judging way) =>
         way == Judging.Discrepancy && rival.IsIterative && Array.TrueForAll(entry.Trials, trial => trial.StopSweep is not null);
@@ -118,6 +121,6 @@ internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder rela
             Relaxation = Math.Clamp(place.Relaxation + up, 0, relaxations.Values.Length - 1),
         };
 
-    /// <summary>A setting, by its places on the ladders.</summary>
+    /// <summary>A setting, by its indices on the axes.</summary>
     private readonly record struct Place(int Width, int Relaxation, FbpFilter? Filter);
 }

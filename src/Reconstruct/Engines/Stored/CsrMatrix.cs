@@ -7,6 +7,9 @@ namespace Reconstruct.Engines.Stored;
 /// </summary>
 internal sealed class CsrMatrix
 {
+    /// <summary>The most rows or columns of a user's matrix.</summary>
+    public const int MostSize = 1 << 30;
+
     private readonly long[] rowStarts;
     private readonly int[] columns;
     private readonly float[] weights;
@@ -14,7 +17,7 @@ internal sealed class CsrMatrix
     /// <summary>Takes over the arrays, then sorts each row, adds up repeated entries and drops zeros.</summary>
     public CsrMatrix(int columnCount, long[] rowStarts, int[] columns, float[] weights)
     {
-        Columns = Require.InRange(columnCount, 1, 1 << 30, "The number of matrix columns");
+        Columns = Require.InRange(columnCount, 1, MostSize, "The number of matrix columns");
         Rows = Require.InRange(rowStarts.Length - 1, 1, int.MaxValue, "The number of matrix rows");
         Require.Length(weights.Length, columns.Length, "The list of matrix entries");
         this.rowStarts = rowStarts;
@@ -41,7 +44,7 @@ internal sealed class CsrMatrix
         ReadOnlySpan<float> weights
     )
     {
-        var starts = new long[Require.InRange(rowCount, 1, 1 << 30, "The number of matrix rows") + 1];
+        var starts = new long[Require.InRange(rowCount, 1, MostSize, "The number of matrix rows") + 1];
         foreach (int row in rows)
             starts[Require.InRange(row, 0, rowCount - 1, "A row index") + 1]++;
         for (int row = 0; row < rowCount; row++)

@@ -35,8 +35,7 @@ internal static class VolumePlan
     public static MatrixPlan Estimate(Trajectory rays, VolumeGrid volume, MatrixOptions options)
     {
         options.CheckEngine();
-        long floats = PillarVolume.Floats(volume.Plane.Size, RayMatrix.PillarStride(volume.Slices));
-        bool canIndex = Math.Max(rays.Rays, floats) <= MostFloats;
+        bool canIndex = Math.Max(rays.Rays, FloatsOf(volume)) <= MostFloats;
         return options.Engine == Engine.Csr || options.Model != RayModel.Joseph
             ? new(Engine.Csr, VolumeCsrMatrix.EstimateBytes(rays, volume, options.Model), canIndex)
             : new(Engine.Views, FreeBytes(rays, volume), canIndex);
@@ -45,16 +44,18 @@ internal static class VolumePlan
     /// <summary>The bytes of an engine that stores no matrix.</summary>
     public static long FreeBytes(Trajectory rays, VolumeGrid volume)
     {
-        // Those of a few threads. Their true number must not decide how a volume is cut.
+        // For four threads, whatever their true number, which must not decide how a volume is cut into slabs.
         long workspaces = 4 * (32L * (rays.Rows + 32) + 16L * volume.Slices + 18L * volume.Plane.Size);
-        long floats = PillarVolume.Floats(volume.Plane.Size, RayMatrix.PillarStride(volume.Slices));
         long view = 6L * rays.Rows * rays.Cells;
         long eachRay = sizeof(float) + (rays.IsPlanar ? 0 : RayMatrix.OverlapBytes);
         long norms = ConeMatrix.Takes(rays, volume)
             ? sizeof(float) * (QuarterTurns.KindsOf(rays).Max() + 1L) * rays.Rows * rays.Cells
             : eachRay * rays.Rays;
-        return norms + sizeof(float) * (floats + 3L * volume.Plane.Pixels + view + workspaces);
+        return norms + sizeof(float) * (FloatsOf(volume) + 3L * volume.Plane.Pixels + view + workspaces);
     }
+
+    private static long FloatsOf(VolumeGrid volume) =>
+        PillarVolume.Floats(volume.Plane.Size, RayMatrix.PillarStride(volume.Slices));
 
     private static InputException Refusal(MatrixPlan plan, Trajectory rays, VolumeGrid volume, MatrixOptions options)
     {
