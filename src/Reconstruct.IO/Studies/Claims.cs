@@ -22,27 +22,27 @@ internal sealed class Claims(Contest contest, ReconstructionOptions shared, Func
         };
 
     /// <summary>A method's name, with whatever the others were given and it was not.</summary>
-    public string Label(Standing standing)
+    public string Label(MethodResult result)
     {
-        bool lacksBounds = !standing.IsBounded && Array.Exists(contest.Standings, other => other.IsBounded);
-        string[] lacks = [.. standing.Rival.Lacks(shared).Concat(lacksBounds ? ["bounds"] : [])];
-        return lacks.Length == 0 ? nameOf(standing.Rival) : $"{nameOf(standing.Rival)} (no {string.Join(" or ", lacks)})";
+        bool lacksBounds = !result.IsBounded && Array.Exists(contest.Results, other => other.IsBounded);
+        string[] lacks = [.. result.Rival.Lacks(shared).Concat(lacksBounds ? ["bounds"] : [])];
+        return lacks.Length == 0 ? nameOf(result.Rival) : $"{nameOf(result.Rival)} (no {string.Join(" or ", lacks)})";
     }
 
     /// <summary>One method's three scores and its loss.</summary>
-    public Note Line(Standing standing)
+    public Note Line(MethodResult result)
     {
         var scores = Enum.GetValues<Judging>()
-            .Select(way => $"{standing.Showings[way].Score.Mean:F2} {Title(way)}{Caveat(standing, way)}");
-        string lost = standing.Rival.IsIterative ? $"; running on loses {standing.LostByRunningOn.Mean:F2}" : "";
-        return Note.Information("ranking", $"{Prefix}, {Label(standing)}, in dB: {string.Join(", ", scores)}{lost}.");
+            .Select(way => $"{result.Judged[way].Score.Mean:F2} {Title(way)}{Caveat(result, way)}");
+        string lost = result.Rival.IsIterative ? $"; running on loses {result.LostByRunningOn.Mean:F2}" : "";
+        return Note.Information("ranking", $"{Prefix}, {Label(result)}, in dB: {string.Join(", ", scores)}{lost}.");
     }
 
     public string Summary(Judging way)
     {
         string[] unranked =
         [
-            .. contest.Standings.Where(standing => way == Judging.Discrepancy && standing.IsNeverStopped).Select(Label),
+            .. contest.Results.Where(result => way == Judging.Discrepancy && result.IsNeverStopped).Select(Label),
         ];
         string ranked = Ranking.Of(contest, way) is { } ranking ? Summary(ranking, way) : "";
         return unranked.Length == 0 ? ranked : $"{ranked} The principle never stops {string.Join(", ", unranked)}.".TrimStart();
@@ -50,73 +50,73 @@ internal sealed class Claims(Contest contest, ReconstructionOptions shared, Func
 
     private string Summary(Ranking ranking, Judging way)
     {
-        var (leader, duels) = ranking;
+        var (leader, pairs) = ranking;
         string title = Title(way);
         string start = $"{char.ToUpperInvariant(title[0])}{title[1..]}, {Label(leader)}{Caveat(leader, way)}";
-        if (duels.Length == 0)
-            return $"{start} scores {leader.Showings[way].Score.Mean:F2} dB.";
+        if (pairs.Length == 0)
+            return $"{start} scores {leader.Judged[way].Score.Mean:F2} dB.";
         if (!contest.HasIntervals)
-            return $"{start} scores {leader.Showings[way].Score.Mean:F2} dB. With no intervals, no method is shown to be ahead.";
-        string[] parts = [.. duels.GroupBy(duel => duel.Outcome).OrderBy(group => group.Key).Select(Part)];
+            return $"{start} scores {leader.Judged[way].Score.Mean:F2} dB. With no intervals, no method is shown to be ahead.";
+        string[] parts = [.. pairs.GroupBy(pair => pair.Outcome).OrderBy(group => group.Key).Select(Part)];
         return $"{start} {string.Join(". It ", parts)}.";
 
-        string Part(IGrouping<Outcome, Duel> group) =>
+        string Part(IGrouping<Outcome, PairedLead> group) =>
             group.Key switch
             {
-                Outcome.Ahead => $"is ahead of {List(group, duel => $"by {duel.Lead:F2} ± {duel.HalfInterval:F2} dB")}",
-                Outcome.Behind => $"is behind {List(group, duel => $"by {-duel.Lead:F2} ± {duel.HalfInterval:F2} dB")}",
-                _ => $"cannot be told from {List(group, duel => $"({duel.Lead:+0.00;−0.00;0.00} ± {duel.HalfInterval:F2} dB)")}",
+                Outcome.Ahead => $"is ahead of {List(group, pair => $"by {pair.Lead:F2} ± {pair.HalfInterval:F2} dB")}",
+                Outcome.Behind => $"is behind {List(group, pair => $"by {-pair.Lead:F2} ± {pair.HalfInterval:F2} dB")}",
+                _ => $"cannot be told from {List(group, pair => $"({pair.Lead:+0.00;−0.00;0.00} ± {pair.HalfInterval:F2} dB)")}",
             };
 
-        string List(IEnumerable<Duel> some, Func<Duel, string> amount) =>
-            string.Join(", ", some.Select(duel => $"{Label(duel.Other)}{Caveat(duel.Other, way)} {amount(duel)}"));
+        string List(IEnumerable<PairedLead> some, Func<PairedLead, string> amount) =>
+            string.Join(", ", some.Select(pair => $"{Label(pair.Other)}{Caveat(pair.Other, way)} {amount(pair)}"));
     }
 
-    private static string Caveat(Standing standing, Judging way) =>
-        standing switch
+    private static string Caveat(MethodResult result, Judging way) =>
+        result switch
         {
-            _ when way != Judging.Discrepancy || standing.Unstopped == 0 => "",
+            _ when way != Judging.Discrepancy || result.Unstopped == 0 => "",
             { IsNeverStopped: true } => " (never stopped)",
             _ => " (not always stopped)",
         };
 
-    /// <summary>Whatever may have handicapped a method.</summary>
-    public IEnumerable<Note> Doubts()
+    /// <summary>Warnings of whatever may have kept a method from its best score.</summary>
+    public IEnumerable<Note> Warnings()
     {
-        foreach (var standing in contest.Standings)
+        foreach (var result in contest.Results)
         {
-            string name = nameOf(standing.Rival);
+            string name = nameOf(result.Rival);
             var edges =
                 from way in Enum.GetValues<Judging>()
-                from edge in standing.Tuner.EdgesOf(way)
+                from edge in result.Tuner.EdgesOf(way)
                 group Title(way) by edge;
             foreach (var edge in edges)
             {
-                var (ladder, value) = edge.Key;
-                string remedy = ladder.Given is null
+                var (axis, value) = edge.Key;
+                string remedy = axis.Given is null
                     ? "Give a list that goes further"
                     : "Extend the list, or give none to have it searched";
                 yield return Note.Warning(
                     "edge",
-                    $"{Prefix}: the best {ladder.Name} of {name} is {value}, on the edge of those tried ",
+                    $"{Prefix}: the best {axis.Name} of {name} is {value}, on the edge of those tried ",
                     $"({string.Join("; ", edge)}). A better one may lie beyond. {remedy}."
                 );
             }
 
-            if (standing.GainedByRunningOn > NotableGain)
+            if (result.GainedByRunningOn > NotableGain)
             {
                 yield return Note.Warning(
                     "few-sweeps",
-                    $"{Prefix}: {name} gains {standing.GainedByRunningOn:F2} dB after its {standing.Rival.Sweeps} sweeps. ",
+                    $"{Prefix}: {name} gains {result.GainedByRunningOn:F2} dB after its {result.Rival.Sweeps} sweeps. ",
                     $"Raise {Settings.Sweeps} to see it at its best."
                 );
             }
 
-            if (standing.Rival.IsIterative && standing.SweepSeconds > contest.Seconds * (1 + 1e-6))
+            if (result.Rival.IsIterative && result.SweepSeconds > contest.Seconds * (1 + 1e-6))
             {
                 yield return Note.Warning(
                     "equal-time",
-                    $"{Prefix}: {name} is given one sweep at equal time, though that takes {standing.SweepSeconds:G2} s. ",
+                    $"{Prefix}: {name} is given one sweep at equal time, though that takes {result.SweepSeconds:G2} s. ",
                     $"Raise {Settings.Seconds}."
                 );
             }

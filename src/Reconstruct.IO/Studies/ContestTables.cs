@@ -24,29 +24,29 @@ internal static class ContestTables
     {
         var lines =
             from contest in contests
-            from standing in contest.Standings
+            from result in contest.Results
             from way in Enum.GetValues<Judging>()
-            select (contest, standing, way, showing: standing.Showings[way], isBest: way == Judging.BestSweep);
+            select (contest, result, way, judged: result.Judged[way], isBest: way == Judging.BestSweep);
         Csv.Write(
             folder.Result(Methods),
             lines,
-            ("method", line => line.standing.Rival.Name),
+            ("method", line => line.result.Rival.Name),
             ("noise", line => line.contest.Noise),
             ("judged_at", line => line.way),
-            ("width", line => line.showing.Entry.Variant.Width),
-            ("relaxation", line => line.showing.Entry.Variant.Relaxation),
-            ("filter", line => line.showing.Entry.Variant.Filter),
-            ("on_edge", line => line.standing.Tuner.EdgesOf(line.way).Any()),
-            ("sweep", line => line.showing.Sweeps),
-            ("score", line => line.showing.Score.Mean),
-            ("score_ci95", line => line.contest.HasIntervals ? line.showing.Score.HalfInterval : null),
-            ("unstopped_seeds", line => line.way == Judging.Discrepancy ? line.standing.Unstopped : null),
+            ("width", line => line.judged.Entry.Variant.Width),
+            ("relaxation", line => line.judged.Entry.Variant.Relaxation),
+            ("filter", line => line.judged.Entry.Variant.Filter),
+            ("on_edge", line => line.result.Tuner.EdgesOf(line.way).Any()),
+            ("sweep", line => line.judged.Sweeps),
+            ("score", line => line.judged.Score.Mean),
+            ("score_ci95", line => line.contest.HasIntervals ? line.judged.Score.HalfInterval : null),
+            ("unstopped_seeds", line => line.way == Judging.Discrepancy ? line.result.Unstopped : null),
             ("stop_level", line => line.way == Judging.Discrepancy ? line.contest.StopLevel : null),
-            ("sweeps", line => line.standing.Rival.Sweeps),
-            ("lost_by_end", line => line.isBest ? line.standing.LostByEnd.Mean : null),
-            ("lost_by_running_on", line => line.isBest ? line.standing.LostByRunningOn.Mean : null),
-            ("gained_by_running_on", line => line.isBest ? line.standing.GainedByRunningOn : null),
-            ("sweep_seconds", line => line.standing.SweepSeconds),
+            ("sweeps", line => line.result.Rival.Sweeps),
+            ("lost_by_end", line => line.isBest ? line.result.LostByEnd.Mean : null),
+            ("lost_by_running_on", line => line.isBest ? line.result.LostByRunningOn.Mean : null),
+            ("gained_by_running_on", line => line.isBest ? line.result.GainedByRunningOn : null),
+            ("sweep_seconds", line => line.result.SweepSeconds),
             ("equal_seconds", line => line.contest.Seconds)
         );
     }
@@ -56,10 +56,10 @@ internal static class ContestTables
         var lines =
             from contest in contests
             from way in Enum.GetValues<Judging>()
-            from one in contest.Standings
-            from other in contest.Standings
+            from one in contest.Results
+            from other in contest.Results
             where one != other
-            select (contest, way, one, other, lead: one.Showings[way].Lead(other.Showings[way]));
+            select (contest, way, one, other, lead: one.Judged[way].Lead(other.Judged[way]));
         Csv.Write(
             folder.Result(Differences),
             lines,
@@ -76,10 +76,10 @@ internal static class ContestTables
     {
         var lines =
             from contest in contests
-            from standing in contest.Standings
-            from entry in standing.Tuner.Entries
-            let isWhole = standing.Tuner.HasAllSweeps(entry)
-            select (entry, standing.Tuner, isWhole);
+            from result in contest.Results
+            from entry in result.Tuner.Entries
+            let isWhole = result.Tuner.HasAllSweeps(entry)
+            select (entry, result.Tuner, isWhole);
         Csv.Write(
             folder.Result(Search),
             lines,
@@ -97,7 +97,9 @@ internal static class ContestTables
             (
                 $"{Invariant.Name(way).Replace('-', '_')}_score",
                 line =>
-                    line.isWhole || way == Judging.EqualTime ? Showing.Of(line.entry, way, line.Tuner.Allowed).Score.Mean : null
+                    line.isWhole || way == Judging.EqualTime
+                        ? JudgedRuns.Of(line.entry, way, line.Tuner.Allowed).Score.Mean
+                        : null
             );
     }
 }

@@ -57,7 +57,7 @@ internal static class Demo
         );
         var figures = new StudyFigures(findings, page);
         Entry[] entries = figures.EntriesOf(Added);
-        Showing[] ends = Array.ConvertAll(entries, Showing.AtEnd);
+        JudgedRuns[] ends = Array.ConvertAll(entries, JudgedRuns.AtEnd);
         figures.AddImages(Added, ends, trial => trial.Image!);
         page.Row(
             400,

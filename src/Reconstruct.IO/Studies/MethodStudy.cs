@@ -55,7 +55,7 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
         subject.MakeFoldsFor([.. plan.Seeds, .. plan.TuningSeeds]);
         var runner = new StudyRunner(subject, shared, cancellation);
         // What only the matrix can refuse is refused before the folder is touched.
-        foreach (var variant in Corners(plan, noises[0]))
+        foreach (var variant in Extremes(plan, noises[0]))
             runner.Pose(new Run(variant, seeds[0]));
 
         folder.Begin(inputs, cancellation);
@@ -81,8 +81,8 @@ internal sealed class MethodStudy(StudyFolder folder, StudyOptions options)
         return findings.Trials;
     }
 
-    /// <summary>Each method at both ends of what the user gave.</summary>
-    private static IEnumerable<Variant> Corners(StudyPlan plan, Noise noise) =>
+    /// <summary>Each method with the least width and relaxation given, and with the greatest.</summary>
+    private static IEnumerable<Variant> Extremes(StudyPlan plan, Noise noise) =>
         from rival in plan.Rivals
         from pick in new Func<IEnumerable<double?>, double?>[] { Enumerable.Min, Enumerable.Max }
         let width = rival.HasWidth ? pick(plan.Widths?.Cast<double?>() ?? []) : null

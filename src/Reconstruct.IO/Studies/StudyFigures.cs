@@ -58,21 +58,21 @@ internal sealed class StudyFigures(Findings findings, Page page)
         );
     }
 
-    public void AddImages(Noise noise, Showing[] showings, Func<Trial, float[]> imageOf)
+    public void AddImages(Noise noise, JudgedRuns[] methods, Func<Trial, float[]> imageOf)
     {
         if (subject.Shape.Rows == 1)
             return;
         int columns = subject.Shape.Columns;
-        var scale = Picture.Of(subject.Truth ?? imageOf(showings[0].Entry.Trials[0]), columns);
+        var scale = Picture.Of(subject.Truth ?? imageOf(methods[0].Entry.Trials[0]), columns);
         Page.Figure[] truth = subject.Truth is null ? [] : [page.Show("truth", "The truth", scale)];
-        page.Row(240, [.. showings.Select(Image), .. truth]);
+        page.Row(240, [.. methods.Select(Image), .. truth]);
         if (subject.Truth is not null)
-            page.Row(240, showings.Select(showing => ErrorMap(showing.Entry)));
+            page.Row(240, methods.Select(judged => ErrorMap(judged.Entry)));
 
-        Page.Figure Image(Showing showing)
+        Page.Figure Image(JudgedRuns judged)
         {
-            var (variant, first) = (showing.Entry.Variant, showing.Entry.Trials[0]);
-            string caption = $"{NameOf(variant.Rival)}: {first.ScoreAt(showing.SweepOf(first)):F2} dB";
+            var (variant, first) = (judged.Entry.Variant, judged.Entry.Trials[0]);
+            string caption = $"{NameOf(variant.Rival)}: {first.ScoreAt(judged.SweepOf(first)):F2} dB";
             return page.Show(findings.FileName(noise, variant.Rival), caption, scale with { Values = imageOf(first) });
         }
 
@@ -86,7 +86,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
         }
     }
 
-    public Page.Figure Profile(Noise noise, Showing[] showings, Func<Trial, float[]> imageOf)
+    public Page.Figure Profile(Noise noise, JudgedRuns[] methods, Func<Trial, float[]> imageOf)
     {
         var (_, rows, columns) = subject.Shape;
         Curve Across(string label, float[] image) =>
@@ -96,7 +96,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
                 [.. image.Skip(rows / 2 * columns).Take(columns).Select(value => (double)value)]
             );
         Curve[] truth = subject.Truth is null ? [] : [Across("truth", subject.Truth) with { Colour = -1 }];
-        var curves = showings.Select(showing => Across(NameOf(showing.Entry.Variant.Rival), imageOf(showing.Entry.Trials[0])));
+        var curves = methods.Select(judged => Across(NameOf(judged.Entry.Variant.Rival), imageOf(judged.Entry.Trials[0])));
         return page.Show(
             $"{Findings.FileName(noise)}_profile",
             rows > 1 ? "The middle row of each image." : "Each solution.",
@@ -127,7 +127,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
         Entry[] cells = [.. tuner.Entries.Where(tuner.HasAllSweeps)];
         if (cells.Length <= 1 || !tuner.Rival.IsIterative)
             yield break;
-        var best = tuner.ShowingOf(Judging.BestSweep).Entry.Variant;
+        var best = tuner.RunsOf(Judging.BestSweep).Entry.Variant;
         double?[] widths = Near(variant => variant.Width), relaxations = Near(variant => variant.Relaxation);
         var values = new double[widths.Length, relaxations.Length];
         for (int i = 0; i < values.Length; i++)
@@ -137,7 +137,7 @@ internal sealed class StudyFigures(Findings findings, Page page)
                 cells,
                 entry => entry.Variant == best with { Width = widths[column]!.Value, Relaxation = relaxations[row] }
             );
-            values[column, row] = cell is null ? double.NaN : Showing.AtBest(cell).Score.Mean;
+            values[column, row] = cell is null ? double.NaN : JudgedRuns.AtBest(cell).Score.Mean;
         }
 
         yield return page.Show(

@@ -19,9 +19,9 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
         var sections = Array.ConvertAll(contests, contest => (contest, new Claims(contest, shared, figures.NameOf)));
         foreach (var (contest, claims) in sections)
         {
-            log.AddRange(claims.Doubts());
+            log.AddRange(claims.Warnings());
             log.AddRange(Ranked(contest).Select(claims.Line));
-            foreach (var way in contest.Standings.Length > 1 ? Ways : [])
+            foreach (var way in contest.Results.Length > 1 ? Ways : [])
                 log.Inform("claim", $"{claims.Summary(way)}");
         }
 
@@ -43,8 +43,8 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
         figures.AddIdentity();
     }
 
-    private static Standing[] Ranked(Contest contest) =>
-        [.. contest.Standings.OrderByDescending(standing => standing.Best.Score.Mean)];
+    private static MethodResult[] Ranked(Contest contest) =>
+        [.. contest.Results.OrderByDescending(result => result.Best.Score.Mean)];
 
     private static string Range(int[] seeds) => seeds.Length > 1 ? $"seeds {seeds[0]} to {seeds[^1]}" : $"seed {seeds[0]}";
 
@@ -60,7 +60,7 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
 
     private void Add(Contest contest, Claims claims)
     {
-        Standing[] ranked = Ranked(contest);
+        MethodResult[] ranked = Ranked(contest);
         page.Heading(contest.Noise == Noise.None && !subject.IsExact ? "The data as they are" : $"Noise {contest.Noise}");
         if (contest.RepeatsData)
         {
@@ -78,28 +78,28 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
         page.Text("The setting that was chosen for each, and the mean sweep at which it is judged:");
         page.Table(
             ["Method", "Best sweep", "Discrepancy principle", "Equal time"],
-            ranked.Select(standing => (string[])[figures.NameOf(standing.Rival), .. Ways.Select(way => SettingOf(standing, way))])
+            ranked.Select(result => (string[])[figures.NameOf(result.Rival), .. Ways.Select(way => SettingOf(result, way))])
         );
 
         page.Text("The images are those of the first seed at its best sweep. The curves run on with the same settings.");
-        Showing[] bests = Array.ConvertAll(ranked, standing => standing.Best);
+        JudgedRuns[] bests = Array.ConvertAll(ranked, result => result.Best);
         figures.AddImages(contest.Noise, bests, trial => trial.BestImage!);
         page.Row(
             400,
             [
                 .. figures.Curves(
                     contest.Noise,
-                    [.. ranked.Take(StudyFigures.MostCurves).Select(standing => standing.RunOn)],
+                    [.. ranked.Take(StudyFigures.MostCurves).Select(result => result.RunOn)],
                     isLogarithmic: true
                 ),
                 figures.Profile(contest.Noise, [.. bests.Take(StudyFigures.MostCurves)], trial => trial.BestImage!),
-                .. ranked.SelectMany(standing => figures.HeatMap(standing.Tuner)),
+                .. ranked.SelectMany(result => figures.HeatMap(result.Tuner)),
             ]
         );
         figures.AddLastSweeps(contest.Noise);
     }
 
-    private void AddScores(Contest contest, Standing[] ranked, Claims claims)
+    private void AddScores(Contest contest, MethodResult[] ranked, Claims claims)
     {
         page.Table(
             [
@@ -111,36 +111,36 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
                 "Lost by running on (dB)",
                 "A sweep (ms)",
             ],
-            ranked.Select(standing =>
+            ranked.Select(result =>
                 (string[])
                     [
-                        claims.Label(standing),
-                        .. Ways.Select(way => Show(standing.Showings[way].Score) + Mark(standing, way)),
-                        standing.Rival.IsIterative ? $"{Show(standing.LostByEnd)} at {standing.Rival.Sweeps}" : "",
-                        standing.Rival.IsIterative
-                            ? $"{Show(standing.LostByRunningOn)} at {standing.RunOn.Trials[0].History.Count}"
+                        claims.Label(result),
+                        .. Ways.Select(way => Show(result.Judged[way].Score) + Mark(result, way)),
+                        result.Rival.IsIterative ? $"{Show(result.LostByEnd)} at {result.Rival.Sweeps}" : "",
+                        result.Rival.IsIterative
+                            ? $"{Show(result.LostByRunningOn)} at {result.RunOn.Trials[0].History.Count}"
                             : "",
-                        $"{1000 * standing.SweepSeconds:G3}",
+                        $"{1000 * result.SweepSeconds:G3}",
                     ]
             )
         );
 
-        if (Array.Exists(ranked, standing => standing.Unstopped > 0))
+        if (Array.Exists(ranked, result => result.Unstopped > 0))
             page.Text("* The principle did not stop every run, and those count with their last sweep.");
 
-        static string Mark(Standing standing, Judging way) => way == Judging.Discrepancy && standing.Unstopped > 0 ? " *" : "";
+        static string Mark(MethodResult result, Judging way) => way == Judging.Discrepancy && result.Unstopped > 0 ? " *" : "";
 
         string Show(Estimate estimate) => contest.HasIntervals ? estimate.Show("F2") : $"{estimate.Mean:F2}";
     }
 
-    private string SettingOf(Standing standing, Judging way)
+    private string SettingOf(MethodResult result, Judging way)
     {
-        var showing = standing.Showings[way];
-        List<string> parts = [.. showing.Entry.Variant.Settings];
-        if (standing.Rival.IsIterative)
-            parts.Add($"sweep {showing.Sweeps:0.#}");
-        if (way == Judging.Discrepancy && standing.Unstopped > 0)
-            parts.Add($"not stopped in {standing.Unstopped} of {plan.Seeds.Length}");
+        var judged = result.Judged[way];
+        List<string> parts = [.. judged.Entry.Variant.Settings];
+        if (result.Rival.IsIterative)
+            parts.Add($"sweep {judged.Sweeps:0.#}");
+        if (way == Judging.Discrepancy && result.Unstopped > 0)
+            parts.Add($"not stopped in {result.Unstopped} of {plan.Seeds.Length}");
         return string.Join(", ", parts);
     }
 

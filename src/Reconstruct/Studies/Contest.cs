@@ -16,6 +16,9 @@ internal sealed class Contest
     private const double SearchShare = 0.7;
     private const double RoundShare = 0.2;
 
+    // The time over that of a sweep must not round to just below a whole number.
+    private const double RoundingMargin = 1 + 1e-9;
+
     private static readonly Judging[] Untimed = [Judging.BestSweep, Judging.Discrepancy];
 
     private readonly StudyRunner runner;
@@ -24,13 +27,13 @@ internal sealed class Contest
     private readonly Tuner[] tuners;
     private double progress;
 
-    /// <summary>Runs it. <paramref name="report"/> hears the share that is done.</summary>
+    /// <summary>Runs it. <paramref name="report"/> is given the share that is done.</summary>
     public Contest(StudyRunner runner, StudyPlan plan, Noise noise, Action<double> report)
     {
         (this.runner, this.plan, Noise, this.report) = (runner, plan, noise, report);
-        // ARM takes the settings of VPM, and is run with them only to show that it is the same.
+        // ARM is not tuned. It is run with the settings of VPM, only to show that it is the same.
         tuners = [.. plan.Rivals.Where(rival => rival.TwinAmong(plan.Rivals) is null).Select(TunerOf)];
-        // So that no method is timed while its code is compiled. FBP has no later sweeps to make up for that.
+        // A warm-up, so that no method is timed while its code is compiled. FBP's only sweep would include that time.
         runner.Do([.. tuners.Select(tuner => new Run(tuner.Propose(Untimed)[0], plan.TuningSeeds[0]) { StopsAfter = 2 })]);
         Tune(Untimed);
         var seconds = tuners.ToDictionary(tuner => tuner, tuner => tuner.SweepSeconds());
@@ -40,14 +43,14 @@ internal sealed class Contest
         ];
         Seconds = plan.Seconds ?? Math.Max(EqualSweeps * sweeps.Min(), sweeps.Max());
         foreach (var tuner in tuners)
-            tuner.Allowed = (int)Math.Clamp(Seconds / seconds[tuner] * (1 + 1e-9), 1, tuner.Rival.Sweeps);
+            tuner.Allowed = (int)Math.Clamp(Seconds / seconds[tuner] * RoundingMargin, 1, tuner.Rival.Sweeps);
         Tune([Judging.EqualTime]);
 
         Run[] runs = [.. plan.Rivals.SelectMany(ListedRuns).Concat(tuners.SelectMany(FurtherRuns)).Distinct()];
         Trial[] trials = runner.Do(runs, share => report(progress + (1 - progress) * share));
         var done = runs.Zip(trials).ToDictionary();
         Trials = [.. runs.Where(run => run.IsListed).Select(run => done[run])];
-        Standings = Array.ConvertAll(tuners, tuner => StandingOf(tuner, done, seconds[tuner]));
+        Results = Array.ConvertAll(tuners, tuner => ResultOf(tuner, done, seconds[tuner]));
         RepeatsData = runner.Subject.RepeatsData(noise, plan.Seeds.Length + plan.TuningSeeds.Length);
         StopLevel = DiscrepancyRule.SafetyFactor * plan.Seeds.Average(seed => runner.SampleOf(noise, seed).Stop.Level);
     }
@@ -57,7 +60,7 @@ internal sealed class Contest
     /// <summary>The runs for the results. They do not depend on the clock.</summary>
     public Trial[] Trials { get; }
 
-    public Standing[] Standings { get; }
+    public MethodResult[] Results { get; }
 
     /// <summary>Whether there are several seeds, each with data of its own.</summary>
     public bool HasIntervals => plan.Seeds.Length > 1 && !RepeatsData;
@@ -75,8 +78,8 @@ internal sealed class Contest
     {
         double limit = rival.Options.Scheme.RelaxationLimit(runner.SampleOf(Noise, plan.TuningSeeds[0]).Setup.Matrix);
         FbpFilter?[] filters = plan.Filter is null ? [.. Enum.GetValues<FbpFilter>()] : [plan.Filter];
-        var relaxations = Ladder.OfRelaxations(rival, plan.Relaxations, limit);
-        return new(rival, Noise, Ladder.OfWidths(rival, plan.Widths), relaxations, rival.IsIterative ? [null] : filters);
+        var relaxations = SearchAxis.OfRelaxations(rival, plan.Relaxations, limit);
+        return new(rival, Noise, SearchAxis.OfWidths(rival, plan.Widths), relaxations, rival.IsIterative ? [null] : filters);
     }
 
     private void Tune(Judging[] ways)
@@ -118,19 +121,19 @@ internal sealed class Contest
     private IEnumerable<Run> FurtherRuns(Tuner tuner) =>
         plan.Seeds.SelectMany(seed => new[] { Timed(tuner, tuner.Choice(Judging.EqualTime), seed), Longer(tuner, seed) });
 
-    private Standing StandingOf(Tuner tuner, Dictionary<Run, Trial> done, double seconds)
+    private MethodResult ResultOf(Tuner tuner, Dictionary<Run, Trial> done, double seconds)
     {
         Entry Gather(Func<int, Run> runOf) => Entry.Of(plan.Seeds.Select(seed => done[runOf(seed)])).Single();
 
-        Showing ShowingOf(Judging way)
+        JudgedRuns RunsOf(Judging way)
         {
             var choice = tuner.Choice(way);
             var entry = Gather(seed => way == Judging.EqualTime ? Timed(tuner, choice, seed) : Listed(choice, seed));
-            return Showing.Of(entry, way, tuner.Allowed);
+            return JudgedRuns.Of(entry, way, tuner.Allowed);
         }
         return new(
             tuner,
-            Enum.GetValues<Judging>().ToDictionary(way => way, ShowingOf),
+            Enum.GetValues<Judging>().ToDictionary(way => way, RunsOf),
             Gather(seed => Longer(tuner, seed)),
             seconds
         );

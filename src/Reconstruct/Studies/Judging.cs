@@ -14,14 +14,14 @@ internal enum Judging
 }
 
 /// <summary>Some runs of one setting, and the sweep at which each is judged.</summary>
-internal sealed record Showing(Entry Entry, Func<Trial, int> SweepOf)
+internal sealed record JudgedRuns(Entry Entry, Func<Trial, int> SweepOf)
 {
     public Estimate Score => Entry.Over(trial => trial.ScoreAt(SweepOf(trial)));
 
     public double Sweeps => Entry.Trials.Average(SweepOf);
 
     /// <summary>Judges some runs. For equal time, it takes the number of sweeps that are <paramref name="allowed"/>.</summary>
-    public static Showing Of(Entry entry, Judging judging, int allowed) =>
+    public static JudgedRuns Of(Entry entry, Judging judging, int allowed) =>
         new(entry, judging switch
         {
             Judging.BestSweep => trial => trial.BestSweep,
@@ -29,12 +29,12 @@ internal sealed record Showing(Entry Entry, Func<Trial, int> SweepOf)
             _ => trial => 1 + trial.Errors.Take(allowed).Index().MinBy(error => error.Item).Index,
         });
 
-    public static Showing AtBest(Entry entry) => Of(entry, Judging.BestSweep, allowed: 0);
+    public static JudgedRuns AtBest(Entry entry) => Of(entry, Judging.BestSweep, allowed: 0);
 
-    public static Showing AtEnd(Entry entry) => new(entry, trial => trial.Errors.Length);
+    public static JudgedRuns AtEnd(Entry entry) => new(entry, trial => trial.Errors.Length);
 
     /// <summary>By how many decibels this is better than another, seed by seed.</summary>
-    public Estimate Lead(Showing other) =>
+    public Estimate Lead(JudgedRuns other) =>
         Estimate.Of(
             Entry.Trials.Zip(
                 other.Entry.Trials,

@@ -13,7 +13,7 @@ internal enum Outcome
 /// <summary>
 /// The leader against one other method: its lead in decibels, and half the width of the interval that is claimed.
 /// </summary>
-internal sealed record Duel(Standing Other, double Lead, double? HalfInterval)
+internal sealed record PairedLead(MethodResult Other, double Lead, double? HalfInterval)
 {
     // In decibels. Rounding alone can part two methods by less, and alike for every seed.
     private const double LeastLead = 0.01;
@@ -31,23 +31,23 @@ internal sealed record Duel(Standing Other, double Lead, double? HalfInterval)
 
 /// <summary>
 /// What can be claimed for one way of judging. The leader is named on the tuning seeds, so that the scoring seeds test it fairly,
-/// and the intervals of all its duels hold together with 95 % confidence.
+/// and the intervals of all its leads hold together with 95 % confidence.
 /// </summary>
-internal sealed record Ranking(Standing Leader, Duel[] Duels)
+internal sealed record Ranking(MethodResult Leader, PairedLead[] Leads)
 {
     /// <summary>A method that the discrepancy principle never stops is not ranked by it. Null if that leaves none.</summary>
     public static Ranking? Of(Contest contest, Judging way)
     {
-        var standings = Array.FindAll(contest.Standings, standing => way != Judging.Discrepancy || !standing.IsNeverStopped);
-        if (standings.Length == 0)
+        var results = Array.FindAll(contest.Results, result => way != Judging.Discrepancy || !result.IsNeverStopped);
+        if (results.Length == 0)
             return null;
-        var leader = standings.MaxBy(standing => standing.Tuner.ShowingOf(way).Score.Mean)!;
-        var duels =
-            from other in standings
+        var leader = results.MaxBy(result => result.Tuner.RunsOf(way).Score.Mean)!;
+        var pairs =
+            from other in results
             where other != leader
-            let lead = leader.Showings[way].Lead(other.Showings[way])
+            let lead = leader.Judged[way].Lead(other.Judged[way])
             orderby lead.Mean
-            select new Duel(other, lead.Mean, contest.HasIntervals ? lead.HalfIntervalAmong(standings.Length - 1) : null);
-        return new(leader, [.. duels]);
+            select new PairedLead(other, lead.Mean, contest.HasIntervals ? lead.HalfIntervalAmong(results.Length - 1) : null);
+        return new(leader, [.. pairs]);
     }
 }

@@ -16,7 +16,7 @@ internal sealed class Rival(string name, ReconstructionOptions options)
 
     // With far fewer measurements than unknowns, every method goes on improving for longer.
     private const int SparseRatio = 4;
-    private const int SparseStretch = 3;
+    private const int SparseFactor = 3;
 
     public string Name => name;
 
@@ -27,9 +27,9 @@ internal sealed class Rival(string name, ReconstructionOptions options)
     public bool IsIterative => options.Classical != ClassicalMethod.Fbp;
 
     /// <summary>The sweeps of its runs.</summary>
-    public int Sweeps => IsIterative ? options.Sweeps ?? Stretch * UsualSweeps : 1;
+    public int Sweeps => IsIterative ? options.Sweeps ?? SweepFactor * UsualSweeps : 1;
 
-    private int Stretch { get; init; } = 1;
+    private int SweepFactor { get; init; } = 1;
 
     private int UsualSweeps =>
         options switch
@@ -59,9 +59,9 @@ internal sealed class Rival(string name, ReconstructionOptions options)
 
     /// <summary>This rival, with sweeps enough for a subject.</summary>
     public Rival For(Subject subject) =>
-        new(name, options) { Stretch = (long)SparseRatio * subject.Sums.Length < subject.Shape.Length ? SparseStretch : 1 };
+        new(name, options) { SweepFactor = (long)SparseRatio * subject.Sums.Length < subject.Shape.Length ? SparseFactor : 1 };
 
-    /// <summary>What was given for all the runs, and this one goes without.</summary>
+    /// <summary>The shared options that this method cannot take.</summary>
     public IEnumerable<string> Lacks(ReconstructionOptions shared)
     {
         (string Name, bool IsLacking)[] parts =

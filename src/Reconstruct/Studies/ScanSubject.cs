@@ -40,7 +40,7 @@ internal sealed class ScanSubject(ScanGeometry scan, ImageGrid grid, float[] sum
     }
 
     /// <summary>
-    /// No pixels fit the sums of a real object to within a low noise, and a rule that waited for that would never stop. So the
+    /// Pixels cannot fit the sums of a real object to within a low noise, so a rule that waited for that would never stop. Its
     /// level is raised to the misfit of an image by total variation, which is a good one and needs no truth.
     /// </summary>
     private static DiscrepancyRule RuleFor(

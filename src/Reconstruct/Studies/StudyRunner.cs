@@ -39,7 +39,7 @@ internal sealed class StudyRunner(Subject subject, ReconstructionOptions shared,
             .GetOrAdd((noise, seed), _ => new(() => subject.Draw(noise, seed, shared with { Matrix = oneThread }, cancellation)))
             .Value;
 
-    /// <summary>The trials, in the order of the runs. <paramref name="report"/> hears the share that is done.</summary>
+    /// <summary>The trials, in the order of the runs. <paramref name="report"/> is given the share that is done.</summary>
     public Trial[] Do(IReadOnlyList<Run> runs, Action<double>? report = null)
     {
         var trials = new Trial[runs.Count];
@@ -83,13 +83,13 @@ internal sealed class StudyRunner(Subject subject, ReconstructionOptions shared,
 
     private Trial Do(Run run)
     {
-        var referee = new Referee(subject, SampleOf(run.Variant.Noise, run.Seed), run);
-        var (result, refusal) = Require.Attempt(() => Pose(run, referee.Watch).Solve(cancellation));
+        var observer = new RunObserver(subject, SampleOf(run.Variant.Noise, run.Seed), run);
+        var (result, refusal) = Require.Attempt(() => Pose(run, observer.Watch).Solve(cancellation));
         string name = string.Join(", ", run.Variant.Settings.Prepend(run.Variant.Method));
         if (refusal is not null)
             throw new InputException(new Message($"{name}: {refusal.Text}"), refusal);
         cancellation.ThrowIfCancellationRequested();
-        return referee.Judge(result!);
+        return observer.Judge(result!);
     }
 
     private int WorkersFor(IReadOnlyList<Run> runs)

@@ -8,7 +8,7 @@ namespace Reconstruct.Studies;
 /// it inside the range, or at an end of an axis. All the <paramref name="filters"/> are tried.
 /// </summary>
 /// <remarks>It only says what to run and takes the results, so that the runs of all methods can share the threads.</remarks>
-internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder relaxations, FbpFilter?[] filters)
+internal sealed class Tuner(Rival rival, Noise noise, SearchAxis widths, SearchAxis relaxations, FbpFilter?[] filters)
 {
     private readonly Dictionary<Place, Entry> tried = [];
 
@@ -76,13 +76,13 @@ internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder rela
     public Variant Choice(Judging way) => VariantAt(chosen[way]);
 
     /// <summary>How the choice did on the tuning seeds.</summary>
-    public Showing ShowingOf(Judging way) => Showing.Of(tried[chosen[way]], way, Allowed);
+    public JudgedRuns RunsOf(Judging way) => JudgedRuns.Of(tried[chosen[way]], way, Allowed);
 
     /// <summary>The settings whose choice lies on an edge beyond which the method could go.</summary>
-    public IEnumerable<(Ladder Ladder, double Value)> EdgesOf(Judging way) =>
-        from axis in new[] { (Ladder: widths, Place: chosen[way].Width), (Ladder: relaxations, Place: chosen[way].Relaxation) }
-        where axis.Ladder.IsOpenEdge(axis.Place)
-        select (axis.Ladder, axis.Ladder.Values[axis.Place]!.Value);
+    public IEnumerable<(SearchAxis Axis, double Value)> EdgesOf(Judging way) =>
+        from choice in new[] { (Axis: widths, Place: chosen[way].Width), (Axis: relaxations, Place: chosen[way].Relaxation) }
+        where choice.Axis.IsOpenEdge(choice.Place)
+        select (choice.Axis, choice.Axis.Values[choice.Place]!.Value);
 
     /// <summary>The settings for the results: all that the user gave, with what was chosen for the others.</summary>
     public IEnumerable<Variant> Listed(Judging[] ways) =>
@@ -99,7 +99,7 @@ internal sealed class Tuner(Rival rival, Noise noise, Ladder widths, Ladder rela
 
     /// <summary>Of equals, the first that was tried, so that the search does not wander over a plateau.</summary>
     private Place BestPlace(Judging way) =>
-        tried.MaxBy(point => (IsStopped(point.Value, way), Showing.Of(point.Value, way, Allowed).Score.Mean)).Key;
+        tried.MaxBy(point => (IsStopped(point.Value, way), JudgedRuns.Of(point.Value, way, Allowed).Score.Mean)).Key;
 
     /// <summary>
     /// Settings that the discrepancy principle stops are preferred. Otherwise the search would pick one whose last sweep happens

@@ -5,7 +5,7 @@ using Reconstruct.Phantoms;
 namespace Reconstruct.Studies;
 
 /// <summary>
-/// A run of a study, short of the seed. A method that has no slabs has width 0, and a relaxation of null is its default, or none.
+/// The settings of a run, except its seed. A method that has no slabs has width 0. A null relaxation is the default, or none.
 /// </summary>
 internal sealed record Variant(Rival Rival, Noise Noise, double Width, double? Relaxation)
 {

@@ -9,7 +9,7 @@ namespace Reconstruct.Studies;
 /// Follows one run from sweep to sweep. It notes each error, and where the discrepancy principle would stop the run.
 /// </summary>
 /// <remarks>The run's clock stands still meanwhile.</remarks>
-internal sealed class Referee(Subject subject, Sample sample, Run run)
+internal sealed class RunObserver(Subject subject, Sample sample, Run run)
 {
     private readonly Sweeper projector = sample.Setup.Matrix.CreateSweeper(PixelBounds.None);
     private readonly float[] predicted = new float[sample.Sums.Length];

@@ -7,7 +7,7 @@ namespace Reconstruct.Studies;
 /// <param name="Values">A null is the method's default, or stands for a setting that it lacks.</param>
 /// <param name="Starts">The places of those that are tried first.</param>
 /// <param name="Limits">No value of the method lies beyond these.</param>
-internal sealed record Ladder(string Name, double?[] Values, int[] Starts, (double Least, double Most) Limits)
+internal sealed record SearchAxis(string Name, double?[] Values, int[] Starts, (double Least, double Most) Limits)
 {
     // A relaxation from here on counts as at its limit of 2.
     private const double NearLimit = 1.9;
@@ -49,7 +49,7 @@ internal sealed record Ladder(string Name, double?[] Values, int[] Starts, (doub
     /// <summary>The user's values in the order given, if the setting is not searched.</summary>
     public double?[]? Given { get; private init; }
 
-    public static Ladder OfWidths(Rival rival, IReadOnlyList<double>? given)
+    public static SearchAxis OfWidths(Rival rival, IReadOnlyList<double>? given)
     {
         var limits = (0, double.PositiveInfinity);
         if (!rival.HasWidth || given is not null)
@@ -57,24 +57,24 @@ internal sealed record Ladder(string Name, double?[] Values, int[] Starts, (doub
         return new("width", [.. AllWidths], PlacesOf(AllWidths, 0.5, 1.5, 3), limits);
     }
 
-    /// <summary>An empty list is the method's default. Cimmino's <paramref name="limit"/> stretches the ladder.</summary>
-    public static Ladder OfRelaxations(Rival rival, IReadOnlyList<double>? given, double limit)
+    /// <summary>An empty list is the method's default. Cimmino's <paramref name="limit"/> stretches the axis.</summary>
+    public static SearchAxis OfRelaxations(Rival rival, IReadOnlyList<double>? given, double limit)
     {
         var limits = (0, NearLimit * limit / 2);
         if (!rival.Options.IsRelaxed || given is not null)
             return Fixed("relaxation", rival.Options.IsRelaxed && given!.Count > 0 ? given.Cast<double?>() : [null], limits);
-        double?[] values = [.. AllRelaxations.Select(value => Rounded(value * limit / 2))];
+        double?[] values = [.. AllRelaxations.Select(value => ToThreeDigits(value * limit / 2))];
         return new("relaxation", values, PlacesOf(AllRelaxations, 0.25, 1), limits);
     }
 
     /// <summary>
-    /// Whether a better value may lie beyond the one at a place. A single value is not a range to have an edge.
+    /// Whether a better value may lie beyond the one at a place. An axis of one value has no edge.
     /// </summary>
     public bool IsOpenEdge(int place) =>
         Values.Length > 1
         && ((place == 0 && Values[0] > Limits.Least) || (place == Values.Length - 1 && Values[^1] < Limits.Most));
 
-    private static Ladder Fixed(string name, IEnumerable<double?> given, (double, double) limits)
+    private static SearchAxis Fixed(string name, IEnumerable<double?> given, (double, double) limits)
     {
         double?[] values = [.. given.Distinct()];
         return new(name, [.. values.Order()], [.. Enumerable.Range(0, values.Length)], limits) { Given = values };
@@ -83,6 +83,6 @@ internal sealed record Ladder(string Name, double?[] Values, int[] Starts, (doub
     private static int[] PlacesOf(double[] all, params double[] some) =>
         Array.ConvertAll(some, value => Array.IndexOf(all, value));
 
-    private static double Rounded(double value) =>
+    private static double ToThreeDigits(double value) =>
         double.Parse(value.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }
