@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace Reconstruct;
 
-/// <summary>How much memory there is, and how to say so.</summary>
+/// <summary>The memory available, garbage collection, and sizes as text.</summary>
 internal static class Memory
 {
     private const long MostGarbage = 32 << 20;
@@ -13,7 +13,7 @@ internal static class Memory
     /// <summary>Gives dead arrays back to the system, where they would otherwise stay resident beside the next ones.</summary>
     public static void Release() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
-    /// <summary>Collects if many dead arrays may have piled up. Left alone, large ones do so far beyond a job's limit.</summary>
+    /// <summary>Collects if there may be much garbage. Otherwise dead large arrays grow far beyond a job's limit.</summary>
     public static void Tidy()
     {
         var last = GC.GetGCMemoryInfo();

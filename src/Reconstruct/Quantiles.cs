@@ -3,6 +3,11 @@ namespace Reconstruct;
 /// <summary>Order statistics of floats, on spans.</summary>
 internal static class Quantiles
 {
+    // An outlier exceeds the median by this many spreads, and by this share of it in case there is no spread.
+    private const float OutlierSpreads = 6;
+    private const float OutlierShare = 0.01f;
+    private const int LeastForOutliers = 4;
+
     /// <summary>The finite value that a share of the finite values lies below, or NaN. Reorders the values.</summary>
     public static float Of(Span<float> values, double share)
     {
@@ -23,10 +28,10 @@ internal static class Quantiles
     public static float MeanWithoutSpecks(Span<float> values)
     {
         float median = Median(values);
-        float ceiling =
-            values.Length < 4
-                ? float.MaxValue
-                : median + 6 * (Of(values, 0.7) - Of(values, 0.2)) + 0.01f * Math.Abs(median);
+        float ceiling = float.MaxValue;
+        // The spread is between low quantiles, which the outliers do not reach.
+        if (values.Length >= LeastForOutliers)
+            ceiling = median + OutlierSpreads * (Of(values, 0.7) - Of(values, 0.2)) + OutlierShare * Math.Abs(median);
         double sum = 0;
         double count = 0;
         foreach (float value in values)
@@ -34,7 +39,7 @@ internal static class Quantiles
         return (float)(sum / count);
     }
 
-    /// <summary>A quantile of at most about 65,000 of the values, evenly spread, which are left as they are.</summary>
+    /// <summary>A quantile of at most about 130,000 of the values, evenly spread, which are left as they are.</summary>
     public static float Sampled(ReadOnlySpan<float> values, double share)
     {
         int step = (values.Length >> 16) | 1;
@@ -44,7 +49,7 @@ internal static class Quantiles
         return Of(sample, share);
     }
 
-    /// <summary>A step that takes about so many samples of an array, and meets every place of its lines in turn.</summary>
+    /// <summary>A stride that takes about so many samples of an array. It is coprime to the lines' length.</summary>
     public static int StepFor(int length, int samples, int line)
     {
         int step = length / samples + 1;

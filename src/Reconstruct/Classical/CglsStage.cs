@@ -24,7 +24,7 @@ internal sealed class CglsStage(Hyperslabs slabs, SolverOptions options) : Class
         Project(gradient, Residuals, views: null, cancellation);
         cancellation.ThrowIfCancellationRequested();
 
-        // The exact line search equals the textbook's step, and stays safe once rounding has taken over.
+        // The exact line search equals the textbook's step, and cannot raise the residual once rounding dominates.
         double length = Square(Residuals) is > 0 and var curvature ? Dot(remainder, Residuals) / curvature : 0;
         gradient.CopyTo(direction, 0);
         AddMultiple(image, length, direction);

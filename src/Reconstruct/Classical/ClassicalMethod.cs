@@ -52,7 +52,7 @@ internal abstract class ClassicalStage(Hyperslabs slabs, SolverOptions options) 
             tally.AddRows(values, rows, slabs, options.FeasibilityTolerance);
     }
 
-    /// <summary>Given <paramref name="views"/>, those of all others may be anything.</summary>
+    /// <summary>If <paramref name="views"/> are listed, the residuals of the others are left undefined.</summary>
     protected void FindResiduals(float[] image, int[]? views = null, CancellationToken cancellation = default)
     {
         Project(image, Residuals, views, cancellation);

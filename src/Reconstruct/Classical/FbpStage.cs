@@ -27,6 +27,9 @@ internal sealed class FbpStage(
     private const int MostViews = 128;
     private const int BatchFloats = 1 << 22;
 
+    // A fan magnifies the pixels near the source more than those at the axis.
+    private const double ReachMargin = 1.2;
+
     // The views whose residuals the log shows.
     private readonly int[]? sample = slabs.SampleViews();
     private readonly ScanGeometry scan = beam.Scan;
@@ -74,7 +77,7 @@ internal sealed class FbpStage(
         Count(ref met, sample);
     }
 
-    /// <summary>A projection costs more than the method itself, so the further slices of a stack take the log's sample.</summary>
+    /// <summary>A whole projection costs more than FBP, so only a slice whose residuals are reported gets one.</summary>
     public override void Check(Iterate x, ref Tally tally)
     {
         if (sample is null || !needsEveryResidual)
@@ -88,7 +91,7 @@ internal sealed class FbpStage(
     {
         double reach = Math.Sqrt(2) * volume.Plane.HalfWidth * scan.Magnification / scan.Detector.CellSize;
         double center = scan.Detector.Center;
-        return (int)Math.Clamp(1.2 * reach - Math.Min(center, scan.Cells - 1 - center), 2, 2 * scan.Cells);
+        return (int)Math.Clamp(ReachMargin * reach - Math.Min(center, scan.Cells - 1 - center), 2, 2 * scan.Cells);
     }
 
     /// <summary>A view's ray sums, with the masked ones interpolated.</summary>

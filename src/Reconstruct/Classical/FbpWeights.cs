@@ -8,7 +8,7 @@ namespace Reconstruct.Classical;
 /// Weighs each ray by its view's share of the circle, its share of its line, and its cosine to the central ray.
 /// </summary>
 /// <remarks>
-/// A ray's presence fades toward the ends of the arc and of the detector, so that two along one line share it smoothly.
+/// A ray's taper falls to 0 at the ends of the arc and of the detector. Two rays along one line share it as their tapers do.
 /// </remarks>
 internal sealed class FbpWeights
 {
@@ -17,7 +17,7 @@ internal sealed class FbpWeights
 
     private readonly Orbit orbit;
 
-    // By cell: the presence of a ray and of the opposite one, and the angle to that one's view.
+    // By cell: the taper of a ray and of the opposite one, and the angle to that one's view.
     private readonly (float Own, float Opposite, double Turn)[] cells;
 
     // As [row, cell], with the scale of the cells.
@@ -58,8 +58,8 @@ internal sealed class FbpWeights
         {
             if (cell == 0 || cells[cell].Turn != cells[cell - 1].Turn)
                 opposite = OnArc(orbit.Angles[i] + cells[cell].Turn);
-            float presence = own * cells[cell].Own;
-            shares[cell] = share * (presence / (presence + opposite * cells[cell].Opposite));
+            float taper = own * cells[cell].Own;
+            shares[cell] = share * (taper / (taper + opposite * cells[cell].Opposite));
         }
         for (int start = 0; start < view.Length; start += shares.Length)
         {

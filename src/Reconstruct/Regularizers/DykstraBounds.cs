@@ -11,6 +11,10 @@ namespace Reconstruct.Regularizers;
 /// </summary>
 internal sealed class DykstraBounds(int length, Interval range, bool[]? support)
 {
+    // The most that Separate moves a pixel, as a share of its distance from the middle of the range.
+    private const double MostSeparation = 0.5;
+
+    /// <summary>What the last clamp added to each pixel.</summary>
     public float[] Moves { get; } = new float[length];
 
     /// <summary>Scales what the last clamp added to each pixel, and adds it to the image.</summary>
@@ -32,7 +36,7 @@ internal sealed class DykstraBounds(int length, Interval range, bool[]? support)
     {
         var (min, max) = range;
         float middle = (min + max) / 2;
-        float factor = (float)Math.Min(strength / (max - min), 0.5);
+        float factor = (float)Math.Min(strength / (max - min), MostSeparation);
         foreach (ref float value in image.AsSpan())
             value += factor * (float.ClampNative(value, min, max) - middle);
     }

@@ -6,14 +6,14 @@ using Reconstruct.Simd;
 namespace Reconstruct.Regularizers;
 
 /// <summary>
-/// The four duals of each voxel of a <see cref="VariationKernel"/>, as a byte each. None exceeds the weight, so they are held in
-/// steps of 1/127 of it. The image is moved by the rounded values, so the rounding does not add up.
+/// The four duals of each voxel of a <see cref="VariationKernel"/>, as a byte each. None exceeds the strength of the proximal
+/// step, so they are held in steps of 1/127 of it. The image is moved by the rounded values, so the rounding does not add up.
 /// </summary>
 internal sealed unsafe class PackedDuals
 {
     public const int Details = 4;
 
-    /// <summary>The steps from 0 to the weight.</summary>
+    /// <summary>The steps from 0 to the strength.</summary>
     public const int Steps = 127;
 
     // The byte that stands for 0.
@@ -80,7 +80,7 @@ internal sealed unsafe class PackedDuals
 
     /// <summary>
     /// The checkpoint has floats, as [slice, row, detail, column]. A slice's last row has no squares, so its first float carries
-    /// the unit. Release 0.1.0 left 0 there, and its duals are rounded now.
+    /// the unit. A checkpoint of release 0.1.0 has 0 there, and its duals are rounded as they are read.
     /// </summary>
     public void Serialize(Checkpoint checkpoint)
     {

@@ -16,18 +16,18 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
     // Few are needed, since the proximal step starts from the last sweep's solution.
     private const int ProximalIterations = 4;
 
-    // Measuring the misfit costs a projection, which is half a sweep. With subsets, it is of a sample of the views.
+    // Measuring the misfit costs a projection, which is half a sweep. With subsets, only a sample of the views is projected.
     private const int RoundsPerMisfit = 3;
 
     // ε/|r| for a usual residual. The rule's γ there scales the proximal step, so that a weight means the same for every rule.
     public const double UsualRatio = 0.15;
 
-    // The penalty that favours the bounds is not convex, so it starts once the shapes have formed and stays weaker than the
-    // regulariser.
+    // The penalty that draws pixels to the bounds is not convex, so it starts once the shapes have formed, and stays weaker than
+    // the regulariser.
     private const int SweepsBeforeSeparation = 10;
     private const double SeparationShare = 0.1;
 
-    // The first subsets have no earlier sweep to measure their move from.
+    // The step size shrinks by this after each subset of the first sweep, which has no earlier one to measure a move from.
     private const double FirstSweepShrink = 0.75;
 
     private readonly IProximalStep step = regularizer.CreateStep();
@@ -37,8 +37,8 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         subsetCount == 1 ? StepDecay.OfSweeps : StepDecay.OfSubsets
     );
 
-    // The place of the first hyperslabs in the list.
-    private int rowsPlace;
+    // The index of the first hyperslabs in the list of constraints.
+    private int slabsIndex;
 
     public DykstraBounds Bounds { get; } =
         new(regularizer.Dimension, Interval.Checked(regularizer.Min, regularizer.Max), regularizer.Support);
@@ -64,7 +64,7 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         if (!options.IsSequential || stages.Any(stage => stage is SuperiorizingStage))
             throw Regularizer.NeedsPlainSweeps();
         Data = new DataTerm([.. stages.OfType<HyperslabStage>()], regularizer.Sigmas, regularizer.Dimension);
-        rowsPlace = stages.TakeWhile(stage => stage is not HyperslabStage).Count();
+        slabsIndex = stages.TakeWhile(stage => stage is not HyperslabStage).Count();
     }
 
     public override double Momentum(int sweep) => schedule.Momentum(subsets.Round(sweep));
@@ -87,7 +87,7 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         Data.Damp(schedule.StepSize * subsets.Count, schedule.Divisor, round > RoundsPerMisfit ? Rule.Misfit : null);
         if (round == 1)
             return;
-        // Apply the last proximal move again before the rows, so that their steps are taken where the two must balance.
+        // The last proximal move, scaled to this step size, warm-starts the next. It is added before the rows take their steps.
         step.Repeat(x.Singles(), (float)growth);
         Bounds.Repeat(x.Singles(), (float)growth);
     }
@@ -98,7 +98,7 @@ internal sealed class ProximalStage(Regularizer regularizer, SolverOptions optio
         if (subsets.Round(sweep) > 1)
             Rule.Adapt();
         double noise = Data.PixelNoise * Rule.NoiseFactor;
-        double usualFactor = options.Method.Rule.Factor(UsualRatio, options.RelaxationAt(sweep, rowsPlace));
+        double usualFactor = options.Method.Rule.Factor(UsualRatio, options.RelaxationAt(sweep, slabsIndex));
         double strength = Rule.Value * Data.PixelNoise * schedule.EffectiveStep * usualFactor * AchievedShare(schedule.StepSize);
         if (regularizer.FavoursBounds && sweep > SweepsBeforeSeparation)
             Bounds.Separate(image, SeparationShare * strength);

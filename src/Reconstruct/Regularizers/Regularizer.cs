@@ -10,7 +10,7 @@ namespace Reconstruct.Regularizers;
 /// </summary>
 /// <remarks>
 /// The rows' steps are damped by their noise, each sweep ends with a proximal step of R, and the run ends when the step size
-/// has run down. The convergence theorem of the step rules does not cover this.
+/// is small. The convergence theorem of the step rules does not cover this.
 /// </remarks>
 public abstract class Regularizer : Constraint
 {
@@ -23,7 +23,7 @@ public abstract class Regularizer : Constraint
     /// <summary>Takes over <paramref name="sigmas"/>, as <see cref="DataTerm"/> takes them.</summary>
     private protected Regularizer(Shape shape, float[] sigmas) => (this.shape, Sigmas) = (shape, sigmas);
 
-    /// <summary>Takes over all the settings of another.</summary>
+    /// <summary>Copies all the settings of another.</summary>
     private protected Regularizer(Regularizer other)
         : this(other.shape, other.Sigmas)
     {
@@ -69,7 +69,7 @@ public abstract class Regularizer : Constraint
     internal override Stage CreateStage(SolverOptions options) =>
         new ProximalStage(this, options, options.Sweeps ?? options.MaxSweeps);
 
-    /// <summary>Other steps than these are shorter by unknown factors, and would be smoothed far too much.</summary>
+    /// <summary>Averaged steps are shorter by unknown factors, so the proximal step would smooth far too much.</summary>
     internal static InputException NeedsPlainSweeps() =>
         new(
             "A regulariser is balanced against sweeps that take one row after another, so it cannot go with strings, blocks, "

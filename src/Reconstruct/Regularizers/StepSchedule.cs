@@ -1,7 +1,7 @@
 namespace Reconstruct.Regularizers;
 
 /// <summary>
-/// The step size of a regularised run. It falls as the image comes to rest, and the run ends when it has run down.
+/// The step size of a regularised run. It falls as the image converges, and the run ends when it is below a limit.
 /// </summary>
 /// <param name="lastRound">The limit on the rounds, which are sweeps or <see cref="ViewSubsets"/>.</param>
 /// <param name="decay">How the step falls.</param>
@@ -34,7 +34,7 @@ internal sealed class StepSchedule(long lastRound, StepDecay decay)
 
     public double Momentum(int round) => Math.Min(decay.Momentum * Math.Max(round - 2, 0) / (round + 1), MostMomentum);
 
-    /// <summary>Fixes a round's step, and returns it over the last round's.</summary>
+    /// <summary>Sets a round's step size, and returns its ratio to the last round's.</summary>
     public double Begin(int round)
     {
         double deadline = decay.LastStep * Math.Pow(DeadlineShrink, lastRound - round + RoundsPastDeadline);
@@ -45,7 +45,7 @@ internal sealed class StepSchedule(long lastRound, StepDecay decay)
     }
 
     /// <summary>
-    /// Shrinks the step, and faster the less that the round has moved a pixel against its <paramref name="noise"/>.
+    /// Shrinks the step size: the more, the smaller a pixel's move in this round is relative to its <paramref name="noise"/>.
     /// </summary>
     public void Shrink(double move, double noise) =>
         StepSize *= Math.Clamp(
@@ -83,11 +83,13 @@ internal sealed record StepDecay(
 )
 {
     /// <summary>For whole sweeps, of which a run then takes from 10 to 90.</summary>
-    public static StepDecay OfSweeps { get; } = new(0.1, 0.75, 0.97, 0.08, 0.25, 0.85);
+    public static StepDecay OfSweeps { get; } =
+        new(LastStep: 0.1, Fastest: 0.75, Slowest: 0.97, ConvergingMove: 0.08, Exponent: 0.25, Momentum: 0.85);
 
     /// <summary>
     /// For subsets, whose rows end with about the same step as those of whole sweeps. It was fitted on 21 generated scans and
     /// phantoms, to match the image of whole sweeps.
     /// </summary>
-    public static StepDecay OfSubsets { get; } = new(0.03, 0.6, 0.99, 0.22, 0.5, 1);
+    public static StepDecay OfSubsets { get; } =
+        new(LastStep: 0.03, Fastest: 0.6, Slowest: 0.99, ConvergingMove: 0.22, Exponent: 0.5, Momentum: 1);
 }

@@ -16,12 +16,16 @@ namespace Reconstruct.Regularizers;
 /// </remarks>
 internal sealed unsafe class VariationKernel : IProximalStep
 {
-    // The weight of the chequered detail. A little below 1, a diagonal edge costs no more than a straight one.
-    private const float Twist = 0.85f;
+    // The weight of the diagonal Haar detail. A little below 1, a diagonal edge costs no more than a straight one.
+    private const float DiagonalWeight = 0.85f;
 
     private const int BlockRows = 32;
     private const int BlockSlices = 2;
     private const int Margin = 16;
+    private const int MostUnpackedVoxels = 1 << 22;
+
+    // Three of pixels, four of moves and four of unpacked duals.
+    private const int ScratchRows = 11;
 
     private readonly int slices;
     private readonly int rows;
@@ -52,7 +56,7 @@ internal sealed unsafe class VariationKernel : IProximalStep
         packed = packs ? new PackedDuals(slices, rows, stride) : null;
         scratch = new AlignedFloats[team.Parts];
         for (int part = 0; part < scratch.Length; part++)
-            scratch[part] = new AlignedFloats(11 * (stride + Margin));
+            scratch[part] = new AlignedFloats(ScratchRows * (stride + Margin));
         inside = new AlignedFloats(stride);
         inside.Span[..(columns - 1)].Fill(1);
     }
@@ -60,14 +64,15 @@ internal sealed unsafe class VariationKernel : IProximalStep
     /// <summary>
     /// The dual step size. It is below the exact 1 for a lone square, since a row's squares are updated at once.
     /// </summary>
-    private float Rate => slices > 1 ? 0.4f : 0.6f;
+    private float DualStepSize => slices > 1 ? 0.4f : 0.6f;
 
     private int Details => slices > 1 ? PackedDuals.Details : 3;
 
     /// <summary>
     /// Whether a shape's duals are <see cref="PackedDuals"/>. Those of a large volume would be half of a run's memory.
     /// </summary>
-    public static bool Packs(Shape shape) => shape.Slices > 1 && (long)shape.Slices * shape.Rows * shape.Columns > 1 << 22;
+    public static bool Packs(Shape shape) =>
+        shape.Slices > 1 && (long)shape.Slices * shape.Rows * shape.Columns > MostUnpackedVoxels;
 
     public void Serialize(Checkpoint checkpoint)
     {
@@ -118,7 +123,7 @@ internal sealed unsafe class VariationKernel : IProximalStep
     private double Visit<T>(float[] image, int block, Pass pass, float* space)
         where T : struct, IFloats<T>
     {
-        // Three rows of pixels, four of moves and four of unpacked duals, padded so that no loop needs a remainder.
+        // The scratch rows are padded, so that no loop needs a remainder.
         nint pitch = stride + Margin;
         int size = columns;
         float* top = space;
@@ -131,10 +136,10 @@ internal sealed unsafe class VariationKernel : IProximalStep
             var (slice, row) = Math.DivRem(line, rows);
             if (row == rows - 1)
                 continue;
-            bool isDeep = slice + 1 < slices;
+            bool hasNext = slice + 1 < slices;
             Span<float> own = image.AsSpan(line * size, size);
             Span<float> below = image.AsSpan((line + 1) * size, size);
-            var next = isDeep ? image.AsSpan((line + rows) * size, size) : default;
+            var next = hasNext ? image.AsSpan((line + rows) * size, size) : default;
             own.CopyTo(new Span<float>(top, size));
             below.CopyTo(new Span<float>(bottom, size));
             next.CopyTo(new Span<float>(above, size));
@@ -143,7 +148,7 @@ internal sealed unsafe class VariationKernel : IProximalStep
             if (pass.Scale is null)
             {
                 packed?.Unpack<T>(slice, row, dual, stride);
-                variation += Project<T>(top, dual, moves, pitch, isDeep, pass);
+                variation += Project<T>(top, dual, moves, pitch, hasNext, pass);
                 packed?.Pack<T>(slice, row, dual, pass.Unit);
             }
             else if (packed is not null)
@@ -154,7 +159,7 @@ internal sealed unsafe class VariationKernel : IProximalStep
             {
                 Scale<T>(dual, moves, pitch, pass.Scale.Value);
             }
-            Move<T>(top, moves, pitch, isDeep);
+            Move<T>(top, moves, pitch, hasNext);
 
             new Span<float>(top, size).CopyTo(own);
             new Span<float>(bottom, size).CopyTo(below);
@@ -180,17 +185,17 @@ internal sealed unsafe class VariationKernel : IProximalStep
 
     /// <summary>Adds a row's details to its duals, and projects those back onto their balls.</summary>
     [MethodImpl(Hot.Loop)]
-    private float Project<T>(float* top, float* dual, float* moves, nint pitch, bool isDeep, Pass pass)
+    private float Project<T>(float* top, float* dual, float* moves, nint pitch, bool hasNext, Pass pass)
         where T : struct, IFloats<T>
     {
         T half = T.Splat(0.5f);
-        T twist = T.Splat(Twist / 2);
-        T rate = T.Splat(Rate);
+        T diagonalWeight = T.Splat(DiagonalWeight / 2);
+        T stepSize = T.Splat(DualStepSize);
         T one = T.Splat(1);
         T sum = default;
-        // In units of the weight, so that no square can overflow or vanish.
-        T unit = T.Splat(1 / pass.Weight);
-        T ceiling = T.Splat(pass.Ceiling / pass.Weight);
+        // In units of the strength, so that no square can overflow or vanish.
+        T unit = T.Splat(1 / pass.Strength);
+        T ceiling = T.Splat(pass.Ceiling / pass.Strength);
         float* bottom = top + pitch;
         float* above = bottom + pitch;
         float* mask = inside.Pointer;
@@ -205,14 +210,14 @@ internal sealed unsafe class VariationKernel : IProximalStep
             T keep = T.Load(mask + i);
             T across = (b - a + (d - c)) * half;
             T down = (c - a + (d - b)) * half;
-            T twisted = (d - c - (b - a)) * twist;
-            T up = isDeep ? T.Load(above + i) - a : default;
-            sum = T.MultiplyAdd(T.Min(Length(across * unit, down * unit, twisted * unit, up * unit), ceiling), keep, sum);
+            T diagonal = (d - c - (b - a)) * diagonalWeight;
+            T up = hasNext ? T.Load(above + i) - a : default;
+            sum = T.MultiplyAdd(T.Min(Length(across * unit, down * unit, diagonal * unit, up * unit), ceiling), keep, sum);
 
-            T p = T.MultiplyAdd(rate, across, T.Load(dual + i));
-            T q = T.MultiplyAdd(rate, down, T.Load(dual + n + i));
-            T r = T.MultiplyAdd(rate, twisted, T.Load(dual + 2 * n + i));
-            T s = isDeep ? T.MultiplyAdd(rate, up, T.Load(dual + 3 * n + i)) : default;
+            T p = T.MultiplyAdd(stepSize, across, T.Load(dual + i));
+            T q = T.MultiplyAdd(stepSize, down, T.Load(dual + n + i));
+            T r = T.MultiplyAdd(stepSize, diagonal, T.Load(dual + 2 * n + i));
+            T s = hasNext ? T.MultiplyAdd(stepSize, up, T.Load(dual + 3 * n + i)) : default;
             T shrink = keep / T.Max(one, Length(p * unit, q * unit, r * unit, s * unit));
             (p, q, r, s) = (p * shrink, q * shrink, r * shrink, s * shrink);
             if (rounds)
@@ -228,33 +233,33 @@ internal sealed unsafe class VariationKernel : IProximalStep
             Replace(dual + i, moves + i, p);
             Replace(dual + n + i, moves + pitch + i, q);
             Replace(dual + 2 * n + i, moves + 2 * pitch + i, r);
-            if (isDeep)
+            if (hasNext)
                 Replace(dual + 3 * n + i, moves + 3 * pitch + i, s);
         }
-        return T.Sum(sum) * pass.Weight;
+        return T.Sum(sum) * pass.Strength;
     }
 
     /// <summary>Each pixel takes its share of the moves of the square to its right and of the one to its left.</summary>
     [MethodImpl(Hot.Loop)]
-    private void Move<T>(float* top, float* moves, nint pitch, bool isDeep)
+    private void Move<T>(float* top, float* moves, nint pitch, bool hasNext)
         where T : struct, IFloats<T>
     {
         T half = T.Splat(0.5f);
-        T twist = T.Splat(Twist / 2);
+        T diagonalWeight = T.Splat(DiagonalWeight / 2);
         float* bottom = top + pitch;
         float* above = bottom + pitch;
         float* down = moves + pitch;
-        float* twisted = down + pitch;
-        float* up = twisted + pitch;
+        float* diagonal = down + pitch;
+        float* up = diagonal + pitch;
         for (nint i = 0, n = stride; i < n; i += T.Count)
         {
             T common = (T.Load(moves + i) - T.Load(moves + i - 1)) * half;
             T opposed =
-                (T.Load(down + i) + T.Load(down + i - 1)) * half - (T.Load(twisted + i) - T.Load(twisted + i - 1)) * twist;
-            T lift = isDeep ? T.Load(up + i) : default;
+                (T.Load(down + i) + T.Load(down + i - 1)) * half - (T.Load(diagonal + i) - T.Load(diagonal + i - 1)) * diagonalWeight;
+            T lift = hasNext ? T.Load(up + i) : default;
             T.Store(top + i, T.Load(top + i) + (common + opposed + lift));
             T.Store(bottom + i, T.Load(bottom + i) + (common - opposed));
-            if (isDeep)
+            if (hasNext)
                 T.Store(above + i, T.Load(above + i) - lift);
         }
     }
@@ -275,8 +280,9 @@ internal sealed unsafe class VariationKernel : IProximalStep
         T.Store(dual, value);
     }
 
-    private readonly record struct Pass(float? Scale, float Weight, float Ceiling)
+    /// <summary>With a scale it is a <see cref="Repeat"/>, and otherwise an <see cref="Improve"/>.</summary>
+    private readonly record struct Pass(float? Scale, float Strength, float Ceiling)
     {
-        public float Unit => Weight / PackedDuals.Steps;
+        public float Unit => Strength / PackedDuals.Steps;
     }
 }

@@ -4,8 +4,8 @@ using Reconstruct.Geometry;
 namespace Reconstruct.Regularizers;
 
 /// <summary>
-/// Ordered subsets, for the total variation before the networks. With many views, a quarter of them say nearly as much of the
-/// image as all do. So a sweep is cut into rounds, each of which ends with a proximal step.
+/// Ordered subsets, for the total variation before the networks. With many views, a quarter of them determine the image
+/// nearly as well as all do. So a sweep is cut into rounds, each of which ends with a proximal step.
 /// </summary>
 /// <param name="count">The rounds of a sweep. With one, a round is the sweep.</param>
 /// <param name="shape">The image's shape.</param>
@@ -13,7 +13,7 @@ internal sealed class ViewSubsets(int count, Shape shape)
 {
     public const int Usual = 4;
 
-    // With fewer views than these, or fewer rays for each pixel, the views repeat each other too little.
+    // With fewer views than these, or fewer rays for each pixel, the data are not redundant enough.
     private const int LeastViews = 120;
     private const double LeastRaysPerPixel = 0.6;
 
@@ -30,6 +30,10 @@ internal sealed class ViewSubsets(int count, Shape shape)
     // In pixels. Means over such patches show a slow drift, and neither the noise nor the edges, which the networks finish.
     private const int PatchSide = 8;
     private const int MostPatches = 1 << 13;
+
+    // The range of a rule's usual γ that the schedule was fitted to.
+    private const double LeastFactor = 0.8;
+    private const double MostFactor = 1.1;
 
     private readonly int side = Math.Min(PatchSide, Math.Min(shape.Rows, shape.Columns));
 
@@ -63,9 +67,9 @@ internal sealed class ViewSubsets(int count, Shape shape)
             && MissingWedge(scan, views) <= WidestGap;
     }
 
-    /// <summary>Whether a rule's usual step goes about as far as the slab. The end of the run was fitted to such steps.</summary>
+    /// <summary>Whether a rule's usual step goes about as far as the slab.</summary>
     public static bool HasFullSteps(SolverOptions solver) =>
-        solver.Method.Rule.Factor(ProximalStage.UsualRatio, solver.Relaxation) is > 0.8 and < 1.1;
+        solver.Method.Rule.Factor(ProximalStage.UsualRatio, solver.Relaxation) is > LeastFactor and < MostFactor;
 
     /// <summary>The round under way, counted from 1.</summary>
     public int Round(int sweep) => (sweep - 1) * count + index + 1;

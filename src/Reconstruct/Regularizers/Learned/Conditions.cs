@@ -17,8 +17,8 @@ internal sealed record Conditions(double Sampling, double RayWidth, double Misfi
     private const int MostSamples = 1 << 15;
 
     /// <summary>
-    /// Each is held to the range that was trained on, and is −1 to 1 there. The last eight tell whether the sweep has found
-    /// noise or detail that the image lacks, which the estimate of the noise cannot.
+    /// The <see cref="Count"/> inputs of the perceptron. Each is clamped to the range that was trained on, which is mapped to −1
+    /// to 1. The last eight tell whether the sweep's move is noise or detail, which the estimate of the noise cannot.
     /// </summary>
     public float[] Terms(Features features)
     {
@@ -37,8 +37,8 @@ internal sealed record Conditions(double Sampling, double RayWidth, double Misfi
             Logarithm(mean.Move, 0.03, 1.5),
             Logarithm(mean.MoveSquared / (mean.Move * mean.Move), 1.4, 3),
             Linear(mean.MoveByNext / mean.MoveSquared, -0.3, 0.8),
-            Linear(mean.MoveByBend / Math.Sqrt(mean.MoveSquared * mean.BendSquared), -0.8, 0.4),
-            Logarithm(mean.BendSquared / mean.SlopeSquared, 0.3, 4),
+            Linear(mean.MoveByLaplacian / Math.Sqrt(mean.MoveSquared * mean.LaplacianSquared), -0.8, 0.4),
+            Logarithm(mean.LaplacianSquared / mean.SlopeSquared, 0.3, 4),
             Logarithm(mean.SlopeSquared / (mean.Slope * mean.Slope), 1, 40),
             Logarithm(mean.MoveBeside / mean.Move, 0.5, 8),
         ];
@@ -56,11 +56,11 @@ internal sealed record Conditions(double Sampling, double RayWidth, double Misfi
     {
         public double Slope;
         public double SlopeSquared;
-        public double BendSquared;
+        public double LaplacianSquared;
         public double Move;
         public double MoveSquared;
         public double MoveByNext;
-        public double MoveByBend;
+        public double MoveByLaplacian;
         public double MoveBeside;
 
         public static Means Of(Features features)
@@ -76,15 +76,15 @@ internal sealed record Conditions(double Sampling, double RayWidth, double Misfi
             {
                 double share = Math.Abs(image[i]) / total;
                 var (right, below) = (From(image, i + 1, i), From(image, i + width, i));
-                double bend = right + below + From(image, i - 1, i) + From(image, i - width, i);
+                double laplacian = right + below + From(image, i - 1, i) + From(image, i - width, i);
                 double move = From(swept, i, i);
                 mean.Slope += share * Math.Sqrt(right * right + below * below);
                 mean.SlopeSquared += share * (right * right + below * below);
-                mean.BendSquared += share * bend * bend;
+                mean.LaplacianSquared += share * laplacian * laplacian;
                 mean.Move += share * Math.Abs(move);
                 mean.MoveSquared += share * move * move;
                 mean.MoveByNext += share * move * (From(swept, i + 1, i + 1) + From(swept, i + width, i + width)) / 2;
-                mean.MoveByBend += share * move * bend;
+                mean.MoveByLaplacian += share * move * laplacian;
                 mean.MoveBeside += share * Math.Abs(From(features.Beside[0] ?? swept, i, i));
             }
             return mean;

@@ -32,6 +32,10 @@ internal sealed record Features(
     public float[] Terms => Conditions.Terms(this);
 
     /// <summary>Writes a stretch of a row of one plane. Beyond the image, its edge is repeated.</summary>
+    /// <remarks>
+    /// Planes 0 and 1 are the differences to the next column and row, 2 is the sweep's move, and 3 the nearness to the lower
+    /// bound. The others compare the slices at distances 1 and 2 with this one: 4 and 5 before the sweep, and 6 and 7 after it.
+    /// </remarks>
     public void Read(int plane, int slice, int row, int firstColumn, Span<float> line)
     {
         int start = Math.Max(firstColumn, 0);

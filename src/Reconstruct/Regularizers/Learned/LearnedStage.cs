@@ -5,8 +5,8 @@ using Reconstruct.Feasibility;
 namespace Reconstruct.Regularizers.Learned;
 
 /// <summary>
-/// Applies a <see cref="LearnedRegularizer"/>: the sweeps of a <see cref="ProximalStage"/>, one for each network, and a
-/// short one.
+/// Applies a <see cref="LearnedRegularizer"/>: the sweeps of a <see cref="ProximalStage"/>, then a sweep for each network, and
+/// last a sweep with a small step size.
 /// </summary>
 internal sealed class LearnedStage : Stage
 {
@@ -18,8 +18,9 @@ internal sealed class LearnedStage : Stage
 
     // In units of σ. The networks would take a larger residual for detail, so the noise counts as larger too.
     private const double MostTrainedMisfit = 2.5;
+    private const double ExcessExponent = 1.5;
 
-    // A network erases what it cannot tell from noise. A last, short sweep brings back a little, so faint parts stay findable.
+    // A network erases what it cannot tell from noise. A last sweep of small steps restores a little of the faint detail.
     private const double ClosingStepSize = 0.035;
 
     // A network may not change the means over this many pixels around. It would take faint matter for air that noise has lifted.
@@ -54,12 +55,12 @@ internal sealed class LearnedStage : Stage
     public override bool UndoesCancelledSweep => hasVariationEnded;
 
     /// <summary>
-    /// What total variation left of the middle detector row. The networks depart from the matrix's best fit on purpose, so this
-    /// is what shows a fault in the data. It is NaN in views that a verdict has no need of.
+    /// The residuals of the middle detector row after total variation. The networks depart from the matrix's best fit on purpose,
+    /// so only these show a fault in the data. They are NaN in the views that the verdict does not sample.
     /// </summary>
     public float[]? VariationResiduals => variationResiduals;
 
-    private double ExcessMisfit => Math.Pow(Math.Max(variation.Rule.Misfit / MostTrainedMisfit, 1), 1.5);
+    private double ExcessMisfit => Math.Pow(Math.Max(variation.Rule.Misfit / MostTrainedMisfit, 1), ExcessExponent);
 
     /// <summary>The sweeps that follow those of total variation.</summary>
     public static int SweepsFor(IReadOnlyList<ILearnedStep> steps) => steps.Count + 1;
@@ -109,7 +110,7 @@ internal sealed class LearnedStage : Stage
         if (stepsTaken < steps.Count)
             Correct(image, before, sweep, cancellation);
         else
-            Close(image, before);
+            EndClosingSweep(image, before);
         stepsTaken++;
     }
 
@@ -135,7 +136,7 @@ internal sealed class LearnedStage : Stage
 
     private void Correct(float[] image, float[] before, int sweep, CancellationToken cancellation)
     {
-        // The bounds' moves are spent, and a volume has no room for another array.
+        // The bounds' moves are no longer needed, and reusing their array saves a volume's memory.
         float[] correction = variation.Bounds.Moves;
         float noise = (float)(variation.Data.PixelNoise * variation.Rule.NoiseFactor * ExcessMisfit);
         try
@@ -172,7 +173,7 @@ internal sealed class LearnedStage : Stage
     }
 
     /// <summary>Blurs the move, whose finest part is noise. A pixel at a bound stays, or the noise would lift the air.</summary>
-    private void Close(float[] image, float[] before)
+    private void EndClosingSweep(float[] image, float[] before)
     {
         TensorPrimitives.Subtract(image, before, image);
         TriangleBlur.Apply(image, regularizer.Shape, 1);

@@ -18,7 +18,7 @@ internal sealed record Neighbours(float[]?[] Differences, int[] Counts, double I
     // A row is of another object if it differs more than the slice's own does when moved by this many cells for each row.
     private const int CellsPerRow = 5;
 
-    // Noise alone makes the two differences equal.
+    // Noise alone makes those two differences equal, so the first may be this many times the second.
     private const double Margin = 1.2;
 
     private const int MostSamples = 1 << 15;
@@ -42,14 +42,14 @@ internal sealed record Neighbours(float[]?[] Differences, int[] Counts, double I
                 if (!(noise > LeastIndependence) || !IsAlike(own, row, cells, CellsPerRow * distance))
                     break;
                 independence += distance == 1 ? noise : 0;
-                Join(differences[distance - 1] ??= new float[own.Length], ++counts[distance - 1], own, row);
+                AddToMean(differences[distance - 1] ??= new float[own.Length], ++counts[distance - 1], own, row);
             }
         }
         return counts[0] == 0 ? None : new(differences, counts, independence / counts[0]);
     }
 
     /// <summary>Updates a running mean. A reading that either row lacks counts as no difference.</summary>
-    private static void Join(float[] mean, int count, float[] own, float[] row)
+    private static void AddToMean(float[] mean, int count, float[] own, float[] row)
     {
         for (int ray = 0; ray < mean.Length; ray++)
             mean[ray] += ((float.IsFinite(row[ray] - own[ray]) ? row[ray] - own[ray] : 0) - mean[ray]) / count;
@@ -76,9 +76,9 @@ internal sealed record Neighbours(float[]?[] Differences, int[] Counts, double I
         return Size(-1) / Size(1);
 
         double Size(int sign) =>
-            Quantiles.Median(Array.ConvertAll(rays, ray => Magnitude(Bend(own, ray) + sign * Bend(row, ray))));
+            Quantiles.Median(Array.ConvertAll(rays, ray => Magnitude(Curvature(own, ray) + sign * Curvature(row, ray))));
 
-        static float Bend(float[] sums, int ray) => sums[ray] - 2 * sums[ray + 1] + sums[ray + 2];
+        static float Curvature(float[] sums, int ray) => sums[ray] - 2 * sums[ray + 1] + sums[ray + 2];
 
         // Exact zeros are padding or noiseless air.
         static float Magnitude(float value) => value == 0 || !float.IsFinite(value) ? float.NaN : Math.Abs(value);

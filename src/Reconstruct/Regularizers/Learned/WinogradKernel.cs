@@ -44,7 +44,7 @@ internal sealed unsafe class WinogradKernel<T>
         get => 3 * T.Count;
     }
 
-    /// <summary>The outputs whose sums are. With the inputs and a weight, they fill the 16 or 32 registers.</summary>
+    /// <summary>The outputs that are summed together. With the inputs and a weight, they fill the 16 or 32 registers.</summary>
     private static int Together
     {
         [MethodImpl(Hot.Inline)]
