@@ -40,7 +40,7 @@ public static class MatrixFile
     {
         string file = DataFile.Split(path).Path;
         inputs.Add(file);
-        if (DataFile.ReadMatrixMarket(file) is { } entries)
+        if (!FileSeries.IsSeries(file) && DataFile.ReadMatrixMarket(file) is { } entries)
             return entries.ToSparse();
         var (archive, name) = inputs.Open(path);
         using (archive)
@@ -49,8 +49,10 @@ public static class MatrixFile
 
     private static CsrMatrix FromDense(StoredArray array)
     {
-        if (array.Shape is not [var rows, var columns])
+        // MRC and NRRD store an image with a third axis.
+        if (array.Shape is not ([_, _] or [1, _, _]))
             throw new InvalidDataException($"An array of {array.ShapeText} is not a matrix. Save one with two axes.");
+        var (rows, columns) = (array.Shape[^2], array.Shape[^1]);
         float[] values = array.ReadAll<float>();
         return new CsrMatrix(
             columns,

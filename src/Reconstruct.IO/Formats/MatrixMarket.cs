@@ -10,11 +10,11 @@ namespace Reconstruct.IO.Formats;
 internal sealed class MatrixMarket
 {
     private const string Banner = "%%MatrixMarket";
-    private const int BannerReach = 64;
 
     private readonly List<int> rows = [];
     private readonly List<int> columns = [];
     private readonly List<double> values = [];
+    private readonly HashSet<(int Row, int Column)> offDiagonal = [];
     private readonly bool isDense;
     private readonly bool isPattern;
 
@@ -34,7 +34,7 @@ internal sealed class MatrixMarket
         if (words is not [_, "matrix", "coordinate" or "array", "real" or "double" or "integer" or "pattern", var symmetry])
         {
             throw new InvalidDataException(
-                $"The banner {TextFile.Quote(banner)} is not that of a real matrix. "
+                $"Its first line, {TextFile.Quote(banner)}, is not the banner of a real matrix. "
                     + $"Write {Banner} matrix coordinate real general."
             );
         }
@@ -55,19 +55,20 @@ internal sealed class MatrixMarket
             if (lines.Current.Text.AsSpan().TrimStart()[0] != '%')
                 Take(lines.Current.Number, lines.Current.Text);
         }
+        if (promised < 0)
+            throw new InvalidDataException("It has no line with its size. If it is cut short, copy or export it again.");
         if (found != promised)
         {
             throw new InvalidDataException(
-                $"It promises {Math.Max(promised, 0)} entries and has {found}. If it is cut short, copy or export it again."
+                $"It promises {promised} entries and has {found}. If it is cut short, copy or export it again."
             );
         }
 
         Limits.CheckMatrix(height, width, found);
     }
 
-    /// <summary>Blank lines may precede the banner, and some writers give it only one percent sign.</summary>
-    public static bool Matches(FileStart start) =>
-        start.Text.IndexOf(Banner[1..], StringComparison.OrdinalIgnoreCase) is >= 0 and < BannerReach;
+    /// <summary>Some banners have one percent sign. A late one counts too, or the entries would pass for a table.</summary>
+    public static bool Matches(FileStart start) => start.Text.Contains(Banner[1..], StringComparison.OrdinalIgnoreCase);
 
     public static void Read(Archive archive, FileStream file) => archive.Add("", new MatrixMarket(file).ToDense(archive.Path));
 
@@ -119,22 +120,27 @@ internal sealed class MatrixMarket
         int expected = promised < 0 ? sizeFields : entryFields;
         for (int i = 0; i < expected; i++)
         {
-            parsed[i] = (count == expected ? TextTable.ParseNumber(line[fields[i]]) : null)
-                ?? throw new InvalidDataException(
+            if (count != expected || TextTable.ParseNumber(line[fields[i]]) is not { } value)
+            {
+                throw new InvalidDataException(
                     $"Line {number} must have {expected} numbers with decimal points, not {TextFile.Quote(line.ToString())}."
                 );
+            }
+            parsed[i] = value;
         }
 
         if (promised < 0)
-            TakeSize(parsed);
+            TakeSize(number, parsed);
         else if (isDense)
             Add(number, next.Row + 1, next.Column + 1, parsed[0]);
         else
             Add(number, parsed[0], parsed[1], parsed[2]);
     }
 
-    private void TakeSize(ReadOnlySpan<double> size)
+    private void TakeSize(int number, ReadOnlySpan<double> size)
     {
+        if (!(double.IsInteger(size[0]) && double.IsInteger(size[1]) && double.IsInteger(size[2])))
+            throw new InvalidDataException($"Line {number} must give the matrix's size in whole numbers. Add or correct it.");
         height = (long)size[0];
         width = (long)size[1];
         double listed = mirror == 0 ? size[0] * size[1] : size[0] * (size[0] + mirror) / 2;
@@ -155,12 +161,27 @@ internal sealed class MatrixMarket
                 )
             );
         }
+        if (mirror != 0 && !isDense && row != column && value != 0)
+            RequireUnmirrored((int)row, (int)column);
         Keep((int)row - 1, (int)column - 1, value);
         Keep((int)column - 1, (int)row - 1, mirror == 0 || row == column ? 0 : mirror * value);
         found++;
         // An array lists its columns, and of a symmetric matrix only the lower triangle.
         if (++next.Row == height)
             next = (FirstRowOf(next.Column + 1), next.Column + 1);
+    }
+
+    /// <summary>An entry that is listed with its mirror image would count twice.</summary>
+    private void RequireUnmirrored(int row, int column)
+    {
+        if (offDiagonal.Contains((column, row)))
+        {
+            throw new InvalidDataException(
+                $"It is marked as symmetric, but lists both ({row}, {column}) and ({column}, {row}). "
+                    + "Write general in its banner, or list one triangle."
+            );
+        }
+        offDiagonal.Add((row, column));
     }
 
     /// <summary>A skew-symmetric array leaves out the diagonal too.</summary>

@@ -8,19 +8,25 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Tables of numbers in text, separated by commas, semicolons, tabs or spaces, under any title or header.</summary>
 internal static partial class TextTable
 {
+    // The last so many rows show how a table is written.
+    private const int SampledRows = 200;
+
+    // A shorter row of 0, 1, 2 and so on could well be data.
+    private const int LeastNumberedColumns = 8;
+
     private static readonly char[] Padding = [' ', '\t', '\u00A0', '\u202F', '\u200B', '\uFEFF', '"', '\'', '[', ']', '°'];
 
     /// <summary>With <paramref name="isVector"/>, one comma on a line is a decimal comma and does not make two columns.</summary>
     public static void Read(Archive archive, FileStream file, bool isVector)
     {
-        var lines = TextFile
-            .Lines(file)
+        var original = TextFile.Lines(file).ToList();
+        var lines = original
             .Select(line => line with { Text = WithoutComment(QuotedDecimal().Replace(line.Text, "$1.$2")) })
             .Where(line => !line.Text.AsSpan().Trim([.. Padding, ',', ';', '`']).IsEmpty && line.Text.TrimStart()[0] != '%')
             .ToList();
         if (isVector && lines is [var only])
             lines[0] = only with { Text = RowLabel().Replace(only.Text, "") };
-        var dialect = Dialect.Of([.. lines.Select(line => line.Text).Where(StartsWithNumber).TakeLast(200)], isVector);
+        var dialect = Dialect.Of([.. lines.Select(line => line.Text).Where(StartsWithNumber).TakeLast(SampledRows)], isVector);
         int first = 0;
         int columns = lines.Count == 0 ? 0 : dialect.Split(lines[^1].Text).Length;
         while (first < lines.Count && IsHeading(dialect.Split(lines[first].Text), columns, dialect))
@@ -64,6 +70,11 @@ internal static partial class TextTable
             );
         }
 
+        var withComma = dialect.HasDecimalComma
+            ? lines.Skip(first).SelectMany(line => dialect.Split(line.Text), (line, field) => (line.Number, Text: field))
+            : original.SelectMany(line => QuotedDecimal().Matches(line.Text), (line, match) => (line.Number, Text: match.Value));
+        RefuseThousands(withComma.Where(field => field.Text.Contains(',')), values.Count);
+
         byte[] bytes = MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(values)).ToArray();
         archive.Add(
             "",
@@ -94,16 +105,41 @@ internal static partial class TextTable
     [GeneratedRegex("""(?<=^|,)"([-+\u2212]?[0-9]+),([0-9]+(?:[eE][-+]?[0-9]+)?)"(?=,|\s*$)""")]
     private static partial Regex QuotedDecimal();
 
+    [GeneratedRegex("""^"?[-+\u2212]?[1-9][0-9]{0,2},[0-9]{3}"?$""")]
+    private static partial Regex GroupedThousands();
+
+    /// <summary>An error value of a spreadsheet, such as #DIV/0!, or of an older Windows program, such as 1.#INF.</summary>
+    [GeneratedRegex(@"#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!|SPILL!)|(?<=1\.)#[IJQS]")]
+    private static partial Regex ErrorValue();
+
+    /// <summary>
+    /// Refuses commas that could all group thousands, as in 987 and 1,234. If every number has one, they are fixed decimals.
+    /// </summary>
+    private static void RefuseThousands(IEnumerable<(int Number, string Text)> withComma, int numbers)
+    {
+        if (!withComma.All(field => GroupedThousands().IsMatch(field.Text)))
+            return;
+        if (withComma.ToList() is [var (line, text), ..] all && all.Count < numbers)
+        {
+            throw new InvalidDataException(
+                $"Line {line} has {TextFile.Quote(text.Trim('"'))}, whose comma could group thousands or be a decimal comma. "
+                    + "Save the numbers with decimal points and no grouping."
+            );
+        }
+    }
+
     /// <summary>
     /// pandas heads the columns 0, 1, 2 and so on, which can be told from a row only if the others have fractions.
     /// </summary>
     private static bool NumbersColumns(string[] fields, string[] next) =>
-        fields.Length >= 8
+        fields.Length >= LeastNumberedColumns
         && fields.Index().All(field => field.Item == $"{field.Index}")
         && next.Any(field => field.AsSpan().ContainsAny(".,"));
 
     private static bool StartsWithNumber(string text) =>
-        text.AsSpan().TrimStart([.. Padding, '-', '+', '\u2212', '.']) is [>= '0' and <= '9', ..];
+        text.AsSpan().TrimStart([.. Padding, '-', '+', '\u2212', '.']) is [var first, ..] && char.IsDigit(first);
+
+    private static bool IsMeantAsNumber(string field) => StartsWithNumber(field) || ErrorValue().IsMatch(field);
 
     /// <summary>A line of mostly numbers is never passed over: it is more likely a row with a slip in it.</summary>
     private static bool IsHeading(string[] fields, int columns, Dialect dialect)
@@ -113,17 +149,15 @@ internal static partial class TextTable
         return countsColumns
             || (
                 numbers < fields.Length
-                && (fields.Length != columns || !fields.Any(StartsWithNumber) || (columns > 2 && 2 * numbers < columns))
+                && (fields.Length != columns || !fields.Any(IsMeantAsNumber) || (columns > 2 && 2 * numbers < columns))
             );
     }
 
-    /// <summary>A spreadsheet's error value, such as #DIV/0!, is a missing number and no comment.</summary>
+    /// <summary>An error value stands for a number, and does not start a comment.</summary>
     private static string WithoutComment(string line)
     {
         int mark = line.IndexOf('#');
-        return mark < 0 || line[(mark + 1)..].Split('/', '!', '?')[0] is "N" or "DIV" or "VALUE" or "REF" or "NUM" or "NAME"
-            ? line
-            : line[..mark];
+        return mark < 0 || (ErrorValue().Match(line) is { Success: true } error && error.Index == mark) ? line : line[..mark];
     }
 
     /// <summary>A null separator is any white space.</summary>

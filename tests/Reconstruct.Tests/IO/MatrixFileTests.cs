@@ -45,6 +45,33 @@ public class MatrixFileTests
         );
     }
 
+    [Test]
+    public void ADenseMatrixIsReadFromEachFormatThatIsWritten([Values("tif", "npy", "h5", "mrc", "nrrd")] string extension)
+    {
+        using var folder = new ScratchFolder();
+        ArrayFile.Write(folder[$"A.{extension}"], new float[] { 1, 2, 3, 4, 5, 6 }, 2, 3);
+        Assert.That(MatrixFile.Read(folder[$"A.{extension}"]).Project([1, 10, 100]), Is.EqualTo(new[] { 321, 654 }));
+    }
+
+    [Test]
+    public void ASymmetricMatrixMayListEachPairInEitherTriangle()
+    {
+        using var folder = new ScratchFolder();
+        File.WriteAllText(folder["A.mtx"], "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 2\n2 3 3\n");
+        Assert.That(MatrixFile.Read(folder["A.mtx"]).Project([1, 10, 100]), Is.EqualTo(new[] { 20, 302, 30 }));
+    }
+
+    [Test]
+    public void EntriesUnderALateBannerAreNotTakenForADenseTable()
+    {
+        using var folder = new ScratchFolder();
+        File.WriteAllText(folder["A.mtx"], $"% {new string('-', 80)}\n%%MatrixMarket matrix coordinate pattern general\n1 1 0");
+        Assert.That(() => MatrixFile.Read(folder["A.mtx"]), Throws.TypeOf<InputException>().With.Message.Contains("first line"));
+    }
+
+    [TestCase("coordinate real symmetric\n2 2 2\n2 1 3\n1 2 3", "both (1, 2) and (2, 1)")]
+    [TestCase("coordinate real general\n2.5 2 1\n1 1 1.0", "whole numbers")]
+    [TestCase("coordinate real general\n% no more", "no line with its size")]
     [TestCase("coordinate real general\n2 2 1\n1 3 1.0", "outside the 2 x 2 matrix")]
     [TestCase("coordinate real general\n2 2 2\n1 1 1.0", "promises 2 entries and has 1")]
     [TestCase("coordinate real general\n2000000000 2 1\n1 1 1.0", "not plausible")]
