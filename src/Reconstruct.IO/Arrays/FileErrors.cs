@@ -43,7 +43,15 @@ internal static class FileErrors
             FileNotFoundException or DirectoryNotFoundException => "There is no such file. Check the path.",
             UnauthorizedAccessException => "The file may not be read. Check its permissions.",
             InvalidDataException when failure.Source == typeof(FileErrors).Assembly.GetName().Name => failure.Message,
-            _ =>
-                $"The file is damaged or cut short ({failure.GetBaseException().Message.TrimEnd('.')}). Copy or export it again.",
+            IOException and not EndOfStreamException when failure.Source == typeof(File).Assembly.GetName().Name =>
+                $"The file cannot be read ({failure.Message.TrimEnd('.')}). Check the path, or copy the file again.",
+            _ => $"The file is damaged or cut short{Detail(failure.GetBaseException())}. Copy or export it again.",
         };
+
+    /// <summary>The runtime's words for a bad index or a null speak of the parser's code, and not of the file.</summary>
+    private static string Detail(Exception failure) =>
+        failure is NullReferenceException or IndexOutOfRangeException or OverflowException or InvalidOperationException
+            or (ArgumentException and not InputException)
+            ? ""
+            : $" ({failure.Message.TrimEnd('.')})";
 }

@@ -66,6 +66,19 @@ public class ArrayFileTests
         Assert.That(ArrayFile.Read(folder["big.tif"]).Values, Is.EqualTo(new[] { 0, 7, 8, 1, 7, 8 }));
     }
 
+    [TestCase("absent/a.npy", "folder does not exist")]
+    [TestCase("folder.npy", "is a folder")]
+    [TestCase("a.png", "must end in")]
+    public void APathThatCannotBeWrittenIsRefused(string name, string cause)
+    {
+        using var folder = new ScratchFolder();
+        Directory.CreateDirectory(folder["folder.npy"]);
+        Assert.That(
+            () => ArrayFile.Write(folder[name], new float[1], 1),
+            Throws.TypeOf<InputException>().With.Message.Contains(cause)
+        );
+    }
+
     [Test]
     public void AFailedWriteLeavesTheOldFileAndNoOther()
     {
@@ -162,12 +175,27 @@ public class ArrayFileTests
         Assert.That(ArrayFile.Read(folder["t.csv"]).Shape, Is.EqualTo(new[] { rows, 8 }));
     }
 
+    [TestCase("1,125;2,000\n", 2)]
+    [TestCase("1,125;2\n0,125;3\n", 2)]
+    [TestCase("\"1,125\",\"2,5\",3\n", 2.5)]
+    public void ThreeDecimalsAfterACommaAreReadIfTheTableShowsThem(string text, double second)
+    {
+        using var folder = new ScratchFolder();
+        File.WriteAllText(folder["t.csv"], text);
+        Assert.That(ArrayFile.Read(folder["t.csv"]).Values[..2], Is.EqualTo(new[] { 1.125, second }));
+    }
+
     [TestCase("1 2 3\n4 5\n", "Line 2 has 2 values")]
     [TestCase("1 2 3O\n4 5 6\n", "Line 1 has '3O'")]
     [TestCase("1,5;2\n1.000;3\n", "Line 2 has '1.000'")]
     [TestCase("1,,3\n4,5,6\n", "Line 1 has ''")]
     [TestCase(",2,3\n4,5,6\n", "Line 1 has ''")]
     [TestCase("#DIV/0!,2,3\n4,5,6\n", "Line 1 has '#DIV/0!'")]
+    [TestCase("angle\n#DIV/0!\n2\n3\n", "Line 2 has '#DIV/0!'")]
+    [TestCase("angle\n\uFF11\n2\n3\n", "Line 2 has '\uFF11'")]
+    [TestCase("1 2\n3 -1.#IND00\n", "Line 2 has '-1.#IND00'")]
+    [TestCase("0.5,987\n\"1,234\",3\n", "Line 2 has '1,234', whose comma could group thousands")]
+    [TestCase("987\t1,234\n12,000\t3\n", "Line 1 has '1,234', whose comma could group thousands")]
     [TestCase("only words\n", "no table of numbers")]
     public void ASlipInATableIsNamedAndNotPassedOver(string text, string message)
     {

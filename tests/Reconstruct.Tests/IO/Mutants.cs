@@ -30,7 +30,7 @@ internal static class Mutants
             }
             catch (InputException refusal)
             {
-                Assert.That(refusal.Message, Does.StartWith(path));
+                Assert.That(refusal.Message, Does.StartWith(path).And.Not.Match("Object reference|Index was|Parameter '"));
                 Assert.That(refusal.GetBaseException(), Is.Not.InstanceOf<OutOfMemoryException>());
                 refused++;
             }

@@ -53,6 +53,17 @@ public class PathTests
         Assert.That(ArrayFile.Read(folder["p_???.tif"]).Values, Is.EqualTo(new[] { 0, 1 }));
     }
 
+    [Test]
+    public void ALoopOfLinksIsNotCalledDamage()
+    {
+        using var folder = new ScratchFolder();
+        File.CreateSymbolicLink(folder["a.npy"], "a.npy");
+        Assert.That(
+            Assert.Throws<InputException>(() => ArrayFile.Read(folder["a.npy"])).Message,
+            Does.Contain("cannot be read").And.Not.Contain("damaged")
+        );
+    }
+
     [TestCase("")]
     [TestCase("a\0.npy")]
     public void APathThatNoFileCanHaveIsRefused(string path)
