@@ -8,6 +8,9 @@ namespace Reconstruct.Phantoms;
 /// <summary>An image or a volume of uniform square pixels, padded with zeros to a square. Its rays have exact lengths.</summary>
 internal sealed class ImagePhantom : Phantom
 {
+    // A single image is given this many times the volume's height, so that no ray leaves it through an end.
+    private const double SliceHeights = 1e3;
+
     private readonly float[] values;
 
     public ImagePhantom(ReadOnlySpan<float> given, int slices, int rows, int columns)
@@ -86,14 +89,14 @@ internal sealed class ImagePhantom : Phantom
         return (float)sum;
     }
 
-    /// <summary>Its own voxels. A single image is so thick that it has no end within view.</summary>
+    /// <summary>Its own voxels, scaled to the width of a volume.</summary>
     private VolumeGrid Own(VolumeGrid volume)
     {
         var plane = new ImageGrid(Size, 2 * volume.Plane.HalfWidth / Size);
         return new VolumeGrid(
             plane,
             Slices,
-            IsSolid ? plane.PixelSize : 1e3 * volume.Slices * volume.SliceThickness,
+            IsSolid ? plane.PixelSize : SliceHeights * volume.Slices * volume.SliceThickness,
             volume.Elevation
         );
     }

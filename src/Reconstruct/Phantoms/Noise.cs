@@ -20,6 +20,9 @@ public sealed record Noise
     private const double OpaqueSum = 6;
     private const double UsualSum = 3;
 
+    // Poisson's samples are 32-bit integers. A negative ray sum can need more, and the law is normal by then.
+    private const double LargestPoissonMean = 2e9;
+
     private Noise(NoiseKind kind, double amount) => (Kind, Amount) = (kind, amount);
 
     /// <summary>No noise.</summary>
@@ -43,7 +46,7 @@ public sealed record Noise
 
     /// <summary>Noisy ray sums; the same for the same seed. A ray that no photon passes is NaN.</summary>
     /// <remarks>
-    /// For photons, an object whose largest sum exceeds 6 is thinned until that is 3, and the sums are scaled back.
+    /// For photons, an object whose largest sum exceeds 6 is scaled down until that is 3, and the sums are scaled back.
     /// </remarks>
     public float[] AddTo(ReadOnlySpan<float> sums, int seed = 1)
     {
@@ -88,7 +91,7 @@ public sealed record Noise
     /// <summary>What the object's attenuation is multiplied by before photons pass through it.</summary>
     internal double Thinning(double largest) => Kind == NoiseKind.Poisson && largest > OpaqueSum ? UsualSum / largest : 1;
 
-    /// <summary>The law of the noisy sums, once they are scaled back.</summary>
+    /// <summary>How the noise of the sums grows with them, once they are scaled back.</summary>
     internal NoiseLaw LawFor(double largest) =>
         Kind switch
         {
@@ -109,13 +112,15 @@ public sealed record Noise
                 _ when !float.IsFinite(sums[ray]) => float.NaN,
                 NoiseKind.Gaussian => (float)Normal.Sample(random, sums[ray], size),
                 NoiseKind.Uniform => (float)(sums[ray] + size * (2 * random.NextDouble() - 1)),
-                _ => MathNet.Numerics.Distributions.Poisson.Sample(
-                    random,
-                    Math.Min(Amount * Math.Exp(-thinning * sums[ray]), 2e9)
-                ),
+                _ => Count(Amount * Math.Exp(-thinning * sums[ray]), random),
             };
         }
     }
+
+    private static float Count(double mean, Random random) =>
+        mean <= LargestPoissonMean
+            ? MathNet.Numerics.Distributions.Poisson.Sample(random, mean)
+            : (float)Normal.Sample(random, mean, Math.Sqrt(mean));
 
     private static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;

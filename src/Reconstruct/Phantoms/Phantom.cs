@@ -4,6 +4,7 @@ using Reconstruct.Geometry;
 namespace Reconstruct.Phantoms;
 
 /// <summary>An object whose truth is known. It is scaled to fill the width of whatever grid it is given.</summary>
+/// <remarks>A ray sum is taken along the whole line, so a source must lie outside the object.</remarks>
 public abstract class Phantom
 {
     private const string Folder = "phantoms/";
@@ -24,7 +25,7 @@ public abstract class Phantom
     /// <summary>Whether it changes along z.</summary>
     internal abstract bool IsSolid { get; }
 
-    /// <summary>Whether its sums are sharper than a cell's. An image's pixels blur a line as a cell's width does.</summary>
+    /// <summary>Whether its ray sums are those of lines without width. An image's pixels blur them as a cell's width does.</summary>
     internal bool HasThinRays => this is ShapePhantom;
 
     /// <summary>One of the <see cref="Names"/>. The seed places the bubbles of a foam.</summary>
@@ -75,6 +76,8 @@ public abstract class Phantom
     private float[] RaySums(Beam beam, VolumeGrid volume)
     {
         ArgumentNullException.ThrowIfNull(volume);
+        if (beam.Rays > Array.MaxLength)
+            throw Require.Refuse($"The sums of {beam.Rays} rays do not fit in one array. Use fewer views or a smaller detector.");
         var sums = new float[beam.Rays];
         Parallel.For(0, beam.Scan.Views, view =>
             ProjectView(beam, volume, view).CopyTo(sums, view * beam.Rows * beam.Scan.Cells)

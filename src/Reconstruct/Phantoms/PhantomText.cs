@@ -10,6 +10,12 @@ internal static class PhantomText
     private const int Version = 1;
     private const int MostSolids = 100_000;
     private const int MostBubbles = 5000;
+    private const double LargestNumber = 1e12;
+    private const double SmallestSize = 1e-9;
+    private const int TriesForABubble = 50;
+
+    // Below 1, it makes more of the bubbles small.
+    private const double BubbleSkew = 0.75;
 
     private static readonly Dictionary<string, string> Forms = new()
     {
@@ -45,11 +51,8 @@ internal static class PhantomText
                 }
                 else if (fields is [var first, ..] && first.Equals(Signature, StringComparison.OrdinalIgnoreCase))
                 {
-                    hasSignature = fields is [_, "1" or "1.0"]
-                        ? true
-                        : throw Require.Refuse(
-                            $"This release reads phantoms of version {Version}. Update it, or correct the version."
-                        );
+                    RequireVersion(fields);
+                    hasSignature = true;
                 }
                 else if (fields.Length > 0 && Forms.ContainsKey(fields[0].ToLowerInvariant()))
                 {
@@ -70,46 +73,31 @@ internal static class PhantomText
             );
     }
 
-    /// <summary>Commas are decimal commas if something else separates the fields.</summary>
+    /// <summary>Commas are decimal commas if something else separates the fields, unless they end one.</summary>
     private static string[] Split(string line)
     {
         string[] fields = line.Split('#')[0]
             .Split([' ', '\t', ';', '"', '\u00A0', '\uFEFF', '\u001A'], StringSplitOptions.RemoveEmptyEntries);
-        return fields is [var first, ..] && first.Contains(',')
+        return fields is [var first, ..] && (first.Contains(',') || fields[..^1].Any(field => field.EndsWith(',')))
             ? string.Join(',', fields).Split(',', StringSplitOptions.RemoveEmptyEntries)
             : Array.ConvertAll(fields, field => field.Replace(',', '.'));
+    }
+
+    private static void RequireVersion(string[] signature)
+    {
+        if (signature is not [_, "1" or "1.0"])
+            throw Require.Refuse($"This release reads phantoms of version {Version}. Update it, or correct the version.");
     }
 
     private static List<Solid> Read(string[] fields, int seed)
     {
         string name = fields[0].ToLowerInvariant();
-        if (!Forms.TryGetValue(name, out string? form))
+        double[] n = Numbers(name, fields[1..]);
+        if (name == "bubbles")
         {
-            throw Require.Refuse(
-                $"The line must start with one of {string.Join(", ", Forms.Keys)}, or with # if it is a comment."
-            );
+            int count = Require.InRange(Whole(n[1], "count"), 1, MostBubbles, "The count");
+            return Bubbles(n[0], count, Size(n[2]), Size(n[3]), Size(n[4]), n.Length > 5 ? Whole(n[5], "seed") : seed);
         }
-
-        int expected = form.Split(' ').Length;
-        if (fields.Length - 1 != expected && !(name == "bubbles" && fields.Length == expected))
-            throw Require.Refuse($"It has {fields.Length - 1} numbers. Write: {name} {form}.");
-        double[] n =
-        [
-            .. fields
-                .Skip(1)
-                .Select(
-                    (field, i) =>
-                        double.TryParse(
-                            field.Replace('\u2212', '-'),
-                            NumberStyles.Float,
-                            CultureInfo.InvariantCulture,
-                            out double value
-                        )
-                        && Math.Abs(value) <= 1e12
-                            ? value
-                            : throw Require.Refuse($"Its {form.Split(' ')[i]} is not a usable number. Write: {name} {form}.")
-                ),
-        ];
 
         var kind = name switch
         {
@@ -117,25 +105,44 @@ internal static class PhantomText
             "rectangle" or "box" => SolidKind.Box,
             _ => SolidKind.Cylinder,
         };
-        return name == "bubbles"
-                ? Bubbles(
-                    n[0],
-                    Require.InRange((int)n[1], 1, MostBubbles, "The count"),
-                    Size(n[2]),
-                    Size(n[3]),
-                    Size(n[4]),
-                    n.Length > 5 ? (int)n[5] : seed
-                )
-            : n.Length == 6
-                ? [new Solid(kind, n[0], new(n[1], n[2], 0), new(Size(n[3]), Size(n[4]), double.PositiveInfinity), n[5])]
+        return name is "ellipse" or "rectangle"
+            ? [new Solid(kind, n[0], new(n[1], n[2], 0), new(Size(n[3]), Size(n[4]), double.PositiveInfinity), n[5])]
             : [new Solid(kind, n[0], new(n[1], n[2], n[3]), new(Size(n[4]), Size(n[5]), Size(n[6])), n[7])];
     }
 
+    private static double[] Numbers(string name, string[] fields)
+    {
+        if (!Forms.TryGetValue(name, out string? form))
+        {
+            throw Require.Refuse(
+                $"The line must start with one of {string.Join(", ", Forms.Keys)}, or with # if it is a comment."
+            );
+        }
+
+        string[] roles = form.Split(' ');
+        bool lacksSeed = name == "bubbles" && fields.Length == roles.Length - 1;
+        if (fields.Length != roles.Length && !lacksSeed)
+            throw Require.Refuse($"It has {fields.Length} numbers. Write: {name} {form}.");
+
+        var numbers = new double[fields.Length];
+        for (int i = 0; i < fields.Length; i++)
+        {
+            string text = fields[i].Replace('\u2212', '-');
+            bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[i]);
+            if (!(isNumber && Math.Abs(numbers[i]) <= LargestNumber))
+                throw Require.Refuse($"Its {roles[i]} is not a usable number. Write: {name} {form}.");
+        }
+        return numbers;
+    }
+
+    private static int Whole(double value, string role) =>
+        value == (int)value ? (int)value : throw Require.Refuse($"Its {role} must be a whole number of 32 bits, not {value}.");
+
     private static double Size(double value) =>
-        value >= 1e-9 ? value : throw Require.Refuse($"A half-axis or radius must be positive, not {value}.");
+        value >= SmallestSize ? value : throw Require.Refuse($"A half-axis or radius must be positive, not {value}.");
 
     /// <summary>
-    /// Discs that do not touch, thrown in from the largest to the smallest. One that finds no room is left out.
+    /// Discs that do not touch, placed at random from the largest to the smallest. One that finds no room is left out.
     /// </summary>
     private static List<Solid> Bubbles(double value, int count, double least, double greatest, double within, int seed)
     {
@@ -143,8 +150,8 @@ internal static class PhantomText
         List<Solid> bubbles = [];
         for (int i = 0; i < count; i++)
         {
-            double radius = 1 / double.Lerp(1 / greatest, 1 / least, Math.Pow((double)i / Math.Max(count - 1, 1), 0.75));
-            for (int attempt = 0; attempt < 50; attempt++)
+            double radius = 1 / double.Lerp(1 / greatest, 1 / least, Math.Pow((double)i / Math.Max(count - 1, 1), BubbleSkew));
+            for (int attempt = 0; attempt < TriesForABubble; attempt++)
             {
                 double x = within * (2 * random.NextDouble() - 1);
                 double y = within * (2 * random.NextDouble() - 1);
@@ -162,6 +169,8 @@ internal static class PhantomText
                 break;
             }
         }
-        return bubbles;
+        return bubbles.Count > 0
+            ? bubbles
+            : throw Require.Refuse($"No bubble finds room within the radius {within}. Make them smaller, or that larger.");
     }
 }

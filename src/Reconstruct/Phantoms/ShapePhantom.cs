@@ -6,6 +6,9 @@ namespace Reconstruct.Phantoms;
 /// <summary>A sum of solids, in coordinates that run from −1 to 1 across the grid.</summary>
 internal sealed class ShapePhantom(List<Solid> solids) : Phantom
 {
+    // As a share of the first shape's value: what rounding leaves of values that cancel.
+    private const double Rounding = 1e-13;
+
     internal override bool IsSolid { get; } = solids.Exists(solid => double.IsFinite(solid.Half.Z));
 
     /// <summary>Exact along x, and sampled along y and z.</summary>
@@ -20,12 +23,9 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
             Array.Clear(line);
             foreach (var solid in solids)
             {
-                for (
-                    int i = 0;
-                    i < across * layers
-                        && Math.Abs(grid.Y(row) / grid.HalfWidth - solid.Center.Y) <= solid.Reach + 2.0 / grid.Size;
-                    i++
-                )
+                if (Math.Abs(grid.Y(row) / grid.HalfWidth - solid.Center.Y) > solid.Reach + 2.0 / grid.Size)
+                    continue;
+                for (int i = 0; i < across * layers; i++)
                 {
                     double y = grid.Y(row + (i % across + 0.5) / across - 0.5);
                     double z = volume.Z(slice + (i / across + 0.5) / layers - 0.5);
@@ -44,7 +44,7 @@ internal sealed class ShapePhantom(List<Solid> solids) : Phantom
             for (int column = 0; column < grid.Size; column++)
             {
                 image[row * grid.Size + column] =
-                    Math.Abs(line[column]) < 1e-13 * Math.Abs(solids[0].Value) ? 0 : (float)(line[column] / (across * layers));
+                    Math.Abs(line[column]) < Rounding * Math.Abs(solids[0].Value) ? 0 : (float)(line[column] / (across * layers));
             }
         }
         return image;

@@ -22,20 +22,20 @@ internal sealed record Solid(SolidKind Kind, double Value, Triple Center, Triple
     /// <summary>The radius of a circle about its centre that holds it, seen from above.</summary>
     public double Reach { get; } = Kind == SolidKind.Box ? double.Hypot(Half.X, Half.Y) : Math.Max(Half.X, Half.Y);
 
-    /// <summary>The stretch of t in which point + t·direction is inside. It is empty unless From is below To.</summary>
+    /// <summary>The interval of t in which point + t·direction is inside. It is empty unless From is below To.</summary>
     public (double From, double To) Chord(Triple point, Triple direction)
     {
         Triple p = ToUnit(new(point.X - Center.X, point.Y - Center.Y, point.Z - Center.Z));
         Triple d = ToUnit(direction);
         return Kind switch
         {
-            SolidKind.Ellipsoid => Round(p, d),
-            SolidKind.Cylinder => Both(Round(p with { Z = 0 }, d with { Z = 0 }), Flat(p.Z, d.Z)),
-            _ => Both(Both(Flat(p.X, d.X), Flat(p.Y, d.Y)), Flat(p.Z, d.Z)),
+            SolidKind.Ellipsoid => InBall(p, d),
+            SolidKind.Cylinder => Intersect(InBall(p with { Z = 0 }, d with { Z = 0 }), InSlab(p.Z, d.Z)),
+            _ => Intersect(Intersect(InSlab(p.X, d.X), InSlab(p.Y, d.Y)), InSlab(p.Z, d.Z)),
         };
     }
 
-    private static (double, double) Round(Triple p, Triple d)
+    private static (double, double) InBall(Triple p, Triple d)
     {
         double a = d.X * d.X + d.Y * d.Y + d.Z * d.Z;
         if (a == 0)
@@ -46,14 +46,14 @@ internal sealed record Solid(SolidKind Kind, double Value, Triple Center, Triple
         return (middle - half, middle + half);
     }
 
-    private static (double, double) Flat(double p, double d)
+    private static (double, double) InSlab(double p, double d)
     {
         if (d != 0)
             return (-p / d - 1 / Math.Abs(d), -p / d + 1 / Math.Abs(d));
         return p is >= -1 and < 1 ? (double.NegativeInfinity, double.PositiveInfinity) : (0, 0);
     }
 
-    private static (double, double) Both((double From, double To) a, (double From, double To) b) =>
+    private static (double, double) Intersect((double From, double To) a, (double From, double To) b) =>
         (Math.Max(a.From, b.From), Math.Min(a.To, b.To));
 
     private Triple ToUnit(Triple v) =>

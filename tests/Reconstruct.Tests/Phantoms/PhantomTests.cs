@@ -16,6 +16,17 @@ public class PhantomTests
         Assert.That(Noise.Parse(model).AddTo([1, float.NaN, 2]).Select(float.IsNaN), Is.EqualTo(new[] { false, true, false }));
 
     [Test]
+    public void ANegativeSumKeepsItsValueWithTheMostPhotons() =>
+        Assert.That(Noise.Poisson(1e9).AddTo([-3, -1, 2]), Is.EqualTo(new[] { -3, -1, 2 }).Within(1e-3));
+
+    [Test]
+    public void MoreRaysThanAnArrayHoldsAreRefused() =>
+        Assert.That(
+            () => Phantom.BuiltIn("foam").RaySums(new ConeGeometry(Fan(4000, 2000), 2000), new VolumeGrid(new ImageGrid(8), 8)),
+            Throws.TypeOf<InputException>().With.Message.Contains("do not fit in one array")
+        );
+
+    [Test]
     public void RaySumsAreExactChords()
     {
         // A disc of radius 2 at (1, 0) on a grid that is 8 wide, seen at 0 and 90 degrees.
@@ -81,6 +92,7 @@ public class PhantomTests
 
     [TestCase("\uFEFFMy phantom\r\nReconstruct-Phantom;1\r\nELLIPSE;1;0;0;0,5;0,25;0\r\n")]
     [TestCase("reconstruct-phantom,1,,\nellipse, 1, 0, 0, 0.5, 0.25, 0 # from a spreadsheet")]
+    [TestCase("reconstruct-phantom 1\nellipse 1, 0, 0, 0.5, 0.25, 0")]
     public void APhantomIsReadAsPeopleSaveIt(string text) =>
         Assert.That(
             Phantom.Parse(text).Render(new ImageGrid(8)),
@@ -91,6 +103,9 @@ public class PhantomTests
     [TestCase("ellipse 1 0 0 1", "Write: ellipse value x y a b angle")]
     [TestCase("ellipse 1 0 0 1 -1 0", "must be positive")]
     [TestCase("ellipse 1 nan 0 1 1 0", "Its x is not")]
+    [TestCase("bubbles 1 0.1 0.2 5 1", "count must be a whole number")]
+    [TestCase("bubbles 1 5 0.1 0.2 1 1e11", "seed must be a whole number")]
+    [TestCase("bubbles 1 5 2 3 1\nellipse 1 0 0 1 1 0", "No bubble finds room")]
     public void AFaultyLineIsNamed(string line, string cause) =>
         Assert.That(Assert.Throws<InputException>(() => Shapes(line)).Message, Does.StartWith("Line 2").And.Contain(cause));
 
