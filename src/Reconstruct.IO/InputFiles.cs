@@ -45,13 +45,6 @@ internal sealed class InputFiles : IDisposable
         return archives[^1];
     }
 
-    /// <summary>Counts an archive that its caller fills among the inputs, until this is disposed.</summary>
-    public Archive Own(Archive archive)
-    {
-        archives.Add(archive);
-        return archive;
-    }
-
     public StoredArray OpenArray(string path, int rank)
     {
         var (archive, name) = Open(path, isVector: rank == 1);

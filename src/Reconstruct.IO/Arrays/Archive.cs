@@ -118,12 +118,10 @@ internal sealed class Archive(string path, string format) : IDisposable
     /// </summary>
     public string Choose(string? name, int rank)
     {
-        if (arrays.ContainsKey("") && (string.IsNullOrEmpty(name) || arrays.Count == 1))
-        {
-            return string.IsNullOrEmpty(name)
-                ? ""
-                : throw FileErrors.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
-        }
+        if (arrays.ContainsKey("") && string.IsNullOrEmpty(name))
+            return "";
+        if (arrays.ContainsKey("") && arrays.Count == 1)
+            throw FileErrors.Refuse(path, $"A {Format} file holds one unnamed array. Leave out the dataset's name.");
 
         if (name is not null)
         {

@@ -118,15 +118,18 @@ internal readonly record struct ElementType
     private void ConvertExtended<T>(Span<byte> bytes, Span<T> values)
         where T : struct, INumberBase<T>
     {
+        const int bias = 16383;
+        const int fractionBits = 63;
         for (int i = 0; i < bytes.Length / 16; i++)
         {
             ulong significand = BinaryPrimitives.ReadUInt64LittleEndian(bytes[(16 * i)..]);
             short head = BinaryPrimitives.ReadInt16LittleEndian(bytes[(16 * i + 8)..]);
             int exponent = head & 0x7FFF;
             // Its leading bit is stored, which tells it from the quadruple precision of other processors.
-            if (IsBigEndian || (significand >> 63 == 0) != (exponent == 0))
+            if (IsBigEndian || (significand >> fractionBits == 0) != (exponent == 0))
                 throw new InvalidDataException("Numbers in quadruple precision cannot be read. Save the data as float64.");
-            double size = exponent == 0x7FFF && significand << 1 != 0 ? double.NaN : Math.ScaleB(significand, exponent - 16446);
+            bool isNaN = exponent == 0x7FFF && significand << 1 != 0;
+            double size = isNaN ? double.NaN : Math.ScaleB(significand, exponent - bias - fractionBits);
             values[i] = T.CreateSaturating(head < 0 ? -size : size);
         }
     }

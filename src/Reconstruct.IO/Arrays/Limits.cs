@@ -19,14 +19,14 @@ internal static class Limits
     public const int AllHeaderBytes = 16 << 20;
 
     /// <summary>What even the smallest file may unpack to.</summary>
-    public const long FreeBytes = FreeValues * sizeof(double);
+    public const long AllowedBytes = AllowedValues * sizeof(double);
 
     /// <summary>The same for text, which takes many times its size to parse.</summary>
-    public const long FreeTextBytes = 1 << 20;
+    public const long AllowedTextBytes = 1 << 20;
 
     // Measured data shrink less than tenfold. Masks and phantoms shrink a thousandfold, but are small.
     private const long Expansion = 200;
-    private const long FreeValues = 1 << 24;
+    private const long AllowedValues = 1 << 24;
 
     /// <summary>The values in an array, as a double so that no claim overflows.</summary>
     public static double Product(long[] lengths) =>
@@ -50,15 +50,15 @@ internal static class Limits
             throw new InvalidDataException($"It has more than {Entries} {what}. Save the data in several files.");
     }
 
-    public static bool MayUnpack(long bytes, long packedBytes, long freeBytes) =>
-        bytes <= Math.Max(freeBytes, Expansion * packedBytes);
+    public static bool MayUnpack(long bytes, long packedBytes, long allowedBytes) =>
+        bytes <= Math.Max(allowedBytes, Expansion * packedBytes);
 
-    public static InvalidDataException Bomb() =>
+    public static InvalidDataException TooCompressed() =>
         new($"It unpacks to more than {Expansion} times its size. If it is sound, save it uncompressed.");
 
     public static void CheckExpansion(double values, long storedBytes)
     {
-        if (values > Math.Max(FreeValues, Expansion * storedBytes))
+        if (values > Math.Max(AllowedValues, Expansion * storedBytes))
         {
             throw new InvalidDataException(
                 Invariant.Text(

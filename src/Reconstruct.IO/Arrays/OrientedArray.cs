@@ -9,9 +9,9 @@ internal readonly record struct Orientation(bool Transposes = false, bool Revers
     {
         if (this == default)
             return stored;
-        return stored.IsPermuted
-            ? throw FileErrors.Refuse(stored.Path, "Its frames must be turned, and so be stored by rows. Save them as TIFF.")
-            : new OrientedArray(stored, this);
+        if (stored.IsPermuted)
+            throw FileErrors.Refuse(stored.Path, "Its frames must be turned, and so be stored by rows. Save them as TIFF.");
+        return new OrientedArray(stored, this);
     }
 }
 

@@ -2,17 +2,17 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Reconstruct.IO.Arrays;
 
-/// <summary>An array that lies uncompressed and in one stretch.</summary>
+/// <summary>An array that lies uncompressed in consecutive bytes.</summary>
 internal sealed class RawArray : StoredArray
 {
-    private readonly Stretch stored;
+    private readonly ByteRange stored;
 
-    /// <summary>The array starts the <paramref name="stretch"/>, and need not fill it.</summary>
-    public RawArray(string path, Stretch stretch, ReadOnlySpan<long> lengths, ElementType type, bool isColumnMajor = false)
-        : base(path, lengths, type, isColumnMajor) => stored = stretch.Slice(0, Count * type.Size);
+    /// <summary>The array starts the <paramref name="range"/>, and need not fill it.</summary>
+    public RawArray(string path, ByteRange range, ReadOnlySpan<long> lengths, ElementType type, bool isColumnMajor = false)
+        : base(path, lengths, type, isColumnMajor) => stored = range.Slice(0, Count * type.Size);
 
     public RawArray(string path, SafeFileHandle file, long offset, ReadOnlySpan<long> lengths, ElementType type)
-        : this(path, new Stretch(file).From(offset), lengths, type) { }
+        : this(path, new ByteRange(file).From(offset), lengths, type) { }
 
     public static void ReadExactly(SafeFileHandle file, long offset, Span<byte> bytes)
     {

@@ -100,7 +100,7 @@ internal abstract class StoredArray
         return permuted;
     }
 
-    /// <summary>Cuts a region into pieces of a few megabytes, along the seams of the chunks.</summary>
+    /// <summary>Cuts a region into pieces of a few megabytes, at the boundaries of the chunks.</summary>
     public IEnumerable<Region> Pieces(Region region)
     {
         var (frames, rows) = Chunk;

@@ -40,7 +40,7 @@ internal sealed class Unpacker : IDisposable
     }
 
     /// <summary>The rest of a stream, whose length is known. It is also added to any <paramref name="checksum"/>.</summary>
-    public Stretch Unpack(Stream stream, long length, Crc32? checksum = null)
+    public ByteRange Unpack(Stream stream, long length, Crc32? checksum = null)
     {
         if (inMemory + length > MostInMemory)
         {
@@ -55,7 +55,7 @@ internal sealed class Unpacker : IDisposable
     }
 
     /// <summary>Adds the rest of a stream to the <see cref="Temporary"/> file; null once its length is not allowed.</summary>
-    public Stretch? Append(Stream stream, Func<long, bool> isAllowed, Crc32? checksum = null)
+    public ByteRange? Append(Stream stream, Func<long, bool> isAllowed, Crc32? checksum = null)
     {
         var handle = Temporary.SafeFileHandle;
         long start = RandomAccess.GetLength(handle);
@@ -73,7 +73,7 @@ internal sealed class Unpacker : IDisposable
             });
         }
         ArrayPool<byte>.Shared.Return(buffer);
-        return new Stretch(handle).From(start);
+        return new ByteRange(handle).From(start);
     }
 
     public void Dispose() => file?.Dispose();

@@ -1,6 +1,6 @@
 namespace Reconstruct.IO.Codecs;
 
-/// <summary>TIFF's LZW. Each code stands for a stretch of the earlier output, so the table holds only places in that.</summary>
+/// <summary>TIFF's LZW. Each code stands for a string of the earlier output, so the table holds only places in that.</summary>
 internal static class Lzw
 {
     private const int Clear = 256;
@@ -30,7 +30,7 @@ internal static class Lzw
                 continue;
             }
 
-            // The new entry is the last code's stretch and the byte that follows it. Codes widen one entry early.
+            // The new entry is the last code's string and the byte that follows it. Codes widen one entry early.
             if (last > 0 && next < table.Length)
                 table[next++] = (written - last, last + 1);
             bits = Math.Min(int.Log2(next + 1) + 1, MostBits);

@@ -80,10 +80,10 @@ internal static class DataFile
             new("MATLAB 4", Mat4.Matches, Mat4.Read),
             new("DICOM", DicomFile.LacksPreamble, Dicom.Read),
             ForeignFormats.Raw,
-            new(MatrixMarketName, MatrixMarket.Matches, MatrixMarket.Read) { FreeBytes = Limits.FreeTextBytes },
+            new(MatrixMarketName, MatrixMarket.Matches, MatrixMarket.Read) { AllowedBytes = Limits.AllowedTextBytes },
             new("text", s => s.IsText, (archive, file) => TextTable.Read(archive, file, isVector))
             {
-                FreeBytes = Limits.FreeTextBytes,
+                AllowedBytes = Limits.AllowedTextBytes,
             },
             ForeignFormats.Unknown,
         ];
@@ -143,7 +143,7 @@ internal static class DataFile
         if (!start.IsGzip)
             return file;
         return format.MayBeGzipped
-            ? Gzip.Unpack(archive, file, offset: 0, format.FreeBytes)
+            ? Gzip.Unpack(archive, file, offset: 0, format.AllowedBytes)
             : throw new InvalidDataException($"This format, {format.Name}, cannot be read within gzip. Unpack it with gunzip.");
     }
 }

@@ -83,7 +83,9 @@ internal static class Edf
         while (text is not ([.., '}', '\n'] or [.., '}', '\r', '\n']))
         {
             Limits.CheckHeader(text.Count);
-            text.Add((code = file.ReadByte()) >= 0 ? (char)code : throw new FormatException("a header has no end"));
+            if ((code = file.ReadByte()) < 0)
+                throw new FormatException("a header has no end");
+            text.Add((char)code);
         }
         return Parse(CollectionsMarshal.AsSpan(text), general);
     }
@@ -204,7 +206,7 @@ internal static class Edf
             double length = Limits.Product(Lengths) * Type.Size;
             if (length > Limits.PieceBytes)
                 throw new InvalidDataException($"A compressed frame exceeds {Memory.Format(Limits.PieceBytes)}. {Convert}");
-            using var stream = decompressor(new StretchStream(new Stretch(file.SafeFileHandle).Slice(Offset, Bytes)));
+            using var stream = decompressor(new ByteRangeStream(new ByteRange(file.SafeFileHandle).Slice(Offset, Bytes)));
             return Unpacker.ReadRest(stream, (int)length);
         }
     }

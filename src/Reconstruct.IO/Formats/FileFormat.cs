@@ -11,5 +11,5 @@ internal sealed record FileFormat(string Name, Func<FileStart, bool> Matches, Ac
     public bool MayBeGzipped { get; init; } = true;
 
     /// <summary>How far it may unpack from gzip, however small the file.</summary>
-    public long FreeBytes { get; init; } = Limits.FreeBytes;
+    public long AllowedBytes { get; init; } = Limits.AllowedBytes;
 }

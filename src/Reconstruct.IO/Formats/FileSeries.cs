@@ -8,6 +8,8 @@ namespace Reconstruct.IO.Formats;
 /// <summary>A folder or a pattern of files that hold a frame each, in natural order.</summary>
 internal static partial class FileSeries
 {
+    private const int MostNamesShown = 5;
+
     private static readonly string[] Extensions =
         [".tif", ".tiff", ".png", ".npy", ".mrc", ".fits", ".fit", ".fts", ".edf", ".nrrd"];
 
@@ -21,15 +23,10 @@ internal static partial class FileSeries
     {
         using var first = open(files[0]);
         var frame = first.Pick(null, rank: 2);
+        if (frame.Frames > 1 && files.Length == 1)
+            return open(files[0]);
         if (frame.Frames > 1)
-        {
-            return files.Length == 1
-                ? open(files[0])
-                : throw FileErrors.Refuse(
-                    files[0],
-                    "It holds several frames, and each file of a series must hold one. Name one file."
-                );
-        }
+            throw FileErrors.Refuse(files[0], "It holds several frames, and each file of a series must hold one. Name one file.");
 
         var archive = new Archive(path, $"{files.Length} {first.Format} files") { Files = files };
         archive.Notes.AddRange(first.Notes);
@@ -46,7 +43,7 @@ internal static partial class FileSeries
         {
             archive.Warn(
                 "numbering-gap",
-                $"The numbering of {path} has a gap after {string.Join(", ", gaps.Take(5))}. ",
+                $"The numbering of {path} has a gap after {Invariant.Listing(gaps, MostNamesShown)}. ",
                 $"If files are missing, evenly spread angles are wrong: list the true ones with {Settings.AnglesFile}."
             );
         }
@@ -115,7 +112,7 @@ internal static partial class FileSeries
             : new Message(
                 $"Pick the projections with a quoted pattern, and the others with {Settings.Flats} and {Settings.Darks}."
             );
-        throw Require.Refuse($"The folder mixes files named {string.Join(", ", kinds.Take(5))}. {remedy}");
+        throw Require.Refuse($"The folder mixes files named {Invariant.Listing(kinds, MostNamesShown)}. {remedy}");
     }
 
     /// <summary>A file's name with a star for its numbers and what lies between them, and its last number.</summary>

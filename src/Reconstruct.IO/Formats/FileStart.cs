@@ -6,7 +6,6 @@ namespace Reconstruct.IO.Formats;
 internal sealed class FileStart
 {
     private const int SampleBytes = 4096;
-    private const int SmallestUserBlock = 512;
 
     private readonly byte[] bytes = new byte[SampleBytes];
     private readonly int length;
@@ -54,7 +53,7 @@ internal sealed class FileStart
     public bool HasAfterUserBlock(ReadOnlySpan<byte> signature)
     {
         Span<byte> found = stackalloc byte[signature.Length];
-        for (long offset = 0; offset < (IsGzip ? length : file.Length); offset = Math.Max(2 * offset, SmallestUserBlock))
+        for (long offset = 0; offset < (IsGzip ? length : file.Length); offset = Math.Max(2 * offset, Hdf5.SmallestUserBlock))
         {
             bool isThere = offset < length
                 ? Has(signature, (int)offset)

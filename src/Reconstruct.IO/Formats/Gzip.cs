@@ -12,7 +12,7 @@ internal static class Gzip
 {
     private const string Extension = ".gz";
 
-    private static readonly Stretch LastMember = new(Pack(EndMark));
+    private static readonly ByteRange LastMember = new(Pack(EndMark));
 
     public static ReadOnlySpan<byte> Magic => [0x1F, 0x8B, 8];
 
@@ -36,13 +36,14 @@ internal static class Gzip
     }
 
     /// <summary>Unpacks from an offset to the end of the file. The result lasts as long as the archive.</summary>
-    public static FileStream Unpack(Archive archive, FileStream file, long offset, long freeBytes = Limits.FreeBytes)
+    public static FileStream Unpack(Archive archive, FileStream file, long offset, long allowedBytes = Limits.AllowedBytes)
     {
         archive.IsUnpacked = true;
         var members = Members(file, offset);
         using var gzip = new GZipStream(members, CompressionMode.Decompress);
         var unpacker = archive.Own(new Unpacker());
-        var all = unpacker.Append(gzip, count => Limits.MayUnpack(count, members.Position, freeBytes)) ?? throw Limits.Bomb();
+        var all = unpacker.Append(gzip, count => Limits.MayUnpack(count, members.Position, allowedBytes))
+            ?? throw Limits.TooCompressed();
         long length = all.Length - EndMark.Length;
         if (length < 0 || !EndMark.SequenceEqual(all.From(length).ToArray()))
             throw Unfinished();
@@ -52,8 +53,8 @@ internal static class Gzip
 
     private static FormatException Unfinished() => new("its gzip stream does not end properly");
 
-    private static StretchStream Members(FileStream file, long offset) =>
-        new(new Stretch(file.SafeFileHandle).From(offset), LastMember);
+    private static ByteRangeStream Members(FileStream file, long offset) =>
+        new(new ByteRange(file.SafeFileHandle).From(offset), LastMember);
 
     private static byte[] Pack(ReadOnlySpan<byte> content)
     {

@@ -7,6 +7,8 @@ namespace Reconstruct.IO.Formats;
 /// <summary>Lists the arrays of an HDF5 file, which may be NeXus, netCDF 4 or MATLAB 7.3.</summary>
 internal sealed class Hdf5(Archive archive, bool isMatlab)
 {
+    public const int SmallestUserBlock = 512;
+
     private readonly Dictionary<string, Node> objects = [];
 
     public static ReadOnlySpan<byte> Magic => [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];

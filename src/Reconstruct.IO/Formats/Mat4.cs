@@ -81,7 +81,7 @@ internal static class Mat4
 
         RawArray Open(int column, long[] lengths)
         {
-            var stored = new Stretch(file.SafeFileHandle).From(offset + column * rows * variable.Type.Size);
+            var stored = new ByteRange(file.SafeFileHandle).From(offset + column * rows * variable.Type.Size);
             return new(archive.Path, stored, lengths, variable.Type, isColumnMajor: true);
         }
     }

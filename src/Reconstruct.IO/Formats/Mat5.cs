@@ -32,7 +32,7 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
 
     public static void Read(Archive archive, FileStream file)
     {
-        var all = new Stretch(file.SafeFileHandle);
+        var all = new ByteRange(file.SafeFileHandle);
         var reader = new Mat5(archive, archive.Own(new Unpacker()), isBigEndian: all.Slice(126, 1).ToArray()[0] == 'M');
         archive.Attribute = (name, attribute) =>
             attribute == SparseArrays.MatlabMark ? reader.sparseHeights.GetValueOrDefault(name) : null;
@@ -49,14 +49,14 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
     public static string SparseReason(string name) =>
         $"Its variable {name} is sparse, which only a system's matrix may be. Convert it with full().";
 
-    private int Word(Stretch data, int offset = 0)
+    private int Word(ByteRange data, int offset = 0)
     {
         Span<byte> bytes = stackalloc byte[4];
         data.Read(offset, bytes);
         return isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
     }
 
-    private Element Next(ref Stretch rest)
+    private Element Next(ref ByteRange rest)
     {
         int tag = Word(rest);
         // Up to four bytes share their tag's eight.
@@ -66,9 +66,9 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
         return new Element(type, data);
     }
 
-    private Element Inflate(Stretch packed, long fileSize)
+    private Element Inflate(ByteRange packed, long fileSize)
     {
-        using var zlib = new ZLibStream(new StretchStream(packed), CompressionMode.Decompress);
+        using var zlib = new ZLibStream(new ByteRangeStream(packed), CompressionMode.Decompress);
         var tag = new byte[8];
         zlib.ReadExactly(tag);
         uint length = (uint)Word(new(tag), 4);
@@ -129,7 +129,7 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
             ? Open(dimensions).ReadAll<long>()
             : throw new FormatException("too many axes");
 
-    private void AddFields(string name, Stretch rest, int depth)
+    private void AddFields(string name, ByteRange rest, int depth)
     {
         int width = Word(Next(ref rest).Data);
         HashSet<string> seen = [];
@@ -143,7 +143,7 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
         }
     }
 
-    private void AddSparse(string name, Stretch rest, long height, int flags)
+    private void AddSparse(string name, ByteRange rest, long height, int flags)
     {
         sparseHeights[name] = $"{height}";
         archive.AddRefused(name, SparseReason(name));
@@ -194,5 +194,5 @@ internal sealed class Mat5(Archive archive, Unpacker unpacker, bool isBigEndian)
             : throw FileErrors.CutShort(array.Count * size, element.Data.Length);
     }
 
-    private readonly record struct Element(int Type, Stretch Data);
+    private readonly record struct Element(int Type, ByteRange Data);
 }

@@ -23,6 +23,9 @@ internal sealed class Mrc
     // Space groups from this up mark a stack of volumes.
     private const int VolumeStack = 401;
 
+    // In degrees: a field with larger numbers holds something else.
+    private const double MostTilt = 720;
+
     private readonly byte[] header = new byte[HeaderSize];
     private readonly Archive archive;
     private readonly FileStream file;
@@ -103,7 +106,7 @@ internal sealed class Mrc
         );
 
     /// <summary>
-    /// Bytes are signed since MRC2014, and were either before. Many writers state that version and keep to their own.
+    /// Bytes are signed since MRC2014, and were either before. Many writers state that version and write unsigned bytes.
     /// </summary>
     private RawArray Bytes()
     {
@@ -124,7 +127,7 @@ internal sealed class Mrc
         );
         return isSigned ? signed : unsigned;
 
-        // The wrong sign makes a jump wherever the values pass its end.
+        // Read with the wrong sign, the values jump wherever they cross 127 or 0.
         static double Roughness(StoredArray array)
         {
             int[] frames = [0, array.Frames / 2, array.Frames - 1];
@@ -162,7 +165,7 @@ internal sealed class Mrc
         var angles = new double[sections];
         for (int i = 0; i < sections; i++)
             angles[i] = scale * Extended((long)i * stride + offset, type);
-        return angles.Distinct().Count() > 1 && Array.TrueForAll(angles, angle => Math.Abs(angle) <= 720) ? angles : null;
+        return angles.Distinct().Count() > 1 && Array.TrueForAll(angles, angle => Math.Abs(angle) <= MostTilt) ? angles : null;
     }
 
     private (int Stride, int Offset, ElementType Type, double Scale)? TiltField()

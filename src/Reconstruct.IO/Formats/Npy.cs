@@ -17,7 +17,7 @@ internal static class Npy
     public static void Read(Archive archive, FileStream file)
     {
         var header = Header.Read(file);
-        var array = header.Open(archive.Path, new Stretch(file.SafeFileHandle));
+        var array = header.Open(archive.Path, new ByteRange(file.SafeFileHandle));
         Span<byte> next = stackalloc byte[Magic.Length];
         RandomAccess.Read(file.SafeFileHandle, next, header.Size + (long)array.Count * array.Type.Size);
         if (next.SequenceEqual(Magic))
@@ -54,7 +54,7 @@ internal static class Npy
                 : throw FileErrors.CutShort(bytes, entry.Length);
         }
 
-        Stretch Unpack(ZipArchiveEntry entry)
+        ByteRange Unpack(ZipArchiveEntry entry)
         {
             using var stream = entry.Open();
             // ZipArchive does not test the checksum.
@@ -69,7 +69,10 @@ internal static class Npy
     {
         string lengths = shape.Length == 1 ? $"{shape[0]}," : string.Join(", ", shape);
         string text = $"{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({lengths}), }}";
-        text = text.PadRight((text.Length + 11 + 63) / 64 * 64 - 11) + '\n';
+        // With the 10 bytes before it and its line end, it fills whole blocks.
+        const int otherBytes = 11;
+        const int block = 64;
+        text = text.PadRight((text.Length + otherBytes + block - 1) / block * block - otherBytes) + '\n';
         stream.Write([.. Magic, 1, 0, (byte)text.Length, (byte)(text.Length >> 8), .. Encoding.ASCII.GetBytes(text)]);
     }
 
@@ -133,7 +136,7 @@ internal static class Npy
         }
 
         /// <summary>The array, from the bytes that begin with this header.</summary>
-        public RawArray Open(string path, Stretch bytes) => new(path, bytes.From(Size), Lengths, Type, IsFortran);
+        public RawArray Open(string path, ByteRange bytes) => new(path, bytes.From(Size), Lengths, Type, IsFortran);
 
         private static string Field(string text, string key, params char[] ends)
         {

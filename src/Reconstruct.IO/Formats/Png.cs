@@ -14,6 +14,8 @@ namespace Reconstruct.IO.Formats;
 /// <summary>PNG images. Colours are read as their luminance, greys of 2 and 4 bits as 0 to 255, and of 1 bit as 0 or 1.</summary>
 internal static class Png
 {
+    private const int WidthOffset = 16;
+    private const int HeightOffset = 20;
     private const int DepthOffset = 24;
     private const int ColourTypeOffset = 25;
 
@@ -23,8 +25,8 @@ internal static class Png
     {
         var header = new byte[ColourTypeOffset + 1];
         RawArray.ReadExactly(file.SafeFileHandle, 0, header);
-        long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(16));
-        long height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(20));
+        long width = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(WidthOffset));
+        long height = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(HeightOffset));
         Limits.CheckExpansion((double)width * height, file.Length);
         bool isDeep = header[DepthOffset] == 16;
         byte white = (header[DepthOffset], header[ColourTypeOffset]) == (1, 0) ? (byte)1 : byte.MaxValue;

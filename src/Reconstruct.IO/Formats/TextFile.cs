@@ -3,11 +3,12 @@ using System.Text.Unicode;
 
 namespace Reconstruct.IO.Formats;
 
-/// <summary>Opens text as people save it: UTF-8, UTF-16 or UTF-32 with or without a mark, or a Western code page.</summary>
+/// <summary>Opens text as people save it: UTF-8 or UTF-16 with or without a byte order mark, or a Western code page.</summary>
 internal static class TextFile
 {
     private const int SampleBytes = 4096;
     private const int SampleCharacters = 1024;
+    private const int LongestQuote = 40;
 
     public static StreamReader Open(Stream stream)
     {
@@ -40,8 +41,8 @@ internal static class TextFile
 
     /// <summary>The start of a user's text, fit to quote in a message.</summary>
     public static string Quote(string text) =>
-        $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}"
-        + $"{(text.Length > 40 ? "..." : "")}'";
+        $"'{string.Concat(text.Take(LongestQuote).Select(letter => char.IsControl(letter) ? ' ' : letter))}"
+        + $"{(text.Length > LongestQuote ? "..." : "")}'";
 
     private static Encoding Guess(ReadOnlySpan<byte> start, bool isWhole)
     {

@@ -49,7 +49,7 @@ internal static class TiffReader
         StoredArray stored = new PageArray(archive.Path, file, first, offsets, layout);
         // ImageJ, MetaMorph and tifffile may give only the first page a directory, and let the others follow its pixels.
         bool mayFollow = described > 1 && offsets.Count == 1 && layout.IsPlain;
-        var pixels = mayFollow ? new Stretch(file.SafeFileHandle).From(layout.Tiles(first)[0].Offset) : default;
+        var pixels = mayFollow ? new ByteRange(file.SafeFileHandle).From(layout.Tiles(first)[0].Offset) : default;
         if (pixels.Length >= 2 * stored.Count * layout.Type.Size)
         {
             stored = new RawArray(archive.Path, pixels, [(long)described, layout.Height, layout.Width], layout.Type);

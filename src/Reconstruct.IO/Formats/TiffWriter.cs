@@ -4,7 +4,7 @@ using Reconstruct.IO.Formats.Tiff;
 
 namespace Reconstruct.IO.Formats;
 
-/// <summary>Streams uncompressed float32 pages: all the pixels in one stretch, and then the pages' directories.</summary>
+/// <summary>Streams uncompressed float32 pages: all the pixels first, and then the pages' directories.</summary>
 internal static class TiffWriter
 {
     /// <summary>Where the pixels start.</summary>
@@ -91,6 +91,7 @@ internal static class TiffWriter
     /// </summary>
     private static (byte[] Description, long Resolution) Calibration(VoxelSize voxel, int pages)
     {
+        // The largest unit that is less than ten of the scan's own.
         var (name, size) = voxel.UnitMillimetres is { } own
             ? Units.FirstOrDefault(unit => unit.Size < 9.99 * own, Units[^1])
             : (voxel == VoxelSize.Unknown ? "pixel" : "unit", 1);

@@ -34,10 +34,6 @@ internal static class Txrm
 
     public static void Read(Archive archive, FileStream file)
     {
-        Span<byte> start = stackalloc byte[Magic.Length];
-        RandomAccess.Read(file.SafeFileHandle, start, 0);
-        if (!start.SequenceEqual(Magic))
-            throw new InvalidDataException("It does not begin as Zeiss's files do. Give it the name of its own format.");
         var streams = new Streams(archive.Path, archive.Own(RootStorage.Open(file, StorageModeFlags.LeaveOpen)), file.Length);
         if ((streams.Integer("ImageInfo/ImageWidth"), streams.Integer("ImageInfo/ImageHeight")) is not ({ } width, { } height))
         {

@@ -11,7 +11,7 @@ namespace Reconstruct.IO.Outputs;
 internal sealed class Fingerprint
 {
     private const long MostHashedBytes = 256 << 20;
-    private const int Stretch = 1 << 16;
+    private const int BlockLength = 1 << 16;
 
     private ulong hash;
 
@@ -47,16 +47,16 @@ internal sealed class Fingerprint
             return;
         Mix(MemoryMarshal.AsBytes(role.AsSpan()));
         Mix((ulong)values.Length);
-        // In stretches, since a volume may have more bytes than a span can count.
-        for (; !values.IsEmpty; values = values[Math.Min(Stretch, values.Length)..])
-            Mix(MemoryMarshal.AsBytes(values[..Math.Min(Stretch, values.Length)]));
+        // In blocks, since a volume may have more bytes than a span can count.
+        for (; !values.IsEmpty; values = values[Math.Min(BlockLength, values.Length)..])
+            Mix(MemoryMarshal.AsBytes(values[..Math.Min(BlockLength, values.Length)]));
     }
 
     public override string ToString() => $"{hash:x16}";
 
     private void MixContent(FileInfo file)
     {
-        var buffer = new byte[Stretch];
+        var buffer = new byte[BlockLength];
         using var stream = DataFile.OpenStream(file.FullName);
         for (int read; (read = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)) > 0;)
             Mix(buffer.AsSpan(0, read));

@@ -18,7 +18,7 @@ internal sealed class FolderLock(string root) : IDisposable
 
     private FileStream? held;
 
-    /// <summary>Waits for the lock that is held, briefly, while the folder's state is read or changed.</summary>
+    /// <summary>Waits for the gate: a lock that is held, briefly, while the folder's state is read or changed.</summary>
     public IDisposable EnterGate(CancellationToken cancellation)
     {
         FileStream? gate;

@@ -17,7 +17,7 @@ internal sealed class Manifest(JsonNode? json)
         return files;
     }
 
-    /// <summary>The manifest in some JSON. An earlier file that is missing or is not ours vouches for nothing.</summary>
+    /// <summary>The manifest in some JSON. It is empty if that file is missing or is not a job's.</summary>
     public static Manifest Read(Func<JsonNode?> read)
     {
         try
@@ -35,6 +35,7 @@ internal sealed class Manifest(JsonNode? json)
     /// <summary>What it says of a file, if anything.</summary>
     public string? this[string name] => (json as JsonObject)?[name]?.ToString();
 
+    /// <summary>Whether a file is listed, and is unchanged since.</summary>
     public bool Vouches(string root, string name) =>
         File.Exists(Path.Combine(root, name)) && this[name] == Stamp(Path.Combine(root, name));
 

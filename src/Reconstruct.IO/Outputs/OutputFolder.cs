@@ -5,12 +5,13 @@ namespace Reconstruct.IO.Outputs;
 
 /// <summary>
 /// The folder of a job's results. Every write and every removal goes through it, and it keeps three rules: lock first, never
-/// write over an input, and remove only what a <see cref="Manifest"/> or the caller can vouch for.
+/// write over an input, and remove only what a <see cref="Manifest"/> or the caller shows to be a job's own.
 /// </summary>
 /// <remarks>Names are relative to the folder, with / between their parts.</remarks>
 internal sealed class OutputFolder(Output output) : IDisposable
 {
     private const int MostNamesShown = 5;
+    private const long SmallResultBytes = 1 << 20;
 
     private readonly List<string> written = [];
     private Lazy<HashSet<string>> inputs = new([]);
@@ -59,7 +60,7 @@ internal sealed class OutputFolder(Output output) : IDisposable
         CheckUnused(names);
     }
 
-    /// <summary>Makes the folder if need be. That also tries it, so that no long run ends with nowhere to write.</summary>
+    /// <summary>Makes and locks the folder. That shows that it can be written in, before a long run begins.</summary>
     public IDisposable EnterGate(CancellationToken cancellation)
     {
         try
@@ -94,7 +95,7 @@ internal sealed class OutputFolder(Output output) : IDisposable
     public void RequireRoom(long bytes)
     {
         string path = Path.GetFullPath(Root);
-        if (bytes <= 1 << 20 || path.StartsWith(@"\\", StringComparison.Ordinal))
+        if (bytes <= SmallResultBytes || path.StartsWith(@"\\", StringComparison.Ordinal))
             return;
         if (new DriveInfo(path) is { TotalSize: > 0, AvailableFreeSpace: var free } && free < bytes)
         {

@@ -73,7 +73,7 @@ internal sealed record Acquisition(SettingsFile File, string Scanner, string Pre
     public List<Note> Notes { get; init; } = [];
 
     /// <summary>
-    /// The cell size, from the detector's pitch and from the voxel size times the magnification. The second has the last word,
+    /// The cell size, from the detector's pitch and from the voxel size times the magnification. The second is preferred,
     /// since only it shows every binning and calibration.
     /// </summary>
     public static double? Reconcile(SettingsFile file, double? pitch, double? magnified, string keys, List<Note> notes)

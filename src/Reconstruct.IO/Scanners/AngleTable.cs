@@ -52,7 +52,7 @@ internal static partial class AngleTable
             new Message($"{cause} Copy it from the scanner again, or give {Settings.ArcDegrees} or {Settings.AnglesFile}.")
         );
 
-    /// <summary>Commas part the fields only in a line that has decimal points.</summary>
+    /// <summary>Commas separate the fields only in a line that has decimal points.</summary>
     private static string[] Fields(string line)
     {
         string plain = line.Contains('.') && !line.Contains('\t') && !line.Contains(';') ? line.Replace(',', ';') : line;

@@ -13,6 +13,9 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
 {
     private const int MostNamesShown = 6;
 
+    // In slices: a ray that rises by less between the axis and the image's rim stays in its own.
+    private const double MostRise = 0.5;
+
     private static readonly (Func<string, bool> Recognises, Func<string, ScanOptions, Acquisition> Read)[] Readers =
     [
         (Nikon.Recognises, Nikon.Read),
@@ -63,7 +66,7 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
     /// <param name="cellSize">The distance between cells.</param>
     /// <param name="frames">The projections.</param>
     /// <param name="level">The row that is level with the source, if it is not the middle.</param>
-    /// <param name="options">The user's word.</param>
+    /// <param name="options">What the user gave.</param>
     public static GeometryChoices Beam(
         double near,
         double far,
@@ -75,9 +78,8 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
     {
         double middle = (frames.Rows - 1) / 2.0;
         double farthestRow = middle + Math.Abs(level - middle ?? 0);
-        // In slices, between the axis and the rim of the image.
-        double climb = farthestRow * frames.Cells / 2 * cellSize / far;
-        bool isCone = frames.Rows > 1 && (climb > 0.5 || options.Geometry == BeamKind.Cone || options.CenterRow is not null);
+        double rise = farthestRow * frames.Cells / 2 * cellSize / far;
+        bool isCone = frames.Rows > 1 && (rise > MostRise || options.Geometry == BeamKind.Cone || options.CenterRow is not null);
         return new()
         {
             Kind = isCone ? BeamKind.Cone : BeamKind.Fan,
@@ -98,15 +100,16 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
         );
 
     /// <summary>The user's lengths stand in for those that a file lacks, and are compared with the rest.</summary>
-    private static ScanOptions InMillimetres(ScanOptions options) =>
-        (GeometryChoices.Of(options).UnitMillimetres ?? 1) is var unit and not 1
-            ? options with
-            {
-                SourceOrigin = options.SourceOrigin * unit,
-                SourceDetector = options.SourceDetector * unit,
-                CellSize = options.CellSize * unit,
-            }
-            : options;
+    private static ScanOptions InMillimetres(ScanOptions options)
+    {
+        double unit = GeometryChoices.Of(options).UnitMillimetres ?? 1;
+        return options with
+        {
+            SourceOrigin = options.SourceOrigin * unit,
+            SourceDetector = options.SourceDetector * unit,
+            CellSize = options.CellSize * unit,
+        };
+    }
 
     private static bool IsKnown(string path) => Zeiss.Recognises(path) || Array.Exists(Readers, one => one.Recognises(path));
 
@@ -131,7 +134,7 @@ internal sealed record ScannerScan(ScanContents Contents, string Format)
                 return Array.Find(copies, copy => copy.Tilt != 0) ?? copies[0];
         }
 
-        string names = string.Join(", ", files.Take(MostNamesShown).Select(Path.GetFileName));
+        string names = Invariant.Listing([.. files.Select(Path.GetFileName)], MostNamesShown);
         throw FileErrors.Refuse(
             folder,
             $"It holds {files.Length} scanner files that differ: {names}. They may be of several scans, or the parts of an "

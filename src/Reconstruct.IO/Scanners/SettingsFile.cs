@@ -1,6 +1,7 @@
 using System.Globalization;
 using Reconstruct.IO.Arrays;
 using Reconstruct.IO.Formats;
+using Reconstruct.IO.Scans;
 
 namespace Reconstruct.IO.Scanners;
 
@@ -13,14 +14,7 @@ internal sealed class SettingsFile
     // No length in millimetres, angle or count of a scan comes near this.
     private const double MostValue = 1e6;
 
-    private static readonly Dictionary<string, double> Millimetres = new()
-    {
-        ["um"] = 0.001,
-        ["mm"] = 1,
-        ["cm"] = 10,
-        ["m"] = 1000,
-        ["inch"] = 25.4,
-    };
+    private const double InchMillimetres = 25.4;
 
     private static readonly char[] GroupMarks = ['.', ',', ' ', '\'', '\u2019', '\u00A0', '\u202F'];
 
@@ -68,12 +62,12 @@ internal sealed class SettingsFile
             string text = reader.ReadToEnd().TrimEnd('\0', '\u001A').ReplaceLineEndings("\n");
             if (text.Contains('\0'))
                 throw new InvalidDataException("It is not text. Copy the file from the scanner again.");
-            return text.AsSpan().Count('\n') > Limits.Entries
-                ? throw new InvalidDataException($"It has more than {Limits.Entries} lines. Give the one that the scanner wrote.")
-                : text.Split('\n').Select((line, i) => (i + 1, line)).ToList();
+            if (text.AsSpan().Count('\n') > Limits.Entries)
+                throw new InvalidDataException($"It has more than {Limits.Entries} lines. Give the one that the scanner wrote.");
+            return text.Split('\n').Select((line, i) => (i + 1, line)).ToList();
         });
 
-    /// <summary>The start of a file, folded as names are. It is empty if the file cannot be read.</summary>
+    /// <summary>The start of a file in lower case and without spaces. It is empty if the file cannot be read.</summary>
     public static string Head(string path) =>
         Require.Attempt(() => FileErrors.Guard(path, () =>
         {
@@ -137,16 +131,22 @@ internal sealed class SettingsFile
             var size => size,
         };
 
-    public int Count(string key) =>
-        (Number(key) ?? throw Missing(key)) is >= 1 and var count && double.IsInteger(count)
-            ? (int)count
-            : throw Refuse($"{key} is {TextFile.Quote(Text(key)!)}, and must be a whole number from 1. Correct it.");
+    public int Count(string key)
+    {
+        double count = Number(key) ?? throw Missing(key);
+        if (count < 1 || !double.IsInteger(count))
+            throw Refuse($"{key} is {TextFile.Quote(Text(key)!)}, and must be a whole number from 1. Correct it.");
+        return (int)count;
+    }
 
     /// <summary>The unit of length that a key names; by default, millimetres.</summary>
-    public string Unit(string key) =>
-        Fold(Text(key) ?? "mm") is var unit && Scale(unit) is not null
-            ? unit
-            : throw Refuse($"{key} is {TextFile.Quote(unit)}. Give the lengths in one of {string.Join(", ", Millimetres.Keys)}.");
+    public string Unit(string key)
+    {
+        string unit = Fold(Text(key) ?? "mm");
+        if (Scale(unit) is null)
+            throw Refuse($"{key} is {TextFile.Quote(unit)}. Give the lengths in nm, um, mm, cm, m or inch.");
+        return unit;
+    }
 
     public InputException Missing(string key, Setting? option = null) =>
         option is null
@@ -158,7 +158,7 @@ internal sealed class SettingsFile
     private static string Fold(string name) =>
         string.Concat(name.Where(letter => !char.IsWhiteSpace(letter))).ToLowerInvariant().Replace('µ', 'u').Replace('μ', 'u');
 
-    private static double? Scale(string unit) => Millimetres.TryGetValue(unit, out double scale) ? scale : null;
+    private static double? Scale(string unit) => unit == "inch" ? InchMillimetres : Lengths.Millimetres(unit);
 
     /// <summary>A number times the scale of the unit behind it. A semicolon starts a remark.</summary>
     private double? Quantity(string key, Func<string, double?> scale)

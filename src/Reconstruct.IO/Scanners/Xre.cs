@@ -8,7 +8,7 @@ internal static class Xre
 {
     private const double Micrometre = 0.001;
 
-    // More than any binning, and less than a thousand.
+    // Sizes that differ by this factor are in different units: it is above any binning, and below a thousand.
     private const double UnitRatio = 250;
 
     public static bool Recognises(string path) =>
@@ -45,7 +45,7 @@ internal static class Xre
         double far = geometry.Size("SDD") ?? options.SourceDetector ?? throw file.Missing("SDD", Settings.SourceDetector);
         double? pitch = geometry.Size("Pixel size") ?? file.Size("Binned pixel size") ?? file.Size("Binned pixelsize (mm)");
         double? magnified = geometry.Size("Voxel size", voxelUnit) * far / near;
-        // Neither file names the voxel's unit, so the pitch has the last word on it.
+        // Neither file names the voxel's unit, so it is inferred from the pitch.
         if (magnified > UnitRatio * pitch)
             magnified *= Micrometre;
         if (magnified * UnitRatio < pitch)

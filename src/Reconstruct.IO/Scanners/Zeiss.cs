@@ -17,10 +17,10 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
     // A source that is farther from the detector than this has its distances in micrometres.
     private const double MostMillimetres = 5000;
 
-    // No pixel is that large.
+    // A pixel size from this up is not a real one.
     private const double MostMicrometres = 1e5;
 
-    // In pixels: the stage may move the object this far along the axis against rings, which the shifts undo.
+    // In pixels: the stage may dither the object this far along the axis to suppress rings. The shifts undo that.
     private const double MostDither = 100;
 
     public static bool Recognises(string path) => FolderListing.HasExtension(path, ".txrm");
@@ -30,8 +30,9 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
 
     public static ScannerScan Open(string path, ScanOptions options, InputFiles inputs)
     {
-        var archive = inputs.Own(new Archive(path, Txrm.Format));
-        Txrm.Read(archive, archive.Own(DataFile.OpenStream(path)));
+        var (archive, _) = inputs.Open(path);
+        if (archive.Format != Txrm.Format)
+            throw Require.Refuse($"Its format is {archive.Format}, and not Zeiss's. Give it the extension of its own format.");
         return new Zeiss(archive, archive.Pick(null, rank: 2)).Describe(options, inputs);
     }
 
@@ -73,7 +74,7 @@ internal sealed class Zeiss(Archive archive, StoredArray frames)
 
     private GeometryChoices Geometry(ScanOptions options)
     {
-        // It is the size at the axis.
+        // The file's pixel size is that at the axis, and not at the detector.
         double? pixel = archive.Number(Txrm.PixelSize) is > 0 and < MostMicrometres and var size ? size * Micrometre : null;
         if (pixel is null && options.CellSize is null)
             throw Require.Refuse($"It has no {Txrm.PixelSize}. Give the detector's with {Settings.CellSize}, in millimetres.");

@@ -25,7 +25,7 @@ public abstract class Phantom
     /// <summary>Whether it changes along z.</summary>
     internal abstract bool IsSolid { get; }
 
-    /// <summary>Whether its ray sums are those of lines without width. An image's pixels blur them as a cell's width does.</summary>
+    /// <summary>Whether its sums are those of lines without width. An image's pixels blur them as a cell's width does.</summary>
     internal bool HasThinRays => this is ShapePhantom;
 
     /// <summary>One of the <see cref="Names"/>. The seed places the bubbles of a foam.</summary>

@@ -41,7 +41,7 @@ internal sealed record Box(long[] Start, long[] Lengths)
         return index;
     }
 
-    /// <summary>The stretches of elements that this box shares with another, and where each lies in either.</summary>
+    /// <summary>The runs of elements that this box shares with another, and where each lies in either.</summary>
     public IEnumerable<(long From, long To, long Count)> RunsInto(Box target)
     {
         long[] start = Each(Rank, axis => Math.Max(Start[axis], target.Start[axis]));

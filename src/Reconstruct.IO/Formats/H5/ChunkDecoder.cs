@@ -16,7 +16,9 @@ internal sealed class ChunkDecoder
 
         // Between two filters there may be a checksum, or data that did not compress.
         int room = bytes + bytes / 2 + 1024;
-        int length = chunk.Size <= room ? chunk.Size : throw new FormatException("a chunk is larger than its shape allows");
+        if (chunk.Size > room)
+            throw new FormatException("a chunk is larger than its shape allows");
+        int length = chunk.Size;
         Reserve(ref input, room);
         file.Read(chunk.Address, input.AsSpan(0, length));
         for (int i = filters.Length - 1; i >= 0; i--)
@@ -27,7 +29,9 @@ internal sealed class ChunkDecoder
             length = filters[i].Decode(new(input, 0, length), output.AsSpan(0, room));
             (input, output) = (output, input);
         }
-        held = length == bytes ? (file, chunk, bytes) : throw new FormatException("a chunk does not have the size of its shape");
+        if (length != bytes)
+            throw new FormatException("a chunk does not have the size of its shape");
+        held = (file, chunk, bytes);
         return input.AsSpan(0, bytes);
     }
 

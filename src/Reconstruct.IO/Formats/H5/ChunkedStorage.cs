@@ -8,7 +8,7 @@ namespace Reconstruct.IO.Formats.H5;
 internal sealed class ChunkedStorage : Storage
 {
     // The table takes 16 bytes a chunk. Beyond this many, the file must have room for their addresses.
-    private const long FreeChunks = 1 << 20;
+    private const long AllowedChunks = 1 << 20;
 
     private readonly Container file;
     private readonly ChunkLayout layout;
@@ -27,7 +27,7 @@ internal sealed class ChunkedStorage : Storage
         grid = Box.Whole(layout.Grid(Lengths));
         if (
             Limits.Product(layout.Shape) > Limits.PieceBytes
-            || Limits.Product(grid.Lengths) > Math.Max(FreeChunks, file.Length / 8)
+            || Limits.Product(grid.Lengths) > Math.Max(AllowedChunks, file.Length / 8)
         )
         {
             throw new InvalidDataException(

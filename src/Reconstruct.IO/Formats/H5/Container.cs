@@ -6,7 +6,6 @@ namespace Reconstruct.IO.Formats.H5;
 internal sealed class Container
 {
     private const int MostBlockBytes = 32 << 20;
-    private const int LeastUserBlock = 512;
     private const int SuperblockBytes = 128;
 
     private readonly Dictionary<long, Node> nodes = [];
@@ -20,7 +19,7 @@ internal sealed class Container
         (Path, Files, Length) = (path, files, FileErrors.Target(path).Length);
         Heap = new GlobalHeap(this);
         while (origin + Hdf5.Magic.Length <= Length && !Hdf5.Magic.SequenceEqual(Read(0, Hdf5.Magic.Length)))
-            origin = Math.Max(LeastUserBlock, 2 * origin);
+            origin = Math.Max(Hdf5.SmallestUserBlock, 2 * origin);
         if (origin + Hdf5.Magic.Length > Length)
             throw new InvalidDataException($"{path} is not an HDF5 file. Put the right one in its place.");
 
@@ -75,7 +74,9 @@ internal sealed class Container
     public byte[] Read(long address, long count)
     {
         CheckRange(address, count);
-        var bytes = new byte[count <= MostBlockBytes ? count : throw new FormatException($"a block claims {count} bytes")];
+        if (count > MostBlockBytes)
+            throw new FormatException($"a block claims {count} bytes");
+        var bytes = new byte[count];
         Read(address, bytes);
         return bytes;
     }

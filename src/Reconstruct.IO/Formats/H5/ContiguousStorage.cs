@@ -2,7 +2,7 @@ using Reconstruct.IO.Arrays;
 
 namespace Reconstruct.IO.Formats.H5;
 
-/// <summary>Uncompressed numbers in one stretch: in the dataset's header, in its file, or in a list of raw files.</summary>
+/// <summary>Uncompressed numbers in consecutive bytes: in the dataset's header, in its file, or in a list of raw files.</summary>
 internal sealed class ContiguousStorage : Storage
 {
     private readonly Action<long, Span<byte>> read;

@@ -39,8 +39,10 @@ internal sealed class Cursor(ArraySegment<byte> block, Container file)
 
     public long Number(int size)
     {
+        if (size > sizeof(long))
+            throw new FormatException("a field of its metadata is too wide");
         long value = 0;
-        var bytes = Bytes(size <= 8 ? size : throw new FormatException("a field of its metadata is too wide"));
+        var bytes = Bytes(size);
         for (int i = size - 1; i >= 0; i--)
             value = value << 8 | bytes[i];
         return value;

@@ -16,7 +16,7 @@ internal enum TypeClass
 }
 
 /// <summary>
-/// The type of a dataset's or an attribute's elements. <paramref name="Number"/> is null unless we can read it.
+/// The type of a dataset's or an attribute's elements. <paramref name="Number"/> is null unless it is readable.
 /// </summary>
 internal sealed record DataType(TypeClass Class, int Flags, long Size, ElementType? Number)
 {

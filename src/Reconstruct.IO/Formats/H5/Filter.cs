@@ -14,7 +14,9 @@ internal sealed record Filter(int Id, string Name, uint[] Parameters)
     {
         var (isOld, count) = (message.Byte() == 1, message.Byte());
         message.Skip(isOld ? 6 : 0);
-        var filters = new Filter[count <= MostFilters ? count : throw new FormatException($"it claims {count} filters")];
+        if (count > MostFilters)
+            throw new FormatException($"it claims {count} filters");
+        var filters = new Filter[count];
         for (int i = 0; i < count; i++)
         {
             int id = message.Short();

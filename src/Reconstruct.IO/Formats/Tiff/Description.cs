@@ -13,7 +13,7 @@ internal sealed partial class Description(string text)
 
     public bool IsImageJ => text.StartsWith("ImageJ=", StringComparison.Ordinal);
 
-    /// <summary>The pages that the stack has by its own word, where they may lack directories; otherwise 1.</summary>
+    /// <summary>The pages that the description counts, where they may lack directories; otherwise 1.</summary>
     public double Pages(PageLayout layout) =>
         ImageJ("images") ?? (text.Contains("\"truncated\": true", StringComparison.Ordinal) ? Product(PageAxes(layout)) : 1);
 

@@ -13,6 +13,7 @@ internal sealed record TileCoding(long Compression, long Predictor, bool Reverse
 {
     private const int None = 1;
     private const int Jpeg = 7;
+    private const int RunLength = 32773;
 
     // Predictors: each integer less the one before it, or the same for the planes of the floats' bytes.
     private const int Horizontal = 2;
@@ -23,7 +24,7 @@ internal sealed record TileCoding(long Compression, long Predictor, bool Reverse
         [None] = Codec.Copy,
         [5] = Lzw.Decode,
         [8] = Codec.Zlib,
-        [32773] = PackBits.Decode,
+        [RunLength] = PackBits.Decode,
         [32946] = Codec.Zlib,
         [34926] = Codec.Zstandard,
         [50000] = Codec.Zstandard,
@@ -44,7 +45,7 @@ internal sealed record TileCoding(long Compression, long Predictor, bool Reverse
         if (coding.Predictor > FloatingPoint)
             throw Unsupported($"TIFF predictor {coding.Predictor}");
         // LibTiff ignores such a predictor, and tifffile applies it.
-        if (coding is { Predictor: > None, Compression: Jpeg or 32773 })
+        if (coding is { Predictor: > None, Compression: Jpeg or RunLength })
             throw Unsupported("A TIFF predictor with PackBits or JPEG");
         return coding.Compression == None ? coding with { Predictor = None } : coding;
     }
@@ -54,6 +55,7 @@ internal sealed record TileCoding(long Compression, long Predictor, bool Reverse
     /// </summary>
     public void Decode(ArraySegment<byte> packed, Span<byte> tile, int rows, int width, ElementType type, TagDirectory page)
     {
+        // The product spreads five copies of a byte, the mask picks one of each bit, and the remainder joins them in reverse.
         for (int i = 0; ReversesBits && i < packed.Count; i++)
             packed[i] = (byte)((packed[i] * 0x0202020202UL & 0x010884422010UL) % 1023);
         int length = Compression == Jpeg ? DecodeJpeg(packed, tile, width, page) : Decoders[Compression](packed, tile);

@@ -1,7 +1,7 @@
 namespace Reconstruct.IO.Arrays;
 
-/// <summary>One stretch and then another, for a decompressor to read.</summary>
-internal sealed class StretchStream(Stretch first, Stretch second = default) : Stream
+/// <summary>One range of bytes and then another, for a decompressor to read.</summary>
+internal sealed class ByteRangeStream(ByteRange first, ByteRange second = default) : Stream
 {
     public override bool CanRead => true;
 
