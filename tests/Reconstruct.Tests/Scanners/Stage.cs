@@ -91,15 +91,20 @@ internal sealed record Stage
             Distance(voxel.At, 0) < Balls[0].Radius - 1
             && Enumerable.Range(1, 4).All(i => Distance(voxel.At, i) > Balls[i].Radius + 1)
         );
-        Assert.That(body.Average(voxel => voxel.Value), Is.EqualTo(Body).Within(3).Percent);
+        float mean = body.Average(voxel => voxel.Value);
+        Assert.That(mean, Is.EqualTo(Body).Within(3).Percent);
+        double farthest = 0;
         foreach (int i in Enumerable.Range(1, slices > FewRows ? 4 : 3))
         {
             var near = voxels.Where(voxel => Distance(voxel.At, i) < Balls[i].Radius + 0.6).ToArray();
             var middle = near.Aggregate(Vector3.Zero, (sum, voxel) => sum + (voxel.Value - Body) * voxel.At);
             float core = near.Where(voxel => Distance(voxel.At, i) < 0.8).Average(voxel => voxel.Value);
             Assert.That(core, Is.EqualTo(Body + Balls[i].Value).Within(10).Percent, $"The value of ball {i}");
-            Assert.That(Distance(middle / near.Sum(voxel => voxel.Value - Body), i), Is.LessThan(0.3 * Voxel), $"Ball {i}");
+            float displacement = Distance(middle / near.Sum(voxel => voxel.Value - Body), i);
+            Assert.That(displacement, Is.LessThan(0.3 * Voxel), $"Ball {i}");
+            farthest = Math.Max(farthest, displacement / Voxel);
         }
+        TestContext.Out.WriteLine($"The value is off by {100 * (mean / Body - 1):F2} %, and a ball by {farthest:F3} voxels");
 
         // Slice k is level with row k.
         Vector3 Place(int i) =>

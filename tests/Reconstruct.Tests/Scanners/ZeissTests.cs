@@ -111,6 +111,15 @@ public class ZeissTests
     }
 
     [Test]
+    public void AFileOfAnotherFormatIsNamed()
+    {
+        using var scan = new Scanned(Maker.Zeiss, Stage.Tiny);
+        scan.Write("frame.tif", scan.Stage.Frame(0));
+        File.Move(scan["frame.tif"], scan.Settings, overwrite: true);
+        Assert.That(scan.Refusal(), Does.StartWith(scan.Settings).And.Contain("Its format is TIFF"));
+    }
+
+    [Test]
     public void AnotherProgramsCompoundFileIsNotCalledDamaged([Values("book.xls", "book.txrm")] string name)
     {
         using var shell = new Cli.Shell();
