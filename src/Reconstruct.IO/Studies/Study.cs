@@ -5,7 +5,7 @@ using Reconstruct.Studies;
 
 namespace Reconstruct.IO.Jobs;
 
-/// <summary>Compares methods, and writes tables, figures and a report. The commands compare and demo are these methods.</summary>
+/// <summary>Compares methods, and writes tables, figures and a report. The commands compare and demo call these.</summary>
 /// <remarks>
 /// Each throws <see cref="InputException"/> for bad input, and <see cref="OperationCanceledException"/> if cancelled.
 /// </remarks>

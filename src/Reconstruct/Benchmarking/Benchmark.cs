@@ -3,7 +3,7 @@ using Reconstruct.Projectors;
 
 namespace Reconstruct.Benchmarking;
 
-/// <summary>Measures this machine. The command bench is these methods.</summary>
+/// <summary>Measures this machine. The command bench calls these methods.</summary>
 public static class Benchmark
 {
     // The non-zeros that the views engine sweeps in about half a second. A stored matrix takes four times as long.
@@ -81,7 +81,7 @@ public static class Benchmark
 
     private static Throughput[] Time(SweepCase item, int size, int views, Limits limits, CancellationToken cancellation)
     {
-        // The last case's matrix is dead, and may be most of the memory.
+        // The last case's matrix is garbage, and may take most of the memory.
         GC.Collect();
         var workload = new Workload(item, size, views, cancellation);
         double work =

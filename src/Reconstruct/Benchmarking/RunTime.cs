@@ -10,7 +10,7 @@ namespace Reconstruct.Benchmarking;
 /// <summary>One line of <see cref="Benchmark.Runs"/>: the best of a few reconstructions of a noisy phantom, in memory.</summary>
 public sealed class RunTime
 {
-    // The pixels times the views of all the attempts together, unless two are more.
+    // Pixels times views, over all the attempts. There are from two to five of them.
     private const double WorkToTime = 5e8;
 
     internal RunTime(bool isFbp, int size, int views, int threads, CancellationToken cancellation)

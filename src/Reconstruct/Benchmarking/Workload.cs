@@ -28,7 +28,7 @@ internal sealed class Workload
     // In heights of the detector at the axis.
     private const double HelixPitch = 2;
 
-    // In radians: 20° and 5°, which leave no shortcut to the engine for any rays.
+    // In radians: 20° and 5°, so that only the engine for arbitrary rays can take the scan.
     private const double Lean = Math.PI / 9;
     private const double Tilt = Math.PI / 36;
 

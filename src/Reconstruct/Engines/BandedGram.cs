@@ -23,7 +23,7 @@ internal sealed class BandedGram(int rows, int reach)
         {
             products.AsSpan((back - 1) * rows + firstRow, values.Length).CopyTo(solver.Band(back));
 
-            // What a longer block has left there would make the rounding depend on it.
+            // Values left by a longer block would make the rounding depend on the order of the blocks.
             solver.Band(back).Slice(values.Length, 16 + reach).Clear();
         }
         solver.Solve(firstRow, values, reach, steps, backward);

@@ -24,7 +24,7 @@ internal abstract class BlockSolver(int mostRows, int mostReach)
             _ => new ValiantSolver<Floats4>(mostRows, mostReach),
         };
 
-    /// <summary>The place for each row's inner product with the one <paramref name="back"/> rows before it.</summary>
+    /// <summary>The list of each row's inner product with the one <paramref name="back"/> rows before it.</summary>
     public Span<float> Band(int back) => bands.Span.Slice((back - 1) * Pitch, Pitch);
 
     /// <summary>Turns the rows' inner products with the image into their steps, in place.</summary>

@@ -17,7 +17,7 @@ internal sealed class RowSteps(
     Func<double, double, double>? factor
 )
 {
-    /// <summary>b − a·x as each row met it.</summary>
+    /// <summary>b − a·x of each row, just before its step.</summary>
     public float[] Residuals { get; } = new float[unitTolerances.Length];
 
     public float Relaxation { get; set; }
@@ -61,7 +61,12 @@ internal sealed class RowSteps(
         var tolerances = new float[rows];
         return new(new float[rows], tolerances, slabWidth, new float[rows], factor)
         {
-            Sigmas = Sigmas == unitTolerances ? tolerances : Sigmas is null ? null : new float[rows],
+            Sigmas = Sigmas switch
+            {
+                null => null,
+                _ when Sigmas == unitTolerances => tolerances,
+                _ => new float[rows],
+            },
             UpperLimits = UpperLimits is null ? null : new bool[rows],
         };
     }

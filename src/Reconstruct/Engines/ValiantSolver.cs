@@ -6,13 +6,13 @@ namespace Reconstruct.Engines;
 /// <summary>Finds the steps of <see cref="ValiantLanes{T}"/> for a whole block at once.</summary>
 /// <remarks>
 /// A step changes the next row's residual by about a fifth of its own. So finding all the steps from the residuals and all the
-/// residuals from the steps, in turn, reaches those of the sequence within rounding in five to ten rounds. That is quicker
+/// residuals from the steps, in turn, reaches the sequential steps within rounding in five to ten rounds. That is quicker
 /// than waiting for a division in each row.
 /// </remarks>
 internal sealed unsafe class ValiantSolver<T> : BlockSolver
     where T : struct, IFloats<T>
 {
-    // Rays that overlap more neighbours than this converge too slowly. So do four lanes, and short blocks wait for their stores.
+    // Taking the rows in turn is quicker if they overlap more neighbours than this, in a shorter block, or with only four lanes.
     private const int MostOverlaps = 4;
     private const int LeastRows = 64;
 
@@ -61,7 +61,7 @@ internal sealed unsafe class ValiantSolver<T> : BlockSolver
             if (change <= enough && float.IsFinite(change))
                 break;
 
-            // Rounds that do not even halve the change would take longer than the sequence.
+            // If a round does not halve the change, taking the rows in turn is quicker.
             allowed = round == 0 ? 2 * change : allowed / 2;
             if (!(change <= allowed && float.IsFinite(change)))
                 return false;

@@ -19,10 +19,10 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes, bool CanIn
         if (plan.Fits(limit))
             return plan;
 
-        long free = ViewMatrix.EstimateBytes(scan, grid);
+        long matrixFree = ViewMatrix.EstimateBytes(scan, grid);
         string remedy =
-            plan.Engine == Engine.Csr && free <= limit
-                ? $"The views engine with the joseph projector stores no matrix and needs {Memory.Format(free)}."
+            plan.Engine == Engine.Csr && matrixFree <= limit
+                ? $"The views engine with the joseph projector stores no matrix and needs {Memory.Format(matrixFree)}."
                 : "Use a smaller image or fewer views.";
         throw new InputException(
             $"The matrix of {scan.Rays} rays over {grid.Size} x {grid.Size} pixels needs {Memory.Format(plan.Bytes)} of memory, "
@@ -37,14 +37,15 @@ internal readonly record struct MatrixPlan(Engine Engine, long Bytes, bool CanIn
         options.CheckEngine();
 
         bool canIndexGram = (long)scan.Rays * RayTracer.Reach(scan, grid) < Array.MaxLength;
-        var free = new MatrixPlan(Engine.Views, ViewMatrix.EstimateBytes(scan, grid), canIndexGram);
+        var matrixFree = new MatrixPlan(Engine.Views, ViewMatrix.EstimateBytes(scan, grid), canIndexGram);
         var stored = new MatrixPlan(Engine.Csr, TileMatrix.EstimateBytes(scan, grid));
         return options.Engine switch
         {
             Engine.Csr => stored,
-            Engine.Views => free,
+            Engine.Views => matrixFree,
             _ when options.Model != RayModel.Joseph => stored,
-            _ => free.Bytes <= options.AvailableBytes || free.Bytes < stored.Bytes ? free : stored,
+            _ when matrixFree.Bytes <= options.AvailableBytes || matrixFree.Bytes < stored.Bytes => matrixFree,
+            _ => stored,
         };
     }
 

@@ -255,7 +255,8 @@ internal sealed unsafe class VariationKernel : IProximalStep
         {
             T common = (T.Load(moves + i) - T.Load(moves + i - 1)) * half;
             T opposed =
-                (T.Load(down + i) + T.Load(down + i - 1)) * half - (T.Load(diagonal + i) - T.Load(diagonal + i - 1)) * diagonalWeight;
+                (T.Load(down + i) + T.Load(down + i - 1)) * half
+                - (T.Load(diagonal + i) - T.Load(diagonal + i - 1)) * diagonalWeight;
             T lift = hasNext ? T.Load(up + i) : default;
             T.Store(top + i, T.Load(top + i) + (common + opposed + lift));
             T.Store(bottom + i, T.Load(bottom + i) + (common - opposed));

@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 
 namespace Reconstruct.Threading;
 
-/// <summary>Runs the parts of a job of a few microseconds side by side, without allocating.</summary>
+/// <summary>Runs the parts of a job, which may take only microseconds, side by side, without allocating.</summary>
 /// <remarks>
 /// There is no barrier. Each helper claims its own part, so that part's pixels stay in its cache, and the caller takes
 /// whatever is unclaimed when its own is done. A helper that has lost its core therefore holds nobody up, and an idle
@@ -14,7 +14,8 @@ internal sealed class ThreadTeam
     // In longs: each counter has two cache lines to itself, since lines are prefetched in pairs.
     private const int Spacing = 16;
 
-    private static readonly long Patience = Stopwatch.Frequency / 5000;
+    // 0.2 ms: how long a thread spins before it gives up its core.
+    private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
 
     private readonly Helper[] helpers;
     private readonly long[] claimed;
@@ -78,7 +79,7 @@ internal sealed class ThreadTeam
         long start = Stopwatch.GetTimestamp();
         while (Volatile.Read(ref finished[part * Spacing]) != now)
         {
-            if (Stopwatch.GetTimestamp() - start < Patience)
+            if (Stopwatch.GetTimestamp() - start < SpinTicks)
                 Thread.SpinWait(1);
             else
                 Thread.Yield();
@@ -99,7 +100,7 @@ internal sealed class ThreadTeam
         {
             long seen = 0;
             long idleSince = Stopwatch.GetTimestamp();
-            while (Stopwatch.GetTimestamp() - idleSince < Patience)
+            while (Stopwatch.GetTimestamp() - idleSince < SpinTicks)
             {
                 long now = Volatile.Read(ref team.round);
                 if (now == seen)

@@ -54,7 +54,7 @@ internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
     [MethodImpl(Hot.Loop)]
     public void Write(Span<float> projection)
     {
-        Lengthen();
+        MultiplyByLengths();
         var sums = Values;
         for (int row = 0; row < sums.Length; row++)
             projection[row * cells] = sums[row];
@@ -67,7 +67,7 @@ internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
         var steps = Values;
         for (int row = 0; row < steps.Length; row++)
             steps[row] = projection[row * cells];
-        Lengthen();
+        MultiplyByLengths();
     }
 
     /// <summary>Turns the sums into the steps of taking the rays one by one. The view's rows are held by columns.</summary>
@@ -83,13 +83,13 @@ internal sealed unsafe class ConeColumn<T>(ConeMatrix matrix)
                 T.Store(product + row, T.Load(product + row) * T.Load(length + row) * T.Load(length + row + apart));
             products.Span[..(rows - apart)].CopyTo(solver.Band(apart)[apart..]);
         }
-        Lengthen();
+        MultiplyByLengths();
         solver.Solve(firstRay, Values, reach, steps, backward);
-        Lengthen();
+        MultiplyByLengths();
     }
 
     [MethodImpl(Hot.Inline)]
-    private void Lengthen()
+    private void MultiplyByLengths()
     {
         float* value = values.Pointer, length = lengths.Pointer;
         for (int row = 0; row < rows; row += T.Count)

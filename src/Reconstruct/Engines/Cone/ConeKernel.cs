@@ -62,8 +62,8 @@ internal sealed unsafe class ConeKernel<T>(int rows, int longestPillar, PillarVo
             if (line >= next.FirstLine && line < next.EndLine)
             {
                 ref var crossing = ref before[line];
-                bounds.Settle<T>(crossing.LeftPixel, crossing.Pair.Left);
-                bounds.Settle<T>(crossing.RightPixel, crossing.Pair.Right);
+                bounds.EnforceDue<T>(crossing.LeftPixel, crossing.Pair.Left);
+                bounds.EnforceDue<T>(crossing.RightPixel, crossing.Pair.Right);
                 sampler.Add(crossing.Pair, next.SpacingAt(line), before[line + Ahead / 2].Leading, before[line + Ahead].Trailing);
             }
         }

@@ -6,7 +6,7 @@ namespace Reconstruct.Engines.Filtered;
 /// <summary>Convolves lines with one even kernel. An instance is one thread's working space.</summary>
 internal abstract class LineFilter
 {
-    /// <summary>Lines that are filtered together round each other, so threads take whole multiples of this many.</summary>
+    /// <summary>A line's rounding depends on those filtered with it, so threads take whole multiples of this many.</summary>
     public const int Grain = 32;
 
     /// <summary>Writes each line's result with a margin beyond both its ends.</summary>

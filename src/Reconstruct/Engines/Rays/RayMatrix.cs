@@ -83,7 +83,7 @@ internal sealed class RayMatrix : VolumeMatrix
                 if (rays.TrySheet(run))
                 {
                     SheetOverlaps<T>.Find(rays.Sheet, Volume, products, pitch);
-                    KeepSheet(view, line, rays, run, products, pitch);
+                    StoreSheet(view, line, rays, run, products, pitch);
                     continue;
                 }
                 for (var (place, end) = rays.PlacesOf(run); place < end; place++)
@@ -96,7 +96,7 @@ internal sealed class RayMatrix : VolumeMatrix
     }
 
     [MethodImpl(Hot.Loop)]
-    private void KeepSheet(int view, int line, DetectorLine rays, int run, float[] products, int pitch)
+    private void StoreSheet(int view, int line, DetectorLine rays, int run, float[] products, int pitch)
     {
         var (first, stride) = rays.IndicesOf(run);
         var lengths = rays.Sheet.RayLengths;

@@ -20,7 +20,7 @@ internal sealed class RaySweeper<T> : StripSweeper<T>
     public override void SweepView(int view, RowSteps steps, int firstRow, bool backward, CancellationToken cancellation)
     {
         // The kernels do not visit the pillars one by one, so they are all clamped beforehand.
-        Settle();
+        EnforceDue();
         base.SweepView(view, steps, firstRow, backward, cancellation);
     }
 

@@ -82,7 +82,7 @@ internal sealed unsafe class RowGroups<T> : RowGroups
         for (int turn = 0; turn < order.Length; turn++)
         {
             int row = order[turn];
-            if (groupAt[row] is > 0 and var number && groups[number - 1] is var group && group.Leads(order[turn..]))
+            if (groupAt[row] is > 0 and var number && groups[number - 1] is var group && group.BeginsOrder(order[turn..]))
             {
                 Step(group, steps, image);
                 turn += group.Rows - 1;
@@ -195,7 +195,7 @@ internal sealed unsafe class RowGroups<T> : RowGroups
     {
         /// <summary>Whether an order, which starts at one of its ends, goes on through all its rows.</summary>
         [MethodImpl(Hot.Inline)]
-        public bool Leads(ReadOnlySpan<int> order)
+        public bool BeginsOrder(ReadOnlySpan<int> order)
         {
             if (order.Length < Rows)
                 return false;

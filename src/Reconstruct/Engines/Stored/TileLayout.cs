@@ -8,6 +8,9 @@ internal sealed class TileLayout
     // In tiles. Parts interleave in patches this wide, so that any block of rays crosses all parts alike.
     private const int Patch = 4;
 
+    // As a share of the parts: how far the pattern shifts from one row of patches to the next. It is near the golden section.
+    private const double SkewShare = 0.38;
+
     private readonly int[] partStarts;
     private readonly int[] tileAt = [];
 
@@ -26,7 +29,7 @@ internal sealed class TileLayout
     public TileLayout(int size, int parts)
     {
         int across = Across = (size + Side - 1) / Side;
-        int skew = Math.Max(1, (int)Math.Round(parts * 0.38));
+        int skew = Math.Max(1, (int)Math.Round(parts * SkewShare));
         tileAt = new int[across * across];
         List<ushort> owners = [];
         partStarts = new int[parts + 1];

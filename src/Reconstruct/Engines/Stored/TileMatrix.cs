@@ -16,6 +16,9 @@ internal sealed class TileMatrix : SystemMatrix
     /// </summary>
     internal const int BlockRows = 64;
 
+    // A weight, and its share of a tile's index and mask.
+    private const double BytesPerNonZero = 5.3;
+
     // A scan's rows are traced again far faster than they are unpacked.
     private readonly Func<RayTracer>? createRayTracer;
 
@@ -70,7 +73,7 @@ internal sealed class TileMatrix : SystemMatrix
     internal TileRows[][] Segments { get; }
 
     internal static long EstimateBytes(ScanGeometry scan, ImageGrid grid) =>
-        (long)(5.3 * RayTracer.EstimateNonZeros(scan, grid)) + 32L * scan.Rays + 8L * grid.Pixels;
+        (long)(BytesPerNonZero * RayTracer.EstimateNonZeros(scan, grid)) + 32L * scan.Rays + 8L * grid.Pixels;
 
     internal override Sweeper CreateSweeper(PixelBounds bounds) =>
         Layout.Parts == 1 ? new TileSweeper(this, bounds) : new SplitTileSweeper(this, bounds);

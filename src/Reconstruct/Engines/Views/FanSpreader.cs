@@ -48,7 +48,7 @@ internal sealed unsafe class FanSpreader<T>(LineImage image, int cells)
         for (int first = 0; first < image.Size; first += T.Count * T.Count)
         {
             // All the tiles are prepared first, or each would wait for its own preparation.
-            Survey(block, first, top, lines, anchors, combs);
+            LocateTiles(block, first, top, lines, anchors, combs);
             int count = Math.Min(T.Count, (image.Size - first + T.Count - 1) / T.Count);
             for (int i = 0; i < count; i++)
                 tiles[i] = new Tile(block, combs[i] == 0 ? anchors[i] + 0.5 : anchors[i], 1, first + i * T.Count, top);
@@ -71,7 +71,7 @@ internal sealed unsafe class FanSpreader<T>(LineImage image, int cells)
     /// at most, and −1 if no ray meets it.
     /// </summary>
     [MethodImpl(Hot.Loop)]
-    private void Survey(in FanBlock block, int left, int top, int lines, int* anchors, int* combCounts)
+    private void LocateTiles(in FanBlock block, int left, int top, int lines, int* anchors, int* combCounts)
     {
         float halfHeight = (lines - 1) / 2f;
         T half = T.Splat(0.5f);

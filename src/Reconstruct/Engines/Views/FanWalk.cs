@@ -8,7 +8,7 @@ namespace Reconstruct.Engines.Views;
 /// <summary>The stretch of one ray within a band, as fixed-point offsets into the image.</summary>
 /// <remarks>
 /// The ray walks down the band, and moves the two neighbours that it interpolates on each line as one 64-bit pair. That
-/// needs no gather and no permute. It takes vectors of 256 bits to project faster, and of 512 to back-project faster.
+/// needs no gather and no permute. The tiled kernels beat it only from 256 bits to project, and 512 to back-project.
 /// </remarks>
 internal readonly unsafe struct FanWalk
 {

@@ -34,7 +34,7 @@ internal sealed unsafe class PillarBounds
     /// <summary>Marks every pillar as not yet clamped.</summary>
     public void EndView() => turn += Exist ? 1 : 0;
 
-    /// <summary>Follows a <see cref="Settle{T}(int, int)"/> of all the rows.</summary>
+    /// <summary>Follows a <see cref="EnforceDue{T}(int, int)"/> of all the rows.</summary>
     public void EndSweep()
     {
         turn = 0;
@@ -44,19 +44,19 @@ internal sealed unsafe class PillarBounds
 
     /// <summary>Clamps the pillars of some rows that no view has read since.</summary>
     [MethodImpl(Hot.Loop)]
-    public void Settle<T>(int firstRow, int endRow)
+    public void EnforceDue<T>(int firstRow, int endRow)
         where T : struct, IFloats<T>
     {
         for (int row = firstRow; row < endRow; row++)
         {
             float* pillar = volume.Origin + row * volume.RowStride;
             for (int column = 0; column < volume.Size; column++, pillar += volume.PillarStride)
-                Settle<T>(row * volume.Size + column, pillar);
+                EnforceDue<T>(row * volume.Size + column, pillar);
         }
     }
 
     [MethodImpl(Hot.Inline)]
-    public void Settle<T>(int pixel, float* pillar)
+    public void EnforceDue<T>(int pixel, float* pillar)
         where T : struct, IFloats<T>
     {
         if (turn != 0 && enforcedAt[pixel] != turn)

@@ -16,9 +16,12 @@ internal sealed class StripOrder
 {
     private const int LeastWidth = 8;
 
+    // In lines: how far the cuts move from one view to the next.
+    private const int CutShift = 5;
+
     // A kernel may rewrite voxels that a line's rays do not meet: this many beside them, and more by their tilt over a vector.
     private const double Beside = 3;
-    private const double Vector = 17;
+    private const double VectorReach = 17;
 
     // In pillars for each slice. Lines that are tilted more are taken ray by ray, and need no room for that.
     private const double SteepestSheet = 0.45;
@@ -35,11 +38,11 @@ internal sealed class StripOrder
         HasStraightLines = !(isByRows && rays.IsCurved);
         var (gap, tilt) = hasSheets ? default : Measure(rays, volume, isByRows);
         MostTilt = Math.Min(tilt, SteepestSheet);
-        double apart = hasSheets ? RayTracer.Reach(rays, volume.Plane) + 1 : 2 * (Beside + Vector * MostTilt) / gap;
+        double apart = hasSheets ? RayTracer.Reach(rays, volume.Plane) + 1 : 2 * (Beside + VectorReach * MostTilt) / gap;
         Width = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(LeastWidth, Math.Min(Math.Ceiling(apart), Lines)));
         // Rounding the width up has left room to spare.
         if (!hasSheets)
-            MostTilt = Width >= Lines ? SteepestSheet : Math.Min((Width * gap / 2 - Beside) / Vector, SteepestSheet);
+            MostTilt = Width >= Lines ? SteepestSheet : Math.Min((Width * gap / 2 - Beside) / VectorReach, SteepestSheet);
     }
 
     /// <summary>Whether the rays of a line lie in a plane.</summary>
@@ -71,7 +74,7 @@ internal sealed class StripOrder
     /// <summary>Line c of view v lies in strip ⌊(c + 5v mod 2w) / w⌋, where w is the width.</summary>
     public (int Start, int End) LinesOf(int view, int strip)
     {
-        int start = strip * Width - 5 * view % (2 * Width);
+        int start = strip * Width - CutShift * view % (2 * Width);
         return (Math.Clamp(start, 0, Lines), Math.Clamp(start + Width, 0, Lines));
     }
 
@@ -96,7 +99,7 @@ internal sealed class StripOrder
         double voxel = Math.Max(volume.Plane.PixelSize, volume.SliceThickness), least = double.PositiveInfinity, tilt = 0;
         for (int view = 0; view < rays.Views; view++)
         {
-            double nearest = Math.Max(Coverage.Clearance(rays.Poses[view].Source, volume) - Vector * voxel, 0);
+            double nearest = Math.Max(Coverage.Clearance(rays.Poses[view].Source, volume) - VectorReach * voxel, 0);
             for (int corner = 0; corner < 4; corner++)
             {
                 var (row, cell) = (corner / 2 * (rays.Rows - 1), corner % 2 * (rays.Cells - 1));

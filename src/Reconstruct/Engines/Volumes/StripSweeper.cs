@@ -20,7 +20,7 @@ internal abstract class StripSweeper<T> : VolumeSweeper
     where T : struct, IFloats<T>
 {
     private readonly StripQueue strips;
-    private readonly Action<int> settle;
+    private readonly Action<int> enforceDue;
 
     protected StripSweeper(VolumeMatrix matrix, PillarVolume volume, PixelBounds limits)
         : base(matrix)
@@ -34,10 +34,10 @@ internal abstract class StripSweeper<T> : VolumeSweeper
             Team,
             (part, strip) => Work(part, matrix.RayOrder.LinesOf(Pass.View, strip))
         );
-        settle = part =>
+        enforceDue = part =>
         {
             var (start, end) = Team.Share(part, volume.Size);
-            Bounds.Settle<T>(start, end);
+            Bounds.EnforceDue<T>(start, end);
         };
     }
 
@@ -66,7 +66,7 @@ internal abstract class StripSweeper<T> : VolumeSweeper
 
     public override void EndSweep()
     {
-        Settle();
+        EnforceDue();
         Bounds.EndSweep();
     }
 
@@ -85,10 +85,10 @@ internal abstract class StripSweeper<T> : VolumeSweeper
     }
 
     /// <summary>Enforces the bounds wherever that is still due.</summary>
-    protected void Settle()
+    protected void EnforceDue()
     {
         if (Bounds.Exist)
-            Team.Run(settle);
+            Team.Run(enforceDue);
     }
 
     /// <summary>The slices of <see cref="Volume"/> that a view may touch.</summary>

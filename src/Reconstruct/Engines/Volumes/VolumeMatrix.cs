@@ -23,7 +23,7 @@ internal abstract class VolumeMatrix : SystemMatrix
 
     internal override long NonZeros => VoxelTracer.EstimateNonZeros(Rays, Volume, Options.Model);
 
-    internal override long Bytes => VolumePlan.FreeBytes(Rays, Volume);
+    internal override long Bytes => VolumePlan.MatrixFreeBytes(Rays, Volume);
 
     internal Trajectory Rays { get; }
 

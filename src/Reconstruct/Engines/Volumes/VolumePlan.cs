@@ -38,11 +38,11 @@ internal static class VolumePlan
         bool canIndex = Math.Max(rays.Rays, FloatsOf(volume)) <= MostFloats;
         return options.Engine == Engine.Csr || options.Model != RayModel.Joseph
             ? new(Engine.Csr, VolumeCsrMatrix.EstimateBytes(rays, volume, options.Model), canIndex)
-            : new(Engine.Views, FreeBytes(rays, volume), canIndex);
+            : new(Engine.Views, MatrixFreeBytes(rays, volume), canIndex);
     }
 
     /// <summary>The bytes of an engine that stores no matrix.</summary>
-    public static long FreeBytes(Trajectory rays, VolumeGrid volume)
+    public static long MatrixFreeBytes(Trajectory rays, VolumeGrid volume)
     {
         // For four threads, whatever their true number, which must not decide how a volume is cut into slabs.
         long workspaces = 4 * (32L * (rays.Rows + 32) + 16L * volume.Slices + 18L * volume.Plane.Size);
@@ -59,7 +59,7 @@ internal static class VolumePlan
 
     private static InputException Refusal(MatrixPlan plan, Trajectory rays, VolumeGrid volume, MatrixOptions options)
     {
-        var (size, limit, free) = (volume.Plane.Size, options.AvailableBytes, FreeBytes(rays, volume));
+        var (size, limit, matrixFree) = (volume.Plane.Size, options.AvailableBytes, MatrixFreeBytes(rays, volume));
         string need =
             $"The matrix of {rays.Rays} rays over {size} x {size} x {volume.Slices} voxels needs "
             + $"{Memory.Format(plan.Bytes)} of memory";
@@ -68,8 +68,8 @@ internal static class VolumePlan
                 ? $"the limit is {Memory.Format(limit)}"
                 : "there can be at most 2.1 billion rays and as many voxels";
         string remedy =
-            plan.Engine == Engine.Csr && free <= limit && plan.CanIndex
-                ? $"The views engine, with the joseph projector, stores no matrix and needs {Memory.Format(free)}."
+            plan.Engine == Engine.Csr && matrixFree <= limit && plan.CanIndex
+                ? $"The views engine, with the joseph projector, stores no matrix and needs {Memory.Format(matrixFree)}."
                 : "Use a coarser volume, a binned detector or fewer views.";
         return new InputException($"{need}, and {cause}. {remedy}");
     }

@@ -17,6 +17,9 @@ internal readonly record struct RayPath(int Quadrant, double Start, double Slope
     /// </summary>
     public const double LeastSquaredNorm = 1e-6;
 
+    /// <summary>A flatter ray runs along the pixels, and one that lies in an edge is shared between its two sides.</summary>
+    public const double LeastSlope = 1e-6;
+
     public bool IsSteep => Quadrant % 2 == 0;
 
     public static RayPath Of(Ray ray, ImageGrid grid)

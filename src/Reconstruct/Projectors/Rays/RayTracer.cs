@@ -85,7 +85,7 @@ internal sealed class RayTracer(ScanGeometry scan, ImageGrid grid, RayModel mode
         var crossed = crossings.AsSpan(first..end);
         long position = FixedPoint.From(path.At(first));
         long slope = FixedPoint.From(path.Slope);
-        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), 1e-6);
+        double sharpness = 1 / Math.Max(Math.Abs(path.Slope), RayPath.LeastSlope);
         double sum = 0;
         float length = (float)path.Length;
         uint size = (uint)grid.Size;

@@ -45,7 +45,7 @@ internal readonly record struct VoxelPath(Axis Major, RayPath Across, RayPath Up
         );
     }
 
-    /// <summary>The axis that a ray follows most, and which way. At 45°, rounding has no say.</summary>
+    /// <summary>The axis that a ray follows most, and which way. The choice at 45° does not depend on rounding.</summary>
     [MethodImpl(Hot.Inline)]
     public static (Axis Axis, bool IsPositive) HeadingOf(in Line ray, VolumeGrid volume)
     {
@@ -67,7 +67,7 @@ internal readonly record struct VoxelPath(Axis Major, RayPath Across, RayPath Up
             _ => (slices, rows, columns),
         };
 
-    /// <summary>The planes on which it comes within one voxel of a voxel's centre. There may be fewer than none.</summary>
+    /// <summary>The planes on which it comes within one voxel of a voxel's centre. With none, End may be below First.</summary>
     [MethodImpl(Hot.Inline)]
     public (int First, int End) Planes(VolumeGrid volume)
     {

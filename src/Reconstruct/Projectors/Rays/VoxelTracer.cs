@@ -7,8 +7,8 @@ namespace Reconstruct.Projectors.Rays;
 /// <summary>Lists the voxels and weights of one ray in space at a time. It defines the matrix that the engines apply.</summary>
 internal sealed class VoxelTracer(Trajectory rays, VolumeGrid volume, RayModel model) : IRayTracer
 {
-    // A ray flatter than this runs along the voxels, and one that lies in a face is shared between its two sides.
-    private const double LeastSlope = 1e-6;
+    // A smaller share of a voxel is rounding.
+    private const double LeastShare = 1e-9;
 
     private readonly int[] voxels = new int[4 * Math.Max(volume.Plane.Size, volume.Slices)];
     private readonly float[] weights = new float[4 * Math.Max(volume.Plane.Size, volume.Slices)];
@@ -47,8 +47,8 @@ internal sealed class VoxelTracer(Trajectory rays, VolumeGrid volume, RayModel m
     [MethodImpl(Hot.Inline)]
     private static (double From, double To, double Share) Within(double offset, double slope)
     {
-        if (Math.Abs(slope) < LeastSlope)
-            return (-0.5, 0.5, Math.Clamp(0.5 + (0.5 - Math.Abs(offset)) / LeastSlope, 0, 1));
+        if (Math.Abs(slope) < RayPath.LeastSlope)
+            return (-0.5, 0.5, Math.Clamp(0.5 + (0.5 - Math.Abs(offset)) / RayPath.LeastSlope, 0, 1));
         double middle = -offset / slope;
         double half = 0.5 / Math.Abs(slope);
         return (Math.Max(-0.5, middle - half), Math.Min(0.5, middle + half), 1);
@@ -71,7 +71,7 @@ internal sealed class VoxelTracer(Trajectory rays, VolumeGrid volume, RayModel m
                 if ((uint)i >= (uint)lengths.Across || (uint)j >= (uint)lengths.Up)
                     continue;
                 double share = Share(path, across - i, up - j);
-                if (share < 1e-9)
+                if (share < LeastShare)
                     continue;
                 voxels[count] = plane * strides.Major + i * strides.Across + j * strides.Up;
                 weights[count++] = (float)(share * path.Length);
