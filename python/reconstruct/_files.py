@@ -49,9 +49,6 @@ def absolute(path: str | os.PathLike[str], keyword: str) -> str:
     if not text:
         raise InputError(f"`{keyword}` is an empty path.")
     text = text if os.path.isabs(text) else os.path.join(os.getcwd(), text)
-    # The engine would cancel a link against the .. after it, and the system follows the link first.
-    head, step, tail = f"{text}/".rpartition("/../")
-    text = os.path.join(os.path.realpath(head + step), tail[:-1]) if step else text
     try:
         text.encode()
     except UnicodeEncodeError:

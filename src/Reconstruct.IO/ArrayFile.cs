@@ -24,14 +24,15 @@ public static class ArrayFile
     /// <param name="path">The path. A file there is replaced.</param>
     /// <param name="values">The values.</param>
     /// <param name="shape">The lengths of one to three axes.</param>
-    /// <exception cref="InputException">The folder is missing, or the extension or the shape is wrong.</exception>
+    /// <exception cref="InputException">The extension or the shape is wrong.</exception>
+    /// <exception cref="IOException">The file cannot be written.</exception>
     public static void Write(string path, ReadOnlyMemory<float> values, params ReadOnlySpan<int> shape)
     {
         path = RealPath.FromUser(path);
-        if (Directory.Exists(path))
-            throw new InputException($"{path} is a folder. Name a file.");
         if (Path.GetDirectoryName(path) is [_, ..] folder && !Directory.Exists(folder))
-            throw new InputException($"{path} cannot be written, since its folder does not exist. Create that first.");
+            throw new DirectoryNotFoundException($"{path} cannot be written, since its folder does not exist. Create it first.");
+        if (Directory.Exists(path))
+            throw new IOException($"{path} is a folder. Name a file.");
         Require.InRange(shape.Length, 1, 3, "The number of axes");
         long count = 1;
         foreach (int length in shape)

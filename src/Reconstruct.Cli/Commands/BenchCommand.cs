@@ -62,7 +62,7 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Times the sweeps, F
         foreach (var line in lines)
         {
             reporter.Print(
-                $"{line.Engine,-8}{line.Rule,-10}{line.Simd,-9}{line.Threads,7}{line.Seconds,10:F4}"
+                $"{line.Engine,-8}{line.Method,-10}{line.Simd,-9}{line.Threads,7}{line.Seconds,10:F4}"
                     + $"{line.Rows / line.Seconds / 1e6,9:F2}{line.NonZeros / line.Seconds / 1e9,13:F2}"
                     + $"{line.BytesPerSecond / 1e9,9:F1}{line.LimitSeconds / line.Seconds,10:P0}"
             );
@@ -78,7 +78,7 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Times the sweeps, F
         }
     }
 
-    private static JsonObject ToJson(RunTime run) =>
+    private static JsonObject ToJson(RunTiming run) =>
         new()
         {
             ["method"] = run.Method,
@@ -93,7 +93,7 @@ internal sealed class BenchCommand() : ToolCommand("bench", "Times the sweeps, F
         new()
         {
             ["engine"] = line.Engine,
-            ["rule"] = line.Rule,
+            ["rule"] = line.Method,
             ["simd"] = line.Simd,
             ["simdBits"] = line.SimdBits,
             ["threads"] = line.Threads,

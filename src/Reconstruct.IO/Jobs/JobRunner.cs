@@ -179,7 +179,7 @@ internal sealed class JobRunner(PreparedJob job, SliceStore store)
     private bool HoldsOwnResults()
     {
         var files = RunRecord.EarlierFiles(folder);
-        if (!store.ResultNames(job.Slices).All(name => name == RunRecord.Name || files.Vouches(folder.Root, name)))
+        if (!store.ResultNames(job.Slices).All(name => name == RunRecord.Name || files.IsUnchanged(folder.Root, name)))
             return false;
         var run = RunRecord.Read(folder[RunRecord.Name]);
         return run["version"]?.ToString() == RunRecord.Release && identity.Difference(run) is null;

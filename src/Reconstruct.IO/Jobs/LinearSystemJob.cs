@@ -60,7 +60,7 @@ internal sealed class LinearSystemJob(OutputFolder folder, JobOptions given)
             ArrayFile.Write(folder.Result(ImageNames[0]), result.Image, shape.Rows, shape.Columns);
             AtomicFile.Write(folder.Result(ImageNames[1]), Picture.Of(result.Image.ToArray(), shape.Columns).Png());
         }
-        folder.WarnOfStrangers(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), ImageNames));
+        folder.WarnOfForeignFiles(folder.RemoveEarlier(RunRecord.EarlierFiles(folder), ImageNames));
 
         var record = SliceRecord.Of(0, result, truth);
         var system = new JsonObject

@@ -20,7 +20,7 @@ internal sealed class Results(PreparedJob job, SliceStore store, JobIdentity ide
         var cuts = WriteImage(cancellation);
         if (job.Shifts is { } shifts)
             WriteShifts(shifts);
-        folder.WarnOfStrangers(
+        folder.WarnOfForeignFiles(
             folder.RemoveEarlier(RunRecord.EarlierFiles(folder), store.ExistingImages().Append(SliceStore.Shifts))
         );
         var verdict = job.Notes.Verdict(records);

@@ -130,7 +130,7 @@ internal sealed class SliceStore(OutputFolder folder, VolumeFormat format)
     public void CheckResultNames(JsonNode job)
     {
         if (job[Replaces] is { } permitted)
-            folder.CheckUnused(ResultNames([]).Where(name => !new Manifest(permitted).Vouches(folder.Root, name)));
+            folder.CheckUnused(ResultNames([]).Where(name => !new Manifest(permitted).IsUnchanged(folder.Root, name)));
     }
 
     /// <summary>

@@ -36,7 +36,7 @@ internal sealed class Manifest(JsonNode? json)
     public string? this[string name] => (json as JsonObject)?[name]?.ToString();
 
     /// <summary>Whether a file is listed, and is unchanged since.</summary>
-    public bool Vouches(string root, string name) =>
+    public bool IsUnchanged(string root, string name) =>
         File.Exists(Path.Combine(root, name)) && this[name] == Stamp(Path.Combine(root, name));
 
     private static string Stamp(string path)

@@ -136,12 +136,12 @@ internal sealed class OutputFolder(Output output) : IDisposable
     public string[] RemoveEarlier(Manifest earlier, IEnumerable<string> names)
     {
         string[] stale = [.. names.Except(written).Where(name => File.Exists(this[name]) && !IsInput(name))];
-        string[] ours = Array.FindAll(stale, name => earlier.Vouches(Root, name));
+        string[] ours = Array.FindAll(stale, name => earlier.IsUnchanged(Root, name));
         Remove(ours);
         return [.. stale.Except(ours)];
     }
 
-    public void WarnOfStrangers(string[] names)
+    public void WarnOfForeignFiles(string[] names)
     {
         if (names.Length == 0)
             return;

@@ -19,10 +19,10 @@ internal static class Lengths
 
     /// <summary>The millimetres in a unit as a file spells it; null if that is not known.</summary>
     public static double? Millimetres(string? name) =>
-        name?.Trim().ToLowerInvariant().Replace("meter", "metre").TrimEnd('s') switch
+        name?.Trim().ToLowerInvariant().Replace("meter", "metre").Replace("metres", "metre") switch
         {
             "nm" or "nanometre" => Millimetres(LengthUnit.Nanometre),
-            "um" or "µm" or "μm" or "micron" or "micrometre" => Millimetres(LengthUnit.Micrometre),
+            "um" or "µm" or "μm" or "micron" or "microns" or "micrometre" => Millimetres(LengthUnit.Micrometre),
             "mm" or "millimetre" => Millimetres(LengthUnit.Millimetre),
             "cm" or "centimetre" => Millimetres(LengthUnit.Centimetre),
             "m" or "metre" => Millimetres(LengthUnit.Metre),

@@ -15,6 +15,7 @@ internal static class PhantomSource
     /// <summary>A built-in phantom or a phantom file; null for any other file.</summary>
     public static Phantom? Described(string name, int seed, InputFiles inputs)
     {
+        name = RealPath.FromUser(name);
         bool isPath = Path.Exists(DataFile.Split(name).Path) || FileSeries.IsSeries(name) || name.AsSpan().ContainsAny("./\\");
         if (Phantom.Names.Contains(name) || !isPath)
             return Phantom.BuiltIn(name, seed);

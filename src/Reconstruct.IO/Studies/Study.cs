@@ -51,7 +51,7 @@ public static class Study
     }
 
     /// <summary>The same for a system in memory.</summary>
-    public static IReadOnlyList<Trial> RunMatrix(
+    public static IReadOnlyList<Trial> RunSystem(
         SystemMatrix matrix,
         ReadOnlySpan<float> rightHandSide,
         Output output,

@@ -33,7 +33,7 @@ internal sealed class StudyFolder(Output output, params string[] more) : IDispos
     public void End(Page page)
     {
         string[] candidates = [Summary, .. ContestTables.Names, .. Files.FilesIn(Logs), .. Files.FilesIn(Figures)];
-        Files.WarnOfStrangers(Files.RemoveEarlier(EarlierFiles(), candidates));
+        Files.WarnOfForeignFiles(Files.RemoveEarlier(EarlierFiles(), candidates));
         page.Heading("To reproduce");
         if (Log.Command is { } command)
             page.Code(command);
@@ -65,7 +65,7 @@ internal sealed class StudyFolder(Output output, params string[] more) : IDispos
         }
 
         return earlier[Report] == Fingerprint.OfText(Page.WithoutData(File.ReadAllText(Files[Report]), data))
-            && present.Concat(inSubfolders.Intersect(earlier.Names)).All(name => earlier.Vouches(Files.Root, name));
+            && present.Concat(inSubfolders.Intersect(earlier.Names)).All(name => earlier.IsUnchanged(Files.Root, name));
     }
 
     public void Announce() => Log.Inform("written", $"Wrote {Files[Results]} and {Files[Report]} in {Log.Seconds:G3} s.");

@@ -37,7 +37,7 @@ public static class Benchmark
     /// <param name="views">The number of views.</param>
     /// <param name="threads">The most threads.</param>
     /// <param name="cancellation">Ends the work, with an <see cref="OperationCanceledException"/>.</param>
-    public static IEnumerable<RunTime> Runs(
+    public static IEnumerable<RunTiming> Runs(
         IEnumerable<string> methods,
         int size,
         int views,
@@ -52,7 +52,7 @@ public static class Benchmark
             throw new InputException($"There is no method '{names[unknown]}' to time. Choose from fbp and default.");
         return from name in names
                from count in new[] { 1, threads }.Distinct()
-               select new RunTime(name == "fbp", size, views, count, cancellation);
+               select new RunTiming(name == "fbp", size, views, count, cancellation);
     }
 
     /// <summary>Bytes a second, from the best of a few reads of an array far larger than any cache.</summary>

@@ -9,7 +9,7 @@ public sealed class Throughput
     internal Throughput(SweepCase item, Workload workload, Method method, double seconds, double limit)
     {
         Engine = Invariant.Name(item.Path);
-        Rule = method.Name;
+        Method = method.Name;
         Simd = item.VectorWidth.Name();
         SimdBits = (int)item.VectorWidth;
         Threads = item.Threads;
@@ -23,7 +23,7 @@ public sealed class Throughput
     public string Engine { get; }
 
     /// <summary>The method's name.</summary>
-    public string Rule { get; }
+    public string Method { get; }
 
     /// <summary>The instruction set.</summary>
     public string Simd { get; }

@@ -5,7 +5,7 @@ using Reconstruct.Simd;
 namespace Reconstruct.Studies;
 
 /// <summary>One finished run of a study. A measure that does not apply is null.</summary>
-public sealed record Trial
+public sealed class Trial
 {
     private readonly Subject subject;
 

@@ -23,7 +23,7 @@ public class CompareTests
             Assert.That(shell["study"], Does.Not.Exist, reason);
         }
         void OnMatrix(float[] sigma, float[] truth) =>
-            Study.RunMatrix(matrix, ones, output, new() { Reconstruction = new() { Sigma = sigma, Truth = truth } });
+            Study.RunSystem(matrix, ones, output, new() { Reconstruction = new() { Sigma = sigma, Truth = truth } });
 
         Refuses("holds out is masked", () => OnMatrix([1, .. Enumerable.Repeat(float.PositiveInfinity, 15)], []));
         Refuses("zero or masked", () => OnMatrix([float.PositiveInfinity], []));

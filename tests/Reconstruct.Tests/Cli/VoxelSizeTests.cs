@@ -39,6 +39,13 @@ public class VoxelSizeTests
         Assert.That(BitConverter.ToInt32(bytes, resolution + 4), Is.EqualTo(10 * BitConverter.ToInt32(bytes, resolution)));
     }
 
+    [TestCase("Meters", 1000)]
+    [TestCase("microns", 1e-3)]
+    [TestCase("millimetres", 1)]
+    [TestCase("ms", null)]
+    public void AUnitIsKnownByItsName(string name, double? millimetres) =>
+        Assert.That(Reconstruct.IO.Scans.Lengths.Millimetres(name), Is.EqualTo(millimetres));
+
     [Test]
     public void NrrdIsInMillimetres()
     {

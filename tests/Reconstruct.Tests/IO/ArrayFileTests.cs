@@ -66,16 +66,16 @@ public class ArrayFileTests
         Assert.That(ArrayFile.Read(folder["big.tif"]).Values, Is.EqualTo(new[] { 0, 7, 8, 1, 7, 8 }));
     }
 
-    [TestCase("absent/a.npy", "folder does not exist")]
-    [TestCase("folder.npy", "is a folder")]
-    [TestCase("a.png", "must end in")]
-    public void APathThatCannotBeWrittenIsRefused(string name, string cause)
+    [TestCase("absent/a.npy", "folder does not exist", typeof(DirectoryNotFoundException))]
+    [TestCase("folder.npy", "is a folder", typeof(IOException))]
+    [TestCase("a.png", "must end in", typeof(InputException))]
+    public void APathThatCannotBeWrittenIsRefused(string name, string cause, Type failure)
     {
         using var folder = new ScratchFolder();
         Directory.CreateDirectory(folder["folder.npy"]);
         Assert.That(
             () => ArrayFile.Write(folder[name], new float[1], 1),
-            Throws.TypeOf<InputException>().With.Message.Contains(cause)
+            Throws.TypeOf(failure).With.Message.Contains(cause)
         );
     }
 

@@ -84,7 +84,7 @@ public class OwnMethodTests
             Noises = [Noise.Gaussian(0.05)],
             Reconstruction = new() { Truth = truth },
         };
-        Study.RunMatrix(blur, blur.Project(truth), new Output(shell["c"]), options);
+        Study.RunSystem(blur, blur.Project(truth), new Output(shell["c"]), options);
 
         double[] scores =
         [
@@ -115,7 +115,7 @@ public class OwnMethodTests
             Reconstruction = new() { Sigma = Rows(0.1f, float.PositiveInfinity) },
         };
 
-        var trials = Study.RunMatrix(matrix, Rows(2, 50), new Output(shell["c"]), options);
+        var trials = Study.RunSystem(matrix, Rows(2, 50), new Output(shell["c"]), options);
         Assert.That(trials.Select(trial => trial.HeldOutError), Is.All.Zero);
         Assert.That(shell.Table("c/methods.csv")[0]["score"], Is.EqualTo("200"));
     }

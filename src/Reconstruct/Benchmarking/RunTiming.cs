@@ -8,12 +8,12 @@ using Reconstruct.Projectors;
 namespace Reconstruct.Benchmarking;
 
 /// <summary>One line of <see cref="Benchmark.Runs"/>: the best of a few reconstructions of a noisy phantom, in memory.</summary>
-public sealed class RunTime
+public sealed class RunTiming
 {
     // Pixels times views, over all the attempts. There are from two to five of them.
     private const double WorkToTime = 5e8;
 
-    internal RunTime(bool isFbp, int size, int views, int threads, CancellationToken cancellation)
+    internal RunTiming(bool isFbp, int size, int views, int threads, CancellationToken cancellation)
     {
         (Method, Threads) = (isFbp ? "fbp" : "default", threads);
         var scan = new ScanGeometry(ScanGeometry.EvenAngles(views), new Detector(size));
