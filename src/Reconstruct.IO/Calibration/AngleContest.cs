@@ -53,6 +53,10 @@ internal sealed class AngleContest
         orderby trial.Value.Moving.Total
         select (trial.Key, trial.Value.Moving);
 
+    /// <summary>The winner or, if its arc is unusual, the nearer of a half and a full turn.</summary>
+    public AngleChoice NearestUsual =>
+        IsUsual(Winner) ? Winner : Winner with { Arc = Winner.Arc < (HalfTurn + FullTurn) / 2 ? HalfTurn : FullTurn };
+
     /// <summary>Whether the unit of the list, or else the arc, is to be found.</summary>
     public bool IsSpanOpen => files.Angles is { } list ? (Options.AngleUnit ?? list.Unit) is null : Options.ArcDegrees is null;
 

@@ -45,6 +45,8 @@ internal sealed class Calibrator
             Sums = centers.Settle(Sums.With(Sums.Findings with { IsSigned = false }).At(RaySums.Stage.Final));
         Sums = chosen.Contest is null ? Sums.At(RaySums.Stage.Corrected) : FindReach(RemoveRings(TestSign(Sums)));
         centers.Report(Sums);
+        if (files.Corrects && chosen.Contest is { } contest && Sums.Findings.ClipLevel is null)
+            FanCheck.Run(Sums, contest.NearestUsual, Evidence);
 
         Verdict = chosen.Contest is null || Sums.Findings.ClipLevel is not null ? null : Judge(Sums);
         Conclude();

@@ -39,7 +39,7 @@ public class VerdictTests
             new(110, 220)
         );
         using var shell = With(Sums(Blobs, scan));
-        Assert.That(shell.Solve("--quiet"), Does.Contain("warning"));
+        Assert.That(shell.Solve("--quiet"), Does.Contain("warning: The data fit a fan or cone beam"));
     }
 
     [Test]
