@@ -83,6 +83,8 @@ internal sealed class Calibrator
 
     private void Conclude()
     {
+        if (files.Corrects)
+            FieldCheck.Run(chosen.Reader, Evidence, cancellation);
         TrialNote = Verdict?.Describe(new($"A trial image"), AdviceOn(Verdict));
         if (TrialNote?.Kind == NoteKind.Warning)
             Evidence.Notes.Add(TrialNote);
