@@ -49,11 +49,10 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         string name = Names.OfData(archive, options.Dataset ?? dataset);
         var entry = new NexusEntry(archive, name);
         var frames = archive.Pick(name, 2);
-        var flips = entry.Flips(frames);
-        var array = flips.Apply(frames);
-        var stored = StoredAxes.Of(archive, name, array.Shape.Length);
-        var axes = AxesOf(array, stored, options);
-        var projections = FrameStack.OfProjections(array, axes);
+        var stored = StoredAxes.Of(archive, name, frames.Shape.Length);
+        var axes = AxesOf(frames, stored, options);
+        var flips = entry.Flips(frames, stored, axes);
+        var projections = FrameStack.OfProjections(flips.Apply(frames), axes);
         var contents = new ScanContents(projections, axes)
         {
             Flats = Fields("data_white"),

@@ -128,6 +128,41 @@ public sealed class ConventionTests : IDisposable
     }
 
     [Test]
+    public void AFlipFollowsTheAxisThatTheFileNames()
+    {
+        var stored =
+            from view in Values(Degrees).Chunk(Rows * Cells)
+            from cell in Enumerable.Range(0, Cells).Reverse()
+            from row in Enumerable.Range(0, Rows)
+            select view[row * Cells + cell];
+        var entry = Entry(Degrees, new int[6]);
+        Detector(entry)["data"] = new H5Dataset(stored.ToArray(), fileDims: [6, Cells, Rows])
+        {
+            Attributes = { ["axes"] = "theta:x:y" },
+        };
+        Detector(entry)["x_flipped"] = 1;
+        AssertIsTheScan(Save(new() { ["entry"] = entry }));
+    }
+
+    [Test]
+    public void AFlipNeverReversesTheViews()
+    {
+        var stored =
+            from row in Enumerable.Range(0, Rows)
+            from view in Values(Degrees).Chunk(Rows * Cells)
+            from cell in Enumerable.Range(0, Cells)
+            select view[row * Cells + cell];
+        var entry = Entry(Degrees, new int[6]);
+        Detector(entry)["data"] = new H5Dataset(stored.ToArray(), fileDims: [Rows, 6, Cells])
+        {
+            Attributes = { ["axes"] = "y:theta:x" },
+        };
+        Detector(entry)["y_flipped"] = 1;
+        var notes = AssertIsTheScan(Save(new() { ["entry"] = entry }));
+        Assert.That(notes.Single(note => note.Code == "flipped").Kind, Is.EqualTo(NoteKind.Warning));
+    }
+
+    [Test]
     public void ASampleThatMovesIsWarnedOf([Values(0.001, 0.1)] double step)
     {
         var entry = Entry(Degrees, new int[6]);

@@ -13,13 +13,21 @@ internal sealed class NexusEntry(Archive archive, string data)
     private readonly string[] names = Names.InEntry(archive, data);
 
     /// <summary>What undoes the mirroring of a detector that states one.</summary>
-    public Orientation Flips(StoredArray frames)
+    /// <param name="frames">The projections.</param>
+    /// <param name="stored">The order that the file gives their axes, which says where x and y lie.</param>
+    /// <param name="axes">The order that they are read in, which says where the views lie.</param>
+    public Orientation Flips(StoredArray frames, AxisOrder? stored, AxisOrder axes)
     {
         WarnOfTurns();
-        var flips = new Orientation(ReversesRows: IsSet("y_flipped"), ReversesColumns: IsSet("x_flipped"));
-        if (flips == default)
+        int[] places = (stored ?? AxisOrder.Usual(3)).Places;
+        List<int> reversed = [];
+        if (IsSet("y_flipped"))
+            reversed.Add(places[1]);
+        if (IsSet("x_flipped"))
+            reversed.Add(places[2]);
+        if (reversed.Count == 0)
             return default;
-        if (frames.IsPermuted || frames.Shape.Length < 3)
+        if (frames.IsPermuted || frames.Shape.Length < 3 || reversed.Contains(0) || reversed.Contains(axes.Places[0]))
         {
             archive.Warn(
                 "flipped",
@@ -32,7 +40,7 @@ internal sealed class NexusEntry(Archive archive, string data)
             "flipped",
             $"The file marks its detector as flipped. That is undone, and cells and rows count as they then lie."
         );
-        return flips;
+        return new(ReversesRows: reversed.Contains(1), ReversesColumns: reversed.Contains(2));
 
         bool IsSet(string leaf) => Names.FindBeside(archive, data, leaf) is { } name && archive.Number(name) is not (null or 0);
     }
