@@ -8,6 +8,8 @@ internal static class Coverage
     // The rays along each side of a detector that are tried before its view is said to miss.
     private const int Probes = 33;
 
+    private const int MostListed = 4;
+
     /// <summary>The slices about the origin that hold the detector's height at the axis, and the travel of its middle.</summary>
     public static int DefaultSlices(Trajectory rays, double thickness)
     {
@@ -38,6 +40,31 @@ internal static class Coverage
     {
         var views = Enumerable.Range(0, rays.Views).Select(view => Heights(rays, view, 0, rays.Rows - 1, radius)).ToList();
         return (views.Min(view => view.Bottom), views.Max(view => view.Top));
+    }
+
+    /// <summary>A warning of those among some <paramref name="slices"/> that no ray meets; null if there are none.</summary>
+    public static Note? DescribeUnseen(Trajectory rays, VolumeGrid volume, int[] slices)
+    {
+        var isSeen = new bool[volume.Slices];
+        for (int view = 0; view < rays.Views; view++)
+        {
+            var (bottom, top) = Heights(rays, view, 0, rays.Rows - 1, volume.Plane.SampledRadius);
+            // A ray samples the slices on both sides of it.
+            int first = (int)Math.Clamp(Math.Floor(volume.SliceAt(bottom)), 0, volume.Slices);
+            int end = (int)Math.Clamp(Math.Ceiling(volume.SliceAt(top)) + 1, first, volume.Slices);
+            isSeen.AsSpan(first..end).Fill(true);
+        }
+        int[] unseen = Array.FindAll(slices, slice => !isSeen[slice]);
+        if (unseen.Length == 0)
+            return null;
+        // Neighbouring slices are the same distance from their places in the list.
+        var runs = unseen.Index().GroupBy(entry => entry.Item - entry.Index, entry => entry.Item);
+        string[] ranges = [.. runs.Select(run => Invariant.Text($"{run.First()}:{run.Last() + 1}"))];
+        return Note.Warning(
+            "unseen-slices",
+            $"No ray meets {unseen.Length} of the {slices.Length} slices ({Invariant.Listing(ranges, MostListed)}), so their ",
+            $"values mean nothing. Give a smaller {Settings.Height}, or leave them out with {Settings.Slices}."
+        );
     }
 
     /// <summary>The distance from a point to the voxels, with the half of one around them that a ray can still sample.</summary>

@@ -27,6 +27,31 @@ public class ScanGeometryTests
     }
 
     [Test]
+    public void SlicesThatNoRayMeetsAreNamed()
+    {
+        // The outer rows are 7.5 from the orbit at the axis, and 7.5 · (40 + 11.8) / 40 = 9.7 at the volume's far corner.
+        var rays = Trajectory.Of(new ConeGeometry(Scenes.Fan(12, 16), 16));
+        var volume = new VolumeGrid(new ImageGrid(16), 40);
+        Assert.That(
+            Coverage.DescribeUnseen(rays, volume, [.. Enumerable.Range(0, 40)])?.ToString(),
+            Does.Contain("18 of the 40 slices (0:9, 31:40)")
+        );
+        Assert.That(Coverage.DescribeUnseen(rays, volume, [.. Enumerable.Range(9, 22)]), Is.Null);
+    }
+
+    [Test]
+    public void RaysMeetEverySliceOfTheirDefaultVolume([Values(1, 8)] int rows)
+    {
+        var fan = Scenes.Fan(90, 16, arc: 1080);
+        Trajectory[] all = [Trajectory.Helix(new(fan, rows), pitch: 12), Trajectory.Laminography(fan, rows, lean: 0.5)];
+        foreach (var rays in all)
+        {
+            var volume = rays.DefaultVolume();
+            Assert.That(Coverage.DescribeUnseen(rays, volume, [.. Enumerable.Range(0, volume.Slices)]), Is.Null);
+        }
+    }
+
+    [Test]
     public void ImpossibleGeometriesAreRefused()
     {
         Assert.Throws<InputException>(() => _ = new ScanGeometry([double.NaN], new Detector(4)));
