@@ -253,9 +253,16 @@ public sealed record ScanOptions
             _ => null,
         };
 
-    /// <summary>Refuses options that contradict each other.</summary>
+    /// <summary>Refuses options that mean nothing, or contradict each other.</summary>
     internal ScanOptions Checked()
     {
+        Require.Defined(Geometry ?? default);
+        Require.Defined(AngleUnit ?? default);
+        Require.Finite(TiltDegrees ?? 0, "The detector's tilt");
+        RequireName(Flats, Settings.Flats);
+        RequireName(Darks, Settings.Darks);
+        RequireName(AnglesFile, Settings.AnglesFile);
+        RequireName(VectorsFile, Settings.VectorsFile);
         if (Axes is not null && Transpose)
             throw Require.Refuse($"{Settings.Axes} and {Settings.Transpose} both order the axes. Give one of them.");
         if (FindTilt && TiltDegrees is not null)
@@ -267,6 +274,16 @@ public sealed record ScanOptions
 
         if (Trajectory is not null && VectorsFile is not null)
             throw Require.Refuse($"The rays are given as a trajectory and as {Settings.VectorsFile}. Give one or the other.");
+        if (Trajectory is { } rays && Geometry is { } beam && rays.IsParallel != (beam == BeamKind.Parallel))
+        {
+            throw Require.Refuse(
+                $"The trajectory has {(rays.IsParallel ? "parallel rays" : "a source")}, so {Settings.Geometry.Is(beam)} ",
+                $"contradicts it. Leave that out."
+            );
+        }
+
+        if (Trajectory?.IsCurved == true && Detector == DetectorShape.Flat)
+            throw Require.Refuse($"The trajectory's detector is curved. Leave out {Settings.Detector}.");
         if (Kind is not (null or InputKind.Counts) && (Flats ?? Darks) is not null)
         {
             throw Require.Refuse(
@@ -288,5 +305,11 @@ public sealed record ScanOptions
         Require.Positive(EnergyKev ?? 1, "The energy");
         Require.NonNegative(PropagationDistance ?? 0, "The propagation distance");
         return this;
+    }
+
+    private static void RequireName(string? path, Setting setting)
+    {
+        if (path is "")
+            throw Require.Refuse($"{setting} is empty. Name a file, or leave it out.");
     }
 }

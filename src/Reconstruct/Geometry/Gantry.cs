@@ -26,7 +26,12 @@ internal sealed record Gantry(ScanGeometry Scan, int Rows)
         Require.Finite(Pitch, "The pitch");
         Require.Finite(CenterRow, "The central row");
         if (!(Math.Abs(Lean) < Math.PI / 2))
-            throw Require.Refuse($"The lean must be between -90 and 90 degrees, not {double.RadiansToDegrees(Lean):G6}.");
+        {
+            throw Require.Refuse(
+                $"The lean must be between -90 and 90 degrees, not {double.RadiansToDegrees(Lean):G6} ({Lean:G6} radians)."
+            );
+        }
+
         if (Scan.Trajectory is not null)
             throw new InputException("This scan's rays are given view by view, so it has no circle to lean or to raise.");
         return new(Poses(), Rows, Scan.Cells, Scan.Source is null, isPlanar: false);

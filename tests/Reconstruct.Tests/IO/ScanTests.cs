@@ -1,3 +1,4 @@
+using Reconstruct.Geometry;
 using Reconstruct.IO;
 using Reconstruct.IO.Scans;
 using Reconstruct.Preprocessing;
@@ -145,9 +146,27 @@ public class ScanTests
     [TestCase(64, "try ScanOptions.Transpose")]
     public void AListOfTheWrongLengthIsRefusedWithBothNumbers(int count, string message) =>
         Assert.That(
-            Refusal(Head(Parallel(40, 64)), 40, new() { Angles = Reconstruct.Geometry.ScanGeometry.EvenAngles(count) }),
+            Refusal(Head(Parallel(40, 64)), 40, new() { Angles = ScanGeometry.EvenAngles(count) }),
             Does.Contain(message)
         );
+
+    [Test]
+    public void OptionsThatMeanNothingOrContradictTheTrajectoryAreRefused()
+    {
+        var (parallel, fan) = (Trajectory.Of(Parallel(40, 64)), Trajectory.Of(Fan(40, 64)));
+        (ScanOptions Options, string Message)[] cases =
+        [
+            (new() { Trajectory = fan, Geometry = BeamKind.Parallel }, "has a source"),
+            (new() { Trajectory = parallel, Geometry = BeamKind.Fan }, "has parallel rays"),
+            (new() { Trajectory = fan.Curved(), Detector = DetectorShape.Flat }, "is curved"),
+            (new() { Trajectory = fan, Geometry = (BeamKind)9 }, "named values"),
+            (new() { AngleUnit = (AngleUnit)9 }, "named values"),
+            (new() { TiltDegrees = double.NaN }, "tilt must be a finite number"),
+            (new() { Flats = "" }, "ScanOptions.Flats is empty"),
+        ];
+        foreach (var (options, message) in cases)
+            Assert.That(Refusal(Head(Parallel(40, 64)), 40, options), Does.Contain(message));
+    }
 
     private static float[] Read(float[] values, int[] shape, int row)
     {
