@@ -50,8 +50,8 @@ internal sealed class AngleContest
     public IEnumerable<(AngleChoice Angles, Misfit Misfit)> Rivals =>
         from trial in trials.Fits
         where trial.Key != Winner && IsUsual(trial.Key)
-        orderby trial.Value.Moving.Total
-        select (trial.Key, trial.Value.Moving);
+        orderby trial.Value.Varying.Total
+        select (trial.Key, trial.Value.Varying);
 
     /// <summary>The winner or, if its arc is unusual, the nearer of a half and a full turn.</summary>
     public AngleChoice NearestUsual =>
@@ -61,7 +61,7 @@ internal sealed class AngleContest
     public bool IsSpanOpen => files.Angles is { } list ? (Options.AngleUnit ?? list.Unit) is null : Options.ArcDegrees is null;
 
     public bool IsSpanSure =>
-        repeats || Rivals.All(rival => rival.Angles.HasSpanOf(Winner) || Fit.Moving.IsClearlyBelow(rival.Misfit));
+        repeats || Rivals.All(rival => rival.Angles.HasSpanOf(Winner) || Fit.Varying.IsClearlyBelow(rival.Misfit));
 
     /// <summary>
     /// A parallel beam's directions give mirror images, and a file that describes its geometry has a known one, unless it is
@@ -125,7 +125,7 @@ internal sealed class AngleContest
         foreach (var rival in Spans().SelectMany(span => HasSource ? [span, span.Reversed()] : new[] { span }))
         {
             bool isAllowed = (IsSpanOpen || rival.HasSpanOf(first)) && (IsDirectionOpen || rival.Clockwise == first.Clockwise);
-            if (trials.At(rival).Moving.IsClearlyBelow(trials.At(winner).Moving) && isAllowed)
+            if (trials.At(rival).Varying.IsClearlyBelow(trials.At(winner).Varying) && isAllowed)
                 winner = rival;
         }
         return winner;
@@ -148,7 +148,7 @@ internal sealed class AngleContest
     {
         var full = Array.Find(
             OpenDirections(Winner with { Arc = FullTurn }),
-            angles => !Fit.Moving.IsClearlyBelow(trials.At(angles).Moving) && trials.Repeats(trials.At(angles))
+            angles => !Fit.Varying.IsClearlyBelow(trials.At(angles).Varying) && trials.Repeats(trials.At(angles))
         );
         (Winner, repeats) = (full ?? Winner, full is not null);
     }
@@ -157,7 +157,7 @@ internal sealed class AngleContest
     private void ChooseDirection()
     {
         var reversed = trials.At(Winner.Reversed());
-        var (own, rival) = (Fit.Moving, reversed.Moving);
+        var (own, rival) = (Fit.Varying, reversed.Varying);
         if (!own.IsClearlyBelow(rival) && !trials.Aligns)
             (own, rival) = (trials.Finer(Fit), trials.Finer(reversed));
         if (rival.IsBelow(own))
@@ -180,7 +180,8 @@ internal sealed class AngleContest
             ends.Add((Winner.Over(live[0], steps, frames), steps));
         bool isOpen = IsArcOpen && !Options.IncludeEnd;
         ends.ForEach(end => trials.Beside(Fit, end.Angles, movesCenter: isOpen || end.Angles.Turn is not null));
-        if (IsEndOpen && trials.At(ends[0].Angles) is var open && (open.Moving.IsClearlyBelow(Fit.Moving) || WinsNarrowly(open)))
+        var open = trials.At(ends[0].Angles);
+        if (IsEndOpen && (open.Varying.IsClearlyBelow(Fit.Varying) || WinsNarrowly(open)))
             Winner = ends[0].Angles;
         if (!isOpen)
             return;
@@ -192,13 +193,13 @@ internal sealed class AngleContest
         foreach (var end in ends)
         {
             var rival = trials.At(end.Angles);
-            if (rival.Moving.IsClearlyBelow(Fit.Moving) || (canBeClose && likely.Contains(end) && WinsNarrowly(rival)))
+            if (rival.Varying.IsClearlyBelow(Fit.Varying) || (canBeClose && likely.Contains(end) && WinsNarrowly(rival)))
                 Winner = end.Angles;
         }
     }
 
     private bool WinsNarrowly(TrialFit rival) =>
-        Fit.Moving.Total / rival.Moving.Total is > 1 and var coarse
+        Fit.Varying.Total / rival.Varying.Total is > 1 and var coarse
         && trials.Finer(Fit).Total / trials.Finer(rival).Total is > 1 and var fine
         && coarse * fine > EndMargin;
 

@@ -11,7 +11,7 @@ internal static class AngleNotes
 {
     public static void Record(AngleContest contest, AngleList? list, Evidence evidence)
     {
-        var own = contest.Fit.Moving;
+        var own = contest.Fit.Varying;
         foreach (var (angles, misfit) in contest.Rivals)
             evidence.Compare("angles", (contest.Winner.Wording, own), (angles.Wording, misfit));
         if (contest.Rivals.FirstOrDefault(rival => rival.Misfit.IsClearlyBelow(own)) is ({ } better, var less))
@@ -58,7 +58,7 @@ internal static class AngleNotes
         }
 
         // Half a turn of a fan has few opposite rays to bear it out.
-        if (contest.Fit is { Scan.Source: not null, Moving.IsGood: false } && !new Orbit(contest.Fit.Scan).IsFull)
+        if (contest.Fit is { Scan.Source: not null, Varying.IsGood: false } && !new Orbit(contest.Fit.Scan).IsFull)
             return Note.Warning("arc", $"No angles were given, and no arc fits well. {angles.Wording} is taken; check that.");
         string how = contest.IsSpanSure ? "The data fit" : "The data do not tell the arc, so the views are taken as";
         var arc = angles.Turn is { } turn ? new Message($"{turn} degrees over the views that show the object") : angles.Wording;

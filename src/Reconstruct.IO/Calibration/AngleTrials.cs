@@ -14,7 +14,7 @@ namespace Reconstruct.IO.Calibration;
 internal sealed class AngleTrials(ScanFiles files, ScanLayout layout, TrialData data, bool isSigned, bool aligns)
 {
     // A rival this many times worse than the best before its centre is refined cannot catch up.
-    private const double Hopeless = 2.5;
+    private const double MostBehind = 2.5;
 
     // With more excess than this, the centre is sought in long steps.
     private const double GrossExcess = 0.03;
@@ -42,7 +42,7 @@ internal sealed class AngleTrials(ScanFiles files, ScanLayout layout, TrialData 
         if (files.Stated.Center is not null)
             search.Try(scan.Detector.Center);
         var rough = search.Best.Misfit;
-        if (rough.Total < Hopeless * fits.Values.Select(fit => fit.Misfit.Total).DefaultIfEmpty(double.MaxValue).Min())
+        if (rough.Total < MostBehind * fits.Values.Select(fit => fit.Misfit.Total).DefaultIfEmpty(double.MaxValue).Min())
             search.Descend(rough.Excess > GrossExcess ? 2 : 0.5, steps: 3);
         if (rough.Excess > GrossExcess && search.Best.Misfit.Excess < GrossExcess)
             search.Descend();
@@ -59,8 +59,8 @@ internal sealed class AngleTrials(ScanFiles files, ScanLayout layout, TrialData 
         fits[angles] = Aligned(fit);
     }
 
-    /// <summary>The <see cref="TrialFit.Moving"/> misfit of a fit's rays, with more cells and views.</summary>
-    public Misfit Finer(TrialFit fit) => data.Fit(fit.Scan, TrialData.Fine, isSigned).Moving;
+    /// <summary>The <see cref="TrialFit.Varying"/> misfit of a fit's rays, with more cells and views.</summary>
+    public Misfit Finer(TrialFit fit) => data.Fit(fit.Scan, TrialData.Fine, isSigned).Varying;
 
     /// <summary>Whether what changes from view to view is seen again from the other side, as in a full turn.</summary>
     /// <remarks>
@@ -72,12 +72,12 @@ internal sealed class AngleTrials(ScanFiles files, ScanLayout layout, TrialData 
         var scan = fine.GeometryOf(fit.Scan);
         double center = scan.Detector.Center;
         float[] odd = [.. fine.Sums.Chunk(fine.Cells).SelectMany(line => Resampling.OddPart(line, center))];
-        float[] still = Statistics.MeanView(odd, fine.Cells);
-        float[] moving =
+        float[] mean = Statistics.MeanView(odd, fine.Cells);
+        float[] varying =
         [
-            .. odd.Select((sum, ray) => sum - still[ray % fine.Cells] is var rest && float.IsFinite(rest) ? rest : 0),
+            .. odd.Select((sum, ray) => sum - mean[ray % fine.Cells] is var rest && float.IsFinite(rest) ? rest : 0),
         ];
-        return OppositeRays.Match(scan, new Orbit(scan), moving, center, center + 0.5)?.Mismatch < MostMismatch;
+        return OppositeRays.Match(scan, new Orbit(scan), varying, center, center + 0.5)?.Mismatch < MostMismatch;
     }
 
     /// <summary>The factor near 1 that makes a fit's angles fit clearly better, if there is one.</summary>
@@ -89,11 +89,11 @@ internal sealed class AngleTrials(ScanFiles files, ScanLayout layout, TrialData 
         var search = new LineSearch(factor => Centred(factor).Total, 1 - MostStretch, 1 + MostStretch);
         search.Try(1);
         double best = search.Descend(StretchStep).Best;
-        return Math.Abs(best - 1) >= StretchStep && Centred(best).IsClearlyBelow(fit.Moving) ? best : null;
+        return Math.Abs(best - 1) >= StretchStep && Centred(best).IsClearlyBelow(fit.Varying) ? best : null;
 
-        bool Helps(double factor) => Stretched(factor).At(center).Moving.IsBelow(fit.Moving);
+        bool Helps(double factor) => Stretched(factor).At(center).Varying.IsBelow(fit.Varying);
 
-        Misfit Centred(double factor) => Stretched(factor).Try(center).Descend().Best.Moving;
+        Misfit Centred(double factor) => Stretched(factor).Try(center).Descend().Best.Varying;
 
         CenterSearch Stretched(double factor) =>
             Search(new ScanGeometry([.. fit.Scan.Angles.Select(angle => factor * angle)], fit.Scan.Detector, fit.Scan.Source));

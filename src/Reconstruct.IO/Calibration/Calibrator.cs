@@ -63,6 +63,7 @@ internal sealed class Calibrator
     /// <summary>That of a trial under the findings, if one could be made.</summary>
     public Verdict? Verdict { get; }
 
+    /// <summary>That verdict in words.</summary>
     public Note? TrialNote { get; private set; }
 
     /// <summary>What to check after such a verdict, where the usual advice does not apply.</summary>

@@ -19,7 +19,7 @@ internal sealed class CenterCheck
 
     // In the cells of a fine trial: a step of the search, and what it cannot resolve.
     private const double FineStep = 0.4;
-    private const double LeastPolish = 0.08;
+    private const double LeastMove = 0.08;
 
     // In cells.
     private const double HarmlessOffset = 0.05;
@@ -57,14 +57,9 @@ internal sealed class CenterCheck
             FirstGuess = RotationCenter.Find(scan, [chosen.Data.Sums]).Center;
             if (chosen.Contest?.Fit is not { } fit || Math.Abs(fit.Scan.Detector.Center - FirstGuess) <= fit.Data.Step)
                 return;
-            if (
-                fit.Misfit.IsClearlyBelow(
-                    chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned).Misfit
-                )
-            )
-            {
+            var estimated = chosen.Data.Fit(scan.WithCenter(FirstGuess), TrialData.Coarse, findings.IsSigned);
+            if (fit.Misfit.IsClearlyBelow(estimated.Misfit))
                 FirstGuess = fit.Scan.Detector.Center;
-            }
         }
     }
 
@@ -81,13 +76,13 @@ internal sealed class CenterCheck
         var scan = sums.Beam.Scan;
         (double center, doubt) = RotationCenter.Find(scan, sums.Samples);
         bool isFound = doubt is null || center != (scan.Cells - 1) / 2.0;
-        if (chosen.Contest is { } contest && Challenge(sums, contest.Fit, center, isFound) is { } better)
+        if (chosen.Contest is { } contest && FindBetter(sums, contest.Fit, center, isFound) is { } better)
         {
-            doubt = isFound ? doubt : "The views span less than half a turn, so the rotation centre is uncertain.";
+            doubt = isFound ? doubt : RotationCenter.ShortArcDoubt;
             (center, isFound) = (better, true);
         }
         if (chosen.Contest is not null && doubt is null && !sums.Findings.IsSigned)
-            center = Polished(sums, center);
+            center = Refined(sums, center);
         center = isFound ? center : scannersCenter ?? center;
         return sums.With(sums.Findings with { Center = center, CenterWasFound = isFound });
     }
@@ -104,7 +99,7 @@ internal sealed class CenterCheck
     }
 
     /// <summary>The centre that trials prefer to an estimate; null if they do not.</summary>
-    private double? Challenge(RaySums sums, TrialFit start, double center, bool isFound)
+    private double? FindBetter(RaySums sums, TrialFit start, double center, bool isFound)
     {
         if (doubt is null && Math.Abs(start.Scan.Detector.Center - center) <= Agreement * start.Data.Step)
             return null;
@@ -126,8 +121,8 @@ internal sealed class CenterCheck
         return isAsGood ? estimate.Center : Math.Round(fine.Best.Scan.Detector.Center, 2);
     }
 
-    /// <summary>A half turn has few opposite rays, so on a small detector a trial at nearly its own size knows better.</summary>
-    private static double Polished(RaySums sums, double center)
+    /// <summary>A half turn has few opposite rays, so on a small detector a nearly unbinned trial is more exact.</summary>
+    private static double Refined(RaySums sums, double center)
     {
         var scan = sums.Beam.Scan;
         if (
@@ -142,7 +137,7 @@ internal sealed class CenterCheck
         var data = sums.Trial.At(TrialData.Fine);
         var search = new CenterSearch(data, scan).Try(center).Descend(FineStep, steps: 2);
         double best = search.Best.Scan.Detector.Center;
-        bool moves = Math.Abs(best - center) > LeastPolish * data.Step && search.Best.IsSurelyBetterThan(search.At(center));
+        bool moves = Math.Abs(best - center) > LeastMove * data.Step && search.Best.IsSurelyBetterThan(search.At(center));
         return moves ? Math.Round(best, 2) : center;
     }
 

@@ -35,7 +35,7 @@ internal static class FanCheck
         {
             if (FindBetterFan(rival, parallel) is not { } fan)
                 continue;
-            var own = parallel.Best.Moving;
+            var own = parallel.Best.Varying;
             evidence.Compare(
                 "beam",
                 (new($"{Settings.Geometry.Is(BeamKind.Parallel)}"), own),
@@ -54,7 +54,7 @@ internal static class FanCheck
     /// <summary>The misfit of the best fan; null unless that is clearly below the parallel beam's at its best centre.</summary>
     private static Misfit? FindBetterFan(RaySums sums, CenterSearch parallel)
     {
-        var own = parallel.Best.Moving;
+        var own = parallel.Best.Varying;
         // Not even a perfect fit would be clearly better.
         if (own.Total <= Misfit.ModelError)
             return null;
@@ -65,14 +65,14 @@ internal static class FanCheck
         if (!(own with { Total = search.Try(best) }).IsBelow(own))
             return null;
 
-        var fan = new CenterSearch(data, Fan(scan, best), isSigned).Try(scan.Detector.Center).Descend().Best.Moving;
-        own = parallel.Descend().Best.Moving;
+        var fan = new CenterSearch(data, Fan(scan, best), isSigned).Try(scan.Detector.Center).Descend().Best.Varying;
+        own = parallel.Descend().Best.Varying;
         if (TrialData.IsShort(scan) && fan.Total > MostLeftIfShort * own.Total)
             return null;
         // A fan that only samples the pixels more favourably does so in both directions.
         return fan.IsClearlyBelow(own) && fan.IsClearlyBelow(Fit(-best)) ? fan : null;
 
-        Misfit Fit(double slope) => new TrialFit(data, Fan(scan, slope), isSigned).Moving;
+        Misfit Fit(double slope) => new TrialFit(data, Fan(scan, slope), isSigned).Varying;
     }
 
     /// <summary>A fan with a parallel beam's cells and centre. The unit of length does not change a misfit.</summary>

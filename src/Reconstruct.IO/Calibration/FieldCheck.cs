@@ -18,8 +18,9 @@ internal static class FieldCheck
     private const double LeastTrend = 0.01;
     private const double LeastSmoothness = 5;
 
-    // A line matches the sinogram if its score exceeds the usual line's by so many standard deviations.
-    private const double LeastMatch = 5.5;
+    // A line matches the sinogram if its score exceeds the usual line's by so many standard deviations. Among 200
+    // frames, chance does that once in a thousand scans.
+    private const double LeastMatch = 4.5;
 
     // The scores of unrelated lines have about this variance, since neighbouring second differences are correlated.
     private const double ChanceVariance = 1.45;

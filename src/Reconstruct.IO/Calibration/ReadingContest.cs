@@ -13,10 +13,11 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     private const int RivalViews = 64;
     private const int LeastLength = 8;
 
-    // In terms of TrialFit.Unexplained: what leaves no room for a rival, and less for a wide object; what a rival must reach,
-    // and by what factor it must win.
+    // No rival is tried if the first guess leaves less than this TrialFit.Unexplained. A wide object fits more, so it needs less.
     private const double Convincing = 0.3;
     private const double ConvincingIfWide = 0.025;
+
+    // A rival must leave less than the first, and win by the second as a factor.
     private const double Credible = 0.6;
     private const double Lead = 2;
 
@@ -28,7 +29,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
 
     private bool AreAxesOpen => Options is { Axes: null, Transpose: false };
 
-    private bool IsCounted => files.Angles is not null || files.Stated.Vectors is not null;
+    private bool IsViewCountStated => files.Angles is not null || files.Stated.Vectors is not null;
 
     private bool HasFields =>
         (Options.Flats ?? Options.Darks) is not null || (files.Contents.Flats ?? files.Contents.Darks) is not null;
@@ -40,11 +41,13 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
     {
         var (guess, refusal) = Require.Attempt(() => ReadFirst(files.Contents.Axes));
         // Off a circle, no row can be tried alone. The number of views still tells whether ASTRA's order is meant.
-        if (guess is null && !files.Stated.IsCircle && AreAxesOpen && IsCounted)
+        if (guess is null && !files.Stated.IsCircle && AreAxesOpen && IsViewCountStated)
             guess = Require.Attempt(() => ReadFirst(files.Contents.Axes.Transposed())).Result;
-        var first = guess is null ? null : Improved(guess);
+        var first = guess is null ? null : WithLevels(guess);
         bool isConvincing = first?.Unexplained < (first?.Overflows == true ? ConvincingIfWide : Convincing);
-        var winner = (files.Corrects && files.Stated.IsCircle && !isConvincing ? Challenge(first) : first) ?? throw refusal!;
+        var winner = files.Corrects && files.Stated.IsCircle && !isConvincing ? TryRivals(first) : first;
+        if (winner is null)
+            throw refusal!;
         if (AreAxesOpen && !IsInStoredOrder(winner))
             evidence.Assume("axes", $"The data fit {Settings.Axes.Is(winner.Reader.Choice.Axes)}, which is taken.");
         if (files.Scanner is not null && winner.Reader.Choice.Axes != AxisOrder.Usual(3))
@@ -108,7 +111,7 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         );
     }
 
-    private Candidate? Challenge(Candidate? first)
+    private Candidate? TryRivals(Candidate? first)
     {
         List<Candidate> rivals = [.. files.Contents.Orders.SelectMany(axes => RivalsWith(axes, first?.Reader.Choice))];
         rivals.Sort((one, other) => one.Unexplained.CompareTo(other.Unexplained));
@@ -118,16 +121,13 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
         var allowed = better.FindAll(IsAllowed);
         // Of readings that fit about as well, one that needs a wide object is less likely, and then one in an unusual order.
         var best = allowed.Where(rival => !Beats(allowed[0], rival)).MinBy(rival => (rival.Overflows, !IsInStoredOrder(rival)));
-        var winner = best is null ? first : Improved(new(files, ScanReader.Open(files, best.Reader.Choice, cancellation)));
+        var winner = best is null ? first : WithLevels(new(files, ScanReader.Open(files, best.Reader.Choice, cancellation)));
         if (winner is null)
             return null;
 
-        foreach (
-            var other in rivals.Prepend(first).Where(other => other?.Contest is not null && other != winner && other != best)
-        )
-        {
-            evidence.Compare("reading", (Wording(winner), winner.Misfit), (Wording(other!), other!.Misfit));
-        }
+        var tried = rivals.Prepend(first).OfType<Candidate>().Where(other => other.Contest is not null);
+        foreach (var other in tried.Where(other => other != winner && other != best))
+            evidence.Compare("reading", (Wording(winner), winner.Misfit), (Wording(other), other.Misfit));
 
         if (better.Find(rival => !IsAllowed(rival) && Beats(rival, winner)) is { } unstated)
             evidence.Warn("reading", $"The data fit {Wording(unstated)} clearly better than what was stated.");
@@ -153,13 +153,9 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
             bool areSums = kind == InputKind.Sums;
             if (first?.Axes == axes && (first.Kind == InputKind.Sums) == areSums)
                 continue;
-            if (
-                Require.Attempt(() => new ScanReader(files, layout, new(axes, kind), sampled.Copy(), cancellation)).Result
-                is not { } reader
-            )
-            {
+            var (reader, _) = Require.Attempt(() => new ScanReader(files, layout, new(axes, kind), sampled.Copy(), cancellation));
+            if (reader is null)
                 continue;
-            }
 
             var rival = new Candidate(files, reader);
             // With no air in view, counts can fit as ray sums too. Read across, a sinogram's air looks like blank views.
@@ -179,8 +175,8 @@ internal sealed class ReadingContest(ScanFiles files, Evidence evidence, Cancell
                 kind == InputKind.Sums || StatedKind is null or InputKind.Sums ? kind : StatedKind.Value
             );
 
-    /// <summary>What was recorded of an earlier reading no longer holds.</summary>
-    private Candidate Improved(Candidate reading)
+    /// <summary>Chooses a reading's flats and air, and drops what was recorded of an earlier one.</summary>
+    private Candidate WithLevels(Candidate reading)
     {
         evidence.Rivals.Clear();
         evidence.Notes.Clear();

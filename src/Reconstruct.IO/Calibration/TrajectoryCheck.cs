@@ -81,9 +81,9 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
             var signed = sums.With(sums.Findings with { IsSigned = true });
             var free = Fit(signed, volume);
             bool isSigned =
-                Mends(free, misfit)
+                ExplainsMost(free, misfit)
                 && free.Excess < MostSignedExcess
-                && trial.HasDeepHollow(beam, VolumeTrial.Coarse(volume, beam), cancellation);
+                && trial.IsDeeplyNegative(beam, VolumeTrial.Coarse(volume, beam), cancellation);
             if (isSigned && !TryMistakes(sums, volume, misfit))
                 (sums, misfit) = (signed, free);
         }
@@ -92,7 +92,7 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         return (sums, Verdict.Of(misfit));
     }
 
-    private static bool Mends(Misfit rival, Misfit own) =>
+    private static bool ExplainsMost(Misfit rival, Misfit own) =>
         rival.IsClearlyBelow(own) && rival.Excess <= MostExcessLeft * own.Excess;
 
     private VolumeGrid WantedVolume(RaySums sums) =>
@@ -131,6 +131,7 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
     {
         var (trial, views, bin) = Level(sums, pixels);
         var beam = (rival ?? sums.Beam.Piece).WithViews(views).Binned(bin);
+        // A rival that the volume cannot be meant for is refused, and so loses.
         var (misfit, _) = Require.Attempt<object>(() =>
             trial.Fit(beam, VolumeTrial.Coarse(volume, beam), sums.Findings.IsSigned, cancellation)
         );
@@ -153,7 +154,7 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         var rival = sums.With(sums.Findings with { Angles = other });
         var fit = FindExtent(rival);
         // Radians make many more turns, and so a volume that can fit more.
-        bool isBetter = own.Unit is null ? fit.Misfit.IsClearlyBelow(misfit) : Mends(fit.Misfit, misfit);
+        bool isBetter = own.Unit is null ? fit.Misfit.IsClearlyBelow(misfit) : ExplainsMost(fit.Misfit, misfit);
         var (first, second) = ((own.Wording, misfit), (other.Wording, fit.Misfit));
         evidence.Compare("angles", isBetter ? second : first, isBetter ? first : second);
         if (!isBetter)
@@ -206,7 +207,7 @@ internal sealed class TrajectoryCheck(ScanFiles files, Evidence evidence, Cancel
         foreach (var rival in rivals.Where(rival => double.IsFinite(rival.Misfit.Total)))
             evidence.Compare("trajectory", (new($"as stated"), own), rival);
         var (wording, best) = rivals.MinBy(rival => rival.Misfit.Total);
-        if (!Mends(best, own))
+        if (!ExplainsMost(best, own))
             return false;
         evidence.Warn("trajectory", $"The data fit clearly better with {wording}: the misfit is {best}, and not {own}.");
         return true;

@@ -9,6 +9,13 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
     private const double TurnInRadians = 6.4;
     private const double ShortestArcInDegrees = 20;
 
+    // Angles beyond two turns in radians may be degrees, however little they span.
+    private const double TwoTurnsInRadians = 13;
+
+    // More than a few angles that are marked as degrees, and span from this to a turn in radians, may be marked wrongly.
+    private const double ShortestArcInRadians = 1.5;
+    private const int FewAngles = 10;
+
     private double Span => Values.Max() - Values.Min();
 
     /// <summary>A <paramref name="stated"/> unit overrides the file's.</summary>
@@ -25,12 +32,12 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
             return new AngleList([.. values.Where((_, i) => i % 2 == 1)], null, path);
         }
 
-        return Array.FindAll(shape, length => length > 1).Length <= 1
-            ? AngleUnits.Apply(new AngleList(values, null, path), units, stated)
-            : throw new InputException(
-                $"{path}: The angles must be one row or one column, not a table of {string.Join(" x ", shape)}. "
-                    + "Save that column alone."
-            );
+        if (Array.FindAll(shape, length => length > 1).Length <= 1)
+            return AngleUnits.Apply(new AngleList(values, null, path), units, stated);
+        throw Require.Refuse(
+            $"{path}: The angles must be one row or one column, not a table of {string.Join(" x ", shape)}. ",
+            $"Save that column alone."
+        );
     }
 
     /// <summary>Whether another list has the same angles within some degrees, apart from an offset.</summary>
@@ -60,7 +67,8 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
             );
         }
 
-        if (stated is null && Unit == AngleUnit.Degrees && span is > 1.5 and <= TurnInRadians && Values.Length > 10)
+        bool looksLikeRadians = span is > ShortestArcInRadians and <= TurnInRadians && Values.Length > FewAngles;
+        if (stated is null && Unit == AngleUnit.Degrees && looksLikeRadians)
         {
             throw Require.Refuse(
                 $"The angles of {Source} are marked as degrees but span only {span:G4}. ",
@@ -74,7 +82,7 @@ internal sealed record AngleList(double[] Values, AngleUnit? Unit, string Source
     /// <exception cref="InputException">It shows none.</exception>
     public Note GuessNote()
     {
-        if (Span < ShortestArcInDegrees && (Span > TurnInRadians || Values.Max(Math.Abs) >= 13))
+        if (Span < ShortestArcInDegrees && (Span > TurnInRadians || Values.Max(Math.Abs) >= TwoTurnsInRadians))
         {
             throw Require.Refuse(
                 $"The angles of {Source} span {Span:G4}, which could be degrees or radians. ",

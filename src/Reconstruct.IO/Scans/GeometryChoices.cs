@@ -126,7 +126,7 @@ internal sealed record GeometryChoices
             var setting = options.FindTilt ? Settings.TiltDegrees : Settings.Align;
             throw Require.Refuse($"{setting.Is("auto")} needs a flat detector on a circular orbit. Leave it out.");
         }
-        Require.InRange(Height ?? 1, 1, 1 << 20, "The height");
+        Require.InRange(Height ?? 1, 1, VolumeGrid.MostSlices, "The height");
         Require.Defined(Detector ?? default);
         return this;
     }

@@ -34,7 +34,7 @@ internal sealed class Normalization
     {
         var (kind, samples, corrects) = (choice.Kind, sampled.Readings, files.Corrects);
         (Kind, flatUse, cells, masksShade) = (kind, choice.Flats, layout.Projections.Cells, corrects);
-        cap = corrects ? Readings.Cap(samples, kind) : null;
+        cap = corrects ? Readings.CutOff(samples, kind) : null;
         darks = kind == InputKind.Counts ? layout.Darks : null;
         if (kind == InputKind.Counts && layout.Flats is { } frames)
         {

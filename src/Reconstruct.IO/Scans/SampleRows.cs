@@ -3,12 +3,12 @@ using Reconstruct.Preprocessing;
 namespace Reconstruct.IO.Scans;
 
 /// <summary>
-/// The few detector rows that all choices are made from, and their readings. The rows in use have no say in it.
+/// The few detector rows that all choices are made from, and their readings. They do not depend on the rows in use.
 /// </summary>
 internal sealed record SampleRows(int[] Rows, float[][] Readings)
 {
     private const int Count = 5;
-    private const int ScoutingViews = 4;
+    private const int SearchedViews = 4;
 
     // In units of the noise. The extremes of noise alone, with a flat field's, are about 7 apart.
     private const double LeastContrast = 10;
@@ -24,10 +24,10 @@ internal sealed record SampleRows(int[] Rows, float[][] Readings)
             return new(rows, readings);
 
         // A thin object lies between those rows, so look for it in a few whole projections.
-        int step = Math.Max(projections.Frames.Length / ScoutingViews, 1);
-        var scouts = projections with { Frames = [.. projections.Frames.Where((_, view) => view % step == 0)] };
+        int step = Math.Max(projections.Frames.Length / SearchedViews, 1);
+        var few = projections with { Frames = [.. projections.Frames.Where((_, view) => view % step == 0)] };
         int[] all = [.. Enumerable.Range(0, projections.Rows)];
-        double[] contrasts = [.. Contrasts(all, scouts.Read(all, cancellation))];
+        double[] contrasts = [.. Contrasts(all, few.Read(all, cancellation))];
         double least = Math.Max(LeastContrast, contrasts.Max() / 2);
         var showing = all.Where(row => contrasts[row] > least);
         int[] found =

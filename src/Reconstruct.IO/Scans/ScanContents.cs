@@ -100,11 +100,11 @@ internal sealed record ScanContents(FrameStack Projections, AxisOrder Axes)
         if (options.Axes is null)
             return options.Transpose ? stored.Transposed() : stored;
         var axes = AxisOrder.Parse(options.Axes);
-        return axes.Rank == array.Shape.Length
-            ? axes
-            : throw Require.Refuse(
-                $"{array.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them."
-            );
+        if (axes.Rank == array.Shape.Length)
+            return axes;
+        throw Require.Refuse(
+            $"{array.Path} is {array.ShapeText}, but {Settings.Axes} names {axes.Rank} axes. Name each of them."
+        );
     }
 
     /// <summary>Whether a link that leads nowhere could have been a part of the scan.</summary>

@@ -130,7 +130,10 @@ public sealed record ScanOptions
     /// <summary>For phase retrieval, the millimetres from the object to the detector.</summary>
     public double? PropagationDistance { get; init; }
 
-    /// <summary>The angle of each view in radians. Without them or any in the file, the arc is found from the data.</summary>
+    /// <summary>
+    /// The angle of each view, in radians unless <see cref="AngleUnit"/> says otherwise. Without them or any in the file, the arc
+    /// is found from the data.
+    /// </summary>
     public ReadOnlyMemory<double> Angles { get; init; }
 
     /// <summary>A file that lists the angles instead, in a row or a column.</summary>

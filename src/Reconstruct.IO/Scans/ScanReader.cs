@@ -29,7 +29,7 @@ internal sealed class ScanReader
     {
         (Layout, Choice, SampledRows, Samples) = (layout, choice, sampled.Rows, sampled.Readings);
         normalization = new Normalization(layout, choice, files, sampled, cancellation);
-        Highest = files.Corrects && choice.Kind == InputKind.Counts ? Readings.Pile(Samples) : null;
+        Highest = files.Corrects && choice.Kind == InputKind.Counts ? Readings.SaturatedCount(Samples) : null;
         normalization.For(SampledRows, null, cancellation)(Samples, layout.Projections.Frames);
         Noise = EstimateNoise();
 

@@ -33,9 +33,9 @@ public sealed class Stride
         {
             if (part.Length == 0)
                 return null;
-            return int.TryParse(part, CultureInfo.InvariantCulture, out int value) && value > int.MinValue
-                ? value
-                : throw Refusal();
+            if (int.TryParse(part, CultureInfo.InvariantCulture, out int value) && value > int.MinValue)
+                return value;
+            throw Refusal();
         }
 
         InputException Refusal() => new($"'{text}' is not a range. Write whole numbers, such as 100:200 or 0:900:2.");

@@ -78,12 +78,14 @@ internal abstract record Beam(ScanGeometry Scan, int Rows)
     public abstract void Check(VolumeGrid volume);
 
     /// <summary>This beam with so many slices about the origin, if a number is given.</summary>
-    public virtual Beam WithHeight(int? slices) =>
-        slices is null
-            ? this
-            : throw Require.Refuse(
-                $"{Settings.Height} has no use with a {Name} beam, which has a slice for each detector row. Leave it out."
-            );
+    public virtual Beam WithHeight(int? slices)
+    {
+        if (slices is null)
+            return this;
+        throw Require.Refuse(
+            $"{Settings.Height} has no use with a {Name} beam, which has a slice for each detector row. Leave it out."
+        );
+    }
 
     public abstract Beam WithCenter(double center);
 

@@ -10,14 +10,15 @@ namespace Reconstruct.Calibration;
 /// </summary>
 internal static class ClipSearch
 {
-    // The open beam is sought up to e to this power times the highest reading, in steps of the second.
+    // A level is ln(open beam / highest reading). These are the greatest that is tried, and the step of the search.
     private const double MostLevel = 1.5;
     private const double Step = 0.1;
 
     // A level below this changes nothing that matters.
     private const double LeastLevel = 0.02;
 
-    // A count that is not within so many bits of a power of two must earn its level, by leaving at most this share of the misfit.
+    // A count within so many bits below a power of two is a detector's full scale. Any other counts as saturated only if its
+    // level leaves at most the second share of the misfit.
     private const double FullScaleMargin = 0.01;
     private const double MostLeft = 0.7;
 
@@ -39,8 +40,8 @@ internal static class ClipSearch
         double best = search.Cover(0, 6 * Step, 4).Descend(Step).Descend(Step / 3).Best;
         bool isFullScale = Math.Log2(highest + 1) is var bits && Math.Ceiling(bits) - bits < FullScaleMargin;
         bool isNoisy = noise.Level > LeastOfPoisson / Math.Sqrt(highest);
-        bool isEarned = best > LeastLevel && (isFullScale || search.Try(best) < MostLeft * search.Try(0));
-        return isEarned || (isFullScale && isNoisy) ? Math.Round(Knee(search, best), 4) : null;
+        bool fitsBetter = best > LeastLevel && (isFullScale || search.Try(best) < MostLeft * search.Try(0));
+        return fitsBetter || (isFullScale && isNoisy) ? Math.Round(Knee(search, best), 4) : null;
 
         double MisfitAt(double level)
         {

@@ -65,7 +65,7 @@ internal sealed class CoarseScan
 
         float[] middle = kernels[Cells / 2].Weights;
         Noise = noise with { Level = noise.Level * Math.Sqrt(middle.Sum(weight => weight * weight)), ModelError = 0 };
-        Range = Math.Max(Quantiles.Sampled(Sums, 0.995), 0) - Math.Min(Quantiles.Sampled(Sums, 0.005), 0);
+        Range = RangeOf(Sums);
         RelativeNoise = Math.Sqrt(Statistics.MeanSquare(Noise.SigmasOf(Sums, Cells))) / Range;
         EdgeError = EdgeErrorOf(Sums, Cells, 1) / Range;
         double threshold = ShadowSigmas * noise.Level / Math.Sqrt(edge) + ShadowShare * Range;
@@ -107,6 +107,10 @@ internal sealed class CoarseScan
     /// <summary>The sinogram's cells in one of these.</summary>
     public double Step => (double)fineCells / Cells;
 
+    /// <summary>The span of some sums, with 0 and without the outermost few.</summary>
+    public static double RangeOf(float[] sums) =>
+        Math.Max(Quantiles.Sampled(sums, 0.995), 0) - Math.Min(Quantiles.Sampled(sums, 0.005), 0);
+
     /// <summary>At most some views that have readings, evenly spread over the list.</summary>
     public static int[] PickViews(ReadOnlySpan<float> sums, int cells, int most)
     {
@@ -124,18 +128,20 @@ internal sealed class CoarseScan
     /// </summary>
     public static double EdgeErrorOf(float[] sums, int length, int stride)
     {
-        var bends = new float[sums.Length];
+        var secondDifferences = new float[sums.Length];
         for (int ray = 0; ray < sums.Length; ray++)
-            bends[ray] = IsInside(ray, length, stride) ? sums[ray - stride] - 2 * sums[ray] + sums[ray + stride] : float.NaN;
-        return EdgeShare * double.MaxNumber(Math.Sqrt(Statistics.MeanSquare(bends)), 0);
+        {
+            secondDifferences[ray] = IsInside(ray, length, stride)
+                ? sums[ray - stride] - 2 * sums[ray] + sums[ray + stride]
+                : float.NaN;
+        }
+        return EdgeShare * double.MaxNumber(Math.Sqrt(Statistics.MeanSquare(secondDifferences)), 0);
     }
 
     /// <summary>Whether a ray has both its neighbours along that side.</summary>
     public static bool IsInside(int ray, int length, int stride) => ray / stride % length is > 0 and var i && i < length - 1;
 
     public double ToFine(double cell) => (cell + 0.5) * Step - 0.5;
-
-    public double ToCoarse(double cell) => (cell + 0.5) / Step - 0.5;
 
     /// <summary>The rays of these readings, if the sinogram has those of <paramref name="scan"/>.</summary>
     public ScanGeometry GeometryOf(ScanGeometry scan) =>
@@ -156,6 +162,8 @@ internal sealed class CoarseScan
         }
         return missing < MostMissing ? sum : float.NaN;
     }
+
+    private double ToCoarse(double cell) => (cell + 0.5) / Step - 0.5;
 
     private (int First, float[] Weights) Kernel(double place)
     {

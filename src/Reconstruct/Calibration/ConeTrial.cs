@@ -1,9 +1,7 @@
 using Reconstruct.Beams;
-using Reconstruct.Engines;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Preprocessing.Filters;
-using Reconstruct.Simd;
 
 namespace Reconstruct.Calibration;
 
@@ -43,14 +41,8 @@ internal sealed class ConeTrial
         var volume = moved.DefaultVolume(grid);
         var (below, above) = moved.ExtraSlices(volume, grid.Size * grid.PixelSize / 2, (0, cone.Rows - 1));
         var matrix = new ConeBeam(moved).BuildMatrix(volume.Extended(below, above), new() { Threads = 1 }, cancellation);
-        var sweeper = matrix.CreateSweeper(
-            new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity))
-        );
+        var sweeper = TrialFit.CreateSweeper(matrix, isSigned);
         TrialFit.Sweep(matrix, sweeper, sums);
-        var residuals = new float[sums.Length];
-        sweeper.Project(residuals, groups: null, cancellation);
-        for (int ray = 0; ray < sums.Length; ray++)
-            residuals[ray] -= sums[ray];
-        return misfits[centerRow] = new(Math.Sqrt(Statistics.MeanSquare(residuals)) / Quantiles.Sampled(sums, 0.995), 0);
+        return misfits[centerRow] = new(TrialFit.RmsResidual(sweeper, sums, cancellation) / Quantiles.Sampled(sums, 0.995), 0);
     }
 }

@@ -18,6 +18,9 @@ internal static class ObjectExtent
     private const double Least = 1.1;
     private const int Cells = 32;
 
+    // As a share of the detector: an axis nearer to its middle is not offset.
+    private const double LeastOffset = 0.05;
+
     // The level is known if this share of the views has air on both sides.
     private const double LeastWhole = 0.05;
 
@@ -43,16 +46,6 @@ internal static class ObjectExtent
             < 0 => cuts.Count(cut => cut.Last),
             _ => cuts.Count(cut => cut.First || cut.Last),
         };
-
-    /// <summary>
-    /// 1 or −1 for a full turn with the axis near the last cell or the first, and otherwise 0. The opposite view then covers what
-    /// falls off that edge.
-    /// </summary>
-    public static int OffsetSide(ScanGeometry scan)
-    {
-        double offset = scan.Detector.Center / (scan.Cells - 1) - 0.5;
-        return Math.Abs(offset) > 0.05 && new Orbit(scan).IsFull ? Math.Sign(offset) : 0;
-    }
 
     /// <summary>The radius of the circle that every view of a centred detector sees, or that a full turn does.</summary>
     public static double FieldRadius(ScanGeometry scan) =>
@@ -83,6 +76,16 @@ internal static class ObjectExtent
         for (int pixel = 0; pixel < disc.Length; pixel++)
             disc[pixel] = value * (float)Math.Clamp((radius - grid.Radius(pixel)) / grid.PixelSize + 0.5, 0, 1);
         return disc;
+    }
+
+    /// <summary>
+    /// 1 or −1 for a full turn with the axis near the last cell or the first, and otherwise 0. The opposite view then covers what
+    /// falls off that edge.
+    /// </summary>
+    private static int OffsetSide(ScanGeometry scan)
+    {
+        double offset = scan.Detector.Center / (scan.Cells - 1) - 0.5;
+        return Math.Abs(offset) > LeastOffset && new Orbit(scan).IsFull ? Math.Sign(offset) : 0;
     }
 
     /// <summary>The median distance of the pixels in view from their own median, which inclusions hardly move.</summary>

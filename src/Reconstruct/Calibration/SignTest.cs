@@ -45,13 +45,19 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
 
     private bool HasFewCells { get; init; }
 
-    private double LeastDepth =>
-        HasFewCells ? SureDepth
-        : IsOverdetermined && !Bounded.IsGood ? RingingDepth
-        : Bounded.Total > StrongRatio * Bounded.Floor ? StreakDepth
-        : SureDepth;
+    private double LeastDepth
+    {
+        get
+        {
+            if (HasFewCells)
+                return SureDepth;
+            if (IsOverdetermined && !Bounded.IsGood)
+                return RingingDepth;
+            return Bounded.Total > StrongRatio * Bounded.Floor ? StreakDepth : SureDepth;
+        }
+    }
 
-    /// <summary>Whether the bound fits, but only because the rays are too few to show a deep hollow of the free image.</summary>
+    /// <summary>Whether the free image is deeply negative, but the rays are too few to rule the bound out.</summary>
     public bool IsInDoubt =>
         !IsSigned
         && Depth > DoubtfulDepth + DepthOfEdges * Bounded.Edges
@@ -80,7 +86,7 @@ internal sealed record SignTest(Misfit Bounded, Misfit Free, double Depth, bool 
         return new(worst.Misfit, free.Misfit, depth, isOverdetermined) { HasFewCells = scan.Cells < FewCells };
     }
 
-    /// <summary>Each pixel is averaged with its four neighbours first, so that noise counts for little.</summary>
+    /// <summary>An image's <see cref="Depth"/>. Each pixel is averaged with its four neighbours first, against noise.</summary>
     public static double DepthOf(float[] image, int size)
     {
         var means = new float[Math.Max(image.Length - 2 * size, 1)];

@@ -23,6 +23,7 @@ internal sealed class TiltSearch
     private readonly ScanGeometry scan;
     private readonly NoiseLevel noise;
     private readonly int[] rows;
+    private readonly double pivot;
     private readonly bool isSigned;
     private readonly Dictionary<double, Misfit> misfits = [];
 
@@ -32,7 +33,7 @@ internal sealed class TiltSearch
     /// <param name="isSigned">Whether pixels may be negative.</param>
     public TiltSearch(Band projections, ScanGeometry scan, double pivot, bool isSigned)
     {
-        (this.scan, Pivot, this.isSigned) = (scan, pivot, isSigned);
+        (this.scan, this.pivot, this.isSigned) = (scan, pivot, isSigned);
         // Interpolation between rows smooths the noise, which would favour any tilt over none. So they are smoothed first.
         this.projections = projections = Smoothed(projections);
         float[] ranges = Array.ConvertAll(projections.Sinograms, sums =>
@@ -44,13 +45,11 @@ internal sealed class TiltSearch
         noise = NoiseLevel.Estimate(Sinogram.Join([.. rows.Select(row => projections[row])]), scan.Cells, scan.Cells);
     }
 
-    public double Pivot { get; }
-
     /// <summary>Whether enough rows show the object.</summary>
     public bool IsPossible => rows.Length > 0;
 
     /// <summary>How far from the pivot the outermost row that is tried lies.</summary>
-    public double Lever => Math.Max(Math.Abs(rows[0] - Pivot), Math.Abs(rows[^1] - Pivot));
+    public double Lever => Math.Max(Math.Abs(rows[0] - pivot), Math.Abs(rows[^1] - pivot));
 
     /// <summary>The best tilt in radians, downhill from a first guess.</summary>
     public double Find(double guess)
@@ -76,7 +75,7 @@ internal sealed class TiltSearch
     {
         if (misfits.TryGetValue(tilt, out var known))
             return known;
-        double center = scan.Detector.Center + ((projections.Rows.Length - 1) / 2.0 - Pivot) * Math.Tan(tilt);
+        double center = scan.Detector.Center + ((projections.Rows.Length - 1) / 2.0 - pivot) * Math.Tan(tilt);
         var turned = new Straightening(tilt, projections.Rows.Length, scan.Cells, center).Apply(projections, rows);
         return misfits[tilt] = Misfit.Pooled(
             Array.ConvertAll(

@@ -4,7 +4,7 @@ using Reconstruct.Preprocessing;
 namespace Reconstruct.Calibration;
 
 /// <summary>
-/// The one sinogram that a scan's trials are made on: the mean of its sampled rows, which is that of their mean.
+/// The one sinogram that a scan's trials are made on: the mean of its sampled rows, whose image is their slices' mean.
 /// </summary>
 internal sealed class TrialData
 {
@@ -14,8 +14,17 @@ internal sealed class TrialData
     /// <summary>Those of a trial between rivals that differ little.</summary>
     public const int Fine = 128;
 
+    /// <summary>The noise, as a share of the range, from which a trial means nothing.</summary>
+    public const double MostNoise = 0.15;
+
+    /// <summary>The squares of a greater range could overflow float32.</summary>
+    public const double MostRange = 1e15;
+
     private const int LeastViews = 8;
     private const int LeastCells = 16;
+
+    // In radians.
+    private const double ShortArc = 0.9 * Math.PI;
 
     // A row that misses this share more readings than the usual one would only spread its gaps.
     private const double MostMissing = 0.1;
@@ -48,10 +57,11 @@ internal sealed class TrialData
 
     /// <summary>Whether there is enough of a scan, and of an object in it, for a trial to mean anything.</summary>
     public bool CanBeTried =>
-        Cells >= LeastCells && At(Coarse) is { Views.Length: >= LeastViews, Range: > 0 and < 1e15, RelativeNoise: < 0.15 };
+        Cells >= LeastCells
+        && At(Coarse) is { Views.Length: >= LeastViews, Range: > 0 and < MostRange, RelativeNoise: < MostNoise };
 
     /// <summary>Whether the views miss so many directions that fits converge slowly, and wrong geometries fit too.</summary>
-    public static bool IsShort(ScanGeometry scan) => new Orbit(scan).Span < 0.9 * Math.PI;
+    public static bool IsShort(ScanGeometry scan) => new Orbit(scan).Span < ShortArc;
 
     /// <summary>Each of the samples that shows the object well, on its own.</summary>
     public static IEnumerable<TrialData> OfStrongRows(IEnumerable<float[]> samples, int cells, NoiseLevel noise)

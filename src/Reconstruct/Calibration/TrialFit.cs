@@ -26,10 +26,10 @@ internal sealed class TrialFit
     // This share of the longest ray's ‖a‖² is added to every ray's, to damp those that only clip a corner.
     private const float Damping = 0.02f;
 
-    // How far an object that overflows the detector is let reach, over the distance from the axis to that edge.
+    // How far an object that overflows the detector may reach, over the distance from the axis to that edge.
     private const double Overflow = 2;
 
-    // What an estimate of the unexplained variance cannot resolve: a share of the noise's, and the square of one of the range.
+    // The least unexplained variance is the first share of the noise's variance, plus the square of the second of the range.
     private const double FloorOfNoise = 0.2;
     private const double FloorOfRange = 0.001;
 
@@ -47,9 +47,7 @@ internal sealed class TrialFit
         var coarse = data.GeometryOf(scan);
         Grid = GridFor(coarse, data.Overflows, radius);
         var matrix = new ViewMatrix(coarse, Grid, new MatrixOptions { Threads = 1 }, default);
-        var sweeper = matrix.CreateSweeper(
-            new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity))
-        );
+        var sweeper = CreateSweeper(matrix, isSigned);
         Image = radius is { } reach ? ObjectExtent.UniformDisc(Grid, reach, coarse, data.Sums) : new float[Grid.Pixels];
         sweeper.Load(Image);
         Sweep(matrix, sweeper, data.Sums, isThorough ? ThoroughSweeps : Sweeps);
@@ -81,7 +79,7 @@ internal sealed class TrialFit
     /// The misfit without what is the same in every view. That part says nothing of the angles, but a half turn can take it up
     /// and a full turn cannot.
     /// </summary>
-    public Misfit Moving => Misfit with { Total = Math.Sqrt(Statistics.VarianceOverViews(Residuals, Data.Cells)) / Data.Range };
+    public Misfit Varying => Misfit with { Total = Math.Sqrt(Statistics.VarianceOverViews(Residuals, Data.Cells)) / Data.Range };
 
     /// <summary>
     /// The share of what changes from view to view that some fits leave, noise apart. It compares readings of different data,
@@ -114,6 +112,20 @@ internal sealed class TrialFit
         );
         reach = radius * ObjectExtent.Slack / pixel ?? Math.Min(reach, Overflow * scan.Cells);
         return new ImageGrid((int)Math.Max(2 * Math.Min(reach + 0.5, scan.MostHalfWidth / pixel), 2), pixel);
+    }
+
+    /// <summary>A sweeper that keeps x ≥ 0, unless pixels may be negative.</summary>
+    public static Sweeper CreateSweeper(SystemMatrix matrix, bool isSigned) =>
+        matrix.CreateSweeper(new PixelBounds(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity)));
+
+    /// <summary>The root mean square of what a sweeper's image leaves of some readings.</summary>
+    public static double RmsResidual(Sweeper sweeper, float[] readings, CancellationToken cancellation)
+    {
+        var residuals = new float[readings.Length];
+        sweeper.Project(residuals, groups: null, cancellation);
+        for (int ray = 0; ray < readings.Length; ray++)
+            residuals[ray] -= readings[ray];
+        return Math.Sqrt(Statistics.MeanSquare(residuals));
     }
 
     /// <summary>The sweeps of a trial.</summary>

@@ -11,7 +11,7 @@ internal static class ViewShifts
     private const double LeastShift = 0.12;
 
     // The image has taken up part of each shift, so the step that the residual calls for falls short.
-    private const double Overstep = 1.3;
+    private const double OverRelaxation = 1.3;
 
     // In coarse cells: the gradient says nothing of a longer step.
     private const double LongestStep = 1.5;
@@ -69,7 +69,7 @@ internal static class ViewShifts
         foreach (int cells in rounds[1..])
         {
             float[] steps = Explain(fit.Residuals, fit.Projection, fit.Data.Cells).Shifts;
-            steps = Array.ConvertAll(steps, step => (float)Math.Clamp(Overstep * step, -LongestStep, LongestStep));
+            steps = Array.ConvertAll(steps, step => (float)Math.Clamp(OverRelaxation * step, -LongestStep, LongestStep));
             shifts = Added(shifts, steps, fit.Data.Step);
             fit = Fit(shifts, cells);
         }

@@ -6,7 +6,7 @@ namespace Reconstruct.Calibration;
 /// <summary>How far an object reaches, where the rays are not those of a circle.</summary>
 internal static class VolumeExtent
 {
-    // How much wider than the detector sees an object is let be.
+    // How much wider than the detector sees an object may be.
     private const double Overflow = 1.5;
 
     // The same for a plate, which rays that climb meet far from the axis.
@@ -36,11 +36,11 @@ internal static class VolumeExtent
         // Rays that climb meet a wide plate in every row.
         bool isPlate = rowsEnd && !rays.HasLevelRays;
         // The rows of each view whose rays leave the object through the detector's top or bottom.
-        (int View, int First, int Last)[] leaving =
-            !rays.HasLevelRays ? []
-            : rowsRise && rowsEnd ? [.. rowEnds.Edges.Select(edge => edge.IsLast ? (edge.View, last, last) : (edge.View, 0, 0))]
-            : cellsRise && cellsEnd ? [.. cellEnds.Edges.Select(edge => (edge.View, 0, last))]
-            : [];
+        (int View, int First, int Last)[] leaving = [];
+        if (rays.HasLevelRays && rowsRise && rowsEnd)
+            leaving = [.. rowEnds.Edges.Select(edge => edge.IsLast ? (edge.View, last, last) : (edge.View, 0, 0))];
+        else if (rays.HasLevelRays && cellsRise && cellsEnd)
+            leaving = [.. cellEnds.Edges.Select(edge => (edge.View, 0, last))];
 
         double half = wanted.Plane.HalfWidth, wide = Math.Max(half, Overflow * seen);
         while (wide > half && !Coverage.IsClear(rays, Box(wide)))

@@ -3,7 +3,6 @@ using Reconstruct.Engines;
 using Reconstruct.Geometry;
 using Reconstruct.Preprocessing;
 using Reconstruct.Projectors;
-using Reconstruct.Simd;
 
 namespace Reconstruct.Calibration;
 
@@ -29,12 +28,12 @@ internal sealed class VolumeTrial
         // Thumbnails have not been through the corrections.
         float wild = 2 * Math.Max(Quantiles.Sampled(binned, 0.999), -Quantiles.Sampled(binned, 0.001));
         sums = Array.ConvertAll(binned, sum => Math.Abs(sum) <= wild ? sum : float.NaN);
-        double threshold = 3 * law.Level + 0.03 * Quantiles.Sampled(sums, 0.995);
+        double threshold = Shadow.LeastSigmas * law.Level + Shadow.LeastShare * Quantiles.Sampled(sums, 0.995);
         CellEnds = new(sums, (cells, 1), (rows, cells), threshold);
         RowEnds = new(sums, (rows, cells), (cells, 1), threshold);
         // Coarse voxels fit a blurred object far better than a sharp one.
         double gain = Blur(cells, 1) * Blur(rows, cells);
-        range = Math.Max(Quantiles.Sampled(sums, 0.995), 0) - Math.Min(Quantiles.Sampled(sums, 0.005), 0);
+        range = CoarseScan.RangeOf(sums);
         noise =
             gain * Math.Sqrt(Statistics.MeanSquare(Array.ConvertAll(sums, sum => float.IsFinite(sum) ? law.At(sum) : float.NaN)));
         edgeError = double.Hypot(CoarseScan.EdgeErrorOf(sums, cells, 1), CoarseScan.EdgeErrorOf(sums, rows, cells));
@@ -45,7 +44,7 @@ internal sealed class VolumeTrial
     public ShadowEnds RowEnds { get; }
 
     /// <summary>Whether there is enough of an object for a fit to mean anything.</summary>
-    public bool CanBeTried => range is > 0 and < 1e15 && noise < 0.15 * range;
+    public bool CanBeTried => range is > 0 and < TrialData.MostRange && noise < TrialData.MostNoise * range;
 
     /// <summary>The binning that leaves at most so many pixels along either side of the detector.</summary>
     public static int BinFor(Beam beam, int pixels) =>
@@ -84,15 +83,12 @@ internal sealed class VolumeTrial
     /// <summary>The misfit if the projections have some rays, and the object lies within a volume.</summary>
     public Misfit Fit(Beam beam, VolumeGrid volume, bool isSigned, CancellationToken cancellation)
     {
-        var residuals = new float[sums.Length];
-        Solve(beam, volume, isSigned, cancellation).Project(residuals, groups: null, cancellation);
-        for (int ray = 0; ray < sums.Length; ray++)
-            residuals[ray] -= sums[ray];
-        return new(Math.Sqrt(Statistics.MeanSquare(residuals)) / range, noise / range, edgeError / range);
+        double residual = TrialFit.RmsResidual(Solve(beam, volume, isSigned, cancellation), sums, cancellation);
+        return new(residual / range, noise / range, edgeError / range);
     }
 
     /// <summary>Whether the image with no bound goes further below zero than ringing and streaks do.</summary>
-    public bool HasDeepHollow(Beam beam, VolumeGrid volume, CancellationToken cancellation)
+    public bool IsDeeplyNegative(Beam beam, VolumeGrid volume, CancellationToken cancellation)
     {
         var image = new float[volume.Voxels];
         Solve(beam, volume, isSigned: true, cancellation).Store(image);
@@ -117,7 +113,7 @@ internal sealed class VolumeTrial
     private Sweeper Solve(Beam beam, VolumeGrid volume, bool isSigned, CancellationToken cancellation)
     {
         var matrix = beam.BuildMatrix(volume, new MatrixOptions { Threads = 1, MemoryLimit = long.MaxValue }, cancellation);
-        var sweeper = matrix.CreateSweeper(new(new Interval(isSigned ? float.NegativeInfinity : 0, float.PositiveInfinity)));
+        var sweeper = TrialFit.CreateSweeper(matrix, isSigned);
         TrialFit.Sweep(matrix, sweeper, sums);
         return sweeper;
     }

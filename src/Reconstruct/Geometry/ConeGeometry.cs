@@ -15,9 +15,9 @@ public sealed record ConeGeometry
     public ConeGeometry(ScanGeometry fan, int rows, double? rowSize = null, double? centerRow = null, double tilt = 0)
     {
         ArgumentNullException.ThrowIfNull(fan);
-        Fan = fan.Trajectory is null
-            ? fan
-            : throw new InputException("This fan's rays are given view by view. Give those of a cone in the same way.");
+        if (fan.Trajectory is not null)
+            throw new InputException("This fan's rays are given view by view. Give those of a cone in the same way.");
+        Fan = fan;
         Source = fan.Source
             ?? throw new InputException("A cone beam needs a source. Give the source-origin and source-detector distances.");
         Rows = Require.InRange(rows, 1, Detector.MostCells, "The number of detector rows");
@@ -88,7 +88,7 @@ public sealed record ConeGeometry
         return shadow.First < 0 ? default : (Count(-volume.SliceAt(bottom)), Count(volume.SliceAt(top) - (volume.Slices - 1)));
 
         double HeightAtAxis(int row) => Offset(row, Fan.Detector.Center).Up / Fan.Magnification;
-        static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, 1 << 20);
+        static int Count(double slices) => (int)Math.Clamp(Math.Ceiling(slices - 1e-9), 0, VolumeGrid.MostSlices);
     }
 
     /// <summary>
@@ -175,7 +175,7 @@ public sealed record ConeGeometry
         }
 
         double farthest = Math.Max(Math.Max(-lowest, highest), Math.Abs(volume.SliceAt(0)));
-        if (farthest > 1 << 20)
+        if (farthest > VolumeGrid.MostSlices)
         {
             throw Require.Refuse(
                 $"The cone spans {farthest:G3} slices, and the most is a million. Check the central row, or use thicker slices."

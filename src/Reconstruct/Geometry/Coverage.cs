@@ -16,7 +16,7 @@ internal static class Coverage
         double half = rays.Rows * NearestCircle.RowSpacing(rays) / 2;
         var (low, high) = Travel(rays, half);
         double reach = Math.Max(Math.Max(-low, high), Math.Abs(low + high) / 2 + half);
-        return (int)Math.Clamp(Math.Round(2 * reach / thickness), 1, 1 << 20);
+        return (int)Math.Clamp(Math.Round(2 * reach / thickness), 1, VolumeGrid.MostSlices);
     }
 
     /// <summary>The least and the greatest z of some rows' rays within a distance of the axis.</summary>
@@ -85,22 +85,24 @@ internal static class Coverage
     public static void Check(Trajectory rays, VolumeGrid volume)
     {
         int[] views = [.. Enumerable.Range(0, rays.Views)];
-        foreach (int view in views.Where(view => !rays.IsParallel && Clearance(rays.Poses[view].Source, volume) == 0))
+        int inside = Array.FindIndex(rays.Poses, pose => !rays.IsParallel && Clearance(pose.Source, volume) == 0);
+        if (inside >= 0)
         {
             throw Require.Refuse(
-                $"{RowOf(view)}, the source lies within the volume, which is {2 * volume.Plane.HalfWidth:G6} wide. Give all ",
+                $"{RowOf(inside)}, the source lies within the volume, which is {2 * volume.Plane.HalfWidth:G6} wide. Give all ",
                 $"lengths in one unit, or a smaller volume. For parallel rays, give {Settings.Geometry.Is("parallel")}."
             );
         }
 
         int slices = rays.IsPlanar ? 1 : DefaultSlices(rays, volume.SliceThickness) + 4 * rays.Rows;
         var column = Array.Exists(views, view => Meets(rays, view, volume))
-            ? new VolumeGrid(volume.Plane, Math.Min(slices, 1 << 20), volume.SliceThickness)
+            ? new VolumeGrid(volume.Plane, Math.Min(slices, VolumeGrid.MostSlices), volume.SliceThickness)
             : volume;
-        foreach (int view in views.Where(view => !Meets(rays, view, volume) && !Meets(rays, view, column)))
+        int missing = Array.FindIndex(views, view => !Meets(rays, view, volume) && !Meets(rays, view, column));
+        if (missing >= 0)
         {
             throw Require.Refuse(
-                $"{RowOf(view)}, every ray misses the volume, which is {2 * volume.Plane.HalfWidth:G6} wide and centred on ",
+                $"{RowOf(missing)}, every ray misses the volume, which is {2 * volume.Plane.HalfWidth:G6} wide and centred on ",
                 $"the origin. Check its signs, its unit and its origin, or leave the view out with {Settings.UseViews}."
             );
         }

@@ -28,9 +28,9 @@ internal static class PoseList
                 across,
                 axes == 2 ? new(0, 0, across.Length) : Rounded(Vector(row, 3, axes))
             );
-            poses[view] = Fault(pose, isParallel) is { } fault
-                ? throw Require.Refuse($"Row {view} of the vectors (counted from 0) {fault}.")
-                : pose;
+            if (Fault(pose, isParallel) is { } fault)
+                throw Require.Refuse($"Row {view} of the vectors (counted from 0) {fault}.");
+            poses[view] = pose;
         }
         return poses;
     }

@@ -5,12 +5,14 @@ namespace Reconstruct.Geometry;
 /// </summary>
 public sealed record VolumeGrid
 {
+    internal const int MostSlices = 1 << 20;
+
     /// <summary>Creates a stack. Without a <paramref name="sliceThickness"/>, its voxels are cubes.</summary>
     public VolumeGrid(ImageGrid plane, int slices, double? sliceThickness = null, double elevation = 0)
     {
         ArgumentNullException.ThrowIfNull(plane);
         Plane = plane;
-        Slices = Require.InRange(slices, 1, 1 << 20, "The number of slices");
+        Slices = Require.InRange(slices, 1, MostSlices, "The number of slices");
         SliceThickness = Require.Positive(sliceThickness ?? plane.PixelSize, "The slice thickness");
         Elevation = Require.Finite(elevation, "The volume's elevation");
     }

@@ -23,6 +23,11 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     // As a share of the root mean square: no pixel model fits a real object better than this.
     private const double Floor = 3e-4;
 
+    // The most that σ may grow from air to the largest sum, which covers a transmission of a thousandth. Less than the second,
+    // as a logarithm, counts as no growth.
+    private const double MostGrowth = 30;
+    private const double LeastLogGrowth = 0.15;
+
     /// <summary>The usual size of what no pixel model can fit, judged by the edges too sharp for the cells to resolve.</summary>
     public double ModelError { get; init; }
 
@@ -30,6 +35,7 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
     /// Estimates the noise from a difference that smooth signal and stripes cannot pass: the fourth along the detector
     /// of the first between views. Sums that are not finite are left out.
     /// </summary>
+    /// <remarks>Detail as fine as the cells that changes from view to view, as a foam's does, passes for noise.</remarks>
     /// <param name="sums">Any number of sinograms or projections, as lines of <paramref name="cells"/>.</param>
     /// <param name="cells">The length of a line.</param>
     /// <param name="viewStride">How far a ray is from the same cell's in the next view.</param>
@@ -160,9 +166,10 @@ internal readonly record struct NoiseLevel(double Level, double Growth, double T
             xy += signal * log / bins;
         }
 
-        // More absorption never means less noise, and a thirtyfold range covers a transmission of a thousandth.
-        double growth = xx - x * x > 1e-6 * top * top ? Math.Clamp((xy - x * y) / (xx - x * x), 0, Math.Log(30) / top) : 0;
-        growth = growth * top > 0.15 ? growth : 0;
+        // More absorption never means less noise.
+        double spread = xx - x * x;
+        double growth = spread > 1e-6 * top * top ? Math.Clamp((xy - x * y) / spread, 0, Math.Log(MostGrowth) / top) : 0;
+        growth = growth * top > LeastLogGrowth ? growth : 0;
         return (Math.Exp(y - growth * x), growth);
     }
 }

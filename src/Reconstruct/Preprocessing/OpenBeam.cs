@@ -3,6 +3,9 @@ namespace Reconstruct.Preprocessing;
 /// <summary>Stands in for a flat field, from the air beside the object or, with none in view, the brightest readings.</summary>
 internal sealed class OpenBeam
 {
+    // Rows take their own levels if the brightest is this many times the darkest.
+    private const float LeastRowRatio = 1.03f;
+
     private readonly int cells;
     private readonly int first;
     private readonly int count;
@@ -16,7 +19,7 @@ internal sealed class OpenBeam
             return;
         Level = AirIn(all) ?? Quantiles.Sampled(all, 0.995);
         float?[] levels = Array.ConvertAll(samples, AirIn);
-        VariesByRow = Array.TrueForAll(levels, level => level > 0) && levels.Max() > 1.03f * levels.Min();
+        VariesByRow = Array.TrueForAll(levels, level => level > 0) && levels.Max() > LeastRowRatio * levels.Min();
     }
 
     public float Level { get; } = 1;

@@ -31,7 +31,7 @@ internal enum Edges
 internal static class Readings
 {
     // Readings are saturated if this share of them has the highest count, which must be at least that of 8 bits.
-    private const double LeastPile = 0.02;
+    private const double LeastSaturated = 0.02;
     private const float LeastFullScale = 255;
 
     // Readings are cut off if this share of them has the extreme value, and so many times as many as lie within a share of the
@@ -41,6 +41,10 @@ internal static class Readings
     private const float NearCap = 0.01f;
 
     private const float LeastCounts = 50;
+
+    // The brightest readings of a transmission lie between these.
+    private const float LeastTransmission = 0.3f;
+    private const float MostTransmission = 1.3f;
 
     // As shares of the open beam: what a cell needs to be used, what a soft border starts below, and where it has ended.
     private const float LeastBeam = 0.05f;
@@ -85,7 +89,8 @@ internal static class Readings
     {
         if (!(Quantiles.Sampled(values, 0.1) > 0))
             return [InputKind.Sums];
-        return [InputKind.Sums, Quantiles.Sampled(values, 0.99) is > 0.3f and < 1.3f ? InputKind.Transmission : InputKind.Counts];
+        bool isTransmission = Quantiles.Sampled(values, 0.99) is > LeastTransmission and < MostTransmission;
+        return [InputKind.Sums, isTransmission ? InputKind.Transmission : InputKind.Counts];
     }
 
     /// <summary>Whether the numbers are whole, and too large for ray sums.</summary>
@@ -97,11 +102,11 @@ internal static class Readings
     /// <summary>
     /// The highest count, if far more readings have exactly that than noise allows: the detector was saturated.
     /// </summary>
-    public static float? Pile(float[][] samples)
+    public static float? SaturatedCount(float[][] samples)
     {
         float[] counts = Sinogram.Join(samples);
         float highest = Quantiles.Sampled(counts, 1);
-        return Quantiles.Sampled(counts, 1 - LeastPile) == highest && highest >= LeastFullScale && float.IsInteger(highest)
+        return Quantiles.Sampled(counts, 1 - LeastSaturated) == highest && highest >= LeastFullScale && float.IsInteger(highest)
             ? highest
             : null;
     }
@@ -109,7 +114,7 @@ internal static class Readings
     /// <summary>
     /// The reading behind the thickest parts, if so many have exactly that one that they must have been cut off.
     /// </summary>
-    public static float? Cap(float[][] samples, InputKind kind)
+    public static float? CutOff(float[][] samples, InputKind kind)
     {
         float[] values = Sinogram.Join(samples);
         var (low, high) = (Quantiles.Sampled(values, 0), Quantiles.Sampled(values, 1));
@@ -176,7 +181,7 @@ internal static class Readings
         if (airIsDark)
             return low > 0.3 * high && LookLikeCounts(values) ? null : InputKind.Sums;
         // The sums of a tube cut off by the detector are greatest at the edges too, and may be of any modest size.
-        if (high is > 0.3f and < 1.3f)
+        if (high is > LeastTransmission and < MostTransmission)
             return InputKind.Transmission;
         return high > LeastCounts && Math.Max(left, right) > high - 0.3 * range ? InputKind.Counts : null;
     }

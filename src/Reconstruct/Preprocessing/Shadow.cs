@@ -5,6 +5,12 @@ namespace Reconstruct.Preprocessing;
 /// <summary>Where the object begins and ends on the detector in each view, and what that says about where it is.</summary>
 internal sealed class Shadow
 {
+    /// <summary>A sum counts as a shadow from this many σ of the noise.</summary>
+    public const double LeastSigmas = 3;
+
+    /// <summary>It must also be this share of the largest sum.</summary>
+    public const double LeastShare = 0.03;
+
     // How much wider than the field of view an object is taken to be once it overflows it.
     private const double Overflow = 1.5;
 
@@ -25,7 +31,7 @@ internal sealed class Shadow
         lasts = new double[scan.Views];
         Array.Fill(firsts, double.NaN);
         Array.Fill(lasts, double.NaN);
-        float threshold = (float)Math.Max(3 * noise.Level, 0.03 * noise.Top);
+        float threshold = (float)Math.Max(LeastSigmas * noise.Level, LeastShare * noise.Top);
         var shaded = new int[rows];
         for (int line = 0; line < sums.Length / scan.Cells; line++)
         {
@@ -108,12 +114,10 @@ internal sealed class Shadow
     {
         Ray[] rays = [.. Tangents().Where(tangent => !tangent.IsCut).Select(tangent => tangent.Ray)];
         var mask = new bool[grid.Pixels];
+        if (!Tangents().Any())
+            return mask;
         if (rays.Length < 3)
-        {
-            return Tangents().Any()
-                ? throw new InputException("The object's edges are out of view, so no disc can be fitted. Leave out the support.")
-                : mask;
-        }
+            throw new InputException("The object's edges are out of view, so no disc can be fitted. Leave out the support.");
 
         // Each tangent says x·cos + y·sin + radius = offset. The tiny ridge settles a direction that no view sees.
         double cos = rays.Average(ray => ray.Cos);

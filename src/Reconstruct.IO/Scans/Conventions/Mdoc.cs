@@ -17,9 +17,9 @@ internal sealed partial class Mdoc
         (this.path, lines) = (path, FileErrors.Guard(path, () =>
         {
             using var file = DataFile.OpenStream(path);
-            return file.Length <= MostBytes
-                ? TextFile.Lines(file).ToList()
-                : throw new InvalidDataException($"It exceeds {Memory.Format(MostBytes)}. List the angles in a .tlt file.");
+            if (file.Length > MostBytes)
+                throw new InvalidDataException($"It exceeds {Memory.Format(MostBytes)}. List the angles in a .tlt file.");
+            return TextFile.Lines(file).ToList();
         }));
 
     /// <summary>The degrees by which the axis is turned from the vertical, if a title gives them.</summary>

@@ -7,6 +7,10 @@ internal sealed class ErraticCells : Correction
     private const int LeastViews = 16;
     private const int Neighbourhood = 8;
 
+    // An erratic cell swings this many times as far as is usual nearby, and at least this share as far as either neighbour.
+    private const double LeastSwing = 3.5;
+    private const double LeastOfNeighbour = 0.8;
+
     public override bool Applies(CorrectionContext context) => context.RemovesRings && context.Scan.Views >= LeastViews;
 
     public override Note Describe(double share) =>
@@ -32,9 +36,9 @@ internal sealed class ErraticCells : Correction
         for (int cell = 1; cell < cells - 1; cell++)
         {
             bool isPeak =
-                swings[cell] > 3.5 * usual[cell]
+                swings[cell] > LeastSwing * usual[cell]
                 && usual[cell] > 0
-                && !(swings[cell] < 0.8 * float.MaxNumber(swings[cell - 1], swings[cell + 1]));
+                && !(swings[cell] < LeastOfNeighbour * float.MaxNumber(swings[cell - 1], swings[cell + 1]));
             // An edge of the object that hardly moves swings too, but by less than its slope.
             if (isPeak && swings[cell] > Slope(sums, cells, cell, column) && !Stripes.HasTwin(swings, cell, center))
                 Sinogram.MaskCell(sums, cells, cell);

@@ -3,6 +3,10 @@ namespace Reconstruct.Preprocessing.Corrections;
 /// <summary>Masks single readings far brighter than their neighbours, as a stray photon on the sensor makes them.</summary>
 internal sealed class Specks : Correction
 {
+    // A speck lies below its neighbours by this share of the largest sum, plus so many σ, plus their own unevenness.
+    private const double LeastDepth = 0.04;
+    private const float LeastSigmas = 6;
+
     public override bool Applies(CorrectionContext context) => context.IsMeasured;
 
     public override Note Describe(double share) =>
@@ -12,7 +16,7 @@ internal sealed class Specks : Correction
     {
         int cells = context.Scan.Cells;
         var noise = context.Noise;
-        float least = (float)(0.04 * noise.Top);
+        float least = (float)(LeastDepth * noise.Top);
         for (int start = 0; start < sums.Length; start += cells)
         {
             for (int ray = start + 2; ray < start + cells - 2; ray++)
@@ -23,7 +27,7 @@ internal sealed class Specks : Correction
                 if (!(depth > least))
                     continue;
                 float unevenness = Math.Abs(left - right) + Math.Abs(left - sums[ray - 2]) + Math.Abs(right - sums[ray + 2]);
-                if (depth > least + 6 * noise.At(left) + unevenness)
+                if (depth > least + LeastSigmas * noise.At(left) + unevenness)
                     sums[ray] = float.NaN;
             }
         }

@@ -14,6 +14,13 @@ internal sealed class Stripes : Correction
     private const int Reach = 7;
     private const int Sectors = 6;
 
+    // In variances: a single stripe stands out by five σ, and an edge of the object by four.
+    private const double LeastPeak = 25;
+    private const double LeastEdge = 16;
+
+    // Steps recur across the axis if they have this correlation with their mirror images.
+    private const double LeastMirrored = 0.7;
+
     public override bool Applies(CorrectionContext context) => context.RemovesRings;
 
     public override Note Describe(double share) =>
@@ -31,7 +38,7 @@ internal sealed class Stripes : Correction
         int[] live = LiveCells(sums, cells);
         if (live.Length < 4 * Reach)
             return;
-        var sectors = new (float[] Steps, double[] Doubts)[Math.Clamp(views.Length / 12, 3, Sectors)];
+        var sectors = new (float[] Steps, double[] Variances)[Math.Clamp(views.Length / 12, 3, Sectors)];
         for (int k = 0; k < sectors.Length; k++)
         {
             int[] own = views[(k * views.Length / sectors.Length)..((k + 1) * views.Length / sectors.Length)];
@@ -39,12 +46,12 @@ internal sealed class Stripes : Correction
         }
         var (steps, variances) = Steps(sectors);
         SpareMirrored(steps, variances, live, cells, center);
-        double usual = HalvesAgree(sectors) ? UsualSize(steps, variances) : 0;
-        double[] sizes = Sizes(steps, variances, usual, live, cells, center);
-        if (!Array.Exists(sizes, size => size > 0))
+        double usual = HalvesAgree(sectors) ? UsualVariance(steps, variances) : 0;
+        double[] priors = PriorVariances(steps, variances, usual, live, cells, center);
+        if (!Array.Exists(priors, prior => prior > 0))
             return;
 
-        double[] errors = Solve(steps, variances, sizes, usual);
+        double[] errors = Solve(steps, variances, priors, usual);
         for (int start = 0; start < sums.Length; start += cells)
         {
             for (int i = 0; i < live.Length; i++)
@@ -84,7 +91,7 @@ internal sealed class Stripes : Correction
     /// The detrended step after each cell, and its variance. A stripe is the same in every sector of the arc, and the object
     /// is not.
     /// </summary>
-    private static (float[] Steps, double[] Doubts) Steps((float[] Steps, double[] Doubts)[] sectors)
+    private static (float[] Steps, double[] Variances) Steps((float[] Steps, double[] Variances)[] sectors)
     {
         int count = sectors[0].Steps.Length;
         var steps = new float[count];
@@ -96,19 +103,19 @@ internal sealed class Stripes : Correction
             double scatter = 0;
             foreach (var sector in sectors)
             {
-                weights += 1 / sector.Doubts[i];
-                mean += sector.Steps[i] / sector.Doubts[i];
+                weights += 1 / sector.Variances[i];
+                mean += sector.Steps[i] / sector.Variances[i];
             }
             mean /= weights;
             foreach (var sector in sectors)
-                scatter += Math.Pow(sector.Steps[i] - mean, 2) / sector.Doubts[i];
+                scatter += Math.Pow(sector.Steps[i] - mean, 2) / sector.Variances[i];
             scatter /= Math.Max(sectors.Length - 1, 1);
             (steps[i], variances[i]) = weights > 0 ? ((float)mean, Math.Max(1, scatter) / weights) : (0, double.MaxValue);
         }
         return (steps, variances);
     }
 
-    private static (float[] Steps, double[] Doubts) SectorSteps(
+    private static (float[] Steps, double[] Variances) SectorSteps(
         ReadOnlySpan<float> sums,
         int cells,
         int[] sector,
@@ -154,7 +161,7 @@ internal sealed class Stripes : Correction
     /// Whether the steps of the arc's two halves have the same sign more often than chance allows. The variances alone cannot
     /// tell faint stripes from an object's fine detail, which neighbouring sectors share.
     /// </summary>
-    private static bool HalvesAgree((float[] Steps, double[] Doubts)[] sectors)
+    private static bool HalvesAgree((float[] Steps, double[] Variances)[] sectors)
     {
         var (first, second) = (Steps(sectors[..(sectors.Length / 2)]).Steps, Steps(sectors[(sectors.Length / 2)..]).Steps);
         double[] products = [.. first.Zip(second, (one, other) => (double)one * other)];
@@ -184,7 +191,7 @@ internal sealed class Stripes : Correction
             var around = Math.Max(live[i] - Window, 0)..Math.Min(live[i] + Window + 1, cells);
             ReadOnlySpan<double> own = byCell.AsSpan(around);
             ReadOnlySpan<double> other = mirrored.AsSpan(around);
-            if (Vectors.Dot(own, other) > 0.7 * Vectors.Norm(own) * Vectors.Norm(other))
+            if (Vectors.Dot(own, other) > LeastMirrored * Vectors.Norm(own) * Vectors.Norm(other))
                 variances[i] = double.PositiveInfinity;
         }
     }
@@ -192,7 +199,7 @@ internal sealed class Stripes : Correction
     /// <summary>
     /// The variance of the faint stripes that every cell has, or 0 if the steps are no larger than their variances.
     /// </summary>
-    private static double UsualSize(float[] steps, double[] variances)
+    private static double UsualVariance(float[] steps, double[] variances)
     {
         // The median of a squared normal variable is 0.455, and a step is the difference of two errors.
         double unit = variances.Min();
@@ -203,7 +210,7 @@ internal sealed class Stripes : Correction
     }
 
     /// <summary>Each cell's prior variance: the usual one, or more where a single stripe stands out.</summary>
-    private static double[] Sizes(float[] steps, double[] variances, double usual, int[] live, int cells, double center)
+    private static double[] PriorVariances(float[] steps, double[] variances, double usual, int[] live, int cells, double center)
     {
         float[] profile = new float[live.Length];
         float[] byCell = new float[cells];
@@ -213,28 +220,28 @@ internal sealed class Stripes : Correction
         for (int i = 0; i < live.Length; i++)
             byCell[live[i]] = profile[i] - around[i];
 
-        var sizes = new double[live.Length];
+        var priors = new double[live.Length];
         List<int> spared = [];
         for (int i = 0; i < live.Length; i++)
         {
             double square = (double)byCell[live[i]] * byCell[live[i]];
-            double doubt = usual + Math.Max(variances[Math.Max(i - 1, 0)], variances[Math.Min(i, steps.Length - 1)]);
-            bool standsOut = square > 25 * doubt;
+            double variance = usual + Math.Max(variances[Math.Max(i - 1, 0)], variances[Math.Min(i, steps.Length - 1)]);
+            bool standsOut = square > LeastPeak * variance;
             bool hasMirror = 2 * center - live[i] >= 0 && 2 * center - live[i] <= cells - 1;
             bool isTwin = standsOut && (HasTwin(byCell, live[i], center) || (!hasMirror && IsWall(profile, i, live[i] < center)));
-            sizes[i] = usual + (standsOut && !isTwin && square > 25 * VarianceAround(byCell, live[i]) ? square : 0);
+            priors[i] = usual + (standsOut && !isTwin && square > LeastPeak * VarianceAround(byCell, live[i]) ? square : 0);
             if (isTwin)
                 spared.Add(i);
         }
         // A step that no stripe there could explain is an edge of the object.
         for (int i = 0; i < steps.Length; i++)
         {
-            if ((double)steps[i] * steps[i] > 16 * (sizes[i] + sizes[i + 1] + variances[i]))
+            if ((double)steps[i] * steps[i] > LeastEdge * (priors[i] + priors[i + 1] + variances[i]))
                 spared.Add(i);
         }
         foreach (int i in spared)
             variances.AsSpan(Math.Max(i - 4, 0)..Math.Min(i + 4, variances.Length)).Fill(double.PositiveInfinity);
-        return sizes;
+        return priors;
     }
 
     /// <summary>
@@ -261,21 +268,21 @@ internal sealed class Stripes : Correction
         return inside - outside > 0.2 * (profile[(peak - Reach)..(peak + Reach)].Max() - outside);
     }
 
-    /// <summary>Minimises Σ (step − Δe)²/variance + Σ e²/size, which is a tridiagonal system.</summary>
-    private static double[] Solve(float[] steps, double[] variances, double[] sizes, double usual)
+    /// <summary>Minimises Σ (step − Δe)²/variance + Σ e²/prior, which is a tridiagonal system.</summary>
+    private static double[] Solve(float[] steps, double[] variances, double[] priors, double usual)
     {
-        double[] ratios = new double[sizes.Length];
-        double[] errors = new double[sizes.Length];
-        for (int i = 0; i < sizes.Length; i++)
+        double[] ratios = new double[priors.Length];
+        double[] errors = new double[priors.Length];
+        for (int i = 0; i < priors.Length; i++)
         {
             double before = Weight(i - 1);
             double after = Weight(i);
-            double pivot = before + after + 1 / sizes[i] - (i > 0 ? before * ratios[i - 1] : 0);
+            double pivot = before + after + 1 / priors[i] - (i > 0 ? before * ratios[i - 1] : 0);
             double right = (i > 0 ? before * (steps[i - 1] + errors[i - 1]) : 0) - (i < steps.Length ? after * steps[i] : 0);
             ratios[i] = after / pivot;
             errors[i] = right / pivot;
         }
-        for (int i = sizes.Length - 2; i >= 0; i--)
+        for (int i = priors.Length - 2; i >= 0; i--)
             errors[i] += ratios[i] * errors[i + 1];
         return errors;
 
