@@ -69,8 +69,8 @@ internal static class FanCheck
         own = parallel.Descend().Best.Varying;
         if (TrialData.IsShort(scan) && fan.Total > MostLeftIfShort * own.Total)
             return null;
-        // A fan that only samples the pixels more favourably does so in both directions.
-        return fan.IsClearlyBelow(own) && fan.IsClearlyBelow(Fit(-best)) ? fan : null;
+        // A true fan fits worse than the parallel beam if it is reversed. One that only samples the pixels better does not.
+        return fan.IsClearlyBelow(own) && own.IsBelow(Fit(-best)) ? fan : null;
 
         Misfit Fit(double slope) => new TrialFit(data, Fan(scan, slope), isSigned).Varying;
     }

@@ -18,15 +18,14 @@ internal static class FieldCheck
     private const double LeastTrend = 0.01;
     private const double LeastSmoothness = 5;
 
-    // A line matches the sinogram if its score exceeds the usual line's by so many standard deviations. Among 200
-    // frames, chance does that once in a thousand scans.
-    private const double LeastMatch = 4.5;
+    // A line matches the sinogram if its score exceeds the upper quartile by so many standard deviations.
+    private const double LeastMatch = 4.2;
 
     // The scores of unrelated lines have about this variance, since neighbouring second differences are correlated.
     private const double ChanceVariance = 1.45;
 
-    // The median of |z| for a standard normal z.
-    private const double NormalMedian = 0.6745;
+    // The interquartile range of a standard normal variable.
+    private const double NormalQuartileRange = 1.349;
 
     public static void Run(ScanReader reader, Evidence evidence, CancellationToken cancellation)
     {
@@ -64,35 +63,32 @@ internal static class FieldCheck
     private static int? MatchingLine(float[] lines, float[] meanView)
     {
         float[] meanLine = Statistics.MeanView(lines, meanView.Length);
-        int[] pattern = BendSigns(meanView, meanLine);
+        int[] pattern = CurvatureSigns(meanView, meanLine);
         // Signs, so that neither the object's edges nor a few faulty cells decide.
         float[] scores =
         [
             .. lines.Chunk(meanView.Length)
-                .Select(line => BendSigns(line, meanLine).Zip(pattern, (own, other) => own * other).Sum())
+                .Select(line => CurvatureSigns(line, meanLine).Zip(pattern, (own, other) => own * other).Sum())
                 .Select(sum => sum / MathF.Sqrt(pattern.Length)),
         ];
-        float usual = Quantiles.Median([.. scores]);
         // Stripes that drift make many frames match more or less.
-        double spread = Quantiles.Median(Array.ConvertAll(scores, score => Math.Abs(score - usual))) / NormalMedian;
-        float best = scores.Max();
-        return best - Math.Max(usual, 0) > LeastMatch * Math.Max(spread, Math.Sqrt(ChanceVariance))
-            ? Array.IndexOf(scores, best)
-            : null;
+        var (lower, upper, best) = (Quantiles.Sampled(scores, 0.25), Quantiles.Sampled(scores, 0.75), scores.Max());
+        double deviation = Math.Max((upper - lower) / NormalQuartileRange, Math.Sqrt(ChanceVariance));
+        return best > Math.Max(upper, 0) + LeastMatch * deviation ? Array.IndexOf(scores, best) : null;
     }
 
-    /// <summary>The signs of the second differences of one line less another; 0 where a value is missing.</summary>
-    private static int[] BendSigns(float[] line, float[] other)
+    /// <summary>The signs of the second differences of one line over another; 0 where a value is missing.</summary>
+    private static int[] CurvatureSigns(float[] line, float[] other)
     {
         var signs = new int[Math.Max(line.Length - 2, 0)];
         for (int cell = 0; cell < signs.Length; cell++)
         {
-            float bend = Difference(cell) - 2 * Difference(cell + 1) + Difference(cell + 2);
-            signs[cell] = float.IsFinite(bend) ? Math.Sign(bend) : 0;
+            float curvature = Ratio(cell) - 2 * Ratio(cell + 1) + Ratio(cell + 2);
+            signs[cell] = float.IsFinite(curvature) ? Math.Sign(curvature) : 0;
         }
         return signs;
 
-        float Difference(int cell) => line[cell] - other[cell];
+        float Ratio(int cell) => line[cell] / other[cell];
     }
 
     /// <summary>
