@@ -64,17 +64,36 @@ internal static class FitCheck
             job.Pieces.Length > 1
                 ? new Message($"The worst {job.PieceName}, {(job.IsCut ? "from slice " : "")}{piece},")
                 : new Message($"The image");
-        bool isBounded =
-            job.Options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
-            || job.Given.SupportFile is not null;
+        var cause = trial is null ? null : CauseInOptions(job);
         // A middle row that rises grazes every flat face in some views, which only the trial allows for.
         bool mayGraze = job.Scan.Beam.Rises && worst.Fault is Fault.Geometry or Fault.Views;
-        if (mayGraze && !isBounded && trial is not null)
+        if (mayGraze && cause is null && trial is not null)
             return job.TrialVerdict;
-        var cause = new Message(
-            $"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} ",
-            $"hold the object."
+        return worst.Describe(subject, cause ?? job.Scan.Calibration.AdviceOn(worst));
+    }
+
+    /// <summary>The options that could keep an image from data which a trial fits; null if none is given.</summary>
+    private static Message? CauseInOptions(PreparedJob job)
+    {
+        var (options, files) = (job.Options, job.Given);
+        if (
+            options is not { Max: null, Min: null or <= 0, Support.IsEmpty: true, SupportFit: SupportFit.None }
+            || files.SupportFile is not null
+        )
+        {
+            return new(
+                $"A trial without them fits well, so check that {Settings.Min}, {Settings.Max} and {Settings.SupportFile} ",
+                $"hold the object."
+            );
+        }
+        bool setsSmoothing =
+            options is not { Sigma.IsEmpty: true, Width: null, Tolerance.IsEmpty: true, TotalVariation: null }
+            || (files.SigmaFile ?? files.ToleranceFile) is not null;
+        if (!setsSmoothing)
+            return null;
+        return new(
+            $"A trial fits well, so the image may be smoothed too much. Lower the {Settings.Sigma}, {Settings.Width}, ",
+            $"{Settings.Tolerance} or {Settings.TotalVariation} that you gave."
         );
-        return worst.Describe(subject, isBounded && trial is not null ? cause : job.Scan.Calibration.AdviceOn(worst));
     }
 }

@@ -1,5 +1,6 @@
 using Reconstruct.Calibration;
 using Reconstruct.Classical;
+using Reconstruct.Geometry;
 using Reconstruct.Imaging;
 using Reconstruct.IO.Reports;
 using Reconstruct.Simd;
@@ -13,7 +14,7 @@ internal sealed class JobNotes(PreparedJob job)
 
     /// <summary>What is known before any piece is solved. A poor trial is warned of at once.</summary>
     public IReadOnlyList<Note> Findings =>
-        [.. UnusedOptions(), .. Blank(), .. Sign(), .. job.Scan.Notes.Union(job.Scan.Inputs.Notes)];
+        [.. UnusedOptions(), .. Blank(), .. Sign(), .. Unseen(), .. job.Scan.Notes.Union(job.Scan.Inputs.Notes)];
 
     public static IEnumerable<Note> Of(Material? material) =>
         material is var (air, hardening, value)
@@ -86,6 +87,12 @@ internal sealed class JobNotes(PreparedJob job)
                 $"Every ray sum in the sampled rows is zero, or too small for float32. Check the input, and its scale."
             );
         }
+    }
+
+    private Note[] Unseen()
+    {
+        var (beam, volume) = (job.Survey.Beam, job.Survey.Volume);
+        return beam.CrossesSlices && Coverage.DescribeUnseen(beam.Trajectory, volume, job.Slices) is { } note ? [note] : [];
     }
 
     private IEnumerable<Note> Sign()

@@ -162,6 +162,25 @@ public class JobTests
         Assert.That(notes.Select(note => (note.Kind, note.Code)), Does.Contain((NoteKind.Warning, "poor-fit")));
     }
 
+    [TestCase("--sigma 30")]
+    [TestCase("--tv 300")]
+    public void APoorFitIsBlamedOnTheSmoothingThatWasAskedFor(string options)
+    {
+        using var shell = new Shell();
+        shell.Run("simulate shepp-logan --size 64 --views 60 --noise gaussian:0.01 --out @s");
+        Assert.That(shell.Run($"run @s/scan.h5 {options} --out @r"), Does.Match("warning: .*smoothed too much"));
+    }
+
+    [TestCase("--height 70", true)]
+    [TestCase("", false)]
+    public void SlicesThatNoRayMeetsAreWarnedOf(string options, bool hasThem)
+    {
+        using var shell = new Shell();
+        const string Cone = "--geometry cone --source-origin 60 --source-detector 120 --cell-size 2";
+        shell.Run($"simulate shepp-logan-3d --size 16 --views 12 --arc 360 {Cone} --out @s");
+        Assert.That(shell.Run($"run @s/scan.h5 --sweeps 1 {options} --out @r").Contains("No ray meets"), Is.EqualTo(hasThem));
+    }
+
     [Test]
     public void AJobInMemoryHasTheNotesAndTheLogOfOneWithFiles()
     {
