@@ -128,7 +128,13 @@ internal sealed class PreparedJob : IDisposable
     public ReconstructionOptions OptionsFor(int piece)
     {
         var options = Budget.Apply(Options) with { HidesResiduals = piece != MiddlePiece };
-        return IsVolume ? sides.AddTo(options, SlabAt(piece), Survey) : sides.AddTo(options, piece);
+        if (!IsVolume)
+            return sides.AddTo(options, piece);
+        var complete = sides.AddTo(options, SlabAt(piece), Survey);
+        // The solver's arrays are too large to reuse the room that the files were read through.
+        if (IsCut)
+            Memory.Release();
+        return complete;
     }
 
     /// <summary>What the logs say of a solved piece.</summary>

@@ -86,7 +86,10 @@ internal sealed class SideInputs(JobOptions files, InputFiles inputs)
             }
             var values = new T[slices * pixels];
             for (int slice = 0; slice < slices; slice++)
+            {
                 Array.ConvertAll(Pixels(role, start + slice)!, convert).CopyTo(values, slice * pixels);
+                Memory.Tidy();
+            }
             return values;
         }
 
