@@ -14,3 +14,11 @@ __all__ = [
     "InputError", "ReconstructWarning", "Reconstruction", "Scan", "Solution", "Sweep", "Table",
     "compare", "demo", "projector", "run", "simulate", "solve",
 ]
+
+
+def __getattr__(name: str) -> str:
+    # Only when it is asked for, since importlib.metadata is slow to import.
+    if name == "__version__":
+        from importlib.metadata import version
+        return version(__name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

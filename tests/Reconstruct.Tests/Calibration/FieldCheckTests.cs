@@ -1,5 +1,4 @@
 using Reconstruct.IO;
-using Reconstruct.Tests.Cli;
 using static Reconstruct.Tests.Calibration.Bench;
 using static Reconstruct.Tests.Scenes;
 

@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Reconstruct.Cli;
 using Reconstruct.IO.Scans;
 using static Reconstruct.Tests.Seeded;
 
 namespace Reconstruct.Tests.Cli;
 
-/// <summary>Files as a release wrote them, in a folder for each format version. They are never written again.</summary>
+/// <summary>Files as a release wrote them, in released/1 for 0.1.0 and released/2 for 0.2.0. They are never rewritten.</summary>
 public class ReleasedFormatTests
 {
     [Test]
@@ -49,7 +50,7 @@ public class ReleasedFormatTests
     [TestCase("vectors", "--geometry cone --vectors @vectors.txt")]
     public void AScanOffTheCircleKeepsItsRaysAndItsVolume(string name, string geometry)
     {
-        using var shell = WithSamples(version: 2);
+        using var shell = WithSamples(release: 2);
         shell.Run($"simulate shepp-logan-3d --size 12 --cells 12 --rows 6 --height 8 --noise gaussian:0.01 {geometry} --out @s");
         using var then = Scan.Open(shell[$"{name}.h5"]);
         using var now = Scan.Open(shell["s/scan.h5"]);
@@ -69,17 +70,28 @@ public class ReleasedFormatTests
         Assert.That(shell.Run("info @run.json"), Does.Match(@"stopReason +settled").And.Match(@"psnr +28\.4476"));
     }
 
-    [TestCase("stack", "@scan.h5 --use-views 0:20:1 --min 0.00123456789 --format NPY", "image.npy", "stack.npy")]
-    [TestCase("cone", "@cone.h5", "image.tif", "cone.tif")]
+    [TestCase(1, "stack", "@scan.h5 --use-views 0:20:1 --min 0.00123456789 --format NPY", "image.npy", "stack.npy")]
+    [TestCase(1, "cone", "@cone.h5", "image.tif", "cone.tif")]
     [TestCase(
+        1,
         "art3plus",
         "@scan.h5 --method art3+ --tv off --engine csr --sweeps 40 --format tiff-stack",
         "image/slice_00001.tif",
         "art3plus.tif"
     )]
-    public void AnInterruptedRunResumesToTheImageThatItsReleaseGave(string run, string arguments, string image, string expected)
+    [TestCase(2, "subsets", "@stack.npy --slices 1:2 --format npy", "image.npy", "subsets.npy")]
+    [TestCase(2, "networks", "@stack.npy --slices 0:2 --format npy", "image.npy", "networks.npy")]
+    [TestCase(2, "slabs", "@cone.h5 --sweeps 10 --shard 1/2 --format npy", "image.npy", "slabs.npy")]
+    [TestCase(2, "strings", "@helix.h5 --strings 2 --superiorize tv --sweeps 6 --format npy", "image.npy", "strings.npy")]
+    public void AnInterruptedRunResumesToTheImageThatItsReleaseGave(
+        int release,
+        string run,
+        string arguments,
+        string image,
+        string expected
+    )
     {
-        using var shell = WithSamples();
+        using var shell = WithSamples(release);
         string checkpoint = Directory.GetFiles(shell[$"interrupted/{run}/partial"], "*.state").Single();
         // The checkpoint has its number of sweeps, their seconds and a flag, and then the first sweep's seconds.
         double seconds = BitConverter.ToDouble(File.ReadAllBytes(checkpoint), 13);
@@ -93,7 +105,8 @@ public class ReleasedFormatTests
         var restored = shell.Table($"interrupted/{run}/convergence.csv").Last(line => line["sweep"] == "1");
         Assert.That(double.Parse(restored["seconds"], CultureInfo.InvariantCulture), Is.EqualTo(seconds).Within(1e-6).Percent);
         Assert.That(shell.Listing($"interrupted/{run}"), Does.Not.Contain("partial"));
-        Assert.That(text, Does.Not.Contain("warning"));
+        // The later samples have so few cells that their fit is poor, as it was when they were written.
+        Assert.That(text, Does.Not.Match(release == 1 ? "warning" : "warning(?!.*cells may be too few)"));
     }
 
     [Test]
@@ -102,6 +115,25 @@ public class ReleasedFormatTests
         using var shell = WithSamples();
         File.WriteAllText(shell["image.tif"], "the image");
         Assert.That(shell.Run("run @scan.h5 --truth @truth.tif --resume --out @."), Does.Contain("complete already"));
+    }
+
+    [Test]
+    public void AFinishedRunWithFindingsIsShownAndKnownToBeComplete()
+    {
+        using var shell = WithSamples(release: 2);
+        File.Copy(shell["interrupted/networks.npy"], shell["image.npy"]);
+        Assert.That(shell.Run("info @run.json"), Does.Match(@"version +0\.2\.0").And.Match("sweeps +9"));
+        Assert.That(shell.Run("run @stack.npy --slices 0:2 --format npy --resume --out @."), Does.Contain("complete already"));
+    }
+
+    [Test]
+    public void EachCommandKeepsItsFlags([Values(1, 2)] int release)
+    {
+        foreach (string[] words in File.ReadLines(TestFiles.Sample($"released/{release}/flags.txt")).Select(line => line.Split()))
+        {
+            var groups = Tool.Commands.Single(command => command.Name == words[0]).Groups;
+            Assert.That(words[1..], Is.Not.Empty.And.SubsetOf(groups.SelectMany(group => group.Flags).Select(flag => flag.Name)));
+        }
     }
 
     [TestCase("run.json", "\"formatVersion\": 1", "\"formatVersion\": 99", "info @run.json")]
@@ -113,10 +145,10 @@ public class ReleasedFormatTests
         Assert.That(shell.Refusal(command), Does.Contain("Update"));
     }
 
-    private static Shell WithSamples(int version = 1)
+    private static Shell WithSamples(int release = 1)
     {
         var shell = new Shell();
-        string folder = TestFiles.Sample($"released/{version}");
+        string folder = TestFiles.Sample($"released/{release}");
         foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
         {
             string copy = shell[Path.GetRelativePath(folder, file)];
