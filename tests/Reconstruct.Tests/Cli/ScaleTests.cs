@@ -18,9 +18,9 @@ public class ScaleTests
         using var shell = WithSystem(entry, entry, sum, sum);
         Assert.That(shell.Refusal("solve @A.txt @b.txt --out @x"), Does.Contain("float32").And.Contain("nearer to 1"));
 
-        var matrix = SystemMatrix.From(Matrix<double>.Build.DenseDiagonal(2, entry));
+        var matrix = Matrix<double>.Build.DenseDiagonal(2, entry);
         Assert.That(
-            () => new Hyperslabs(matrix, Vector<double>.Build.Dense(2, sum), Vector<double>.Build.Dense(2)),
+            () => new Hyperslabs(SystemMatrix.From(matrix), Vector<double>.Build.Dense(2, sum), Vector<double>.Build.Dense(2)),
             Throws.TypeOf<InputException>().With.Message.Contain("float32")
         );
     }
