@@ -95,8 +95,9 @@ internal static class PhantomText
         double[] n = Numbers(name, fields[1..]);
         if (name == "bubbles")
         {
-            int count = Require.InRange(Whole(n[1], "count"), 1, MostBubbles, "The count");
-            return Bubbles(n[0], count, Size(n[2]), Size(n[3]), Size(n[4]), n.Length > 5 ? Whole(n[5], "seed") : seed);
+            // Version 1 drops the fractions of a count and a seed.
+            int count = Require.InRange((int)n[1], 1, MostBubbles, "The count");
+            return Bubbles(n[0], count, Size(n[2]), Size(n[3]), Size(n[4]), n.Length > 5 ? (int)n[5] : seed);
         }
 
         var kind = name switch
@@ -135,9 +136,6 @@ internal static class PhantomText
         return numbers;
     }
 
-    private static int Whole(double value, string role) =>
-        value == (int)value ? (int)value : throw Require.Refuse($"Its {role} must be a whole number of 32 bits, not {value}.");
-
     private static double Size(double value) =>
         value >= SmallestSize ? value : throw Require.Refuse($"A half-axis or radius must be positive, not {value}.");
 
@@ -169,8 +167,6 @@ internal static class PhantomText
                 break;
             }
         }
-        return bubbles.Count > 0
-            ? bubbles
-            : throw Require.Refuse($"No bubble finds room within the radius {within}. Make them smaller, or that larger.");
+        return bubbles;
     }
 }

@@ -15,6 +15,14 @@ public class PhantomTests
     public void NoiseLeavesAMaskedRayMasked([Values("gaussian:0.1", "uniform:0.1", "poisson:1000")] string model) =>
         Assert.That(Noise.Parse(model).AddTo([1, float.NaN, 2]).Select(float.IsNaN), Is.EqualTo(new[] { false, true, false }));
 
+    [TestCase("bubbles 1 5.5 0.1 0.2 1 7.9", "bubbles 1 5 0.1 0.2 1 7")]
+    [TestCase("bubbles 1 5 2 3 1\nellipse 1 0 0 1 1 0", "ellipse 1 0 0 1 1 0")]
+    public void OddBubblesMeanWhatTheyDidInTheFirstRelease(string text, string same)
+    {
+        static float[] Render(string lines) => Phantom.Parse($"reconstruct-phantom 1\n{lines}").Render(new ImageGrid(16));
+        Assert.That(Render(text), Is.EqualTo(Render(same)).And.Some.Not.Zero);
+    }
+
     [Test]
     public void ANegativeSumKeepsItsValueWithTheMostPhotons() =>
         Assert.That(Noise.Poisson(1e9).AddTo([-3, -1, 2]), Is.EqualTo(new[] { -3, -1, 2 }).Within(1e-3));
@@ -103,9 +111,6 @@ public class PhantomTests
     [TestCase("ellipse 1 0 0 1", "Write: ellipse value x y a b angle")]
     [TestCase("ellipse 1 0 0 1 -1 0", "must be positive")]
     [TestCase("ellipse 1 nan 0 1 1 0", "Its x is not")]
-    [TestCase("bubbles 1 0.1 0.2 5 1", "count must be a whole number")]
-    [TestCase("bubbles 1 5 0.1 0.2 1 1e11", "seed must be a whole number")]
-    [TestCase("bubbles 1 5 2 3 1\nellipse 1 0 0 1 1 0", "No bubble finds room")]
     public void AFaultyLineIsNamed(string line, string cause) =>
         Assert.That(Assert.Throws<InputException>(() => Shapes(line)).Message, Does.StartWith("Line 2").And.Contain(cause));
 
