@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Reconstruct;
 
 /// <summary>The memory available, garbage collection, and sizes as text.</summary>
@@ -26,6 +24,6 @@ internal static class Memory
     {
         string[] units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
         int power = Math.Min((int)Math.Log(Math.Max(bytes, 1), 1000), units.Length - 1);
-        return string.Create(CultureInfo.InvariantCulture, $"{bytes / Math.Pow(1024, power):G3} {units[power]}");
+        return Invariant.Text($"{bytes / Math.Pow(1024, power):G3} {units[power]}");
     }
 }

@@ -69,7 +69,7 @@ internal sealed class Page(string title, Action<string, byte[]>? keep = null)
             picture.Png(),
             caption,
             look,
-            $"{bar}<div class=\"ends\"><span>{picture.Low:G3}</span><span>{picture.High:G3}</span></div>"
+            Invariant.Text($"{bar}<div class=\"ends\"><span>{picture.Low:G3}</span><span>{picture.High:G3}</span></div>")
         );
     }
 

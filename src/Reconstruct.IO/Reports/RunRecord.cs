@@ -132,7 +132,7 @@ internal static class RunRecord
     private static string Outcome(JsonObject run, JsonObject settings, JsonObject given)
     {
         string sweeps = Invariant.Count((int)run["sweeps"]!, "sweep");
-        string fit = $"the residual is {(double)run["residualRms"]!:G3} and the noise {(double)run["sigma"]!:G3}";
+        string fit = Invariant.Text($"the residual is {(double)run["residualRms"]!:G3} and the noise {(double)run["sigma"]!:G3}");
         string masked = (long)run["maskedRays"]! switch
         {
             0 => "",
@@ -140,9 +140,10 @@ internal static class RunRecord
             var rays => $" {rays} rays were masked.",
         };
         string psnr = run["psnr"] is { } decibels ? $" PSNR {(double)decibels:F2} dB." : "";
-        string outside =
-            $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most "
-            + $"{(double)run["maxViolation"]!:G3}";
+        string outside = Invariant.Text(
+            $"{100 * (double)run["violatedFraction"]!:G3} % of the constraints are violated, by at most ",
+            $"{(double)run["maxViolation"]!:G3}"
+        );
         // A scan's default slabs are narrow on purpose: wider ones would intersect, and give a worse image.
         bool hasDefaultSlabs =
             run["center"] is not null && given["width"] is null && given["tolerance"] is null && (bool?)given["plain"] != true;

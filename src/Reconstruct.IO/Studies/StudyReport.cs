@@ -106,7 +106,7 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
                 "Method",
                 "Best sweep (dB)",
                 $"Discrepancy principle, {contest.StopLevel:F2} σ (dB)",
-                $"Equal time, {1000 * contest.Seconds:G3} ms (dB)",
+                Invariant.Text($"Equal time, {1000 * contest.Seconds:G3} ms (dB)"),
                 "Lost by the last sweep (dB)",
                 "Lost by running on (dB)",
                 "A sweep (ms)",
@@ -120,7 +120,7 @@ internal sealed class StudyReport(Findings findings, StudyPlan plan, Reconstruct
                         result.Rival.IsIterative
                             ? $"{Show(result.LostByRunningOn)} at {result.RunOn.Trials[0].History.Count}"
                             : "",
-                        $"{1000 * result.SweepSeconds:G3}",
+                        Invariant.Text($"{1000 * result.SweepSeconds:G3}"),
                     ]
             )
         );

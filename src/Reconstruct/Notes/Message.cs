@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Reconstruct;
 
 /// <summary>
@@ -15,11 +13,7 @@ internal sealed class Message(params FormattableString[] parts)
     public string ToString(Func<Setting, string>? wording) =>
         string.Concat(
             parts.Select(part =>
-                string.Format(
-                    CultureInfo.InvariantCulture,
-                    part.Format,
-                    [.. part.GetArguments().Select(value => Word(value, wording))]
-                )
+                string.Format(Invariant.Numbers, part.Format, [.. part.GetArguments().Select(value => Word(value, wording))])
             )
         );
 
