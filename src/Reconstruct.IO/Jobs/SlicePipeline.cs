@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Reconstruct.Feasibility;
 using Reconstruct.Imaging;
@@ -142,8 +143,17 @@ internal sealed class SlicePipeline(PreparedJob job, Func<int, Setup> setupOf, I
     /// <summary>Goes on after a failure, so that no worker waits for ever on a full queue.</summary>
     private void Write(BlockingCollection<Action> outbox, CancellationTokenSource stop)
     {
-        foreach (var write in outbox.GetConsumingEnumerable(CancellationToken.None))
+        // An enumerator would keep the last image, which may be a whole slab, while it waits for the next.
+        while (WriteNext()) { }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        bool WriteNext()
+        {
+            if (!outbox.TryTake(out var write, Timeout.Infinite))
+                return false;
             Guard(write, stop);
+            return true;
+        }
     }
 
     private void Advance(Slice slice, double share)

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Runtime.InteropServices;
 using Reconstruct.Imaging;
 using Reconstruct.IO;
 using Reconstruct.IO.Jobs;
@@ -85,6 +86,34 @@ public class SlabTests
 
         Job.Run(shell["s/scan.h5"], new(shell["r"]), new() { Reconstruction = options, Resume = true });
         Assert.That(shell.Values("r/image.tif"), Is.EqualTo(shell.Values("one/image.tif")).AsCollection);
+    }
+
+    [Test]
+    public void AFinishedSlabIsNotKeptWhileTheNextIsSolved()
+    {
+        using var shell = Begin(Rod);
+        shell.Run($"{Cone} --out @s");
+        WeakReference first = null;
+        bool? isFreed = null;
+        var options = new ReconstructionOptions
+        {
+            Sweeps = 1,
+            Matrix = new() { MemoryLimit = 3 << 20 },
+            // Another thread hands the first slab over, and may not have finished.
+            OnSweep = sweep => isFreed ??= sweep.Slice > 0 ? SpinWait.SpinUntil(IsFreed, TimeSpan.FromSeconds(30)) : null,
+        };
+        Job.ForEachSlice(
+            shell["s/scan.h5"],
+            (_, slab) => first ??= MemoryMarshal.TryGetArray(slab.Image, out var values) ? new(values.Array) : null,
+            new() { Reconstruction = options }
+        );
+        Assert.That(isFreed, Is.True);
+
+        bool IsFreed()
+        {
+            GC.Collect();
+            return first is { IsAlive: false };
+        }
     }
 
     [Test]
