@@ -106,7 +106,7 @@ public sealed record ConeGeometry
     internal int RowsOfTilt()
     {
         var corners = Enumerable.Range(0, 4).Select(i => (Row: i / 2 * (Rows - 1), Cell: i % 2 * (Cells - 1)));
-        return 1
+        return Preprocessing.Resampling.Reach
             + (int)
                 Math.Ceiling(
                     corners.Max(at =>

@@ -1,35 +1,39 @@
 using System.Runtime.CompilerServices;
+using Reconstruct.Preprocessing;
 
 namespace Reconstruct.Geometry;
 
 /// <summary>
-/// Moves projections from one detector to another of the same size in the same plane, by bilinear interpolation.
+/// Moves projections from one detector to another of the same size in the same plane. Beside the edges and missing values, where
+/// <see cref="Resampling"/> lacks readings, the interpolation is bilinear.
 /// </summary>
 internal static class ConeResampling
 {
+    private const int Frame = Resampling.Reach + 1;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(ConeGeometry from, ConeGeometry to, Span<float> projections)
     {
         // One view at a time, in a frame of missing values.
         int rows = from.Rows;
         int cells = from.Cells;
-        int stride = cells + 2;
-        var framed = new float[(rows + 2) * stride];
+        int stride = cells + 2 * Frame;
+        var framed = new float[(rows + 2 * Frame) * stride];
         Array.Fill(framed, float.NaN);
         for (; !projections.IsEmpty; projections = projections[(rows * cells)..])
         {
             for (int row = 0; row < rows; row++)
-                projections.Slice(row * cells, cells).CopyTo(framed.AsSpan((row + 1) * stride + 1));
+                projections.Slice(row * cells, cells).CopyTo(framed.AsSpan((row + Frame) * stride + Frame));
             for (int row = 0; row < rows; row++)
             {
                 var start = Source(row, 0);
                 var next = Source(row, 1);
                 for (int cell = 0; cell < cells; cell++)
                 {
-                    double y = start.Row + cell * (next.Row - start.Row) + 1;
-                    double x = start.Cell + cell * (next.Cell - start.Cell) + 1;
-                    bool onDetector = y >= 0 && y < rows + 1 && x >= 0 && x < cells + 1;
-                    projections[row * cells + cell] = onDetector ? Interpolate(framed, stride, y, x) : float.NaN;
+                    double y = start.Row + cell * (next.Row - start.Row);
+                    double x = start.Cell + cell * (next.Cell - start.Cell);
+                    bool onDetector = y >= -1 && y < rows && x >= -1 && x < cells;
+                    projections[row * cells + cell] = onDetector ? Interpolate(framed, stride, y + Frame, x + Frame) : float.NaN;
                 }
             }
         }
@@ -43,6 +47,22 @@ internal static class ConeResampling
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Interpolate(float[] values, int stride, double y, double x)
+    {
+        var down = Resampling.Weights(y, out int firstRow);
+        var across = Resampling.Weights(x, out int firstCell);
+        float sum = 0;
+        for (int j = 0; j < down.Length; j++)
+        {
+            var line = values.AsSpan((firstRow + j) * stride + firstCell, across.Length);
+            float along = 0;
+            for (int k = 0; k < across.Length; k++)
+                along += across[k] * line[k];
+            sum += down[j] * along;
+        }
+        return float.IsFinite(sum) ? sum : Bilinear(values, stride, y, x);
+    }
+
+    private static float Bilinear(float[] values, int stride, double y, double x)
     {
         int row = (int)y;
         int cell = (int)x;
